@@ -1,0 +1,1 @@
+"""Lifetime distributions, exact in both tails, with fits that say when not to trust them."""
