@@ -1,0 +1,57 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import os
+import secrets
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from lifedist._errors import ParameterError
+
+PathLike = str | os.PathLike[str]
+
+
+def write_atomically(
+    path: PathLike, content: str | bytes, *, never_over: Iterable[PathLike] = ()
+) -> None:
+    """Write `content` (text as UTF-8) to `path`, unless that is one of the files `never_over`."""
+    check_destination(path, never_over=never_over)
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    target = Path(path).expanduser()
+    try:
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)  # A rename would replace the pipe or device itself.
+        else:
+            _replace(target.resolve(), data)
+    except OSError as error:
+        raise ParameterError(f"cannot write {path}: {error.strerror}.") from error
+
+
+def check_destination(path: PathLike, *, never_over: Iterable[PathLike] = ()) -> None:
+    """Raise what `write_atomically` would about the path, so that long work need not start."""
+    target = os.path.expanduser(path)
+    folder = os.path.dirname(os.path.realpath(target))
+    if os.path.isdir(target) or not os.path.basename(target):
+        raise ParameterError(f'cannot write "{path}": it names a folder; give a file name.')
+    if not os.path.isdir(folder):
+        raise ParameterError(f"cannot write {path}: there is no folder {folder}; create it first.")
+    for source in map(os.path.expanduser, never_over):
+        if os.path.exists(source) and os.path.exists(target) and os.path.samefile(source, target):
+            raise ParameterError(
+                f"will not write {path}: it is the input file {source}; choose another name."
+            )
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".lifedist-{secrets.token_hex(8)}.tmp")
+    try:
+        # Unlike tempfile, which makes private files, open() leaves the permissions to the umask.
+        with open(draft, "xb") as file:
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

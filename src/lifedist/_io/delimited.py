@@ -1,0 +1,155 @@
+"""Splitting text into rows and cells, and finding what separates the cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from lifedist._errors import DataError
+from lifedist._io.names import role_of
+from lifedist._io.numerals import is_number
+from lifedist._io.table import HEAD, Floats, Row, make_row
+from lifedist._io.wording import quoted, setting
+
+SPACE = " "
+# A single column. Decoded text never holds this character, so nothing is split.
+UNSPLIT = "\0"
+
+_QUOTED = re.compile(r'"[^"\n]*"')
+# A quoted text, or a word; a unit in brackets and a detached "+" stay with the word before.
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^()\[\]]{1,20}[)\]]| \+(?![^ \t]))?)')
+_STARTS_AS_NUMBER = re.compile(r"[-+<>]?[.,]?\d")
+
+
+def find_separator(text: str, decimal: str | None, has_columns: bool, source: str) -> str:
+    """What separates the cells. `has_columns` says that the caller expects several."""
+    start = text[: HEAD * 500]
+    if declared := re.match(r'"?sep=([^\n"])"?\n', start):
+        return declared[1]
+    unquoted = _QUOTED.sub(lambda cell: "0" if is_number(cell[0][1:-1].strip()) else "x", start)
+    lines = [line for line in unquoted.split("\n")[:HEAD] if line.strip()]
+    # Titles come first and notes last, but data outnumber them or at least look like numbers.
+    data = [line for line in lines if any(map(is_number, re.split(r"[\s,;|]+", line[:500])))]
+    data = [line for line in data if not line.startswith("# ")][-HEAD // 2 :]
+    numeric = [line for line in data if _STARTS_AS_NUMBER.match(line.strip())]
+    if 2 * len(numeric) >= len(data) or (numeric and data[-1] is numeric[-1]):
+        data = numeric
+    if not data:
+        return ","
+    above = lines[: lines.index(data[0])]
+    header = above[-1].strip() if above else ""
+
+    for separator in ";\t|":
+        inner = sum(separator in line.strip() for line in data)
+        if 2 * inner >= len(data) or (separator in header and any(separator in x for x in data)):
+            return separator
+    data = [line.strip() for line in data]
+    if "," in header and role_of(header.split(",")[0]) and role_of(header.split(",")[1]):
+        return ","
+    if _is_one_column(data, header, decimal, has_columns, source):
+        return UNSPLIT
+    if not any("," in line for line in data):
+        return "," if "," in header and not any(" " in line for line in data) else SPACE
+    spaced = [line.split() for line in data]
+    commas_within_numbers = all(
+        is_number(word) and word.strip(",") == word
+        for words in spaced
+        for word in words
+        if "," in word
+    )
+    if commas_within_numbers and "," not in header and any(len(w) > 1 for w in spaced):
+        return SPACE
+    return ","
+
+
+def _is_one_column(
+    data: list[str], header: str, decimal: str | None, has_columns: bool, source: str
+) -> bool:
+    """Whether each line is one number, any commas and spaces being part of it."""
+    numbers = [line for line in data if is_number(line)]
+    if len(numbers) < 0.8 * len(data) or any(" " in x and not is_number(x) for x in data):
+        return False
+    spaced = [line for line in numbers if re.search(r"\d \d", line)]
+    with_comma = [line for line in numbers if "," in line]
+    if not spaced and not with_comma:
+        return "," not in header.strip(",") or not any("," in line for line in data)
+    if "," in header and with_comma and ", " not in header:
+        return False
+    if any(re.search(r"[ ,]0\d", line) for line in numbers):
+        return True  # A number of its own would not begin with a zero.
+    if any(len(re.findall(r"[ ,]\d{3}\b", line)) > 1 for line in numbers):
+        # 120,130,140 is a list, unless there are as many short lines as a column would have.
+        return len({len(line) // 4 for line in numbers[:-1]}) > 1 and bool(header)
+    if spaced:
+        one_name = bool(header) and len(_WORD.findall(header)) == 1
+        return one_name or len(spaced) < len(numbers) - 1 or bool(with_comma)
+    if header:
+        return "," not in header
+    if decimal == "," or has_columns:
+        return decimal == ","
+    if len(numbers) > 2 and all(re.search(",[01]$", line) for line in with_comma):
+        return False
+    if len(with_comma) < len(numbers) - 1 or (decimal and re.search(r",\d{3}", with_comma[0])):
+        return True
+    raise DataError(
+        f"{source}: {quoted(with_comma[0])} may be one number or two, and no header says which. "
+        f"For a decimal comma give {setting('decimal', ',')}; for two columns give "
+        f"{setting('separator', ',')}, or add a header."
+    )
+
+
+def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:
+    """The rows that are not blank, numbered as an editor numbers lines."""
+    lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    if separator == SPACE:
+        for number, line in enumerate(lines, 1):
+            words = [(a or b).strip() for a, b in _WORD.findall(line.strip())]
+            if (row := make_row(number, words)).cells:
+                yield row
+        return
+    if '"' not in text:  # csv would refuse a list of many numbers on one line as too long.
+        for number, line in enumerate(lines, 1):
+            if (row := make_row(number, [cell.strip() for cell in line.split(separator)])).cells:
+                yield row
+        return
+    # Strictness keeps an unclosed quote from swallowing the rows below it.
+    padding = re.compile(rf'"[ ]+(?={re.escape(separator)}|$)')
+    records = csv.reader(
+        (padding.sub('"', line) for line in lines),
+        delimiter=separator,
+        skipinitialspace=True,
+        strict=True,
+    )
+    number = 1
+    try:
+        for cells in records:
+            if (row := make_row(number, [cell.strip() for cell in cells])).cells:
+                yield row
+            number = records.line_num + 1
+    except csv.Error as error:
+        raise DataError(
+            f"{source}, line {number}: a quotation mark is not closed at the end of its cell."
+        ) from error
+
+
+def sweep_numbers(text: str, first_line: int, separator: str) -> Floats | None:
+    """The lines from `first_line` on as a matrix, if they hold plain numbers and nothing else."""
+    start = 0
+    for _ in range(first_line - 1):
+        start = text.index("\n", start) + 1
+    body = text[start:].rstrip().encode("ascii", "replace")
+    if body.translate(None, b"0123456789.eE+- \n" + separator.encode("ascii", "ignore")):
+        return None
+    try:
+        matrix = np.loadtxt(
+            io.BytesIO(body),
+            delimiter={SPACE: None, UNSPLIT: ","}.get(separator, separator),
+            comments=None,
+            ndmin=2,
+        )
+    except ValueError:
+        return None
+    no_blank_lines = len(matrix) == body.count(b"\n") + 1
+    return matrix if no_blank_lines and np.isfinite(matrix).all() else None

@@ -1,0 +1,271 @@
+"""Telling titles, the header, the data and notes apart, and a table from a bare list."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from lifedist._errors import DataError
+from lifedist._io.delimited import SPACE
+from lifedist._io.names import UNITS, plain, role_of, suggests_time
+from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
+from lifedist._io.table import HEAD, Places, Row, Table, check_shape
+from lifedist._io.wording import listed, quoted, setting
+
+_SUMMARIES = frozenset(
+    {"total", "totals", "grand total", "subtotal", "sum", "mean", "average", "median"}
+)
+_COMMENT = re.compile(r"#(?:$|[ #]|[A-Za-z][a-z])")
+
+
+def find_header(rows: Sequence[Row], wanted: Sequence[str], source: str) -> tuple[Row | None, int]:
+    """The header, if any, and the index of the first row of data. `wanted` are column names."""
+    head = rows[:HEAD]
+    numeric = [i for i, row in enumerate(head) if any(map(is_number, row.cells))]
+    if not numeric:
+        found = f"; it begins with {quoted(' '.join(rows[0].cells))}" if rows else ""
+        raise DataError(f"{source} holds no numbers{found}. Expected a column of lifetimes.")
+    width = Counter(_filled(head[i]) for i in reversed(numeric)).most_common(1)[0][0]
+    first = next((i for i in numeric if not _is_preamble(head, i, width)), numeric[-1])
+
+    # Known names come first, so that a bad first value is never taken for the header.
+    asked = {plain(name) for name in wanted}
+    scores = [
+        (min(_filled(row), width), _known_names(row, asked), i)
+        for i, row in enumerate(head[:first])
+        if _known_names(row, asked) and not _is_units(row, head[:i])
+    ]
+    start = first
+    while start and _is_broken_data(head[start - 1]):
+        start -= 1
+    if scores:
+        filled, _, index = max(scores)
+        # A title such as "Pump life" lies above a fuller header or a blank line.
+        is_title = index < start - 1 and (
+            filled < min(_filled(head[start - 1]), width)
+            or head[index + 1].line > head[index].line + 1
+        )
+        if not is_title:
+            return head[index], index + 1 + _is_units(head[index + 1], [head[index]])
+    if start > 1 and _is_units(head[start - 1], [head[start - 2]]):
+        return head[start - 2], start
+    return (head[start - 1] if start else None), start
+
+
+def _filled(row: Row) -> int:
+    return len(row.cells) - row.cells.count("")
+
+
+def _known_names(row: Row, asked: set[str]) -> int:
+    return sum(
+        2
+        if role_of(cell) or plain(cell) in asked
+        else suggests_time(cell) and len(cell.split()) < 4
+        for cell in row.cells[:HEAD]
+        if cell
+    )
+
+
+def _is_preamble(head: Sequence[Row], index: int, width: int) -> bool:
+    """Whether a row with a number in it is something like `Batch:,17` above the header."""
+    label = next(cell for cell in head[index].cells if cell)
+    if is_number(label):
+        return False
+    if label.endswith(":") or _COMMENT.match(label):
+        return True
+    if sum(bool(role_of(cell)) for cell in head[index].cells if not is_number(cell)) > 1:
+        return True
+    if any(role_of(cell) for row in head[:index] if _filled(row) >= width for cell in row.cells):
+        return False
+    for row in head[index + 1 : index + 12]:
+        if is_number(row.cells[0]) and _filled(head[index]) != _filled(row) == width:
+            return sum(map(is_number, row.cells)) > sum(map(is_number, head[index].cells))
+        if not any(map(is_number, row.cells)) and not _is_broken_data(row):
+            return _filled(row) >= width and (
+                _filled(head[index]) != width or bool(_known_names(row, set()))
+            )
+    return False
+
+
+def _is_broken_data(row: Row) -> bool:
+    """Whether a row without a number is still data: `n/a`, `12O`, `#DIV/0!`."""
+    return all(
+        cell.casefold() in MISSING or re.match(r"[-+<>~]?\d\S*( \w+)?$|#[A-Z]{3}|=\(", cell)
+        for cell in row.cells
+    ) and not all(set(cell) <= {"-"} and len(cell) > 2 for cell in row.cells)
+
+
+def _is_units(row: Row, above: Sequence[Row]) -> bool:
+    """Whether the row gives the units of, or underlines, the names just above it."""
+    if not above or above[-1].line != row.line - 1 or _filled(above[-1]) < _filled(row):
+        return False
+    if len(row.cells) == 1 and plain(row.cells[0]) in UNITS and not role_of(above[-1].cells[0]):
+        return False
+    cells = [cell for cell in row.cells if cell not in ("", "-")]
+    return bool(cells) and all(
+        plain(cell) in UNITS or re.fullmatch(r"[(\[]\D.*[)\]]|:?[-=]{3,}:?", cell) for cell in cells
+    )
+
+
+def data_rows(
+    rows: list[Row], header: Row | None, start: int, line_word: str, remarks: list[str]
+) -> list[Row]:
+    """The rows of data. Every other line, the header aside, is owned up to in a remark."""
+    skipped = {"above the data": [row for row in rows[:start] if row is not header]}
+    end = len(rows)
+    while end > start + 1 and _is_footer(rows[end - 1]):
+        end -= 1
+    if end > start + 1 and _is_summary(rows[end - 2]) == _is_summary(rows[end - 1]) is True:
+        end = len(rows)
+    skipped["as a total or a note below the data"] = rows[end:]
+    kept: list[Row] = []
+    names = header.cells if header else None
+    for row in rows[start:end]:
+        if row.cells == names:
+            skipped.setdefault("as a repeat of the header", []).append(row)
+        elif row.cells[0].startswith("#") and _is_comment(row, names):
+            skipped.setdefault("as a comment", []).append(row)
+        else:
+            kept.append(row)
+    for reason, group in skipped.items():
+        if group:
+            text = quoted(" ".join(filter(None, group[0].cells)))
+            lines = _lines(line_word, [row.line for row in group])
+            remarks.append(f"Skipped {lines} {reason}: {text}{' ...' * (len(group) > 1)}.")
+    # In a single column, a blank line may be a value that is missing.
+    gaps = [a.line + 1 for a, b in pairwise(rows[start:end]) if b.line > a.line + 1]
+    if gaps and all(_filled(row) == 1 for row in kept[:HEAD]):
+        remarks.append(f"Skipped blanks among the values, at {_lines(line_word, gaps)}.")
+    return kept
+
+
+def _lines(word: str, numbers: list[int]) -> str:
+    return f"{word}{'s' * (len(numbers) > 1)} {listed([*map(str, numbers)])}"
+
+
+def _is_comment(row: Row, names: list[str] | None) -> bool:
+    fits_header = len(row.cells) == len(names or ()) and any(map(is_number, row.cells))
+    return bool(_COMMENT.match(row.cells[0])) and not fits_header
+
+
+def _is_summary(row: Row) -> bool:
+    return plain(next(cell for cell in row.cells if cell)) in _SUMMARIES
+
+
+def _is_footer(row: Row) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    is_note = re.match(r"[*(]?[^\W\d]\S* \S+ \S|\w+:( |$)", " ".join(cells))
+    if is_note and not cells[0].endswith(":") and any(map(is_number, cells)):
+        return False
+    return _is_summary(row) or bool(is_note and (len(cells) == 1 or cells[0].endswith(":")))
+
+
+def list_items(row: Row) -> list[str]:
+    """The values on a line of a bare list, without the sentence's punctuation."""
+    items = [item for cell in row.cells if cell for item in _items(cell)]
+    if items and re.search(r"\d[.,]\d+\.$|^\d+\+?\.$", items[-1]):
+        items[-1] = items[-1][:-1]
+    return items
+
+
+def _items(cell: str) -> list[str]:
+    if type(cell) is not str:
+        return [cell]
+    words = (word.strip(",;") for word in re.sub(r"^c\(|[][(){}]", " ", cell).split())
+    return [word for word in words if word not in ("", "and", ".")]
+
+
+def is_bare_list(rows: Sequence[Row], header: Row | None) -> bool:
+    """Whether the rows are one sample run over several lines, with nothing to suggest columns."""
+    lines = [list_items(row) for row in rows[:HEAD]]
+    width = max(map(len, lines))
+    items = [item for line in lines for item in line[:HEAD]]
+    if max(map(_filled, rows[:HEAD])) < 2 or sum(map(is_number, items)) <= 0.9 * len(items):
+        return False
+    if header and _filled(header) > 1:
+        named = sum(bool(role_of(cell)) for cell in header.cells)
+        if named > 1 or len(header.cells) in (width, width - 1, len(rows[0].cells)):
+            return False
+    if len(lines) == 1:
+        return width > 2
+    columns = [[line[j] for line in lines if j < len(line)] for j in range(min(width, HEAD))]
+    if any(len(c) > 2 and (set(c) <= {"0", "1"} or is_numbering(c)) for c in columns):
+        return False
+    if width > 2 and (_ascend(items) or _ascend([item for c in columns for item in c])):
+        return True
+    if width > 2 and len({len(line) for line in lines}) > 1 and len(lines) < 2 * width:
+        return True
+    if width < 4 or any(len(column) > 5 and len(set(column)) < 3 for column in columns):
+        return False
+    sizes = [median(map(_size, column)) for column in columns]
+    return len(lines) < 2 * width or max(sizes) <= 3 * min(sizes)
+
+
+def _size(item: str) -> float:
+    return value_of(split_censoring_mark(item)[0].replace(",", "."), ".")
+
+
+def _ascend(items: list[str]) -> bool:
+    return all(a <= b for a, b in pairwise(map(_size, items)))
+
+
+def is_numbering(cells: Sequence[str]) -> bool:
+    """Whether the cells count the rows, from 0 or 1."""
+    return len(cells) > 2 and any(
+        all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1)
+    )
+
+
+def list_table(rows: list[Row], source: str, line_word: str, separator: str | None) -> Table:
+    """Every value of every row, as one column."""
+    lines: list[int] = []
+    ranks: list[int] = []
+    cells: list[str] = []
+    for row in rows:
+        items = list_items(row)
+        cells += items
+        lines += [row.line] * len(items)
+        ranks += range(1, len(items) + 1)
+    check_shape(len(cells), 1, source)
+    return Table(Places(source, line_word, lines, ("",), ranks), [cells], separator)
+
+
+def column_names(rows: Sequence[Row], header: Row | None, separator: str | None) -> tuple[str, ...]:
+    """A name for each column, empty where the header has none."""
+    width = max(len(row.cells) for row in rows)
+    names = list(header.cells) if header else []
+    if names and _COMMENT.match(names[0]) and names[0] != "#":
+        names[0] = names[0].lstrip("# ")
+    if separator == SPACE and names:
+        if names[0] == "#" and len(names) > width:
+            del names[0]
+        if len(names) == width - 1 and is_numbering([row.cells[0] for row in rows[:HEAD]]):
+            names.insert(0, "")  # R's write.table leaves its row names unnamed.
+        if width == 1 and len(names) > 1 and role_of(names[-1]) != "upper":
+            names = [" ".join(names)]
+    if len(names) == 1 < width and not (role_of(names[0]) or suggests_time(names[0])):
+        names = []
+    return (*names, *[""] * (width - len(names)))
+
+
+def column_table(
+    rows: list[Row], header: Row | None, source: str, line_word: str, separator: str | None
+) -> Table:
+    """The rows as columns under their names."""
+    names = column_names(rows, header, separator)
+    check_shape(len(rows), len(names), source)
+    # A stray or missing separator shifts cells into the wrong columns.
+    named = max((j + 1 for j, name in enumerate(names) if name), default=0)
+    most = named if named and separator in (",", SPACE) else len(names)
+    least = len(names) - (role_of(names[-1]) == "upper") if separator == SPACE else 0
+    for row in rows:
+        if not least <= len(row.cells) <= most and (len(row.cells) > most or most > 2):
+            raise DataError(
+                f"{source}, line {row.line}: found {len(row.cells)} cells, "
+                f"{quoted((separator or ' ').join(row.cells))}; expected {most}. Put quotes around "
+                f"a cell that holds the separator, or name the right one with "
+                f"{setting('separator')}."
+            )
+    columns = [[cells[j] if j < len(cells) else "" for _, cells in rows] for j in range(len(names))]
+    return Table(Places(source, line_word, [row.line for row in rows], names), columns, separator)

@@ -1,0 +1,176 @@
+"""Which column holds what."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+
+from lifedist._errors import DataError
+from lifedist._io.layout import is_numbering
+from lifedist._io.names import plain, role_of, suggests_label, suggests_time
+from lifedist._io.numerals import MISSING, is_number
+from lifedist._io.status import could_be_status, names_outcomes
+from lifedist._io.table import Table
+from lifedist._io.wording import listed, quoted, setting
+
+# As the name of the event, entry or count column: there is none, whatever the header suggests.
+NONE = "none"
+
+
+def find_column(table: Table, wanted: str | int) -> int:
+    """The index of a column given by name, or by its number counting from 1."""
+    names, source = table.places.names, table.places.source
+    if isinstance(wanted, str):
+        for spelling in (str.strip, lambda name: name.strip().casefold(), plain):
+            found = [j for j, n in enumerate(names) if n and spelling(n) == spelling(wanted) != ""]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise DataError(
+                    f"{source}: columns {listed([str(j + 1) for j in found])} are all named "
+                    f"{quoted(wanted)}; give the number of the one you mean."
+                )
+    by_number = {str(j + 1): j for j in range(len(names))}
+    if str(wanted) in by_number:
+        return by_number[str(wanted)]
+    close = difflib.get_close_matches(str(wanted), names, 1)
+    raise DataError(
+        f"{source} has no column {quoted(str(wanted))}."
+        + "".join(f" Did you mean {quoted(name)}?" for name in close)
+        + f" Its columns are {_labels(table, range(len(names)))}; numbers count from 1."
+    )
+
+
+def assign_roles(
+    table: Table, asked: Mapping[str, str | int], covariates: Sequence[int], remarks: list[str]
+) -> dict[str, int]:
+    """The column of each role: as asked, else by its name, else by what it holds."""
+    names = table.places.names
+    declined = {
+        role
+        for role in ("event", "entry", "count")
+        if asked.get(role) == NONE and NONE not in names
+    }
+    roles = {role: find_column(table, c) for role, c in asked.items() if role not in declined}
+    taken = [*roles.values(), *covariates]
+    if twice := [j for j in taken if taken.count(j) > 1]:
+        raise DataError(
+            f"{table.places.source}: column {table.places.label(twice[0])} is asked for twice; "
+            "a column can serve only one purpose."
+        )
+
+    def free() -> list[int]:
+        used = {*roles.values(), *covariates}
+        return [
+            j for j in range(len(names)) if j not in used and (names[j] or any(table.columns[j]))
+        ]
+
+    def take(role: str, candidates: list[int]) -> None:
+        if role in roles or role in declined or not candidates:
+            return
+        if len(candidates) > 1:
+            raise _ambiguous(table, role, candidates)
+        roles[role] = candidates[0]
+
+    def named(role: str) -> list[int]:
+        return [j for j in free() if role_of(names[j]) == role]
+
+    if "time" not in roles and "event" not in roles and _has_bounds(table, roles, named("time")):
+        take("lower", named("lower"))
+        take("upper", named("upper"))
+        if not {"lower", "upper"} <= roles.keys():
+            missing = "upper" if "lower" in roles else "lower"
+            raise DataError(
+                f"{table.places.source}: intervals need both ends; name the other column with "
+                f"{setting(missing)}."
+            )
+    take("entry", named("entry"))
+    take("count", named("count"))
+    if "lower" not in roles:
+        spans = {plain(names[j]).removeprefix("t").strip(): j for j in free()}
+        if "time" not in roles and {"start", "stop"} <= spans.keys() and named("event"):
+            take("time", [spans["stop"]])
+            take("entry", [spans["start"]])
+        take("time", _time_candidates(table, free()))
+        if "time" not in roles:
+            raise DataError(
+                f"{table.places.source}: found no column of times among "
+                f"{_labels(table, range(len(names)))}; name it with {setting('time')}."
+            )
+        by_name = named("event")
+        take("event", [j for j in by_name if could_be_status(table.sample(j))] or by_name)
+        take("event", [j for j in free() if names_outcomes(table.sample(j))])
+        suspects = [j for j in free() if could_be_status(table.sample(j))]
+        if not any(names) and len(free()) == 1:
+            take("event", suspects)
+        if suspects and "event" not in roles and "event" not in declined:
+            _doubt_status(table, suspects, "time" in asked, remarks)
+    if ignored := free():
+        remarks.append(f"Ignored column{'s' * (len(ignored) > 1)} {_labels(table, ignored)}.")
+    return roles
+
+
+def _has_bounds(table: Table, roles: Mapping[str, int], times: list[int]) -> bool:
+    if roles.keys() & {"lower", "upper"}:
+        return True
+    found = {role_of(name) for name in table.places.names}
+    if {"lower", "upper"} <= found and times:
+        raise DataError(
+            f"{table.places.source} has both times and interval ends. Choose with "
+            f"{setting('time', table.places.names[times[0]])}, or with {setting('lower')}."
+        )
+    return {"lower", "upper"} <= found
+
+
+def _time_candidates(table: Table, free: list[int]) -> list[int]:
+    names = table.places.names
+    if exact := [j for j in free if role_of(names[j]) == "time"]:
+        return exact
+    if len(free) == 1 and (len(names) == 1 or role_of(names[free[0]]) is None):
+        return free
+    numeric = [j for j in free if _is_numeric(table.sample(j))]
+    if suggested := [j for j in numeric if suggests_time(names[j]) and not role_of(names[j])]:
+        return suggested
+    return [
+        j
+        for j in numeric
+        if role_of(names[j]) != "event"
+        and not suggests_label(names[j])
+        and not is_numbering(table.sample(j))
+        and not could_be_status(table.sample(j))
+    ]
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    present = [cell for cell in cells if cell.casefold() not in MISSING]
+    return 2 * sum(map(is_number, present)) >= len(present) > 0
+
+
+def _doubt_status(table: Table, suspects: list[int], time_asked: bool, remarks: list[str]) -> None:
+    """Counting survivors as failures ruins a fit, so a possible status is never passed over."""
+    advice = (
+        f"olumn {table.places.label(suspects[0])} may say which units failed. If so, give "
+        f"{setting('event', _handle(table, suspects[0]))}"
+    )
+    if not time_asked:
+        raise DataError(
+            f"{table.places.source}: c{advice}; if all failed, give {setting('event', NONE)}."
+        )
+    remarks.append(f"C{advice}.")
+
+
+def _ambiguous(table: Table, role: str, candidates: list[int]) -> DataError:
+    message = (
+        f"{table.places.source}: columns {_labels(table, candidates)} could each be the {role} "
+        f"column. Choose one, as in {setting(role, _handle(table, candidates[0]))}."
+    )
+    if not any(table.places.names):
+        message += f" If every value is a time, give {setting('layout', 'list')}."
+    return DataError(message)
+
+
+def _handle(table: Table, column: int) -> str:
+    name = table.places.names[column]
+    return name if name and table.places.names.count(name) == 1 else str(column + 1)
+
+
+def _labels(table: Table, columns: Sequence[int]) -> str:
+    return listed([table.places.label(j) for j in columns])

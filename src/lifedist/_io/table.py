@@ -1,0 +1,97 @@
+"""A file's cells as named columns, and the way back from a value to its place in the file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifedist._errors import DataError
+from lifedist._io.wording import quoted
+
+Floats = NDArray[np.float64]
+# Text, or numbers where a long file was plain enough to be converted in one sweep.
+Cells = list[str] | Floats
+
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = 10_000
+MAX_CELLS = 50_000_000
+# The layout is judged from this many rows.
+HEAD = 200
+
+
+class Row(NamedTuple):
+    """The stripped cells of a line that is not blank, without empty ones at its end."""
+
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Where the rows of a table are. `names` are the header's, and empty where it has none."""
+
+    source: str
+    line_word: str
+    lines: Sequence[int]
+    names: tuple[str, ...]
+    # In a bare list, the rank of each value on its line.
+    ranks: Sequence[int] | None = None
+
+    def label(self, column: int) -> str:
+        """A column's quoted name, or its number."""
+        return quoted(self.names[column]) if self.names[column] else str(column + 1)
+
+    def locate(self, row: int, column: int | None) -> str:
+        """For example: pumps.csv, line 14, column "hours"."""
+        line = f"{self.source}, {self.line_word} {self.lines[row]}"
+        if self.ranks is not None:
+            return f"{line}, value {self.ranks[row]}"
+        if column is None or self.names == ("",):
+            return line
+        return f"{line}, column {self.label(column)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length. `separator` is None for a workbook."""
+
+    places: Places
+    columns: Sequence[Cells]
+    separator: str | None
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells of a column, as text."""
+        return as_text(self.columns[column][:HEAD])
+
+    def bad_cell(self, row: int, column: int, expected: str) -> DataError:
+        """The error for a cell that cannot be used."""
+        (cell,) = as_text(self.columns[column][row : row + 1])
+        found = f"found {quoted(cell)}" if cell else "the cell is empty"
+        return DataError(f"{self.places.locate(row, column)}: {found}; expected {expected}")
+
+
+def as_text(cells: Cells) -> list[str]:
+    """The cells as text."""
+    if isinstance(cells, list):
+        return cells
+    return [repr(value).removesuffix(".0") for value in cells.tolist()]
+
+
+def make_row(line: int, cells: list[str]) -> Row:
+    """A row without the empty cells at its end."""
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(line, cells)
+
+
+def check_shape(rows: int, columns: int, source: str) -> None:
+    """Refuse a table past the stated limits."""
+    for size, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if size > limit:
+            raise DataError(f"{source} spans {size:,} {what}; at most {limit:,} are read.")

@@ -1,0 +1,28 @@
+"""Pieces that the reader's messages share."""
+
+from collections.abc import Sequence
+
+_LONGEST_QUOTE = 50
+_LONGEST_LIST = 8
+
+
+def quoted(text: str) -> str:
+    """Text from a file, short and free of the control characters that a terminal would obey."""
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - 3] + "..."
+    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+
+
+def listed(items: Sequence[str]) -> str:
+    """'a, b and c', cut short when long."""
+    if len(items) > _LONGEST_LIST:
+        items = [*items[: _LONGEST_LIST - 1], f"{len(items) - _LONGEST_LIST + 1} more"]
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def setting(option: str, value: str | None = None) -> str:
+    """An option as it is typed in the shell and in Python."""
+    if value is None:
+        return f"--{option} (in Python, {option}=)"
+    text = quoted(value)
+    return f"--{option} {value if value.isalnum() else text} (in Python, {option}={text})"
