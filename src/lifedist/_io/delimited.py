@@ -1,16 +1,15 @@
 """Splitting text into rows and cells, and finding what separates the cells."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
-
-import numpy as np
+from functools import partial
+from itertools import chain
 
 from lifedist._errors import DataError
-from lifedist._io.names import role_of
-from lifedist._io.numerals import is_number
-from lifedist._io.table import HEAD, Floats, Row, make_row
+from lifedist._io.names import UNITS, plain, role_of
+from lifedist._io.numerals import is_number, proven_mark
+from lifedist._io.table import HEAD, Row, make_row
 from lifedist._io.wording import quoted, setting
 
 SPACE = " "
@@ -20,13 +19,14 @@ UNSPLIT = "\0"
 _QUOTED = re.compile(r'"[^"\n]*"')
 # A quoted text, or a word; a unit in brackets and a detached "+" stay with the word before.
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^()\[\]]{1,20}[)\]]| \+(?![^ \t]))?)')
+_WITH_UNIT = re.compile(r"[\d.]+( [^\W\d]+)?")
 _STARTS_AS_NUMBER = re.compile(r"[-+<>]?[.,]?\d")
 
 
 def find_separator(text: str, decimal: str | None, has_columns: bool, source: str) -> str:
     """What separates the cells. `has_columns` says that the caller expects several."""
     start = text[: HEAD * 500]
-    if declared := re.match(r'"?sep=([^\n"])"?\n', start):
+    if declared := re.match(r'"?sep=([,;\t|: ])"?\n', start):
         return declared[1]
     unquoted = _QUOTED.sub(lambda cell: "0" if is_number(cell[0][1:-1].strip()) else "x", start)
     lines = [line for line in unquoted.split("\n")[:HEAD] if line.strip()]
@@ -51,6 +51,8 @@ def find_separator(text: str, decimal: str | None, has_columns: bool, source: st
     if _is_one_column(data, header, decimal, has_columns, source):
         return UNSPLIT
     if not any("," in line for line in data):
+        if len(header.split()) == 1 and all(_WITH_UNIT.fullmatch(line) for line in data):
+            return UNSPLIT
         return "," if "," in header and not any(" " in line for line in data) else SPACE
     spaced = [line.split() for line in data]
     commas_within_numbers = all(
@@ -86,7 +88,7 @@ def _is_one_column(
         one_name = bool(header) and len(_WORD.findall(header)) == 1
         return one_name or len(spaced) < len(numbers) - 1 or bool(with_comma)
     if header:
-        return "," not in header
+        return "," not in header or plain(header.partition(", ")[2]) in UNITS
     if decimal == "," or has_columns:
         return decimal == ","
     if len(numbers) > 2 and all(re.search(",[01]$", line) for line in with_comma):
@@ -95,61 +97,34 @@ def _is_one_column(
         return True
     raise DataError(
         f"{source}: {quoted(with_comma[0])} may be one number or two, and no header says which. "
-        f"For a decimal comma give {setting('decimal', ',')}; for two columns give "
+        f"For one, give {setting('decimal', proven_mark(with_comma[0]) or ',')}; for two, give "
         f"{setting('separator', ',')}, or add a header."
     )
 
 
 def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:
     """The rows that are not blank, numbered as an editor numbers lines."""
-    lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
-    if separator == SPACE:
-        for number, line in enumerate(lines, 1):
-            words = [(a or b).strip() for a, b in _WORD.findall(line.strip())]
-            if (row := make_row(number, words)).cells:
-                yield row
-        return
-    if '"' not in text:  # csv would refuse a list of many numbers on one line as too long.
-        for number, line in enumerate(lines, 1):
-            if (row := make_row(number, [cell.strip() for cell in line.split(separator)])).cells:
-                yield row
-        return
+    lines = enumerate((match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text)), 1)
+    for number, line in lines:
+        if separator == SPACE:
+            cells = [a or b for a, b in _WORD.findall(line.strip())]
+        elif '"' not in line:
+            cells = line.split(separator)
+        else:
+            try:
+                cells = _split_quoted(line, (more for _, more in lines), separator)
+            except csv.Error as error:
+                raise DataError(
+                    f"{source}, line {number}: a quotation mark is not closed at the end of its "
+                    "cell."
+                ) from error
+        if (row := make_row(number, [cell.strip() for cell in cells])).cells:
+            yield row
+
+
+def _split_quoted(line: str, following: Iterator[str], separator: str) -> list[str]:
+    reader = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    if line.count('"') % 2 == 0 and "\n" not in "".join(cells := next(reader([line]))):
+        return cells
     # Strictness keeps an unclosed quote from swallowing the rows below it.
-    padding = re.compile(rf'"[ ]+(?={re.escape(separator)}|$)')
-    records = csv.reader(
-        (padding.sub('"', line) for line in lines),
-        delimiter=separator,
-        skipinitialspace=True,
-        strict=True,
-    )
-    number = 1
-    try:
-        for cells in records:
-            if (row := make_row(number, [cell.strip() for cell in cells])).cells:
-                yield row
-            number = records.line_num + 1
-    except csv.Error as error:
-        raise DataError(
-            f"{source}, line {number}: a quotation mark is not closed at the end of its cell."
-        ) from error
-
-
-def sweep_numbers(text: str, first_line: int, separator: str) -> Floats | None:
-    """The lines from `first_line` on as a matrix, if they hold plain numbers and nothing else."""
-    start = 0
-    for _ in range(first_line - 1):
-        start = text.index("\n", start) + 1
-    body = text[start:].rstrip().encode("ascii", "replace")
-    if body.translate(None, b"0123456789.eE+- \n" + separator.encode("ascii", "ignore")):
-        return None
-    try:
-        matrix = np.loadtxt(
-            io.BytesIO(body),
-            delimiter={SPACE: None, UNSPLIT: ","}.get(separator, separator),
-            comments=None,
-            ndmin=2,
-        )
-    except ValueError:
-        return None
-    no_blank_lines = len(matrix) == body.count(b"\n") + 1
-    return matrix if no_blank_lines and np.isfinite(matrix).all() else None
+    return next(reader(chain([line], following), strict=True))

@@ -25,7 +25,9 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], source: str) -> tupl
     numeric = [i for i, row in enumerate(head) if any(map(is_number, row.cells))]
     if not numeric:
         found = f"; it begins with {quoted(' '.join(rows[0].cells))}" if rows else ""
-        raise DataError(f"{source} holds no numbers{found}. Expected a column of lifetimes.")
+        raise DataError(
+            f"{source} holds no numbers{found}. Expected lifetimes, with any unit in the header."
+        )
     width = Counter(_filled(head[i]) for i in reversed(numeric)).most_common(1)[0][0]
     first = next((i for i in numeric if not _is_preamble(head, i, width)), numeric[-1])
 
@@ -40,17 +42,23 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], source: str) -> tupl
     while start and _is_broken_data(head[start - 1]):
         start -= 1
     if scores:
-        filled, _, index = max(scores)
-        # A title such as "Pump life" lies above a fuller header or a blank line.
-        is_title = index < start - 1 and (
-            filled < min(_filled(head[start - 1]), width)
-            or head[index + 1].line > head[index].line + 1
-        )
+        filled, score, index = max(scores)
+        # A title such as "Pump life" lies above a fuller header, or above a blank line.
+        above = head[max(start - 1, index)]
+        is_apart = score < 2 and above.line - head[index].line > start - 1 - index
+        is_title = index < start - 1 and (is_apart or filled < min(_filled(above), width))
         if not is_title:
             return head[index], index + 1 + _is_units(head[index + 1], [head[index]])
     if start > 1 and _is_units(head[start - 1], [head[start - 2]]):
         return head[start - 2], start
-    return (head[start - 1] if start else None), start
+    # Of touching rows without numbers, the first full one is the header and the rest are data.
+    for i in range(start - 2, -1, -1):
+        if width < 2 or i in numeric or head[i].line + 1 < head[i + 1].line:
+            break
+        if _filled(head[i]) == width and not head[i].cells[0].endswith(":"):
+            start = i + 1
+    has_header = start > 0 and not head[start - 1].cells[0].startswith("```")
+    return (head[start - 1] if has_header else None), start
 
 
 def _filled(row: Row) -> int:
@@ -78,7 +86,10 @@ def _is_preamble(head: Sequence[Row], index: int, width: int) -> bool:
         return True
     if any(role_of(cell) for row in head[:index] if _filled(row) >= width for cell in row.cells):
         return False
-    for row in head[index + 1 : index + 12]:
+    below = head[index + 1 : index + 12]
+    if any(_filled(row) >= width and _known_names(row, set()) > 2 for row in below):
+        return True
+    for row in below:
         if is_number(row.cells[0]) and _filled(head[index]) != _filled(row) == width:
             return sum(map(is_number, row.cells)) > sum(map(is_number, head[index].cells))
         if not any(map(is_number, row.cells)) and not _is_broken_data(row):
@@ -103,7 +114,7 @@ def _is_units(row: Row, above: Sequence[Row]) -> bool:
     if len(row.cells) == 1 and plain(row.cells[0]) in UNITS and not role_of(above[-1].cells[0]):
         return False
     cells = [cell for cell in row.cells if cell not in ("", "-")]
-    return bool(cells) and all(
+    return bool(cells or len(row.cells) > 1) and all(
         plain(cell) in UNITS or re.fullmatch(r"[(\[]\D.*[)\]]|:?[-=]{3,}:?", cell) for cell in cells
     )
 
@@ -114,10 +125,13 @@ def data_rows(
     """The rows of data. Every other line, the header aside, is owned up to in a remark."""
     skipped = {"above the data": [row for row in rows[:start] if row is not header]}
     end = len(rows)
-    while end > start + 1 and _is_footer(rows[end - 1]):
+    while end > start + 1 and is_footer(rows[end - 1]):
         end -= 1
-    if end > start + 1 and _is_summary(rows[end - 2]) == _is_summary(rows[end - 1]) is True:
-        end = len(rows)
+    # In a single column, words straight below the values may be a value gone wrong.
+    while end < len(rows) and rows[end].line == rows[end - 1].line + 1:
+        if _filled(rows[start]) > 1 or _is_summary(rows[end]) or rows[end].cells == ["```"]:
+            break
+        end += 1
     skipped["as a total or a note below the data"] = rows[end:]
     kept: list[Row] = []
     names = header.cells if header else None
@@ -134,7 +148,9 @@ def data_rows(
             lines = _lines(line_word, [row.line for row in group])
             remarks.append(f"Skipped {lines} {reason}: {text}{' ...' * (len(group) > 1)}.")
     # In a single column, a blank line may be a value that is missing.
-    gaps = [a.line + 1 for a, b in pairwise(rows[start:end]) if b.line > a.line + 1]
+    gaps = [
+        a.line + 1 for a, b in pairwise(rows[start - bool(header) : end]) if b.line > a.line + 1
+    ]
     if gaps and all(_filled(row) == 1 for row in kept[:HEAD]):
         remarks.append(f"Skipped blanks among the values, at {_lines(line_word, gaps)}.")
     return kept
@@ -153,8 +169,11 @@ def _is_summary(row: Row) -> bool:
     return plain(next(cell for cell in row.cells if cell)) in _SUMMARIES
 
 
-def _is_footer(row: Row) -> bool:
+def is_footer(row: Row) -> bool:
+    """Whether a row at the end is a total, a note or a Markdown fence."""
     cells = [cell for cell in row.cells if cell]
+    if cells == ["```"]:
+        return True
     is_note = re.match(r"[*(]?[^\W\d]\S* \S+ \S|\w+:( |$)", " ".join(cells))
     if is_note and not cells[0].endswith(":") and any(map(is_number, cells)):
         return False
@@ -181,7 +200,9 @@ def is_bare_list(rows: Sequence[Row], header: Row | None) -> bool:
     lines = [list_items(row) for row in rows[:HEAD]]
     width = max(map(len, lines))
     items = [item for line in lines for item in line[:HEAD]]
-    if max(map(_filled, rows[:HEAD])) < 2 or sum(map(is_number, items)) <= 0.9 * len(items):
+    # One slip does not make a list a table: it is to be reported as a bad value.
+    slips = len(items) - sum(map(is_number, items)) - (width > 3)
+    if max(map(_filled, rows[:HEAD])) < 2 or slips >= 0.1 * len(items):
         return False
     if header and _filled(header) > 1:
         named = sum(bool(role_of(cell)) for cell in header.cells)
@@ -192,6 +213,8 @@ def is_bare_list(rows: Sequence[Row], header: Row | None) -> bool:
     columns = [[line[j] for line in lines if j < len(line)] for j in range(min(width, HEAD))]
     if any(len(c) > 2 and (set(c) <= {"0", "1"} or is_numbering(c)) for c in columns):
         return False
+    if all(row.runs_on for row in rows[:-1]) and not rows[-1].runs_on:
+        return True
     if width > 2 and (_ascend(items) or _ascend([item for c in columns for item in c])):
         return True
     if width > 2 and len({len(line) for line in lines}) > 1 and len(lines) < 2 * width:
@@ -267,5 +290,7 @@ def column_table(
                 f"a cell that holds the separator, or name the right one with "
                 f"{setting('separator')}."
             )
-    columns = [[cells[j] if j < len(cells) else "" for _, cells in rows] for j in range(len(names))]
+    columns = [
+        [cells[j] if j < len(cells) else "" for _, cells, _ in rows] for j in range(len(names))
+    ]
     return Table(Places(source, line_word, [row.line for row in rows], names), columns, separator)

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from itertools import islice
 
-import numpy as np
-
 from lifedist._errors import DataError
 from lifedist._io import delimited, layout, workbook
-from lifedist._io.numerals import first_proven_mark
+from lifedist._io.packed import pack_columns
 from lifedist._io.source import decode
-from lifedist._io.table import HEAD, Places, Row, Table, check_shape
+from lifedist._io.table import HEAD, MAX_ROWS, Places, Row, Table, check_shape
 from lifedist._io.wording import quoted, setting
 
 
@@ -34,13 +32,13 @@ def load_table(content: str | bytes, source: str, form: Format, remarks: list[st
     if form.sheet is not None:
         raise DataError(f"{source} is text, which has no sheets; leave out {setting('sheet')}.")
     text = decode(content, form.encoding, source)
-    line_count = text.count("\n")
-    check_shape(line_count, 1, source)
+    if len(text) > 2 * MAX_ROWS:  # A shorter text cannot have too many rows of data.
+        check_shape(text.count("\n"), 1, source)
     has_columns = form.layout is not None or len(form.wanted) > 0
     separator = form.separator or delimited.find_separator(text, form.decimal, has_columns, source)
     rows_to_come = delimited.split_rows(text, separator, source)
     head = list(islice(rows_to_come, 2 * HEAD))
-    if len(head) == 2 * HEAD and (table := _sweep(text, head, source, separator, form, remarks)):
+    if len(head) == 2 * HEAD and (table := _pack(text, head, source, separator, form, remarks)):
         return table
     return _arrange([*head, *rows_to_come], source, separator, form, remarks)
 
@@ -68,30 +66,28 @@ def _arrange(
     return table
 
 
-def _sweep(
+def _pack(
     text: str, head: list[Row], source: str, separator: str, form: Format, remarks: list[str]
 ) -> Table | None:
-    """The fast way through a long file of plain numbers; None if anything needs a closer look."""
-    if form.decimal == ",":
-        return None
+    """The fast way through a long file; None if any line needs a closer look."""
     head_remarks: list[str] = []
-    top = _arrange(head, source, separator, form, head_remarks)
-    if top.places.ranks is not None:
+    top = _arrange(head, source, separator, form, head_remarks).places
+    if top.ranks is not None:
         return None
-    first_line = top.places.lines[0]
-    matrix = delimited.sweep_numbers(text, first_line, separator)
-    if matrix is None or matrix.shape[1] != len(top.columns):
+    start, end = 0, len(text)
+    for _ in range(top.lines[0] - 1):
+        start = text.index("\n", start) + 1
+    while text[end - 1] == "\n":
+        end -= 1
+    columns = pack_columns(text[start:end], separator, len(top.names))
+    if columns is None:
         return None
-    check_shape(len(matrix), matrix.shape[1], source)
-    point_is_decimal = (
-        form.decimal == "."
-        or any(first_proven_mark(top.sample(j)) for j in range(len(top.columns)))
-        or text.find(".", sum(map(len, text[: HEAD * 500].split("\n")[: first_line - 1]))) < 0
-        # No number with a point between thousands reads as 0.5 or 1234.5.
-        or ((matrix % 1 != 0) & ((matrix < 1) | (matrix > 1000))).any()
-    )
-    if not point_is_decimal:
+    lines = range(top.lines[0], top.lines[0] + len(columns[0]))
+    check_shape(len(lines), len(columns), source)
+    if layout.is_footer(Row(lines[-1], [column[-1] for column in columns])):
+        return None
+    # A column without a name may be the mark of a stray separator.
+    if any(top.names) and not top.names[-1]:
         return None
     remarks += head_remarks
-    places = Places(source, "line", range(first_line, first_line + len(matrix)), top.places.names)
-    return Table(places, list(np.ascontiguousarray(matrix.T)), separator)
+    return Table(Places(source, "line", lines, top.names), columns, separator)

@@ -13,6 +13,10 @@ _FAILED_NAMES = frozenset(
      "observed", "event observed", "delta", "fustat", "f s", "f or s"}
 )  # fmt: skip
 
+# Too vague to act on, and too likely to pass over.
+MAYBE_EVENT_NAMES = frozenset({"outcome", "result"})
+MAYBE_COUNT_NAMES = frozenset({"n", "failures", "number of failures", "number of units"})
+
 _NAMES = {
     "time": {"time", "times"},
     "event": _FAILED_NAMES | NOT_FAILED_NAMES | TWO_WAY_NAMES,

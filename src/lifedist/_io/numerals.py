@@ -21,13 +21,16 @@ class Stored(str):
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{group}{_SPACES}])\d{{3}}(?:(?P=gap)\d{{3}})*"
     lakhs = rf"[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}" if group == "," else "(?!)"
-    digits = rf"(?:\d+|{grouped}|{lakhs})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    mark = "[.\uff0e]" if decimal == "." else ","
+    digits = rf"(?:\d+|{grouped}|{lakhs})(?:{mark}\d*)?|{mark}\d+"
     return re.compile(rf"[-+\u2212]?(?:{digits})(?:[eE][-+\u2212]?\d+)?")
 
 
 _GRAMMAR = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _TO_PYTHON = {
-    decimal: str.maketrans({decimal: ".", "\u2212": "-"} | dict.fromkeys(group + _SPACES, ""))
+    decimal: str.maketrans(
+        {decimal: ".", "\uff0e": ".", "\u2212": "-"} | dict.fromkeys(group + _SPACES, "")
+    )
     for decimal, group in (".,", ",.")
 }
 

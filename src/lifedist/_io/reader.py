@@ -13,9 +13,9 @@ from lifedist._io.numerals import MISSING
 from lifedist._io.roles import NONE, assign_roles, find_column
 from lifedist._io.source import Source, display_name, fetch
 from lifedist._io.status import read_status
-from lifedist._io.table import Floats, Places, Table
+from lifedist._io.table import Floats, Places
 from lifedist._io.values import Converter
-from lifedist._io.wording import listed, quoted, setting
+from lifedist._io.wording import quoted, setting
 
 Column = str | int
 
@@ -89,8 +89,8 @@ def read_lifetimes(
         "count": count,
     }
     asked = {role: column for role, column in given.items() if column is not None}
-    if asked.keys() & {"time", "event"} and asked.keys() & {"lower", "upper"}:
-        raise ParameterError("give either time (and event) or lower and upper, not both.")
+    if "time" in asked and asked.keys() & {"lower", "upper"}:
+        raise ParameterError("give either time or lower and upper, not both.")
     if isinstance(covariates, str | int):
         covariates = [covariates]
     extra = [] if covariates is None else list(covariates)
@@ -159,30 +159,31 @@ def _ends(
             f"{setting('event')}."
         )
     if "lower" in roles:
-        _refuse_rows_without_ends(table, roles["lower"], roles["upper"])
-        return convert.numbers(roles["lower"], blank=0.0), convert.numbers(
-            roles["upper"], blank=np.inf
+        lower, upper = _interval_ends(convert, roles["lower"], roles["upper"])
+    else:
+        lower, upper = convert.times(roles["time"])
+    if "event" not in roles:
+        return lower, upper
+    has_failed = read_status(table, roles["event"], failed, convert.remarks)
+    # Beside interval ends, or a time such as 120+, a status can only confirm what they say.
+    is_stated = (lower < upper) | ("lower" in roles)
+    clash = is_stated & (has_failed == np.isinf(upper))
+    if clash.any():
+        label = table.places.label(roles["event"])
+        raise table.bad_cell(
+            int(clash.argmax()),
+            roles.get("time", roles.get("upper", 0)),
+            f"a time that agrees with column {label}. To ignore that column, give "
+            f"{setting('event', NONE)}.",
         )
-    lower, upper = convert.times(roles["time"])
-    if "event" in roles:
-        has_failed = read_status(table, roles["event"], failed, convert.remarks)
-        clash = np.where(has_failed, np.isinf(upper), lower < upper) & (
-            has_failed | (upper < np.inf)
-        )
-        if clash.any():
-            raise table.bad_cell(
-                int(clash.argmax()),
-                roles["time"],
-                f"a time that agrees with column {table.places.label(roles['event'])}.",
-            )
-        upper = np.where(has_failed, upper, np.inf)
-    return lower, upper
+    return lower, np.where(has_failed, upper, np.inf)
 
 
-def _refuse_rows_without_ends(table: Table, lower: int, upper: int) -> None:
-    lowers, uppers = table.columns[lower], table.columns[upper]
-    if isinstance(lowers, list) and isinstance(uppers, list):
-        for row, (low, high) in enumerate(zip(lowers, uppers, strict=True)):
-            if low.casefold() in MISSING and high.casefold() in MISSING:
-                ends = listed([table.places.label(lower), table.places.label(upper)])
-                raise table.bad_cell(row, lower, f"a number in at least one of {ends}.")
+def _interval_ends(convert: Converter, lower: int, upper: int) -> tuple[Floats, Floats]:
+    table = convert.table
+    lowers, uppers = convert.numbers(lower, blank=0.0), convert.numbers(upper, blank=np.inf)
+    for row in np.flatnonzero((lowers == 0) & np.isinf(uppers)).tolist():
+        if table.columns[lower][row].casefold() in MISSING:
+            other = table.places.label(upper)
+            raise table.bad_cell(row, lower, f"a number here or in column {other}.")
+    return lowers, uppers

@@ -5,9 +5,16 @@ from collections.abc import Mapping, Sequence
 
 from lifedist._errors import DataError
 from lifedist._io.layout import is_numbering
-from lifedist._io.names import plain, role_of, suggests_label, suggests_time
+from lifedist._io.names import (
+    MAYBE_COUNT_NAMES,
+    MAYBE_EVENT_NAMES,
+    plain,
+    role_of,
+    suggests_label,
+    suggests_time,
+)
 from lifedist._io.numerals import MISSING, is_number
-from lifedist._io.status import could_be_status, names_outcomes
+from lifedist._io.status import could_be_status, mentions_censoring, names_outcomes
 from lifedist._io.table import Table
 from lifedist._io.wording import listed, quoted, setting
 
@@ -73,7 +80,7 @@ def assign_roles(
     def named(role: str) -> list[int]:
         return [j for j in free() if role_of(names[j]) == role]
 
-    if "time" not in roles and "event" not in roles and _has_bounds(table, roles, named("time")):
+    if "time" not in roles and _has_bounds(table, roles, named("time")):
         take("lower", named("lower"))
         take("upper", named("upper"))
         if not {"lower", "upper"} <= roles.keys():
@@ -82,6 +89,7 @@ def assign_roles(
                 f"{table.places.source}: intervals need both ends; name the other column with "
                 f"{setting(missing)}."
             )
+        take("event", [j for j in named("event") if could_be_status(table.sample(j))])
     take("entry", named("entry"))
     take("count", named("count"))
     if "lower" not in roles:
@@ -98,11 +106,13 @@ def assign_roles(
         by_name = named("event")
         take("event", [j for j in by_name if could_be_status(table.sample(j))] or by_name)
         take("event", [j for j in free() if names_outcomes(table.sample(j))])
-        suspects = [j for j in free() if could_be_status(table.sample(j))]
         if not any(names) and len(free()) == 1:
-            take("event", suspects)
-        if suspects and "event" not in roles and "event" not in declined:
-            _doubt_status(table, suspects, "time" in asked, remarks)
+            take("event", [j for j in free() if could_be_status(table.sample(j))])
+    for role, suspect in (("event", _may_be_event), ("count", _may_be_count)):
+        if role in roles or role in declined or (role == "event" and "lower" in roles):
+            continue
+        if suspects := [j for j in free() if suspect(names[j], table.sample(j))]:
+            _doubt(table, role, suspects[0], "time" in asked, remarks)
     if ignored := free():
         remarks.append(f"Ignored column{'s' * (len(ignored) > 1)} {_labels(table, ignored)}.")
     return roles
@@ -144,17 +154,25 @@ def _is_numeric(cells: list[str]) -> bool:
     return 2 * sum(map(is_number, present)) >= len(present) > 0
 
 
-def _doubt_status(table: Table, suspects: list[int], time_asked: bool, remarks: list[str]) -> None:
-    """Counting survivors as failures ruins a fit, so a possible status is never passed over."""
-    advice = (
-        f"olumn {table.places.label(suspects[0])} may say which units failed. If so, give "
-        f"{setting('event', _handle(table, suspects[0]))}"
-    )
+def _may_be_event(name: str, cells: list[str]) -> bool:
+    return could_be_status(cells) or mentions_censoring(cells) or plain(name) in MAYBE_EVENT_NAMES
+
+
+def _may_be_count(name: str, cells: list[str]) -> bool:
+    is_whole = all(map(str.isdigit, cells))
+    return plain(name) in MAYBE_COUNT_NAMES and is_whole and not is_numbering(cells)
+
+
+def _doubt(table: Table, role: str, column: int, time_asked: bool, remarks: list[str]) -> None:
+    """Missing a status or a count ruins a fit, so a likely one is never passed over in silence."""
+    label, choice = table.places.label(column), setting(role, _handle(table, column))
+    meaning = "which units failed" if role == "event" else "how many units a row stands for"
+    doubt = f"{label} may say {meaning}. If so, give {choice}"
     if not time_asked:
         raise DataError(
-            f"{table.places.source}: c{advice}; if all failed, give {setting('event', NONE)}."
+            f"{table.places.source}: column {doubt}; if not, give {setting(role, NONE)}."
         )
-    remarks.append(f"C{advice}.")
+    remarks.append(f"Column {doubt}.")
 
 
 def _ambiguous(table: Table, role: str, candidates: list[int]) -> DataError:

@@ -1,6 +1,7 @@
 """Which rows failed, from a status column however it is coded."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from lifedist._errors import DataError
 from lifedist._io.names import NOT_FAILED_NAMES, TWO_WAY_NAMES, status_name
 from lifedist._io.numerals import MISSING, value_of
-from lifedist._io.table import Cells, Table, as_text
+from lifedist._io.table import Table, distinct
 from lifedist._io.wording import listed, quoted, setting
 
 # Answers to the question that the column's name asks.
@@ -46,11 +47,17 @@ def could_be_status(cells: Sequence[str]) -> bool:
     return bool(codes) and codes <= _ANSWERS.keys() | _OUTCOMES.keys()
 
 
+def mentions_censoring(cells: Sequence[str]) -> bool:
+    """Whether a column, of failure modes for instance, calls some units censored or suspended."""
+    return any(re.match("censored|suspen", cell, re.IGNORECASE) for cell in cells)
+
+
 def read_status(
     table: Table, column: int, failed: Collection[str] | None, remarks: list[str]
 ) -> NDArray[np.bool_]:
     """True for each row that failed. `failed` are the codes that mean so, if the user said."""
-    codes, index = _distinct_codes(table.columns[column])
+    cells, index = distinct(table.columns[column])
+    codes = [*map(_code, cells)]
     if failed is None:
         meaning = _usual_meaning(table, column, codes, remarks)
     else:
@@ -66,17 +73,6 @@ def read_status(
             )
         raise table.bad_cell(row, column, expected)
     return np.array([meaning[code] for code in codes])[index]
-
-
-def _distinct_codes(cells: Cells) -> tuple[list[str], NDArray[np.intp]]:
-    if isinstance(cells, list):
-        rank = {cell: i for i, cell in enumerate(dict.fromkeys(cells))}
-        return [*map(_code, rank)], np.fromiter(map(rank.__getitem__, cells), np.intp, len(cells))
-    ones = cells == 1
-    if 0 < np.count_nonzero(ones) == np.count_nonzero(cells) < len(cells):
-        return ["0", "1"], ones.astype(np.intp)  # Spares the usual case a sort.
-    values, index = np.unique(cells, return_inverse=True)
-    return [*map(_code, as_text(values))], index
 
 
 def _usual_meaning(

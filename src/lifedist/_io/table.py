@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifedist._errors import DataError
+from lifedist._io.packed import Indices, Packed
 from lifedist._io.wording import quoted
 
 Floats = NDArray[np.float64]
-# Text, or numbers where a long file was plain enough to be converted in one sweep.
-Cells = list[str] | Floats
 
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 10_000
@@ -26,6 +25,8 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+    # Whether the line ends with a separator.
+    runs_on: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,32 +59,35 @@ class Table:
     """Columns of equal length. `separator` is None for a workbook."""
 
     places: Places
-    columns: Sequence[Cells]
+    columns: Sequence[Sequence[str]]
     separator: str | None
 
     def sample(self, column: int) -> list[str]:
-        """The first cells of a column, as text."""
-        return as_text(self.columns[column][:HEAD])
+        """The first cells of a column."""
+        return list(self.columns[column][:HEAD])
 
     def bad_cell(self, row: int, column: int, expected: str) -> DataError:
         """The error for a cell that cannot be used."""
-        (cell,) = as_text(self.columns[column][row : row + 1])
+        cell = self.columns[column][row]
         found = f"found {quoted(cell)}" if cell else "the cell is empty"
         return DataError(f"{self.places.locate(row, column)}: {found}; expected {expected}")
 
 
-def as_text(cells: Cells) -> list[str]:
-    """The cells as text."""
-    if isinstance(cells, list):
-        return cells
-    return [repr(value).removesuffix(".0") for value in cells.tolist()]
+def distinct(cells: Sequence[str]) -> tuple[list[str], Indices]:
+    """The different cells, in order of appearance, and each row's index into them."""
+    if isinstance(cells, Packed) and (few := cells.distinct(most=32)):
+        return few
+    rank: dict[str, int] = {}
+    index = np.fromiter((rank.setdefault(cell, len(rank)) for cell in cells), np.intp, len(cells))
+    return list(rank), index
 
 
 def make_row(line: int, cells: list[str]) -> Row:
     """A row without the empty cells at its end."""
+    runs_on = bool(cells) and not cells[-1]
     while cells and not cells[-1]:
         cells.pop()
-    return Row(line, cells)
+    return Row(line, cells, runs_on)
 
 
 def check_shape(rows: int, columns: int, source: str) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +11,12 @@ from numpy.typing import NDArray
 from lifedist._errors import DataError
 from lifedist._io import numerals
 from lifedist._io.numerals import MISSING
-from lifedist._io.table import Floats, Table
+from lifedist._io.packed import Indices, Packed
+from lifedist._io.table import HEAD, Floats, Table, distinct
 from lifedist._io.wording import quoted, setting
 
 _INFINITE = frozenset({"inf", "+inf", "infinity", "\u221e"})
+_LONGEST_LABEL = 200
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -27,63 +30,69 @@ class Converter:
 
     def numbers(self, column: int, *, blank: float | None = None) -> Floats:
         """A column of numbers. `blank` stands for a missing one, where that has a meaning."""
-        cells = self.table.columns[column]
-        return self._convert(column, cells, blank) if isinstance(cells, list) else cells
+        return self._convert(column, blank, censored=False)[0]
 
     def times(self, column: int) -> tuple[Floats, Floats]:
         """The lower and upper ends of times that may be written `120+`, `>120` or `<120`."""
-        cells = self.table.columns[column]
-        if not isinstance(cells, list) or not re.search(r"[+<>]", "".join(cells)):
-            values = self.numbers(column)
-            return values, values.copy()
-        bare, marks = zip(*map(numerals.split_censoring_mark, cells), strict=True)
-        values, mark = self._convert(column, list(bare), None), np.array(marks)
-        return np.where(mark == "<", 0.0, values), np.where(mark == ">", np.inf, values)
+        return self._convert(column, None, censored=True)
 
     def covariate(self, column: int) -> Floats | NDArray[np.str_]:
         """Numbers, or labels if most cells are not numbers."""
-        cells = self.table.columns[column]
-        if not isinstance(cells, list) or 2 * sum(map(numerals.is_number, cells)) > len(cells):
+        sample = [cell for cell in self.table.sample(column) if cell.casefold() not in MISSING]
+        if 2 * sum(map(numerals.is_number, sample)) > len(sample):
             return self.numbers(column)
-        for row, cell in enumerate(cells):
-            # "None" is a usual level of a treatment.
-            if cell.casefold() in MISSING - {"none", "-"} or len(cell) > 200:
+        labels, index = distinct(self.table.columns[column])
+        for level, label in enumerate(labels):
+            # "None" is a usual level of a treatment, and "-" of a test result.
+            if label.casefold() in MISSING - {"none", "-"} or len(label) > _LONGEST_LABEL:
+                row = int(np.argmax(index == level))
                 raise self.table.bad_cell(row, column, "a number or a short label in every row.")
-        return np.array(cells, dtype=np.str_)
+        return np.array(labels, dtype=np.str_)[index]
 
-    def _convert(self, column: int, cells: list[str], blank: float | None) -> Floats:
-        mark = self.decimal or self._find_mark(column, cells)
-        values = _all_at_once(cells, mark)
-        if values is None:
-            values = np.array([numerals.value_of(cell, mark) for cell in cells])
-        for row in np.flatnonzero(~np.isfinite(values)).tolist():
-            word = cells[row].casefold()
-            if blank is not None and (word in MISSING or (blank == math.inf and word in _INFINITE)):
-                values[row] = blank
-            else:
-                raise self.table.bad_cell(row, column, _expected(cells[row], mark))
-        return values
+    def _convert(
+        self, column: int, blank: float | None, *, censored: bool
+    ) -> tuple[Floats, Floats]:
+        cells = self.table.columns[column]
+        mark = self.decimal or self._find_mark(column)
+        lower = _plain_numbers(cells, mark)
+        upper = lower.copy()
+        rows = np.flatnonzero(~np.isfinite(lower))
+        if not len(rows):
+            return lower, upper
+        odd, index = distinct(_select(cells, rows))
+        ends = np.array([_ends(cell, mark, blank, censored) for cell in odd])
+        if (bad := np.isnan(ends).any(axis=1)[index]).any():
+            row = int(rows[bad.argmax()])
+            raise self.table.bad_cell(row, column, _expected(cells[row], mark))
+        lower[rows], upper[rows] = ends[:, 0][index], ends[:, 1][index]
+        return lower, upper
 
-    def _find_mark(self, column: int, cells: list[str]) -> str:
-        mark = numerals.first_proven_mark(cells)
+    def _find_mark(self, column: int) -> str:
+        mark = _proven_mark(self.table.columns[column])
         if mark is None:
-            row = next((i for i, cell in enumerate(cells) if numerals.is_doubtful(cell)), None)
+            rows, cells = _telling(self.table.columns[column])
+            bare = [numerals.split_censoring_mark(cell)[0] for cell in cells]
+            doubtful = (
+                row for row, cell in zip(rows, bare, strict=True) if numerals.is_doubtful(cell)
+            )
+            row = next(doubtful, None)
             if row is None:
                 return "."
-            mark = self._mark_of_other_columns() or self._assume_point(column, cells, row)
+            mark = self._mark_of_other_columns() or self._assume_point(column, bare, int(row))
         remark = "Read the comma as the decimal mark."
         if mark == "," and remark not in self.remarks:
             self.remarks.append(remark)
         return mark
 
     def _mark_of_other_columns(self) -> str | None:
-        columns = (cells for cells in self.table.columns if isinstance(cells, list))
-        marks = {numerals.first_proven_mark(cells) for cells in columns} - {None}
+        samples = map(self.table.sample, range(len(self.table.columns)))
+        numeric = (cells for cells in samples if all(map(numerals.is_number, filter(None, cells))))
+        marks = {*map(numerals.first_proven_mark, numeric)} - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def _assume_point(self, column: int, cells: list[str], row: int) -> str:
         """1.234 is a decimal, unless semicolons or neighbours such as 950 hint at thousands."""
-        cell = cells[row]
+        cell, _ = numerals.split_censoring_mark(self.table.columns[column][row])
         whole = [other for other in cells if other.isdigit() and other != "0"]
         padded = any("." in other and other.endswith("0") for other in cells)
         hint = self.table.separator == ";" or any(padded or len(other) == 3 for other in whole)
@@ -101,16 +110,47 @@ class Converter:
         return "."
 
 
-def _all_at_once(cells: list[str], mark: str) -> Floats | None:
-    """The usual column, of digits and one kind of mark, without a pattern match for each cell."""
+def _select(cells: Sequence[str], rows: Indices) -> Sequence[str]:
+    return cells[rows] if isinstance(cells, Packed) else [cells[row] for row in rows.tolist()]
+
+
+def _telling(cells: Sequence[str]) -> tuple[Indices, Sequence[str]]:
+    """The rows and cells that can tell anything about the decimal mark."""
+    rows = cells.one_of_each_shape() if isinstance(cells, Packed) else np.arange(len(cells))
+    return rows, _select(cells, rows)
+
+
+def _proven_mark(cells: Sequence[str]) -> str | None:
+    return numerals.first_proven_mark(cells[:HEAD]) or numerals.first_proven_mark(
+        _telling(cells)[1]
+    )
+
+
+def _ends(cell: str, mark: str, blank: float | None, censored: bool) -> tuple[float, float]:
+    """The interval that a cell stands for; NaN if it is not acceptable."""
+    word = cell.casefold()
+    if blank is not None and (word in MISSING or (blank == math.inf and word in _INFINITE)):
+        return blank, blank
+    bare, side = numerals.split_censoring_mark(cell) if censored else (cell, "")
+    value = numerals.value_of(bare, mark)
+    if not math.isfinite(value):
+        return math.nan, math.nan
+    return 0.0 if side == "<" else value, math.inf if side == ">" else value
+
+
+def _plain_numbers(cells: Sequence[str], mark: str) -> Floats:
+    """The usual cells, of digits and a decimal mark, without a pattern match for each; else NaN."""
+    if isinstance(cells, Packed):
+        return cells.plain_numbers(mark)
+    unknown = np.full(len(cells), np.nan)
     joined = "\n".join(cells)
     if joined.encode("ascii", "replace").translate(None, b"0123456789eE+-\n" + mark.encode()):
-        return None
+        return unknown
     try:
         texts = (cell.replace(",", ".") for cell in cells) if mark == "," else cells
         return np.array([float(text or "nan") for text in texts])
     except ValueError:
-        return None
+        return unknown
 
 
 def _expected(cell: str, mark: str) -> str:

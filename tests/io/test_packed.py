@@ -1,0 +1,89 @@
+"""The fast way through long files gives what Python's float() and the slow way give."""
+
+import io
+import random
+from decimal import Decimal
+from math import nextafter
+
+import numpy as np
+import pytest
+
+from lifedist._errors import DataError
+from lifedist._io import loading, packed
+from lifedist._io.reader import read_lifetimes
+
+
+@pytest.mark.parametrize("long_double", {packed._HAS_LONG_DOUBLE, False})
+def test_numbers_are_correctly_rounded(long_double, monkeypatch):
+    monkeypatch.setattr(packed, "_HAS_LONG_DOUBLE", long_double)
+    rng = random.Random(0)
+    cells = []
+    for _ in range(20_000):
+        digits = "".join(rng.choices("0123456789", k=rng.randint(1, 19)))
+        cut = rng.randint(1, len(digits))
+        x = 10 ** rng.uniform(0, 17)
+        halfway = (Decimal(x) + Decimal(nextafter(x, 0))) / 2
+        cells += [digits, f"{digits[:cut]}.{digits[cut:]}", f"{halfway:.19g}"]
+        cells.append(f"{10 ** rng.uniform(-3, 6):.{rng.randint(6, 18)}e}")
+    (column,) = packed.pack_columns("\n".join(cells), ",", 1)
+    assert column.plain_numbers(".").tolist() == [float(cell) for cell in cells]
+
+
+def test_anything_else_is_left_alone():
+    cells = [
+        "1e3",
+        "1e+99",
+        "1e*05",
+        "1e+0x",
+        "1.2.3",
+        "1/2",
+        "1:2",
+        "1é",
+        "1 2",
+        "1,5",
+        "1" * 20,
+        "1." + "1" * 40,
+    ]
+    (column,) = packed.pack_columns("\n".join(cells), ";", 1)
+    assert np.isnan(column.plain_numbers(".")).all()
+
+
+def outcome(text):
+    try:
+        r = read_lifetimes(io.StringIO(text))
+    except DataError as error:
+        return str(error)
+    return r.lower.tolist(), r.upper.tolist(), r.remarks, r.locate(len(r.lower) - 1, "lower")
+
+
+LAYOUTS = {
+    "time": "{t:.3f}",
+    "hours": "{t:.0f}",
+    "time,event": "{t!r},{e}",
+    "Title\n\ntime;status": "{comma};{word}",
+    "id,lower,upper": '"u{e}", {t:.2f},',
+    "time censored": "{t:e} {e}",
+}
+ODD_LINES = ["", " ", ",", "# note", "#7,1", "x", "5+", "950", "1.200", "1,5", "7,2", "7,1,1",
+             "Total,5,", "time,event", '"5",1', '"5,1', "7;", "7  1", "-3", "5 +"]  # fmt: skip
+
+
+@pytest.mark.parametrize("header", LAYOUTS)
+def test_both_ways_agree(header, monkeypatch):
+    rng = random.Random(1)
+    rows = []
+    for _ in range(410):
+        t, e = rng.uniform(1, 99), rng.randrange(2)
+        comma, word = f"{t:.2f}".replace(".", ","), ("suspended", "failed")[e]
+        rows.append(LAYOUTS[header].format(t=t, e=e, comma=comma, word=word))
+    texts = ["\n".join([header, *rows])]
+    for odd in ODD_LINES:
+        texts += ["\n".join([header, *rows[:at], odd, *rows[at:]]) for at in (405, 410)]
+    tables = []
+    pack = loading._pack
+    monkeypatch.setattr(loading, "_pack", lambda *a: tables.append(pack(*a)) or tables[-1])
+    fast = [outcome(text) for text in texts]
+    assert tables[0] is not None
+    monkeypatch.setattr(loading, "_pack", lambda *a: None)
+    for text, result in zip(texts, fast, strict=True):
+        assert result == outcome(text), text[-120:]
