@@ -183,6 +183,8 @@ def test_an_ambiguous_file_names_the_setting_that_settles_it(text, flag, options
         ("load\nn/a\n2\n3\n", 'line 2, column "load": found "n/a"'),
         ("id,load\nA,\nB,5\nC,7\n", 'line 2, column "load"'),
         ("id,load\nA,x\nB,5\nC,7\n", 'line 2, column "load"'),
+        ("load\ninf\n2\n3\n", 'line 2, column "load"'),
+        ("load\nabout 12\n2\n3\n", 'line 2, column "load"'),
         ("12O\n2\n3\n", 'line 1: found "12O"'),
         ("time\n2\n#N/A\n3\n", "line 3"),
         ("time\n2\n1_000\n", "line 3"),

@@ -53,7 +53,11 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], source: str) -> tupl
         return head[start - 2], start
     # Of touching rows without numbers, the first full one is the header and the rest are data.
     for i in range(start - 2, -1, -1):
-        if width < 2 or i in numeric or head[i].line + 1 < head[i + 1].line:
+        # A single column's name may have a title on top, but is not "about 12" or "inf".
+        is_name = width < 2 and not re.search(
+            r"(?i)\b\d|^inf(inity)?$", " ".join(head[i + 1].cells)
+        )
+        if is_name or i in numeric or head[i].line + 1 < head[i + 1].line:
             break
         if _filled(head[i]) == width and not head[i].cells[0].endswith(":"):
             start = i + 1
