@@ -1,0 +1,49 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+_Indices = NDArray[np.intp]
+_Group = tuple[
+    str, Program, bool, _Floats, _Floats | None, _Floats | None, _Floats | None, _Indices
+]
+
+class Program:
+    def __init__(
+        self,
+        steps: Sequence[tuple[str, Sequence[int | float]]],
+        n_values: int,
+        shifts: Sequence[int | float] = ...,
+        ceiling: int | float | None = ...,
+    ) -> None: ...
+
+class Function:
+    def __init__(
+        self,
+        program: Program,
+        output: str,
+        increasing: bool,
+        inverse: bool = ...,
+        log_time: bool = ...,
+    ) -> None: ...
+    def scalar(self, x: float, values: tuple[float | _Floats, ...]) -> float: ...
+    def array(self, x: _Floats, values: tuple[float | _Floats, ...], out: _Floats) -> None: ...
+    def jacobian(
+        self, x: _Floats, values: _Floats, logged: int, out: _Floats, slopes: _Floats
+    ) -> None: ...
+
+class Likelihood:
+    def __init__(
+        self, groups: Sequence[_Group], n_values: int, n_coefficients: int, n_samples: int
+    ) -> None: ...
+    def evaluate(
+        self,
+        values: _Floats,
+        logged: int,
+        samples: _Indices | None,
+        out: _Floats,
+        gradient: _Floats | None,
+    ) -> None: ...
+
+def lambert_w(x: _Floats, lower_branch: bool, out: _Floats) -> None: ...

@@ -1,0 +1,17 @@
+# The whole kernel. Each instruction set includes it from a one-line module of its own.
+
+include "vector.pxi"
+include "wide.pxi"
+include "point.pxi"
+include "solve.pxi"
+include "lambert.pxi"
+
+include "primitives/algebraic.pxi"
+include "primitives/readings.pxi"
+include "primitives/flexible.pxi"
+include "primitives/lindley.pxi"
+include "primitives/normal.pxi"
+
+include "program.pxi"
+include "evaluate.pxi"
+include "likelihood.pxi"

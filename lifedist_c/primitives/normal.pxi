@@ -1,0 +1,53 @@
+# The standard normal law of log z.
+
+cdef extern from *:
+    """
+    #define NORMAL_PEAK 0.3989422804014327 /* 1/sqrt(2 pi) */
+    """
+    const double NORMAL_PEAK, M_LN2
+
+
+cdef void normal(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """-log(1 - Phi(log z))."""
+    cdef vec score = with_excess(p, wide_log(&p.z))
+    cdef vec distance = vmin(vabs(score), 1e300)
+    cdef vec mills = mills_ratio(distance)
+    cdef vec half_square = 0.5 * distance * distance
+    cdef mask upper = gt(score, 0.0)
+    cdef Wide smaller_tail
+    assign(&smaller_tail, mills * NORMAL_PEAK, -half_square)
+    cdef vec tail = vmax(narrow(&smaller_tail), TINY)
+    cdef vec log_sf = log_pair(
+        where(upper, mills * NORMAL_PEAK, 1.0 - tail),
+        where(upper, mills * NORMAL_PEAK - 1.0, -tail),
+    )
+    # -log S is the square of the score times this above the median, and F times it below.
+    cdef vec unit = vmax(distance, 1.0)
+    cdef vec stretch = where(
+        upper, 0.5 * (distance / unit) * (distance / unit) - log_sf / unit / unit, -log_sf / tail
+    )
+    p.z = wide_where(upper, widen(unit), smaller_tail)
+    rescale(&p.z, where(upper, unit * stretch, stretch))
+    p.capped = False
+    if not p.sloped:
+        return
+    cdef vec elasticity = splat(1.0) / (mills * stretch * where(upper, unit, 1.0 - tail))
+    elasticity = where(upper, elasticity / unit, elasticity)
+    steepen(p, elasticity)
+    if d:
+        d.level = elasticity
+        d.bend = where(upper, 1.0, tail / (1.0 - tail)) / mills - score - elasticity
+
+
+cdef void normal_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """Starts from Abramowitz and Stegun's 26.2.22, which is within 3e-3."""
+    cdef vec image = narrow(&p.z)
+    cdef mask upper = gt(image, M_LN2)
+    cdef vec lower_log = where(lt(image, TINY), wide_log(&p.z), vlog(-vexpm1(-image)))
+    cdef vec t = vsqrt(2.0 * vmin(where(upper, image, -lower_log), 1e307))
+    t -= (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t))
+    cdef Wide guess = wide_exp(where(upper, t, -t))
+    solve(normal, p, a, &guess)
+
+
+register("normal", normal, normal_inverse, 0)

@@ -1,0 +1,196 @@
+# A chain of primitives, and the walks along it: forwards, backwards, and back for derivatives.
+
+from libc.math cimport exp as scalar_exp
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
+
+
+cdef enum:
+    MAX_STEPS = 160
+    MAX_ARGUMENTS = 96
+    MAX_VALUES = 64
+    NONE = -1
+
+
+cdef struct Step:
+    Primitive primitive
+    int first  # its first argument
+
+
+cdef struct Code:
+    int n_steps
+    int n_arguments
+    int n_values
+    int n_shifts  # the first arguments are subtracted from the time
+    int ceiling  # the argument at which the shifted time ends, or NONE
+    Step[MAX_STEPS] steps
+    int[MAX_ARGUMENTS] source  # the value that each argument is, or NONE for a constant
+    double[MAX_ARGUMENTS] constant
+
+
+cdef class Program:
+    """Primitives by name, innermost first. An argument is a float, or the index of a value."""
+
+    cdef Code code
+
+    def __init__(self, steps, int n_values, shifts=(), ceiling=None):
+        cdef Step* step
+        if len(steps) > MAX_STEPS or n_values > MAX_VALUES:
+            raise ValueError("the chain is too long for the kernel")
+        self.code.n_values = n_values
+        self.code.n_steps = len(steps)
+        self.code.n_arguments = 0
+        self.code.n_shifts = len(shifts)
+        for shift in shifts:
+            self.add_argument(shift)
+        self.code.ceiling = NONE if ceiling is None else self.add_argument(ceiling)
+        for i, (name, arguments) in enumerate(steps):
+            step = &self.code.steps[i]
+            memcpy(&step.primitive, <const char*> primitives[name], sizeof(Primitive))
+            if len(arguments) != step.primitive.arity:
+                raise ValueError(f"{name} takes {step.primitive.arity} arguments")
+            step.first = self.code.n_arguments
+            for argument in arguments:
+                self.add_argument(argument)
+
+    cdef int add_argument(self, argument) except -1:
+        cdef int at = self.code.n_arguments
+        if at == MAX_ARGUMENTS:
+            raise ValueError("the chain is too long for the kernel")
+        if isinstance(argument, float):
+            self.code.source[at] = NONE
+            self.code.constant[at] = argument
+        elif 0 <= argument < self.code.n_values:
+            self.code.source[at] = argument
+        else:
+            raise ValueError(f"there is no value {argument}")
+        self.code.n_arguments += 1
+        return at
+
+
+cdef class Scratch:
+    """Memory for one call, aligned to a cache line."""
+
+    cdef void* allocation
+    cdef void* start
+
+    def __cinit__(self, size_t size):
+        self.allocation = malloc(size + 64)
+        if self.allocation == NULL:
+            raise MemoryError
+        self.start = <void*> ((<size_t> self.allocation + 63) & ~(<size_t> 63))
+
+    def __dealloc__(self):
+        free(self.allocation)
+
+
+cdef inline void set_argument(Argument* argument, vec value) noexcept nogil:
+    argument.value = value
+    assign(&argument.wide, where(gt(value, 0.0), value, 1.0), splat(0.0))
+
+
+cdef void bind(
+    const Code* code, const double* values, uint64_t logged, Argument* arguments
+) noexcept nogil:
+    """Value j is given as its logarithm if bit j of `logged` is set: a search then runs the same
+    in any unit of time, even one in which a rate is no double.
+    """
+    cdef int j, source
+    cdef double given
+    for j in range(code.n_arguments):
+        source = code.source[j]
+        given = code.constant[j] if source == NONE else values[source]
+        if source == NONE or not (logged >> source) & 1:
+            set_argument(&arguments[j], splat(given))
+        else:
+            set_argument(&arguments[j], splat(scalar_exp(min(max(given, -700.0), 700.0))))
+            if not -700.0 < given < 700.0:
+                arguments[j].wide = wide_exp(splat(given))
+
+
+cdef inline vec total_shift(const Code* code, const Argument* arguments) noexcept nogil:
+    cdef vec total = splat(0.0)
+    cdef int j
+    for j in range(code.n_shifts):
+        total += arguments[j].value
+    return total
+
+
+cdef inline vec ceiling_of(const Code* code, const Argument* arguments) noexcept nogil:
+    return splat(HUGE_VAL) if code.ceiling == NONE else arguments[code.ceiling].value
+
+
+cdef struct Pass:
+    # One block's way along the chain.
+    Point point
+    Wide time  # past the shifts
+    vec elapsed  # the same as a double, before the lanes outside were replaced
+    mask outside  # not strictly inside the support, or NaN: these lanes hold a stand-in
+
+
+cdef inline void enter(
+    const Code* code, const Argument* arguments, vec x, Pass* walk
+) noexcept nogil:
+    cdef vec t = x - total_shift(code, arguments)
+    cdef vec ceiling = ceiling_of(code, arguments)
+    walk.elapsed = t
+    walk.outside = negation(both(gt(t, 0.0), lt(t, ceiling)))
+    if some(walk.outside):
+        t = where(walk.outside, where(lt(ceiling, HUGE_VAL), ceiling, 1.0), t)
+    assign(&walk.time, t, splat(0.0))
+
+
+cdef inline void walk_forward(
+    const Code* code, const Argument* arguments, Pass* walk, bint sloped, Partials* tape
+) noexcept nogil:
+    cdef int i
+    walk.point.z = walk.time
+    walk.point.slope = wide_exp(splat(0.0))
+    walk.point.sloped = sloped or tape != NULL
+    walk.point.capped = False
+    for i in range(code.n_steps):
+        code.steps[i].primitive.forward(
+            &walk.point, &arguments[code.steps[i].first], &tape[i] if tape else NULL
+        )
+
+
+cdef inline void walk_backward(
+    const Code* code, const Argument* arguments, Point* p
+) noexcept nogil:
+    cdef int i
+    p.sloped = False
+    p.capped = False
+    for i in range(code.n_steps - 1, -1, -1):
+        code.steps[i].primitive.inverse(p, &arguments[code.steps[i].first], NULL)
+
+
+cdef inline vec differentiate(
+    const Code* code, const Pass* walk, const Partials* tape, vec by_level, vec by_rate,
+    vec* gradient,
+) noexcept nogil:
+    """Add the gradient of by_level · log z + by_rate · log |dz/dt|. Return its derivative in t.
+
+    Reverse accumulation: the cost does not grow with the number of parameters.
+    """
+    cdef vec adjoint = by_level + by_rate
+    cdef int i, j, source
+    for i in range(code.n_steps - 1, -1, -1):
+        for j in range(code.steps[i].primitive.arity):
+            source = code.source[code.steps[i].first + j]
+            if source != NONE:
+                gradient[source] += adjoint * tape[i].level_by[j] + by_rate * tape[i].bend_by[j]
+        adjoint = adjoint * tape[i].level + by_rate * tape[i].bend
+    adjoint = (adjoint - by_rate) / where(gt(walk.elapsed, 0.0), walk.elapsed, 1.0)
+    for j in range(code.n_shifts):
+        if code.source[j] != NONE:
+            gradient[code.source[j]] -= adjoint
+    return adjoint
+
+
+cdef inline Wide rate_of(const Pass* walk) noexcept nogil:
+    """|dz/dt|. Its factor is a product of three, and may be out of the usual range."""
+    return wide_of(
+        walk.point.slope.factor * walk.point.z.factor / walk.time.factor,
+        with_excess(&walk.point, walk.point.z.power) - walk.time.power + walk.point.slope.power,
+    )

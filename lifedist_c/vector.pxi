@@ -1,0 +1,96 @@
+# The vocabulary of simd.h and vector_math.h.
+#
+# Cython takes `vec` for a double and so lets formulas use + - * /. C knows better, which leaves
+# three rules: declare every local, compare with lt() and its kin, and write splat(constant) to
+# assign a constant, to pass it to a Cython function, or to have it on either side of a division.
+
+from libc.float cimport DBL_EPSILON, DBL_MAX
+from libc.math cimport HUGE_VAL
+
+
+cdef extern from "vector_math.h" nogil:
+    const double NOT_A_NUMBER "((double)NAN)"
+    enum:
+        LANES
+    ctypedef double vec
+    ctypedef struct mask:
+        pass
+
+    vec splat(double)
+    vec load(const double*)
+    void store(double*, vec)
+    double lane_sum(vec)
+
+    mask lt(vec, vec)
+    mask le(vec, vec)
+    mask gt(vec, vec)
+    mask ge(vec, vec)
+    mask eq(vec, vec)
+    mask ne(vec, vec)
+    mask both(mask, mask)
+    mask either(mask, mask)
+    mask negation(mask)
+    bint some(mask)
+    vec where(mask, vec, vec)
+
+    vec vmin(vec, vec)
+    vec vmax(vec, vec)
+    vec vabs(vec)
+    vec vsqrt(vec)
+    vec vexp(vec)
+    vec scaled_exp(vec, vec)
+    vec vexpm1(vec)
+    vec expm1_and_exp(vec, vec*)
+    vec vlog(vec)
+    vec log_normal(vec)
+    vec log_pair(vec, vec)
+    vec vlog1p(vec)
+    vec log1p_gap(vec)
+    vec mills_ratio(vec)
+
+
+cdef struct Column:
+    # One-dimensional input. A stride of 0 repeats one value.
+    const char* data
+    Py_ssize_t stride
+
+
+cdef Column column_of(const double[:] array) noexcept:
+    cdef Column column
+    column.data = <const char*> &array[0] if array.shape[0] else NULL
+    column.stride = array.strides[0] if array.shape[0] > 1 else 0
+    return column
+
+
+cdef inline vec read_block(const double* start, Py_ssize_t count) noexcept nogil:
+    """Spare lanes repeat the last value, so that they take no branch of their own."""
+    cdef double[LANES] lanes
+    cdef int i
+    if count >= LANES:
+        return load(start)
+    store(lanes, splat(start[count - 1]))
+    for i in range(count):
+        lanes[i] = start[i]
+    return load(lanes)
+
+
+cdef inline vec read_column(Column column, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
+    cdef double[LANES] lanes
+    cdef const char* first = column.data + start * column.stride
+    cdef int i
+    if column.stride == sizeof(double):
+        return read_block(<const double*> first, count)
+    for i in range(LANES):
+        lanes[i] = (<const double*> (first + min(i, count - 1) * column.stride))[0]
+    return load(lanes)
+
+
+cdef inline void write_block(double* start, Py_ssize_t count, vec block) noexcept nogil:
+    cdef double[LANES] lanes
+    cdef int i
+    if count >= LANES:
+        store(start, block)
+        return
+    store(lanes, block)
+    for i in range(count):
+        start[i] = lanes[i]

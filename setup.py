@@ -1,0 +1,59 @@
+"""The extension modules: one kernel for each instruction set. All else is in pyproject.toml."""
+
+import os
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SOURCE = Path("lifedist_c")
+
+# Never fast-math or -march=native: the first breaks the tails, the second other machines.
+FLAGS = [
+    "-O3",
+    "-g0",
+    "-fno-trapping-math",
+    "-fno-math-errno",
+    "-Wno-psabi",
+    "-Wno-maybe-uninitialized",
+]
+# A block is passed in memory unless its function is inlined.
+INLINE = ("CYTHON_INLINE", "inline __attribute__((always_inline))")
+
+VARIANTS = {"baseline": []}
+if sysconfig.get_platform().endswith(("x86_64", "amd64")):
+    # The generic tuning copies a block in halves of a register, which stalls the next load.
+    VARIANTS["avx2"] = ["-mavx2", "-mfma", "-mtune=skylake-avx512"]
+    VARIANTS["avx512"] = [
+        *("-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"),
+        *("-mtune=znver3", "-mprefer-vector-width=512"),
+    ]
+
+
+def extension(name: str) -> Extension:
+    return Extension(
+        f"lifedist._kernel.{name}",
+        [str(SOURCE / f"{name}.pyx")],
+        include_dirs=[str(SOURCE)],
+        depends=[str(header) for header in sorted(SOURCE.glob("*.h"))],
+        define_macros=[INLINE] if name in VARIANTS else [],
+        extra_compile_args=FLAGS + VARIANTS.get(name, []),
+    )
+
+
+setup(
+    ext_modules=cythonize(
+        [extension(name) for name in ("cpu", *VARIANTS)],
+        build_dir="build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": False,
+            "wraparound": False,
+            "cdivision": True,
+            "initializedcheck": False,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

@@ -1,0 +1,80 @@
+"""A family of distributions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifedist._api.distribution import Distribution
+from lifedist._api.functions import Numbers
+from lifedist._errors import ParameterError
+from lifedist._models.chain import Chain
+from lifedist._models.evaluate import PUBLIC_FUNCTIONS
+from lifedist._models.law import Law, as_floats, check_broadcast, check_names, make_law
+from lifedist._models.spec import parse
+
+
+class Model:
+    """A family of lifetime distributions, from `ld.model`. Call it with parameters to get one."""
+
+    __slots__ = ("_chain",)
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+
+    @property
+    def name(self) -> str:
+        """The name or composition by which `ld.model` knows it."""
+        return self._chain.name
+
+    @property
+    def param_names(self) -> tuple[str, ...]:
+        """In a composition: the outermost stage's first, the baseline's last."""
+        return self._chain.names
+
+    def __call__(self, /, *positional: Any, **params: ArrayLike) -> Distribution:
+        """The distribution with these parameters, which are given by name and may be arrays."""
+        if positional:
+            example = ", ".join(f"{name}=..." for name in self.param_names)
+            raise TypeError(f"{self.name}: papers disagree on order, so give names: {example}")
+        return Distribution(make_law(self._chain, params))
+
+    def evaluate(self, function: str, x: ArrayLike, /, **params: ArrayLike) -> Numbers:
+        """A function such as "logpdf" at x, with NaN wherever a parameter is outside its domain.
+
+        This is for optimisers and samplers, which try such values.
+        """
+        chain = self._chain
+        if function not in PUBLIC_FUNCTIONS:
+            known = ", ".join(PUBLIC_FUNCTIONS)
+            raise ParameterError(f"no function {function!r}; there are {known}.")
+        check_names(chain, params, complete=True)
+        points = as_floats(x, f"the argument of {function}")
+        given = {name: as_floats(params[name], f"{chain.name}: {name}") for name in chain.names}
+        check_broadcast(chain, {"the argument": points, **given})
+        usable: list[Any] = []
+        for parameter, value in zip(chain.parameters, given.values(), strict=True):
+            valid = parameter.domain.contains(value)
+            if not np.all(valid):
+                points = np.where(valid, points, np.nan)
+                value = np.where(valid, value, max(parameter.domain.low, 0.0) + 1)
+            usable.append(value if value.ndim else float(value))
+        result = Law(chain, tuple(usable))(function, points)
+        return result if result.ndim else float(result)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and other.name == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {', '.join(self.param_names)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._chain,)
+
+
+def model(spec: str | Model) -> Model:
+    """The model with this name ("ngew") or composition ("kumaraswamy(weibull)"), in any case."""
+    return spec if isinstance(spec, Model) else Model(parse(spec))

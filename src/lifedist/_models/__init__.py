@@ -1,0 +1,1 @@
+"""Parameters, the catalogue and the spec parser: from a name to a Chain."""

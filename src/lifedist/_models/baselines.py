@@ -1,0 +1,100 @@
+"""The baselines: laws that take a time to a probability."""
+
+from lifedist._models.chain import Stage
+from lifedist._models.parameters import Domain, Parameter, rate, scale, shape, time_exponent
+from lifedist._models.steps import Reading, divide, multiply, raise_to, stands_for, step
+
+_HAZARD = stands_for(Reading.HAZARD)
+_REVERSED = stands_for(Reading.REVERSED)
+_SHAPE_AND_SCALE = (time_exponent("shape"), scale("scale", exponent="shape"))
+
+BASELINES = (
+    Stage(
+        name="exponential",
+        cdf="1 - exp(-rate x)",
+        parameters=(rate("rate"),),
+        steps=(multiply("rate"), _HAZARD),
+    ),
+    Stage(
+        name="weibull",
+        cdf="1 - exp(-(x/scale)^shape)",
+        parameters=_SHAPE_AND_SCALE,
+        steps=(divide("scale"), raise_to("shape"), _HAZARD),
+        source="Weibull (1951)",
+    ),
+    Stage(
+        name="weibull_rate",
+        cdf="1 - exp(-rate x^shape)",
+        parameters=(
+            Parameter("rate", unit=-1, exponent="shape", absorbs_exponent=True),
+            time_exponent("shape"),
+        ),
+        steps=(raise_to("shape"), multiply("rate"), _HAZARD),
+        source="Weibull (1951)",
+    ),
+    Stage(
+        name="rayleigh",
+        cdf="1 - exp(-b x^2)",
+        parameters=(Parameter("b", unit=-2),),
+        steps=(step("square"), multiply("b"), _HAZARD),
+    ),
+    Stage(
+        name="lognormal",
+        cdf="Phi((log x - mu)/sigma)",
+        parameters=(
+            Parameter("mu", Domain.REAL, typical=(-2, 2), unit=1),
+            Parameter("sigma", typical=(0.2, 3), sharpens=-1),
+        ),
+        steps=(step("divide_by_exp", "mu"), step("root", "sigma"), step("normal"), _HAZARD),
+    ),
+    Stage(
+        name="loglogistic",
+        cdf="1 - 1/(1 + (x/scale)^shape)",
+        parameters=_SHAPE_AND_SCALE,
+        steps=(divide("scale"), raise_to("shape"), stands_for(Reading.ODDS)),
+    ),
+    Stage(
+        name="gompertz",
+        cdf="1 - exp(-(rate/shape)(exp(shape x) - 1))",
+        parameters=(rate("shape"), Parameter("rate", typical=(0.01, 5), unit=-1)),
+        steps=(multiply("shape"), step("expm1"), divide("shape"), multiply("rate"), _HAZARD),
+        source="Gompertz (1825)",
+    ),
+    Stage(
+        name="lomax",
+        cdf="1 - (1 + x/scale)^-shape",
+        parameters=(shape("shape", (0.3, 10)), scale("scale")),
+        steps=(divide("scale"), step("log1p"), multiply("shape"), _HAZARD),
+        source="Lomax (1954)",
+    ),
+    Stage(
+        name="power_lomax",
+        cdf="1 - (1 + x^c/d)^-b",
+        parameters=(
+            shape("b", (0.3, 10)),
+            time_exponent("c"),
+            Parameter("d", unit=1, exponent="c", absorbs_exponent=True),
+        ),
+        steps=(raise_to("c"), divide("d"), step("log1p"), multiply("b"), _HAZARD),
+    ),
+    Stage(
+        name="frechet",
+        cdf="exp(-(x/scale)^-shape)",
+        parameters=_SHAPE_AND_SCALE,
+        steps=(divide("scale"), raise_to("shape"), step("reciprocal"), _REVERSED),
+        source="Fréchet (1927)",
+    ),
+    Stage(
+        name="inverse_rayleigh",
+        cdf="exp(-(lam/x)^2)",
+        parameters=(scale("lam"),),
+        steps=(step("reciprocal"), multiply("lam"), step("square"), _REVERSED),
+    ),
+    Stage(
+        name="power_function",
+        cdf="(x/scale)^shape for x <= scale",
+        parameters=(time_exponent("shape"), scale("scale")),
+        steps=(divide("scale"), step("minus_log"), multiply("shape"), _REVERSED),
+        ceiling="scale",
+    ),
+)

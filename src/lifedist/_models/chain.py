@@ -1,0 +1,121 @@
+"""A model as data: a baseline inside generators, with names for their parameters."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from lifedist._models.parameters import Parameter
+from lifedist._models.steps import Steps
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A catalogue entry for a baseline (time to probability) or a generator (F to G)."""
+
+    name: str
+    cdf: str
+    parameters: tuple[Parameter, ...]
+    steps: Steps
+    source: str = ""
+    neutral: Mapping[str, float] | None = None
+    """Generators: the values, perhaps infinite, at which G = F."""
+    shift: str | None = None
+    """The parameter that is subtracted from the time."""
+    ceiling: str | None = None
+    """Baselines: the parameter at which the support ends."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A stage in a chain. Each of its parameters is bound to a name of the model's, or a number."""
+
+    stage: Stage
+    binding: Mapping[str, str | float] = field(hash=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    name: str
+    layers: tuple[Layer, ...]
+    """The baseline first."""
+    names: tuple[str, ...]
+    """The parameters' names, in the order shown to users."""
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        found = {p.name: p for layer in self.layers for p in _bound_parameters(layer)}
+        return tuple(found[name] for name in self.names)
+
+    @cached_property
+    def spec(self) -> str:
+        """The composition, whatever the model is called."""
+        return spec_of(self.layers)
+
+    @cached_property
+    def shifts(self) -> tuple[str | float, ...]:
+        return tuple(layer.binding[layer.stage.shift] for layer in self.layers if layer.stage.shift)
+
+    @cached_property
+    def ceiling(self) -> str | float | None:
+        baseline = self.layers[0]
+        return baseline.binding[baseline.stage.ceiling] if baseline.stage.ceiling else None
+
+    @cached_property
+    def scalable(self) -> bool:
+        """Whether the family is the same in every unit of time."""
+        return any(p.unit for p in self.layers[0].stage.parameters) and all(
+            isinstance(layer.binding[p.name], str) or layer.binding[p.name] == p.domain.low
+            for layer in self.layers
+            for p in layer.stage.parameters
+            if p.unit
+        )
+
+
+def spec_of(layers: tuple[Layer, ...]) -> str:
+    return "(".join(layer.stage.name for layer in reversed(layers)) + ")" * (len(layers) - 1)
+
+
+def wrap(stage: Stage, inner: Chain | None = None) -> Chain:
+    """A baseline alone, or a generator around a chain. An outer name that clashes gets a suffix."""
+    inner_names = inner.names if inner else ()
+    binding = {p.name: _unused(p.name, inner_names) for p in stage.parameters}
+    return Chain(
+        f"{stage.name}({inner.name})" if inner else stage.name,
+        (*(inner.layers if inner else ()), Layer(stage, binding)),
+        (*binding.values(), *inner_names),
+    )
+
+
+def rebind(chain: Chain, name: str, changes: Mapping[str, str | float]) -> Chain:
+    """The same stages as a model called `name`, with parameters renamed or set to numbers."""
+
+    def changed(bound: str | float) -> str | float:
+        new = changes.get(bound, bound) if isinstance(bound, str) else bound
+        return new if isinstance(new, str) else float(new)
+
+    layers = tuple(
+        Layer(layer.stage, {own: changed(bound) for own, bound in layer.binding.items()})
+        for layer in chain.layers
+    )
+    return Chain(name, layers, tuple(n for n in map(changed, chain.names) if isinstance(n, str)))
+
+
+def _unused(name: str, taken: tuple[str, ...]) -> str:
+    candidates = itertools.chain([name], (f"{name}_{i}" for i in itertools.count(2)))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def _bound_parameters(layer: Layer) -> list[Parameter]:
+    bound = []
+    for parameter in layer.stage.parameters:
+        name = layer.binding[parameter.name]
+        if not isinstance(name, str):
+            continue
+        exponent = layer.binding[parameter.exponent] if parameter.exponent else None
+        if isinstance(exponent, float):
+            unit = parameter.unit * (exponent if parameter.absorbs_exponent else 1)
+            parameter = replace(parameter, unit=unit, absorbs_exponent=False)
+            exponent = None
+        bound.append(replace(parameter, name=name, exponent=exponent))
+    return bound

@@ -1,0 +1,118 @@
+"""The distribution functions of a chain, on arrays of any shape."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from lifedist import _kernel
+from lifedist._kernel import threads
+from lifedist._models.chain import Chain
+from lifedist._models.program import compiled, program
+from lifedist._models.steps import Reading
+from lifedist._typing import Floats
+
+_PIECE = 1 << 17
+"""Points per piece of work: enough to pay for starting a thread."""
+
+# For each function, the kernel's output when the program ends in -log S and when it ends in
+# -log F. Where both will do, the shorter program is used.
+_OUTPUTS: dict[str, tuple[str | None, str | None]] = {
+    "pdf": ("density", "density"),
+    "logpdf": ("log_density", "log_density"),
+    "cdf": ("other_tail", "tail"),
+    "sf": ("tail", "other_tail"),
+    "logcdf": (None, "log_tail"),
+    "logsf": ("log_tail", None),
+    "hazard": ("rate", None),
+    "loghazard": ("log_rate", None),
+    "cumhazard": ("value", None),
+    "logcumhazard": ("log_value", None),
+    "reversed_hazard": (None, "rate"),
+}
+_INVERSES = {"ppf": "cdf", "isf": "sf", "ilogcdf": "logcdf", "ilogsf": "logsf"}
+
+PUBLIC_FUNCTIONS = (*_OUTPUTS, *_INVERSES)
+
+# log(-log S) and log(-log F) each hold both tails, however far out.
+_OUTPUTS |= {"logcumreversed": (None, "log_value"), "logreversed": (None, "log_rate")}
+_INVERSES |= {"ilogcumhazard": "logcumhazard", "ilogcumreversed": "logcumreversed"}
+
+
+@lru_cache(maxsize=8192)
+def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.Function:
+    by_hazard, by_reversed = _OUTPUTS[_INVERSES.get(name, name)]
+    increasing = not by_reversed or (bool(by_hazard) and compiled(chain).nearest is Reading.HAZARD)
+    reading, output = (Reading.HAZARD, by_hazard) if increasing else (Reading.REVERSED, by_reversed)
+    assert output is not None
+    return _kernel.Function(
+        program(chain, reading), output, increasing, name in _INVERSES, log_time
+    )
+
+
+def evaluate(
+    chain: Chain, name: str, x: Floats, values: tuple[Any, ...], *, log_time: bool = False
+) -> Floats:
+    """The function `name` at x, broadcast against `values` (see `values_of`).
+
+    With `log_time`, times in and out are log(x - shift), and densities are of that logarithm.
+    """
+    function = kernel_function(chain, name, log_time)
+    shape = x.shape
+    if not all(isinstance(value, float) for value in values):
+        shape = np.broadcast_shapes(shape, *map(np.shape, values))
+        values = tuple(v.item() if np.size(v) == 1 and np.ndim(v) else v for v in values)
+        values = tuple(_flat(v, shape) if np.ndim(v) else float(v) for v in values)
+    points = _flat(x, shape)
+    out = np.empty(shape)
+    flat_out = out.reshape(-1)
+    if out.size <= _PIECE:
+        function.array(points, values, flat_out)
+        return out
+
+    def work(piece: int) -> None:
+        part = slice(piece * _PIECE, (piece + 1) * _PIECE)
+        own = tuple(v if isinstance(v, float) else v[part] for v in values)
+        function.array(points[part], own, flat_out[part])
+
+    threads.run_pieces(work, math.ceil(out.size / _PIECE))
+    return out
+
+
+def jacobian(
+    chain: Chain, name: str, x: Floats, values: Floats, logged: int = 0
+) -> tuple[Floats, Floats]:
+    """A log-density, log-hazard, log(-log S) or log(-log F), and its derivatives.
+
+    Each row of `values` is evaluated at its row of x, or at all of a one-dimensional x. Value j is
+    given as its logarithm if bit j of `logged` is set. The derivatives have the shape (rows,
+    values + 1, points): in each value (its log, if always positive), and last in log x.
+    """
+    shape = (len(values), x.shape[-1])
+    out, slopes = np.empty(shape), np.empty((shape[0], values.shape[1] + 1, shape[1]))
+    kernel_function(chain, name).jacobian(np.broadcast_to(x, shape), values, logged, out, slopes)
+    return out, slopes
+
+
+def support(chain: Chain, values: tuple[Any, ...]) -> tuple[Any, Any]:
+    code = compiled(chain)
+
+    def at(slot: int | float) -> Any:
+        return values[slot] if isinstance(slot, int) else slot
+
+    start = sum(map(at, code.shifts), 0.0)
+    return start, start + (math.inf if code.ceiling is None else at(code.ceiling))
+
+
+def lambert_w(x: Floats, branch: int = 0) -> Floats:
+    """Lambert's W on branch 0 or -1: NaN where it is not real."""
+    out = np.empty(x.shape)
+    _kernel.lambert_w(np.ravel(x), {0: False, -1: True}[branch], out.reshape(-1))
+    return out
+
+
+def _flat(array: Floats, shape: tuple[int, ...]) -> Floats:
+    if not array.flags.aligned:
+        array = array.copy()
+    return (array if array.shape == shape else np.broadcast_to(array, shape)).reshape(-1)

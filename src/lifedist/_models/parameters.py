@@ -1,0 +1,60 @@
+"""A parameter: its domain, its usual size, and how it changes with the unit of time."""
+
+import enum
+import math
+from dataclasses import dataclass
+
+from lifedist._typing import Flags, Floats
+
+
+class Domain(enum.Enum):
+    """The ends of a range, whether the finite ones belong to it, and the words for it."""
+
+    POSITIVE = (0.0, math.inf, False, "positive and finite")
+    ABOVE_ONE = (1.0, math.inf, False, "greater than 1 and finite")
+    REAL = (-math.inf, math.inf, False, "finite")
+    THRESHOLD = (0.0, math.inf, True, "zero or positive, and finite")
+    WITHIN_ONE = (-1.0, 1.0, True, "between -1 and 1")
+
+    def __init__(self, low: float, high: float, closed: bool, wording: str) -> None:
+        self.low, self.high, self.closed, self.wording = low, high, closed, wording
+        # The kernel is given such a parameter as its distance above `low`, and differentiates
+        # in the logarithm of that distance.
+        self.logarithmic = not closed and math.isfinite(low)
+
+    def contains(self, value: float | Floats) -> bool | Flags:
+        if self.closed:
+            return (value >= self.low) & (value <= self.high) & (value < math.inf)
+        return (value > self.low) & (value < self.high)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    domain: Domain = Domain.POSITIVE
+    typical: tuple[float, float] = (0.2, 5.0)
+    """Where starts are densest and tests draw, for times near 1 (above `low` if logarithmic)."""
+    unit: float = 0.0
+    """Its dimension as a power of time. A real parameter is the logarithm of such a quantity."""
+    exponent: str | None = None
+    """For a scale: the parameter to whose power the time is raised."""
+    absorbs_exponent: bool = False
+    """Whether it stands outside that power, as in rate·x^shape, and so has it in its unit."""
+    sharpens: int = 0
+    """1 if the spread of log T is inversely proportional to it; -1 if proportional."""
+
+
+def shape(name: str, typical: tuple[float, float] = (0.2, 5.0)) -> Parameter:
+    return Parameter(name, typical=typical)
+
+
+def time_exponent(name: str) -> Parameter:
+    return Parameter(name, typical=(0.3, 5.0), sharpens=1)
+
+
+def scale(name: str, exponent: str | None = None) -> Parameter:
+    return Parameter(name, unit=1, exponent=exponent)
+
+
+def rate(name: str) -> Parameter:
+    return Parameter(name, unit=-1)

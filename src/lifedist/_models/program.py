@@ -1,0 +1,102 @@
+"""Turn a Chain into programs for the kernel.
+
+The kernel sees *values*: one for each parameter (less the lower end of its domain, if that is
+open), followed by one for each link.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from lifedist import _kernel
+from lifedist._models.chain import Chain, Layer
+from lifedist._models.parameters import Domain
+from lifedist._models.steps import Argument, Link, Linked, Mark, Reading, conversion
+
+Instruction = tuple[str, tuple[int | float, ...]]
+"""A primitive's name and its arguments: constants, or indices of values."""
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    instructions: tuple[Instruction, ...]
+    """From the shifted time to `reading`."""
+    reading: Reading
+    links: tuple[tuple[int, Link], ...]
+    """For each value after the parameters': the parameter it comes from, and how."""
+    n_values: int
+    shifts: tuple[int | float, ...]
+    ceiling: int | float | None
+
+    @property
+    def nearest(self) -> Reading:
+        """Whichever of -log S and -log F costs less."""
+        rising = self.reading in (Reading.HAZARD, Reading.ODDS)
+        return Reading.HAZARD if rising else Reading.REVERSED
+
+    def ending_in(self, reading: Reading) -> tuple[Instruction, ...]:
+        last = conversion(self.reading, reading)
+        return (*self.instructions, *((step.primitive, ()) for step in last))
+
+
+@lru_cache(maxsize=2048)
+def compiled(chain: Chain) -> Compiled:
+    links: list[tuple[int, Link]] = []
+    instructions: list[Instruction] = []
+    reading = Reading.HAZARD
+    for layer in chain.layers:
+        for item in layer.stage.steps:
+            if isinstance(item, Mark):
+                steps = conversion(reading, item.reading) if item.convert else ()
+                instructions += [(step.primitive, ()) for step in steps]
+                reading = item.reading
+            else:
+                arguments = tuple(_resolve(a, layer, chain, links) for a in item.arguments)
+                instructions.append((item.primitive, arguments))
+
+    def slot(bound: str | float) -> int | float:
+        return chain.names.index(bound) if isinstance(bound, str) else bound
+
+    return Compiled(
+        tuple(instructions),
+        reading,
+        tuple(links),
+        len(chain.names) + len(links),
+        tuple(map(slot, chain.shifts)),
+        None if chain.ceiling is None else slot(chain.ceiling),
+    )
+
+
+@lru_cache(maxsize=4096)
+def program(chain: Chain, reading: Reading) -> _kernel.Program:
+    code = compiled(chain)
+    return _kernel.Program(code.ending_in(reading), code.n_values, code.shifts, code.ceiling)
+
+
+def values_of(chain: Chain, params: Sequence[Any]) -> tuple[Any, ...]:
+    """The kernel's values for valid parameters, each a float or an array, in the chain's order."""
+    values = [
+        param - 1.0 if parameter.domain is Domain.ABOVE_ONE else param
+        for parameter, param in zip(chain.parameters, params, strict=True)
+    ]
+    return (*values, *(link.value(values[source]) for source, link in compiled(chain).links))
+
+
+def _resolve(
+    argument: Argument, layer: Layer, chain: Chain, links: list[tuple[int, Link]]
+) -> int | float:
+    if not isinstance(argument, str | Linked):
+        return float(argument)
+    own = argument.parameter if isinstance(argument, Linked) else argument
+    bound = layer.binding[own]
+    if isinstance(bound, str):
+        if not isinstance(argument, Linked):
+            return chain.names.index(bound)
+        links.append((chain.names.index(bound), argument.link))
+        return len(chain.names) + len(links) - 1
+    domain = next(p.domain for p in layer.stage.parameters if p.name == own)
+    value = bound - domain.low if domain.logarithmic else bound
+    return float(argument.link.value(np.asarray(value))) if isinstance(argument, Linked) else value

@@ -1,0 +1,127 @@
+"""The words in which a stage is written.
+
+A stage is a list of steps on one positive number z. A `Step` applies a primitive of the kernel.
+`read_as` first converts the probability so far to a reading, and `stands_for` declares what z
+means from there on.
+"""
+
+import enum
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifedist._typing import Floats
+
+
+class Reading(enum.Enum):
+    HAZARD = "-log S"
+    REVERSED = "-log F"
+    ODDS = "F/S"
+    ODDS_AGAINST = "S/F"
+
+
+@dataclass(frozen=True)
+class Link:
+    """An argument of a primitive, as a function of a positive parameter's value q."""
+
+    value: Callable[[Floats], Floats]
+    elasticity: Callable[[Floats], Floats]
+    """The derivative in log q: of the argument's log, or of the argument if it may be negative."""
+
+
+@dataclass(frozen=True)
+class Linked:
+    parameter: str
+    link: Link
+
+
+Argument = str | float | Linked
+
+
+@dataclass(frozen=True)
+class Step:
+    primitive: str
+    arguments: tuple[Argument, ...] = ()
+
+
+@dataclass(frozen=True)
+class Mark:
+    reading: Reading
+    convert: bool
+
+
+Steps = tuple[Step | Mark, ...]
+
+
+def step(primitive: str, *arguments: Argument) -> Step:
+    return Step(primitive, arguments)
+
+
+def read_as(reading: Reading) -> Mark:
+    return Mark(reading, convert=True)
+
+
+def stands_for(reading: Reading) -> Mark:
+    return Mark(reading, convert=False)
+
+
+def multiply(by: Argument) -> Step:
+    return step("multiply", by)
+
+
+def divide(by: Argument) -> Step:
+    return step("divide", by)
+
+
+def raise_to(exponent: Argument) -> Step:
+    return step("power", exponent)
+
+
+def power(exponent: Argument) -> Steps:
+    """G = F^exponent."""
+    return read_as(Reading.REVERSED), multiply(exponent)
+
+
+def dual_power(exponent: Argument) -> Steps:
+    """G = 1 - S^exponent."""
+    return read_as(Reading.HAZARD), multiply(exponent)
+
+
+def conversion(source: Reading, target: Reading) -> tuple[Step, ...]:
+    """The shortest way from one reading to another."""
+    return tuple(map(Step, _CONVERSIONS[source, target])) if source is not target else ()
+
+
+_H, _R, _O, _A = Reading
+_CONVERSIONS = {
+    (_H, _R): ("flip",),
+    (_R, _H): ("flip",),
+    (_H, _O): ("expm1",),
+    (_R, _A): ("expm1",),
+    (_O, _H): ("log1p",),
+    (_A, _R): ("log1p",),
+    (_O, _A): ("reciprocal",),
+    (_A, _O): ("reciprocal",),
+    (_H, _A): ("expm1", "reciprocal"),
+    (_R, _O): ("expm1", "reciprocal"),
+    (_O, _R): ("reciprocal", "log1p"),
+    (_A, _H): ("reciprocal", "log1p"),
+}
+
+
+# Named functions rather than lambdas, so that a chain can be pickled.
+def _one_plus(q: Floats) -> Floats:
+    return 1 + q
+
+
+def _share(q: Floats) -> Floats:
+    return q / (1 + q)
+
+
+def _rest(q: Floats) -> Floats:
+    return np.reciprocal(1.0 + q)
+
+
+ONE_PLUS = Link(_one_plus, elasticity=_share)
+SHARE = Link(_share, elasticity=_rest)
