@@ -9,7 +9,7 @@ from lifedist._api.measures import Measures
 
 
 class Distribution(Measures):
-    """A lifetime distribution. Make one by calling a model: `ld.model("weibull")(shape=2, scale=9)`.
+    """A lifetime distribution, made by calling a model: `ld.model("weibull")(shape=2, scale=9)`.
 
     Arguments and parameters broadcast against each other. Scalars give a float.
     """

@@ -61,7 +61,7 @@ def _names_in(spec: str) -> list[tuple[str, int]]:
     """The names in a(b(c)), outermost first, each with its position."""
     tokens = ((match.group(), match.start()) for match in _TOKEN.finditer(spec))
     end = ("", len(spec))
-    names = []
+    names: list[tuple[str, int]] = []
     while True:
         token, at = next(tokens, end)
         if not token.isidentifier():
