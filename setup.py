@@ -15,6 +15,8 @@ FLAGS = [
     "-g0",
     "-fno-trapping-math",
     "-fno-math-errno",
+    # The source is vectorised already; GCC's attempts on the masks only add shuffles.
+    "-fno-tree-slp-vectorize",
     "-Wno-psabi",
     "-Wno-maybe-uninitialized",
 ]

@@ -29,25 +29,31 @@ cdef struct Request:
     bint log_time
 
 
-cdef inline vec finish(Output output, const Pass* walk) noexcept nogil:
-    if output == LOG_VALUE:
-        return with_excess(&walk.point, wide_log(&walk.point.z))
-    cdef vec z = splat(0.0)
-    if output != LOG_RATE and output != RATE:
-        z = narrow(&walk.point.z)
-    if output == VALUE:
-        return z
-    if output == LOG_TAIL:
-        return -z
-    if output == TAIL:
-        return vexp(-z)
-    if output == OTHER_TAIL:
-        return 0.0 - vexpm1(-z)
-    cdef Wide rate = rate_of(walk)
-    rate.power = where(gt(z, DBL_MAX), -HUGE_VAL, rate.power - z)
+cdef inline void finish_rate(Output output, const Pass* walk, vec power, vec* out) noexcept nogil:
     if output == RATE or output == DENSITY:
-        return scaled_exp(rate.factor, rate.power)
-    return log_normal(rate.factor) + rate.power
+        out[0] = scaled_exp(rate_factor(walk), power)
+    else:
+        out[0] = log_normal(rate_factor(walk)) + power
+
+
+cdef void finish(Output output, const Pass* walk, vec* out) noexcept nogil:
+    if output == LOG_VALUE:
+        out[0] = wide_log(&walk.point.z)
+        return
+    if output == LOG_RATE or output == RATE:
+        finish_rate(output, walk, rate_power(walk), out)
+        return
+    cdef vec z = narrow(&walk.point.z)
+    if output == VALUE:
+        out[0] = z
+    elif output == LOG_TAIL:
+        out[0] = -z
+    elif output == TAIL:
+        out[0] = vexp(-z)
+    elif output == OTHER_TAIL:
+        out[0] = vabs(vexpm1(-z))
+    else:
+        finish_rate(output, walk, vmin(rate_power(walk), DBL_MAX) - z, out)
 
 
 cdef vec log_limit(
@@ -63,7 +69,7 @@ cdef vec log_limit(
     for i in range(2):
         walk.time = wide_exp(splat(side * (1099511627776.0 if i else 4096.0)))
         walk_forward(request.code, arguments, &walk, True, NULL)
-        probes[i] = finish(output, &walk)
+        finish(output, &walk, &probes[i])
     cdef vec drift = probes[1] - probes[0]
     return where(gt(drift, 0.01), HUGE_VAL, where(lt(drift, -0.01), -HUGE_VAL, probes[0]))
 
@@ -78,10 +84,10 @@ cdef void mend_outside(
     cdef mask z_is_zero = early if request.increasing else negation(early)
     cdef Output output = request.output
     cdef Output logged = LOG_RATE if output <= RATE else LOG_DENSITY
-    cdef vec mended
+    cdef vec mended, at_ceiling
     if output < LOG_RATE:
         walk.point.z = wide_exp(where(z_is_zero, -HUGE_VAL, HUGE_VAL))
-        mended = finish(output, walk)
+        finish(output, walk, &mended)
     else:
         # Past the end that it counts towards, a hazard is infinite; before its start, 0.
         mended = splat(-HUGE_VAL)
@@ -92,7 +98,8 @@ cdef void mend_outside(
                 mended = where(eq(t, 0.0), log_limit(request, arguments, logged, -1.0), mended)
             if request.code.ceiling != NONE:
                 if logged == LOG_DENSITY or not request.increasing:
-                    mended = where(eq(t, ceiling), finish(logged, walk), mended)
+                    finish(logged, walk, &at_ceiling)
+                    mended = where(eq(t, ceiling), at_ceiling, mended)
             elif logged == LOG_RATE and request.increasing and some(eq(t, HUGE_VAL)):
                 mended = where(eq(t, HUGE_VAL), log_limit(request, arguments, logged, 1.0), mended)
         if output != logged:
@@ -121,47 +128,63 @@ cdef void apply_forward(
     walk_forward(request.code, arguments, &walk, output >= LOG_RATE, NULL)
     if request.log_time:
         walk.time = wide_exp(splat(0.0))
-    block[0] = finish(output, &walk)
+    finish(output, &walk, block)
     if some(walk.outside):
         mend_outside(request, arguments, &walk, block)
+
+
+cdef inline void undo_finish(Output output, vec given, vec* z) noexcept nogil:
+    """The z that gives this output. Negative or NaN if none does."""
+    if output == TAIL:
+        z[0] = -vlog(given)
+    elif output == OTHER_TAIL:
+        z[0] = where(
+            both(ge(given, 0.0), lt(given, 1.0)),
+            -vlog1p(-given),
+            where(eq(given, 1.0), HUGE_VAL, NOT_A_NUMBER),
+        )
+    elif output == LOG_TAIL:
+        z[0] = -given
+    else:
+        z[0] = given
+
+
+cdef void mend_ends(
+    const Request* request, const Argument* arguments, const vec* z, vec* t
+) noexcept nogil:
+    """Put right the quantiles of the probabilities 0 and 1, and of what is no probability."""
+    cdef double least = -HUGE_VAL if request.output == LOG_VALUE else 0.0
+    cdef vec first = splat(-HUGE_VAL if request.log_time else 0.0)
+    cdef vec last = ceiling_of(request.code, arguments)
+    if request.log_time:
+        last = vlog(last)
+    t[0] = where(gt(z[0], least), vmin(t[0], last), NOT_A_NUMBER)
+    t[0] = where(eq(z[0], least), first if request.increasing else last, t[0])
+    t[0] = where(eq(z[0], HUGE_VAL), last if request.increasing else first, t[0])
 
 
 cdef void apply_inverse(
     const Request* request, const Argument* arguments, vec* block
 ) noexcept nogil:
-    cdef vec given = block[0]
-    cdef Output output = request.output
     cdef vec z
-    if output == TAIL:
-        z = -vlog(given)
-    elif output == OTHER_TAIL:
-        z = where(lt(given, 1.0), -vlog1p(-given), where(eq(given, 1.0), HUGE_VAL, NOT_A_NUMBER))
-        z = where(lt(given, 0.0), NOT_A_NUMBER, z)
-    else:
-        z = -given if output == LOG_TAIL else given
-
-    cdef double least = -HUGE_VAL if output == LOG_VALUE else 0.0
+    undo_finish(request.output, block[0], &z)
+    cdef double least = -HUGE_VAL if request.output == LOG_VALUE else 0.0
     cdef mask inside = both(gt(z, least), lt(z, HUGE_VAL))
     cdef Point p
-    if output == LOG_VALUE:
-        p.z = wide_exp(where(inside, z, 0.0))
+    if request.output == LOG_VALUE:
+        put(&p.z, splat(1.0), where(inside, z, 0.0))
     else:
         assign(&p.z, where(inside, z, 1.0), splat(0.0))
     walk_backward(request.code, arguments, &p)
 
-    cdef vec first = splat(-HUGE_VAL if request.log_time else 0.0)
-    cdef vec last = ceiling_of(request.code, arguments)
-    cdef vec t
     if request.log_time:
-        t = with_excess(&p, wide_log(&p.z))
-        last = vlog(last)
+        block[0] = wide_log(&p.z)
     else:
-        t = vmin(narrow(&p.z), last)
-    if some(negation(inside)):
-        t = where(inside, t, NOT_A_NUMBER)
-        t = where(eq(z, least), first if request.increasing else last, t)
-        t = where(eq(z, HUGE_VAL), last if request.increasing else first, t)
-    block[0] = t if request.log_time else t + total_shift(request.code, arguments)
+        block[0] = narrow(&p.z)
+    if request.code.ceiling != NONE or some(negation(inside)):
+        mend_ends(request, arguments, &z, block)
+    if request.code.n_shifts and not request.log_time:
+        block[0] += total_shift(request.code, arguments)
 
 
 cdef inline void apply(
@@ -236,10 +259,9 @@ cdef class Function:
             while start < n:
                 for j in range(code.n_arguments if varying else 0):
                     if code.source[j] != NONE and columns[code.source[j]].data != NULL:
-                        set_argument(
-                            &arguments[j], read_column(columns[code.source[j]], start, n - start)
-                        )
-                block = read_column(points, start, n - start)
+                        read_column(columns[code.source[j]], start, n - start, &block)
+                        set_argument(&arguments[j], block)
+                read_column(points, start, n - start, &block)
                 apply(&self.request, arguments, &block)
                 write_block(&out[start], n - start, block)
                 start += LANES
@@ -278,7 +300,7 @@ cdef class Function:
                 points.stride = x.strides[1]
                 start = 0
                 while start < n:
-                    block = read_column(points, start, n - start)
+                    read_column(points, start, n - start, &block)
                     enter(code, arguments, block, &walk)
                     walk_forward(code, arguments, &walk, True, tape)
                     by_level = splat(1.0 if output == LOG_VALUE else 0.0)
@@ -290,7 +312,7 @@ cdef class Function:
                         code, &walk, tape, by_level, splat(0.0 if output == LOG_VALUE else 1.0),
                         gradient,
                     )
-                    result = finish(output, &walk)
+                    finish(output, &walk, &result)
                     if some(walk.outside):
                         mend_outside(&self.request, arguments, &walk, &result)
                     write_block(&out[row, start], n - start, result)

@@ -64,10 +64,8 @@ cdef inline vec point_terms(Block* b) noexcept nogil:
     visit(b, &b.time, &walk, kind != AT_TAIL, 0)
     cdef vec z = splat(0.0) if kind == AT_RATE else narrow(&walk.point.z)
     cdef vec term = -z
-    cdef Wide rate
     if kind != AT_TAIL:
-        rate = rate_of(&walk)
-        term += log_normal(rate.factor) + rate.power
+        term += log_normal(rate_factor(&walk)) + rate_power(&walk)
 
     cdef mask early, possible
     if some(walk.outside):
@@ -105,15 +103,14 @@ cdef void span_terms(Block* b, vec* term) noexcept nogil:
     cdef vec width = b.until - b.time
     cdef vec[2] nodes
     cdef vec rounding
-    cdef Wide rate
     cdef bint integrated = some(close)
     if integrated:
         for i in range(2):
             x[2 + i] = b.time + width * (0.7886751345948129 if i else 0.2113248654051871)
             visit(b, &x[2 + i], &walks[2 + i], True, 2 + i)
-            rate = rate_of(&walks[2 + i])
             nodes[i] = 0.5 * width * scaled_exp(
-                rate.factor / walks[1].point.z.factor, rate.power - walks[1].point.z.power
+                rate_factor(&walks[2 + i]) / walks[1].point.z.factor,
+                rate_power(&walks[2 + i]) - walks[1].point.z.power,
             )
         # If the two disagree by more than the difference can have lost, the integral is wrong.
         rounding = 1.0 + vabs(wide_log(&walks[1].point.z))

@@ -72,11 +72,16 @@ cdef inline vec with_excess(const Point* p, vec log_z) noexcept nogil:
     return log_z * vexp(p.excess) if p.capped else log_z
 
 
-cdef void cap_exponent(Point* p, const vec* z) noexcept nogil:
-    cdef mask over = gt(z[0], CAP)
+cdef void note_excess(Point* p) noexcept nogil:
     cdef vec excess = with_excess(p, wide_log(&p.z)) - log_normal(splat(CAP))
-    p.excess = where(over, excess, p.excess if p.capped else splat(0.0))
+    p.excess = where(gt(narrow(&p.z), CAP), excess, p.excess if p.capped else splat(0.0))
     p.capped = True
+
+
+cdef inline vec capped(Point* p, vec z) noexcept nogil:
+    if some(gt(z, CAP)):
+        note_excess(p)
+    return vmin(z, CAP)
 
 
 cdef inline vec exponent_of(Point* p) noexcept nogil:
@@ -85,12 +90,7 @@ cdef inline vec exponent_of(Point* p) noexcept nogil:
     A z past CAP is cut down to it, and set_to_log puts the excess back. So a hazard that is an
     ordinary number survives a trip through log F even where the cumulative hazard overflows.
     """
-    cdef vec z = narrow(&p.z)
-    cdef vec uncapped
-    if some(gt(z, CAP)):
-        uncapped = z
-        cap_exponent(p, &uncapped)
-    return vmin(z, CAP)
+    return capped(p, narrow(&p.z))
 
 
 cdef inline void set_to_log(Point* p, mask lanes, vec size) noexcept nogil:

@@ -129,30 +129,42 @@ cdef struct Pass:
     mask outside  # not strictly inside the support, or NaN: these lanes hold a stand-in
 
 
+cdef void enter_with_care(const Code* code, const Argument* arguments, Pass* walk) noexcept nogil:
+    cdef vec t = walk.elapsed
+    cdef vec ceiling = ceiling_of(code, arguments)
+    walk.outside = negation(both(gt(t, 0.0), lt(t, ceiling)))
+    t = where(walk.outside, where(lt(ceiling, HUGE_VAL), ceiling, 1.0), t)
+    assign(&walk.time, t, splat(0.0))
+
+
 cdef inline void enter(
     const Code* code, const Argument* arguments, vec x, Pass* walk
 ) noexcept nogil:
-    cdef vec t = x - total_shift(code, arguments)
-    cdef vec ceiling = ceiling_of(code, arguments)
-    walk.elapsed = t
-    walk.outside = negation(both(gt(t, 0.0), lt(t, ceiling)))
-    if some(walk.outside):
-        t = where(walk.outside, where(lt(ceiling, HUGE_VAL), ceiling, 1.0), t)
-    assign(&walk.time, t, splat(0.0))
+    walk.elapsed = x
+    if code.n_shifts:
+        walk.elapsed = x - total_shift(code, arguments)
+    walk.outside = negation(
+        both(ge(walk.elapsed, 1.0 / FACTOR_LIMIT), le(walk.elapsed, FACTOR_LIMIT))
+    )
+    if code.ceiling != NONE or some(walk.outside):
+        enter_with_care(code, arguments, walk)
+    else:
+        put(&walk.time, walk.elapsed, splat(0.0))
 
 
 cdef inline void walk_forward(
     const Code* code, const Argument* arguments, Pass* walk, bint sloped, Partials* tape
 ) noexcept nogil:
     cdef int i
-    walk.point.z = walk.time
-    walk.point.slope = wide_exp(splat(0.0))
+    put(&walk.point.z, walk.time.factor, walk.time.power)
+    put(&walk.point.slope, splat(1.0), splat(0.0))
     walk.point.sloped = sloped or tape != NULL
     walk.point.capped = False
     for i in range(code.n_steps):
         code.steps[i].primitive.forward(
             &walk.point, &arguments[code.steps[i].first], &tape[i] if tape else NULL
         )
+    absorb_excess(&walk.point)
 
 
 cdef inline void walk_backward(
@@ -163,6 +175,7 @@ cdef inline void walk_backward(
     p.capped = False
     for i in range(code.n_steps - 1, -1, -1):
         code.steps[i].primitive.inverse(p, &arguments[code.steps[i].first], NULL)
+    absorb_excess(p)
 
 
 cdef inline vec differentiate(
@@ -188,9 +201,17 @@ cdef inline vec differentiate(
     return adjoint
 
 
-cdef inline Wide rate_of(const Pass* walk) noexcept nogil:
-    """|dz/dt|. Its factor is a product of three, and may be out of the usual range."""
-    return wide_of(
-        walk.point.slope.factor * walk.point.z.factor / walk.time.factor,
-        with_excess(&walk.point, walk.point.z.power) - walk.time.power + walk.point.slope.power,
-    )
+cdef inline vec rate_factor(const Pass* walk) noexcept nogil:
+    """|dz/dt| is this product of three times e to the rate_power."""
+    return walk.point.slope.factor * walk.point.z.factor / walk.time.factor
+
+
+cdef inline vec rate_power(const Pass* walk) noexcept nogil:
+    return walk.point.z.power - walk.time.power + walk.point.slope.power
+
+
+cdef inline void absorb_excess(Point* p) noexcept nogil:
+    """At the end of a chain no logarithm is left to take the excess back."""
+    if p.capped:
+        p.z.power *= vexp(p.excess)
+        p.capped = False

@@ -62,27 +62,28 @@ cdef Column column_of(const double[:] array) noexcept:
     return column
 
 
-cdef inline vec read_block(const double* start, Py_ssize_t count) noexcept nogil:
+cdef inline void read_column(
+    Column column, Py_ssize_t start, Py_ssize_t count, vec* block
+) noexcept nogil:
     """Spare lanes repeat the last value, so that they take no branch of their own."""
-    cdef double[LANES] lanes
-    cdef int i
-    if count >= LANES:
-        return load(start)
-    store(lanes, splat(start[count - 1]))
-    for i in range(count):
-        lanes[i] = start[i]
-    return load(lanes)
-
-
-cdef inline vec read_column(Column column, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
-    cdef double[LANES] lanes
     cdef const char* first = column.data + start * column.stride
     cdef int i
-    if column.stride == sizeof(double):
-        return read_block(<const double*> first, count)
-    for i in range(LANES):
-        lanes[i] = (<const double*> (first + min(i, count - 1) * column.stride))[0]
-    return load(lanes)
+    if count >= LANES and column.stride == sizeof(double):
+        block[0] = load(<const double*> first)
+        return
+    count = min(count, LANES)
+    block[0] = splat((<const double*> (first + (count - 1) * column.stride))[0])
+    for i in range(count):
+        (<double*> block)[i] = (<const double*> (first + i * column.stride))[0]
+
+
+cdef inline vec read_block(const double* start, Py_ssize_t count) noexcept nogil:
+    cdef Column column
+    cdef vec block
+    column.data = <const char*> start
+    column.stride = sizeof(double)
+    read_column(column, 0, count, &block)
+    return block
 
 
 cdef inline void write_block(double* start, Py_ssize_t count, vec block) noexcept nogil:

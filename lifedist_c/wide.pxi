@@ -25,6 +25,12 @@ cdef inline Wide wide_of(vec factor, vec power) noexcept nogil:
     return w
 
 
+cdef inline void put(Wide* w, vec factor, vec power) noexcept nogil:
+    """w = wide_of(factor, power), without the copies that a struct by value costs."""
+    w.factor = factor
+    w.power = power
+
+
 cdef inline Wide wide_exp(vec power) noexcept nogil:
     return wide_of(splat(1.0), power)
 
@@ -53,8 +59,7 @@ cdef void bring_into_range(Wide* w) noexcept nogil:
 
 cdef inline void assign(Wide* w, vec factor, vec power) noexcept nogil:
     """Set w to factor · e^power, for any factor from 0 to infinity."""
-    w.factor = factor
-    w.power = power
+    put(w, factor, power)
     if some(out_of_range(factor)):
         bring_into_range(w)
 
@@ -65,20 +70,14 @@ cdef inline Wide widen(vec number) noexcept nogil:
     return w
 
 
-cdef void rescale_far(Wide* w, const vec* by) noexcept nogil:
-    cdef vec product = w.factor * by[0]
-    cdef Wide far = widen(by[0])
-    assign(&far, far.factor * w.factor, far.power + w.power)
-    w[0] = wide_where(out_of_range(product), far, wide_of(product, w.power))
-
-
 cdef inline void rescale(Wide* w, vec by) noexcept nogil:
     """Multiply w by any positive double."""
     cdef vec product = w.factor * by
-    cdef vec far
-    if some(out_of_range(product)):
-        far = by
-        rescale_far(w, &far)
+    cdef mask beyond = out_of_range(product)
+    cdef Wide far
+    if some(beyond):
+        assign(&far, by, w.power)
+        assign(w, where(beyond, far.factor * w.factor, product), where(beyond, far.power, w.power))
     else:
         w.factor = product
 

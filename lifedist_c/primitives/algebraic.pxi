@@ -40,7 +40,10 @@ register("divide_by_exp", divide_by_exp, multiply_by_exp, 1)
 
 
 cdef inline void raise_to(Point* p, vec exponent, Partials* d, double sign) noexcept nogil:
-    p.z = wide_exp(exponent * wide_log(&p.z))
+    if some(ne(p.z.factor, 1.0)):
+        put(&p.z, splat(1.0), exponent * (log_normal(p.z.factor) + p.z.power))
+    else:
+        p.z.power *= exponent
     steepen(p, exponent)
     if d:
         affine_partials(d, exponent, sign * p.z.power, sign)
@@ -77,7 +80,7 @@ register("square_root", square_root, square, 0)
 
 
 cdef void reciprocal(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    p.z = wide_of(splat(1.0) / p.z.factor, -p.z.power)
+    put(&p.z, splat(1.0) / p.z.factor, -p.z.power)
     if d:
         affine_partials(d, splat(-1.0), splat(0.0), 0.0)
 

@@ -1,78 +1,95 @@
 # Maps between the readings of a probability: -log S, -log F and the odds.
 
-cdef void flip(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    """-log(1 - e^-z): from -log S to -log F, and back."""
-    cdef vec z = vmax(exponent_of(p), TINY)
+cdef inline bint is_ordinary(vec z, double limit) noexcept nogil:
+    return not some(either(le(z, TINY), ge(z, limit)))
+
+
+# Each map is written once, with a flag for whether a block reaches the far tails. The flag is a
+# constant where the body is inlined, so ordinary blocks run straight through.
+
+cdef inline void flip_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
     cdef vec tail
     cdef vec rest = -expm1_and_exp(-vmin(z, FAR), &tail)
     cdef vec result = -log_pair(rest, -tail)
-    cdef mask tiny = le(z, TINY)
-    cdef mask far = gt(z, FAR)
-    cdef vec size
-    if some(either(tiny, far)):
+    cdef vec size, elasticity
+    if extreme:
         size = -wide_log(&p.z)
-        p.z = wide_where(far, wide_exp(-z), wide_of(result, splat(0.0)))
-        set_to_log(p, tiny, size)
-        result = where(tiny, vmin(size, DBL_MAX), result)
+        put(&p.z, where(gt(z, FAR), 1.0, result), where(gt(z, FAR), -z, 0.0))
+        set_to_log(p, le(z, TINY), size)
+        result = where(le(z, TINY), vmin(size, DBL_MAX), result)
     else:
-        p.z = wide_of(result, splat(0.0))
-
-    cdef vec elasticity
+        put(&p.z, result, splat(0.0))
     if p.sloped:
         elasticity = z * tail / (rest * result)
-        steepen(p, elasticity)
         if d:
             d.level = -elasticity
             d.bend = 1.0 - z * (result - tail) / (rest * result)
+        rescale(&p.slope, elasticity)
+
+
+cdef void flip(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """-log(1 - e^-z): from -log S to -log F, and back."""
+    cdef vec z = narrow(&p.z)
+    if is_ordinary(z, FAR):
+        flip_of(p, z, d, False)
+    else:
+        flip_of(p, vmax(capped(p, z), TINY), d, True)
 
 
 register("flip", flip, flip, 0)
 
 
-cdef void expm1(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    """e^z - 1: from -log S to the odds."""
-    cdef vec z = vmax(exponent_of(p), TINY)
+cdef inline void expm1_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
     cdef vec near = vmin(z, FAR)
     cdef vec result = vexpm1(near)
-    cdef mask tiny = le(z, TINY)
-    cdef mask far = gt(z, FAR)
-    if some(either(tiny, far)):
-        p.z = wide_where(tiny, p.z, wide_where(far, wide_exp(z), wide_of(result, splat(0.0))))
-    else:
-        p.z = wide_of(result, splat(0.0))
-
     cdef vec ratio
+    if extreme:
+        p.z.factor = where(le(z, TINY), p.z.factor, where(gt(z, FAR), 1.0, result))
+        p.z.power = where(le(z, TINY), p.z.power, where(gt(z, FAR), z, 0.0))
+    else:
+        put(&p.z, result, splat(0.0))
     if p.sloped:
         ratio = near / result
-        steepen(p, z + ratio)
         if d:
             d.level = z + ratio
             d.bend = 1.0 - ratio
+        rescale(&p.slope, z + ratio)
+
+
+cdef void expm1(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """e^z - 1: from -log S to the odds."""
+    cdef vec z = narrow(&p.z)
+    if is_ordinary(z, FAR):
+        expm1_of(p, z, d, False)
+    else:
+        expm1_of(p, vmax(capped(p, z), TINY), d, True)
+
+
+cdef inline void log1p_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
+    cdef vec result = vlog1p(z)
+    cdef vec size, elasticity
+    if extreme:
+        size = wide_log(&p.z)
+        put(&p.z, where(le(z, TINY), p.z.factor, result), where(le(z, TINY), p.z.power, 0.0))
+        set_to_log(p, ge(z, 1.0 / TINY), size)
+        result = where(ge(z, 1.0 / TINY), vmin(size, DBL_MAX), result)
+    else:
+        put(&p.z, result, splat(0.0))
+    if p.sloped:
+        elasticity = z / (1.0 + z) / result
+        if d:
+            d.level = elasticity
+            d.bend = splat(1.0) / (1.0 + z) - elasticity
+        rescale(&p.slope, elasticity)
 
 
 cdef void log1p(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """log(1 + z): from the odds to -log S."""
-    cdef vec z = vmin(vmax(narrow(&p.z), TINY), 1.0 / TINY)
-    cdef vec result = vlog1p(z)
-    cdef mask tiny = le(z, TINY)
-    cdef mask huge = ge(z, 1.0 / TINY)
-    cdef vec size
-    if some(either(tiny, huge)):
-        size = wide_log(&p.z)
-        p.z = wide_where(tiny, p.z, wide_of(result, splat(0.0)))
-        set_to_log(p, huge, size)
-        result = where(huge, vmin(size, DBL_MAX), result)
+    cdef vec z = narrow(&p.z)
+    if is_ordinary(z, 1.0 / TINY):
+        log1p_of(p, z, d, False)
     else:
-        p.z = wide_of(result, splat(0.0))
-
-    cdef vec share, elasticity
-    if p.sloped:
-        share = splat(1.0) / (1.0 + z)
-        elasticity = z * share / result
-        steepen(p, elasticity)
-        if d:
-            d.level = elasticity
-            d.bend = share - elasticity
+        log1p_of(p, vmin(vmax(z, TINY), 1.0 / TINY), d, True)
 
 
 register("expm1", expm1, log1p, 0)
