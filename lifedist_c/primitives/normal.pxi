@@ -39,14 +39,19 @@ cdef void normal(Point* p, const Argument* a, Partials* d) noexcept nogil:
         d.bend = where(upper, 1.0, tail / (1.0 - tail)) / mills - score - elasticity
 
 
-cdef void normal_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    """Starts from Abramowitz and Stegun's 26.2.22, which is within 3e-3."""
+cdef vec rough_score(const Point* p, vec* log_cdf) noexcept nogil:
+    """The normal score at which -log S is z, within 3e-3 (Abramowitz and Stegun, 26.2.22)."""
     cdef vec image = narrow(&p.z)
     cdef mask upper = gt(image, M_LN2)
-    cdef vec lower_log = where(lt(image, TINY), wide_log(&p.z), vlog(-vexpm1(-image)))
-    cdef vec t = vsqrt(2.0 * vmin(where(upper, image, -lower_log), 1e307))
+    log_cdf[0] = where(lt(image, TINY), wide_log(&p.z), vlog(-vexpm1(-image)))
+    cdef vec t = vsqrt(2.0 * vmin(where(upper, image, -log_cdf[0]), 1e307))
     t -= (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t))
-    cdef Wide guess = wide_exp(where(upper, t, -t))
+    return where(upper, t, -t)
+
+
+cdef void normal_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    cdef vec log_cdf
+    cdef Wide guess = wide_exp(rough_score(p, &log_cdf))
     solve(normal, p, a, &guess)
 
 

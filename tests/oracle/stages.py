@@ -37,11 +37,27 @@ def power_garima(f, s, alpha, beta, lam):
     return from_cumhazard(z - mp.log1p(z / (2 + beta)))
 
 
+def gamma(z, a):
+    if z < a:
+        f = mp.gammainc(a, 0, z, regularized=True)
+        return f, 1 - f
+    s = mp.gammainc(a, z, mp.inf, regularized=True)
+    return 1 - s, s
+
+
+def beta(f, s, a, b):
+    if f * (b + 1) > s * (a + 1):
+        return beta(s, f, b, a)[::-1]
+    g = f**a * s**b * mp.hyp2f1(a + b, 1, a + 1, f) / (a * mp.beta(a, b))
+    return g, 1 - g
+
+
 BASELINES = {
     "exponential": lambda x, rate: from_cumhazard(rate * x),
     "weibull": lambda x, shape, scale: from_cumhazard((x / scale) ** shape),
     "weibull_rate": lambda x, rate, shape: from_cumhazard(rate * x**shape),
     "rayleigh": lambda x, b: from_cumhazard(b * x**2),
+    "gamma": lambda x, shape, rate: gamma(rate * x, shape),
     "lognormal": lambda x, mu, sigma: (
         mp.ncdf((mp.log(x) - mu) / sigma),
         mp.ncdf((mu - mp.log(x)) / sigma),
@@ -61,6 +77,8 @@ GENERATORS = {
     "marshall_olkin": lambda f, s, tilt: normalised(f, tilt * s),
     "kp": lambda f, s, k: (k * f / (k - 1 + f), (k - 1) * s / (k - 1 + f)),
     "kumaraswamy": lambda f, s, a, b: dual_power(*power(f, s, a), b),
+    "beta": beta,
+    "transmuted": lambda f, s, lam: (f * (f + (1 + lam) * s), s * (s + (1 - lam) * f)),
     "topp_leone": lambda f, s, theta: power(f * (1 + s), s**2, theta),
     "topp_leone_ii": lambda f, s, a: dual_power(f**2, s * (1 + f), a),
     "flexible": lambda f, s, a: from_log_cdf(log_of(f, s) - s / a),

@@ -39,6 +39,12 @@ BASELINES = (
         steps=(step("square"), multiply("b"), _HAZARD),
     ),
     Stage(
+        name="gamma",
+        cdf="P(shape, rate x)",
+        parameters=(shape("shape", (0.3, 10)), rate("rate")),
+        steps=(multiply("rate"), step("gamma", "shape"), _HAZARD),
+    ),
+    Stage(
         name="lognormal",
         cdf="Phi((log x - mu)/sigma)",
         parameters=(

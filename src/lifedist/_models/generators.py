@@ -62,6 +62,22 @@ GENERATORS = (
         source="Cordeiro and de Castro (2011)",
     ),
     Stage(
+        name="beta",
+        cdf="I_F(a, b)",
+        parameters=(shape("a"), shape("b")),
+        steps=(read_as(Reading.ODDS), step("beta", "a", "b"), stands_for(Reading.HAZARD)),
+        neutral={"a": 1, "b": 1},
+        source="Eugene, Lee and Famoye (2002)",
+    ),
+    Stage(
+        name="transmuted",
+        cdf="(1 + lam) F - lam F^2",
+        parameters=(Parameter("lam", Domain.WITHIN_ONE, typical=(-1, 1)),),
+        steps=(read_as(Reading.ODDS), step("transmuted", "lam")),
+        neutral={"lam": 0},
+        source="Shaw and Buckley (2007)",
+    ),
+    Stage(
         name="topp_leone",
         cdf="(1 - S^2)^theta",
         parameters=(shape("theta", (0.1, 10)),),

@@ -84,6 +84,7 @@ CLASSIC = (
     "weibull",
     "weibull3",
     "exponentiated_weibull",
+    "gamma",
     "lognormal",
     "loglogistic",
     "gompertz",

@@ -1,0 +1,103 @@
+"""What there is to choose from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, overload
+
+from lifedist._models import named
+from lifedist._models.spec import BASELINES, GENERATORS, NAMED, parse
+from lifedist._report.table import Column, Table, as_html, as_text
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One name in the catalogue."""
+
+    name: str
+    kind: str
+    """"published", "baseline", "generator" or "named"."""
+    param_names: tuple[str, ...]
+    definition: str
+    """The CDF of a baseline or generator; the composition of any other model."""
+    title: str
+    source: str
+
+
+_HEADINGS = {
+    "published": ("Published models", "composition"),
+    "baseline": ("Baselines", "CDF"),
+    "generator": ('Generators: wrap any model, as in "kumaraswamy(weibull)"', "CDF (S = 1 - F)"),
+    "named": ("Other named models", "composition"),
+}
+
+
+class Catalogue(Sequence[Entry]):
+    """A sequence of entries that prints as a table. Index it by position or by name."""
+
+    __slots__ = ("_entries",)
+
+    def __init__(self, entries: tuple[Entry, ...]) -> None:
+        self._entries = entries
+
+    @overload
+    def __getitem__(self, key: int | str) -> Entry: ...
+    @overload
+    def __getitem__(self, key: slice) -> "Catalogue": ...
+    def __getitem__(self, key: int | str | slice) -> "Entry | Catalogue":
+        if isinstance(key, str):
+            return {entry.name: entry for entry in self}[key.lower()]
+        return Catalogue(self._entries[key]) if isinstance(key, slice) else self._entries[key]
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(self._entries)
+
+    def __contains__(self, item: object) -> bool:
+        wanted = item.lower() if isinstance(item, str) else item
+        return any(wanted in (entry, entry.name) for entry in self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `lifedist models --json` prints."""
+        entries = [{**asdict(entry), "param_names": list(entry.param_names)} for entry in self]
+        return {"schema": 1, "entries": entries}
+
+    def _tables(self) -> Iterator[Table]:
+        for kind, (title, definition) in _HEADINGS.items():
+            rows = [
+                (e.name, ", ".join(e.param_names), e.definition) for e in self if e.kind == kind
+            ]
+            if rows:
+                columns = (Column("name"), Column("parameters"), Column(definition))
+                yield Table(columns, tuple(rows), title)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(as_text, self._tables()))
+
+    def _repr_html_(self) -> str:
+        return "".join(map(as_html, self._tables()))
+
+
+def _composition(entry: named.Named, kind: str) -> Entry:
+    chain = parse(entry.name)
+    held = [
+        f"{own} = {bound:g}"
+        for layer in reversed(chain.layers)
+        for own, bound in layer.binding.items()
+        if not isinstance(bound, str)
+    ]
+    definition = chain.spec + (f" with {', '.join(held)}" if held else "")
+    return Entry(entry.name, kind, chain.names, definition, entry.title, entry.source)
+
+
+def catalogue() -> Catalogue:
+    """The published models, baselines, generators and other named models."""
+    published = [_composition(entry, "published") for entry in named.PUBLISHED]
+    stages = [
+        Entry(s.name, kind, tuple(p.name for p in s.parameters), s.cdf, "", s.source)
+        for kind, group in (("baseline", BASELINES), ("generator", GENERATORS))
+        for s in group.values()
+    ]
+    others = [_composition(e, "named") for e in NAMED.values() if e not in named.PUBLISHED]
+    return Catalogue((*published, *stages, *others))
