@@ -1,0 +1,110 @@
+"""The speed and memory of the distribution functions: python -m benchmarks.evaluation."""
+
+import time
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+import lifedist as ld
+from benchmarks.formulas import FORMULAS
+from benchmarks.harness import check_same, fastest, heading, peak_bytes, report
+from lifedist._api.distribution import Distribution
+
+POINTS = 2**20
+OURS = ld.model("exponentiated_weibull")(alpha=2.5, shape=1.7, scale=3.0)
+SCIPY = stats.exponweib(2.5, 1.7, scale=3.0)
+
+
+def per_point(seconds: list[float], points: int = POINTS) -> list[float]:
+    return [1e9 * s / points for s in seconds]
+
+
+def beside_scipy() -> None:
+    heading("Exponentiated Weibull, ns per point", theirs="SciPy")
+    x, p = OURS.rvs(POINTS, rng=1), np.random.default_rng(2).random(POINTS)
+    for name, given, target in (("logpdf", x, 12), ("cdf", x, 6), ("sf", x, 6), ("ppf", p, 6)):
+        ours, theirs = (partial(getattr(d, name), given) for d in (OURS, SCIPY))
+        check_same(name, ours(), theirs(), atol=1e-12)
+        report(name, *per_point(fastest(ours, theirs)), at_least=target)
+
+    def draw_ours() -> object:
+        return OURS.rvs(POINTS, rng=3)
+
+    def draw_theirs() -> object:
+        return SCIPY.rvs(POINTS, random_state=np.random.default_rng(3))
+
+    check_same("rvs", draw_ours(), draw_theirs())
+    report("rvs", *per_point(fastest(draw_ours, draw_theirs)), at_least=3)
+
+
+def beside_numpy() -> None:
+    heading("Published models' logpdf, ns per point")
+    for name, formula in FORMULAS.items():
+        d = ld.model(name)(**formula.params)
+        x = d.rvs(POINTS, rng=1)
+        rivals = [partial(f, x, **formula.params) for f in (formula.plain, formula.in_place)]
+        for rival in rivals:
+            check_same(name, d.logpdf(x), rival(), atol=1e-8)
+        ours, plain, in_place = per_point(fastest(partial(d.logpdf, x), *rivals))
+        report(f"{name}, beside plain NumPy", ours, plain, at_least=2.5)
+        report(f"{name}, beside NumPy in place", ours, in_place, at_least=1.3)
+
+
+def scalar_calls() -> None:
+    heading("One scalar call, microseconds", theirs="SciPy")
+    for name in ("logpdf", "cdf", "ppf"):
+        ours, theirs = (partial(getattr(d, name), 0.7) for d in (OURS, SCIPY))
+        check_same(name, ours(), theirs())
+        report(name, *(1e6 * s for s in fastest(ours, theirs, loops=300)), at_least=20)
+
+
+def two_threads() -> None:
+    heading("2^23 points, ns per point by the wall clock", "2 threads", "1 thread")
+    x = OURS.rvs(2**23, rng=1)
+
+    def on(threads: int) -> object:
+        ld.set_threads(threads)
+        return OURS.logpdf(x)
+
+    check_same("threads", on(2), on(1), rtol=0)
+    seconds = fastest(partial(on, 2), partial(on, 1), repeats=15, clock=time.perf_counter)
+    report("exponentiated Weibull logpdf", *per_point(seconds, x.size), at_least=1.7)
+
+
+def half_in_the_tails(d: Distribution) -> np.ndarray:
+    """Ordinary points, shuffled with as many at which F or S underflows."""
+    rng = np.random.default_rng(4)
+    log_p = -rng.uniform(750, 1000, POINTS // 4)
+    return rng.permutation(np.r_[d.rvs(POINTS // 2, rng=rng), d.ilogcdf(log_p), d.ilogsf(log_p)])
+
+
+def tails() -> None:
+    heading("logpdf where half the points underflow, ns per point", "tails", "ordinary")
+    models = {name: ld.model(name)(**formula.params) for name, formula in FORMULAS.items()}
+    for name, d in {"exponentiated_weibull": OURS, **models}.items():
+        calls = (partial(d.logpdf, x) for x in (half_in_the_tails(d), d.rvs(POINTS, rng=1)))
+        report(name, *per_point(fastest(*calls)))
+
+
+def memory() -> None:
+    heading("Peak extra memory, the result included, MB", theirs="input")
+    x = OURS.rvs(POINTS, rng=1)
+    for work, given in (
+        ("logpdf", x),
+        ("logpdf of a transposed matrix", x.reshape(1024, -1).T),
+    ):
+        report(work, peak_bytes(partial(OURS.logpdf, given)) / 1e6, given.nbytes / 1e6, within=2)
+    report("rvs", peak_bytes(partial(OURS.rvs, POINTS, rng=1)) / 1e6, x.nbytes / 1e6, within=2)
+
+
+def main() -> None:
+    ld.set_threads(1)
+    ld.show_config()
+    for part in (beside_scipy, beside_numpy, scalar_calls, tails, memory, two_threads):
+        part()
+    ld.set_threads(None)
+
+
+if __name__ == "__main__":
+    main()
