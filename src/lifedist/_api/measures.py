@@ -1,11 +1,177 @@
 """Moments and the other measures of a distribution."""
 
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
 from lifedist._api.functions import DistributionFunctions, Numbers
+from lifedist._errors import ParameterError
+from lifedist._measures import information, reliability, shape
+from lifedist._measures.batch import flatten, take
+from lifedist._measures.integrated import central_measure
+from lifedist._measures.moments import moment
+from lifedist._models.chain import rebind, wrap
+from lifedist._models.law import Law, as_floats, check_broadcast
+from lifedist._models.spec import GENERATORS
+from lifedist._typing import Flags, Floats
+
+Method = Literal["auto", "series", "quadrature"]
+_METHODS = ("auto", "series", "quadrature")
+
+
+class HazardShape(NamedTuple):
+    kind: Any
+    """One of "increasing", "decreasing", "constant", "bathtub", "unimodal" and "other"."""
+    turning_points: Any
+    """The times of the hazard's peaks and troughs, in order, as a tuple."""
+
+
+def plain(result: Any) -> Numbers:
+    return result if isinstance(result, np.ndarray) and result.ndim else float(result)
+
+
+def require(name: str, values: Floats, valid: Callable[[Floats], Flags], wording: str) -> None:
+    bad = ~(valid(values) | np.isnan(values))
+    if bad.any():
+        at = [int(i) for i in np.argwhere(bad)[0]]
+        raise ParameterError(
+            f"{name}{at or ''} is {float(values[tuple(at)])!r}; it must be {wording}."
+        )
 
 
 class Measures(DistributionFunctions):
+    """A measure that does not exist is inf; one that is undefined, such as inf/inf, is NaN."""
+
     __slots__ = ()
+
+    def _arguments(self, **given: ArrayLike) -> list[Floats]:
+        law = self._law
+        arrays = {name: as_floats(value, name) for name, value in given.items()}
+        check_broadcast(law.chain, arrays | dict(zip(law.chain.names, law.params, strict=True)))
+        return list(arrays.values())
+
+    def _moment(self, r: Any, t: Any, method: str) -> Numbers:
+        if not isinstance(method, str) or method not in _METHODS:
+            raise ParameterError(
+                f'method is {method!r}; it must be "auto", "series" or "quadrature".'
+            )
+        if type(r) in (int, float) and type(t) is float and abs(r) < 1e300:
+            return plain(moment(self._law, float(r), t, method=method))
+        r, t = self._arguments(r=r, t=t)
+        require("r", r, np.isfinite, "finite")
+        return plain(moment(self._law, r, t, method=method))
+
+    def moment(self, r: ArrayLike, *, method: Method = "auto") -> Numbers:
+        """E X^r, for any real r.
+
+        "series" raises ConvergenceError where no series reaches 1e-8. "auto" takes a series whose
+        error bound is at most 1e-11, and otherwise integrates.
+        """
+        return self._moment(r, math.inf, method)
+
+    def incomplete_moment(self, r: ArrayLike, t: ArrayLike, *, method: Method = "auto") -> Numbers:
+        """The integral of x^r f(x) up to t. The methods are those of `moment`."""
+        return self._moment(r, t, method)
+
+    def mean(self) -> Numbers:
+        """E X: the mean time to failure, or to repair."""
+        return self.moment(1)
+
+    def var(self) -> Numbers:
+        """The variance, also where it is tiny beside the square of the mean."""
+        return plain(central_measure(self._law, order=2))
+
+    def std(self) -> Numbers:
+        """The standard deviation."""
+        return plain(central_measure(self._law, order=2, root=True))
+
+    def skewness(self) -> Numbers:
+        """The third central moment over the cube of the standard deviation."""
+        return plain(central_measure(self._law, order=3))
+
+    def kurtosis(self, *, excess: bool = False) -> Numbers:
+        """The fourth central moment over the square of the variance; less 3 with `excess`."""
+        return plain(central_measure(self._law, order=4)) - (3.0 if excess else 0.0)
 
     def median(self) -> Numbers:
         """The B50 life."""
         return self.ppf(0.5)
+
+    def mode(self) -> Numbers:
+        """The highest peak of the density. An infinite end counts only if there is no other."""
+        return plain(shape.mode(self._law))
+
+    def bowley_skewness(self) -> Numbers:
+        """(Q3 + Q1 - 2 Q2)/(Q3 - Q1) of the quartiles."""
+        return plain(shape.bowley_skewness(self._law))
+
+    def moors_kurtosis(self) -> Numbers:
+        """(E7 - E5 + E3 - E1)/(E6 - E2) of the octiles; 1.233 for a normal law."""
+        return plain(shape.moors_kurtosis(self._law))
+
+    def mgf(self, t: ArrayLike) -> Numbers:
+        """The moment generating function E exp(t X)."""
+        return plain(information.mgf(self._law, *self._arguments(t=t)))
+
+    def entropy(self, *, order: ArrayLike = 1) -> Numbers:
+        """Shannon's entropy in nats, or Rényi's for another positive order."""
+        (orders,) = self._arguments(order=order)
+        require("order", orders, lambda s: (s > 0) & (s < np.inf), "positive and finite")
+        return plain(information.entropy(self._law, orders))
+
+    def mean_residual_life(self, t: ArrayLike) -> Numbers:
+        """E[X - t | X > t]: the life left to a unit that has reached t."""
+        return plain(reliability.mean_residual_life(self._law, *self._arguments(t=t)))
+
+    def mean_past_life(self, t: ArrayLike) -> Numbers:
+        """E[t - X | X <= t]: the mean waiting time since a failure that is found at t."""
+        return plain(reliability.mean_past_life(self._law, *self._arguments(t=t)))
+
+    def restricted_mean(self, t: ArrayLike) -> Numbers:
+        """E min(X, t): the area under the survival curve up to t."""
+        return plain(reliability.restricted_mean(self._law, *self._arguments(t=t)))
+
+    def conditional_sf(self, t: ArrayLike, age: ArrayLike) -> Numbers:
+        """S(age + t)/S(age): the chance that a unit of this age lasts a further t."""
+        return plain(reliability.conditional_sf(self._law, *self._arguments(t=t, age=age)))
+
+    def ttt(self, p: ArrayLike) -> Numbers:
+        """The scaled total time on test: the restricted mean at the p-quantile, over the mean."""
+        return plain(reliability.total_time_on_test(self._law, *self._arguments(p=p)))
+
+    def premium(self, loading: ArrayLike) -> Numbers:
+        """(1 + loading) E X: the insurance premium by the expected value principle."""
+        (loadings,) = self._arguments(loading=loading)
+        require("loading", loadings, lambda w: w >= 0, "zero or positive")
+        with np.errstate(over="ignore", invalid="ignore"):
+            return plain((1 + loadings) * self.mean())
+
+    def hazard_shape(self) -> HazardShape:
+        """The kind of hazard and its turning points; object arrays for array parameters."""
+        law = self._law
+        if not law.shape:
+            return HazardShape(*shape.hazard_shape(law))
+        flat = flatten(law, law.shape)
+        kinds, turns = np.empty(law.shape, dtype=object), np.empty(law.shape, dtype=object)
+        for row, at in enumerate(np.ndindex(law.shape)):
+            kinds[at], turns[at] = shape.hazard_shape(take(flat, row))
+        return HazardShape(kinds, turns)
+
+    def order_statistic(self, k: int, n: int) -> Self:
+        """The distribution of the k-th smallest of n independent lifetimes."""
+        for name, value in (("n", n), ("k", k)):
+            whole = isinstance(value, numbers.Real) and float(value).is_integer()
+            if not whole or not 1 <= value <= n:
+                top = "up" if name == "n" else f"to n = {n}"
+                raise ParameterError(
+                    f"{name} is {value!r}; it must be a whole number from 1 {top}."
+                )
+        law = self._law
+        chain = wrap(GENERATORS["beta"], law.chain)
+        ranks = dict(zip(chain.names, (float(k), float(n - k + 1)), strict=False))
+        name = f"order statistic {int(k)} of {int(n)} from {law.chain.name}"
+        return type(self)(Law(rebind(chain, name, ranks), law.params))

@@ -1,0 +1,42 @@
+"""Measures of two distributions."""
+
+import numpy as np
+
+from lifedist._api.distribution import Distribution
+from lifedist._api.functions import Numbers
+from lifedist._api.measures import plain
+from lifedist._errors import ParameterError
+from lifedist._measures import reliability
+from lifedist._models.law import Law
+
+
+def stress_strength(strength: Distribution, stress: Distribution) -> Numbers:
+    """P(strength > stress) for independent variables, to full precision however small it is.
+
+    For a tiny probability of failure, exchange the arguments rather than subtract from 1.
+    """
+    return plain(reliability.stress_strength(*_laws(strength=strength, stress=stress)))
+
+
+def availability(life: Distribution, repair: Distribution) -> Numbers:
+    """The long-run share of time that a repaired unit works: MTTF/(MTTF + MTTR)."""
+    return plain(reliability.availability(*_laws(life=life, repair=repair)))
+
+
+def law_of(given: object, name: str) -> Law:
+    if not isinstance(given, Distribution):
+        raise ParameterError(
+            f"{name} is of type {type(given).__name__}; it must be a distribution, such as "
+            'ld.model("weibull")(shape=2, scale=9) or a fit\'s .distribution.'
+        )
+    return given._law
+
+
+def _laws(**given: object) -> list[Law]:
+    laws = {name: law_of(value, name) for name, value in given.items()}
+    try:
+        np.broadcast_shapes(*(law.shape for law in laws.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {law.shape}" for name, law in laws.items())
+        raise ParameterError(f"the parameters' shapes do not broadcast: {shapes}.") from None
+    return list(laws.values())

@@ -1,0 +1,113 @@
+"""Laws as rows. Each measure works on flat arrays, one row for each set of parameters."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lifedist._models.evaluate import support
+from lifedist._models.law import Law
+from lifedist._models.parameters import Domain
+from lifedist._typing import Floats
+
+_ROWS = 512
+"""Rows at a time: each takes several hundred nodes of quadrature."""
+
+
+def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
+    """Broadcast the laws and arrays that `measure` takes. A row with a NaN argument gives NaN.
+
+    The measure is given flat arrays, and laws whose parameters are floats or flat arrays.
+    """
+
+    @functools.wraps(measure)
+    def broadcast(*given: Any, **options: Any) -> Floats:
+        shape = np.broadcast_shapes(*(np.shape(item) for item in given))
+        flat = [flatten(item, shape) for item in given]
+        result = np.full(shape, np.nan).reshape(-1)
+        known = np.ones(result.size, dtype=bool)
+        for item in flat:
+            known &= isinstance(item, Law) or ~np.isnan(item)
+        rows = np.flatnonzero(known)
+        with np.errstate(all="ignore"):
+            for first in range(0, rows.size, _ROWS):
+                part = rows[first : first + _ROWS]
+                own = (take(item, part) if isinstance(item, Law) else item[part] for item in flat)
+                result[part] = measure(*own, **options)
+        return result.reshape(shape)
+
+    return broadcast
+
+
+def flatten(item: Any, shape: tuple[int, ...]) -> Any:
+    if isinstance(item, Law):
+        params = (p if isinstance(p, float) else flatten(p, shape) for p in item.params)
+        return Law(item.chain, tuple(params)) if item.shape else item
+    return np.broadcast_to(item, shape).reshape(-1)
+
+
+def take(law: Law, rows: Any) -> Law:
+    """These rows of a flat law. One whole number gives a law of floats."""
+    if not law.shape:
+        return law
+    params = (p if isinstance(p, float) else p[rows] for p in law.params)
+    return Law(law.chain, tuple(p if np.ndim(p) else float(p) for p in params))
+
+
+def each_row(law: Law) -> Floats:
+    """A zero for each row."""
+    return np.zeros(law.shape or 1)
+
+
+def start_of(law: Law) -> Any:
+    return support(law.chain, law.values)[0]
+
+
+def log_elapsed(law: Law, t: Floats) -> Floats:
+    """log(t - start), the coordinate of every measure; -inf up to the start."""
+    return np.log(np.maximum(t - start_of(law), 0.0))
+
+
+def log_lifetime(law: Law, elapsed: Floats) -> Floats:
+    """log t, from log(t - start)."""
+    return np.logaddexp(np.log(start_of(law)), elapsed) if law.chain.shifts else elapsed
+
+
+def log_median(law: Law) -> Floats:
+    return law("ppf", each_row(law) + 0.5, log_time=True)
+
+
+def in_own_unit(law: Law) -> tuple[Law, Floats]:
+    """The law past its start, in a unit near its median or at its ceiling, and the unit's log.
+
+    Log times near 0 resolve a spread of 1e-12, and the last 1e-300 of a bounded support. The
+    parameters are rounded, which only scales the law by a part in 1e16. Where a rate stands
+    outside a power, a tiny spread already implies a median near 1.
+    """
+    chain = law.chain
+    dimensioned = [p for p in chain.parameters if p.unit and p.name not in chain.shifts]
+    if not chain.scalable or any(p.absorbs_exponent for p in dimensioned):
+        return law, each_row(law)
+    given = dict(zip(chain.names, law.params, strict=True))
+    if isinstance(chain.ceiling, str):
+        unit = given[chain.ceiling] + each_row(law)
+    else:
+        unit = np.exp(np.clip(log_median(law), -300, 300))
+    usable = np.ones(unit.shape, dtype=bool)
+    changed = {}
+    for p in dimensioned:
+        old = given[p.name]
+        new = old - p.unit * np.log(unit) if p.domain is Domain.REAL else old / unit**p.unit
+        usable &= p.domain.contains(new)
+        changed[p.name] = new
+    for name, new in changed.items():
+        new = np.where(usable, new, given[name])
+        given[name] = new if law.shape else new.item()
+    return Law(chain, tuple(given.values())), np.where(usable, np.log(unit), 0.0)
+
+
+def described(law: Law) -> str:
+    """A law of floats, for messages."""
+    pairs = zip(law.chain.names, law.params, strict=True)
+    return f"{law.chain.name} at {', '.join(f'{name}={value:.6g}' for name, value in pairs)}"

@@ -1,0 +1,111 @@
+"""Raw, incomplete and central moments by quadrature, on flat rows."""
+
+import math
+
+import numpy as np
+
+from lifedist._measures.batch import (
+    each_row,
+    in_own_unit,
+    log_elapsed,
+    log_lifetime,
+    log_median,
+    rowwise,
+    take,
+)
+from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Side, expectation, trusted
+from lifedist._measures.tails import diverges
+from lifedist._models.law import Law
+from lifedist._typing import Flags, Floats, Indices
+
+MEDIAN_LEVEL = math.log(math.log(2))
+
+
+def _log_power(r: Floats) -> LogIntegrand:
+    return lambda law, rows, elapsed: r[rows] * log_lifetime(law, elapsed)
+
+
+def is_infinite(law: Law, r: Floats, t: Floats) -> Flags:
+    """Whether E[X^r; X <= t] does not exist."""
+    infinite = np.zeros(r.shape, dtype=bool)
+    begun = log_elapsed(law, t) > -np.inf
+    for side, rows in ((UPPER, (r > 0) & (t == np.inf)), (LOWER, (r < 0) & begun)):
+        if rows.any():
+            own, order = take(law, rows), r[rows]
+            infinite[rows] = diverges(own, side, _log_power(order), order.size, "the moment")
+    return infinite
+
+
+@rowwise
+def partial_moment(law: Law, r: Floats, t: Floats) -> Floats:
+    """E[X^r; X <= t]. Each sign of r is integrated towards the end at which x^r is large."""
+    elapsed = log_elapsed(law, t)
+    infinite = is_infinite(law, r, t)
+    logs = np.where(infinite, np.inf, -np.inf)
+    wanted = ~infinite & (elapsed > -np.inf)
+    for side, rows in ((UPPER, wanted & (r > 0)), (LOWER, wanted & (r < 0))):
+        if not rows.any():
+            continue
+        own, log_g = take(law, rows), _log_power(r[rows])
+        level = own(side.level, elapsed[rows], log_time=True)
+        if side is UPPER:
+            whole = np.full(level.shape, -np.inf)
+            logs[rows] = trusted(expectation(own, side, log_g, whole, top=level), own, "a moment")
+        else:
+            given = trusted(expectation(own, side, log_g, level), own, "a moment")
+            logs[rows] = np.where(level < np.inf, given - np.exp(level), -np.inf)
+    return np.where(r == 0, law("cdf", t), np.exp(logs))
+
+
+def log_distance(elapsed: Floats, origin: Floats) -> Floats:
+    """log |y/c - 1|, from log y and log c."""
+    gap = elapsed - origin
+    return np.maximum(gap, 0.0) + np.log(-np.expm1(-np.abs(gap)))
+
+
+@rowwise
+def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
+    """The variance (or its root), the skewness or the kurtosis.
+
+    The powers are integrated about the median, on each side of it. That is within one standard
+    deviation of the mean, so moving them to the mean cancels nothing. A ratio is infinite if only
+    its numerator is, and NaN if the variance is too.
+    """
+    law, log_unit = in_own_unit(law)
+    zeros = each_row(law)
+    if order > 2:
+        no_variance = is_infinite(law, zeros + 2, zeros + np.inf)
+        result = np.where(no_variance, np.nan, np.inf)
+    else:
+        result = zeros + np.inf
+    rows = ~is_infinite(law, zeros + order, zeros + np.inf)
+    if not rows.any():
+        return result
+    law = take(law, rows)
+    median = log_median(law)
+    above, below = (_half_moments(law, side, median, order) for side in (UPPER, LOWER))
+    log_spread = np.logaddexp(above[1], below[1]) / 2
+    powers = np.arange(1, order + 1)[:, None]
+    about_median = np.exp(above - powers * log_spread)
+    about_median += (-1.0) ** powers * np.exp(below - powers * log_spread)
+    m = [np.ones(median.shape), *about_median]
+    central = sum(math.comb(order, j) * m[j] * (-m[1]) ** (order - j) for j in range(order + 1))
+    if order == 2:
+        log_std = np.log(central) / 2 + log_spread + median + log_unit[rows]
+        result[rows] = np.exp(log_std if root else 2 * log_std)
+    else:
+        ratio = central / (m[2] - m[1] ** 2) ** (order / 2)
+        result[rows] = np.where(np.isinf(m[order]), np.inf, ratio)
+    return result
+
+
+def _half_moments(law: Law, side: Side, median: Floats, order: int) -> Floats:
+    """log E[|Y/median - 1|^k; Y on this side of it], with a row for each k from 1 to `order`."""
+    powers, source = np.divmod(np.arange(order * median.size), median.size)
+
+    def log_g(_: Law, rows: Indices, elapsed: Floats) -> Floats:
+        return (powers[rows] + 1) * log_distance(elapsed, median[source[rows]])
+
+    own = take(law, source)
+    halves = expectation(own, side, log_g, np.full(source.shape, MEDIAN_LEVEL))
+    return trusted(halves, own, "a central moment").reshape(order, -1) - math.log(2)

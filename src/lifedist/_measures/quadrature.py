@@ -1,0 +1,137 @@
+"""Expectations by quadrature of the quantile function. Nothing here is shared with the series.
+
+Beyond any point, -log S grows by a unit exponential variable; so does -log F before it. The
+integrals run over v, the logarithm of that variable, so they need no scale, and they are summed
+from logarithms, so neither a heavy tail nor a huge value overflows on the way.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lifedist._errors import ConvergenceError
+from lifedist._measures.batch import described, take
+from lifedist._models.law import Law
+from lifedist._typing import Floats, Indices
+
+_TOLERANCE = 2e-14
+"""For one panel's last Chebyshev coefficients, against the whole integral."""
+_WORST_ERROR = 1e-7
+_PARTS = np.linspace(0.0, 1.0, 4)
+_ROUNDS = 32
+_CROWD = 150
+"""A row with this many unsettled panels is refining rounding noise."""
+_EDGES = np.array([-48, -26, -12, -5, -1.5, 0.5, 2, 3.2, 4.5, 7, 12, 20, 30.0])
+_LOG_RANGE = 750.0
+
+
+def _clenshaw_curtis(degree: int) -> tuple[Floats, Floats, Floats]:
+    """Nodes on [-1, 1], their weights, and the map from values to the last four coefficients.
+
+    The nodes include the ends, so a peak cannot hide between two panels.
+    """
+    nodes = -np.cos(np.pi * np.arange(degree + 1) / degree)
+    to_coefficients = np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, degree))
+    even = np.arange(0, degree + 1, 2)
+    return nodes, 2 / (1 - even**2) @ to_coefficients[even], to_coefficients[-4:].T
+
+
+_NODES, _WEIGHTS, _LAST_COEFFICIENTS = _clenshaw_curtis(32)
+
+
+@dataclass(frozen=True)
+class Side:
+    """A tail of a law, by the names of its functions."""
+
+    level: str
+    """log(-log of the tail's probability)."""
+    inverse: str
+    log_rate: str
+    direction: int
+
+
+UPPER = Side("logcumhazard", "ilogcumhazard", "loghazard", 1)
+LOWER = Side("logcumreversed", "ilogcumreversed", "logreversed", -1)
+
+
+@dataclass(frozen=True)
+class Integral:
+    log: Floats
+    error: Floats
+    """Estimated, and relative."""
+
+
+LogIntegrand = Callable[[Law, Indices, Floats], Floats]
+"""From the rows' law, their indices as a column, and log(x - start), to log g(x)."""
+
+
+def integrate(log_integrand: Callable[[Indices, Floats], Floats], edges: Floats) -> Integral:
+    """For each row of `edges`, the integral of a positive function between its first and last."""
+    n = len(edges)
+    rows = np.repeat(np.arange(n), edges.shape[1] - 1)
+    scale, total, error = np.full(n, -1e300), np.zeros(n), np.zeros(n)
+    for rounds_left in range(_ROUNDS, -1, -1):
+        low, high = edges[:, :-1].ravel(), edges[:, 1:].ravel()
+        wide = high > low
+        rows, low, half = rows[wide], low[wide], (high - low)[wide] / 2
+        points = low[:, None] + half[:, None] * (1 + _NODES)
+        logs = np.minimum(log_integrand(rows[:, None], points), 1e300)
+
+        previous = scale.copy()
+        np.maximum.at(scale, rows, logs.max(axis=1))
+        shrink = np.exp(previous - scale)
+        total, error = total * shrink, error * shrink
+        values = np.exp(logs - scale[rows, None])
+        areas = half * (values @ _WEIGHTS)
+        errors = half * np.abs(values @ _LAST_COEFFICIENTS).max(axis=1)
+
+        tolerance = _TOLERANCE * (1 + np.abs(scale) / 100) * (total + np.bincount(rows, areas, n))
+        split = (errors > tolerance[rows]) & (rounds_left > 0)
+        split &= np.bincount(rows, split, n)[rows] < _CROWD
+        total += np.bincount(rows, np.where(split, 0.0, areas), n)
+        error += np.bincount(rows, np.where(split, 0.0, errors), n)
+        if not split.any():
+            break
+        edges = low[split, None] + 2 * half[split, None] * _PARTS
+        rows = np.repeat(rows[split], len(_PARTS) - 1)
+    return Integral(scale + np.log(total), np.where(total == 0, 0.0, error / total))
+
+
+def expectation(
+    law: Law, side: Side, log_g: LogIntegrand, beyond: Floats, *, top: Any = np.inf
+) -> Integral:
+    """E[g(X) | X lies in the tail whose level is `beyond`], for each row. -inf is the whole law.
+
+    g may be unbounded only towards that side. With `top`, g counts as 0 past that value of v.
+    """
+
+    def log_integrand(rows: Indices, v: Floats) -> Floats:
+        own = take(law, rows)
+        elapsed = own(side.inverse, np.logaddexp(beyond[rows], v), log_time=True)
+        return log_g(own, rows, elapsed) + (v - np.exp(v))
+
+    top = np.broadcast_to(top, beyond.shape)[:, None]
+    edges = np.minimum(_EDGES + np.clip(top, -1e15, 0.0), top)
+    integral = integrate(log_integrand, edges)
+    left_over = np.exp(log_integrand(np.arange(len(top))[:, None], edges[:, -1:]))[:, 0]
+    unfinished = (top[:, 0] > _EDGES[-1]) & (left_over > 0)
+    return replace(integral, error=np.where(unfinished, np.inf, integral.error))
+
+
+def trusted(integral: Integral, law: Law, what: str) -> Floats:
+    """The integral's logarithm, or a ConvergenceError."""
+    fine = (integral.error <= _WORST_ERROR) | (np.abs(integral.log) > _LOG_RANGE)
+    if not fine.all():
+        row = int(np.argmin(fine))
+        error = integral.error[row]
+        reason = (
+            f"its relative error may be {error:.0e}, and {_WORST_ERROR:.0e} is the most accepted"
+            if np.isfinite(error)
+            else "the tail cannot be followed far enough"
+        )
+        raise ConvergenceError(
+            f"{described(take(law, row))}: the integral for {what} did not settle: {reason}."
+        )
+    return integral.log

@@ -1,0 +1,114 @@
+"""Measures of remaining life, and of one law against another."""
+
+import numpy as np
+
+from lifedist._measures.batch import log_elapsed, rowwise, start_of, take
+from lifedist._measures.integrated import is_infinite, log_distance
+from lifedist._measures.moments import moment
+from lifedist._measures.quadrature import LOWER, UPPER, Side, expectation, integrate, trusted
+from lifedist._models.law import Law
+from lifedist._typing import Floats, Indices
+
+_STEEP = 5.0
+"""The log of the elasticity of a tail's probability past which x - t loses too many digits."""
+
+
+@rowwise
+def mean_residual_life(law: Law, t: Floats) -> Floats:
+    """E[X - t | X > t]: 0 past the end of a bounded support, and 1/hazard in the limit."""
+    elapsed = log_elapsed(law, t)
+    result = np.where(t == np.inf, 1 / law("hazard", t), 0.0)
+    infinite = is_infinite(law, np.ones(t.shape), np.full(t.shape, np.inf))
+    rows = ~infinite & (law(UPPER.level, elapsed, log_time=True) < np.inf)
+    if rows.any():
+        result[rows] = _mean_distance(take(law, rows), UPPER, elapsed[rows])
+    return np.where(infinite, np.inf, result + np.maximum(start_of(law) - t, 0.0))
+
+
+@rowwise
+def mean_past_life(law: Law, t: Floats) -> Floats:
+    """E[t - X | X <= t]: 0 up to the start of the support."""
+    elapsed = log_elapsed(law, t)
+    result = np.where(t == np.inf, np.inf, 0.0)
+    rows = (t < np.inf) & (law(LOWER.level, elapsed, log_time=True) < np.inf)
+    if rows.any():
+        result[rows] = _mean_distance(take(law, rows), LOWER, elapsed[rows])
+    return result
+
+
+def _mean_distance(law: Law, side: Side, origin: Floats) -> Floats:
+    """E[|X - t| given that X is on this side of t].
+
+    Where the tail is steep, x - t cancels. By parts the mean is also that of 1/hazard (or of
+    1/reversed hazard), which does not.
+    """
+    steep = law(side.log_rate, origin, log_time=True) > _STEEP
+
+    def log_g(own: Law, rows: Indices, elapsed: Floats) -> Floats:
+        at = origin[rows]
+        direct = np.where(at > -np.inf, at + log_distance(elapsed, at), elapsed)
+        if not steep.any():
+            return direct
+        by_parts = elapsed - own(side.log_rate, elapsed, log_time=True)
+        return np.where(steep[rows], np.where(np.isnan(by_parts), -np.inf, by_parts), direct)
+
+    level = law(side.level, origin, log_time=True)
+    return np.exp(trusted(expectation(law, side, log_g, level), law, "a conditional mean"))
+
+
+@rowwise
+def restricted_mean(law: Law, t: Floats) -> Floats:
+    """E min(X, t)."""
+    survivors = np.where(t > 0, np.exp(np.log(t) + law("logsf", t)), t)
+    survivors = np.where(t <= start_of(law), t, survivors)
+    return moment(law, 1.0, t) + np.where(t < np.inf, survivors, 0.0)
+
+
+@rowwise
+def total_time_on_test(law: Law, p: Floats) -> Floats:
+    """The restricted mean at the p-quantile over the mean; NaN if the mean is infinite."""
+    mean = moment(law, 1.0)
+    return np.where(mean < np.inf, restricted_mean(law, law("ppf", p)) / mean, np.nan)
+
+
+@rowwise
+def conditional_sf(law: Law, t: Floats, age: Floats) -> Floats:
+    """S(age + t)/S(age). Where the cumulative hazards would cancel, the hazard is integrated."""
+    lived = age - start_of(law)
+    before, after = (
+        law("cumhazard", np.log(np.maximum(y, 0.0)), log_time=True) for y in (lived, lived + t)
+    )
+    gained = np.where(after == np.inf, np.inf, after - before)
+    rows = (before > 4) & ~(after > 2 * before) & (t > 0) & (lived + t < np.inf)
+    rows &= law.chain.ceiling is None or after < np.inf
+    if rows.any():
+        own, first, span = take(law, rows), np.log(lived[rows]), np.log1p(t / lived)[rows]
+
+        def log_hazard(at: Indices, share: Floats) -> Floats:
+            return take(own, at)("loghazard", first[at] + span[at] * share, log_time=True)
+
+        mean = integrate(log_hazard, np.tile([0.0, 1.0], (first.size, 1)))
+        gained[rows] = np.exp(trusted(mean, own, "the conditional survival") + np.log(span))
+    return np.where(t <= 0, 1.0, np.exp(-np.maximum(gained, 0.0)))
+
+
+@rowwise
+def stress_strength(strength: Law, stress: Law) -> Floats:
+    """P(strength > stress), as the mean of the strength's survival function at the stress."""
+    n = np.broadcast_shapes(strength.shape, stress.shape, (1,))
+    lead = start_of(stress) - start_of(strength) + np.zeros(n)
+
+    def log_survival(_: Law, rows: Indices, elapsed: Floats) -> Floats:
+        gap = np.log(np.abs(lead[rows]))
+        behind = np.where(elapsed > gap, gap + log_distance(elapsed, gap), -np.inf)
+        seen = np.where(lead[rows] < 0, behind, np.logaddexp(elapsed, gap))
+        return take(strength, rows)("logsf", seen, log_time=True)
+
+    integral = expectation(stress, LOWER, log_survival, np.full(n, -np.inf))
+    return np.minimum(np.exp(trusted(integral, stress, "the stress-strength reliability")), 1.0)
+
+
+@rowwise
+def availability(life: Law, repair: Law) -> Floats:
+    """MTTF/(MTTF + MTTR); NaN if both are infinite."""
+    return 1 / (1 + moment(repair, 1.0) / moment(life, 1.0))

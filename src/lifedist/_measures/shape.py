@@ -1,0 +1,137 @@
+"""The shape of a law: measures from its quantiles, its mode, and the turns of its hazard."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifedist._measures.batch import each_row, in_own_unit, rowwise, start_of, take
+from lifedist._measures.quadrature import LOWER, UPPER
+from lifedist._models.evaluate import support
+from lifedist._models.law import Law
+from lifedist._typing import Floats
+
+_LEVELS = np.concatenate([np.arange(-0.36, 4, 0.005), np.arange(4, 28, 0.05)])
+"""Values of log(-log tail) from the median outwards, at which turns are looked for."""
+_LOG_RANGE = 690.0
+_NOISE = 1e-11
+_STENCIL = np.arange(-3.0, 4.0)
+_DERIVATIVE = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
+_KINDS = {
+    (0, 0): "constant",
+    (1, 0): "increasing",
+    (-1, 0): "decreasing",
+    (-1, 1): "bathtub",
+    (1, 1): "unimodal",
+}
+
+
+def _octiles(law: Law) -> Floats:
+    """Q(i/8)/Q(6/8) - 1 past the start, for i from 0 to 7: no location or scale is left."""
+    law, _ = in_own_unit(law)
+    logs = law("ppf", np.arange(8)[:, None] / 8 + each_row(law), log_time=True)
+    return np.expm1(logs - logs[6])
+
+
+@rowwise
+def bowley_skewness(law: Law) -> Floats:
+    q = _octiles(law)
+    return (q[6] + q[2] - 2 * q[4]) / (q[6] - q[2])
+
+
+@rowwise
+def moors_kurtosis(law: Law) -> Floats:
+    q = _octiles(law)
+    return (q[7] - q[5] + q[3] - q[1]) / (q[6] - q[2])
+
+
+@dataclass(frozen=True)
+class _Course:
+    """The rises and falls of a log-density or log-hazard."""
+
+    first: int
+    """1 if it starts by rising, -1 if by falling, 0 if it is constant."""
+    times: tuple[float, ...]
+    heights: tuple[float, ...]
+    """At the start, at each turn, and at the end."""
+
+
+@rowwise
+def mode(law: Law) -> Floats:
+    return np.array([_mode(take(law, row)) for row in range(each_row(law).size)])
+
+
+def _mode(law: Law) -> float:
+    """The highest peak inside the support. An end is taken if it is finite and higher still."""
+    course = _course(law, "logpdf")
+    start, end = support(law.chain, law.values)
+    places = (start, *course.times, end)
+    peaks = list(range(course.first > 0, len(places), 2))
+    inside = [i for i in peaks if 0 < i < len(places) - 1]
+    if inside:
+        peaks = [i for i in peaks if i in inside or law("logpdf", places[i]) < np.inf]
+    return places[max(peaks, key=course.heights.__getitem__)]
+
+
+def hazard_shape(law: Law) -> tuple[str, tuple[float, ...]]:
+    """For a law of floats: the name of the hazard's shape, and the times at which it turns."""
+    with np.errstate(all="ignore"):
+        course = _course(law, "loghazard")
+    return _KINDS.get((course.first, len(course.times)), "other"), course.times
+
+
+def _course(given: Law, function: str) -> _Course:
+    law, log_unit = in_own_unit(given)
+
+    def curve(elapsed: Floats) -> Floats:
+        return law(function, elapsed, log_time=True) - elapsed
+
+    grid = _grid(law)
+    heights = curve(grid)
+    grid, heights = grid[np.isfinite(heights)], heights[np.isfinite(heights)]
+    first, turns = _turns(heights, _NOISE * (1 + np.abs(grid) + np.abs(heights)))
+    places = np.array([_refined(curve, grid, i) for i in turns])
+    times = start_of(given) + np.exp(places + log_unit)
+    return _Course(first, tuple(times.tolist()), (heights[0], *curve(places), heights[-1]))
+
+
+def _grid(law: Law) -> Floats:
+    """Log times even in probability, and between them even in time, for gaps with little mass."""
+    quantiles = np.concatenate([law(s.inverse, _LEVELS, log_time=True) for s in (LOWER, UPPER)])
+    low, high = law("ppf", [1e-6, 1 - 1e-6], log_time=True)
+    grid = np.concatenate([quantiles, np.linspace(low, high, 1001)])
+    grid = np.clip(grid[~np.isnan(grid)], min(-_LOG_RANGE, low), max(_LOG_RANGE, high))
+    return np.unique(grid if law.chain.ceiling is None else grid[grid < -1e-280])
+
+
+def _turns(heights: Floats, noise: Floats) -> tuple[int, list[int]]:
+    """The first direction, and the indices of the extremes that stand out from rounding noise."""
+    lows, highs = (heights - noise).tolist(), (heights + noise).tolist()
+    first = direction = top = bottom = 0
+    turns = []
+    for i in range(1, len(lows)):
+        top = i if lows[i] > lows[top] else top
+        bottom = i if highs[i] < highs[bottom] else bottom
+        if direction <= 0 and lows[i] > highs[bottom]:
+            turns.append(bottom)
+            direction, top = 1, i
+        elif direction >= 0 and highs[i] < lows[top]:
+            turns.append(top)
+            direction, bottom = -1, i
+        first = first or direction
+    return first, turns[1:]
+
+
+def _refined(curve: Callable[[Floats], Floats], grid: Floats, i: int) -> float:
+    """The zero of the curve's slope near grid[i], by narrowing a bracket."""
+    low, high = grid[max(i - 3, 0)], grid[min(i + 3, grid.size - 1)]
+    step = (high - low) / 24
+    for _ in range(8):
+        points = np.linspace(low, high, 33)
+        slopes = curve(points[:, None] + step * _STENCIL) @ _DERIVATIVE
+        changes = np.flatnonzero(slopes[:-1] * slopes[1:] <= 0)
+        if not changes.size:
+            break
+        nearest = changes[np.argmin(np.abs(points[changes] - grid[i]))]
+        low, high = points[nearest : nearest + 2]
+    return float((low + high) / 2)

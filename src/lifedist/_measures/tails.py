@@ -1,0 +1,48 @@
+"""Whether an expectation exists, read from the chain itself far out in a tail.
+
+With z = -log of the tail's probability, E g(X) is the integral of exp(log g - z) over z. It
+exists if log g grows more slowly than z. The kernel reaches z = 1e100, where all that is left of
+a tail is its class and its index, so no stage needs a rule of its own.
+"""
+
+import numpy as np
+
+from lifedist._errors import ConvergenceError
+from lifedist._measures.batch import described, take
+from lifedist._measures.quadrature import LogIntegrand, Side
+from lifedist._models.law import Law
+from lifedist._typing import Flags, Floats
+
+_PROBES = np.array([1e4, 1e8, 1e50, 1e100])
+_NOISE = 1e-12
+_DRIFT = 1e-9
+
+
+def diverges(law: Law, side: Side, log_g: LogIntegrand, n: int, what: str) -> Flags:
+    """For each of n rows, whether E g(X) is infinite on this side."""
+    rows = np.arange(n)[:, None]
+    own = take(law, rows)
+    elapsed = own(side.inverse, np.log(_PROBES) + np.zeros((n, 1)), log_time=True)
+    logs = log_g(own, rows, elapsed)
+    near, far = (logs[:, 2:] / _PROBES[2:]).T
+    rising = (far > 0) & (far > near * (1 + _DRIFT)) & (near > 0)
+    falling = far < near * (1 - _DRIFT)
+    infinite = rising | (far == np.inf) | (~falling & (far > 1 - _NOISE))
+
+    # Exactly at the index, what is left of the integrand is a power of z.
+    marginal = infinite & (np.abs(far - 1) < _NOISE)
+    undecided = np.isnan(far) | (marginal & (_remaining_power(logs) < -1.01))
+    if undecided.any():
+        row = int(np.argmax(undecided))
+        reason = (
+            "converges too slowly to compute: it lies exactly at the index of a tail"
+            if marginal[row]
+            else "may not exist: the model cannot be evaluated far enough into its tail to tell"
+        )
+        raise ConvergenceError(f"{described(take(law, row))}: {what} {reason}.")
+    return infinite
+
+
+def _remaining_power(logs: Floats) -> Floats:
+    rest = logs[:, :2] - _PROBES[:2]
+    return (rest[:, 1] - rest[:, 0]) / np.log(_PROBES[1] / _PROBES[0])
