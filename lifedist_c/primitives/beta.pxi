@@ -82,8 +82,8 @@ cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec odds = vmin(vmax(narrow(&p.z), 1e-300), 1e300)
     cdef vec log_odds = wide_log(&p.z)
     cdef mask upper = gt(odds, (first + 1.0) / (second + 1.0))
-    cdef mask everywhere = either(upper, negation(upper))
-    cdef vec beyond = take_excess(p, &everywhere, &log_odds)
+    cdef mask lanes = everywhere()
+    cdef vec beyond = take_excess(p, &lanes, &log_odds)
     cdef vec sf = splat(1.0) / (1.0 + odds)
     cdef Place at
     at.a = where(upper, second, first)

@@ -2,10 +2,6 @@
 #
 # Exchanging F with S turns l into -l, so only odds up to 1 need a formula.
 
-cdef inline void invert_some(Wide* w, mask lanes) noexcept nogil:
-    w[0] = wide_where(lanes, wide_of(splat(1.0) / w.factor, -w.power), w[0])
-
-
 cdef inline mask fold_odds(Point* p) noexcept nogil:
     """Replace odds above 1 by their reciprocal, and say which they were."""
     cdef mask folded = gt(narrow(&p.z), 1.0)

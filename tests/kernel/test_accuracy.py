@@ -1,19 +1,15 @@
 """The kernel against mpmath, for probabilities from 1e-300 to 1 - 1e-300."""
 
-import os
-
 import mpmath as mp
 import numpy as np
 import pytest
 
 import lifedist as ld
 from tests import oracle
-from tests.catalogue import EVERY_MODEL, PUBLISHED, draw_parameters, seeded
+from tests.catalogue import EFFORT, EVERY_MODEL, LONGER_CHAINS, PUBLISHED, draw_parameters, seeded
 
 TOLERANCE = 1e-12
 SHAPES = (1e-2, 1e2)
-# LIFEDIST_TEST_EFFORT=20 runs a sweep twenty times as long.
-EFFORT = int(os.environ.get("LIFEDIST_TEST_EFFORT", "1"))
 
 
 def cases(spec):
@@ -33,7 +29,7 @@ def is_inside(d, x):
     return max(low * (1 + 1e-15), 1e-305) < x < min(high * (1 - 1e-15), 1e305)
 
 
-@pytest.mark.parametrize("spec", EVERY_MODEL)
+@pytest.mark.parametrize("spec", EVERY_MODEL + LONGER_CHAINS)
 def test_log_functions_match_mpmath(spec):
     checked = 0
     for params, d, upper, p in cases(spec):
@@ -56,7 +52,7 @@ def logit(spec, params, x):
     return mp.log(f) - mp.log(s)
 
 
-@pytest.mark.parametrize("spec", EVERY_MODEL)
+@pytest.mark.parametrize("spec", EVERY_MODEL + LONGER_CHAINS)
 def test_quantiles_match_mpmath(spec):
     for params, d, upper, p in cases(spec):
         with mp.workdps(oracle.DIGITS):

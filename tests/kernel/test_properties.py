@@ -8,12 +8,13 @@ from scipy import stats
 import lifedist as ld
 from lifedist._models.evaluate import PUBLIC_FUNCTIONS, jacobian
 from lifedist._models.law import make_law
+from lifedist._models.parameters import Domain
 from lifedist._models.program import compiled
 from lifedist._models.spec import parse
 from tests import oracle
-from tests.catalogue import EVERY_MODEL, draw_parameters, seeded
+from tests.catalogue import EFFORT, EVERY_MODEL, LONGER_CHAINS, draw_parameters, seeded
 
-pytestmark = pytest.mark.parametrize("spec", EVERY_MODEL)
+pytestmark = pytest.mark.parametrize("spec", EVERY_MODEL + LONGER_CHAINS)
 
 FORWARD, INVERSE = PUBLIC_FUNCTIONS[:-4], PUBLIC_FUNCTIONS[-4:]
 TIMES = np.concatenate([[0, 5e-324], np.logspace(-308, 308, 300), [1.7e308, np.inf]])
@@ -22,7 +23,7 @@ LEVELS = np.concatenate([[0, 5e-324], np.logspace(-300, -1, 40), np.linspace(0.2
 
 def distributions(spec, span=None, count=8):
     rng = seeded(spec, span)
-    return [ld.model(spec)(**draw_parameters(spec, rng, span)) for _ in range(count)]
+    return [ld.model(spec)(**draw_parameters(spec, rng, span)) for _ in range(count * EFFORT)]
 
 
 def test_the_tails_add_up_to_one(spec):
@@ -88,14 +89,14 @@ def test_no_valid_input_gives_nan(spec, span):
 
 
 def test_nan_and_impossible_probabilities_give_nan(spec):
-    (d,) = distributions(spec, count=1)
+    d = distributions(spec, count=1)[0]
     assert all(np.isnan(getattr(d, name)(np.nan)) for name in PUBLIC_FUNCTIONS)
     assert all(np.isnan(getattr(d, name)(1.5)) for name in INVERSE)
     assert np.isnan([d.ppf(-0.1), d.isf(-0.1)]).all()
 
 
 def test_there_is_nothing_outside_the_support(spec):
-    (d,) = distributions(spec, count=1)
+    d = distributions(spec, count=1)[0]
     low, high = d.support()
     outside = np.array([-np.inf, low - 1, high + 1, np.inf])
     assert d.pdf(outside).tolist() == [0, 0, 0, 0]
@@ -110,7 +111,7 @@ def test_a_point_does_not_depend_on_its_neighbours(spec):
     rows = [draw_parameters(spec, rng, (1e-2, 1e2)) for _ in range(37)]
     model = ld.model(spec)
     together = model(**{name: [row[name] for row in rows] for name in model.param_names})
-    x, p = 10 ** rng.normal(0, 1, 37) ** 5, rng.random(37) ** 40
+    x, p = 10 ** np.clip(rng.normal(0, 1, 37) ** 5, -300, 300), rng.random(37) ** 40
     for name, given in (("logpdf", x), ("logcdf", x), ("hazard", x), ("isf", p)):
         alone = [getattr(model(**row), name)(v) for row, v in zip(rows, given, strict=True)]
         np.testing.assert_array_equal(getattr(together, name)(given), alone)
@@ -124,6 +125,7 @@ def test_random_lifetimes_follow_the_cdf(spec):
 
 def test_derivatives_equal_numerical_ones(spec):
     chain = parse(spec)
+    thresholds = [j for j, p in enumerate(chain.parameters) if p.domain is Domain.THRESHOLD]
     for d in distributions(spec, count=2):
         params, values = d.params, np.array([make_law(chain, d.params).values])
         low, high = d.support()
@@ -132,6 +134,7 @@ def test_derivatives_equal_numerical_ones(spec):
         slopes = by_parameter(chain, values, jacobian(chain, "logpdf", x, values)[1][0])
         for i, point in enumerate(x):
             expected = numerical_gradient(chain, params, point)
+            slopes[thresholds, i] *= min(point, 1)
             scale = np.abs(expected).max()
             np.testing.assert_allclose(slopes[:, i], expected, rtol=1e-8, atol=1e-9 * scale)
 
@@ -149,7 +152,9 @@ def numerical_gradient(chain, params, x):
     moved = []
     for parameter in chain.parameters:
         value, domain = params[parameter.name], parameter.domain
-        value += step * (value - domain.low if domain.logarithmic else 1)
+        # A threshold of 0 must stay well short of a tiny x, so it moves in units of x.
+        unit = min(x, 1) if domain is Domain.THRESHOLD else 1
+        value += step * (value - domain.low if domain.logarithmic else unit)
         moved.append(oracle.logpdf(chain.name, {**params, parameter.name: value}, x))
     moved.append(oracle.logpdf(chain.name, params, x * (1 + step)))
     here = oracle.logpdf(chain.name, params, x)

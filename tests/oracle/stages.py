@@ -52,16 +52,51 @@ def beta(f, s, a, b):
     return g, 1 - g
 
 
+def normal(score):
+    """mpmath's own gives up far out, where three terms of the asymptotic series are exact."""
+    if abs(score) < 1e15:
+        return mp.ncdf(score), mp.ncdf(-score)
+    tail = mp.npdf(score) / abs(score) * (1 - score**-2 + 3 * score**-4)
+    return (tail, 1 - tail) if score < 0 else (1 - tail, tail)
+
+
+def inverse_gaussian(x, mean, shape):
+    with mp.extradps(int(abs(mp.log10(x / mean)) + abs(mp.log10(x / shape)))):
+        root = mp.sqrt(shape / x)
+        f, s = normal(root * (x / mean - 1))
+        reflected = mp.exp(2 * shape / mean) * normal(-root * (x / mean + 1))[0]
+        return f + reflected, s - reflected
+
+
+def lindley(z, theta):
+    return from_cumhazard(z - mp.log1p(z / (1 + theta)))
+
+
+def exponential_tilt(f, s, t):
+    """(exp(t F) - 1)/(exp(t) - 1)."""
+    return normalised(mp.expm1(t * f), mp.exp(t * f) * mp.expm1(t * s)) if t else (f, s)
+
+
+def sine(f, s):
+    return mp.sinpi(f / 2), 2 * mp.sinpi(s / 4) ** 2
+
+
+def odd_weibull(f, s, a, b):
+    return from_cumhazard(a * (f / s) ** b)
+
+
+def half_logistic(f, s, lam):
+    g, rest = dual_power(f, s, lam)
+    return g / (1 + rest), 2 * rest / (1 + rest)
+
+
 BASELINES = {
     "exponential": lambda x, rate: from_cumhazard(rate * x),
     "weibull": lambda x, shape, scale: from_cumhazard((x / scale) ** shape),
     "weibull_rate": lambda x, rate, shape: from_cumhazard(rate * x**shape),
     "rayleigh": lambda x, b: from_cumhazard(b * x**2),
     "gamma": lambda x, shape, rate: gamma(rate * x, shape),
-    "lognormal": lambda x, mu, sigma: (
-        mp.ncdf((mp.log(x) - mu) / sigma),
-        mp.ncdf((mu - mp.log(x)) / sigma),
-    ),
+    "lognormal": lambda x, mu, sigma: normal((mp.log(x) - mu) / sigma),
     "loglogistic": lambda x, shape, scale: normalised((x / scale) ** shape, 1),
     "gompertz": lambda x, shape, rate: from_cumhazard(rate / shape * mp.expm1(shape * x)),
     "lomax": lambda x, shape, scale: from_cumhazard(shape * mp.log1p(x / scale)),
@@ -69,6 +104,20 @@ BASELINES = {
     "frechet": lambda x, shape, scale: from_log_cdf(-((x / scale) ** -shape)),
     "inverse_rayleigh": lambda x, lam: from_log_cdf(-((lam / x) ** 2)),
     "power_function": lambda x, shape, scale: from_log_cdf(shape * min(mp.log(x / scale), 0)),
+    "inverse_exponential": lambda x, lam: from_log_cdf(-lam / x),
+    "inverse_gamma": lambda x, shape, scale: gamma(scale / x, shape)[::-1],
+    "generalized_gamma": lambda x, shape, scale, k: gamma((x / scale) ** shape, k),
+    "inverse_gaussian": inverse_gaussian,
+    "birnbaum_saunders": lambda x, shape, scale: normal((x - scale) / mp.sqrt(x * scale) / shape),
+    "burr_xii": lambda x, c, k, scale: from_cumhazard(k * mp.log1p((x / scale) ** c)),
+    "burr_hatke": lambda x, lam: from_cumhazard(lam * x + mp.log1p(x)),
+    "lindley": lambda x, theta: lindley(theta * x, theta),
+    "logistic_exponential": lambda x, alpha, lam: normalised(mp.expm1(lam * x) ** alpha, 1),
+    "flexible_weibull": lambda x, a, b: from_cumhazard(mp.exp(b * x - a / x)),
+    "inverse_flexible_weibull": lambda x, a, b: from_log_cdf(-mp.exp(a / x - b * x)),
+    "exponential_lomax": lambda x, lam, shape, scale: from_cumhazard(
+        lam * mp.expm1(shape * mp.log1p(x / scale))
+    ),
 }
 
 GENERATORS = {
@@ -86,4 +135,31 @@ GENERATORS = {
         gamma / beta * mp.expm1(-beta * log_of(s, f))
     ),
     "power_garima": power_garima,
+    "garima": lambda f, s, alpha, beta: power_garima(f, s, alpha, beta, 1),
+    "lehmann_ii": dual_power,
+    "exponentiated_generalized": lambda f, s, theta, alpha: power(*dual_power(f, s, theta), alpha),
+    "topp_leone_exponentiated": lambda f, s, theta, alpha: power(
+        *dual_power(*power(f, s, alpha), 2), theta
+    ),
+    "kyurkchiev": lambda f, s: (2 * f / (1 + f), s / (1 + f)),
+    "half_logistic": half_logistic,
+    "alpha_power": lambda f, s, alpha: exponential_tilt(f, s, mp.log(alpha)),
+    "truncated_exponentiated_exponential": lambda f, s, theta, alpha: power(
+        *exponential_tilt(f, s, -theta), alpha
+    ),
+    "dus": lambda f, s: exponential_tilt(f, s, 1),
+    "generalized_dus": lambda f, s, alpha: exponential_tilt(*power(f, s, alpha), 1),
+    "kavya_manoharan": lambda f, s: exponential_tilt(f, s, -1),
+    "kavya_manoharan_weibull": lambda f, s, a, b: exponential_tilt(*odd_weibull(f, s, a, b), -1),
+    "logarithmic": lambda f, s: (-mp.log1p(-f / 2) / mp.ln2, mp.log1p(s) / mp.ln2),
+    "sine": sine,
+    "new_sine": lambda f, s: sine(f * (f + 1) / 2, s * (f + 2) / 2),
+    "tangent": lambda f, s: normalised(mp.sinpi(f / 4), mp.sqrt(2) * mp.sinpi(s / 4)),
+    "minimum_guarantee": lambda f, s: from_log_cdf(-s / f),
+    "weibull_x": lambda f, s, theta, alpha: from_cumhazard((-log_of(s, f) / alpha) ** theta),
+    "gamma_g": lambda f, s, a: gamma(-log_of(s, f), a),
+    "odd_weibull": odd_weibull,
+    "odd_exponential": lambda f, s, a: from_cumhazard(a * f / s),
+    "odd_lindley": lambda f, s, a: lindley(a * f / s, a),
+    "odd_loglogistic": lambda f, s, a: normalised(f**a, s**a),
 }

@@ -77,6 +77,48 @@ OTHERS = (
     Named("tll", "Topp-Leone Lomax", "tlpl", {"c": 1}),
     Named("tlgoira", "Topp-Leone Gompertz inverse Rayleigh", "tlegoira", {"alpha": 1}),
     Named("goira", "Gompertz inverse Rayleigh", "gompertz_g(inverse_rayleigh)"),
+    Named("inverse_weibull", "inverse Weibull, or Fréchet", "frechet"),
+    Named(
+        "generalized_exponential3",
+        "three-parameter generalised exponential",
+        "shifted(generalized_exponential)",
+        order=("alpha", "rate", "loc"),
+        source="Gupta and Kundu (1999)",
+    ),
+    Named("generalized_burr_x", "generalised Burr type X", "exponentiated_weibull"),
+    Named("burr_x2", "Burr type X, with a scale", "exponentiated_weibull", {"shape": 2}),
+    Named("olbh", "odd Lindley Burr-Hatke", "odd_lindley(burr_hatke)"),
+    Named("oebh", "odd exponential Burr-Hatke", "odd_exponential(burr_hatke)"),
+    Named("apie", "alpha power inverse exponential", "alpha_power(inverse_exponential)"),
+    Named("aifw", "inverse flexible Weibull", "inverse_flexible_weibull"),
+    Named(
+        "mo_logistic_exponential",
+        "Marshall-Olkin logistic-exponential",
+        "marshall_olkin(logistic_exponential)",
+        {"tilt": "theta"},
+        order=("alpha", "lam", "theta"),
+    ),
+    Named("exponentiated_lomax", "exponentiated Lomax", "exponentiated(lomax)", {"alpha": "a"}),
+    Named("kumaraswamy_lomax", "Kumaraswamy Lomax", "kumaraswamy(lomax)"),
+    Named("weibull_lomax", "Weibull Lomax", "odd_weibull(lomax)"),
+    Named(
+        "teegoira",
+        "truncated exponentiated exponential Gompertz inverse Rayleigh",
+        "truncated_exponentiated_exponential(goira)",
+    ),
+    Named("begoira", "beta Gompertz inverse Rayleigh", "beta(goira)", {"a": "theta", "b": "alpha"}),
+    Named(
+        "kugoira",
+        "Kumaraswamy Gompertz inverse Rayleigh",
+        "kumaraswamy(goira)",
+        {"a": "theta", "b": "alpha"},
+    ),
+    Named(
+        "eggoira",
+        "exponentiated generalised Gompertz inverse Rayleigh",
+        "exponentiated_generalized(goira)",
+    ),
+    Named("wegoira", "Weibull Gompertz inverse Rayleigh", "weibull_x(goira)"),
 )
 
 CLASSIC = (

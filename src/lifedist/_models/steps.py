@@ -123,5 +123,20 @@ def _rest(q: Floats) -> Floats:
     return np.reciprocal(1.0 + q)
 
 
+def _same(q: Floats) -> Floats:
+    return q
+
+
+def _minus_log(q: Floats) -> Floats:
+    return -np.log(q)
+
+
+def _minus_one(q: Floats) -> Floats:
+    return np.full_like(q, -1.0)
+
+
 ONE_PLUS = Link(_one_plus, elasticity=_share)
 SHARE = Link(_share, elasticity=_rest)
+# For an argument that may be negative.
+AS_REAL = Link(_same, elasticity=_same)
+MINUS_LOG = Link(_minus_log, elasticity=_minus_one)

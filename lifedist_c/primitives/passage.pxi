@@ -1,0 +1,215 @@
+# The inverse Gaussian and Birnbaum-Saunders laws, of a z in units of their mean or median.
+#
+# With A = k sqrt(z) and B = k/sqrt(z), Birnbaum-Saunders is Phi(A - B), and the inverse Gaussian
+# adds exp(2 k^2) Phi(-A - B). Either tail is the normal density at A - B times Mills ratios.
+
+cdef struct NormalHazard:
+    vec value  # h(u), the reciprocal of the Mills ratio
+    vec lead  # h - u, which is also d log h / du
+    vec fall  # minus the derivative of the lead
+    vec curve  # the derivative of the fall
+
+
+cdef void normal_hazard(const vec* score, NormalHazard* h) noexcept nogil:
+    """For u >= -1. The lead is 1/(u + 2/(u + 3/(u + ...))), which is how it is found far out."""
+    cdef vec u = score[0]
+    cdef vec mills = mills_ratio(vabs(u))
+    if some(lt(u, 0.0)):
+        mills = where(lt(u, 0.0), vexp(0.5 * u * u) * (1.0 / NORMAL_PEAK) - mills, mills)
+    cdef vec first = splat(1.0) / mills - u
+    cdef vec second = splat(1.0) / first - u
+    cdef vec third = splat(2.0) / second - u
+    cdef mask far = gt(u, 5.0)
+    cdef vec deeper = splat(0.0)
+    cdef int k
+    if some(far):
+        for k in range(28, 2, -1):
+            deeper = splat(<double> k) / (u + deeper)
+        third = where(far, deeper, third)
+        second = where(far, splat(2.0) / (u + third), second)
+        first = where(far, splat(1.0) / (u + second), first)
+    h.value = u + first
+    h.lead = first
+    h.fall = first * (second - first)
+    h.curve = h.value * first * first * second * (second - third)
+
+
+cdef struct Passage:
+    vec rising  # A
+    vec falling  # B
+    vec score  # A - B
+    vec log_falling
+    vec beyond  # A and B were divided by the root of its exponential, to keep their squares finite
+
+
+cdef inline void place_passage(const Point* p, Wide k, Passage* at) noexcept nogil:
+    cdef vec root = vsqrt(p.z.factor)
+    cdef Wide rising = wide_of(k.factor * root, k.power + 0.5 * p.z.power)
+    cdef Wide falling = wide_of(k.factor / root, k.power - 0.5 * p.z.power)
+    at.log_falling = wide_log(&falling)
+    cdef vec larger = vmax(wide_log(&rising), at.log_falling)
+    cdef mask far = gt(larger, 200.0)
+    cdef vec z = narrow(&p.z)
+    at.beyond = where(far, 2.0 * (larger - 200.0), 0.0)
+    at.rising = narrow(&rising)
+    at.falling = narrow(&falling)
+    if some(far):
+        larger = vexp(splat(200.0))
+        at.rising = where(far, larger * vmin(z, 1.0), at.rising)
+        at.falling = where(far, larger / vmax(z, 1.0), at.falling)
+    at.score = where(lt(vabs(z - 1.0), 0.5), at.falling * (z - 1.0), at.rising - at.falling)
+
+
+cdef void finish_passage(
+    Point* p, const Passage* at, const Dual* log_height, const Dual* rate, const mask* upper,
+    Partials* d,
+) noexcept nogil:
+    """The density of log z is the normal's at the score, times the height.
+
+    Both duals carry the derivatives of a logarithm, in log A and log B. The partials that come
+    out are in log k.
+    """
+    cdef vec rate_by = rate.by[0] + rate.by[1]
+    cdef vec drift = 0.5 * (rate.by[0] - rate.by[1])
+    cdef Tail tail
+    cdef Dual log_density
+    set_dual(&tail.rate, rate.value, rate.value * rate_by, splat(0.0))
+    tail.surplus = where(upper[0], drift, -drift)
+    set_dual(
+        &log_density,
+        log_height.value + log_normal(splat(NORMAL_PEAK)) - 0.5 * at.score * at.score,
+        log_height.by[0] + log_height.by[1] - at.score * at.score,
+        splat(0.0),
+    )
+    depth_from_rate(&tail, &log_density)
+    hazard_from_tail(p, &tail, upper, &at.beyond, d)
+
+
+cdef void solve_passage(Map forward, Point* p, const Argument* a, Wide k) noexcept nogil:
+    """Starts from the z at which Phi(A - B) is the probability."""
+    cdef vec log_cdf
+    cdef vec score = rough_score(p, &log_cdf)
+    cdef mask negative = lt(score, 0.0)
+    cdef mask exact = gt(vabs(score), 1e11)
+    cdef Point far = p[0]
+    set_to_log(&far, negative, vabs(log_cdf))
+    cdef Wide guess = wide_where(
+        exact, wide_of(vsqrt(2.0 * far.z.factor), 0.5 * far.z.power), widen(vabs(score))
+    )
+    assign(&guess, guess.factor / k.factor, guess.power - k.power)
+    balance_point(&guess, &negative)
+    assign(&guess, guess.factor * guess.factor, 2.0 * guess.power)
+    solve_some(forward, p, a, &guess, &exact)
+    p.capped = False
+
+
+cdef inline Wide fatigue_sharpness(const Argument* a) noexcept nogil:
+    return wide_of(splat(1.0) / a.wide.factor, -a.wide.power)
+
+
+cdef void birnbaum_saunders(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """-log S, with k = 1/a."""
+    cdef Passage at
+    place_passage(p, fatigue_sharpness(a), &at)
+    cdef mask upper = gt(at.score, 0.0)
+    cdef vec distance = vabs(at.score)
+    cdef vec total = at.rising + at.falling
+    cdef NormalHazard h
+    cdef Dual log_height, rate
+    normal_hazard(&distance, &h)
+    cdef vec lead = where(upper, h.lead, -h.lead)
+    set_dual(&log_height, vlog(0.5 * total), at.rising / total, at.falling / total)
+    set_dual(
+        &rate,
+        0.5 * total * h.value,
+        log_height.by[0] + lead * at.rising,
+        log_height.by[1] - lead * at.falling,
+    )
+    finish_passage(p, &at, &log_height, &rate, &upper, d)
+    if d:
+        d.level_by[0] = -d.level_by[0]
+        d.bend_by[0] = -d.bend_by[0]
+
+
+cdef void birnbaum_saunders_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    solve_passage(birnbaum_saunders, p, a, fatigue_sharpness(a))
+
+
+register("birnbaum_saunders", birnbaum_saunders, birnbaum_saunders_inverse, 1)
+
+
+cdef double[2] FOUR_NODES = [0.3399810435848563, 0.8611363115940526]
+cdef double[2] FOUR_WEIGHTS = [0.32607257743127305, 0.17392742256872692]
+
+
+cdef void upper_passage_rate(
+    const Passage* at, const NormalHazard* near, const NormalHazard* far, const mask* upper,
+    Dual* rate,
+) noexcept nogil:
+    """The difference of the two Mills ratios is 2 B (1 - m) times their product, where m is the
+    mean fall between A - B and A + B. A short span takes that mean by Gauss-Legendre.
+    """
+    cdef vec fall = 0.5 * (near.lead - far.lead) / at.falling
+    cdef vec curve = 0.5 * (far.fall - near.fall) / at.falling
+    cdef mask close = both(upper[0], lt(at.falling, 0.04 * vmax(at.rising, 1.0)))
+    cdef NormalHazard h
+    cdef vec u
+    cdef int i
+    if some(close):
+        fall = where(close, 0.0, fall)
+        curve = where(close, 0.0, curve)
+        for i in range(4):
+            u = vmax(at.rising + at.falling * (FOUR_NODES[i // 2] * (1 - 2 * (i % 2))), -1.0)
+            normal_hazard(&u, &h)
+            fall += where(close, FOUR_WEIGHTS[i // 2] * h.fall, 0.0)
+            curve += where(close, FOUR_WEIGHTS[i // 2] * h.curve, 0.0)
+    cdef vec over = splat(1.0) / (1.0 - fall)
+    set_dual(
+        rate,
+        0.5 * near.value * far.value * over,
+        at.rising * (near.lead + far.lead + curve * over),
+        at.falling * (far.lead - near.lead) + (0.5 * (near.fall + far.fall) - fall) * over,
+    )
+
+
+cdef inline Wide passage_sharpness(const Argument* a) noexcept nogil:
+    return wide_of(
+        vsqrt(a[1].wide.factor / a[0].wide.factor), 0.5 * (a[1].wide.power - a[0].wide.power)
+    )
+
+
+cdef void inverse_gaussian(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """-log S, with k^2 = shape/mean for the arguments (mean, shape)."""
+    cdef Passage at
+    place_passage(p, passage_sharpness(a), &at)
+    # With a small k nearly all the mass lies below the mean, so the upper tail starts early.
+    cdef mask upper = gt(at.score, -0.5)
+    cdef vec distance = where(upper, at.score, -at.score)
+    cdef vec total = at.rising + at.falling
+    cdef NormalHazard near, far
+    cdef Dual log_height, rate, upper_rate
+    normal_hazard(&distance, &near)
+    normal_hazard(&total, &far)
+    cdef vec share = far.value / (near.value + far.value)
+    set_dual(
+        &rate,
+        at.falling * near.value * share,
+        at.rising * ((1.0 - share) * far.lead - share * near.lead),
+        1.0 + at.falling * ((1.0 - share) * far.lead + share * near.lead),
+    )
+    upper_passage_rate(&at, &near, &far, &upper, &upper_rate)
+    merge_dual(&rate, upper, &upper_rate)
+    set_dual(&log_height, at.log_falling - 0.5 * at.beyond, splat(0.0), splat(1.0))
+    finish_passage(p, &at, &log_height, &rate, &upper, d)
+    if d:
+        d.level_by[1] = 0.5 * d.level_by[0]
+        d.bend_by[1] = 0.5 * d.bend_by[0]
+        d.level_by[0] = -d.level_by[1]
+        d.bend_by[0] = -d.bend_by[1]
+
+
+cdef void inverse_gaussian_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    solve_passage(inverse_gaussian, p, a, passage_sharpness(a))
+
+
+register("inverse_gaussian", inverse_gaussian, inverse_gaussian_inverse, 2)
