@@ -46,7 +46,7 @@ def extension(name: str) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [extension(name) for name in ("cpu", *VARIANTS)],
+        [extension(name) for name in ("cpu", "series", *VARIANTS)],
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,

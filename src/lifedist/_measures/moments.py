@@ -1,11 +1,61 @@
-"""Raw and incomplete moments."""
+"""Raw and incomplete moments: by series where its bound allows, otherwise by quadrature."""
 
 import math
 from typing import Any
 
-from lifedist._measures.integrated import partial_moment
+import numpy as np
+
+from lifedist._errors import ConvergenceError
+from lifedist._measures.batch import described, rowwise, take
+from lifedist._measures.integrated import is_infinite, partial_moment
+from lifedist._measures.series import GOOD_ENOUGH, Sum, mixture_sum, panel_sum
 from lifedist._models.law import Law
+from lifedist._typing import Floats
+
+TOLERANCE = {"auto": 1e-11, "series": 1e-8}
+"""The largest relative bound at which each method accepts a series."""
 
 
 def moment(law: Law, r: Any, t: Any = math.inf, *, method: str = "auto") -> Any:
-    return partial_moment(law, r, t)
+    """E[X^r; X <= t], broadcast over the parameters, r and t."""
+    if method == "quadrature":
+        return partial_moment(law, r, t)
+    if type(r) is float and type(t) is float and not law.shape:
+        # A mixture takes a few microseconds: less than setting up one row would.
+        quick = mixture_sum(law, r, t)
+        if quick is not None and quick.bound <= GOOD_ENOUGH:
+            return quick.value
+    return _by_series(law, r, t, method=method)
+
+
+def sums_tried(law: Law, r: float, t: float) -> list[Sum]:
+    """The series tried for a moment that exists, of a law of floats; the tightest first."""
+    mixture = mixture_sum(law, r, t)
+    if mixture is None:
+        return [panel_sum(law, r, t)]
+    if mixture.bound <= GOOD_ENOUGH:
+        return [mixture]
+    return sorted([mixture, panel_sum(law, r, t)], key=lambda tried: tried.bound)
+
+
+def why_not(sums: list[Sum]) -> str:
+    return ", and ".join(tried.shortfall() for tried in sums)
+
+
+@rowwise
+def _by_series(law: Law, r: Floats, t: Floats, *, method: str) -> Floats:
+    result = np.where(is_infinite(law, r, t), np.inf, np.nan)
+    for row in np.flatnonzero(np.isnan(result)):
+        own, order = take(law, row), float(r[row])
+        sums = sums_tried(own, order, float(t[row]))
+        if sums[0].bound <= TOLERANCE[method]:
+            result[row] = sums[0].value
+        elif method == "series":
+            raise ConvergenceError(
+                f"{described(own)}: no series gives the moment of order {order:g} to "
+                f'{TOLERANCE[method]:g}: {why_not(sums)}. method="auto" integrates instead.'
+            )
+    left = np.isnan(result)
+    if left.any():
+        result[left] = partial_moment(take(law, left), r[left], t[left])
+    return result

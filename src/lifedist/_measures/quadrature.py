@@ -33,7 +33,8 @@ def _clenshaw_curtis(degree: int) -> tuple[Floats, Floats, Floats]:
     The nodes include the ends, so a peak cannot hide between two panels.
     """
     nodes = -np.cos(np.pi * np.arange(degree + 1) / degree)
-    to_coefficients = np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, degree))
+    basis = np.polynomial.chebyshev.chebvander(nodes, degree)
+    to_coefficients = np.linalg.inv(basis).astype(np.float64)
     even = np.arange(0, degree + 1, 2)
     return nodes, 2 / (1 - even**2) @ to_coefficients[even], to_coefficients[-4:].T
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifedist._measures.batch import log_elapsed, rowwise, start_of, take
-from lifedist._measures.integrated import is_infinite, log_distance
+from lifedist._measures.integrated import is_infinite, log_distance, partial_moment
 from lifedist._measures.moments import moment
 from lifedist._measures.quadrature import LOWER, UPPER, Side, expectation, integrate, trusted
 from lifedist._models.law import Law
@@ -61,13 +61,13 @@ def restricted_mean(law: Law, t: Floats) -> Floats:
     """E min(X, t)."""
     survivors = np.where(t > 0, np.exp(np.log(t) + law("logsf", t)), t)
     survivors = np.where(t <= start_of(law), t, survivors)
-    return moment(law, 1.0, t) + np.where(t < np.inf, survivors, 0.0)
+    return partial_moment(law, 1.0, t) + np.where(t < np.inf, survivors, 0.0)
 
 
 @rowwise
 def total_time_on_test(law: Law, p: Floats) -> Floats:
     """The restricted mean at the p-quantile over the mean; NaN if the mean is infinite."""
-    mean = moment(law, 1.0)
+    mean = partial_moment(law, 1.0, np.inf)
     return np.where(mean < np.inf, restricted_mean(law, law("ppf", p)) / mean, np.nan)
 
 

@@ -1,0 +1,140 @@
+# The panel series: x^r dF as a power series in log(x - shift), integrated term by term.
+#
+# One series cannot cover the whole support, so panels spread out from the median, each as wide as
+# its series allows. Every panel is positive: nothing cancels between them.
+
+cdef enum:
+    MAX_PANELS = 4000
+
+
+cdef double ROUGHEST = 1e-5
+cdef double LOG_NEGLIGIBLE = -43.0
+
+
+cdef struct Panel:
+    double log_area
+    double truncation  # relative to the area
+    double rounding  # likewise
+    double roughness
+    double log_beyond  # at most this much lies past the centre, or infinity if that is not known
+
+
+cdef Panel expand(
+    const Law* law, double r, double centre, double half_width, int direction
+) noexcept nogil:
+    """With z = -log S or -log F, x^r dF is exp(r log x + log z - z) |d log z|."""
+    cdef Expansion e, time
+    cdef double[TERMS] z, exponent, factor, slope, integrand
+    cdef Panel panel
+    cdef double area = 0.0
+    cdef int n
+    begin(&e, centre, half_width)
+    time = e
+    if law.shift > 0.0:
+        add_constant(&time, log(law.shift))
+    cdef Rounding rounding = walk(law, 0, law.chain.n_steps, &e)
+    if greatest(e.log_z) < -FAR:
+        for n in range(TERMS):
+            z[n] = 0.0
+    else:
+        exponential(&e, e.log_z, z)
+    for n in range(TERMS):
+        exponent[n] = r * time.log_z[n] + e.log_z[n] - z[n]
+    series_exp(exponent, 1.0, factor)
+    series_derivative(e.log_z, slope)
+    series_scale(slope, 1.0 / e.log_z[1])
+    series_product(factor, slope, integrand)
+    for n in range(TERMS - 2, -1, -2):
+        area += integrand[n] / (n + 1)
+
+    cdef double log_height = exponent[0] + log(fabs(e.log_z[1]))
+    panel.log_area = log_height + log(2.0 * area)
+    panel.truncation = last_terms(integrand) / area
+    panel.roughness = fmax(fmax(e.roughness, time.roughness), panel.truncation)
+    if not (isfinite(panel.log_area) and isfinite(panel.truncation)):
+        panel.roughness = INFINITY
+    panel.rounding = (
+        rounding.level * (1.0 + greatest(z)) + rounding.slope + fabs(r) * time.error
+        + DBL_EPSILON * (4.0 * size_from(integrand, 0) / area + greatest(z))
+        + 2.0 * DBL_EPSILON * (fabs(r * time.log_z[0]) + fabs(panel.log_area))
+    )
+
+    cdef double log_tail = -z[0] if (direction > 0) == law.chain.increasing else e.log_z[0]
+    cdef double decay = -direction * integrand[1]
+    if r * direction <= 0.0:
+        panel.log_beyond = r * time.log_z[0] + log_tail
+    elif decay > 0.0 and log_tail < LOG_NEGLIGIBLE:
+        # Far out, the decay is steady or quickens. The factor allows for its slowing tenfold.
+        panel.log_beyond = log_height + log(10.0 / decay)
+    else:
+        panel.log_beyond = INFINITY
+    return panel
+
+
+cdef struct Total:
+    double scale  # the next two are in units of e^scale
+    double area
+    double error
+    int panels
+
+
+cdef inline void add_panel(Total* total, const Panel* panel) noexcept nogil:
+    cdef double shrink, area
+    if panel.log_area > total.scale:
+        shrink = exp(total.scale - panel.log_area)
+        total.area *= shrink
+        total.error *= shrink
+        total.scale = panel.log_area
+    area = exp(panel.log_area - total.scale)
+    total.area += area
+    total.error += area * (panel.truncation + panel.rounding) + 0.5 * DBL_EPSILON * total.area
+    total.panels += 1
+
+
+cdef const char* spread(
+    const Law* law, double r, double edge, double end, int direction, Total* total
+) noexcept nogil:
+    """Add the panels from `edge` to `end`, or until the rest is negligible. NULL on success."""
+    cdef double half_width = 0.25
+    cdef double share, excess
+    cdef bint last
+    cdef Panel panel
+    for _ in range(3 * MAX_PANELS):
+        last = 2.0 * half_width >= direction * (end - edge)
+        if last:
+            half_width = 0.5 * direction * (end - edge)
+        if edge + half_width == edge:
+            if last:
+                return NULL
+            return "the panels shrink to nothing"
+        panel = expand(law, r, edge + direction * half_width, half_width, direction)
+        share = exp(fmin(panel.log_area - total.scale, 0.0))
+        excess = fmax(panel.roughness / ROUGHEST, panel.truncation * share / (4 * DBL_EPSILON))
+        if excess <= 1.0:
+            add_panel(total, &panel)
+            edge += 2.0 * direction * half_width
+            if last:
+                return NULL
+            if panel.log_beyond < total.scale + LOG_NEGLIGIBLE:
+                total.error += exp(panel.log_beyond - total.scale)
+                return NULL
+            if total.panels > MAX_PANELS:
+                break
+        half_width *= fmin(fmax(0.85 * pow(excess, -1.0 / (TERMS - LAST)), 0.2), 3.0)
+    return "it needs more than 4000 panels"
+
+
+cdef Sum panel_moment(const Law* law, double r, double t, double log_median) noexcept nogil:
+    cdef Total total = Total(-INFINITY, 0.0, 0.0, 0)
+    if not t > law.shift:
+        return Sum(-INFINITY, 0.0, 0, NULL)
+    cdef double end = log(t - law.shift)
+    cdef double start = fmin(log_median, end)
+    cdef const char* failure = spread(law, r, start, -INFINITY, -1, &total)
+    if failure == NULL:
+        failure = spread(law, r, start, end, 1, &total)
+    if failure != NULL:
+        return failed(total.panels * TERMS, failure)
+    cdef double log_total = total.scale + log(total.area)
+    cdef double error = total.error / total.area + DBL_EPSILON * (1.0 + fabs(log_total))
+    return Sum(log_total, error, total.panels * TERMS, NULL)

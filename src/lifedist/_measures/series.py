@@ -1,0 +1,103 @@
+"""Which series a chain has, and the best of them for one moment."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from lifedist._kernel.series import Series, has_rule
+from lifedist._models.chain import Chain
+from lifedist._models.evaluate import kernel_function
+from lifedist._models.law import Law
+from lifedist._models.program import compiled
+from lifedist._models.steps import Reading
+
+GOOD_ENOUGH = 1e-12
+"""A mixture with this relative bound is not worth trying to beat with panels."""
+
+_WEIBULL = ("multiply", "divide", "divide_by_exp", "power", "root", "square", "square_root")
+# What follows the Weibull hazard in each family of mixtures, on the way back to -log S.
+_FAMILIES = {
+    "binomial": "(flip( multiply| divide)+ flip)?",
+    "flexible": "flip flexible flip",
+    "geometric": "expm1( multiply| divide)+ log1p",
+}
+
+
+class Sum(NamedTuple):
+    value: float
+    terms: int
+    bound: float
+    """On the relative error: truncation, and rounding as cancellation magnifies it."""
+    failure: str
+    """Why there is no value; empty if there is one."""
+    series: str
+
+    def shortfall(self) -> str:
+        reason = self.failure or f"rounding leaves a relative error of up to {self.bound:.0e}"
+        return f"the {self.series} series fails because {reason}"
+
+
+@dataclass(frozen=True)
+class _Mixture:
+    family: str
+    n_affine: int
+    kernel: Series
+
+
+def mixture_sum(law: Law, r: float, t: float) -> Sum | None:
+    """E[X^r; X <= t] for a law of floats, if it is a mixture of Weibull laws."""
+    mixture = _mixture_of(law.chain)
+    if mixture is None:
+        return None
+    return Sum(
+        *mixture.kernel.mixture(mixture.family, mixture.n_affine, r, t, _floats(law)),
+        mixture.family,
+    )
+
+
+def panel_sum(law: Law, r: float, t: float) -> Sum:
+    """E[X^r; X <= t] for a law of floats. The moment must exist."""
+    kernel = _panels_of(law.chain)
+    if kernel is None:
+        stages = " or ".join(_stages_without_rules(law.chain))
+        failure = f"there is no power-series rule for the stage {stages}"
+        return Sum(math.nan, 0, math.inf, failure, "panel")
+    values = _floats(law)
+    log_median = kernel_function(law.chain, "ppf", True).scalar(0.5, values)
+    return Sum(*kernel.panels(r, t, values, log_median), "panel")
+
+
+def _floats(law: Law) -> tuple[float, ...]:
+    return tuple(map(float, law.values))
+
+
+@lru_cache(maxsize=2048)
+def _mixture_of(chain: Chain) -> _Mixture | None:
+    code = compiled(chain)
+    steps = code.ending_in(Reading.HAZARD)
+    names = [name for name, _ in steps]
+    n_affine = next((i for i, name in enumerate(names) if name not in _WEIBULL), len(names))
+    for family, pattern in _FAMILIES.items():
+        if re.fullmatch(pattern, " ".join(names[n_affine:])):
+            return _Mixture(family, n_affine, Series(steps, code.n_values, code.shifts, True))
+    return None
+
+
+@lru_cache(maxsize=2048)
+def _panels_of(chain: Chain) -> Series | None:
+    code = compiled(chain)
+    steps = code.ending_in(code.nearest)
+    if code.ceiling is not None or not all(has_rule(name) for name, _ in steps):
+        return None
+    return Series(steps, code.n_values, code.shifts, code.nearest is Reading.HAZARD)
+
+
+def _stages_without_rules(chain: Chain) -> list[str]:
+    stages = (layer.stage for layer in chain.layers)
+    return [
+        stage.name
+        for stage in stages
+        if stage.ceiling or not all(has_rule(getattr(s, "primitive", "flip")) for s in stage.steps)
+    ]
