@@ -3,12 +3,14 @@
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport (
-    INFINITY, M_LN2, NAN, exp, expm1, fabs, floor, fmax, fmin, isfinite, lgamma, log, log1p, pow
+    INFINITY, M_LN2, M_PI, M_PI_4, M_SQRT2, NAN, cos, erfc, exp, expm1, fabs, floor, fmax, fmin,
+    isfinite, lgamma, log, log1p, pow, sin,
 )
 
 include "sums/taylor.pxi"
 include "sums/special.pxi"
 include "sums/rules.pxi"
+include "sums/composite_rules.pxi"
 include "sums/chain.pxi"
 include "sums/mixture.pxi"
 include "sums/panels.pxi"

@@ -96,7 +96,7 @@ cdef Sum weighted_sum(const Mixture* mixture, double s, double z, double z_error
     cdef double total = 0.0, error = 0.0, rest = INFINITY
     cdef double size, term, share, ratio, tail, tail_error, drift
     cdef bint complete = z == INFINITY  # whether P is 1 from here on
-    cdef GammaTail gamma
+    cdef Tail cut
     cdef int m, next_tail = FIRST_TAIL
     for m in range(1, MAX_MIXTURE_TERMS + 1):
         size = weight * pow(m, -s)
@@ -115,11 +115,11 @@ cdef Sum weighted_sum(const Mixture* mixture, double s, double z, double z_error
 
         term = size
         if not complete:
-            gamma = gamma_tail(1.0 + s, m * z)
-            share = exp(gamma.log)
-            complete = gamma.upper and gamma.log < -FAR
-            term *= 1.0 - share if gamma.upper else share
-            error += fabs(size) * share * (gamma.error + (1.0 + s + m * z) * z_error)
+            cut = gamma_tail(1.0 + s, m * z, log(m * z))
+            share = exp(cut.log)
+            complete = cut.upper and cut.log < -FAR
+            term *= 1.0 - share if cut.upper else share
+            error += fabs(size) * share * (cut.error + (1.0 + s + m * z) * z_error)
         total += term
         error += fabs(term) * drift + 0.5 * fmin(DBL_EPSILON * fabs(total), 2.0 * fabs(term))
         weight *= ratio

@@ -33,11 +33,7 @@ cdef Panel expand(
     if law.shift > 0.0:
         add_constant(&time, log(law.shift))
     cdef Rounding rounding = walk(law, 0, law.chain.n_steps, &e)
-    if greatest(e.log_z) < -FAR:
-        for n in range(TERMS):
-            z[n] = 0.0
-    else:
-        exponential(&e, e.log_z, z)
+    value_of(&e, z)
     for n in range(TERMS):
         exponent[n] = r * time.log_z[n] + e.log_z[n] - z[n]
     series_exp(exponent, 1.0, factor)

@@ -32,6 +32,16 @@ cdef inline void exponential(Expansion* e, const double* a, double* out) noexcep
     watch(e, out, out[0])
 
 
+cdef inline void value_of(Expansion* e, double* z) noexcept nogil:
+    """z, for adding to a number that is not small."""
+    cdef int n
+    if greatest(e.log_z) < -FAR:
+        for n in range(TERMS):
+            z[n] = 0.0
+    else:
+        exponential(e, e.log_z, z)
+
+
 cdef inline void set_to(Expansion* e, const double* z) noexcept nogil:
     series_log(z, log(z[0]), e.log_z)
 
