@@ -11,7 +11,7 @@ from lifedist._models.chain import Chain
 from lifedist._models.evaluate import kernel_function
 from lifedist._models.law import Law
 from lifedist._models.program import compiled
-from lifedist._models.steps import Reading
+from lifedist._models.steps import Reading, Step
 
 GOOD_ENOUGH = 1e-12
 """A mixture with this relative bound is not worth trying to beat with panels."""
@@ -99,5 +99,6 @@ def _stages_without_rules(chain: Chain) -> list[str]:
     return [
         stage.name
         for stage in stages
-        if stage.ceiling or not all(has_rule(getattr(s, "primitive", "flip")) for s in stage.steps)
+        if stage.ceiling
+        or not all(has_rule(step.primitive) for step in stage.steps if isinstance(step, Step))
     ]
