@@ -1,0 +1,192 @@
+"""Newton's method inside a box, for many starting points in lockstep.
+
+A likelihood on 100 points costs the kernel under a microsecond, and a NumPy call costs more than
+that. So every call here advances all the rows at once.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from lifedist._typing import Flags, Floats, Indices
+
+Surface = Callable[[Floats, Indices, bool], tuple[Floats, Floats]]
+"""Takes (points, which, with_gradient); gives heights and, if asked, their gradients."""
+
+_TRIES = np.array([1.0, 3.0, 0.25])
+"""Multiples of the trusted step, all tried in one call."""
+_LONGEST = 64.0
+
+
+def derivatives(
+    surface: Surface, points: Floats, which: Indices, upper: Floats, lower: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Heights, gradients and negated Hessians, from differences of the analytic gradient.
+
+    Given `lower`, the differences are central: twice the cost, and a thousandth of the error.
+    """
+    rows, k = points.shape
+    if lower is None:
+        step = np.where(points + 1e-7 > upper, -1e-7, 1e-7)
+        stencil = points[:, None, :] + _directions(k) * step[:, None, :]
+    else:
+        ahead, behind = np.minimum(upper - points, 1e-5), np.minimum(points - lower, 1e-5)
+        step = np.maximum(ahead + behind, 1e-300)
+        offsets = _directions(k) * ahead[:, None, :], _directions(k)[1:] * -behind[:, None, :]
+        stencil = points[:, None, :] + np.concatenate(offsets, axis=1)
+    width = stencil.shape[1]
+    heights, gradients = surface(stencil.reshape(-1, k), which.repeat(width), True)
+    gradients = gradients.reshape(rows, width, k)
+    base = gradients[:, :1] if lower is None else gradients[:, k + 1 :]
+    bend = (base - gradients[:, 1 : k + 1]) / (2 * step[:, :, None])
+    return heights[::width], gradients[:, 0], bend + bend.transpose(0, 2, 1)
+
+
+@cache
+def _directions(k: int) -> Floats:
+    return np.eye(k + 1, k, -1)
+
+
+@np.errstate(all="ignore")
+def climb(
+    surface: Surface,
+    starts: Floats,
+    which: Indices,
+    lower: Floats,
+    upper: Floats,
+    *,
+    iterations: int = 200,
+    tolerance: float = 1e-9,
+    precise: bool = False,
+) -> tuple[Floats, Floats]:
+    """Each row's nearest maximum between its `lower` and `upper`, and the height there.
+
+    `which` is passed on to the surface, row for row. A coordinate with equal bounds is held.
+    A row stops when Newton's method expects to gain less than `tolerance`.
+    """
+    found, found_heights = np.clip(starts, lower, upper), np.full(len(starts), -np.inf)
+    if not found.size:
+        return found, surface(found, which, False)[0] if len(found) else found_heights
+    alive, points = np.arange(len(starts)), found.copy()
+    radius, crawls = np.ones(len(starts)), np.zeros(len(starts))
+
+    for _ in range(iterations):
+        heights, gradient, bend = derivatives(
+            surface, points, which, upper, lower if precise else None
+        )
+        axes, inverse, slope = _newton(points, gradient, bend, lower, upper)
+        newton = slope * inverse
+        length = np.abs(newton).max(axis=1)
+        gain = 0.5 * (slope * np.clip(newton, -4, 4)).sum(axis=1)
+        enough = tolerance + 2e-15 * np.abs(heights)
+        done = ~(gain > enough)
+
+        if done.all() or length.max() < 0.5 * radius.min():
+            # Close to a maximum a plain step will do, and the last needs no check.
+            trusted = ~done | (length < 1e-3)
+            step = (axes @ newton[:, :, None])[:, :, 0] * trusted[:, None]
+            moved = np.minimum(np.maximum(points + step, lower), upper)
+            reached = heights + gain * trusted if done.all() else surface(moved, which, False)[0]
+            better = reached >= heights
+            radius = np.where(better, radius, length / 4)
+        else:
+            moved, reached, stretch = _best_try(
+                surface, points, which, lower, upper, axes, inverse, newton, radius
+            )
+            better = reached > heights
+            used = np.minimum(length, radius)
+            radius = np.where(stretch < 1, used, radius) * np.where(stretch == 1, 1.5, stretch)
+            radius = np.where(better, np.minimum(radius, _LONGEST), used / 16)
+        points = np.where(better[:, None], moved, points)
+        crawls = np.where(reached > heights + enough, 0, crawls + 1)
+        found[alive], found_heights[alive] = points, np.where(better, reached, heights)
+
+        going = ~done & (crawls < 6)
+        if not going.all():
+            if not going.any():
+                break
+            alive, points, which = alive[going], points[going], which[going]
+            lower, upper, radius, crawls = lower[going], upper[going], radius[going], crawls[going]
+    return found, found_heights
+
+
+def _newton(
+    points: Floats, gradient: Floats, bend: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The principal axes over the coordinates free to move, 1/|curvature|, and the slopes."""
+    if not np.isfinite(bend.sum()):
+        broken = ~np.isfinite(bend.sum(axis=(1, 2)))
+        gradient[broken], bend[broken] = 0, 0
+    at_lower, at_upper = points <= lower, points >= upper
+    if not (at_lower.any() or at_upper.any()):
+        return _principal(gradient, bend)
+
+    def against_bound(direction: Floats) -> Flags:
+        return (at_lower & (direction <= 0)) | (at_upper & (direction >= 0))
+
+    held = against_bound(gradient)
+    axes, inverse, slope = _principal(gradient, bend, held)
+    # On a ridge the slope can point inwards while the way along the ridge leads out.
+    more = against_bound((axes @ (slope * inverse)[:, :, None])[:, :, 0]) & ~held
+    return _principal(gradient, bend, held | more) if more.any() else (axes, inverse, slope)
+
+
+def _principal(
+    gradient: Floats, bend: Floats, held: Flags | None = None
+) -> tuple[Floats, Floats, Floats]:
+    if held is not None:
+        free = ~held
+        diagonal = held[:, :, None] * _directions(held.shape[1])[1:]
+        bend = np.where(free[:, :, None] & free[:, None, :], bend, diagonal)
+    curvature, axes = np.linalg.eigh(bend)
+    if held is not None:
+        axes *= free[:, :, None]
+    # With the absolute value, a saddle repels.
+    return axes, 1 / (np.abs(curvature) + 1e-12), (gradient[:, None, :] @ axes)[:, 0]
+
+
+def _best_try(
+    surface: Surface,
+    points: Floats,
+    which: Indices,
+    lower: Floats,
+    upper: Floats,
+    axes: Floats,
+    inverse: Floats,
+    newton: Floats,
+    radius: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    """The best of a few steps, its height, and which multiple it was."""
+    rows, k = points.shape
+    here, low, high = points[:, None, :], lower[:, None, :], upper[:, None, :]
+    # Each axis is limited on its own, so that a flat one does not hold back the steep ones.
+    reach = (radius[:, None] * _TRIES)[:, :, None]
+    along = np.clip(newton[:, None, :] * np.maximum(_TRIES, 1)[:, None], -reach, reach)
+    back = axes.transpose(0, 2, 1)
+    steps = along @ back
+    # Stop at the first bound: clipping one coordinate alone would leave the ridge.
+    room = np.where(steps > 0, high - here, low - here) / steps
+    share = np.where(room > 0, room, 1).min(axis=2, keepdims=True)
+    tries = np.clip(here + steps * np.minimum(share * (1 + 1e-12), 1), low, high)
+    each = which.repeat(len(_TRIES))
+    heights, gradients = surface(tries.reshape(-1, k), each, True)
+
+    # A straight step leaves a curved ridge. Step back onto it, along the steep axes only.
+    slopes = gradients.reshape(tries.shape) @ axes
+    damped = inverse[:, None, :] / (1 + inverse[:, None, :] * np.abs(slopes) / (0.3 * reach))
+    steep = np.abs(newton[:, None, :]) < reach
+    corrected = np.clip(tries + np.nan_to_num(slopes * damped * steep) @ back, low, high)
+    heights = np.concatenate(
+        [
+            heights.reshape(rows, -1),
+            surface(corrected.reshape(-1, k), each, False)[0].reshape(rows, -1),
+        ],
+        axis=1,
+    )
+    best = np.arange(rows), heights.argmax(axis=1)
+    return (
+        np.concatenate([tries, corrected], axis=1)[best],
+        heights[best],
+        _TRIES[best[1] % len(_TRIES)],
+    )

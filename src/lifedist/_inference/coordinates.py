@@ -1,0 +1,217 @@
+"""The coordinates in which a model is fitted: free of the unit of time, and of order 1.
+
+A *point* has one coordinate for each parameter and then one for each coefficient:
+
+    a shape                    its logarithm (of k - 1, for k > 1)
+    a scale or a rate          its logarithm, in units of a reference time near the median
+    one that has an exponent   log (reference/scale)^exponent, in which the ridges run straighter
+    a threshold                log(1 - threshold/first failure)
+    the end of the support     log(end/last time)
+    a coefficient              per standard deviation of its covariate
+
+*Levels* are what the kernel differentiates in: the logarithm of each positive parameter, in the
+data's own unit, and any other parameter or coefficient as it is.
+"""
+
+import math
+
+import numpy as np
+
+from lifedist._inference.workspace import Workspace
+from lifedist._models.chain import Chain
+from lifedist._models.parameters import Domain
+from lifedist._models.program import compiled
+from lifedist._typing import Floats, Indices
+
+SHAPE_LIMIT = math.log(1e8)
+"""The search region: shapes from 1e-8 to 1e8, and any scale."""
+
+
+class Coordinates:
+    """Methods take rows of points, and `which` sample each row belongs to."""
+
+    def __init__(self, chain: Chain, workspace: Workspace) -> None:
+        self.chain, self.workspace = chain, workspace
+        parameters = chain.parameters
+        self.k = len(parameters)
+        self.links = compiled(chain).links
+        mean, self.deviation = workspace.covariate_spread
+        self.size = self.k + mean.shape[1]
+        self.thresholds = [j for j, p in enumerate(parameters) if p.domain is Domain.THRESHOLD]
+        self.ceiling = chain.names.index(chain.ceiling) if isinstance(chain.ceiling, str) else None
+        self.fixed_shift = sum(shift for shift in chain.shifts if isinstance(shift, float))
+        self.logarithmic = np.array([p.domain.logarithmic for p in parameters], dtype=bool)
+        # The end of the support is passed as it is, so that it can equal the last time exactly.
+        self.logged = sum(
+            1 << j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling
+        )
+        self.paired = [
+            (j, chain.names.index(p.exponent), p.unit if p.absorbs_exponent else 0.0)
+            for j, p in enumerate(parameters)
+            if p.exponent
+        ]
+        """(scale, exponent, the scale's unit if it has absorbed the exponent)."""
+        self.units = np.array([0.0 if p.exponent else p.unit for p in parameters])
+        self.units[self.thresholds] = 0
+
+        marks = workspace.landmarks
+        # The reference time belongs to the mean covariates, and moves with the coefficients.
+        self.centre = mean * chain.scalable
+        self.log_reference = np.log(marks.times[:, 2])
+        if self.size > self.k:
+            self.log_reference += (marks.coefficients * self.centre).sum(axis=1)
+
+        self.lower = np.full((len(mean), self.size), -np.inf)
+        self.upper = np.full((len(mean), self.size), np.inf)
+        for j, parameter in enumerate(parameters):
+            if j in self.thresholds:
+                nearest = np.clip(1e-8 * marks.first_gap / marks.times[:, 0], 1e-14, 1e-8)
+                self.lower[:, j], self.upper[:, j] = np.log(nearest), 0
+            elif j == self.ceiling:
+                self.lower[:, j] = 0
+            elif parameter.domain.closed:
+                self.lower[:, j], self.upper[:, j] = parameter.domain.low, parameter.domain.high
+            elif not parameter.unit:
+                self.lower[:, j], self.upper[:, j] = -SHAPE_LIMIT, SHAPE_LIMIT
+
+    def levels(self, points: Floats, which: Indices) -> Floats:
+        """As described above, except that the end of the support is not a logarithm."""
+        k, levels = self.k, points.copy()
+        if self.size > k:
+            levels[:, k:] /= self.deviation[which]
+        reference = self.reference(levels, which)
+        levels[:, :k] += reference[:, None] * self.units
+        for j, exponent, unit in self.paired:
+            power = np.exp(points[:, exponent])
+            if unit:
+                levels[:, j] += unit * power * reference
+            else:
+                levels[:, j] = reference - points[:, j] / power
+        for j in self.thresholds:
+            room = self._end(levels, which, last=False)[0] - self.fixed_shift
+            levels[:, j] = room * np.abs(np.expm1(points[:, j]))
+        if self.ceiling is not None:
+            room = self._end(levels, which, last=True)[0] - self.shift(levels)
+            levels[:, self.ceiling] = room * np.exp(np.minimum(points[:, self.ceiling], 300))
+        return levels
+
+    def points(self, levels: Floats, which: Indices) -> Floats:
+        """The inverse of `levels`, moved into the search region."""
+        k, points = self.k, levels.copy()
+        reference = self.reference(levels, which)
+        points[:, k:] *= self.deviation[which]
+        points[:, :k] -= reference[:, None] * self.units
+        for j, exponent, unit in self.paired:
+            power = np.exp(np.clip(levels[:, exponent], -SHAPE_LIMIT, SHAPE_LIMIT))
+            if unit:
+                points[:, j] -= unit * power * reference
+            else:
+                points[:, j] = power * (reference - levels[:, j])
+        for j in self.thresholds:
+            room = self._end(levels, which, last=False)[0] - self.fixed_shift
+            points[:, j] = np.log(np.maximum(1 - levels[:, j] / room, 1e-300))
+        if self.ceiling is not None:
+            room = self._end(levels, which, last=True)[0] - self.shift(levels)
+            points[:, self.ceiling] = np.log(levels[:, self.ceiling] / room)
+        return np.clip(points, self.lower[which], self.upper[which])
+
+    def values(self, levels: Floats) -> Floats:
+        """What an Objective takes, with `self.logged`."""
+        if not self.links:
+            return levels
+        linked = [link.value(np.exp(levels[:, source])) for source, link in self.links]
+        return np.ascontiguousarray(np.column_stack([levels[:, : self.k], *linked, levels[:, self.k :]]))
+
+    def pull_back(self, gradient: Floats, points: Floats, levels: Floats, which: Indices) -> Floats:
+        """An Objective's gradient as one in the coordinates. It may overwrite its argument."""
+        k = self.k
+        if self.links:
+            for at, (source, link) in enumerate(self.links, k):
+                gradient[:, source] += gradient[:, at] * link.elasticity(np.exp(levels[:, source]))
+            gradient = np.concatenate([gradient[:, :k], gradient[:, k + len(self.links) :]], axis=1)
+        regression = self.size > k
+        if self.ceiling is not None:
+            last, covariates = self._end(levels, which, last=True)
+            by_room = gradient[:, self.ceiling] / (last - self.shift(levels))
+            gradient[:, self.thresholds] -= by_room[:, None]
+            gradient[:, k:] -= (by_room * last)[:, None] * covariates
+        for j in self.thresholds:
+            first, covariates = self._end(levels, which, last=False)
+            if regression:
+                by_first = -gradient[:, j] * np.expm1(points[:, j])
+                gradient[:, k:] -= (by_first * first)[:, None] * covariates
+            gradient[:, j] *= (self.fixed_shift - first) * np.exp(points[:, j])
+        if regression:
+            gradient[:, k:] -= self._by_reference(gradient, points)[:, None] * self.centre[which]
+            gradient[:, k:] /= self.deviation[which]
+        for j, exponent, unit in self.paired:
+            power = np.exp(points[:, exponent])
+            if unit:
+                gradient[:, exponent] += gradient[:, j] * (levels[:, j] - points[:, j])
+            else:
+                gradient[:, j] /= -power
+                gradient[:, exponent] -= gradient[:, j] * points[:, j]
+        return gradient
+
+    def stretched(self, points: Floats, log_factor: Floats) -> Floats:
+        """The points whose times past the threshold are e^log_factor times as long."""
+        points = points.copy()
+        points[:, : self.k] += log_factor[:, None] * self.units
+        for j, exponent, unit in self.paired:
+            points[:, j] += (unit or -1) * np.exp(points[:, exponent]) * log_factor
+        return points
+
+    def unit_free_levels(self, points: Floats) -> Floats:
+        """The levels if the reference time were 1. Thresholds and coefficients are not moved."""
+        levels = points.copy()
+        for j, exponent, unit in self.paired:
+            if not unit:
+                levels[:, j] /= -np.exp(points[:, exponent])
+        return levels
+
+    def natural(self, levels: Floats) -> Floats:
+        """Parameters and coefficients. One beyond the range of a double is 0 or infinite."""
+        natural = levels.copy()
+        for j, parameter in enumerate(self.chain.parameters):
+            if self.logged >> j & 1:
+                natural[:, j] = parameter.domain.low + np.exp(levels[:, j])
+        return natural
+
+    def from_natural(self, natural: Floats) -> Floats:
+        """The inverse of `natural`."""
+        levels = natural.copy()
+        for j, parameter in enumerate(self.chain.parameters):
+            if self.logged >> j & 1:
+                levels[:, j] = np.log(natural[:, j] - parameter.domain.low)
+        return levels
+
+    def shift(self, levels: Floats) -> Floats:
+        return levels[:, self.thresholds].sum(axis=1) + self.fixed_shift
+
+    def reference(self, levels: Floats, which: Indices) -> Floats:
+        """The logarithm of the reference time at covariates of 0."""
+        if self.size == self.k:
+            return self.log_reference[which]
+        return self.log_reference[which] - (levels[:, self.k :] * self.centre[which]).sum(axis=1)
+
+    def _by_reference(self, gradient: Floats, points: Floats) -> Floats:
+        units = self.units.copy()
+        if self.ceiling is not None:
+            units[self.ceiling] = 0
+        total = gradient[:, : self.k] @ units
+        for j, exponent, unit in self.paired:
+            total += gradient[:, j] * (unit * np.exp(points[:, exponent]) if unit else 1)
+        return total
+
+    def _end(self, levels: Floats, which: Indices, *, last: bool) -> tuple[Floats, Floats]:
+        """The first failure or the last time alive, at covariates of 0, and that row's own."""
+        covariates = np.empty((len(which), self.size - self.k))
+        times = self.workspace.landmarks.times[which, -1 if last else 0]
+        for row in range(len(which) if self.size > self.k else 0):
+            sample = self.workspace.samples[which[row]]
+            assert sample.design is not None
+            speed = np.exp(-levels[row, self.k :] @ sample.design)
+            scaled = (sample.lower if last else sample.upper) * speed
+            at = scaled.argmax() if last else scaled.argmin()
+            times[row], covariates[row] = scaled[at], sample.design[:, at]
+        return times, covariates

@@ -1,0 +1,48 @@
+"""The result of a fit, as plain data."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from lifedist._models.chain import Chain
+from lifedist._models.law import Law
+from lifedist._typing import Floats
+
+CRITERIA = ("aic", "aicc", "bic", "hqic")
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    chain: Chain
+    method: str
+    params: Mapping[str, float]
+    """All of the chain's, in its order, the fixed ones too."""
+    fixed: Mapping[str, float]
+    coef: Mapping[str, float]
+    se: Floats
+    cov: Floats
+    """Both over the parameters and then the coefficients: 0 if fixed, NaN if not determined."""
+    loglik: float
+    df: int
+    n: int
+    n_events: int
+    status: str
+    runaway: Mapping[str, float]
+    unidentified: tuple[tuple[str, ...], ...]
+    limit: "Estimate | None"
+    notes: tuple[str, ...]
+
+    @property
+    def law(self) -> Law:
+        return Law(self.chain, tuple(self.params.values()))
+
+    def criterion(self, name: str) -> float:
+        """NaN where it is not defined, as for a likelihood with no maximum."""
+        k, n = self.df, self.n
+        penalty = {
+            "aic": 2.0 * k,
+            "aicc": 2.0 * k * n / (n - k - 1) if n > k + 1 else math.nan,
+            "bic": k * math.log(n),
+            "hqic": 2.0 * k * math.log(math.log(n)) if n > 2 else math.nan,
+        }[name]
+        return math.nan if self.status == "unbounded" else penalty - 2 * self.loglik

@@ -1,0 +1,79 @@
+"""A verdict in words that a non-statistician can act on."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+SPIKE_SET_ASIDE = (
+    "The likelihood can be raised further by piling all the density near one observation. Such "
+    "a spike describes nothing, so it was set aside and this is the best proper fit."
+)
+STALLED = (
+    "The likelihood was still rising slowly when the search ended, so these values are one "
+    "point on a ridge. The fitted curve is usable within the range of the data; prefer a "
+    "simpler model."
+)
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def unbounded(by_spacings: bool) -> str:
+    rescue = (
+        "maximum product of spacings" if by_spacings else "treating each time as a short interval"
+    )
+    return (
+        "There is no maximum-likelihood fit: every search ended by piling the density on one "
+        f"observation, which raises the likelihood without limit. These values come from {rescue} "
+        "instead, and AIC cannot rank them. Prefer another model, or fix the threshold."
+    )
+
+
+def at_ends(ends: Mapping[str, float]) -> str:
+    where = listed(f"{name} = {value:.6g}" for name, value in ends.items())
+    return (
+        f"The best fit has {where}, at the end of what is allowed, where a standard error has no "
+        "meaning. Fixing it there gives the same fit with fewer parameters."
+    )
+
+
+def running(runaway: Mapping[str, float], limit: str | None, limit_loglik: float) -> str:
+    ways = listed(f"{name} to {_destination(value)}" for name, value in runaway.items())
+    start = f"No best value exists in the search region: the fit keeps improving towards {ways}."
+    if limit is None:
+        return (
+            f"{start} The fitted curve is usable within the range of the data, but do not quote "
+            "or interpret those parameters."
+        )
+    return (
+        f"{start} The model then turns into {limit} (log-likelihood {limit_loglik:.4f}): use that."
+    )
+
+
+def redundant(group: Iterable[str]) -> str:
+    names = list(group)
+    if len(names) == 1:
+        return f"{names[0]} has no effect in this model, and is not counted as a parameter."
+    return (
+        f"{listed(names)} act only in combination in this model, so no data can tell them apart. "
+        "Each redundant one is left out of the count of parameters; fix one to get the others."
+    )
+
+
+def confounded(group: Iterable[str]) -> str:
+    return (
+        f"These data do not identify {listed(group)}: very different values fit equally well. Do "
+        "not quote or interpret them; a model with fewer parameters would do."
+    )
+
+
+def out_of_range(names: Iterable[str]) -> str:
+    return (
+        f"At the best fit {listed(names)} would be beyond the range of floating-point numbers, so "
+        "this one stops short of it. A unit in which the times are near 1 may reach it."
+    )
+
+
+def _destination(value: float) -> str:
+    return f"{value:.6g}" if math.isfinite(value) else "infinity" if value > 0 else "minus infinity"

@@ -1,0 +1,156 @@
+"""The best point that is not a spike: many starts, thinned out as they climb."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifedist._inference.problem import Problem
+from lifedist._inference.spikes import is_spike
+from lifedist._inference.starts import has_one_maximum, screened_starts
+from lifedist._inference.workspace import Workspace
+from lifedist._models.chain import Chain
+from lifedist._models.relatives import Relative, identity, stage_order, sub_models
+from lifedist._typing import Flags, Floats
+
+# (iterations, the share of the first field that goes on to the next round)
+_ROUNDS = ((8, 1 / 2), (16, 1 / 4), (40, 1 / 8))
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """One row for each sample."""
+
+    problem: Problem
+    points: Floats
+    heights: Floats
+    spiked: Flags
+    """Every climb ended in a spike, and this is one."""
+    set_aside: Flags
+    """A higher climb ended in a spike."""
+
+
+@np.errstate(all="ignore")
+def search(chain: Chain, workspace: Workspace, given: Floats | None = None) -> Peaks:
+    """`given` adds starts: rows of parameters and coefficients, with NaN for those left open."""
+    problem, key = Problem(chain, workspace), identity(chain)
+    if given is None and key in workspace.found:
+        known: Peaks = workspace.found[key]
+        order = _columns(known.problem, problem)
+        return Peaks(problem, known.points[:, order], known.heights, known.spiked, known.set_aside)
+    if workspace.rough is workspace:
+        peaks = _search(problem, given)
+    else:
+        peaks = _polished(problem, search(chain, workspace.rough, given))
+    if given is None:
+        workspace.found[key] = peaks
+    return peaks
+
+
+def _search(problem: Problem, given: Floats | None) -> Peaks:
+    starts = screened_starts(problem)
+    samples, _, size = starts.shape
+    each_sample = np.arange(samples)
+    if given is not None:
+        starts = np.concatenate([starts, _completed(problem, given, starts)], axis=1)
+    if has_one_maximum(problem) and given is None:
+        never = np.zeros(samples, dtype=bool)
+        return Peaks(problem, *problem.climb(starts[:, 0], each_sample), never, never)
+
+    inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
+    field = _Field(problem, np.concatenate([starts, *(p[:, None] for p in inner)], axis=1))
+    entrants = field.points.shape[1]
+    for iterations, share in _ROUNDS:
+        field.advance(iterations=iterations, tolerance=1e-6)
+        if field.settled.all():
+            break
+        field.keep(max(2, round(entrants * share)))
+    field.keep(2)
+    field.advance(iterations=150, precise=True, again=True)
+    field.keep(1)
+
+    points, heights, spiked = field.points[:, 0], field.heights[:, 0], field.spiked[:, 0]
+    for fallback in inner:
+        # The climb from a sub-model can end in a spike, and no model may score below its own.
+        floor = problem(fallback, each_sample, False)[0]
+        below = ~spiked & (floor > heights + 1e-6)
+        if below.any():
+            below &= ~is_spike(problem, fallback, each_sample)
+            points[below], heights[below] = fallback[below], floor[below]
+    return Peaks(problem, points.reshape(samples, size), heights, spiked, field.top_spike > heights)
+
+
+class _Field:
+    """The climbs still in the running, as (samples, climbs)."""
+
+    def __init__(self, problem: Problem, starts: Floats) -> None:
+        self.problem, self.points = problem, starts
+        self.heights = np.full(starts.shape[:2], -np.inf)
+        self.spiked = np.zeros(starts.shape[:2], dtype=bool)
+        self.settled = np.zeros(starts.shape[:2], dtype=bool)
+        self.repeated = np.zeros(starts.shape[:2], dtype=bool)
+        self.top_spike = np.full(len(starts), -np.inf)
+
+    def advance(self, *, again: bool = False, **options: float) -> None:
+        moving = ~self.repeated & ~self.spiked & (again | ~self.settled)
+        which = moving.nonzero()[0]
+        if not len(which):
+            return
+        points, heights = self.problem.climb(self.points[moving], which, **options)
+        self.settled[moving] = ~(heights > self.heights[moving] + 1e-6)
+        self.points[moving], self.heights[moving] = points, heights
+        self.spiked[moving] = is_spike(self.problem, points, which)
+        spikes = np.where(self.spiked, self.heights, -np.inf)
+        self.top_spike = np.maximum(self.top_spike, spikes.max(axis=1))
+
+    def keep(self, count: int) -> None:
+        """The highest that are no spikes, and not at the same height as a higher one."""
+        self._reorder(np.lexsort((-self.heights, self.spiked | ~np.isfinite(self.heights)), axis=1))
+        self.repeated[:, 0] = False
+        self.repeated[:, 1:] = np.abs(np.diff(self.heights, axis=1)) < 1e-5
+        self._reorder(self.repeated.argsort(axis=1, kind="stable")[:, :count])
+
+    def _reorder(self, order: np.ndarray) -> None:
+        at = np.arange(len(order))[:, None], order
+        self.points, self.heights, self.spiked = self.points[at], self.heights[at], self.spiked[at]
+        self.settled, self.repeated = self.settled[at], self.repeated[at]
+
+
+def _polished(problem: Problem, rough: Peaks) -> Peaks:
+    """From the summary's peak to the whole sample's."""
+    which = np.arange(len(rough.points))
+    points, heights = problem.climb(rough.points, which, iterations=60, tolerance=1e-7)
+    spiked = rough.spiked
+    if problem.coordinates.thresholds:
+        spiked = is_spike(problem, points, which)
+    return Peaks(problem, points, heights, spiked, rough.set_aside)
+
+
+def _columns(source: Problem, target: Problem) -> list[int]:
+    """Where each of the target's coordinates is in a source of the same identity."""
+    theirs = dict(zip(stage_order(target.chain), stage_order(source.chain), strict=True))
+    columns = [source.chain.names.index(theirs[name]) for name in target.chain.names]
+    return [*columns, *range(len(columns), target.coordinates.size)]
+
+
+def _embedded(problem: Problem, relative: Relative) -> Floats:
+    """The fit of a sub-model, as points of the model."""
+    inner = search(relative.chain, problem.workspace)
+    coordinates, which = problem.coordinates, np.arange(len(inner.points))
+    held = [relative.at.get(name, 2.0) for name in problem.chain.names]
+    held += [0.0] * (coordinates.size - coordinates.k)
+    levels = coordinates.from_natural(np.tile(held, (len(which), 1))).clip(-700, 700)
+    columns = [problem.chain.names.index(name) for name in relative.chain.names]
+    columns += range(coordinates.k, coordinates.size)
+    levels[:, columns] = inner.problem.coordinates.levels(inner.points, which)
+    return coordinates.points(levels, which)
+
+
+def _completed(problem: Problem, given: Floats, screened: Floats) -> Floats:
+    """The caller's starts for every sample, with their gaps filled from a screened one."""
+    coordinates = problem.coordinates
+    samples, size = len(screened), coordinates.size
+    which = np.arange(samples).repeat(len(given))
+    levels = coordinates.from_natural(np.tile(given, (samples, 1)))
+    filling = coordinates.levels(screened[which, screened.shape[1] // 2], which)
+    points = coordinates.points(np.where(np.isnan(levels), filling, levels), which)
+    return points.reshape(samples, len(given), size)

@@ -1,0 +1,44 @@
+"""The product of spacings, as the likelihood of a coarser sample."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lifedist._inference.sample import Sample
+
+
+def spacings(sample: Sample) -> Sample:
+    """Exact times become the gaps between them, with one more after the last.
+
+    A repeat of a time has no gap and counts by its density. Censored rows stay as they are.
+    Takes a sample with no truncation and no covariates.
+    """
+    exact = sample.exact
+    if not exact.any():
+        return sample
+    times, position = np.unique(sample.lower[exact], return_inverse=True)
+    repeats = np.bincount(position, sample.weights[exact]) - 1
+    tied = repeats > 0
+    return Sample(
+        np.concatenate([[0.0], times, times[tied], sample.lower[~exact]]),
+        np.concatenate([times, [np.inf], times[tied], sample.upper[~exact]]),
+        count=np.concatenate([np.ones(len(times) + 1), repeats[tied], sample.weights[~exact]]),
+    )
+
+
+def coarsened(sample: Sample) -> Sample:
+    """A sample whose likelihood no spike can raise without limit: the spacings if there are any.
+
+    Rows with their own entry times or covariates have no common gaps, so there each exact time
+    is widened to an interval as long, in log time, as the mean gap.
+    """
+    if sample.entry is None and sample.design is None:
+        return spacings(sample)
+    times = sample.lower[sample.exact]
+    half = np.exp(0.5 * max(np.ptp(np.log(times)), 1e-6) / len(times))
+    lower = np.where(sample.exact, sample.lower / half, sample.lower)
+    return replace(
+        sample,
+        lower=lower if sample.entry is None else np.maximum(lower, sample.entry),
+        upper=np.where(sample.exact, sample.upper * half, sample.upper),
+    )

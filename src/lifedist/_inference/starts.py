@@ -1,0 +1,148 @@
+"""Starting points: an even spread of shapes, each with its scale and spread matched to the data."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from lifedist._inference.coordinates import SHAPE_LIMIT, Coordinates
+from lifedist._inference.problem import Problem
+from lifedist._models.chain import Chain
+from lifedist._models.evaluate import evaluate
+from lifedist._models.limits import ONE_MAXIMUM
+from lifedist._models.parameters import Domain, Parameter
+from lifedist._models.relatives import limits
+from lifedist._typing import Floats, Indices
+
+# By the number of parameters that matching leaves open: (regions, candidates in each).
+_EFFORT = ((1, 1), (4, 3), (8, 6), (32, 6), (32, 12))
+
+
+def has_one_maximum(problem: Problem) -> bool:
+    chain = problem.chain
+    return (
+        chain.spec in ONE_MAXIMUM
+        and chain.scalable
+        and all(sample.entry is None for sample in problem.workspace.samples)
+    )
+
+
+def screened_starts(problem: Problem) -> Floats:
+    """The best candidate from each region of the design, as (samples, starts, coordinates)."""
+    coordinates = problem.coordinates
+    samples = len(problem.workspace.samples)
+    design = _design(problem.chain, has_one_maximum(problem))
+    regions, each, k = design.shape
+    which = np.arange(samples).repeat(regions * each)
+    points = np.empty((samples, regions * each, coordinates.size))
+    points[:, :, :k] = design.reshape(regions * each, k)
+    points[:, :, k:] = (problem.workspace.landmarks.coefficients * coordinates.deviation)[:, None]
+    points = _matched(coordinates, points.reshape(len(which), coordinates.size), which)
+    if each > 1:
+        best = problem(points, which, False)[0].reshape(-1, each).argmax(axis=1)
+        points = points[best + each * np.arange(len(best))]
+    return points.reshape(samples, regions, coordinates.size)
+
+
+def _matched_by_data(chain: Chain) -> tuple[int | None, int | None]:
+    """The parameters that set the location and the spread of log T, where there are such."""
+    if not chain.scalable:
+        return None, None
+    numbered = list(enumerate(chain.parameters))
+    location = next(j for j, p in numbered if p.unit and p.domain is not Domain.THRESHOLD)
+    own = chain.layers[0].binding.values()
+    return location, next((j for j, p in numbered if p.sharpens and p.name in own), None)
+
+
+@lru_cache(maxsize=2048)
+def _design(chain: Chain, single: bool) -> Floats:
+    """Unmatched candidates, as (regions, candidates, parameters)."""
+    parameters = chain.parameters
+    centre = np.array([_coordinate(p, np.array(0.5)) for p in parameters])
+    if single:
+        return centre.reshape(1, 1, -1)
+    open_ones = [j for j in range(len(parameters)) if j not in _matched_by_data(chain)]
+    # Matching can mislead under truncation, so then even a plain model gets a spread of starts.
+    open_ones = open_ones or list(range(len(parameters)))
+    regions, each = _EFFORT[min(len(open_ones), len(_EFFORT) - 1)]
+    uniform = _in_regions(_even_sequence(regions * each, len(open_ones)), regions)
+    design = np.tile(centre, (regions, each, 1))
+    for column, j in enumerate(open_ones):
+        design[:, :, j] = _coordinate(parameters[j], uniform[:, :, column])
+
+    # One more region lies on the way to each known limit.
+    for limit in limits(chain):
+        name, goal = next(iter(limit.at.items()))
+        j = chain.names.index(name)
+        if parameters[j].domain.logarithmic and not 0 < parameters[j].domain.low < goal < math.inf:
+            region = np.tile(centre, (1, each, 1))
+            region[0, :, j] = np.linspace(4, 12, each) * (1 if goal == math.inf else -1)
+            design = np.concatenate([design, region])
+    return design
+
+
+def _coordinate(parameter: Parameter, uniform: Floats) -> Floats:
+    """Half of the candidates fall in the typical range; the rest reach far beyond it."""
+    if parameter.domain is Domain.THRESHOLD:
+        return -5 * uniform**2
+    if parameter.domain.closed:
+        return np.interp(uniform, (0, 1), parameter.typical)
+    low, high = np.log(parameter.typical) if parameter.domain.logarithmic else parameter.typical
+    spread = np.sinh(3.2 * (2 * uniform - 1)) / math.sinh(1.6)
+    return np.clip((low + high + (high - low) * spread) / 2, -SHAPE_LIMIT, SHAPE_LIMIT)
+
+
+def _even_sequence(count: int, dimensions: int) -> Floats:
+    """Roberts' additive recurrence, a low-discrepancy sequence in the unit cube."""
+    root = 2.0
+    for _ in range(40):
+        root = (1 + root) ** (1 / (dimensions + 1))
+    return (0.5 + np.arange(count)[:, None] * root ** -np.arange(1.0, dimensions + 1)) % 1
+
+
+def _in_regions(points: Floats, regions: int) -> Floats:
+    """Halve the set along one axis after another, so that the best of each part stay diverse."""
+    parts = points[None]
+    for level in range(regions.bit_length() - 1):
+        order = parts[:, :, level % points.shape[1]].argsort(axis=1)
+        parts = np.take_along_axis(parts, order[:, :, None], axis=1)
+        parts = parts.reshape(2 * len(parts), -1, points.shape[1])
+    return parts
+
+
+def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats:
+    chain, marks = coordinates.chain, coordinates.workspace.landmarks
+    lower, upper = coordinates.lower[which], coordinates.upper[which]
+    location, spread = _matched_by_data(chain)
+    if location is None:
+        return np.clip(points, lower, upper)
+    # Several thresholds share the room that one would have.
+    points[:, coordinates.thresholds[1:]] = 0
+    levels = coordinates.levels(points, which)
+    times = marks.times[which]
+    past_shift = np.maximum(times - coordinates.shift(levels)[:, None], 1e-3 * times)
+    observed = np.log(past_shift) - coordinates.reference(levels, which)[:, None]
+    log_sf = -marks.cumhazard[which]
+
+    def log_quantiles() -> Floats:
+        free = coordinates.unit_free_levels(points)[:, : coordinates.k]
+        values = np.where(coordinates.logarithmic, np.exp(np.clip(free, -700, 700)), free)
+        linked = (link.value(values[:, source, None]) for source, link in coordinates.links)
+        return evaluate(chain, "ilogsf", log_sf, (*values.T[:, :, None], *linked), log_time=True)
+
+    if spread is not None:
+        model = log_quantiles()
+        ratio = np.log((model[:, 3] - model[:, 1]) / (observed[:, 3] - observed[:, 1]))
+        points[:, spread] += (
+            np.where(np.isfinite(ratio), ratio, 0) * chain.parameters[spread].sharpens
+        )
+        points[:, spread] = np.clip(points[:, spread], -SHAPE_LIMIT, SHAPE_LIMIT)
+    gaps = observed - log_quantiles()
+    # Match the middle, unless that leaves the first or last time far outside the distribution.
+    stretch = np.maximum(np.minimum(gaps[:, 2], gaps[:, 0]), gaps[:, 4])
+    points = coordinates.stretched(points, np.where(np.isfinite(stretch), stretch, 0))
+    if coordinates.ceiling is not None:
+        points[:, coordinates.ceiling] = np.maximum(
+            points[:, coordinates.ceiling] - observed[:, 4], 0.01
+        )
+    return np.clip(points, lower, upper)

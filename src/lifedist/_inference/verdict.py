@@ -1,0 +1,186 @@
+"""What kind of point the search has found, and which parameters it determines.
+
+A parameter's size alone proves nothing, so a flat direction is probed: the parameter is pushed
+each way, the others are refitted, and the likelihood either falls or it does not.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lifedist._inference.climb import climb, derivatives
+from lifedist._inference.problem import Problem
+from lifedist._inference.search import Peaks
+from lifedist._inference.spikes import is_spike
+from lifedist._models.redundancy import linked_groups, redundancy
+from lifedist._typing import Flags, Floats, Indices
+
+_SUSPECT = 4.0
+"""A coordinate with a larger standard error than this is probed."""
+_PUSH = 3.0
+_FLAT = 1e-6
+"""A change of the log-likelihood smaller than this is none."""
+_LOST = 10.0
+"""A combination of log-parameters with a larger standard error than this is not identified."""
+_FOLLOWS = 0.02
+"""A parameter runs away too if its log moves by this much for each unit of the leader's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    point: Floats
+    height: float
+    covariance: Floats
+    """Of the coordinates, with those on an edge and the spare ones held."""
+    heading: Floats
+    """For each coordinate: -1 or 1 if its level runs away, or lies at an end, in that direction."""
+    confounded: list[list[int]]
+    stalled: bool = False
+    """The likelihood is still rising, though no parameter has reached an edge."""
+
+
+@np.errstate(all="ignore")
+def judge(peaks: Peaks) -> list[Verdict]:
+    problem, points, heights = peaks.problem, peaks.points.copy(), peaks.heights.copy()
+    samples, size = points.shape
+    if not size:
+        empty = Verdict(points[0], 0.0, np.empty((0, 0)), np.empty(0), [])
+        return [replace(empty, height=float(height)) for height in heights]
+    lower, upper = problem.bounds(np.arange(samples))
+    spare = np.zeros(size, dtype=bool)
+    spare[[problem.chain.names.index(name) for name in redundancy(problem.chain).spare]] = True
+
+    gradient, bend = np.empty_like(points), np.empty((samples, size, size))
+    open_side = np.zeros_like(points)
+    pending = np.arange(samples)
+    for attempts_left in (2, 1, 0):
+        _, gradient[pending], bend[pending] = derivatives(
+            problem, points[pending], pending, upper[pending], lower[pending]
+        )
+        np.nan_to_num(bend, copy=False, posinf=0, neginf=0)
+        on_edge = (points <= lower) | (points >= upper)
+        suspects = _suspects(bend[pending], on_edge[pending] | spare)
+        suspects[peaks.spiked[pending]] = False
+        if not suspects.any():
+            open_side[pending] = 0
+            break
+        open_side[pending], moved, gained = _probe(
+            problem, points[pending], heights[pending], pending, bend[pending], suspects
+        )
+        pending, moved = pending[gained], moved[gained]
+        if not len(pending) or not attempts_left:
+            break
+        moved, reached = problem.climb(moved, pending, iterations=100, precise=True)
+        sound = ~is_spike(problem, moved, pending)
+        pending = pending[sound]
+        points[pending], heights[pending] = moved[sound], reached[sound]
+        if not len(pending):
+            break
+
+    leading = np.where(on_edge, np.where(points >= upper, 1.0, -1.0), open_side)
+    covariance = _inverse(bend, (leading != 0) | spare)
+    newton = (covariance @ gradient[:, :, None])[:, :, 0]
+    stalled = ~((gradient * np.clip(newton, -1, 1)).sum(axis=1) < 2e-3)
+    weakest = covariance.diagonal(axis1=1, axis2=2).max(axis=1)
+    plain = ~leading.any(axis=1) & ~stalled & (weakest < _LOST**2 / size)
+
+    verdicts = []
+    for s in range(samples):
+        verdict = Verdict(points[s], float(heights[s]), covariance[s], leading[s], [])
+        if not plain[s]:
+            verdict = _explained(
+                problem, verdict, bend[s], spare, newton[s] if stalled[s] else None
+            )
+        verdicts.append(verdict)
+    return verdicts
+
+
+def _inverse(bend: Floats, held: Flags) -> Floats:
+    """Inverse curvature over the coordinates not held. A flat direction gets a huge variance."""
+    free = ~held[:, :, None] & ~held[:, None, :]
+    curvature, axes = np.linalg.eigh(np.where(free, bend, np.eye(bend.shape[1])))
+    inverse = (axes / (np.abs(curvature[:, None, :]) + 1e-12)) @ axes.transpose(0, 2, 1)
+    return inverse * free
+
+
+def _suspects(bend: Floats, held: Flags) -> Flags:
+    """One coordinate for each flat direction: with these held, the rest are well determined."""
+    suspects, rows = np.zeros_like(held), np.arange(len(held))
+    for _ in range(held.shape[1]):
+        variance = _inverse(bend, held | suspects).diagonal(axis1=1, axis2=2)
+        worst = variance.argmax(axis=1)
+        weak = variance[rows, worst] > _SUSPECT**2
+        if not weak.any():
+            break
+        suspects[rows[weak], worst[weak]] = True
+    return suspects
+
+
+def _probe(
+    problem: Problem, points: Floats, heights: Floats, which: Indices, bend: Floats, suspects: Flags
+) -> tuple[Floats, Floats, Flags]:
+    """The side on which each suspect is open, the best point met, and whether that is higher."""
+    rows, columns = (index.repeat(2) for index in suspects.nonzero())
+    probes, side = np.arange(len(rows)), np.resize([-1.0, 1.0], len(rows))
+    lower, upper = problem.bounds(which[rows])
+    here = points[rows, columns]
+    there = np.clip(here + side * _PUSH, lower[probes, columns], upper[probes, columns])
+    held = suspects[rows] | (points[rows] <= lower) | (points[rows] >= upper)
+    follow = -(_inverse(bend[rows], held) @ bend[rows, columns][:, :, None])[:, :, 0]
+    starts = points[rows] + follow * (there - here)[:, None]
+    lower[probes, columns] = upper[probes, columns] = there
+    reached, found = climb(
+        problem, starts, which[rows], lower, upper, iterations=25, tolerance=1e-8
+    )
+    change = np.where(is_spike(problem, reached, which[rows]), -np.inf, found - heights[rows])
+
+    flat = (change > -_FLAT - 1e-14 * np.abs(heights[rows])).reshape(-1, 2)
+    # Far along a ridge both sides are flat, and the open one is the way out.
+    outward = np.sign(here[::2]) * (np.abs(here[::2]) > 2 * _PUSH)
+    open_side = np.zeros_like(points)
+    open_side[suspects] = np.where(flat.all(axis=1), outward, flat[:, 1] * 1.0 - flat[:, 0])
+
+    best, gain = points.copy(), np.zeros(len(points))
+    for probe in change.argsort():
+        best[rows[probe]], gain[rows[probe]] = reached[probe], change[probe]
+    return open_side, best, gain > 10 * _FLAT
+
+
+def _explained(
+    problem: Problem, verdict: Verdict, bend: Floats, spare: Flags, newton: Floats | None
+) -> Verdict:
+    """Find the parameters that follow the leaders, and the groups that the data cannot part."""
+    coordinates, point, leading = problem.coordinates, verdict.point, verdict.heading
+    size = len(point)
+    nudges = 1e-6 * np.eye(size)
+    ahead, behind = (coordinates.unit_free_levels(point + sign * nudges) for sign in (1, -1))
+    level_by_point = (ahead - behind).T / 2e-6
+    # These end at a value that belongs to the domain, so nothing need follow them.
+    closed = np.zeros(size, dtype=bool)
+    closed[: coordinates.k] = [p.domain.closed for p in problem.chain.parameters]
+    if coordinates.ceiling is not None:
+        closed[coordinates.ceiling] = True
+
+    heading = np.where(closed, leading, 0.0)
+    held = (leading != 0) | spare
+    held |= _suspects(bend[None], held[None])[0]
+    steady = _inverse(bend[None], held[None])[0]
+    ways = [
+        (np.eye(size)[j] - steady @ bend[j]) * leading[j] for j in np.flatnonzero(leading * ~closed)
+    ]
+    if newton is not None and not ways:
+        ways = [np.nan_to_num(newton / np.abs(newton).max())]
+    for way in ways:
+        moves = level_by_point @ way
+        unit = np.abs(moves[(leading != 0) & (way != 0)]).max(initial=0) or np.abs(moves).max()
+        runs = (np.abs(moves) > _FOLLOWS * unit) & (heading == 0) & ~closed
+        heading[runs] = np.sign(moves[runs])
+    leaders = (leading != 0) & ~closed
+    heading[leaders] = (leading * np.sign(level_by_point.diagonal()))[leaders]
+
+    free = np.flatnonzero(~spare & ~(closed & (leading != 0)))
+    curvature, axes = np.linalg.eigh(bend[np.ix_(free, free)])
+    loadings = np.abs(level_by_point[:, free] @ axes[:, np.abs(curvature) < _LOST**-2])
+    involved = loadings > 0.05 * loadings.max(axis=0, initial=0)
+    groups = [g for g in linked_groups(involved @ involved.T) if len(g) > 1 or not heading[g[0]]]
+    return replace(verdict, heading=heading, confounded=groups, stalled=newton is not None)

@@ -1,0 +1,75 @@
+"""Parameters that no data can tell apart, found from the rank of the kernel's own gradients."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from lifedist._models.chain import Chain
+from lifedist._models.evaluate import evaluate, jacobian
+from lifedist._models.program import compiled
+from lifedist._typing import Flags, Floats
+
+_TRIALS = 4
+_ZERO = 1e-11
+"""A singular value below this, among columns of length 1, is rounding error."""
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    rank: int
+    groups: tuple[tuple[str, ...], ...]
+    spare: tuple[str, ...]
+    """Parameters that can be held where they are at no loss, one for each missing rank."""
+
+
+@lru_cache(maxsize=2048)
+def redundancy(chain: Chain) -> Redundancy:
+    k = len(chain.names)
+    if k < 2:
+        return Redundancy(k, (), ())
+    # The rank is greatest at almost every point, so take the best of a few.
+    null = min((_null_space(slopes) for slopes in _gradients(chain)), key=len)
+    groups = linked_groups(np.abs(null.T @ null) > 1e-7)
+    spare = []
+    while len(null):
+        row, j = np.unravel_index(np.abs(null).argmax(), null.shape)
+        spare.append(chain.names[j])
+        null = np.delete(null - np.outer(null[:, j] / null[row, j], null[row]), row, axis=0)
+    named = tuple(tuple(chain.names[j] for j in group) for group in groups)
+    return Redundancy(k - len(spare), named, tuple(spare))
+
+
+def linked_groups(links: Flags) -> list[list[int]]:
+    """The connected parts of a symmetric relation, leaving out what is linked to nothing."""
+    reach = links | links.T
+    for _ in range(len(links).bit_length()):
+        reach = reach | (reach @ reach)
+    groups = {tuple(np.flatnonzero(row).tolist()) for row in reach if row.any()}
+    return [list(group) for group in sorted(groups)]
+
+
+def _gradients(chain: Chain) -> Floats:
+    """Of log(-log S) at quantiles through both tails: (trials, parameters, points)."""
+    k, links = len(chain.names), compiled(chain).links
+    position = np.random.default_rng(0).uniform(0.3, 0.7, (k, _TRIALS))
+    columns = [
+        np.exp(np.interp(u, (0, 1), np.log(p.typical)))
+        if p.domain.logarithmic
+        else np.interp(u, (0, 1), p.typical)
+        for p, u in zip(chain.parameters, position, strict=True)
+    ]
+    columns += [link.value(columns[source]) for source, link in links]
+    cumhazard = np.exp(np.sinh(np.linspace(-3.2, 2, 48)))
+    x = evaluate(chain, "ilogsf", -cumhazard, tuple(column[:, None] for column in columns))
+    slopes = jacobian(chain, "logcumhazard", x, np.column_stack(columns))[1]
+    for j, (source, link) in enumerate(links):
+        slopes[:, source] += slopes[:, k + j] * link.elasticity(columns[source])[:, None]
+    slopes = np.nan_to_num(slopes[:, :k], posinf=0, neginf=0)
+    return slopes / np.maximum(np.abs(slopes).max(axis=1, keepdims=True), 1e-300)
+
+
+def _null_space(slopes: Floats) -> Floats:
+    lengths = np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-6)
+    vectors, singular, _ = np.linalg.svd(slopes / lengths, full_matrices=False)
+    return vectors.T[singular < _ZERO]
