@@ -120,7 +120,9 @@ class Coordinates:
         if not self.links:
             return levels
         linked = [link.value(np.exp(levels[:, source])) for source, link in self.links]
-        return np.ascontiguousarray(np.column_stack([levels[:, : self.k], *linked, levels[:, self.k :]]))
+        return np.ascontiguousarray(
+            np.column_stack([levels[:, : self.k], *linked, levels[:, self.k :]])
+        )
 
     def pull_back(self, gradient: Floats, points: Floats, levels: Floats, which: Indices) -> Floats:
         """An Objective's gradient as one in the coordinates. It may overwrite its argument."""

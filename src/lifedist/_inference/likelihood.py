@@ -56,6 +56,7 @@ def log_likelihood(samples: Sequence[Sample]) -> Callable[[Chain], Objective]:
         def objective(
             values: Floats, logged: int, which: Indices, with_gradient: bool
         ) -> tuple[Floats, Floats]:
+            which = np.ascontiguousarray(which)
             total = np.empty((len(kernels), len(values)))
             gradient = np.empty((len(kernels), *values.shape))
 

@@ -26,6 +26,8 @@ class Sample:
     design: Floats | None = None
     """Covariates, one row for each."""
     records: bool = False
+    idle: int = 0
+    """Units that were left out because they add nothing to a likelihood. They count in n."""
 
     @cached_property
     def exact(self) -> Flags:
@@ -46,7 +48,7 @@ class Sample:
 
     @cached_property
     def n(self) -> int:
-        return len(self.lower) if self.count is None else round(self.count.sum())
+        return self.idle + (len(self.lower) if self.count is None else round(self.count.sum()))
 
     @cached_property
     def n_events(self) -> int:
@@ -130,4 +132,4 @@ def informative(sample: Sample) -> Sample:
     idle = ~sample.failed & (sample.lower == (0 if sample.entry is None else sample.entry))
     if sample.count is not None:
         idle |= sample.count == 0
-    return sample.take(~idle) if idle.any() else sample
+    return replace(sample.take(~idle), idle=sample.total(idle)) if idle.any() else sample

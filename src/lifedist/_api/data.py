@@ -1,0 +1,175 @@
+"""Lifetime data: exact, censored, truncated or grouped."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifedist._errors import DataError
+from lifedist._inference.sample import Sample, make_sample
+from lifedist._models.law import as_floats
+from lifedist._report.summaries import describe_sample
+from lifedist._typing import Floats
+
+
+class Data:
+    """Failure times. For units that have not all failed see `right_censored` and `intervals`.
+
+    `entry` is the age at which each unit came under observation (left truncation), and `count`
+    how many like units each row stands for.
+    """
+
+    __slots__ = ("_covariates", "_remarks", "_sample", "_source")
+    _sample: Sample
+    _covariates: dict[str, Any]
+    _source: str | None
+    _remarks: tuple[str, ...]
+
+    def __init__(
+        self, time: ArrayLike, *, entry: ArrayLike | None = None, count: ArrayLike | None = None
+    ) -> None:
+        times = column(time, "time")
+        self._fill(make_sample(times, times, *_extras(entry, count), roles=("time", "time")))
+
+    @classmethod
+    def right_censored(
+        cls,
+        time: ArrayLike,
+        event: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+    ) -> "Data":
+        """`event` is 1 or True where the unit failed at `time`, 0 or False where it had not."""
+        times, failed = column(time, "time"), column(event, "event")
+        if len(failed) != len(times):
+            raise DataError(f"event has {len(failed)} values but time has {len(times)}.")
+        odd = (failed != 0) & (failed != 1)
+        if odd.any():
+            row = int(odd.argmax())
+            coded_1_2 = np.isin(failed, (1, 2)).all()
+            hint = " Every value is 1 or 2. If 2 means failed, subtract 1." if coded_1_2 else ""
+            raise DataError(
+                f"event[{row}] is {failed[row]:g}; expected 1 (failed) or 0 (still running).{hint}"
+            )
+        upper = np.where(failed == 1, times, np.inf)
+        return cls._of(make_sample(times, upper, *_extras(entry, count), roles=("time", "time")))
+
+    @classmethod
+    def intervals(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+    ) -> "Data":
+        """Each unit failed in (lower, upper].
+
+        Equal ends are an exact time, an `upper` of inf is right-censored, and a `lower` of 0 is
+        left-censored.
+        """
+        ends = column(lower, "lower"), column(upper, "upper")
+        return cls._of(make_sample(*ends, *_extras(entry, count)))
+
+    @classmethod
+    def records(cls, values: ArrayLike) -> "Data":
+        """Upper record values: each was larger than everything before it in some series."""
+        times = column(values, "values")
+        sample = make_sample(times, times, roles=("values", "values"))
+        if (falls := np.diff(times) <= 0).any():
+            row = int(falls.argmax()) + 1
+            raise DataError(
+                f"values[{row}] is {times[row]:.15g}, after {times[row - 1]:.15g}; each record "
+                "must be larger than the one before."
+            )
+        entry = np.concatenate([[0], times[:-1]]) if len(times) > 1 else None
+        return cls._of(replace(sample, entry=entry, records=True))
+
+    @classmethod
+    def _of(cls, sample: Sample, **origin: Any) -> "Data":
+        data = cls.__new__(cls)
+        data._fill(sample, **origin)
+        return data
+
+    def _fill(
+        self,
+        sample: Sample,
+        covariates: dict[str, Any] | None = None,
+        source: str | None = None,
+        remarks: tuple[str, ...] = (),
+    ) -> None:
+        self._sample, self._covariates = sample, covariates or {}
+        self._source, self._remarks = source, remarks
+
+    @property
+    def lower(self) -> Floats:
+        """For each row, the last time at which the unit is known to have been alive."""
+        return self._sample.lower.copy()
+
+    @property
+    def upper(self) -> Floats:
+        """For each row, the time by which it had failed, or inf."""
+        return self._sample.upper.copy()
+
+    @property
+    def entry(self) -> Floats:
+        """For each row, the age at which observation began."""
+        sample = self._sample
+        return np.zeros(len(sample.lower)) if sample.entry is None else sample.entry.copy()
+
+    @property
+    def count(self) -> Floats:
+        """For each row, how many units it stands for."""
+        return self._sample.weights.copy()
+
+    @property
+    def n(self) -> int:
+        """The number of units."""
+        return self._sample.n
+
+    @property
+    def n_events(self) -> int:
+        """The number of units that failed."""
+        return self._sample.n_events
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """For data from a file: what was decided or skipped in reading it."""
+        return self._remarks
+
+    def __len__(self) -> int:
+        return len(self._sample.lower)
+
+    def __repr__(self) -> str:
+        source = f" from {self._source}" if self._source else ""
+        return "\n".join([f"<Data{source}: {describe_sample(self._sample)}>", *self._remarks])
+
+
+def as_data(data: "Data | ArrayLike") -> Data:
+    if isinstance(data, str):
+        raise DataError(
+            f"data is the text {data!r}; use ld.read(path) for a file, or ld.datasets.load(name)."
+        )
+    return data if isinstance(data, Data) else Data(data)
+
+
+def column(given: Any, role: str) -> Floats:
+    """A private one-dimensional copy."""
+    values = np.array(as_floats(given, role, DataError), ndmin=1)
+    if values.ndim == 2 and values.shape[1] == 1:
+        return values.reshape(-1)
+    if values.ndim > 1:
+        raise DataError(
+            f"{role} has the shape {values.shape}; it must be one column. For censored data use "
+            "ld.Data.right_censored(time, event) or ld.Data.intervals(lower, upper)."
+        )
+    return values
+
+
+def _extras(entry: Any, count: Any) -> tuple[Floats | None, Floats | None]:
+    return (
+        None if entry is None else column(entry, "entry"),
+        None if count is None else column(count, "count"),
+    )

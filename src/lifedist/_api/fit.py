@@ -1,0 +1,180 @@
+"""A fitted model."""
+
+from typing import Any
+
+from lifedist._api.data import Data
+from lifedist._api.distribution import Distribution
+from lifedist._api.model import Model
+from lifedist._inference.estimate import CRITERIA, Estimate
+from lifedist._inference.fit_tests import ks_distance
+from lifedist._report.summaries import fit_table
+from lifedist._report.table import Table, as_html, as_text, strict_json
+from lifedist._typing import Floats
+
+SCHEMA = 1
+"""The version of `to_dict`'s layout. Keys may be added without changing it."""
+
+
+class Fit:
+    """The result of `ld.fit`. Look at `status` and `notes` before the parameters."""
+
+    __slots__ = ("_data", "_estimate")
+
+    def __init__(self, estimate: Estimate, data: Data) -> None:
+        self._estimate, self._data = estimate, data
+
+    @property
+    def model(self) -> Model:
+        """The model that was fitted."""
+        return Model(self._estimate.chain)
+
+    @property
+    def data(self) -> Data:
+        """The data that it was fitted to."""
+        return self._data
+
+    @property
+    def method(self) -> str:
+        """The estimator."""
+        return self._estimate.method
+
+    @property
+    def distribution(self) -> Distribution:
+        """The fitted distribution, at covariates of 0."""
+        return Distribution(self._estimate.law)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter by name, the fixed ones too."""
+        return dict(self._estimate.params)
+
+    @property
+    def se(self) -> dict[str, float]:
+        """Standard errors: 0 for a fixed parameter, NaN for one that the data do not determine."""
+        return dict(zip(self._estimate.params, self._estimate.se.tolist(), strict=False))
+
+    @property
+    def coef(self) -> dict[str, float]:
+        """Each covariate's effect on the logarithm of the lifetime."""
+        return dict(self._estimate.coef)
+
+    @property
+    def coef_se(self) -> dict[str, float]:
+        """The coefficients' standard errors."""
+        errors = self._estimate.se[len(self._estimate.params) :]
+        return dict(zip(self._estimate.coef, errors.tolist(), strict=True))
+
+    @property
+    def cov(self) -> Floats:
+        """The covariance matrix of `params` and then `coef`, from the observed information."""
+        return self._estimate.cov.copy()
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood at `params`."""
+        return self._estimate.loglik
+
+    @property
+    def df(self) -> int:
+        """The number of free parameters, not counting any that are redundant."""
+        return self._estimate.df
+
+    @property
+    def n(self) -> int:
+        """The number of units."""
+        return self._estimate.n
+
+    @property
+    def n_events(self) -> int:
+        """The number of units that failed."""
+        return self._estimate.n_events
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, 2 df - 2 loglik. Lower is better."""
+        return self._estimate.criterion("aic")
+
+    @property
+    def aicc(self) -> float:
+        """AIC corrected for a small sample, which the papers call CAIC."""
+        return self._estimate.criterion("aicc")
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, df log n - 2 loglik."""
+        return self._estimate.criterion("bic")
+
+    @property
+    def hqic(self) -> float:
+        """Hannan and Quinn's criterion, 2 df log log n - 2 loglik."""
+        return self._estimate.criterion("hqic")
+
+    @property
+    def status(self) -> str:
+        """The verdict: "interior" (a regular maximum), "boundary" or "unbounded"."""
+        return self._estimate.status
+
+    @property
+    def runaway(self) -> dict[str, float]:
+        """For a boundary fit: each parameter at or heading for an edge, and where that is."""
+        return dict(self._estimate.runaway)
+
+    @property
+    def unidentified(self) -> list[tuple[str, ...]]:
+        """Groups of parameters that the model or the data cannot tell apart."""
+        return list(self._estimate.unidentified)
+
+    @property
+    def limit(self) -> "Fit | None":
+        """For a boundary fit: the fit of the simpler model that it tends to, if that is known."""
+        limit = self._estimate.limit
+        return None if limit is None else Fit(limit, self._data)
+
+    @property
+    def notes(self) -> list[str]:
+        """The verdict in plain words. The wording may change between releases."""
+        return list(self._estimate.notes)
+
+    def summary(self) -> str:
+        """The estimates, their standard errors and the verdict, as text."""
+        return as_text(self._table())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as strict JSON data, with None for NaN."""
+        limit = self.limit
+        return strict_json(
+            {
+                "schema": SCHEMA,
+                "model": self.model.name,
+                "method": self.method,
+                "n": self.n,
+                "n_events": self.n_events,
+                "params": self.params,
+                "se": self.se,
+                "fixed": list(self._estimate.fixed),
+                "coef": self.coef,
+                "coef_se": self.coef_se,
+                "loglik": self.loglik,
+                "df": self.df,
+                **{name: self._estimate.criterion(name) for name in CRITERIA},
+                "ks": self._ks(),
+                "status": self.status,
+                # As text, since JSON has no infinity.
+                "runaway": {name: repr(goal) for name, goal in self.runaway.items()},
+                "unidentified": self.unidentified,
+                "limit": limit and limit.to_dict(),
+                "notes": self.notes,
+            }
+        )
+
+    def _ks(self) -> float:
+        return ks_distance(self._estimate.law, self._data._sample)
+
+    def _table(self) -> Table:
+        return fit_table(self._estimate, self._ks())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return as_html(self._table())

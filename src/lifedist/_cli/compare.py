@@ -1,0 +1,32 @@
+"""lifedist compare."""
+
+from typing import Annotated
+
+import typer
+
+from lifedist._cli.options import with_groups
+from lifedist._cli.output import Output
+from lifedist._cli.source import Source
+
+
+@with_groups(source=Source, output=Output)
+def command(
+    *,
+    models: Annotated[
+        str | None, typer.Option(metavar="A,B", help="The models. [default: published and classic]")
+    ] = None,
+    by: Annotated[str, typer.Option(metavar="NAME", help="aic, aicc, bic or hqic.")] = "aic",
+    output: Output,
+    source: Source,
+) -> None:
+    """Fit many models to the data, rank them and judge them.
+
+    \b
+    Examples:
+      lifedist compare kevlar
+      lifedist compare pumps.csv --models weibull,few,"kumaraswamy(weibull)"
+    """
+    from lifedist._api.comparison import compare
+
+    output.check(source)
+    output.emit(compare(source.load(), models, by=by), source)

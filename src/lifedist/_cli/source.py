@@ -1,0 +1,59 @@
+"""FILE, and the options that say how to read it."""
+
+import os
+import sys
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lifedist._errors import ParameterError
+
+if TYPE_CHECKING:
+    from lifedist._api.data import Data
+
+
+def _option(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=words, show_default=False)
+
+
+@dataclass(frozen=True)
+class Source:
+    file: Annotated[
+        str, typer.Argument(help="A file, - for standard input, or a bundled data set's name.")
+    ]
+    time: Annotated[str | None, _option("COLUMN", "The times, by name or number.")] = None
+    event: Annotated[str | None, _option("COLUMN", "Whether each unit failed.")] = None
+    lower: Annotated[str | None, _option("COLUMN", "The start of each interval.")] = None
+    upper: Annotated[str | None, _option("COLUMN", "Its end; empty if not failed.")] = None
+    entry: Annotated[str | None, _option("COLUMN", "The age when observation began.")] = None
+    count: Annotated[str | None, _option("COLUMN", "How many units a row stands for.")] = None
+    covariates: Annotated[str | None, _option("A,B", "Columns that affect the life.")] = None
+    sheet: Annotated[str | None, _option("SHEET", "The sheet of a workbook.")] = None
+    failed: Annotated[str | None, _option("CODE", "The status that means failed.")] = None
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark: . or ,")] = None
+    separator: Annotated[str | None, _option("MARK", "What lies between cells.")] = None
+    layout: Annotated[str | None, _option("KIND", "table, or list if all are times.")] = None
+    encoding: Annotated[str | None, _option("NAME", "The text encoding.")] = None
+
+    def load(self) -> "Data":
+        """Read the data, and say on standard error what was read."""
+        from lifedist import datasets
+        from lifedist._api.reading import read
+        from lifedist._report.summaries import describe_sample
+        from lifedist._report.table import paragraph
+
+        options = {name: value for name, value in asdict(self).items() if value is not None}
+        del options["file"]
+        if self.covariates is not None:
+            options["covariates"] = [name.strip() for name in self.covariates.split(",")]
+        if self.file.lower() in datasets.names() and not os.path.isfile(self.file):
+            if options:
+                flag = next(iter(options))
+                raise ParameterError(f"--{flag} does not apply to the bundled set {self.file}.")
+            data = datasets.load(self.file)
+        else:
+            data = read(self.file, **options)
+        for line in (f"Read {data._source}: {describe_sample(data._sample)}.", *data.remarks):
+            print(paragraph(line), file=sys.stderr)
+        return data
