@@ -147,7 +147,7 @@ class _Reports:
     def _loglik(self) -> Floats:
         """At the parameters as they are reported, rounding and all."""
         chain, k = self.problem.chain, self.problem.coordinates.k
-        columns = [*values_of(chain, self.natural.T[:k]), *self.natural.T[k:]]
+        columns = [*values_of(chain, list(self.natural.T[:k])), *self.natural.T[k:]]
         values = np.column_stack(columns) if columns else self.natural
         own = self.data is self.problem.workspace and self.data.criterion is log_likelihood
         objective = self.problem.objective if own else log_likelihood(self.data.samples)(chain)

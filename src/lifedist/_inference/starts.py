@@ -97,7 +97,8 @@ def _even_sequence(count: int, dimensions: int) -> Floats:
     root = 2.0
     for _ in range(40):
         root = (1 + root) ** (1 / (dimensions + 1))
-    return (0.5 + np.arange(count)[:, None] * root ** -np.arange(1.0, dimensions + 1)) % 1
+    steps: Floats = np.power(root, -np.arange(1.0, dimensions + 1))
+    return (0.5 + np.outer(np.arange(count), steps)) % 1
 
 
 def _in_regions(points: Floats, regions: int) -> Floats:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from lifedist._inference.estimate import Estimate
 from lifedist._report.table import Column, Table
 
 _KEY = {
-    "boundary": "boundary: the best fit is at an edge of the model, so some parameters mean little.",
+    "boundary": "boundary: the best fit is at an edge of the model, so some parameters are void.",
     "unbounded": "unbounded: the likelihood has no maximum, so the model cannot be ranked.",
     "not identified": "not identified: very different parameters fit equally well.",
 }
@@ -17,7 +18,7 @@ def ranking_table(
     estimates: Sequence[Estimate], ks: Sequence[float], failures: Mapping[str, str], by: str
 ) -> Table:
     best = estimates[0].criterion(by)
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (e.chain.name, e.df, e.loglik, e.criterion(by), e.criterion(by) - best, d, verdict(e))
         for e, d in zip(estimates, ks, strict=True)
     ]
