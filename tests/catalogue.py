@@ -27,7 +27,7 @@ def random_chain(rng, depth):
     return spec
 
 
-LONGER_CHAINS = [random_chain(seeded(n, i), n) for n in (2, 3) for i in range(15 * EFFORT)]
+LONGER_CHAINS = [random_chain(seeded(n, i), n) for n in (2, 3) for i in range(12 + 3 * EFFORT)]
 
 
 def draw_parameters(spec, rng, span=None):

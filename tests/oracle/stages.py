@@ -6,17 +6,28 @@ precision, since no working precision would let 1 - F reach a tail of 1e-30000.
 
 import mpmath as mp
 
+# A tower of exponentials is cut off here, far past anything a double can tell apart.
+LARGEST_EXPONENT = mp.mpf(10) ** 1000
+
+
+def exp(t):
+    return mp.exp(min(max(t, -LARGEST_EXPONENT), LARGEST_EXPONENT))
+
+
+def expm1(t):
+    return mp.expm1(t) if abs(t) < 1 else exp(t) - 1
+
 
 def log_of(p, rest):
     return mp.log(p) if p < rest else mp.log1p(-rest)
 
 
 def from_cumhazard(h):
-    return -mp.expm1(-h), mp.exp(-h)
+    return -expm1(-h), exp(-h)
 
 
 def from_log_cdf(log_cdf):
-    return mp.exp(log_cdf), -mp.expm1(log_cdf)
+    return exp(log_cdf), -expm1(log_cdf)
 
 
 def normalised(f, s):
@@ -38,6 +49,9 @@ def power_garima(f, s, alpha, beta, lam):
 
 
 def gamma(z, a):
+    if z > 1e40:
+        s = exp((a - 1) * mp.log(z) - z - mp.loggamma(a)) * (1 + (a - 1) / z)
+        return 1 - s, s
     if z < a:
         f = mp.gammainc(a, 0, z, regularized=True)
         return f, 1 - f
@@ -56,7 +70,7 @@ def normal(score):
     """mpmath's own gives up far out, where three terms of the asymptotic series are exact."""
     if abs(score) < 1e15:
         return mp.ncdf(score), mp.ncdf(-score)
-    tail = mp.npdf(score) / abs(score) * (1 - score**-2 + 3 * score**-4)
+    tail = exp(-(score**2) / 2) / mp.sqrt(2 * mp.pi) / abs(score) * (1 - score**-2 + 3 * score**-4)
     return (tail, 1 - tail) if score < 0 else (1 - tail, tail)
 
 
@@ -64,7 +78,7 @@ def inverse_gaussian(x, mean, shape):
     with mp.extradps(int(abs(mp.log10(x / mean)) + abs(mp.log10(x / shape)))):
         root = mp.sqrt(shape / x)
         f, s = normal(root * (x / mean - 1))
-        reflected = mp.exp(2 * shape / mean) * normal(-root * (x / mean + 1))[0]
+        reflected = exp(2 * shape / mean) * normal(-root * (x / mean + 1))[0]
         return f + reflected, s - reflected
 
 
@@ -74,7 +88,7 @@ def lindley(z, theta):
 
 def exponential_tilt(f, s, t):
     """(exp(t F) - 1)/(exp(t) - 1)."""
-    return normalised(mp.expm1(t * f), mp.exp(t * f) * mp.expm1(t * s)) if t else (f, s)
+    return normalised(expm1(t * f), exp(t * f) * expm1(t * s)) if t else (f, s)
 
 
 def sine(f, s):
@@ -98,7 +112,7 @@ BASELINES = {
     "gamma": lambda x, shape, rate: gamma(rate * x, shape),
     "lognormal": lambda x, mu, sigma: normal((mp.log(x) - mu) / sigma),
     "loglogistic": lambda x, shape, scale: normalised((x / scale) ** shape, 1),
-    "gompertz": lambda x, shape, rate: from_cumhazard(rate / shape * mp.expm1(shape * x)),
+    "gompertz": lambda x, shape, rate: from_cumhazard(rate / shape * expm1(shape * x)),
     "lomax": lambda x, shape, scale: from_cumhazard(shape * mp.log1p(x / scale)),
     "power_lomax": lambda x, b, c, d: from_cumhazard(b * mp.log1p(x**c / d)),
     "frechet": lambda x, shape, scale: from_log_cdf(-((x / scale) ** -shape)),
@@ -112,11 +126,11 @@ BASELINES = {
     "burr_xii": lambda x, c, k, scale: from_cumhazard(k * mp.log1p((x / scale) ** c)),
     "burr_hatke": lambda x, lam: from_cumhazard(lam * x + mp.log1p(x)),
     "lindley": lambda x, theta: lindley(theta * x, theta),
-    "logistic_exponential": lambda x, alpha, lam: normalised(mp.expm1(lam * x) ** alpha, 1),
-    "flexible_weibull": lambda x, a, b: from_cumhazard(mp.exp(b * x - a / x)),
-    "inverse_flexible_weibull": lambda x, a, b: from_log_cdf(-mp.exp(a / x - b * x)),
+    "logistic_exponential": lambda x, alpha, lam: normalised(expm1(lam * x) ** alpha, 1),
+    "flexible_weibull": lambda x, a, b: from_cumhazard(exp(b * x - a / x)),
+    "inverse_flexible_weibull": lambda x, a, b: from_log_cdf(-exp(a / x - b * x)),
     "exponential_lomax": lambda x, lam, shape, scale: from_cumhazard(
-        lam * mp.expm1(shape * mp.log1p(x / scale))
+        lam * expm1(shape * mp.log1p(x / scale))
     ),
 }
 
@@ -132,7 +146,7 @@ GENERATORS = {
     "topp_leone_ii": lambda f, s, a: dual_power(f**2, s * (1 + f), a),
     "flexible": lambda f, s, a: from_log_cdf(log_of(f, s) - s / a),
     "gompertz_g": lambda f, s, gamma, beta: from_cumhazard(
-        gamma / beta * mp.expm1(-beta * log_of(s, f))
+        gamma / beta * expm1(-beta * log_of(s, f))
     ),
     "power_garima": power_garima,
     "garima": lambda f, s, alpha, beta: power_garima(f, s, alpha, beta, 1),

@@ -1,5 +1,6 @@
 """What there is to choose from."""
 
+import difflib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, overload
@@ -23,11 +24,24 @@ class Entry:
     source: str
 
 
-_HEADINGS = {
-    "published": ("Published models", "composition"),
-    "baseline": ("Baselines", "CDF"),
-    "generator": ('Generators: wrap any model, as in "kumaraswamy(weibull)"', "CDF (S = 1 - F)"),
-    "named": ("Other named models", "composition"),
+def _model_row(entry: Entry) -> tuple[str, ...]:
+    return entry.name, ", ".join(entry.param_names), entry.title or entry.definition
+
+
+def _generator_row(entry: Entry) -> tuple[str, ...]:
+    """Two cells only: the longest names leave no room for three."""
+    return entry.name, f"{', '.join(entry.param_names) or 'none'}: {entry.definition}"
+
+
+_SECTIONS = {
+    "published": ("Published models", ("name", "parameters", "in words"), _model_row),
+    "baseline": ("Baselines", ("name", "parameters", "CDF"), _model_row),
+    "generator": (
+        'Generators, which wrap any model: "kumaraswamy(weibull)"',
+        ("name", "parameters: CDF (S = 1 - F)"),
+        _generator_row,
+    ),
+    "named": ("Other named models", ("name", "parameters", "in words"), _model_row),
 }
 
 
@@ -45,7 +59,12 @@ class Catalogue(Sequence[Entry]):
     def __getitem__(self, key: slice) -> "Catalogue": ...
     def __getitem__(self, key: int | str | slice) -> "Entry | Catalogue":
         if isinstance(key, str):
-            return {entry.name: entry for entry in self}[key.lower()]
+            by_name = {entry.name: entry for entry in self}
+            if key.lower() not in by_name:
+                nearest = difflib.get_close_matches(key.lower(), by_name, n=1)
+                hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
+                raise KeyError(f'the catalogue has no "{key}".{hint}')
+            return by_name[key.lower()]
         return Catalogue(self._entries[key]) if isinstance(key, slice) else self._entries[key]
 
     def __len__(self) -> int:
@@ -64,13 +83,9 @@ class Catalogue(Sequence[Entry]):
         return {"schema": 1, "entries": entries}
 
     def _tables(self) -> Iterator[Table]:
-        for kind, (title, definition) in _HEADINGS.items():
-            rows = [
-                (e.name, ", ".join(e.param_names), e.definition) for e in self if e.kind == kind
-            ]
-            if rows:
-                columns = (Column("name"), Column("parameters"), Column(definition))
-                yield Table(columns, tuple(rows), title)
+        for kind, (title, headings, row) in _SECTIONS.items():
+            if rows := tuple(row(entry) for entry in self if entry.kind == kind):
+                yield Table(tuple(map(Column, headings)), rows, title)
 
     def __repr__(self) -> str:
         return "\n\n".join(map(as_text, self._tables()))

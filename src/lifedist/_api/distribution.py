@@ -23,6 +23,12 @@ class Distribution(Measures):
         copies = (p if isinstance(p, float) else p.copy() for p in law.params)
         return dict(zip(law.chain.names, copies, strict=True))
 
+    def to_scipy(self) -> Any:
+        """The same law as a frozen `scipy.stats.rv_continuous`, for `probplot` and the like."""
+        from lifedist._api.scipy_adapter import Adapter
+
+        return Adapter(self._law.chain)(*self._law.params)
+
     def __repr__(self) -> str:
         shown = (
             f"{name}={value:.6g}"

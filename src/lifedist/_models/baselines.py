@@ -47,7 +47,7 @@ BASELINES = (
     ),
     Stage(
         name="lognormal",
-        cdf="Phi((log x - mu)/sigma)",
+        cdf="Phi((log(x) - mu)/sigma)",
         parameters=(
             Parameter("mu", Domain.REAL, typical=(-2, 2), unit=1),
             Parameter("sigma", typical=(0.2, 3), sharpens=-1),

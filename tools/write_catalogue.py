@@ -1,0 +1,118 @@
+"""Write docs/catalogue.md from the catalogue in the code."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import lifedist as ld
+from lifedist._api.catalogue import Entry
+from lifedist._models.parameters import Domain
+from lifedist._models.spec import BASELINES, GENERATORS, parse
+
+PAGE = """\
+# Catalogue
+
+<!-- Written by tools/write_catalogue.py. Edit that, or the catalogue, and run it. -->
+
+A model is a name from this page, or any of them inside up to ten generators. `lifedist models`
+prints the same lists, and `lifedist models --json` gives them to a program.
+
+```python
+import lifedist as ld
+
+print(ld.catalogue()["kumaraswamy"].definition)
+
+m = ld.model("kumaraswamy(beta(weibull))")
+print(m.param_names)  # ('a_2', 'b_2', 'a', 'b', 'shape', 'scale')
+d = m(a_2=2, b_2=3, a=0.5, b=1.5, shape=2, scale=100)
+print(d.isf(1e-30), d.to_scipy().interval(0.9))
+```
+
+The outermost generator's parameters come first. Wrapping never renames an inner parameter: an
+outer name that clashes takes `_2`, then `_3`. Parameters are positive unless a range is shown.
+To add to the lists, see [Adding a generator](adding-a-generator.md).
+
+## Published models
+
+{published}
+
+## Baselines
+
+The support is x > 0. `Phi` is the standard normal CDF, and `P(a, z)` the regularised lower
+incomplete gamma function.
+
+{baselines}
+
+`exponential_lomax` is often printed without the `- 1`, and then has mass below 0. The law here is
+that one given x > 0.
+
+## Generators
+
+F is the CDF of the model inside, and S = 1 - F. `I_F(a, b)` is the regularised incomplete beta
+function. The fourth column gives the values, or the limit, at which the generator changes nothing.
+
+{generators}
+
+## Other named models
+
+{named}
+
+`generalized_burr_x` and `burr_x2` are usually written with b = 1/`scale`.
+
+## Models with no scale
+
+The fit of these models depends on the unit of time:
+
+{unscaled}.
+"""
+
+
+def table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = (titles, ["---"] * len(titles), *rows)
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def parameters(entry: Entry) -> str:
+    stage = {**BASELINES, **GENERATORS}.get(entry.name)
+    ranges = {
+        Domain.POSITIVE: "",
+        Domain.ABOVE_ONE: " > 1",
+        Domain.REAL: " (real)",
+        Domain.THRESHOLD: " ≥ 0",
+        Domain.WITHIN_ONE: " in [-1, 1]",
+    }
+    owner = stage or parse(entry.name)
+    return ", ".join(f"`{p.name}`{ranges[p.domain]}" for p in owner.parameters) or "none"
+
+
+def neutral(entry: Entry) -> str:
+    values = GENERATORS[entry.name].neutral or {}
+    return ", ".join(f"`{name}` = {value:g}" for name, value in values.items())
+
+
+def page() -> str:
+    def rows(kind: str) -> list[tuple[Entry, tuple[str, str, str]]]:
+        entries = (entry for entry in ld.catalogue() if entry.kind == kind)
+        return [(e, (f"`{e.name}`", parameters(e), f"`{e.definition}`")) for e in entries]
+
+    def compositions(kind: str) -> str:
+        titles = ("Name", "Parameters", "Composition", "In words", "Source")
+        return table(titles, ((*cells, e.title, e.source) for e, cells in rows(kind)))
+
+    models = (entry.name for entry in ld.catalogue() if entry.kind != "generator")
+    return PAGE.format(
+        published=compositions("published"),
+        baselines=table(
+            ("Name", "Parameters", "CDF", "Source"),
+            ((*cells, e.source) for e, cells in rows("baseline")),
+        ),
+        generators=table(
+            ("Name", "Parameters", "CDF", "Gives F at", "Source"),
+            ((*cells, neutral(e), e.source) for e, cells in rows("generator")),
+        ),
+        named=compositions("named"),
+        unscaled=", ".join(f"`{name}`" for name in models if not parse(name).scalable),
+    )
+
+
+if __name__ == "__main__":
+    (Path(__file__).parents[1] / "docs/catalogue.md").write_text(page(), encoding="utf-8")
