@@ -1,0 +1,76 @@
+"""Which of several fits to use."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lifedist._inference.estimate import Estimate
+
+DECISIVE = 10.0
+"""A model that trails by more than this has next to no support (Burnham and Anderson, 2002)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    leader: Estimate
+    """The fit with the lowest criterion."""
+    chosen: Estimate
+    """The simplest that the data cannot tell from the best. It may be the limit of another."""
+    rivals: tuple[Estimate, ...]
+    """The other sound fits that the data cannot tell from the best, best first."""
+    margin: float
+
+
+def is_sound(estimate: Estimate) -> bool:
+    return estimate.status == "interior" and not estimate.unidentified
+
+
+def margin_for(candidates: int) -> float:
+    """The lead in a criterion that luck alone may give the best of so many models.
+
+    For a pair it is the customary 2, which is close to a likelihood-ratio test at 5%. The largest
+    of many chance gains grows with the logarithm of their number.
+    """
+    return max(2.0, math.log(candidates))
+
+
+def ranked(estimates: Sequence[Estimate], by: str) -> list[Estimate]:
+    """Those that have the criterion, best first."""
+    scored = [estimate for estimate in estimates if not math.isnan(estimate.criterion(by))]
+    return sorted(scored, key=lambda estimate: estimate.criterion(by))
+
+
+def weights(estimates: Sequence[Estimate], by: str) -> list[float]:
+    """Akaike weights, which add up to 1. A fit with no criterion has NaN."""
+    scores = [estimate.criterion(by) for estimate in estimates]
+    best = min((score for score in scores if not math.isnan(score)), default=math.nan)
+    support = [math.exp((best - score) / 2) for score in scores]
+    total = sum(share for share in support if not math.isnan(share))
+    return [share / total if total else math.nan for share in support]
+
+
+def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
+    """None if no fit has the criterion.
+
+    A criterion's penalty assumes a regular maximum, so any other fit must win decisively.
+    """
+    field = ranked(estimates, by)
+    if not field:
+        return None
+    leader, margin = field[0], margin_for(len(field))
+    names = {estimate.chain.name for estimate in field}
+    limits = {e.limit.chain.name: e.limit for e in field if e.limit}
+    field = ranked([*field, *(e for name, e in limits.items() if name not in names)], by)
+
+    plausible = [e for e in field if e.criterion(by) <= leader.criterion(by) + DECISIVE]
+    eligible = [e for e in plausible if is_sound(e)] or plausible
+    close = [e for e in eligible if e.criterion(by) <= eligible[0].criterion(by) + margin]
+    chosen = min(close, key=_complexity)
+    return Choice(
+        leader, chosen, tuple(e for e in close if e is not chosen and is_sound(e)), margin
+    )
+
+
+def _complexity(estimate: Estimate) -> tuple[int, int]:
+    # A model with no scale suits the data only in a lucky unit, which is a hidden parameter.
+    return estimate.df + (not estimate.chain.scalable), len(estimate.chain.layers)
