@@ -1,13 +1,33 @@
-"""One table record for every result, and its plain-text, HTML and JSON forms."""
+"""One table record for every result, and its text, CSV, Markdown, LaTeX, HTML and JSON forms."""
 
+import csv
 import html
+import io
 import math
+import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 WIDTH = 80
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+# A line may end at a space, after an opening parenthesis or a comma, and before a closing one.
+_WORD = re.compile(r" *(?:[^ (),]*[(,]|[^ (),]+\)*,?|\)+,?)")
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])|^[#+=-]|(?<=\d)[.)](?= )")
+_LATEX = str.maketrans(
+    {mark: f"\\{mark}" for mark in "&%$#_{}"}
+    | {mark: f"{{{mark}}}" for mark in "[]*"}  # Or a line break takes them as options.
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -34,14 +54,37 @@ class Table:
 def shown(value: Any, column: Column) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
-    return value if isinstance(value, str) else format(value, column.number_format or "")
+    return plain(value) if isinstance(value, str) else format(value, column.number_format or "")
+
+
+def plain(text: str) -> str:
+    """On one line, and with nothing that a terminal would obey."""
+    return _CONTROL.sub(" ", text)
 
 
 def paragraph(text: str, bullet: str = "") -> str:
     indent = " " * len(bullet)
     return textwrap.fill(
-        text, WIDTH, initial_indent=bullet, subsequent_indent=indent, break_on_hyphens=False
+        plain(text), WIDTH, initial_indent=bullet, subsequent_indent=indent, break_on_hyphens=False
     )
+
+
+def wrap(cell: str, width: int) -> list[str]:
+    """Lines that break at spaces and parentheses; inside a word only if it is too long alone."""
+    if len(cell) <= width:
+        return [cell]
+    lines = [""]
+    for word in _WORD.findall(cell):
+        if len(lines[-1] + word) <= width:
+            lines[-1] += word
+            continue
+        word = word.lstrip()
+        while len(word) > width:
+            cut = word.rfind("_", 0, width) + 1 or width
+            lines.append(word[:cut])
+            word = word[cut:]
+        lines.append(word)
+    return [line for line in lines if line]
 
 
 def as_text(table: Table) -> str:
@@ -49,15 +92,20 @@ def as_text(table: Table) -> str:
     rows = [[column.title for column in table.columns], *table.cells()]
     widths = [max(len(row[j]) for row in rows) for j in range(len(table.columns))]
     texts = [j for j, column in enumerate(table.columns) if column.number_format is None]
-    while texts and sum(widths) + 2 * (len(widths) - 1) > WIDTH:
-        widest = max(texts, key=widths.__getitem__)
-        if widths[widest] <= 10:
-            break
-        widths[widest] -= 1
+    words = {
+        j: max((len(w.strip()) for row in rows for w in _WORD.findall(row[j])), default=0)
+        for j in texts
+    }
+    # Narrow the columns as far as their longest words first, and only then break words.
+    for floors in (words, dict.fromkeys(texts, 8)):
+        while sum(widths) + 2 * (len(widths) - 1) > WIDTH:
+            if not (slack := [j for j in texts if widths[j] > floors[j]]):
+                break
+            widths[max(slack, key=widths.__getitem__)] -= 1
 
     lines = [paragraph(table.title), ""] if table.title else []
     for row in (rows[0], ["-" * width for width in widths], *rows[1:]):
-        wrapped = [textwrap.wrap(cell, max(w, 1)) for cell, w in zip(row, widths, strict=True)]
+        wrapped = [wrap(cell, max(w, 1)) for cell, w in zip(row, widths, strict=True)]
         for i in range(max(map(len, wrapped))):
             parts = (
                 f"{cell[i] if i < len(cell) else '':{'<' if j in texts else '>'}{widths[j]}}"
@@ -67,6 +115,82 @@ def as_text(table: Table) -> str:
     if table.notes:
         lines += ["", *(paragraph(note, "* ") for note in table.notes)]
     return "\n".join(lines)
+
+
+def as_csv(table: Table) -> str:
+    """The heading and rows alone, with every digit, and with no text that is a formula."""
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            # Some spreadsheets also start a new cell at a semicolon.
+            return re.sub(r"""(^|;)(?=[\s"]*[=+@-])""", r"\1'", plain(value))
+        if isinstance(value, float):
+            return "" if math.isnan(value) else repr(float(value))
+        return value
+
+    rows = [[column.title for column in table.columns], *table.rows]
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return out.getvalue().removesuffix("\n")
+
+
+def as_markdown(table: Table) -> str:
+    """A pipe table, between its title and a list of its notes."""
+
+    def text(words: str) -> str:
+        return _MARKDOWN.sub(lambda found: f"\\{found[0]}", plain(words))
+
+    def cell(value: Any, column: Column) -> str:
+        return text(value) if isinstance(value, str) else shown(value, column)
+
+    columns = table.columns
+    rows = [[text(c.title) for c in columns], *(list(map(cell, r, columns)) for r in table.rows)]
+    widths = [max(3, *(len(row[j]) for row in rows)) for j in range(len(columns))]
+    left = [column.number_format is None for column in columns]
+    rows.insert(
+        1,
+        [
+            ":".ljust(w, "-") if on else ":".rjust(w, "-")
+            for w, on in zip(widths, left, strict=True)
+        ],
+    )
+    lines = [text(table.title), ""] if table.title else []
+    for row in rows:
+        cells = zip(row, widths, left, strict=True)
+        lines.append(f"| {' | '.join(c.ljust(w) if on else c.rjust(w) for c, w, on in cells)} |")
+    if table.notes:
+        lines += ["", *(f"- {text(note)}" for note in table.notes)]
+    return "\n".join(lines)
+
+
+def as_latex(table: Table) -> str:
+    """A `table` environment that needs no package."""
+
+    def text(words: str) -> str:
+        return plain(words).translate(_LATEX)
+
+    def cell(value: Any, column: Column) -> str:
+        words = shown(value, column)
+        if isinstance(value, str):
+            return text(words)
+        if words == "-":
+            return "--"
+        words = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", words)
+        return "${}$".format(
+            words.replace("inf", r"\infty").replace("%", r"\%").replace(",", "{,}")
+        )
+
+    columns = table.columns
+    sides = "".join("l" if column.number_format is None else "r" for column in columns)
+    lines = [r"\begin{table}[htbp]", r"\centering"]
+    if table.title:
+        lines.append(rf"\caption{{{text(table.title)}}}")
+    lines += [rf"\begin{{tabular}}{{{sides}}}", r"\hline"]
+    lines += [" & ".join(text(column.title) for column in columns) + r" \\", r"\hline"]
+    lines += [" & ".join(map(cell, row, columns)) + r" \\" for row in table.rows]
+    lines += [r"\hline", r"\end{tabular}"]
+    lines += [rf"\par\smallskip{{\footnotesize\raggedright {text(n)}\par}}" for n in table.notes]
+    return "\n".join([*lines, r"\end{table}"])
 
 
 def as_html(table: Table) -> str:
@@ -85,6 +209,14 @@ def as_html(table: Table) -> str:
     notes = "".join(f"<li>{html.escape(note)}</li>" for note in table.notes)
     notes = f"<ul>{notes}</ul>" if notes else ""
     return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>{notes}"
+
+
+FORMATS: dict[str, Callable[[Table], str]] = {
+    "text": as_text,
+    "csv": as_csv,
+    "markdown": as_markdown,
+    "latex": as_latex,
+}
 
 
 def strict_json(value: Any) -> Any:
