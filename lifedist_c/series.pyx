@@ -4,7 +4,7 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport (
     INFINITY, M_LN2, M_PI, M_PI_4, M_SQRT2, NAN, cos, erfc, exp, expm1, fabs, floor, fmax, fmin,
-    isfinite, lgamma, log, log1p, pow, sin,
+    isfinite, isnan, lgamma, log, log1p, pow, sin,
 )
 
 include "sums/taylor.pxi"

@@ -19,6 +19,11 @@ cdef struct Panel:
     double log_beyond  # at most this much lies past the centre, or infinity if that is not known
 
 
+cdef inline double log_tail_of(const Law* law, double log_z, int direction) noexcept nogil:
+    """A bound on the log of the probability in this direction."""
+    return -exp(log_z) if (direction > 0) == law.chain.increasing else fmin(log_z, 0.0)
+
+
 cdef Panel expand(
     const Law* law, double r, double centre, double half_width, int direction
 ) noexcept nogil:
@@ -55,7 +60,7 @@ cdef Panel expand(
         + 2.0 * DBL_EPSILON * (fabs(r * time.log_z[0]) + fabs(panel.log_area))
     )
 
-    cdef double log_tail = -z[0] if (direction > 0) == law.chain.increasing else e.log_z[0]
+    cdef double log_tail = log_tail_of(law, e.log_z[0], direction)
     cdef double decay = -direction * integrand[1]
     if r * direction <= 0.0:
         panel.log_beyond = r * time.log_z[0] + log_tail
@@ -65,6 +70,30 @@ cdef Panel expand(
     else:
         panel.log_beyond = INFINITY
     return panel
+
+
+cdef double next_revival(
+    const Law* law, double r, double edge, double end, int direction, double log_negligible
+) noexcept nogil:
+    """A point past `edge` at which x^r times the tail is not negligible, or NaN if there is none.
+
+    A tail may fall fast and then turn heavy, so the integrand can have a second, higher peak. The
+    tail never rises, so a step that is too short for x^r to use up the margin cannot pass one.
+    """
+    cdef Expansion e
+    cdef double at = edge, margin
+    while direction * (end - at) > 0.0 and fabs(at - edge) < 1e15:
+        begin(&e, at, 0.0)
+        walk(law, 0, law.chain.n_steps, &e)
+        margin = log_negligible - log_tail_of(law, e.log_z[0], direction)
+        margin -= r * log_add(at, log(law.shift))
+        if not isfinite(e.log_z[0]):
+            break
+        if margin < 1.0:
+            return at
+        # Near the index of a tail the margin hardly grows, so the steps are made to.
+        at += direction * fmax(margin / fabs(r), 0.2 * fabs(at - edge) + DBL_EPSILON * fabs(at))
+    return NAN
 
 
 cdef struct Total:
@@ -92,7 +121,8 @@ cdef const char* spread(
 ) noexcept nogil:
     """Add the panels from `edge` to `end`, or until the rest is negligible. NULL on success."""
     cdef double half_width = 0.25
-    cdef double share, excess
+    cdef double share, excess, negligible
+    cdef double revival = edge
     cdef bint last
     cdef Panel panel
     for _ in range(3 * MAX_PANELS):
@@ -111,9 +141,14 @@ cdef const char* spread(
             edge += 2.0 * direction * half_width
             if last:
                 return NULL
-            if panel.log_beyond < total.scale + LOG_NEGLIGIBLE:
-                total.error += exp(panel.log_beyond - total.scale)
-                return NULL
+            negligible = total.scale + LOG_NEGLIGIBLE
+            if panel.log_beyond < negligible and direction * (edge - revival) >= 0.0:
+                revival = NAN
+                if r * direction > 0.0:
+                    revival = next_revival(law, r, edge, end, direction, negligible)
+                if isnan(revival):
+                    total.error += exp(panel.log_beyond - total.scale) + DBL_EPSILON
+                    return NULL
             if total.panels > MAX_PANELS:
                 break
         half_width *= fmin(fmax(0.85 * pow(excess, -1.0 / (TERMS - LAST)), 0.2), 3.0)

@@ -64,9 +64,14 @@ def start_of(law: Law) -> Any:
     return support(law.chain, law.values)[0]
 
 
-def log_elapsed(law: Law, t: Floats) -> Floats:
-    """log(t - start), the coordinate of every measure; -inf up to the start."""
-    return np.log(np.maximum(t - start_of(law), 0.0))
+def log_elapsed(law: Law, t: Floats, unit: Floats) -> Floats:
+    """log((t - start)/unit), the coordinate of every measure; -inf up to the start."""
+    return log_ratio(np.maximum(t - start_of(law), 0.0), unit)
+
+
+def log_ratio(a: Floats, b: Floats) -> Floats:
+    direct = np.log(a / b)
+    return np.where(np.abs(direct) < 700, direct, np.log(a) - np.log(b))
 
 
 def log_lifetime(law: Law, elapsed: Floats) -> Floats:
@@ -79,7 +84,7 @@ def log_median(law: Law) -> Floats:
 
 
 def in_own_unit(law: Law) -> tuple[Law, Floats]:
-    """The law past its start, in a unit near its median or at its ceiling, and the unit's log.
+    """The law past its start, in a unit near its median or at its ceiling, and that unit.
 
     Log times near 0 resolve a spread of 1e-12, and the last 1e-300 of a bounded support. The
     parameters are rounded, which only scales the law by a part in 1e16. Where a rate stands
@@ -88,7 +93,7 @@ def in_own_unit(law: Law) -> tuple[Law, Floats]:
     chain = law.chain
     dimensioned = [p for p in chain.parameters if p.unit and p.name not in chain.shifts]
     if not chain.scalable or any(p.absorbs_exponent for p in dimensioned):
-        return law, each_row(law)
+        return law, each_row(law) + 1
     given = dict(zip(chain.names, law.params, strict=True))
     if isinstance(chain.ceiling, str):
         unit = given[chain.ceiling] + each_row(law)
@@ -104,7 +109,7 @@ def in_own_unit(law: Law) -> tuple[Law, Floats]:
     for name, new in changed.items():
         new = np.where(usable, new, given[name])
         given[name] = new if law.shape else new.item()
-    return Law(chain, tuple(given.values())), np.where(usable, np.log(unit), 0.0)
+    return Law(chain, tuple(given.values())), np.where(usable, unit, 1.0)
 
 
 def described(law: Law) -> str:

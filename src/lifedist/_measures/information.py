@@ -42,7 +42,7 @@ def _exponent(t: Floats) -> LogIntegrand:
 @rowwise
 def entropy(law: Law, order: Floats) -> Floats:
     """Rényi's entropy, log E[f^(order - 1)] / (1 - order), and Shannon's at order 1."""
-    law, log_unit = in_own_unit(law)
+    law, unit = in_own_unit(law)
     excess = order - 1
     result = -np.sign(excess) * np.inf
     finite = ~(_is_infinite(law, UPPER, excess) | _is_infinite(law, LOWER, excess))
@@ -50,7 +50,10 @@ def entropy(law: Law, order: Floats) -> Floats:
     for rows, method in ((finite & near, _near_shannon), (finite & ~near, _renyi)):
         if rows.any():
             result[rows] = method(take(law, rows), excess[rows])
-    return np.where(~finite & (excess == 0), _infinite_shannon(law, excess), result + log_unit)
+    unbounded = ~finite & (excess == 0)
+    if unbounded.any():
+        result = np.where(unbounded, _infinite_shannon(law, excess), result)
+    return result + np.log(unit)
 
 
 def _log_density(law: Law, elapsed: Floats) -> Floats:

@@ -7,10 +7,10 @@ import numpy as np
 from lifedist._measures.batch import (
     each_row,
     in_own_unit,
-    log_elapsed,
     log_lifetime,
     log_median,
     rowwise,
+    start_of,
     take,
 )
 from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Side, expectation, trusted
@@ -28,7 +28,7 @@ def _log_power(r: Floats) -> LogIntegrand:
 def is_infinite(law: Law, r: Floats, t: Floats) -> Flags:
     """Whether E[X^r; X <= t] does not exist."""
     infinite = np.zeros(r.shape, dtype=bool)
-    begun = log_elapsed(law, t) > -np.inf
+    begun = t > start_of(law)
     for side, rows in ((UPPER, (r > 0) & (t == np.inf)), (LOWER, (r < 0) & begun)):
         if rows.any():
             own, order = take(law, rows), r[rows]
@@ -39,15 +39,14 @@ def is_infinite(law: Law, r: Floats, t: Floats) -> Flags:
 @rowwise
 def partial_moment(law: Law, r: Floats, t: Floats) -> Floats:
     """E[X^r; X <= t]. Each sign of r is integrated towards the end at which x^r is large."""
-    elapsed = log_elapsed(law, t)
     infinite = is_infinite(law, r, t)
     logs = np.where(infinite, np.inf, -np.inf)
-    wanted = ~infinite & (elapsed > -np.inf)
+    wanted = ~infinite & (t > start_of(law))
     for side, rows in ((UPPER, wanted & (r > 0)), (LOWER, wanted & (r < 0))):
         if not rows.any():
             continue
         own, log_g = take(law, rows), _log_power(r[rows])
-        level = own(side.level, elapsed[rows], log_time=True)
+        level = own(side.level, t[rows])
         if side is UPPER:
             whole = np.full(level.shape, -np.inf)
             logs[rows] = trusted(expectation(own, side, log_g, whole, top=level), own, "a moment")
@@ -71,7 +70,7 @@ def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
     deviation of the mean, so moving them to the mean cancels nothing. A ratio is infinite if only
     its numerator is, and NaN if the variance is too.
     """
-    law, log_unit = in_own_unit(law)
+    law, unit = in_own_unit(law)
     zeros = each_row(law)
     if order > 2:
         no_variance = is_infinite(law, zeros + 2, zeros + np.inf)
@@ -91,7 +90,7 @@ def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
     m = [np.ones(median.shape), *about_median]
     central = sum(math.comb(order, j) * m[j] * (-m[1]) ** (order - j) for j in range(order + 1))
     if order == 2:
-        log_std = np.log(central) / 2 + log_spread + median + log_unit[rows]
+        log_std = np.log(central) / 2 + log_spread + median + np.log(unit[rows])
         result[rows] = np.exp(log_std if root else 2 * log_std)
     else:
         ratio = central / (m[2] - m[1] ** 2) ** (order / 2)

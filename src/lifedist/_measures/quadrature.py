@@ -25,6 +25,7 @@ _CROWD = 150
 """A row with this many unsettled panels is refining rounding noise."""
 _EDGES = np.array([-48, -26, -12, -5, -1.5, 0.5, 2, 3.2, 4.5, 7, 12, 20, 30.0])
 _LOG_RANGE = 750.0
+_LOG_NEGLIGIBLE = 45.0
 
 
 def _clenshaw_curtis(degree: int) -> tuple[Floats, Floats, Floats]:
@@ -89,15 +90,29 @@ def integrate(log_integrand: Callable[[Indices, Floats], Floats], edges: Floats)
         errors = half * np.abs(values @ _LAST_COEFFICIENTS).max(axis=1)
 
         tolerance = _TOLERANCE * (1 + np.abs(scale) / 100) * (total + np.bincount(rows, areas, n))
-        split = (errors > tolerance[rows]) & (rounds_left > 0)
-        split &= np.bincount(rows, split, n)[rows] < _CROWD
+        split = (errors > tolerance[rows]) | (_hidden_peaks(logs) > scale[rows] - _LOG_NEGLIGIBLE)
+        split &= (np.bincount(rows, split, n)[rows] < _CROWD) & (rounds_left > 0)
         total += np.bincount(rows, np.where(split, 0.0, areas), n)
         error += np.bincount(rows, np.where(split, 0.0, errors), n)
         if not split.any():
             break
         edges = low[split, None] + 2 * half[split, None] * _PARTS
         rows = np.repeat(rows[split], len(_PARTS) - 1)
-    return Integral(scale + np.log(total), np.where(total == 0, 0.0, error / total))
+    # Nothing is left only if the integrand is 0, or so far out of range that it is all rounding.
+    lost = total == 0
+    return Integral(
+        np.where(lost & (scale > _LOG_RANGE), scale, scale + np.log(total)),
+        np.where(lost, np.where(np.abs(scale) > _LOG_RANGE, 0.0, np.inf), error / total),
+    )
+
+
+def _hidden_peaks(logs: Floats) -> Floats:
+    """For each panel, how high the logarithm may rise at a peak too narrow for its nodes."""
+    steps = np.diff(logs, axis=1)
+    rise, fall = steps[:, :-1], -steps[:, 1:]
+    drop = np.maximum(rise, fall)
+    narrow = (np.minimum(rise, fall) >= 0) & (drop > 3) & (drop < np.inf)
+    return np.where(narrow, logs[:, 1:-1] + 2 * drop, -np.inf).max(axis=1)
 
 
 def expectation(

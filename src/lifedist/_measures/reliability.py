@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifedist._measures.batch import log_elapsed, rowwise, start_of, take
+from lifedist._measures.batch import in_own_unit, log_elapsed, log_ratio, rowwise, start_of, take
 from lifedist._measures.integrated import is_infinite, log_distance, partial_moment
 from lifedist._measures.moments import moment
 from lifedist._measures.quadrature import LOWER, UPPER, Side, expectation, integrate, trusted
@@ -16,32 +16,32 @@ _STEEP = 5.0
 @rowwise
 def mean_residual_life(law: Law, t: Floats) -> Floats:
     """E[X - t | X > t]: 0 past the end of a bounded support, and 1/hazard in the limit."""
-    elapsed = log_elapsed(law, t)
     result = np.where(t == np.inf, 1 / law("hazard", t), 0.0)
     infinite = is_infinite(law, np.ones(t.shape), np.full(t.shape, np.inf))
-    rows = ~infinite & (law(UPPER.level, elapsed, log_time=True) < np.inf)
+    rows = ~infinite & (law(UPPER.level, t) < np.inf)
     if rows.any():
-        result[rows] = _mean_distance(take(law, rows), UPPER, elapsed[rows])
+        result[rows] = _mean_distance(take(law, rows), UPPER, t[rows])
     return np.where(infinite, np.inf, result + np.maximum(start_of(law) - t, 0.0))
 
 
 @rowwise
 def mean_past_life(law: Law, t: Floats) -> Floats:
     """E[t - X | X <= t]: 0 up to the start of the support."""
-    elapsed = log_elapsed(law, t)
     result = np.where(t == np.inf, np.inf, 0.0)
-    rows = (t < np.inf) & (law(LOWER.level, elapsed, log_time=True) < np.inf)
+    rows = (t < np.inf) & (law(LOWER.level, t) < np.inf)
     if rows.any():
-        result[rows] = _mean_distance(take(law, rows), LOWER, elapsed[rows])
+        result[rows] = _mean_distance(take(law, rows), LOWER, t[rows])
     return result
 
 
-def _mean_distance(law: Law, side: Side, origin: Floats) -> Floats:
+def _mean_distance(law: Law, side: Side, t: Floats) -> Floats:
     """E[|X - t| given that X is on this side of t].
 
     Where the tail is steep, x - t cancels. By parts the mean is also that of 1/hazard (or of
     1/reversed hazard), which does not.
     """
+    law, unit = in_own_unit(law)
+    origin = log_elapsed(law, t, unit)
     steep = law(side.log_rate, origin, log_time=True) > _STEEP
 
     def log_g(own: Law, rows: Indices, elapsed: Floats) -> Floats:
@@ -53,7 +53,8 @@ def _mean_distance(law: Law, side: Side, origin: Floats) -> Floats:
         return np.where(steep[rows], np.where(np.isnan(by_parts), -np.inf, by_parts), direct)
 
     level = law(side.level, origin, log_time=True)
-    return np.exp(trusted(expectation(law, side, log_g, level), law, "a conditional mean"))
+    mean = trusted(expectation(law, side, log_g, level), law, "a conditional mean")
+    return np.exp(mean + np.log(unit))
 
 
 @rowwise
@@ -96,10 +97,13 @@ def conditional_sf(law: Law, t: Floats, age: Floats) -> Floats:
 def stress_strength(strength: Law, stress: Law) -> Floats:
     """P(strength > stress), as the mean of the strength's survival function at the stress."""
     n = np.broadcast_shapes(strength.shape, stress.shape, (1,))
+    (strength, unit), (stress, stress_unit) = in_own_unit(strength), in_own_unit(stress)
     lead = start_of(stress) - start_of(strength) + np.zeros(n)
+    log_lead = log_ratio(np.abs(lead), unit)
+    change_of_unit = log_ratio(stress_unit, unit) + np.zeros(n)
 
     def log_survival(_: Law, rows: Indices, elapsed: Floats) -> Floats:
-        gap = np.log(np.abs(lead[rows]))
+        gap, elapsed = log_lead[rows], elapsed + change_of_unit[rows]
         behind = np.where(elapsed > gap, gap + log_distance(elapsed, gap), -np.inf)
         seen = np.where(lead[rows] < 0, behind, np.logaddexp(elapsed, gap))
         return take(strength, rows)("logsf", seen, log_time=True)

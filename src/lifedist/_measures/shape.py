@@ -81,7 +81,7 @@ def hazard_shape(law: Law) -> tuple[str, tuple[float, ...]]:
 
 
 def _course(given: Law, function: str) -> _Course:
-    law, log_unit = in_own_unit(given)
+    law, unit = in_own_unit(given)
 
     def curve(elapsed: Floats) -> Floats:
         return law(function, elapsed, log_time=True) - elapsed
@@ -91,7 +91,7 @@ def _course(given: Law, function: str) -> _Course:
     grid, heights = grid[np.isfinite(heights)], heights[np.isfinite(heights)]
     first, turns = _turns(heights, _NOISE * (1 + np.abs(grid) + np.abs(heights)))
     places = np.array([_refined(curve, grid, i) for i in turns])
-    times = start_of(given) + np.exp(places + log_unit)
+    times = start_of(given) + np.exp(places + np.log(unit))
     return _Course(first, tuple(times.tolist()), (heights[0], *curve(places), heights[-1]))
 
 
