@@ -42,8 +42,11 @@ class Coordinates:
         self.fixed_shift = sum(shift for shift in chain.shifts if isinstance(shift, float))
         self.logarithmic = np.array([p.domain.logarithmic for p in parameters], dtype=bool)
         # The end of the support is passed as it is, so that it can equal the last time exactly.
-        self.logged = sum(
-            1 << j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling
+        logged = [j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling]
+        self.logged = sum(1 << j for j in logged)
+        self.is_logged = np.array([j in logged for j in range(self.size)], dtype=bool)
+        self.floors = np.array(
+            [parameters[j].domain.low if j in logged else 0.0 for j in range(self.size)]
         )
         self.paired = [
             (j, chain.names.index(p.exponent), p.unit if p.absorbs_exponent else 0.0)
@@ -173,19 +176,11 @@ class Coordinates:
 
     def natural(self, levels: Floats) -> Floats:
         """Parameters and coefficients. One beyond the range of a double is 0 or infinite."""
-        natural = levels.copy()
-        for j, parameter in enumerate(self.chain.parameters):
-            if self.logged >> j & 1:
-                natural[:, j] = parameter.domain.low + np.exp(levels[:, j])
-        return natural
+        return self.floors + np.exp(levels, out=levels.copy(), where=self.is_logged)
 
     def from_natural(self, natural: Floats) -> Floats:
         """The inverse of `natural`."""
-        levels = natural.copy()
-        for j, parameter in enumerate(self.chain.parameters):
-            if self.logged >> j & 1:
-                levels[:, j] = np.log(natural[:, j] - parameter.domain.low)
-        return levels
+        return np.log(natural - self.floors, out=natural.copy(), where=self.is_logged)
 
     def shift(self, levels: Floats) -> Floats:
         return levels[:, self.thresholds].sum(axis=1) + self.fixed_shift

@@ -141,8 +141,7 @@ class _Reports:
         slopes = (around[:, 0] - around[:, 1]) / 2e-5
         covariance = np.array([verdict.covariance for verdict in verdicts])
         self.level_covariance = slopes.transpose(0, 2, 1) @ covariance @ slopes
-        logged = np.array([coordinates.logged >> j & 1 for j in range(size)], dtype=bool)
-        self.stretch = np.where(logged, np.exp(levels), 1.0)
+        self.stretch = np.exp(levels * coordinates.is_logged)
 
     def _loglik(self) -> Floats:
         """At the parameters as they are reported, rounding and all."""
@@ -165,19 +164,18 @@ class _Reports:
         structure = redundancy(self.problem.chain)
         ends, running = self._destinations(verdict, values)
         confounded = [tuple(names[j] for j in group) for group in verdict.confounded]
+        lost = {*ends, *running}
         if limit:
-            known = {name: to for name, to in limit[0].at.items() if name not in ends}
-            # If the search stopped at a lower peak, that peak's ridges are beside the point.
-            on_its_way = all(running.get(name) == to for name, to in known.items())
-            running = {**running, **known} if on_its_way else known
-            confounded = [group for group in confounded if running.keys().isdisjoint(group)]
+            running = {name: to for name, to in running.items() if name not in limit[0].replaced}
+            running |= {name: to for name, to in limit[0].at.items() if name not in ends}
+            if not limit[1].unidentified:
+                confounded = [group for group in confounded if running.keys().isdisjoint(group)]
 
         said = [notes.at_ends(ends)] if ends else []
         if cut_short:
             said.append(notes.out_of_range(cut_short))
         if running and (limit or not verdict.stalled):
-            name, loglik = (limit[1].chain.name, limit[1].loglik) if limit else (None, math.nan)
-            said.append(notes.running(running, name, loglik))
+            said.append(notes.running(running, limit[1] if limit else None))
         elif verdict.stalled and not cut_short:
             said.append(notes.STALLED)
         said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
@@ -188,8 +186,7 @@ class _Reports:
         at = [everything.index(name) for name in names]
         se, cov = np.zeros(len(everything)), np.zeros((len(everything), len(everything)))
         stretch, covariance = self.stretch[s].copy(), self.level_covariance[s]
-        if runaway or unidentified:
-            lost = set(runaway).union(*unidentified)
+        if lost := lost.union(runaway, *unidentified):
             stretch[[name in lost for name in names]] = np.nan
         se[at] = stretch * np.sqrt(covariance.diagonal())
         cov[np.ix_(at, at)] = stretch[:, None] * covariance * stretch

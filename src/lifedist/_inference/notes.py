@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 
+from lifedist._inference.estimate import Estimate
+
 SPIKE_SET_ASIDE = (
     "The likelihood can be raised further by piling all the density near one observation. Such "
     "a spike describes nothing, so it was set aside and this is the best proper fit."
@@ -38,16 +40,22 @@ def at_ends(ends: Mapping[str, float]) -> str:
     )
 
 
-def running(runaway: Mapping[str, float], limit: str | None, limit_loglik: float) -> str:
+def running(runaway: Mapping[str, float], limit: Estimate | None) -> str:
     ways = listed(f"{name} to {_destination(value)}" for name, value in runaway.items())
-    start = f"No best value exists in the search region: the fit keeps improving towards {ways}."
-    if limit is None:
-        return (
-            f"{start} The fitted curve is usable within the range of the data, but do not quote "
-            "or interpret those parameters."
+    words = f"There is no best fit in the search region: it keeps improving as {ways}."
+    words = words.replace(" to ", " goes to ", 1)
+    if limit is not None:
+        words += (
+            f" The model then turns into {limit.chain.name} (log-likelihood {limit.loglik:.4f})"
         )
+        if not limit.unidentified and all(
+            limit.params.get(n) == v for n, v in limit.runaway.items()
+        ):
+            return words + ", so use that."
+        words += ", which these data do not pin down either."
     return (
-        f"{start} The model then turns into {limit} (log-likelihood {limit_loglik:.4f}): use that."
+        f"{words} The fitted curve is usable within the range of the data, but do not quote or "
+        "interpret those parameters."
     )
 
 

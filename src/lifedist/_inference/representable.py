@@ -9,39 +9,53 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifedist._inference.climb import climb
-from lifedist._inference.search import Peaks
+from lifedist._inference.coordinates import Coordinates
+from lifedist._inference.search import Peaks, search_within
+from lifedist._typing import Floats
 
-_LARGEST = 690.0
+_LARGEST = 700.0
+"""The largest logarithm of a parameter."""
+_OWN_SHARE = 100.0
+"""Of that, what a scale with an absorbed exponent may use at the reference time."""
 
 
 def within_doubles(peaks: Peaks) -> tuple[Peaks, list[dict[str, float]]]:
     """The best points that doubles can hold, and for each the parameters that were held back."""
     problem, coordinates = peaks.problem, peaks.problem.coordinates
-    points, heights = peaks.points.copy(), peaks.heights.copy()
-    each_sample = np.arange(len(points))
-    logged = np.array([coordinates.logged >> j & 1 for j in range(coordinates.size)], dtype=bool)
-    lower, upper = problem.bounds(each_sample)
+    each_sample = np.arange(len(peaks.points))
+    levels = coordinates.levels(peaks.points, each_sample)
+    beyond = coordinates.is_logged & (np.abs(levels) > _LARGEST)
     held_back: list[dict[str, float]] = [{} for _ in each_sample]
-    exponents = {j: (exponent, unit) for j, exponent, unit in coordinates.paired}
+    if not beyond.any():
+        return peaks, held_back
+    for s, j in zip(*beyond.nonzero(), strict=True):
+        held_back[s][problem.chain.names[j]] = math.inf if levels[s, j] > 0 else 0.0
 
-    for _ in range(12):
-        levels = coordinates.levels(points, each_sample)
-        beyond = logged & (np.abs(levels) > _LARGEST)
-        if not beyond.any():
-            break
-        for s, j in zip(*beyond.nonzero(), strict=True):
-            held_back[s][problem.chain.names[j]] = math.inf if levels[s, j] > 0 else 0.0
-            excess = math.log(abs(levels[s, j]) / (0.95 * _LARGEST))
-            exponent, absorbed = exponents.get(j, (None, 0.0))
-            if exponent is not None and absorbed and abs(points[s, j]) < _LARGEST / 2:
-                upper[s, exponent] = points[s, exponent] - excess
-            elif exponent is not None and not absorbed:
-                lower[s, exponent] = points[s, exponent] + excess
-            else:
-                bound = points[s, j] - levels[s, j] * -math.expm1(-excess)
-                (upper if levels[s, j] > 0 else lower)[s, j] = bound
-        (rows,) = beyond.any(axis=1).nonzero()
-        points[rows], heights[rows] = climb(problem, points[rows], rows, lower[rows], upper[rows])
-        coordinates.lower, coordinates.upper = lower, upper
-    return replace(peaks, points=points, heights=heights), held_back
+    affected, references = beyond.any(axis=1), coordinates.reference(levels, each_sample)
+    for s in each_sample[affected]:
+        _narrow(coordinates, s, peaks.points[s], references[s])
+    again = search_within(problem, peaks.points[:, None])
+    return replace(
+        peaks,
+        points=np.where(affected[:, None], again.points, peaks.points),
+        heights=np.where(affected, again.heights, peaks.heights),
+        spiked=np.where(affected, again.spiked, peaks.spiked),
+    ), held_back
+
+
+def _narrow(coordinates: Coordinates, s: int, point: Floats, log_reference: float) -> None:
+    """Shrink a sample's search region to a box whose every point is representable."""
+    lower, upper = coordinates.lower[s], coordinates.upper[s]
+    for j in np.flatnonzero(coordinates.units * coordinates.is_logged[: coordinates.k]):
+        offset = coordinates.units[j] * log_reference
+        lower[j], upper[j] = -_LARGEST - offset, _LARGEST - offset
+    for j, exponent, unit in coordinates.paired:
+        if unit:
+            lower[j] = -_OWN_SHARE if unit * log_reference < 0 else -_LARGEST
+            upper[j] = _OWN_SHARE if unit * log_reference > 0 else _LARGEST
+            steepest = (_LARGEST - _OWN_SHARE) / max(abs(unit * log_reference), 1e-300)
+            upper[exponent] = min(upper[exponent], math.log(steepest))
+        else:
+            upper[j] = abs(point[j]) + 1
+            lower[j] = -upper[j]
+            lower[exponent] = math.log(upper[j] / max(_LARGEST - abs(log_reference), 1))

@@ -6,11 +6,11 @@ import numpy as np
 
 from lifedist._inference.problem import Problem
 from lifedist._inference.spikes import is_spike
-from lifedist._inference.starts import has_one_maximum, screened_starts
+from lifedist._inference.starts import has_one_maximum, screened_starts, towards_limit
 from lifedist._inference.workspace import Workspace
 from lifedist._models.chain import Chain
-from lifedist._models.relatives import Relative, identity, stage_order, sub_models
-from lifedist._typing import Flags, Floats
+from lifedist._models.relatives import Relative, identity, limits, stage_order, sub_models
+from lifedist._typing import Flags, Floats, Indices
 
 # (iterations, the share of the first field that goes on to the next round)
 _ROUNDS = ((8, 1 / 2), (16, 1 / 4), (40, 1 / 8))
@@ -37,27 +37,41 @@ def search(chain: Chain, workspace: Workspace, given: Floats | None = None) -> P
         known: Peaks = workspace.found[key]
         order = _columns(known.problem, problem)
         return Peaks(problem, known.points[:, order], known.heights, known.spiked, known.set_aside)
-    if workspace.rough is workspace:
-        peaks = _search(problem, given)
-    else:
-        peaks = _polished(problem, search(chain, workspace.rough, given))
+    peaks = search_within(problem, None if given is None else _completed(problem, given))
     if given is None:
         workspace.found[key] = peaks
     return peaks
 
 
-def _search(problem: Problem, given: Floats | None) -> Peaks:
+def search_within(problem: Problem, extra: Floats | None) -> Peaks:
+    """Search the problem's own bounds. `extra` adds starts, as (samples, starts, coordinates)."""
+    workspace = problem.workspace
+    if workspace.rough is workspace:
+        return _search(problem, extra)
+    if extra is None:
+        return _polished(problem, search(problem.chain, workspace.rough))
+    rough = Problem(problem.chain, workspace.rough)
+    rough.coordinates.lower, rough.coordinates.upper = problem.bounds(np.arange(len(extra)))
+    return _polished(problem, _search(rough, extra))
+
+
+def _search(problem: Problem, extra: Floats | None) -> Peaks:
     starts = screened_starts(problem)
     samples, _, size = starts.shape
     each_sample = np.arange(samples)
-    if given is not None:
-        starts = np.concatenate([starts, _completed(problem, given, starts)], axis=1)
-    if has_one_maximum(problem) and given is None:
+    if extra is not None:
+        starts = np.concatenate([starts, extra], axis=1)
+    elif has_one_maximum(problem) or not size:
         never = np.zeros(samples, dtype=bool)
         return Peaks(problem, *problem.climb(starts[:, 0], each_sample), never, never)
 
     inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
-    field = _Field(problem, np.concatenate([starts, *(p[:, None] for p in inner)], axis=1))
+    outer = [
+        towards_limit(problem, limit, search(limit.chain, problem.workspace).points)
+        for limit in limits(problem.chain)
+        if not any(limit.at == relative.at for relative in sub_models(problem.chain))
+    ]
+    field = _Field(problem, np.concatenate([starts, *(p[:, None] for p in inner + outer)], axis=1))
     entrants = field.points.shape[1]
     for iterations, share in _ROUNDS:
         field.advance(iterations=iterations, tolerance=1e-6)
@@ -109,7 +123,7 @@ class _Field:
         self.repeated[:, 1:] = np.abs(np.diff(self.heights, axis=1)) < 1e-5
         self._reorder(self.repeated.argsort(axis=1, kind="stable")[:, :count])
 
-    def _reorder(self, order: np.ndarray) -> None:
+    def _reorder(self, order: Indices) -> None:
         at = np.arange(len(order))[:, None], order
         self.points, self.heights, self.spiked = self.points[at], self.heights[at], self.spiked[at]
         self.settled, self.repeated = self.settled[at], self.repeated[at]
@@ -145,9 +159,9 @@ def _embedded(problem: Problem, relative: Relative) -> Floats:
     return coordinates.points(levels, which)
 
 
-def _completed(problem: Problem, given: Floats, screened: Floats) -> Floats:
+def _completed(problem: Problem, given: Floats) -> Floats:
     """The caller's starts for every sample, with their gaps filled from a screened one."""
-    coordinates = problem.coordinates
+    coordinates, screened = problem.coordinates, screened_starts(problem)
     samples, size = len(screened), coordinates.size
     which = np.arange(samples).repeat(len(given))
     levels = coordinates.from_natural(np.tile(given, (samples, 1)))

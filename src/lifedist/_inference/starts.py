@@ -11,11 +11,12 @@ from lifedist._models.chain import Chain
 from lifedist._models.evaluate import evaluate
 from lifedist._models.limits import ONE_MAXIMUM
 from lifedist._models.parameters import Domain, Parameter
-from lifedist._models.relatives import limits
+from lifedist._models.relatives import Relative
 from lifedist._typing import Floats, Indices
 
 # By the number of parameters that matching leaves open: (regions, candidates in each).
 _EFFORT = ((1, 1), (4, 3), (8, 6), (32, 6), (32, 12))
+_ON_THE_WAY = np.array([3.0, 7.0, 16.0])
 
 
 def has_one_maximum(problem: Problem) -> bool:
@@ -30,18 +31,35 @@ def has_one_maximum(problem: Problem) -> bool:
 def screened_starts(problem: Problem) -> Floats:
     """The best candidate from each region of the design, as (samples, starts, coordinates)."""
     coordinates = problem.coordinates
-    samples = len(problem.workspace.samples)
     design = _design(problem.chain, has_one_maximum(problem))
-    regions, each, k = design.shape
+    guess = problem.workspace.landmarks.coefficients * coordinates.deviation
+    points = np.empty((len(guess), *design.shape[:2], coordinates.size))
+    points[..., : coordinates.k], points[..., coordinates.k :] = design, guess[:, None, None]
+    return _best_matched(problem, points)
+
+
+def towards_limit(problem: Problem, limit: Relative, its_points: Floats) -> Floats:
+    """For each sample, the best of a few points on the way to the fit of a limiting model."""
+    chain, coordinates = problem.chain, problem.coordinates
+    name, goal = next(iter(limit.at.items()))
+    points = np.empty((len(its_points), len(_ON_THE_WAY), coordinates.size))
+    points[:, :, : coordinates.k] = _design(chain, True)
+    points[:, :, coordinates.k :] = its_points[:, None, len(limit.chain.names) :]
+    for ours, theirs in limit.shared.items():
+        points[:, :, chain.names.index(ours)] = its_points[:, None, limit.chain.names.index(theirs)]
+    points[:, :, chain.names.index(name)] = _ON_THE_WAY if goal == math.inf else -_ON_THE_WAY
+    return _best_matched(problem, points[:, None])[:, 0]
+
+
+def _best_matched(problem: Problem, candidates: Floats) -> Floats:
+    """From (samples, regions, candidates, coordinates), the best of each region once matched."""
+    samples, regions, each, size = candidates.shape
     which = np.arange(samples).repeat(regions * each)
-    points = np.empty((samples, regions * each, coordinates.size))
-    points[:, :, :k] = design.reshape(regions * each, k)
-    points[:, :, k:] = (problem.workspace.landmarks.coefficients * coordinates.deviation)[:, None]
-    points = _matched(coordinates, points.reshape(len(which), coordinates.size), which)
+    points = _matched(problem.coordinates, candidates.reshape(len(which), size), which)
     if each > 1:
         best = problem(points, which, False)[0].reshape(-1, each).argmax(axis=1)
         points = points[best + each * np.arange(len(best))]
-    return points.reshape(samples, regions, coordinates.size)
+    return points.reshape(samples, regions, size)
 
 
 def _matched_by_data(chain: Chain) -> tuple[int | None, int | None]:
@@ -59,8 +77,8 @@ def _design(chain: Chain, single: bool) -> Floats:
     """Unmatched candidates, as (regions, candidates, parameters)."""
     parameters = chain.parameters
     centre = np.array([_coordinate(p, np.array(0.5)) for p in parameters])
-    if single:
-        return centre.reshape(1, 1, -1)
+    if single or not parameters:
+        return centre.reshape(1, 1, len(parameters))
     open_ones = [j for j in range(len(parameters)) if j not in _matched_by_data(chain)]
     # Matching can mislead under truncation, so then even a plain model gets a spread of starts.
     open_ones = open_ones or list(range(len(parameters)))
@@ -69,15 +87,6 @@ def _design(chain: Chain, single: bool) -> Floats:
     design = np.tile(centre, (regions, each, 1))
     for column, j in enumerate(open_ones):
         design[:, :, j] = _coordinate(parameters[j], uniform[:, :, column])
-
-    # One more region lies on the way to each known limit.
-    for limit in limits(chain):
-        name, goal = next(iter(limit.at.items()))
-        j = chain.names.index(name)
-        if parameters[j].domain.logarithmic and not 0 < parameters[j].domain.low < goal < math.inf:
-            region = np.tile(centre, (1, each, 1))
-            region[0, :, j] = np.linspace(4, 12, each) * (1 if goal == math.inf else -1)
-            design = np.concatenate([design, region])
     return design
 
 
@@ -137,7 +146,7 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         points[:, spread] += (
             np.where(np.isfinite(ratio), ratio, 0) * chain.parameters[spread].sharpens
         )
-        points[:, spread] = np.clip(points[:, spread], -SHAPE_LIMIT, SHAPE_LIMIT)
+        points[:, spread] = np.clip(points[:, spread], lower[:, spread], upper[:, spread])
     gaps = observed - log_quantiles()
     # Match the middle, unless that leaves the first or last time far outside the distribution.
     stretch = np.maximum(np.minimum(gaps[:, 2], gaps[:, 0]), gaps[:, 4])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from lifedist._models import named
@@ -20,6 +20,10 @@ class Relative:
     chain: Chain
     at: Mapping[str, float]
     """Where the parent's parameters must be, or run to."""
+    shared: Mapping[str, str] = field(default_factory=dict)
+    """For a limit: the parent's names for the generators that live on, and the limit's."""
+    replaced: tuple[str, ...] = ()
+    """For a limit: the parameters of the stages that turn into something else."""
 
 
 def identity(chain: Chain) -> tuple[object, ...]:
@@ -102,7 +106,16 @@ def _apply(limit: Limit, chain: Chain) -> Relative | None:
         return None
     becomes = with_fixed(parse(limit.becomes), {limit.keeps[n]: v for n, v in held.items()})
     at = {str(bound[name]): float(value) for name, value in limit.goes.items()}
-    return Relative(_rebuilt((*outer, *shifts), becomes), at)
+    rebuilt = _rebuilt((*outer, *shifts), becomes)
+    shared = {
+        name: str(theirs.binding[own])
+        for ours, theirs in zip(
+            (*outer, *shifts), rebuilt.layers[len(becomes.layers) :], strict=False
+        )
+        for own, name in ours.binding.items()
+        if isinstance(name, str) and ours.stage is theirs.stage
+    }
+    return Relative(rebuilt, at, shared, tuple(b for b in bound.values() if isinstance(b, str)))
 
 
 def _rebuilt(layers: tuple[Layer, ...], inner: Chain, baseline: Layer | None = None) -> Chain:
