@@ -84,12 +84,13 @@ def conditional_sf(law: Law, t: Floats, age: Floats) -> Floats:
     rows &= law.chain.ceiling is None or after < np.inf
     if rows.any():
         own, first, span = take(law, rows), np.log(lived[rows]), np.log1p(t / lived)[rows]
+        log_span = np.where(span > 1e-20, np.log(span), log_ratio(t, lived)[rows])
 
         def log_hazard(at: Indices, share: Floats) -> Floats:
             return take(own, at)("loghazard", first[at] + span[at] * share, log_time=True)
 
         mean = integrate(log_hazard, np.tile([0.0, 1.0], (first.size, 1)))
-        gained[rows] = np.exp(trusted(mean, own, "the conditional survival") + np.log(span))
+        gained[rows] = np.exp(trusted(mean, own, "the conditional survival") + log_span)
     return np.where(t <= 0, 1.0, np.exp(-np.maximum(gained, 0.0)))
 
 
