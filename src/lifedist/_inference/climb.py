@@ -59,11 +59,13 @@ def climb(
     iterations: int = 200,
     tolerance: float = 1e-9,
     precise: bool = False,
+    unfinished: Flags | None = None,
 ) -> tuple[Floats, Floats]:
     """Each row's nearest maximum between its `lower` and `upper`, and the height there.
 
     `which` is passed on to the surface, row for row. A coordinate with equal bounds is held.
-    A row stops when Newton's method expects to gain less than `tolerance`.
+    A row stops when Newton's method expects to gain less than `tolerance`; those that run out
+    of iterations first are marked in `unfinished`.
     """
     found, found_heights = np.clip(starts, lower, upper), np.full(len(starts), -np.inf)
     if not found.size:
@@ -108,6 +110,9 @@ def climb(
                 break
             alive, points, which = alive[going], points[going], which[going]
             lower, upper, radius, crawls = lower[going], upper[going], radius[going], crawls[going]
+    else:
+        if unfinished is not None:
+            unfinished[alive] = True
     return found, found_heights
 
 

@@ -24,6 +24,8 @@ from lifedist._typing import Floats
 
 _AS_GOOD = 1e-5
 """A limit whose height is within this of the model's best is what the model is tending to."""
+_VAGUE = 2.0
+"""A standard error of a log-parameter above which the estimate deserves a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,6 +192,11 @@ class _Reports:
             stretch[[name in lost for name in names]] = np.nan
         se[at] = stretch * np.sqrt(covariance.diagonal())
         cov[np.ix_(at, at)] = stretch[:, None] * covariance * stretch
+        vague = self.problem.coordinates.is_logged & (covariance.diagonal() > _VAGUE**2)
+        if barely := [
+            n for n, is_vague in zip(names, vague, strict=True) if is_vague and n not in lost
+        ]:
+            said.append(notes.vague(barely))
         sample = self.data.samples[s]
         return Estimate(
             chain=request.chain,

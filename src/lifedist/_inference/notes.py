@@ -76,6 +76,13 @@ def confounded(group: Iterable[str]) -> str:
     )
 
 
+def vague(names: Iterable[str]) -> str:
+    return (
+        f"The data barely determine {listed(names)}: values ten times larger or smaller may fit "
+        "about as well, so trust the fitted curve rather than those numbers."
+    )
+
+
 def out_of_range(names: Iterable[str]) -> str:
     return (
         f"At the best fit {listed(names)} would be beyond the range of floating-point numbers, so "

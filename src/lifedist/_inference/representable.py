@@ -11,7 +11,7 @@ import numpy as np
 
 from lifedist._inference.coordinates import Coordinates
 from lifedist._inference.search import Peaks, search_within
-from lifedist._typing import Floats
+from lifedist._typing import Flags, Floats, Indices
 
 _LARGEST = 700.0
 """The largest logarithm of a parameter."""
@@ -19,15 +19,19 @@ _OWN_SHARE = 100.0
 """Of that, what a scale with an absorbed exponent may use at the reference time."""
 
 
+def beyond_doubles(coordinates: Coordinates, points: Floats, which: Indices) -> Flags:
+    return coordinates.is_logged & (np.abs(coordinates.levels(points, which)) > _LARGEST + 1)
+
+
 def within_doubles(peaks: Peaks) -> tuple[Peaks, list[dict[str, float]]]:
     """The best points that doubles can hold, and for each the parameters that were held back."""
     problem, coordinates = peaks.problem, peaks.problem.coordinates
     each_sample = np.arange(len(peaks.points))
-    levels = coordinates.levels(peaks.points, each_sample)
-    beyond = coordinates.is_logged & (np.abs(levels) > _LARGEST)
+    beyond = beyond_doubles(coordinates, peaks.points, each_sample)
     held_back: list[dict[str, float]] = [{} for _ in each_sample]
     if not beyond.any():
         return peaks, held_back
+    levels = coordinates.levels(peaks.points, each_sample)
     for s, j in zip(*beyond.nonzero(), strict=True):
         held_back[s][problem.chain.names[j]] = math.inf if levels[s, j] > 0 else 0.0
 

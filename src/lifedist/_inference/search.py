@@ -109,10 +109,13 @@ class _Field:
         which = moving.nonzero()[0]
         if not len(which):
             return
-        points, heights = self.problem.climb(self.points[moving], which, **options)
-        self.settled[moving] = ~(heights > self.heights[moving] + 1e-6)
+        unfinished = np.zeros(len(which), dtype=bool)
+        points, heights = self.problem.climb(
+            self.points[moving], which, unfinished=unfinished, **options
+        )
+        self.settled[moving] = ~unfinished
         self.points[moving], self.heights[moving] = points, heights
-        self.spiked[moving] = is_spike(self.problem, points, which)
+        self.spiked[moving] = is_spike(self.problem, points, which, stopped=again | ~unfinished)
         spikes = np.where(self.spiked, self.heights, -np.inf)
         self.top_spike = np.maximum(self.top_spike, spikes.max(axis=1))
 

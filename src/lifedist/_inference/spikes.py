@@ -14,7 +14,10 @@ TOUCHING = 1e-4
 
 
 @np.errstate(all="ignore")
-def is_spike(problem: Problem, points: Floats, which: Indices) -> Flags:
+def is_spike(
+    problem: Problem, points: Floats, which: Indices, stopped: Flags | bool = False
+) -> Flags:
+    """`stopped` marks points whose climb has ended, which count if they were on their way to one."""
     workspace, coordinates = problem.workspace, problem.coordinates
     if workspace.exact_times.shape[1] == 0:
         return np.zeros(len(points), dtype=bool)
@@ -50,5 +53,9 @@ def is_spike(problem: Problem, points: Floats, which: Indices) -> Flags:
     if coordinates.thresholds:
         touching = elapsed[:, 0] < TOUCHING * workspace.landmarks.first_gap[which]
         first = jacobian(problem.chain, "logpdf", times[:, :1], values, coordinates.logged)[1]
-        spike |= touching & (first[:, -1, 0] * elapsed[:, 0] / times[:, 0] < -1e-3)
+        falling = first[:, -1, 0] * elapsed[:, 0] / times[:, 0] < -1e-3
+        if (falling & stopped).any():
+            pull = problem(points, which, True)[1][:, coordinates.thresholds].min(axis=1)
+            touching |= stopped & (pull < -0.01)
+        spike |= touching & falling
     return spike

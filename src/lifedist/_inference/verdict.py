@@ -10,6 +10,7 @@ import numpy as np
 
 from lifedist._inference.climb import climb, derivatives
 from lifedist._inference.problem import Problem
+from lifedist._inference.representable import beyond_doubles
 from lifedist._inference.search import Peaks
 from lifedist._inference.spikes import is_spike
 from lifedist._models.redundancy import linked_groups, redundancy
@@ -72,6 +73,7 @@ def judge(peaks: Peaks) -> list[Verdict]:
             break
         moved, reached = problem.climb(moved, pending, iterations=100, precise=True)
         sound = ~is_spike(problem, moved, pending)
+        sound &= ~beyond_doubles(problem.coordinates, moved, pending).any(axis=1)
         pending = pending[sound]
         points[pending], heights[pending] = moved[sound], reached[sound]
         if not len(pending):
@@ -182,5 +184,5 @@ def _explained(
     curvature, axes = np.linalg.eigh(bend[np.ix_(free, free)])
     loadings = np.abs(level_by_point[:, free] @ axes[:, np.abs(curvature) < _LOST**-2])
     involved = loadings > 0.05 * loadings.max(axis=0, initial=0)
-    groups = [g for g in linked_groups(involved @ involved.T) if len(g) > 1 or not heading[g[0]]]
+    groups = [g for g in linked_groups(involved @ involved.T) if len(g) > 1]
     return replace(verdict, heading=heading, confounded=groups, stalled=newton is not None)
