@@ -172,6 +172,15 @@ cdef void normal(Expansion* e, const double* a) noexcept nogil:
     from_density(e, log_density, normal_tail(e.log_z[0]))
 
 
+cdef void birnbaum_saunders(Expansion* e, const double* a) noexcept nogil:
+    """The normal law of (sqrt(z) - 1/sqrt(z))/a."""
+    cdef double[2] weights = [1.0 / a[0], 1.0 / a[0]]
+    square_root(e, NULL)
+    seesaw(e, weights)
+    e.error *= 1.0 + fabs(e.log_z[0])
+    normal(e, NULL)
+
+
 cdef void gamma(Expansion* e, const double* a) noexcept nogil:
     cdef double[TERMS] z, log_density
     cdef int n
@@ -201,5 +210,6 @@ register("tangent", tangent)
 register("hatke", hatke)
 register("seesaw", seesaw)
 register("normal", normal)
+register("birnbaum_saunders", birnbaum_saunders)
 register("gamma", gamma)
 register("beta", beta)

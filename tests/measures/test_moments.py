@@ -68,6 +68,11 @@ def test_moments_at_the_printed_and_the_best_known_parameters(fit):
     assert len(check(fit["model"], fit["params"])) == 4
 
 
+@pytest.mark.parametrize(("data", "spec"), sorted({(f["data"], f["model"]) for f in HEADLINE}))
+def test_moments_at_our_own_fits(data, spec):
+    assert len(check(spec, ld.fit(spec, ld.datasets.load(data)).params)) == 4
+
+
 @pytest.mark.parametrize("spec", EVERY_MODEL + LONGER_CHAINS)
 def test_series_and_quadrature_never_disagree(spec):
     rng = seeded("agreement", spec)

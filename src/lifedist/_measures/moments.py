@@ -21,10 +21,12 @@ def moment(law: Law, r: Any, t: Any = math.inf, *, method: str = "auto") -> Any:
     if method == "quadrature":
         return partial_moment(law, r, t)
     if type(r) is float and type(t) is float and not law.shape:
-        # A mixture takes a few microseconds: less than setting up one row would.
-        quick = mixture_sum(law, r, t)
-        if quick is not None and quick.bound <= GOOD_ENOUGH:
-            return quick.value
+        # Every positive moment of a mixture exists, and takes less than setting up one row would.
+        mixture = mixture_sum(law, r, t)
+        if mixture is not None and r >= 0 and not math.isnan(t):
+            best = mixture if mixture.bound <= GOOD_ENOUGH else panel_sum(law, r, t)
+            if best.bound <= GOOD_ENOUGH:
+                return best.value
     return _by_series(law, r, t, method=method)
 
 
