@@ -31,27 +31,27 @@ cdef struct Request:
 
 cdef inline void finish_rate(Output output, const Pass* walk, vec power, vec* out) noexcept nogil:
     if output == RATE or output == DENSITY:
-        out[0] = scaled_exp(rate_factor(walk), power)
+        keep(out, scaled_exp(rate_factor(walk), power))
     else:
-        out[0] = log_normal(rate_factor(walk)) + power
+        keep(out, log_normal(rate_factor(walk)) + power)
 
 
 cdef void finish(Output output, const Pass* walk, vec* out) noexcept nogil:
     if output == LOG_VALUE:
-        out[0] = wide_log(&walk.point.z)
+        keep(out, wide_log(&walk.point.z))
         return
     if output == LOG_RATE or output == RATE:
         finish_rate(output, walk, rate_power(walk), out)
         return
     cdef vec z = narrow(&walk.point.z)
     if output == VALUE:
-        out[0] = z
+        keep(out, z)
     elif output == LOG_TAIL:
-        out[0] = -z
+        keep(out, -z)
     elif output == TAIL:
-        out[0] = vexp(-z)
+        keep(out, vexp(-z))
     elif output == OTHER_TAIL:
-        out[0] = vabs(vexpm1(-z))
+        keep(out, vabs(vexpm1(-z)))
     else:
         finish_rate(output, walk, vmin(rate_power(walk), DBL_MAX) - z, out)
 
@@ -68,7 +68,7 @@ cdef vec log_limit(
     cdef int i
     for i in range(2):
         walk.time = wide_exp(splat(side * (1099511627776.0 if i else 4096.0)))
-        walk_forward(request.code, arguments, &walk, True, NULL)
+        walk_forward(request.code, arguments, &walk, 1, True, NULL)
         finish(output, &walk, &probes[i])
     cdef vec drift = probes[1] - probes[0]
     return where(gt(drift, 0.01), HUGE_VAL, where(lt(drift, -0.01), -HUGE_VAL, probes[0]))
@@ -117,36 +117,39 @@ cdef void enter_log_time(
 
 
 cdef void apply_forward(
-    const Request* request, const Argument* arguments, vec* block
+    const Request* request, const Argument* arguments, Column x, Py_ssize_t n, double* out
 ) noexcept nogil:
-    cdef Pass walk
-    cdef Output output = request.output
-    if request.log_time:
-        enter_log_time(request.code, arguments, block, &walk)
-    else:
-        enter(request.code, arguments, block[0], &walk)
-    walk_forward(request.code, arguments, &walk, output >= LOG_RATE, NULL)
-    if request.log_time:
-        walk.time = wide_exp(splat(0.0))
-    finish(output, &walk, block)
-    if some(walk.outside):
-        mend_outside(request, arguments, &walk, block)
+    cdef Pass[BATCH] walks
+    cdef vec block
+    cdef int k, count = (n + LANES - 1) // LANES
+    for k in range(count):
+        if request.log_time:
+            keep(&block, read_column(x, k * LANES, n - k * LANES))
+            enter_log_time(request.code, arguments, &block, &walks[k])
+        else:
+            enter(request.code, arguments, read_column(x, k * LANES, n - k * LANES), &walks[k])
+    walk_forward(request.code, arguments, walks, count, request.output >= LOG_RATE, NULL)
+    for k in range(count):
+        if request.log_time:
+            put(&walks[k].time, splat(1.0), splat(0.0))
+        finish(request.output, &walks[k], &block)
+        if some(walks[k].outside):
+            mend_outside(request, arguments, &walks[k], &block)
+        write_block(&out[k * LANES], n - k * LANES, block)
 
 
 cdef inline void undo_finish(Output output, vec given, vec* z) noexcept nogil:
     """The z that gives this output. Negative or NaN if none does."""
+    cdef vec at_an_end
     if output == TAIL:
-        z[0] = -vlog(given)
+        keep(z, -choose(all_within(given, DBL_MIN, 1.0), log_normal(given), vlog(given)))
     elif output == OTHER_TAIL:
-        z[0] = where(
-            both(ge(given, 0.0), lt(given, 1.0)),
-            -vlog1p(-given),
-            where(eq(given, 1.0), HUGE_VAL, NOT_A_NUMBER),
-        )
+        at_an_end = where(eq(given, 1.0), HUGE_VAL, NOT_A_NUMBER)
+        keep(z, where(both(ge(given, 0.0), lt(given, 1.0)), -vlog1p(-given), at_an_end))
     elif output == LOG_TAIL:
-        z[0] = -given
+        keep(z, -given)
     else:
-        z[0] = given
+        keep(z, given)
 
 
 cdef void mend_ends(
@@ -164,36 +167,42 @@ cdef void mend_ends(
 
 
 cdef void apply_inverse(
-    const Request* request, const Argument* arguments, vec* block
+    const Request* request, const Argument* arguments, Column given, Py_ssize_t n, double* out
 ) noexcept nogil:
-    cdef vec z
-    undo_finish(request.output, block[0], &z)
-    cdef double least = -HUGE_VAL if request.output == LOG_VALUE else 0.0
-    cdef mask inside = both(gt(z, least), lt(z, HUGE_VAL))
-    cdef Point p
-    if request.output == LOG_VALUE:
-        put(&p.z, splat(1.0), where(inside, z, 0.0))
-    else:
-        assign(&p.z, where(inside, z, 1.0), splat(0.0))
-    walk_backward(request.code, arguments, &p)
-
-    if request.log_time:
-        block[0] = wide_log(&p.z)
-    else:
-        block[0] = narrow(&p.z)
-    if request.code.ceiling != NONE or some(negation(inside)):
-        mend_ends(request, arguments, &z, block)
-    if request.code.n_shifts and not request.log_time:
-        block[0] += total_shift(request.code, arguments)
+    cdef Point[BATCH] points
+    cdef vec[BATCH] z
+    cdef bint[BATCH] ordinary
+    cdef vec t
+    cdef mask inside
+    cdef int k, count = (n + LANES - 1) // LANES
+    for k in range(count):
+        undo_finish(request.output, read_column(given, k * LANES, n - k * LANES), &z[k])
+        ordinary[k] = request.output != LOG_VALUE and all_in_range(z[k])
+        if ordinary[k]:
+            put(&points[k].z, z[k], splat(0.0))
+        elif request.output == LOG_VALUE:
+            put(&points[k].z, splat(1.0), where(lt(vabs(z[k]), HUGE_VAL), z[k], 0.0))
+        else:
+            inside = both(gt(z[k], 0.0), lt(z[k], HUGE_VAL))
+            assign(&points[k].z, where(inside, z[k], 1.0), splat(0.0))
+    walk_backward(request.code, arguments, points, count)
+    for k in range(count):
+        keep(&t, choose(request.log_time, wide_log(&points[k].z), narrow(&points[k].z)))
+        if request.code.ceiling != NONE or not ordinary[k]:
+            mend_ends(request, arguments, &z[k], &t)
+        if request.code.n_shifts and not request.log_time:
+            keep(&t, t + total_shift(request.code, arguments))
+        write_block(&out[k * LANES], n - k * LANES, t)
 
 
 cdef inline void apply(
-    const Request* request, const Argument* arguments, vec* block
+    const Request* request, const Argument* arguments, Column x, Py_ssize_t n, double* out
 ) noexcept nogil:
+    """For up to BATCH blocks of points. `out` may be where they are."""
     if request.inverse:
-        apply_inverse(request, arguments, block)
+        apply_inverse(request, arguments, x, n, out)
     else:
-        apply_forward(request, arguments, block)
+        apply_forward(request, arguments, x, n, out)
 
 
 cdef class Function:
@@ -219,7 +228,6 @@ cdef class Function:
         cdef const Code* code = self.request.code
         cdef double[MAX_VALUES] numbers
         cdef Argument[MAX_ARGUMENTS] arguments
-        cdef vec block = splat(x)
         cdef double result
         cdef int j
         if len(values) != code.n_values:
@@ -227,8 +235,7 @@ cdef class Function:
         for j in range(code.n_values):
             numbers[j] = values[j]
         bind(code, numbers, 0, arguments)
-        apply(&self.request, arguments, &block)
-        write_block(&result, 1, block)
+        apply(&self.request, arguments, Column(<const char*> &x, 0), 1, &result)
         return result
 
     def array(self, const double[:] x, tuple values, double[::1] out):
@@ -238,9 +245,8 @@ cdef class Function:
         cdef Column[MAX_VALUES] columns
         cdef Argument[MAX_ARGUMENTS] arguments
         cdef Column points = column_of(x)
-        cdef Py_ssize_t start = 0, n = out.shape[0]
+        cdef Py_ssize_t start = 0, n = out.shape[0], count
         cdef bint varying = False
-        cdef vec block
         cdef int j
         if len(values) != code.n_values or x.shape[0] != n:
             raise ValueError(f"expected {code.n_values} values and {n} points")
@@ -259,12 +265,13 @@ cdef class Function:
             while start < n:
                 for j in range(code.n_arguments if varying else 0):
                     if code.source[j] != NONE and columns[code.source[j]].data != NULL:
-                        read_column(columns[code.source[j]], start, n - start, &block)
-                        set_argument(&arguments[j], block)
-                read_column(points, start, n - start, &block)
-                apply(&self.request, arguments, &block)
-                write_block(&out[start], n - start, block)
-                start += LANES
+                        set_argument(
+                            &arguments[j], read_column(columns[code.source[j]], start, n - start)
+                        )
+                count = min(n - start, LANES if varying else BATCH * LANES)
+                apply(&self.request, arguments, points, count, &out[start])
+                points.data += count * points.stride
+                start += count
 
     def jacobian(
         self, const double[:, :] x, const double[:, ::1] values, uint64_t logged,
@@ -300,9 +307,9 @@ cdef class Function:
                 points.stride = x.strides[1]
                 start = 0
                 while start < n:
-                    read_column(points, start, n - start, &block)
+                    block = read_column(points, start, n - start)
                     enter(code, arguments, block, &walk)
-                    walk_forward(code, arguments, &walk, True, tape)
+                    walk_forward(code, arguments, &walk, 1, True, tape)
                     by_level = splat(1.0 if output == LOG_VALUE else 0.0)
                     if output == LOG_DENSITY:
                         by_level = -narrow(&walk.point.z)

@@ -47,7 +47,7 @@ cdef inline Partials* tape_of(const Block* b, int index) noexcept nogil:
 
 cdef void visit(Block* b, const vec* x, Pass* walk, bint sloped, int tape) noexcept nogil:
     enter(b.group.code, b.arguments, x[0], walk)
-    walk_forward(b.group.code, b.arguments, walk, sloped, tape_of(b, tape))
+    walk_forward(b.group.code, b.arguments, walk, 1, sloped, tape_of(b, tape))
 
 
 cdef inline void credit(

@@ -69,7 +69,7 @@ cdef inline void steepen(Point* p, vec elasticity) noexcept nogil:
 
 
 cdef inline vec with_excess(const Point* p, vec log_z) noexcept nogil:
-    return log_z * vexp(p.excess) if p.capped else log_z
+    return choose(p.capped, log_z * vexp(p.excess), log_z)
 
 
 cdef void note_excess(Point* p) noexcept nogil:
@@ -95,8 +95,9 @@ cdef inline vec exponent_of(Point* p) noexcept nogil:
 
 cdef inline void set_to_log(Point* p, mask lanes, vec size) noexcept nogil:
     """In these lanes, set z to `size`, which is |log z|."""
-    cdef Wide result = widen(size)
+    cdef Wide result
+    assign(&result, size, splat(0.0))
     if p.capped:
         result.power += p.excess
         p.excess = where(lanes, 0.0, p.excess)
-    p.z = wide_where(lanes, result, p.z)
+    put(&p.z, where(lanes, result.factor, p.z.factor), where(lanes, result.power, p.z.power))

@@ -11,6 +11,7 @@ cdef enum:
     MAX_ARGUMENTS = 96
     MAX_VALUES = 64
     NONE = -1
+    BATCH = 4  # blocks that walk the chain together
 
 
 cdef struct Step:
@@ -86,7 +87,7 @@ cdef class Scratch:
 
 
 cdef inline void set_argument(Argument* argument, vec value) noexcept nogil:
-    argument.value = value
+    keep(&argument.value, value)
     assign(&argument.wide, where(gt(value, 0.0), value, 1.0), splat(0.0))
 
 
@@ -110,15 +111,17 @@ cdef void bind(
 
 
 cdef inline vec total_shift(const Code* code, const Argument* arguments) noexcept nogil:
-    cdef vec total = splat(0.0)
+    """For a chain that has a shift."""
+    cdef vec total
     cdef int j
-    for j in range(code.n_shifts):
-        total += arguments[j].value
+    keep(&total, arguments[0].value)
+    for j in range(1, code.n_shifts):
+        keep(&total, total + arguments[j].value)
     return total
 
 
 cdef inline vec ceiling_of(const Code* code, const Argument* arguments) noexcept nogil:
-    return splat(HUGE_VAL) if code.ceiling == NONE else arguments[code.ceiling].value
+    return choose(code.ceiling == NONE, HUGE_VAL, arguments[code.ceiling].value)
 
 
 cdef struct Pass:
@@ -140,42 +143,53 @@ cdef void enter_with_care(const Code* code, const Argument* arguments, Pass* wal
 cdef inline void enter(
     const Code* code, const Argument* arguments, vec x, Pass* walk
 ) noexcept nogil:
-    walk.elapsed = x
-    if code.n_shifts:
-        walk.elapsed = x - total_shift(code, arguments)
-    walk.outside = negation(
-        both(ge(walk.elapsed, 1.0 / FACTOR_LIMIT), le(walk.elapsed, FACTOR_LIMIT))
-    )
-    if code.ceiling != NONE or some(walk.outside):
-        enter_with_care(code, arguments, walk)
+    cdef vec t = choose(code.n_shifts, x - total_shift(code, arguments), x)
+    keep(&walk.elapsed, t)
+    if code.ceiling == NONE and all_in_range(t):
+        walk.outside = NO_LANES
+        put(&walk.time, t, splat(0.0))
     else:
-        put(&walk.time, walk.elapsed, splat(0.0))
+        enter_with_care(code, arguments, walk)
 
 
 cdef inline void walk_forward(
-    const Code* code, const Argument* arguments, Pass* walk, bint sloped, Partials* tape
+    const Code* code, const Argument* arguments, Pass* walks, int count, bint sloped,
+    Partials* tapes,
 ) noexcept nogil:
-    cdef int i
-    put(&walk.point.z, walk.time.factor, walk.time.power)
-    put(&walk.point.slope, splat(1.0), splat(0.0))
-    walk.point.sloped = sloped or tape != NULL
-    walk.point.capped = False
+    """Blocks take each step in turn, so that one's work fills the wait for another's results."""
+    cdef const Step* step
+    cdef Point* p
+    cdef int i, k
+    for k in range(count):
+        p = &walks[k].point
+        put(&p.z, walks[k].time.factor, walks[k].time.power)
+        p.sloped = sloped or tapes != NULL
+        if p.sloped:
+            put(&p.slope, splat(1.0), splat(0.0))
+        p.capped = False
     for i in range(code.n_steps):
-        code.steps[i].primitive.forward(
-            &walk.point, &arguments[code.steps[i].first], &tape[i] if tape else NULL
-        )
-    absorb_excess(&walk.point)
+        step = &code.steps[i]
+        for k in range(count):
+            step.primitive.forward(
+                &walks[k].point, &arguments[step.first],
+                &tapes[k * code.n_steps + i] if tapes else NULL,
+            )
+    for k in range(count):
+        absorb_excess(&walks[k].point)
 
 
 cdef inline void walk_backward(
-    const Code* code, const Argument* arguments, Point* p
+    const Code* code, const Argument* arguments, Point* points, int count
 ) noexcept nogil:
-    cdef int i
-    p.sloped = False
-    p.capped = False
+    cdef int i, k
+    for k in range(count):
+        points[k].sloped = False
+        points[k].capped = False
     for i in range(code.n_steps - 1, -1, -1):
-        code.steps[i].primitive.inverse(p, &arguments[code.steps[i].first], NULL)
-    absorb_excess(p)
+        for k in range(count):
+            code.steps[i].primitive.inverse(&points[k], &arguments[code.steps[i].first], NULL)
+    for k in range(count):
+        absorb_excess(&points[k])
 
 
 cdef inline vec differentiate(

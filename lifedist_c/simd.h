@@ -27,9 +27,7 @@
 #else
 #define REGISTER_LANES 2
 #endif
-#ifndef REGISTERS
 #define REGISTERS 4
-#endif
 #define LANES (REGISTERS * REGISTER_LANES)
 
 #define INLINE static inline __attribute__((always_inline, unused))
@@ -64,6 +62,7 @@ typedef __mmask8 reg_mask;
 #define reg_ne(a, b) _mm512_cmp_pd_mask(a, reg_splat(b), _CMP_NEQ_UQ)
 #define reg_where(m, a, b) ((reg)_mm512_mask_blend_pd(m, reg_splat(b), reg_splat(a)))
 #define reg_any(m) ((m) != 0)
+#define reg_all_zero(a) (_mm512_test_epi64_mask((__m512i)(a), (__m512i)(a)) == 0)
 #define reg_min(a, b) ((reg)_mm512_min_pd(reg_splat(b), a))
 #define reg_max(a, b) ((reg)_mm512_max_pd(reg_splat(b), a))
 #define reg_sqrt(a) ((reg)_mm512_sqrt_pd(a))
@@ -75,6 +74,7 @@ typedef reg_bits reg_mask;
 #if defined(__AVX2__)
 #define reg_where(m, a, b) ((reg)_mm256_blendv_pd(reg_splat(b), reg_splat(a), (reg)(m)))
 #define reg_any(m) (_mm256_movemask_pd((reg)(m)) != 0)
+#define reg_all_zero(a) _mm256_testz_si256((__m256i)(a), (__m256i)(a))
 #define reg_min(a, b) ((reg)_mm256_min_pd(reg_splat(b), a))
 #define reg_max(a, b) ((reg)_mm256_max_pd(reg_splat(b), a))
 #define reg_sqrt(a) ((reg)_mm256_sqrt_pd(a))
@@ -84,6 +84,7 @@ INLINE reg reg_blend(reg_mask m, reg a, reg b) {
 }
 #define reg_where(m, a, b) reg_blend(m, reg_splat(a), reg_splat(b))
 #define reg_any(m) (((m)[0] | (m)[1]) != 0)
+#define reg_all_zero(a) (!reg_any(a))
 #define reg_min(a, b) reg_where(reg_lt(reg_splat(b), a), b, a)
 #define reg_max(a, b) reg_where(reg_lt(a, b), b, a)
 #define reg_sqrt(a) ((reg){sqrt((a)[0]), sqrt((a)[1])})
@@ -92,6 +93,7 @@ INLINE reg reg_blend(reg_mask m, reg a, reg b) {
 #define reg_abs(a) ((reg)((reg_bits)(a) & 0x7fffffffffffffffULL))
 
 typedef struct { reg_mask part[REGISTERS]; } mask;
+#define NO_LANES ((mask){{(reg_mask){0}}})
 
 /* Defines name(a, b) from an expression in the registers x and y. */
 #define COMPARISON(name, expression) \
@@ -158,6 +160,42 @@ INLINE vec load(const double *from) {
 INLINE void store(double *to, vec a) {
     parts pa = {a};
     EACH_REGISTER ((unaligned_reg *)to)[i] = pa.part[i];
+}
+
+/* GCC sends a whole vec through the stack when it comes out of a branch or is copied. These two
+ * say `condition ? a : b` and `*to = a` register by register. */
+#define choose(condition, a, b) __extension__({ \
+    parts chosen; \
+    if (condition) set_parts(&chosen, splat(a)); else set_parts(&chosen, splat(b)); \
+    chosen.whole; \
+})
+#define keep(to, a) set_parts((parts *)(to), splat(a))
+INLINE void set_parts(parts *to, vec a) {
+    parts pa = {a};
+    EACH_REGISTER ((reg *)to)[i] = pa.part[i];
+}
+
+/* Whether every lane is `number` or its negative. */
+INLINE int all_equal(vec a, double number) {
+    parts pa = {a};
+    reg_bits differences = {0};
+    EACH_REGISTER differences |= (reg_bits)pa.part[i] ^ (reg_bits)reg_splat(number);
+    return reg_all_zero(differences << 1);
+}
+
+/* Whether every lane lies from `low` to `high`, which are positive. */
+INLINE int all_within(vec a, double low, double high) {
+#if defined(__AVX512F__)
+    /* Positive doubles are ordered as their bits are, and this leaves the multipliers free. */
+    parts pa = {a};
+    reg_bits start = (reg_bits)reg_splat(low);
+    __m512i most = (__m512i)((reg_bits)pa.part[0] - start);
+    for (int i = 1; i < REGISTERS; i++)
+        most = _mm512_max_epu64(most, (__m512i)((reg_bits)pa.part[i] - start));
+    return !_mm512_cmpgt_epu64_mask(most, (__m512i)((reg_bits)reg_splat(high) - start));
+#else
+    return !some(negation(both(ge(a, low), le(a, high))));
+#endif
 }
 
 INLINE double lane_sum(vec a) {

@@ -3,8 +3,9 @@
 # Cython takes `vec` for a double and so lets formulas use + - * /. C knows better, which leaves
 # three rules: declare every local, compare with lt() and its kin, and write splat(constant) to
 # assign a constant, to pass it to a Cython function, or to have it on either side of a division.
+# Where speed counts, choose() stands for a conditional and keep() for an assignment to memory.
 
-from libc.float cimport DBL_EPSILON, DBL_MAX
+from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
 from libc.math cimport HUGE_VAL
 
 
@@ -15,6 +16,7 @@ cdef extern from "vector_math.h" nogil:
     ctypedef double vec
     ctypedef struct mask:
         pass
+    const mask NO_LANES
 
     vec splat(double)
     vec load(const double*)
@@ -31,7 +33,11 @@ cdef extern from "vector_math.h" nogil:
     mask either(mask, mask)
     mask negation(mask)
     bint some(mask)
+    bint all_equal(vec, double)
+    bint all_within(vec, double, double)
     vec where(mask, vec, vec)
+    vec choose(bint, vec, vec)
+    void keep(vec*, vec)
 
     vec vmin(vec, vec)
     vec vmax(vec, vec)
@@ -62,28 +68,27 @@ cdef Column column_of(const double[:] array) noexcept:
     return column
 
 
-cdef inline void read_column(
-    Column column, Py_ssize_t start, Py_ssize_t count, vec* block
-) noexcept nogil:
+cdef void gather(Column column, Py_ssize_t start, Py_ssize_t count, vec* block) noexcept nogil:
     """Spare lanes repeat the last value, so that they take no branch of their own."""
     cdef const char* first = column.data + start * column.stride
     cdef int i
-    if count >= LANES and column.stride == sizeof(double):
-        block[0] = load(<const double*> first)
-        return
     count = min(count, LANES)
-    block[0] = splat((<const double*> (first + (count - 1) * column.stride))[0])
+    keep(block, (<const double*> (first + (count - 1) * column.stride))[0])
     for i in range(count):
         (<double*> block)[i] = (<const double*> (first + i * column.stride))[0]
 
 
+cdef inline vec read_column(Column column, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
+    cdef vec gathered
+    cdef const double* block = <const double*> (column.data + start * column.stride)
+    if count < LANES or column.stride != sizeof(double):
+        gather(column, start, count, &gathered)
+        block = <const double*> &gathered
+    return load(block)
+
+
 cdef inline vec read_block(const double* start, Py_ssize_t count) noexcept nogil:
-    cdef Column column
-    cdef vec block
-    column.data = <const char*> start
-    column.stride = sizeof(double)
-    read_column(column, 0, count, &block)
-    return block
+    return read_column(Column(<const char*> start, sizeof(double)), 0, count)
 
 
 cdef inline void write_block(double* start, Py_ssize_t count, vec block) noexcept nogil:

@@ -12,119 +12,109 @@
 #define ROUNDER 0x1.8p52
 
 /* Even and odd terms apart: two chains of half the length. */
-INLINE reg reg_polynomial(reg x, const double *terms, const int count) {
-    reg square = x * x, upper = reg_splat(terms[count - 1]), lower = reg_splat(terms[count - 2]);
+INLINE vec sum_of_terms(vec x, const double *terms, const int count) {
+    vec square = x * x, upper = splat(terms[count - 1]), lower = splat(terms[count - 2]);
     _Pragma("GCC unroll 16") for (int j = count - 3; j >= 0; j -= 2) {
         upper = upper * square + terms[j];
         if (j > 0) lower = lower * square + terms[j - 1];
     }
     return count % 2 ? lower * x + upper : upper * x + lower;
 }
-#define polynomial(x, terms) reg_polynomial(x, terms, sizeof(terms) / sizeof(double))
+#define polynomial(x, terms) sum_of_terms(x, terms, sizeof(terms) / sizeof(double))
 
+/* u = mantissa_of(u, n) · 2^n for n = exponent_in(u), with the mantissa between 1/√2 and √2. */
 #if defined(__AVX512F__)
-#define reg_ldexp(a, n) ((reg)_mm512_scalef_pd(reg_splat(a), n))
-#define reg_power_of_two(n) reg_ldexp(1.0, n)
-
-/* u = mantissa · 2^exponent, with the mantissa between 1/√2 and √2. */
-INLINE reg reg_split(reg u, reg *exponent) {
-    *exponent = reg_min((reg)_mm512_getexp_pd(u * M_SQRT2), 1024.0);
-    return reg_ldexp(u, -*exponent);
-}
+BINARY(times_two_to, (reg)_mm512_scalef_pd(x, y))
+#define two_to(n) times_two_to(splat(1.0), n)
+UNARY(exponent_in, reg_min((reg)_mm512_getexp_pd(x * M_SQRT2), 1024.0))
+#define mantissa_of(u, n) times_two_to(u, -(n))
 #else
-INLINE reg reg_power_of_two(reg n) { return (reg)((reg_bits)(n + (ROUNDER + 1023)) << 52); }
+UNARY(two_to, (reg)((reg_bits)(x + (ROUNDER + 1023)) << 52))
 
 /* Two steps, so that n may reach twice the range of an exponent. */
-INLINE reg reg_ldexp(reg a, reg n) {
-    reg half = (n * 0.5 + ROUNDER) - ROUNDER;
-    return a * reg_power_of_two(half) * reg_power_of_two(n - half);
+INLINE vec times_two_to(vec a, vec n) {
+    vec half = (n * 0.5 + ROUNDER) - ROUNDER;
+    return a * two_to(half) * two_to(n - half);
 }
 
-INLINE reg reg_split(reg u, reg *exponent) {
-    const uint64_t one = 0x3ff0000000000000ULL, root_half = 0x3fe6a09e667f3bcdULL;
-    reg_bits biased = ((reg_bits)u + (one - root_half)) >> 52;
-    *exponent = (reg)(biased | 0x4330000000000000ULL) - (0x1p52 + 1023);
-    return (reg)((reg_bits)u - (biased << 52) + one);
-}
+#define ONE_BITS 0x3ff0000000000000ULL
+#define BIASED(x) (((reg_bits)(x) + (ONE_BITS - 0x3fe6a09e667f3bcdULL)) >> 52)
+UNARY(exponent_in, (reg)(BIASED(x) | 0x4330000000000000ULL) - (0x1p52 + 1023))
+UNARY(mantissa_in, (reg)((reg_bits)x - (BIASED(x) << 52) + ONE_BITS))
+#define mantissa_of(u, n) mantissa_in(u)
 #endif
 
 /* e^x = 2^n (1 + result). */
-INLINE reg reg_reduced_expm1(reg x, reg *n) {
+INLINE vec reduced_expm1(vec x, vec *n) {
     *n = (x * M_LOG2E + ROUNDER) - ROUNDER;
-    reg r = (x - *n * LN2_HIGH) - *n * LN2_LOW;
+    vec r = (x - *n * LN2_HIGH) - *n * LN2_LOW;
     return r * r * polynomial(r, EXP_TERMS) + r;
 }
 
-INLINE reg reg_scaled_exp(reg factor, reg x) {
-    reg n, excess = reg_reduced_expm1(reg_min(reg_max(x, -1400.0), 1400.0), &n);
-    return reg_ldexp(factor * excess + factor, n);
-}
-
-/* 2 atanh(s) = 2 s + s · result. */
-INLINE reg reg_atanh_remainder(reg s) { return s * s * polynomial(s * s, LOG_TERMS); }
-
-INLINE reg reg_log_of_parts(reg f, reg exponent) {
-    reg s = f / (2.0 + f);
-    return exponent * LN2_HIGH + (f - (s * (f - reg_atanh_remainder(s)) - exponent * LN2_LOW));
-}
-
-INLINE reg reg_log_normal(reg u) {
-    reg exponent, mantissa = reg_split(u, &exponent);
-    return reg_log_of_parts(mantissa - 1.0, exponent);
-}
-
-INLINE reg reg_log_pair(reg u, reg u_less_one) {
-    reg exponent, mantissa = reg_split(u, &exponent);
-    return reg_log_of_parts(reg_where(reg_ne(exponent, 0.0), mantissa - 1.0, u_less_one), exponent);
-}
-
-INLINE reg reg_log(reg u) {
-    reg_mask subnormal = reg_lt(u, 0x1p-1022);
-    reg exponent, mantissa = reg_split(reg_where(subnormal, u * 0x1p54, u), &exponent);
-    reg result = reg_log_of_parts(mantissa - 1.0, reg_where(subnormal, exponent - 54.0, exponent));
-    result = reg_where(reg_lt(u, HUGE_VAL), result, u);
-    return reg_where(reg_le(u, 0.0), reg_where(reg_lt(u, 0.0), (double)NAN, -HUGE_VAL), result);
-}
-
-INLINE reg reg_log1p_gap(reg y) {
-    reg series = (y - reg_atanh_remainder(y / (2.0 + y))) / (2.0 + y);
-    reg direct = 1.0 - reg_log_pair(1.0 + y, y) / y;
-    return reg_where(reg_lt(reg_abs(y - 0.06), 0.35), series, direct);
-}
-
 /* factor · e^x, for any x and a factor between 1e-250 and 1e250. */
-BINARY(scaled_exp, reg_scaled_exp(x, y))
+INLINE vec scaled_exp(vec factor, vec x) {
+    vec n, excess = reduced_expm1(vmin(vmax(x, -1400.0), 1400.0), &n);
+    return times_two_to(factor * excess + factor, n);
+}
+
 /* e^x for any x. */
-UNARY(vexp, reg_scaled_exp(reg_splat(1.0), x))
-/* log x for any x. */
-UNARY(vlog, reg_log(x))
-/* log x for a positive, finite x that is not subnormal. */
-UNARY(log_normal, reg_log_normal(x))
-/* log x, given such an x and x - 1, each to full relative precision. */
-BINARY(log_pair, reg_log_pair(x, y))
-/* log(1 + x) for a finite x > -1. */
-UNARY(vlog1p, reg_log_pair(1.0 + x, x))
-/* 1 - log(1 + x)/x for a finite x > -1. */
-UNARY(log1p_gap, reg_log1p_gap(x))
-/* The standard normal's upper tail over its density, for a finite x >= 0. */
-UNARY(mills_ratio, polynomial((x - MILLS_PIVOT) / (x + MILLS_PIVOT), MILLS_TERMS) / (1.0 + x))
+INLINE vec vexp(vec x) { return scaled_exp(splat(1.0), x); }
 
 /* Returns e^x - 1 and stores e^x, for |x| <= 708. */
 INLINE vec expm1_and_exp(vec x, vec *exponential) {
-    parts in = {x}, less_one, whole;
-    EACH_REGISTER {
-        reg n, excess = reg_reduced_expm1(in.part[i], &n), scale = reg_power_of_two(n);
-        less_one.part[i] = scale * excess + (scale - 1.0);
-        whole.part[i] = scale * excess + scale;
-    }
-    *exponential = whole.whole;
-    return less_one.whole;
+    vec n, excess = reduced_expm1(x, &n), scale = two_to(n);
+    *exponential = scale * excess + scale;
+    return scale * excess + (scale - 1.0);
 }
 
 /* e^x - 1 for x <= 708. */
 INLINE vec vexpm1(vec x) {
     vec unused;
     return expm1_and_exp(vmax(x, -708.0), &unused);
+}
+
+/* 2 atanh(s) = 2 s + s · result. */
+INLINE vec atanh_remainder(vec s) { return s * s * polynomial(s * s, LOG_TERMS); }
+
+/* log((1 + f) · 2^n). */
+INLINE vec log_of_parts(vec f, vec n) {
+    vec s = f / (2.0 + f);
+    return n * LN2_HIGH + (f - (s * (f - atanh_remainder(s)) - n * LN2_LOW));
+}
+
+/* log u for a positive, finite u that is not subnormal. */
+INLINE vec log_normal(vec u) {
+    vec n = exponent_in(u);
+    return log_of_parts(mantissa_of(u, n) - 1.0, n);
+}
+
+/* log u, given such a u and u - 1, each to full relative precision. */
+INLINE vec log_pair(vec u, vec u_less_one) {
+    vec n = exponent_in(u);
+    return log_of_parts(where(ne(n, 0.0), mantissa_of(u, n) - 1.0, u_less_one), n);
+}
+
+/* log x for any x. */
+INLINE vec vlog(vec x) {
+    mask subnormal = lt(x, 0x1p-1022);
+    vec u = where(subnormal, x * 0x1p54, x), n = exponent_in(u);
+    vec result = log_of_parts(mantissa_of(u, n) - 1.0, where(subnormal, n - 54.0, n));
+    result = where(lt(x, HUGE_VAL), result, x);
+    return where(le(x, 0.0), where(lt(x, 0.0), (double)NAN, -HUGE_VAL), result);
+}
+
+/* log(1 + x) for a finite x > -1. */
+INLINE vec vlog1p(vec x) { return log_pair(1.0 + x, x); }
+
+/* 1 - log(1 + x)/x for a finite x > -1. */
+INLINE vec log1p_gap(vec x) {
+    vec series = (x - atanh_remainder(x / (2.0 + x))) / (2.0 + x);
+    return where(lt(vabs(x - 0.06), 0.35), series, 1.0 - vlog1p(x) / x);
+}
+
+/* The standard normal's upper tail over its density, for a finite x >= 0. */
+INLINE vec mills_ratio(vec x) {
+    return polynomial((x - MILLS_PIVOT) / (x + MILLS_PIVOT), MILLS_TERMS) / (1.0 + x);
 }
 
 #endif

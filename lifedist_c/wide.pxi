@@ -27,8 +27,8 @@ cdef inline Wide wide_of(vec factor, vec power) noexcept nogil:
 
 cdef inline void put(Wide* w, vec factor, vec power) noexcept nogil:
     """w = wide_of(factor, power), without the copies that a struct by value costs."""
-    w.factor = factor
-    w.power = power
+    keep(&w.factor, factor)
+    keep(&w.power, power)
 
 
 cdef inline Wide wide_exp(vec power) noexcept nogil:
@@ -41,6 +41,10 @@ cdef inline Wide wide_where(mask chosen, Wide a, Wide b) noexcept nogil:
 
 cdef inline mask out_of_range(vec factor) noexcept nogil:
     return either(lt(factor, 1.0 / FACTOR_LIMIT), gt(factor, FACTOR_LIMIT))
+
+
+cdef inline bint all_in_range(vec factor) noexcept nogil:
+    return all_within(factor, 1.0 / FACTOR_LIMIT, FACTOR_LIMIT)
 
 
 cdef void bring_into_range(Wide* w) noexcept nogil:
@@ -60,7 +64,7 @@ cdef void bring_into_range(Wide* w) noexcept nogil:
 cdef inline void assign(Wide* w, vec factor, vec power) noexcept nogil:
     """Set w to factor · e^power, for any factor from 0 to infinity."""
     put(w, factor, power)
-    if some(out_of_range(factor)):
+    if not all_in_range(factor):
         bring_into_range(w)
 
 
@@ -70,29 +74,32 @@ cdef inline Wide widen(vec number) noexcept nogil:
     return w
 
 
+cdef void rescale_far(Wide* w, const vec* by) noexcept nogil:
+    cdef vec product = w.factor * by[0]
+    cdef mask beyond = out_of_range(product)
+    cdef Wide far
+    assign(&far, by[0], w.power)
+    assign(w, where(beyond, far.factor * w.factor, product), where(beyond, far.power, w.power))
+
+
 cdef inline void rescale(Wide* w, vec by) noexcept nogil:
     """Multiply w by any positive double."""
     cdef vec product = w.factor * by
-    cdef mask beyond = out_of_range(product)
-    cdef Wide far
-    if some(beyond):
-        assign(&far, by, w.power)
-        assign(w, where(beyond, far.factor * w.factor, product), where(beyond, far.power, w.power))
+    cdef vec stored
+    if all_in_range(product):
+        keep(&w.factor, product)
     else:
-        w.factor = product
+        keep(&stored, by)
+        rescale_far(w, &stored)
 
 
 cdef inline vec narrow(const Wide* w) noexcept nogil:
     """The nearest double, which may be 0 or infinity."""
-    if some(ne(w.power, 0.0)):
-        return scaled_exp(w.factor, w.power)
-    return w.factor
+    return choose(all_equal(w.power, 0.0), w.factor, scaled_exp(w.factor, w.power))
 
 
 cdef inline vec wide_log(const Wide* w) noexcept nogil:
-    if some(ne(w.factor, 1.0)):
-        return log_normal(w.factor) + w.power
-    return w.power
+    return choose(all_equal(w.factor, 1.0), w.power, log_normal(w.factor) + w.power)
 
 
 cdef inline vec log_ratio(const Wide* a, const Wide* b) noexcept nogil:

@@ -3,10 +3,10 @@
 cdef inline void affine_partials(
     Partials* d, vec level, vec level_by, double bend_by
 ) noexcept nogil:
-    d.level = level
-    d.bend = splat(0.0)
-    d.level_by[0] = level_by
-    d.bend_by[0] = splat(bend_by)
+    keep(&d.level, level)
+    keep(&d.bend, 0.0)
+    keep(&d.level_by[0], level_by)
+    keep(&d.bend_by[0], bend_by)
 
 
 cdef void multiply(Point* p, const Argument* a, Partials* d) noexcept nogil:
@@ -40,10 +40,7 @@ register("divide_by_exp", divide_by_exp, multiply_by_exp, 1)
 
 
 cdef inline void raise_to(Point* p, vec exponent, Partials* d, double sign) noexcept nogil:
-    if some(ne(p.z.factor, 1.0)):
-        put(&p.z, splat(1.0), exponent * (log_normal(p.z.factor) + p.z.power))
-    else:
-        p.z.power *= exponent
+    put(&p.z, splat(1.0), exponent * wide_log(&p.z))
     steepen(p, exponent)
     if d:
         affine_partials(d, exponent, sign * p.z.power, sign)
@@ -69,7 +66,7 @@ cdef void square(Point* p, const Argument* a, Partials* d) noexcept nogil:
 
 
 cdef void square_root(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    p.z = wide_of(vsqrt(p.z.factor), 0.5 * p.z.power)
+    put(&p.z, vsqrt(p.z.factor), 0.5 * p.z.power)
     steepen(p, splat(0.5))
     if d:
         affine_partials(d, splat(0.5), splat(0.0), 0.0)

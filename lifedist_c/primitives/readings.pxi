@@ -1,7 +1,7 @@
 # Maps between the readings of a probability: -log S, -log F and the odds.
 
 cdef inline bint is_ordinary(vec z, double limit) noexcept nogil:
-    return not some(either(le(z, TINY), ge(z, limit)))
+    return all_within(z, 2.0 * TINY, 0.999 * limit)
 
 
 # Each map is written once, with a flag for whether a block reaches the far tails. The flag is a
@@ -9,7 +9,7 @@ cdef inline bint is_ordinary(vec z, double limit) noexcept nogil:
 
 cdef inline void flip_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
     cdef vec tail
-    cdef vec rest = -expm1_and_exp(-vmin(z, FAR), &tail)
+    cdef vec rest = -expm1_and_exp(-choose(extreme, vmin(z, FAR), z), &tail)
     cdef vec result = -log_pair(rest, -tail)
     cdef vec size, elasticity
     if extreme:
@@ -40,9 +40,9 @@ register("flip", flip, flip, 0)
 
 
 cdef inline void expm1_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
-    cdef vec near = vmin(z, FAR)
-    cdef vec result = vexpm1(near)
-    cdef vec ratio
+    cdef vec near = choose(extreme, vmin(z, FAR), z)
+    cdef vec whole, ratio
+    cdef vec result = expm1_and_exp(near, &whole)
     if extreme:
         p.z.factor = where(le(z, TINY), p.z.factor, where(gt(z, FAR), 1.0, result))
         p.z.power = where(le(z, TINY), p.z.power, where(gt(z, FAR), z, 0.0))
