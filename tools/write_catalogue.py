@@ -1,10 +1,11 @@
 """Write docs/catalogue.md from the catalogue in the code."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import lifedist as ld
 from lifedist._api.catalogue import Entry
+from lifedist._models.limits import LIMITS
 from lifedist._models.parameters import Domain
 from lifedist._models.spec import BASELINES, GENERATORS, parse
 
@@ -58,6 +59,14 @@ function. The fourth column gives the values, or the limit, at which the generat
 
 `generalized_burr_x` and `burr_x2` are usually written with b = 1/`scale`.
 
+## Known limits
+
+A likelihood often keeps rising as a model turns into a simpler one. A fit is compared with each of
+these limits, which carry over to any model built around them, and with each generator's limit
+above. When one is as good, the fit's status is `"boundary"` and its `limit` is that model's fit.
+
+{limits}
+
 ## Models with no scale
 
 The fit of these models depends on the unit of time:
@@ -84,9 +93,9 @@ def parameters(entry: Entry) -> str:
     return ", ".join(f"`{p.name}`{ranges[p.domain]}" for p in owner.parameters) or "none"
 
 
-def neutral(entry: Entry) -> str:
-    values = GENERATORS[entry.name].neutral or {}
-    return ", ".join(f"`{name}` = {value:g}" for name, value in values.items())
+def settings(values: Mapping[str, float] | None, sign: str) -> str:
+    shown = ((name, f"{value:g}".replace("inf", "∞")) for name, value in (values or {}).items())
+    return ", ".join(f"`{name}` {sign} {value}" for name, value in shown)
 
 
 def page() -> str:
@@ -107,9 +116,16 @@ def page() -> str:
         ),
         generators=table(
             ("Name", "Parameters", "CDF", "Gives F at", "Source"),
-            ((*cells, neutral(e), e.source) for e, cells in rows("generator")),
+            (
+                (*cells, settings(GENERATORS[e.name].neutral, "="), e.source)
+                for e, cells in rows("generator")
+            ),
         ),
         named=compositions("named"),
+        limits=table(
+            ("Model", "As", "Tends to"),
+            ((f"`{x.of}`", settings(x.goes, "→"), f"`{x.becomes}`") for x in LIMITS),
+        ),
         unscaled=", ".join(f"`{name}`" for name in models if not parse(name).scalable),
     )
 

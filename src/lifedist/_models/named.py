@@ -87,6 +87,7 @@ OTHERS = (
     ),
     Named("generalized_burr_x", "generalised Burr type X", "exponentiated_weibull"),
     Named("burr_x2", "Burr type X, with a scale", "exponentiated_weibull", {"shape": 2}),
+    Named("levy", "Lévy", "inverse_gamma", {"shape": 0.5}),
     Named("olbh", "odd Lindley Burr-Hatke", "odd_lindley(burr_hatke)"),
     Named("oebh", "odd exponential Burr-Hatke", "odd_exponential(burr_hatke)"),
     Named("apie", "alpha power inverse exponential", "alpha_power(inverse_exponential)"),
