@@ -152,6 +152,12 @@ def test_incomplete_moments_at_the_edges(method):
     assert_allclose(no_mean, math.log(1e200) - 1, rtol=1e-11)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_narrow_peak_far_beyond_the_doubles_overflows(method):
+    d = ld.model("weibull")(shape=2e-8, scale=1)
+    assert d.moment(4, method=method) == d.var() == math.inf
+
+
 def test_a_shift_gives_every_negative_moment():
     d = ld.model("weibull3")(shape=1, scale=1, loc=2)
     for method in METHODS:
