@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from lifedist._models.chain import Chain
 from lifedist._models.law import Law
+from lifedist._models.relatives import with_fixed
 from lifedist._typing import Floats
 
 CRITERIA = ("aic", "aicc", "bic", "hqic")
@@ -35,6 +36,15 @@ class Estimate:
     @property
     def law(self) -> Law:
         return Law(self.chain, tuple(self.params.values()))
+
+    @property
+    def free_chain(self) -> Chain:
+        return with_fixed(self.chain, self.fixed)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The parameters and then the coefficients, as `se` and `cov` have them."""
+        return {**self.params, **self.coef}
 
     def criterion(self, name: str) -> float:
         """NaN where it is not defined, as for a likelihood with no maximum."""

@@ -1,18 +1,108 @@
-"""How far a fitted distribution lies from the data."""
+"""How far a fitted distribution lies from the data.
+
+Each statistic compares the fitted CDF with the empirical one over the time that the data cover.
+For a complete sample these are the textbook statistics.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from lifedist._inference.sample import Sample
+from lifedist._inference.empirical import empirical_survival
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.sample import Sample, informative
+from lifedist._inference.sketch import at_baseline
 from lifedist._models.law import Law
+from lifedist._models.spec import parse
+from lifedist._typing import Floats
+
+
+class Statistics(NamedTuple):
+    ks: float
+    cvm: float
+    ad: float
+    w_star: float
+    a_star: float
+    """Chen and Balakrishnan's two are NaN unless the sample is complete."""
+
+
+def residuals(estimate: Estimate, sample: Sample) -> Sample:
+    """The sample as it would be at covariates of 0, where it should follow `estimate.law`."""
+    if sample.design is None:
+        return sample
+    return at_baseline(sample, np.array(list(estimate.coef.values())))
 
 
 def ks_distance(law: Law, sample: Sample) -> float:
-    """The largest gap between the fitted and the empirical CDF of a complete sample."""
-    if not sample.complete or sample.design is not None:
+    """The largest gap between the two CDFs. With covariates, pass the `residuals`."""
+    if sample.design is not None:
         return math.nan
-    order = sample.lower.argsort()
-    share = sample.weights[order] / sample.weights.sum()
-    gap = share.cumsum() - law("cdf", sample.lower[order])
-    return float(np.maximum(gap, share - gap).max())
+    cumhazard, empirical = _corners(law, sample)
+    return _largest_gap(cumhazard, empirical)
+
+
+def statistics(law: Law, sample: Sample) -> Statistics:
+    """With covariates, pass the `residuals`."""
+    cumhazard, empirical = _corners(law, sample)
+    cvm, ad = _integrals(cumhazard, empirical)
+    starred = _starred(law, informative(sample)) if sample.complete else (math.nan, math.nan)
+    return Statistics(_largest_gap(cumhazard, empirical), sample.n * cvm, sample.n * ad, *starred)
+
+
+@np.errstate(all="ignore")
+def _corners(law: Law, sample: Sample) -> tuple[Floats, Floats]:
+    """The fitted cumulative hazard and the empirical CDF at the ends of each level stretch."""
+    if sample.records:
+        # The cumulative hazard rises by a unit exponential from each record to the next.
+        gains = np.diff(law("cumhazard", sample.lower), prepend=0)
+        law, sample = Law(parse("exponential"), (1.0,)), Sample(gains, gains)
+    curve = empirical_survival(sample)
+    levels = np.append(1, curve.survival)
+    end = np.inf if levels[-1] < 1e-12 else curve.end
+    times = np.column_stack([np.append(curve.origin, curve.time), np.append(curve.start, end)])
+    cumhazard = law("cumhazard", times)
+    return cumhazard - cumhazard[0, 0], 1 - levels * (levels >= 1e-12)
+
+
+def _largest_gap(cumhazard: Floats, empirical: Floats) -> float:
+    return float(np.abs(np.expm1(-cumhazard) + empirical[:, None]).max())
+
+
+@np.errstate(all="ignore")
+def _integrals(cumhazard: Floats, empirical: Floats) -> tuple[float, float]:
+    """Of the squared gap over the fitted CDF u: plain, and divided by u(1 - u)."""
+    cdf = -np.expm1(-cumhazard)
+    gap = cdf - empirical[:, None]
+    cvm = np.diff(gap**3).sum() / 3
+    early = np.where(empirical > 0, empirical**2 * np.diff(np.log(cdf))[:, 0], 0)
+    late = np.where(empirical < 1, (1 - empirical) ** 2 * np.diff(cumhazard)[:, 0], 0)
+    # NaN is inf - inf, from a stretch of no length at an end of the support.
+    ad = np.nansum(early) + np.nansum(late) - np.diff(cdf).sum()
+
+    # Turnbull's curve does not say where in an interval it falls, so there it follows the fit.
+    width = cdf[1:, 0] - cdf[:-1, 1]
+    if (wide := width > 0).any():
+        nodes, weights = np.polynomial.legendre.leggauss(12)
+        along = (nodes[:, None] + 1) / 2
+        u = cdf[:-1, 1][wide] + along * width[wide]
+        squares = ((1 - along) * gap[:-1, 1][wide] + along * gap[1:, 0][wide]) ** 2 * width[wide]
+        cvm += (weights @ squares).sum() / 2
+        ad += np.nansum(weights @ (squares / (u * (1 - u)))) / 2
+    return float(cvm), float(ad)
+
+
+@np.errstate(all="ignore")
+def _starred(law: Law, sample: Sample) -> tuple[float, float]:
+    """The same two integrals for the standardised normal scores, with small-sample factors."""
+    n, weights = sample.n, sample.weights
+    normal = Law(parse("lognormal"), (0.0, 1.0))
+    scores = normal("ilogcumhazard", law("logcumhazard", sample.lower), log_time=True)
+    scores -= weights @ scores / n
+    scores /= np.sqrt(weights @ scores**2 / (n - 1))
+    if not np.isfinite(scores).all():
+        return math.nan, math.nan
+    gains = normal("cumhazard", scores, log_time=True)
+    unit = Law(parse("exponential"), (1.0,))
+    cvm, ad = _integrals(*_corners(unit, Sample(gains, gains, count=sample.count)))
+    return n * cvm * (1 + 0.5 / n), n * ad * (1 + 0.75 / n + 2.25 / n**2)

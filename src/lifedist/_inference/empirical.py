@@ -1,0 +1,166 @@
+"""The survival curve with no model: Kaplan and Meier's, or Turnbull's for intervals."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from lifedist._errors import DataError
+from lifedist._inference.sample import Sample, informative
+from lifedist._typing import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Empirical:
+    """Survival falls to `survival[j]` somewhere in (start[j], time[j]], and is level between.
+
+    For an exact failure the two are equal. Under truncation the curve is conditional on
+    survival to `origin`, the first entry.
+    """
+
+    kind: str
+    """Kaplan-Meier or Turnbull."""
+    start: Floats
+    time: Floats
+    survival: Floats
+    variance: Floats
+    """Greenwood's, of log S. NaN for Turnbull's estimate, which is not asymptotically normal."""
+    origin: float
+    end: float
+    """The last time about which the data say anything."""
+
+    @np.errstate(all="ignore")
+    def band(self, level: float = 0.95) -> tuple[Floats, Floats]:
+        """Pointwise lower and upper bounds, from log(-log S); NaN where they are not defined."""
+        z = NormalDist().inv_cdf((1 + level) / 2)
+        spread = np.exp(-z * np.sqrt(self.variance) / np.log(self.survival))
+        return self.survival**spread, self.survival ** (1 / spread)
+
+
+_KNOWN: WeakKeyDictionary[Sample, Empirical] = WeakKeyDictionary()
+"""Every model in a comparison is measured against the same curve."""
+
+
+def empirical_survival(sample: Sample) -> Empirical:
+    """Covariates are ignored: see `sketch.at_baseline`. Record values have no such curve."""
+    if sample.records:
+        raise DataError(
+            "record values have no empirical survival curve, since they are not a sample of lives."
+        )
+    if sample not in _KNOWN:
+        rows = informative(sample)
+        intervals = (rows.failed & ~rows.exact).any()
+        _KNOWN[sample] = _turnbull(rows) if intervals else _kaplan_meier(rows)
+    return _KNOWN[sample]
+
+
+def _span(sample: Sample) -> tuple[float, float]:
+    origin = 0.0 if sample.entry is None else sample.entry.min(initial=np.inf)
+    last = np.where(sample.failed, sample.upper, sample.lower).max(initial=0)
+    return float(min(origin, last)), float(last)
+
+
+def _weight_from(times: Floats, count: Floats | None, at: Floats) -> Floats:
+    """The number of units whose time is at least each of `at`."""
+    if count is None:
+        return len(times) - np.sort(times).searchsorted(at).astype(np.float64)
+    order = times.argsort()
+    return np.append(count[order][::-1].cumsum()[::-1], 0)[times[order].searchsorted(at)]
+
+
+@np.errstate(all="ignore")
+def _kaplan_meier(sample: Sample) -> Empirical:
+    failures = sample.lower[sample.exact]
+    time = np.unique(failures)
+    count = None if sample.count is None else sample.count[sample.exact]
+    deaths = -np.diff(_weight_from(failures, count, time), append=0)
+    at_risk = _weight_from(sample.lower, sample.count, time)
+    if sample.entry is not None:
+        # A unit that fails as it enters was at risk at that moment.
+        entry = np.minimum(sample.entry, np.nextafter(sample.upper, 0))
+        at_risk -= _weight_from(entry, sample.count, time)
+    variance = (deaths / (at_risk * (at_risk - deaths))).cumsum()
+    survival = (1 - deaths / at_risk).cumprod()
+    return Empirical("Kaplan-Meier", time, time, survival, variance, *_span(sample))
+
+
+def _turnbull(sample: Sample) -> Empirical:
+    # Ranks 2i and 2i + 1 stand for just before the i-th distinct time and for the time itself.
+    entry = np.zeros(len(sample.lower)) if sample.entry is None else sample.entry
+    times = np.unique(np.concatenate([sample.lower, sample.upper, entry]))
+    left = 2 * times.searchsorted(sample.lower) + ~sample.exact
+    right = 2 * times.searchsorted(sample.upper) + 1
+    entered = np.minimum(2 * times.searchsorted(entry) + 1, left)
+
+    # Mass can lie only between a left end and a right end, or an entry, that follows at once.
+    lefts, rights = np.unique(left), np.union1d(right, entered)
+    after = rights[rights.searchsorted(lefts, "right")]
+    innermost = after <= np.append(lefts[1:], after[-1])
+    begins, ends = lefts[innermost], after[innermost]
+    cells = np.column_stack(
+        [begins.searchsorted(entered), begins.searchsorted(left), ends.searchsorted(right, "right")]
+    )
+    cells[~sample.failed, 2] = cells[~sample.failed, 1]
+    cells, kind = np.unique(cells, axis=0, return_inverse=True)
+    hazard = _hazards(cells, np.bincount(kind.ravel(), sample.weights), len(begins))
+
+    start, time = times[begins // 2], times[ends // 2]
+    drops = (hazard > 1e-10) & (time < np.inf)
+    survival = (1 - hazard[drops]).cumprod()
+    undefined = np.full(len(survival), np.nan)
+    return Empirical("Turnbull", start[drops], time[drops], survival, undefined, *_span(sample))
+
+
+@np.errstate(all="ignore")
+def _hazards(cells: Indices, weight: Floats, size: int) -> Floats:
+    """The chance of failing in each cell for a unit that reaches it, by accelerated EM.
+
+    A row entered at cell `entered`, survived those before `first`, and failed before `stop`
+    unless that equals `first`.
+    """
+
+    def covering(begin: Indices, end: Indices, amount: Floats) -> Floats:
+        steps = np.bincount(begin, amount, size + 1) - np.bincount(end, amount, size + 1)
+        return steps.cumsum()[:-1]
+
+    entered, first, stop = cells.T
+    survived = covering(entered, first, weight)
+    known = np.bincount(first[stop == first + 1], weight[stop == first + 1], size)
+    vague = stop > first + 1
+    first, stop, weight = first[vague], stop[vague], weight[vague]
+    begun = np.bincount(first, weight, size)
+
+    def improved(hazard: Floats) -> tuple[Floats, float]:
+        """One EM step, and the log-likelihood before it."""
+        log_spared = np.log1p(-np.minimum(hazard, 1 - 1e-15))
+        log_alive = np.append(0, log_spared.cumsum())
+        chance = -np.expm1(log_alive[stop] - log_alive[first])
+        alive = np.exp(log_alive)
+        share = covering(first, stop, weight / np.maximum(alive[first] * chance, 1e-300))
+        deaths = np.maximum(share, 0) * alive[:-1] * hazard
+        later = np.maximum((begun - deaths).cumsum(), 0)
+        loglik = weight @ np.log(chance) + survived @ log_spared
+        loglik += known @ np.log(np.maximum(hazard, 1e-300))
+        return np.nan_to_num((known + deaths) / (known + deaths + later + survived)), loglik
+
+    hazard = 1 / np.arange(size + 1.0, 1, -1)
+    for _ in range(5000):
+        once = improved(hazard)[0]
+        if np.abs(once - hazard).max() < 1e-10:
+            return once
+        twice, loglik = improved(once)
+        # Varadhan and Roland's squared extrapolation, shortened until the likelihood rises.
+        step, bend = once - hazard, twice - 2 * once + hazard
+        reach = min(float(np.sqrt((step @ step) / (bend @ bend + 1e-300))), 1e4)
+        while reach > 1.5:
+            leap = np.clip(
+                hazard + 2 * reach * step + reach**2 * bend, twice / 10, (9 + twice) / 10
+            )
+            landed, reached = improved(leap)
+            if reached >= loglik:
+                twice = landed
+                break
+            reach /= 3
+        hazard = twice
+    return hazard

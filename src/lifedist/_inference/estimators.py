@@ -1,0 +1,92 @@
+"""The six estimators, as criteria for the one search."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from lifedist._errors import ConvergenceError, DataError, ParameterError
+from lifedist._inference.distances import distance, sandwich, targets
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.fitting import Request, fit_all
+from lifedist._inference.functionals import Survival, natural_slopes
+from lifedist._inference.likelihood import Criterion, Objective, log_likelihood
+from lifedist._inference.sample import Sample
+from lifedist._inference.spacings import spacings
+from lifedist._inference.workspace import Workspace
+from lifedist._models.chain import Chain
+from lifedist._models.redundancy import redundancy
+
+METHODS = {
+    "mle": "maximum likelihood",
+    "mps": "maximum product of spacings",
+    "ls": "least squares",
+    "wls": "weighted least squares",
+    "cvm": "minimum Cramér-von Mises distance",
+    "ad": "minimum Anderson-Darling distance",
+}
+DISTANCES = ("ls", "wls", "cvm", "ad")
+
+
+def criterion_for(method: str) -> Criterion:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ParameterError(f"method is {method!r}; it must be one of {', '.join(METHODS)}.")
+    if method in DISTANCES:
+        return partial(distance, method)
+    return log_likelihood if method == "mle" else _log_spacings
+
+
+def _log_spacings(samples: Sequence[Sample]) -> Callable[[Chain], Objective]:
+    return log_likelihood([spacings(sample) for sample in samples])
+
+
+def check_method(method: str, sample: Sample) -> None:
+    criterion_for(method)
+    if method == "mle":
+        return
+    others = '"mle"'
+    if sample.records:
+        kind = "record values"
+    elif sample.design is not None:
+        kind = "covariates"
+    elif sample.entry is not None:
+        kind = "left-truncated data"
+    elif method in DISTANCES and not sample.complete:
+        kind = f"censored data ({sample.total(~sample.exact)} of these {sample.n} units)"
+        others = '"mle" or "mps"'
+    else:
+        return
+    raise DataError(
+        f'method "{method}" ({METHODS[method]}) cannot take {kind}, since it needs the times '
+        f"to be ranked in one sample. Use {others}."
+    )
+
+
+def estimate_all(request: Request, samples: Sequence[Sample]) -> list[Estimate | ConvergenceError]:
+    """`fit_all` by the request's method, with standard errors that are that method's own."""
+    results = fit_all(request, Workspace(samples, criterion_for(request.method)))
+    return [
+        with_own_errors(result, sample) if isinstance(result, Estimate) else result
+        for result, sample in zip(results, samples, strict=True)
+    ]
+
+
+@np.errstate(all="ignore")
+def with_own_errors(estimate: Estimate, sample: Sample) -> Estimate:
+    """The curvature of a distance is no information matrix, so its errors are replaced."""
+    if estimate.method not in DISTANCES:
+        return estimate
+    limit = estimate.limit and with_own_errors(estimate.limit, sample)
+    held = {*estimate.fixed, *estimate.runaway, *redundancy(estimate.free_chain).spare}
+    free = [j for j, name in enumerate(estimate.params) if name not in held]
+    cov = estimate.cov.copy()
+    if free:
+        own = targets(estimate.method, sample)
+        level, slopes, stretch = natural_slopes(estimate, Survival(own.time))
+        by_cdf = np.nan_to_num(np.exp(level - np.exp(level)) * slopes.T[free])
+        cov[np.ix_(free, free)] = sandwich(estimate.method, own, by_cdf, sample.n)
+        cov[np.isnan(estimate.cov)] = np.nan
+        se = np.sqrt(cov.diagonal()) * stretch
+        return replace(estimate, se=se, cov=stretch[:, None] * cov * stretch, limit=limit)
+    return replace(estimate, limit=limit)

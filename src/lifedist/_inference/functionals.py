@@ -1,0 +1,179 @@
+"""Quantities that get intervals, each on a scale where it has no bounds of its own.
+
+A functional holds several *items*, such as a few quantiles. It is called on rows of the kernel's
+values followed by the coefficients, as an Objective is, and row i is asked about `items[i]`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from lifedist._inference.estimate import Estimate
+from lifedist._models.chain import Chain
+from lifedist._models.evaluate import evaluate, jacobian
+from lifedist._models.law import Law
+from lifedist._models.program import compiled, values_of
+from lifedist._typing import Flags, Floats, Indices
+
+
+class Functional(Protocol):
+    def __len__(self) -> int: ...
+
+    def __call__(
+        self, chain: Chain, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        """Each row's level, and its gradient as an Objective would give it."""
+
+    def natural(self, levels: Floats) -> Floats:
+        """The quantity itself. It may fall as the level rises."""
+
+
+@dataclass(frozen=True, eq=False)
+class Survival:
+    """S(t), as log(-log S)."""
+
+    time: Floats
+    design: Floats | None = None
+    """Covariates, as (items, coefficients). None means 0."""
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __call__(
+        self, chain: Chain, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        own, covariates, log_life = _parts(chain, values, self.design, items)
+        time = self.time[items] * np.exp(-log_life)
+        level, slopes = jacobian(chain, "logcumhazard", time[:, None], own, logged)
+        return level[:, 0], np.hstack([slopes[:, :-1, 0], -slopes[:, -1] * covariates])
+
+    def natural(self, levels: Floats) -> Floats:
+        return np.exp(-np.exp(levels))
+
+
+@dataclass(frozen=True, eq=False)
+class Quantile:
+    """The time by which a share p has failed, as its logarithm."""
+
+    p: Floats
+    design: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.p)
+
+    def __call__(
+        self, chain: Chain, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        own, covariates, log_life = _parts(chain, values, self.design, items)
+        plain, usable = _plain(chain, own, logged)
+        time = evaluate(chain, "ppf", self.p[items], tuple(plain.T))
+        slopes = jacobian(chain, "logcumhazard", time[:, None], own, logged)[1][:, :, 0]
+        gradient = -slopes[:, :-1] / slopes[:, -1:]
+        # A quantile that rounds to an end of the support moves with that end.
+        if (at_end := slopes[:, -1] == 0).any():
+            code = compiled(chain)
+            gradient[at_end] = 0
+            for j in (slot for slot in code.shifts if isinstance(slot, int)):
+                gradient[at_end, j] = 1 / time[at_end]
+        level = np.where(usable, np.log(time) + log_life, np.nan)
+        return level, np.hstack([gradient, covariates])
+
+    def natural(self, levels: Floats) -> Floats:
+        return np.exp(levels)
+
+
+@dataclass(frozen=True, eq=False)
+class Duration:
+    """Any one time that a law determines, such as its mean, as its logarithm.
+
+    `measure` takes a Law whose parameters are one-dimensional arrays.
+    """
+
+    measure: Callable[[Law], Floats]
+    design: Floats | None = None
+
+    def __len__(self) -> int:
+        return 1 if self.design is None else len(self.design)
+
+    def __call__(
+        self, chain: Chain, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        own, covariates, log_life = _parts(chain, values, self.design, items)
+        plain, usable = _plain(chain, own, logged)
+        k = len(chain.names)
+        logarithmic, low, high = _domains(chain)
+        here = plain[:, None, :k]
+        step = 1e-4 * np.where(logarithmic, here, np.where(np.isinf(high - low), abs(here), 0) + 1)
+        around = here + step * np.concatenate([np.zeros((1, k)), np.eye(k), -np.eye(k)])
+        around = np.clip(around + np.where(logarithmic, low, 0), low, high)
+        found = self.measure(Law(chain, tuple(around.reshape(-1, k).T.copy())))
+        found = np.log(found).reshape(len(own), 2 * k + 1)
+        width = (around[:, 1 : k + 1] - around[:, k + 1 :]).diagonal(axis1=1, axis2=2)
+        gradient = np.zeros_like(own)
+        gradient[:, :k] = (found[:, 1 : k + 1] - found[:, k + 1 :]) / width
+        gradient[:, :k] *= np.where(logarithmic, plain[:, :k], 1)
+        return np.where(usable, found[:, 0] + log_life, np.nan), np.hstack([gradient, covariates])
+
+    def natural(self, levels: Floats) -> Floats:
+        return np.exp(levels)
+
+
+def _domains(chain: Chain) -> tuple[Flags, Floats, Floats]:
+    domains = [parameter.domain for parameter in chain.parameters]
+    return (
+        np.array([domain.logarithmic for domain in domains], dtype=bool),
+        np.array([domain.low for domain in domains]),
+        np.array([domain.high for domain in domains]),
+    )
+
+
+def _parts(
+    chain: Chain, values: Floats, design: Floats | None, items: Indices
+) -> tuple[Floats, Floats, Floats]:
+    """The kernel's own values, each row's covariates, and what they add to its log life."""
+    own, coefficients = np.hsplit(values, [compiled(chain).n_values])
+    covariates = np.zeros_like(coefficients) if design is None else design[items]
+    return np.ascontiguousarray(own), covariates, (coefficients * covariates).sum(axis=1)
+
+
+def _plain(chain: Chain, own: Floats, logged: int) -> tuple[Floats, Flags]:
+    """The values with no logarithms among them, and the rows that doubles can hold."""
+    columns = [j for j in range(len(chain.names)) if logged >> j & 1]
+    plain = own.copy()
+    plain[:, columns] = np.exp(np.clip(own[:, columns], -705, 705))
+    return plain, np.abs(own[:, columns]).max(axis=1, initial=0) <= 705
+
+
+def kernel_rows(chain: Chain, natural: Floats) -> Floats:
+    """Rows of parameters and coefficients as a functional takes them, with nothing logged."""
+    k = len(chain.names)
+    return np.column_stack([*values_of(chain, list(natural.T[:k])), *natural.T[k:]])
+
+
+@np.errstate(all="ignore")
+def levels_at(chain: Chain, natural: Floats, functional: Functional) -> Floats:
+    """As (rows of parameters and coefficients, items)."""
+    rows = kernel_rows(chain, natural).repeat(len(functional), axis=0)
+    items = np.tile(np.arange(len(functional)), len(natural))
+    return functional(chain, rows, 0, items)[0].reshape(len(natural), len(functional))
+
+
+@np.errstate(all="ignore")
+def natural_slopes(estimate: Estimate, functional: Functional) -> tuple[Floats, Floats, Floats]:
+    """At the fit: the levels, their gradients, and each parameter's `stretch`.
+
+    The gradients are in the logarithm of each positive parameter; divided by `stretch` they are
+    in the parameter itself.
+    """
+    chain, natural = estimate.chain, np.array([list(estimate.values.values())])
+    k, links = len(chain.names), compiled(chain).links
+    (row,) = kernel_rows(chain, natural)
+    items = np.arange(len(functional))
+    level, slopes = functional(chain, np.tile(row, (len(items), 1)), 0, items)
+    for at, (source, link) in enumerate(links, k):
+        slopes[:, source] += slopes[:, at] * link.elasticity(row[source : source + 1])
+    stretch = np.ones(natural.shape[1])
+    stretch[:k] = np.where(_domains(chain)[0], row[:k], 1)
+    return level, np.delete(slopes, np.s_[k : k + len(links)], axis=1), stretch
