@@ -1,0 +1,130 @@
+"""Fits that say when they cannot be trusted."""
+
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+from scipy import stats
+
+import lifedist as ld
+from tests import oracle
+from tests.catalogue import seeded
+
+EVEN = (np.arange(60) + 0.5) / 60
+
+
+@pytest.mark.parametrize(
+    ("spec", "data"), [("few", "kevlar"), ("kpw", "egypt_tax"), ("weibull3", "brake_pads")]
+)
+def test_the_covariance_is_the_inverse_of_mpmaths_information(spec, data):
+    x = ld.datasets.load(data).lower[::3]
+    f = ld.fit(spec, x)
+    assert f.status == "interior"
+    steps = {name: mp.mpf(value) * 1e-12 for name, value in f.params.items()}
+
+    @mp.workdps(oracle.DIGITS)
+    def second_derivative(a, b):
+        total = 0
+        for i, j in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+            moved = {name: mp.mpf(value) for name, value in f.params.items()}
+            moved[a] += i * steps[a]
+            moved[b] += j * steps[b]
+            total += i * j * oracle.loglik(spec, moved, x)
+        return float(total / (4 * steps[a] * steps[b]))
+
+    information = -np.array([[second_derivative(a, b) for a in steps] for b in steps])
+    sizes = np.outer(*[list(f.params.values())] * 2)
+    np.testing.assert_allclose(f.cov, np.linalg.inv(information * sizes) * sizes, rtol=1e-4)
+
+
+def test_lomax_on_light_tails_turns_into_the_exponential():
+    x = stats.weibull_min.ppf(EVEN, 2)
+    f = ld.fit("lomax", x)
+    assert (f.status, f.runaway) == ("boundary", {"shape": math.inf, "scale": math.inf})
+    assert f.limit.params["rate"] == pytest.approx(1 / x.mean())
+    assert all(map(math.isnan, f.se.values()))
+    assert "exponential" in f.notes[0]
+
+
+def test_a_parameter_that_runs_alone_leaves_the_others_their_errors():
+    x = stats.weibull_min.ppf(EVEN, 0.7)
+    f = ld.fit("gompertz", x)
+    assert f.runaway == {"shape": 0}
+    assert f.se["rate"] == pytest.approx(1 / x.mean() / math.sqrt(len(x)), rel=1e-4)
+
+
+def test_kp_weibull_on_heavy_tails_turns_into_the_loglogistic():
+    x = np.exp(stats.t.ppf(EVEN, 2))
+    f = ld.fit("kpw", x)
+    assert f.runaway == {"k": 1, "lam": 0}
+    assert f.limit.model.name == "loglogistic"
+    assert f.loglik == pytest.approx(f.limit.loglik, abs=1e-3)
+
+
+def test_a_ridge_with_no_known_limit_is_still_a_boundary():
+    # As b and the scale grow together, Kumaraswamy-G tends to a Weibull in the baseline's F.
+    f = ld.fit("kumaraswamy(lomax)", stats.weibull_min.ppf(EVEN, 4) ** 0.5, fixed={"shape": 1})
+    assert f.status == "boundary"
+    assert f.runaway.items() >= {"b": math.inf, "scale": math.inf}.items()
+
+
+def test_a_threshold_at_zero_is_a_boundary_and_is_exactly_zero():
+    f = ld.fit("weibull3", 10 + stats.gumbel_l.ppf(EVEN))
+    assert (f.status, f.runaway, f.params["loc"]) == ("boundary", {"loc": 0}, 0)
+    assert math.isnan(f.se["loc"])
+    assert f.se["shape"] == pytest.approx(f.limit.se["shape"], rel=1e-4)
+
+
+def test_the_shifted_exponential_ends_at_the_first_failure_and_is_no_spike():
+    x = 5 + stats.expon.ppf(EVEN)
+    f = ld.fit("shifted(exponential)", x)
+    assert f.status == "boundary"
+    assert f.params == pytest.approx({"loc": x.min(), "rate": 1 / (x.mean() - x.min())}, rel=1e-6)
+
+
+def test_with_nothing_but_spikes_the_parameters_maximise_the_spacings():
+    x = 5 + stats.weibull_min.ppf(EVEN, 0.6)
+    f = ld.fit("weibull3", x)
+    assert f.status == "unbounded"
+    assert all(map(math.isnan, (f.aic, f.aicc, f.bic, f.hqic, *f.se.values())))
+    assert f.loglik == pytest.approx(float(oracle.loglik("weibull3", f.params, x)))
+
+    def spacings(shape, loc, scale):
+        cdf = stats.weibull_min.cdf(x, shape, loc, scale)
+        return np.log(np.diff(cdf, prepend=0, append=1)).sum()
+
+    bounds = {"c": (0.1, 5), "loc": (0, x.min()), "scale": (0.1, 10)}
+    theirs = stats.fit(stats.weibull_min, x, bounds, method="mse").params
+    assert (
+        spacings(f.params["shape"], f.params["loc"], f.params["scale"]) >= spacings(*theirs) - 1e-6
+    )
+
+
+@pytest.mark.parametrize("spec", ["ngew", "pgtlpl", "tlegoira"])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_reported_fit_is_never_a_spike(spec, seed):
+    x = np.sort(seeded(spec, seed).gamma(6, size=25))
+    f = ld.fit(spec, x)
+    d, t = f.distribution, x - f.distribution.support()[0]
+    mean_density = np.diff(d.cdf(x)) / np.diff(np.log(t))
+    beside = np.maximum(np.append(mean_density, 0), np.insert(mean_density, 0, 0))
+    assert f.status == "unbounded" or np.all(t * d.pdf(x) <= 5.001 * beside)
+
+
+def test_a_redundant_parameter_is_named_and_counted_once():
+    x = ld.datasets.load("kevlar")
+    f = ld.fit("exponentiated(exponentiated(weibull))", x)
+    plain = ld.fit("exponentiated_weibull", x)
+    assert (f.status, f.df, f.unidentified) == ("interior", 3, [("alpha_2", "alpha")])
+    assert f.aic == pytest.approx(plain.aic)
+    assert math.isnan(f.se["alpha"])
+    assert f.se["shape"] == pytest.approx(plain.se["shape"], rel=1e-4)
+
+
+def test_a_fit_that_no_double_can_hold_says_so():
+    x = 1e6 * stats.weibull_min.ppf(EVEN, 300)
+    f = ld.fit("weibull_rate", x)
+    assert (f.status, f.runaway["rate"]) == ("boundary", 0)
+    assert "range of floating-point" in f.notes[0]
+    assert f.loglik == pytest.approx(float(oracle.loglik("weibull_rate", f.params, x)))
