@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifedist import _kernel
+from lifedist._inference.interpreted import InterpretedLikelihood
 from lifedist._inference.sample import Sample
 from lifedist._kernel import threads
 from lifedist._models.chain import Chain
@@ -77,7 +78,9 @@ def log_likelihood(samples: Sequence[Sample]) -> Callable[[Chain], Objective]:
 
 def _bound(
     chain: Chain, groups: list[_Group], n_coefficients: int, n_samples: int
-) -> _kernel.Likelihood:
+) -> _kernel.Likelihood | InterpretedLikelihood:
+    if chain.formulas:
+        return InterpretedLikelihood(chain, groups)
     code = compiled(chain)
     described = []
     for g in groups:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from lifedist._models.formula import Formula
 from lifedist._models.parameters import Parameter
 from lifedist._models.steps import Steps
 
@@ -24,6 +25,8 @@ class Stage:
     """The parameter that is subtracted from the time."""
     ceiling: str | None = None
     """Baselines: the parameter at which the support ends."""
+    formula: Formula | None = None
+    """For a stage written in Python: what its one step that is not the kernel's does."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,11 @@ class Chain:
     def ceiling(self) -> str | float | None:
         baseline = self.layers[0]
         return baseline.binding[baseline.stage.ceiling] if baseline.stage.ceiling else None
+
+    @cached_property
+    def formulas(self) -> tuple[Formula, ...]:
+        """Those of its stages that are written in Python, innermost first."""
+        return tuple(layer.stage.formula for layer in self.layers if layer.stage.formula)
 
     @cached_property
     def scalable(self) -> bool:

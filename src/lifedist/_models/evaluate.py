@@ -2,12 +2,13 @@
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from lifedist import _kernel
 from lifedist._kernel import threads
+from lifedist._models import interpreter
 from lifedist._models.chain import Chain
 from lifedist._models.program import compiled, program
 from lifedist._models.steps import Reading
@@ -46,6 +47,9 @@ def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.
     increasing = not by_reversed or (bool(by_hazard) and compiled(chain).nearest is Reading.HAZARD)
     reading, output = (Reading.HAZARD, by_hazard) if increasing else (Reading.REVERSED, by_reversed)
     assert output is not None
+    if chain.formulas:
+        stand_in = interpreter.Function(chain, reading, output, name in _INVERSES, log_time)
+        return cast(_kernel.Function, stand_in)
     return _kernel.Function(
         program(chain, reading), output, increasing, name in _INVERSES, log_time
     )

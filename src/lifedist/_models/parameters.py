@@ -4,6 +4,8 @@ import enum
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from lifedist._typing import Flags, Floats
 
 
@@ -42,6 +44,12 @@ class Parameter:
     """Whether it stands outside that power, as in rate·x^shape, and so has it in its unit."""
     sharpens: int = 0
     """1 if the spread of log T is inversely proportional to it; -1 if proportional."""
+
+    def typical_value(self, position: Floats) -> Floats:
+        """The kernel's value at positions from 0 to 1 along the typical range."""
+        if self.domain.logarithmic:
+            return np.exp(np.interp(position, (0, 1), np.log(self.typical)))
+        return np.interp(position, (0, 1), self.typical)
 
 
 def shape(name: str, typical: tuple[float, float] = (0.2, 5.0)) -> Parameter:

@@ -49,16 +49,12 @@ def linked_groups(links: Flags) -> list[list[int]]:
     return [list(group) for group in sorted(groups)]
 
 
+@np.errstate(all="ignore")
 def _gradients(chain: Chain) -> Floats:
     """Of log(-log S) at quantiles through both tails: (trials, parameters, points)."""
     k, links = len(chain.names), compiled(chain).links
     position = np.random.default_rng(0).uniform(0.3, 0.7, (k, _TRIALS))
-    columns = [
-        np.exp(np.interp(u, (0, 1), np.log(p.typical)))
-        if p.domain.logarithmic
-        else np.interp(u, (0, 1), p.typical)
-        for p, u in zip(chain.parameters, position, strict=True)
-    ]
+    columns = [p.typical_value(u) for p, u in zip(chain.parameters, position, strict=True)]
     columns += [link.value(columns[source]) for source, link in links]
     cumhazard = np.exp(np.sinh(np.linspace(-3.2, 2, 48)))
     x = evaluate(chain, "ilogsf", -cumhazard, tuple(column[:, None] for column in columns))

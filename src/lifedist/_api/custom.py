@@ -1,0 +1,142 @@
+"""Models, baselines and generators of the user's own."""
+
+import keyword
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from lifedist._api.fitting import scalar_parameters
+from lifedist._api.model import Model
+from lifedist._api.model import model as as_model
+from lifedist._errors import SpecError
+from lifedist._models.chain import rebind, wrap
+from lifedist._models.definitions import keywords_of, make_stage, parameters_for
+from lifedist._models.law import check_names
+from lifedist._models.spec import BASELINES, GENERATORS, NAMED, define, wrapped
+
+Function = Callable[..., Any]
+Bounds = Mapping[str, tuple[float, float]]
+
+
+def define_model(
+    name: str,
+    spec: str | Model,
+    *,
+    rename: Mapping[str, str] | None = None,
+    fixed: Mapping[str, float] | None = None,
+) -> Model:
+    """Give a composition a name, which `ld.model`, `ld.fit` and other specs then accept.
+
+    `rename` maps the composition's parameter names to yours, and `fixed` holds some of them at
+    numbers. The model is as fast and as exact as a built-in one.
+    """
+    name, inner = _checked_name(name), as_model(spec)._chain
+    held = scalar_parameters(inner, fixed, "fixed")
+    if not isinstance(rename, Mapping | None):
+        raise SpecError(f"{name}: rename is {rename!r}; it must map present names to new ones.")
+    rename = dict(rename or {})
+    check_names(inner, rename)
+    for old, new in rename.items():
+        if old in held:
+            raise SpecError(f"{name}: {old} is fixed, so it is no parameter to rename.")
+        if not (isinstance(new, str) and new.isidentifier()) or keyword.iskeyword(new):
+            raise SpecError(f'{name}: {old} is renamed {new!r}; it must be a name such as "lam".')
+    chain = rebind(inner, name, {**rename, **held})
+    if twice := [n for n in chain.names if chain.names.count(n) > 1]:
+        raise SpecError(f'{name}: two parameters would be called "{twice[0]}"; rename one.')
+    define(name, chain)
+    return Model(chain)
+
+
+def define_baseline(
+    name: str,
+    cdf: Any = None,
+    *,
+    sf: Function | None = None,
+    pdf: Function | None = None,
+    bounds: Bounds | None = None,
+) -> Model:
+    """A distribution on (0, inf) of your own, which specs then accept by its name.
+
+    `cdf` is a function such as `lambda x, shape, scale: ...` of NumPy arrays, or a continuous
+    distribution of `scipy.stats`. `sf` keeps the upper tail exact and `pdf` the density; `sf` may
+    stand in for `cdf`. Parameters are positive unless `bounds` gives (-inf, inf), (1, inf) or
+    (-1, 1). Further out than the functions resolve, a tail is extrapolated, with a warning.
+    """
+    name = _checked_name(name)
+    if hasattr(cdf, "cdf"):
+        if sf or pdf:
+            raise SpecError(f"{name}: a SciPy distribution brings its own sf and pdf.")
+        keywords = _scipy_keywords(name, cdf)
+        cdf, sf, pdf = cdf.cdf, cdf.sf, cdf.pdf
+    else:
+        keywords = _shared_keywords(name, cdf=cdf, sf=sf, pdf=pdf)
+    parameters = parameters_for(name, keywords, bounds)
+    chain = wrap(make_stage(name, parameters, is_generator=False, cdf=cdf, sf=sf, pdf=pdf))
+    define(name, chain)
+    return Model(chain)
+
+
+def define_generator(
+    name: str,
+    cdf: Function | None = None,
+    *,
+    sf: Function | None = None,
+    bounds: Bounds | None = None,
+) -> Callable[[str | Model], Model]:
+    """A generator of your own, which specs then accept, as in "name(weibull)".
+
+    `cdf` is a function such as `lambda F, a: ...` that rises from 0 to 1 as F does. `sf` gives
+    1 - cdf from S = 1 - F, and keeps the upper tail exact. `bounds` is as for `define_baseline`.
+    The result is a function that wraps a model in the generator.
+    """
+    name = _checked_name(name)
+    parameters = parameters_for(name, _shared_keywords(name, cdf=cdf, sf=sf), bounds)
+    stage = make_stage(name, parameters, is_generator=True, cdf=cdf, sf=sf)
+    define(name, stage)
+
+    def around(model: str | Model) -> Model:
+        return Model(wrapped(stage, as_model(model)._chain))
+
+    return around
+
+
+def _checked_name(name: str) -> str:
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        raise SpecError(
+            f"the name is {name!r}; it must be a letter followed by letters, digits or underscores."
+        )
+    if name.lower() in {*BASELINES, *GENERATORS, *NAMED, "all"}:
+        raise SpecError(f'"{name}" is a built-in name; choose another, such as "my_{name}".')
+    return name.lower()
+
+
+def _shared_keywords(name: str, **functions: Function | None) -> tuple[str, ...]:
+    if functions["cdf"] is None and functions["sf"] is None:
+        raise SpecError(f"{name}: give cdf, sf or both.")
+    found = {role: keywords_of(name, f) for role, f in functions.items() if f is not None}
+    if len(set(map(frozenset, found.values()))) > 1:
+        listed = "; ".join(f"{role} has {', '.join(own) or 'none'}" for role, own in found.items())
+        raise SpecError(f"{name}: its functions must have the same parameters, but {listed}.")
+    return next(iter(found.values()))
+
+
+def _scipy_keywords(name: str, distribution: Any) -> tuple[str, ...]:
+    """Its shapes and its scale; none if it is frozen."""
+    from scipy.stats import rv_continuous
+
+    family = getattr(distribution, "dist", distribution)
+    if not isinstance(family, rv_continuous):
+        raise SpecError(
+            f"{name}: a {type(family).__name__} is not a scipy.stats.rv_continuous, such as "
+            "scipy.stats.nakagami. Give its functions instead."
+        )
+    frozen = family is not distribution
+    start, end = distribution.support() if frozen else (family.a, family.b)
+    if (start, end) != (0, math.inf):
+        raise SpecError(
+            f"{name}: the support of {family.name} is ({start:g}, {end:g}); it must be (0, inf). "
+            'A threshold is added by the generator "shifted".'
+        )
+    return () if frozen else (*re.findall(r"\w+", family.shapes or ""), "scale")

@@ -1,0 +1,243 @@
+"""The kernel's Function for a chain that has a stage written in Python.
+
+The steps between such stages still run in the kernel, from one logarithm to the next. Derivatives
+in the parameters are central differences, all taken in one call of each Python function.
+"""
+
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from lifedist import _kernel
+from lifedist._models.chain import Chain
+from lifedist._models.formula import PRIMITIVE, Formula
+from lifedist._models.program import Instruction, compiled
+from lifedist._models.steps import Link, Reading
+from lifedist._typing import Flags, Floats
+
+_STEP = 1e-5
+_NEGLIGIBLE = 1e-8
+"""A probability or a density of log T below this is right in absolute terms, continued or not."""
+_SLOPED = ("log_rate", "rate", "log_density", "density")
+_PLAIN = ("tail", "other_tail", "density")
+
+Values = tuple[Any, ...]
+
+
+class _Native:
+    """Consecutive primitives of the kernel."""
+
+    def __init__(
+        self, steps: list[Instruction], n_values: int, ceiling: int | float | None, rising: bool
+    ) -> None:
+        program = _kernel.Program(steps, n_values, (), ceiling)
+        self.level = _kernel.Function(program, "log_value", rising, False, True)
+        self.rate = _kernel.Function(program, "log_rate", rising, False, True)
+        self.back = _kernel.Function(program, "log_value", rising, True, True)
+
+    def forward(self, u: Floats, values: Values, sloped: bool) -> tuple[Floats, Any, Any]:
+        level = _filled(self.level, u, values)
+        return level, _filled(self.rate, u, values) - level if sloped else 0.0, False
+
+    def inverse(self, level: Floats, values: Values) -> tuple[Floats, Any]:
+        return _filled(self.back, level, values), False
+
+
+@dataclass(frozen=True)
+class _Python:
+    formula: Formula
+    slots: tuple[int | float, ...]
+
+    def forward(self, u: Floats, values: Values, sloped: bool) -> tuple[Floats, Any, Any]:
+        return self.formula.forward(u, self._arguments(len(u), values), sloped)
+
+    def inverse(self, level: Floats, values: Values) -> tuple[Floats, Any]:
+        return self.formula.inverse(level, self._arguments(len(level), values))
+
+    def _arguments(self, n: int, values: Values) -> Floats:
+        arguments = np.empty((len(self.slots), n))
+        for row, slot in zip(arguments, self.slots, strict=True):
+            row[:] = _value(slot, values)
+        return arguments
+
+
+class Function:
+    """As `_kernel.Function`, whose names for the outputs it takes."""
+
+    def __init__(
+        self, chain: Chain, reading: Reading, output: str, inverse: bool, log_time: bool
+    ) -> None:
+        self.chain, self.code, self.parts = chain, compiled(chain), tuple(_parts(chain, reading))
+        self.output, self.inverse, self.log_time = output, inverse, log_time
+        self.rising = reading is Reading.HAZARD
+
+    def scalar(self, x: float, values: Values) -> float:
+        return float(_filled(self, np.array([x]), values)[0])
+
+    def array(self, x: Floats, values: Values, out: Floats) -> None:
+        # Like NumPy's own warnings, this one is for callers who have not switched those off.
+        heeded = np.geterr()["invalid"] != "ignore" and not self.log_time
+        with np.errstate(all="ignore"):
+            shift = 0.0 if self.log_time else self._shift(values)
+            if self.inverse:
+                u, continued = self._backward(x, values)
+                out[:] = u if self.log_time else shift + np.exp(u)
+            else:
+                u = x if self.log_time else _log_elapsed(x - shift)
+                out[:], continued = self._forward(u, values)
+                if self.output in _SLOPED and not self.log_time and np.any(x == shift):
+                    out[:] = np.where(x == shift, self._at_start(len(x), values), out)
+        if heeded and continued.any():
+            warnings.warn(
+                f"{self.chain.name}: the result at {x[continued.argmax()]:.6g} is extrapolated: it "
+                "lies further out in a tail than the functions that define the model resolve.",
+                RuntimeWarning,
+                stacklevel=6,
+            )
+
+    @np.errstate(all="ignore")
+    def jacobian(self, x: Floats, values: Floats, logged: int, out: Floats, slopes: Floats) -> None:
+        natural = natural_values(values, logged)
+        columns = tuple(natural.T[:, :, None])
+        elapsed = x - self._shift(columns)
+        moved = [j for j in range(natural.shape[1]) if j not in self._shift_slots()]
+        # One layer for the point itself, and then a pair for each value and for the time.
+        layers = np.tile(natural, (2 * len(moved) + 3, 1, 1))
+        u = np.tile(_log_elapsed(elapsed), (len(layers), 1, 1))
+        steps = np.array([[_STEP], [-_STEP]])
+        for i, j in enumerate(moved):
+            pair = layers[2 * i + 1 : 2 * i + 3, :, j]
+            pair[:] = pair * np.exp(steps) if _in_logs(self.chain)[j] else pair + steps
+        u[-2:] += steps[:, :, None]
+        spread = tuple(np.repeat(layers[:, :, j], x.shape[1]) for j in range(natural.shape[1]))
+        results = self._forward(u.ravel(), spread)[0].reshape(u.shape)
+
+        out[:] = results[0]
+        ahead, behind = (results[1::2] - out) / _STEP, (out - results[2::2]) / _STEP
+        # At the end of a range, only one of the neighbours exists.
+        one_sided = np.where(np.isfinite(ahead), ahead, behind)
+        change = np.where(np.isfinite(ahead + behind), (ahead + behind) / 2, one_sided)
+        change = np.where(np.isfinite(change), change, 0.0)
+        by_time = np.where(elapsed > 0, change[-1] / elapsed, 0.0)
+        slopes[:, moved] = change[:-1].transpose(1, 0, 2)
+        slopes[:, self._shift_slots()] = -by_time[:, None]
+        slopes[:, -1] = by_time * x
+
+    def _shift_slots(self) -> list[int]:
+        return [slot for slot in self.code.shifts if isinstance(slot, int)]
+
+    def _shift(self, values: Values) -> Any:
+        return sum((_value(slot, values) for slot in self.code.shifts), 0.0)
+
+    def _log_ceiling(self, values: Values) -> Any:
+        return math.inf if self.code.ceiling is None else np.log(_value(self.code.ceiling, values))
+
+    def _forward(self, u: Floats, values: Values) -> tuple[Floats, Flags]:
+        sloped, end = self.output in _SLOPED, self._log_ceiling(values)
+        # A density is wanted at the very end of the support, where a fit puts the last time.
+        inside = np.isfinite(u) & (u <= end if sloped else u < end)
+        last = end if self.code.ceiling is None else end - 1e-15 * (1 + np.abs(end))
+        level = np.minimum(np.where(inside, u, 0.0), last)
+        log_rate, continued = np.zeros(len(u)), np.zeros(len(u), dtype=bool)
+        for part in self.parts:
+            level, log_slope, far = part.forward(level, values, sloped)
+            log_rate, continued = log_rate + log_slope, continued | far
+        log_rate += level
+        early = u == -np.inf
+        level = np.where(inside, level, np.where(early == self.rising, -np.inf, np.inf))
+        z = np.exp(level)
+        if self.output in _PLAIN:
+            least = np.exp(log_rate - z) if sloped else np.minimum(z, np.exp(-z))
+            continued &= least > _NEGLIGIBLE
+        if sloped:
+            # A hazard's limit at infinity is beyond what the functions can tell.
+            beyond = np.where(end == np.inf, np.nan, np.inf) if self.rising else -np.inf
+            log_rate = log_rate if self.log_time else log_rate - u
+            log_rate = np.where(inside, log_rate, np.where(early, -np.inf, beyond))
+        result = _finished(self.output, level, z, log_rate, inside)
+        return np.where(np.isnan(u), np.nan, result), continued & inside
+
+    def _at_start(self, n: int, values: Values) -> Floats:
+        """The limit of a density or a hazard as the time falls to the start of the support."""
+        near, nearer = (self._forward(np.full(n, u), values)[0] for u in (-150.0, -300.0))
+        logged = self.output.startswith("log")
+        drift = nearer - near if logged else np.log(nearer / near)
+        return np.where(
+            drift > 0.01, np.inf, np.where(drift < -0.01, -np.inf if logged else 0, near)
+        )
+
+    def _backward(self, given: Floats, values: Values) -> tuple[Floats, Flags]:
+        if self.output == "log_value":
+            level = given
+        elif self.output == "log_tail":
+            level = np.log(-given)
+        else:
+            level = np.log(-np.log(given) if self.output == "tail" else -np.log1p(-given))
+        inside = np.isfinite(level)
+        u, continued = np.where(inside, level, 0.0), np.zeros(len(given), dtype=bool)
+        for part in reversed(self.parts):
+            u, far = part.inverse(u, values)
+            continued |= far
+        ends = np.where((level < 0) == self.rising, -np.inf, self._log_ceiling(values))
+        return np.where(inside, u, np.where(np.isnan(level), np.nan, ends)), continued & inside
+
+
+def natural_values(values: Floats, logged: int) -> Floats:
+    """Rows of the kernel's values, of which those marked in `logged` come as logarithms."""
+    marked = np.array([logged >> j & 1 for j in range(values.shape[1])], dtype=bool)
+    return np.where(marked, np.exp(values.clip(-700, 700)), values)
+
+
+def _finished(output: str, level: Floats, z: Floats, log_rate: Floats, inside: Flags) -> Floats:
+    if output in _SLOPED:
+        if output.endswith("density"):
+            log_rate = np.where(inside & np.isfinite(level) & (z < np.inf), log_rate - z, -np.inf)
+        return log_rate if output.startswith("log") else np.exp(log_rate)
+    if output in _PLAIN:
+        return np.exp(-z) if output == "tail" else -np.expm1(-z)
+    return {"log_value": level, "value": z, "log_tail": -z}[output]
+
+
+def _parts(chain: Chain, reading: Reading) -> Iterator[_Native | _Python]:
+    code, formulas = compiled(chain), iter(chain.formulas)
+    ceiling, steps = code.ceiling, list[Instruction]()
+    for primitive, slots in code.ending_in(reading):
+        if primitive != PRIMITIVE:
+            steps.append((primitive, slots))
+            continue
+        if steps:
+            yield _Native(steps, code.n_values, ceiling, True)
+        yield _Python(next(formulas), slots)
+        ceiling, steps = None, []
+    yield _Native(steps, code.n_values, None, reading is Reading.HAZARD)
+
+
+@lru_cache(maxsize=256)
+def _in_logs(chain: Chain) -> tuple[bool, ...]:
+    """For each value, whether the kernel would differentiate in its logarithm."""
+    links = (_elasticity_is_of_log(link) for _, link in compiled(chain).links)
+    return (*(p.domain.logarithmic for p in chain.parameters), *links)
+
+
+def _elasticity_is_of_log(link: Link) -> bool:
+    low, high = link.value(2 * np.exp(np.array([-_STEP, _STEP])))
+    return bool(abs((high - low) / (high + low) / _STEP - link.elasticity(np.array(2.0))) < 1e-6)
+
+
+def _log_elapsed(elapsed: Floats) -> Floats:
+    return np.log(np.maximum(elapsed, 0.0))
+
+
+def _value(slot: int | float, values: Values) -> Any:
+    return values[slot] if isinstance(slot, int) else slot
+
+
+def _filled(function: "_kernel.Function | Function", x: Floats, values: Values) -> Floats:
+    out = np.empty(len(x))
+    function.array(x, values, out)
+    return out

@@ -1,0 +1,51 @@
+"""The names that a spec may use, and how stages and chains cross to another process."""
+
+import copyreg
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import lru_cache
+from typing import Any
+from weakref import WeakValueDictionary
+
+from lifedist._models import baselines, generators, named
+from lifedist._models.chain import Chain, Layer, Stage
+
+BASELINES = {stage.name: stage for stage in baselines.BASELINES}
+GENERATORS = {stage.name: stage for stage in generators.GENERATORS}
+NAMED = {entry.name: entry for entry in (*named.PUBLISHED, *named.OTHERS)}
+
+DEFINED: dict[str, Chain | Stage] = {}
+"""The user's own models and baselines (as chains) and generators (as stages)."""
+
+# Stages and chains are compared and cached by identity, so a copy must resolve to the original.
+_BY_TOKEN: WeakValueDictionary[str, Stage] = WeakValueDictionary()
+
+
+def _reduce_stage(stage: Stage) -> tuple[Any, ...]:
+    if stage in (BASELINES.get(stage.name), GENERATORS.get(stage.name)):
+        return _built_in, (stage.name, stage is GENERATORS.get(stage.name))
+    if stage.formula:
+        _BY_TOKEN[stage.formula.token] = stage
+    return _own, ({field.name: getattr(stage, field.name) for field in fields(stage)},)
+
+
+def _built_in(name: str, is_generator: bool) -> Stage:
+    return (GENERATORS if is_generator else BASELINES)[name]
+
+
+def _own(contents: Mapping[str, Any]) -> Stage:
+    stage = Stage(**contents)
+    return _BY_TOKEN.setdefault(stage.formula.token, stage) if stage.formula else stage
+
+
+def _reduce_chain(chain: Chain) -> tuple[Any, ...]:
+    return _chain, (chain.name, chain.layers, chain.names)
+
+
+@lru_cache(maxsize=4096)
+def _chain(name: str, layers: tuple[Layer, ...], names: tuple[str, ...]) -> Chain:
+    return Chain(name, layers, names)
+
+
+copyreg.pickle(Stage, _reduce_stage)
+copyreg.pickle(Chain, _reduce_chain)
