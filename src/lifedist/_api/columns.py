@@ -1,0 +1,163 @@
+"""Columns as users hold them: lists, arrays, and pandas or polars series and frames."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifedist._errors import DataError, ParameterError
+from lifedist._inference.covariates import MOST_CATEGORIES, Covariate, design
+from lifedist._models.law import as_floats
+from lifedist._typing import Floats
+
+
+def column(given: Any, role: str) -> Floats:
+    """A private one-dimensional copy, with NaN for what is missing."""
+    values = np.array(_numbers(given, role), ndmin=1)
+    if values.ndim == 2 and values.shape[1] == 1:
+        return values.reshape(-1)
+    if values.ndim > 1:
+        raise DataError(
+            f"{role} has the shape {values.shape}; it must be one column. For censored data use "
+            "ld.Data.right_censored(time, event) or ld.Data.intervals(lower, upper)."
+        )
+    return values
+
+
+def _numbers(given: Any, role: str) -> Floats:
+    try:
+        array = np.asarray(given)
+    except (TypeError, ValueError):
+        return as_floats(given, role, DataError)
+    if array.dtype.kind in "mM":
+        raise _not_numbers(role, array.dtype.kind == "m")
+    if array.dtype.kind not in "OUS" or not array.ndim:
+        return as_floats(given, role, DataError)
+    cells = np.asarray(given, dtype=object).ravel().tolist()
+    for row, cell in enumerate(cells):
+        if isinstance(cell, datetime.timedelta | datetime.date | np.timedelta64 | np.datetime64):
+            raise _not_numbers(role, isinstance(cell, datetime.timedelta | np.timedelta64))
+        if isinstance(cell, str | bytes):
+            raise DataError(f"{role}[{row}] is the text {cell[:40]!r}; it must be a number.")
+    filled = [np.nan if _is_missing(cell) else cell for cell in cells]
+    return as_floats(filled, role, DataError).reshape(array.shape)
+
+
+def _not_numbers(role: str, durations: bool) -> DataError:
+    held = "durations, whose unit would be a guess" if durations else "dates, not ages"
+    return DataError(
+        f"{role} holds {held}. {'D' if durations else 'Subtract the start, then d'}ivide by a "
+        'unit: column / np.timedelta64(1, "h"), or column.dt.total_seconds() / 3600.'
+    )
+
+
+def _is_missing(cell: Any) -> bool:
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(cell, float | np.floating) and cell != cell
+
+
+def named_columns(given: Any, option: str) -> dict[str, Any]:
+    """Of a mapping, a data frame, a named series or a structured array."""
+    if isinstance(given, Mapping):
+        names = list(given)
+    elif hasattr(given, "columns"):
+        names = list(given.columns)
+    elif isinstance(given, np.ndarray) and given.dtype.names:
+        names = list(given.dtype.names)
+    elif option == "at" and hasattr(given, "to_dict"):  # One row of a pandas frame.
+        return named_columns(given.to_dict(), option)
+    elif isinstance(getattr(given, "name", None), str) and given.name:
+        return {given.name: given}
+    else:
+        raise ParameterError(
+            f"{option} is a {type(given).__name__}; it must be a data frame, or map names to "
+            'values, as in {"temperature": ...}.'
+        )
+    titles = [str(name) for name in names]
+    if len(set(titles)) < len(titles):
+        raise DataError(f'{option} has two columns called "{max(titles, key=titles.count)}".')
+    return {title: given[name] for title, name in zip(titles, names, strict=True)}
+
+
+def covariate(name: str, given: Any, rows: int) -> Covariate:
+    """Text and categorical columns get categories: in their declared order, or else sorted."""
+    role = f'covariate "{name}"'
+    declared = _declared_categories(given)
+    values = _labels(given, role) if declared or _is_text(given) else _finite(given, role)
+    if values.shape != (rows,):
+        found = f"{len(values)} values" if values.ndim == 1 else f"the shape {values.shape}"
+        raise DataError(f"{role} has {found} but the data have {rows} rows.")
+    if values.dtype.kind == "f":
+        return Covariate(name, values)
+    seen = set(values.tolist())
+    categories = tuple(c for c in declared if c in seen) if declared else tuple(sorted(seen))
+    if len(categories) == 1:
+        raise DataError(f'{role} is constant ("{categories[0]}"), so it explains nothing.')
+    if len(categories) > MOST_CATEGORIES:
+        raise DataError(
+            f'{role} has {len(categories)} different labels ("{categories[0]}", '
+            f'"{categories[1]}", ...); at most {MOST_CATEGORIES} are taken. If they are numbers '
+            "held as text, convert them; if they identify units, leave the column out."
+        )
+    return Covariate(name, values, categories)
+
+
+def design_at(covariates: Sequence[Covariate], at: Any) -> Floats:
+    """New rows, with the terms on the last axis. Columns that the fit lacks are ignored."""
+    given, values = named_columns(at, "at"), {}
+    for own in covariates:
+        role = f'at["{own.name}"]'
+        if own.name not in given:
+            needed = ", ".join(c.name for c in covariates)
+            raise ParameterError(f'at has no value for "{own.name}"; the fit needs {needed}.')
+        if own.categories is None:
+            values[own.name] = _finite(given[own.name], role)
+            continue
+        values[own.name] = _labels(given[own.name], role)
+        if unknown := set(values[own.name].ravel().tolist()) - set(own.categories):
+            known = ", ".join(f'"{category}"' for category in own.categories)
+            raise DataError(f'{role} is "{min(unknown)}"; the data had only {known}.')
+    try:
+        return np.moveaxis(design(covariates, values), 0, -1)
+    except ValueError:
+        shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
+        raise ParameterError(f"at: these shapes do not broadcast: {shapes}.") from None
+
+
+def _finite(given: Any, role: str) -> Floats:
+    values = np.array(_numbers(given, role))
+    if not np.isfinite(values).all():
+        row = int(np.isfinite(values).argmin())
+        raise DataError(
+            f"{role}[{row}] is {values.flat[row]}; it must be a finite number. Fill it in or drop "
+            "the row."
+        )
+    return values
+
+
+def _is_text(given: Any) -> bool:
+    if getattr(getattr(given, "dtype", None), "kind", "O") not in "OUST":
+        return False
+    return any(isinstance(cell, str) for cell in np.asarray(given, dtype=object).flat)
+
+
+def _labels(given: Any, role: str) -> NDArray[np.str_]:
+    cells = np.asarray(given, dtype=object)
+    for row, cell in enumerate(cells.flat):
+        if _is_missing(cell):
+            raise DataError(f"{role}[{row}] is missing. Fill it in or drop the row.")
+    return np.array([_label(cell) for cell in cells.flat], dtype=np.str_).reshape(cells.shape)
+
+
+def _label(cell: Any) -> str:
+    """The same for 150 and 150.0."""
+    return f"{float(cell):.15g}" if isinstance(cell, float | np.floating) else str(cell)
+
+
+def _declared_categories(given: Any) -> list[str]:
+    categories = getattr(getattr(given, "dtype", None), "categories", None)
+    # A polars Categorical has no order of its own, and what it has here is not a list.
+    return [_label(c) for c in categories.to_list()] if hasattr(categories, "to_list") else []

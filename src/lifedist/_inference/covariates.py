@@ -1,0 +1,68 @@
+"""From columns of numbers or labels to the rows of a design, and what makes one unusable."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifedist._errors import DataError
+from lifedist._inference.notes import listed
+from lifedist._typing import Floats
+
+MOST_CATEGORIES = 50
+_DEPENDENT = 1e-7
+"""A standardised column that the earlier ones predict this closely is collinear with them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    name: str
+    values: NDArray[Any]
+    """Floats, or strings if there are categories."""
+    categories: tuple[str, ...] | None = None
+    """The first is the reference. Each of the others gets a coefficient."""
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        if self.categories is None:
+            return (self.name,)
+        return tuple(f"{self.name}[{category}]" for category in self.categories[1:])
+
+    def encoded(self, values: NDArray[Any]) -> list[Floats]:
+        if self.categories is None:
+            return [values]
+        return [(values == category).astype(np.float64) for category in self.categories[1:]]
+
+
+def terms(covariates: Sequence[Covariate]) -> tuple[str, ...]:
+    return tuple(term for covariate in covariates for term in covariate.terms)
+
+
+def design(covariates: Sequence[Covariate], at: Mapping[str, NDArray[Any]] | None = None) -> Floats:
+    """One row for each term: of the covariates' own values, or of those `at`."""
+    rows = [row for c in covariates for row in c.encoded(c.values if at is None else at[c.name])]
+    return np.array(np.broadcast_arrays(*rows))
+
+
+def check_design(names: Sequence[str], rows: Floats) -> None:
+    """Takes the design of the informative rows."""
+    for name, row in zip(names, rows, strict=True):
+        if np.ptp(row) <= 1e-13 * np.abs(row).max():
+            raise DataError(
+                f'covariate "{name}" is constant ({row[0]:.15g}), so its effect cannot be told '
+                "from the scale of the distribution. Leave it out; no intercept column is needed."
+            )
+    if rows.shape[1] <= len(rows):
+        raise DataError(f"{rows.shape[1]} rows cannot determine {len(rows)} coefficients.")
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    centred /= np.abs(centred).max(axis=1, keepdims=True)
+    triangle = np.linalg.qr((centred / np.linalg.norm(centred, axis=1, keepdims=True)).T, mode="r")
+    for j in np.flatnonzero(np.abs(triangle.diagonal()) < _DEPENDENT):
+        shares = np.linalg.solve(triangle[:j, :j], triangle[:j, j])
+        others = listed(f'"{names[i]}"' for i in np.flatnonzero(np.abs(shares) > 1e-6))
+        raise DataError(
+            f'covariate "{names[j]}" is collinear with {others}: one can be computed from the '
+            "rest and a constant, so their effects cannot be told apart. Leave one out."
+        )

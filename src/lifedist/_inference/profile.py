@@ -1,0 +1,258 @@
+"""Profile-likelihood bounds: the extremes of a quantity over the parameters that fit well enough.
+
+That set can be curved, unbounded or in pieces, so it is explored from several points in it, and
+the known limit of a boundary fit counts as part of it.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from lifedist._inference.climb import climb
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimators import criterion_for
+from lifedist._inference.frontier import Frontier, Quantity, Reach
+from lifedist._inference.functionals import Functional
+from lifedist._inference.problem import Problem
+from lifedist._inference.sample import Sample, informative
+from lifedist._inference.spacings import coarsened
+from lifedist._inference.spikes import is_spike
+from lifedist._inference.starts import has_one_maximum, screened_starts
+from lifedist._inference.workspace import Workspace
+from lifedist._models.parameters import Domain
+from lifedist._typing import Flags, Floats, Indices
+
+_FAR = 100.0
+"""A logarithm that moves this far with the fit still good enough is unbounded."""
+_SIDES = np.array([-1.0, 1.0])
+_OTHER_PEAKS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Of an estimate by likelihood or spacings, on its sample of informative rows.
+
+    Each `root` is a normal deviate: 1.96 gives two-sided 95% bounds. Bounds are (items, 2).
+    """
+
+    estimate: Estimate
+    sample: Sample
+    coarse: bool = False
+    """Use the likelihood of the spacings, which has no spikes."""
+    _explored: dict[float, tuple[Reach, Floats]] = field(default_factory=dict)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return (*self.estimate.free_chain.names, *self.estimate.coef)
+
+    @np.errstate(all="ignore")
+    def parameter_bounds(self, root: float) -> Floats:
+        """For each of `names`. An open side is the end of the parameter's domain."""
+        if not self.names:
+            return np.empty((0, 2))
+        reach, _ = self._explore(root)
+        coordinates = self._problem.coordinates
+        shape = (-1, len(self.names), 2)
+        # Only a threshold or a ceiling has a wall of its own. Other walls are the search region's.
+        real_wall = np.zeros(len(self.names), dtype=bool)
+        real_wall[: coordinates.k] = [p.domain.closed for p in coordinates.chain.parameters]
+        if coordinates.ceiling is not None:
+            real_wall[coordinates.ceiling] = True
+        open_side = reach.walled.reshape(shape) & ~real_wall[:, None]
+        levels, spiked = _extremes(
+            np.where(open_side, _SIDES * np.inf, reach.level.reshape(shape)),
+            reach.spiked.reshape(shape),
+        )
+        if coordinates.ceiling is not None:
+            levels[coordinates.ceiling] = np.exp(levels[coordinates.ceiling])
+        bounds = coordinates.natural(levels.T).T
+        if spiked.any() and not self.coarse:
+            bounds = np.where(spiked, self._without_spikes.parameter_bounds(root), bounds)
+        for j, name in enumerate(self.names):
+            value = self.estimate.values[name]
+            bounds[j] = _including(bounds[j], value, self.estimate.runaway.get(name, value))
+        return bounds
+
+    @np.errstate(all="ignore")
+    def bounds(self, functional: Functional, root: float) -> Floats:
+        """The functional's lowest and highest levels."""
+        levels, spiked = self._levels(functional, root, self._top)
+        if self._limit is not None:
+            theirs, their_spikes = self._limit._levels(functional, root, self._top)
+            levels, spiked = _extremes(np.stack([levels, theirs]), np.stack([spiked, their_spikes]))
+        if spiked.any() and not self.coarse:
+            levels = np.where(spiked, self._without_spikes.bounds(functional, root), levels)
+        return levels
+
+    @np.errstate(all="ignore")
+    def curve(self, name: str, points: int = 41, root: float = 2.8) -> tuple[Floats, Floats]:
+        """Values of one parameter or coefficient, and the profile log-likelihood at each.
+
+        They run to where it is root²/2 below its best, or some way along a side that is open.
+        """
+        j, problem = self.names.index(name), self._problem
+        coordinates, quantity = problem.coordinates, self._parameter
+        items, which = np.full(2, j), np.zeros(2, np.intp)
+        here = np.tile(self._peak[0], (2, 1))
+        far = self._far[items] * (8 / _FAR)
+        frontier = Frontier(problem, quantity, self._top, root)
+        ends = frontier.reach(here, items, _SIDES, far).point
+        centre = quantity(here, items)[0]
+        spans = np.clip(quantity(ends, items)[0] - centre, -far, far)
+        strides = np.where(spans == 0, 1.0, spans) / (points // 2)
+        walk = [here]
+        for i in range(1, points // 2 + 1):
+            aims = centre + strides * i * (spans != 0)
+            walk.append(frontier.pulled(walk[-1], items, aims, 30 / strides**2))
+        found, which = np.concatenate(walk), which.repeat(len(walk))
+        values = coordinates.natural(coordinates.levels(found, which))[:, j]
+        heights = problem(found, which, False)[0]
+        proper = np.isfinite(heights) & ~is_spike(problem, found, which)
+        values, first = np.unique(values[proper], return_index=True)
+        return values, heights[proper][first]
+
+    @cached_property
+    def _problem(self) -> Problem:
+        estimate = self.estimate
+        if self.coarse:
+            return Problem(estimate.free_chain, Workspace([_without_densities(self.sample)]))
+        if estimate.status == "unbounded":
+            return Problem(estimate.free_chain, Workspace([coarsened(self.sample)]))
+        workspace = Workspace([self.sample], criterion_for(estimate.method))
+        return Problem(estimate.free_chain, workspace)
+
+    @cached_property
+    def _without_spikes(self) -> "Profile":
+        return Profile(self.estimate, self.sample, coarse=True)
+
+    @cached_property
+    def _limit(self) -> "Profile | None":
+        limit = self.estimate.limit
+        return limit and Profile(limit, self.sample, self.coarse)
+
+    @cached_property
+    def _peak(self) -> tuple[Floats, Floats]:
+        """The estimate as one row of points, and its height."""
+        coordinates, which = self._problem.coordinates, np.zeros(1, np.intp)
+        natural = np.array([[self.estimate.values[name] for name in self.names]])
+        point = coordinates.points(coordinates.from_natural(natural), which)
+        return self._problem.climb(point, which, iterations=60 if self.coarse else 1)
+
+    @cached_property
+    def _top(self) -> float:
+        own = float(self._peaks[1].max())
+        return own if self._limit is None else max(own, self._limit._top)
+
+    @cached_property
+    def _peaks(self) -> tuple[Floats, Floats]:
+        """The estimate, and the best of the other local maxima."""
+        problem, (point, height) = self._problem, self._peak
+        if has_one_maximum(problem) or not self.names:
+            return point, height
+        rough = Problem(problem.chain, problem.workspace.rough)
+        (starts,) = screened_starts(rough)
+        which = np.zeros(len(starts), np.intp)
+        found, _ = climb(rough, starts, which, *rough.bounds(which), iterations=20, tolerance=1e-4)
+        found = found[~is_spike(rough, found, which)]
+        heights = problem(found, which[: len(found)], False)[0]
+        chosen = [point[0]]
+        # One above the estimate is on its way to a spike, or the search would have kept it.
+        lower = (heights < height + 1e-3) & (heights > height - 8)
+        for candidate in found[lower][np.argsort(-heights[lower])]:
+            if np.abs(candidate - chosen).max(axis=1).min() > 1.5:
+                chosen.append(candidate)
+        points = np.array(chosen[: 1 + _OTHER_PEAKS])
+        return points, problem(points, np.zeros(len(points), np.intp), False)[0]
+
+    @cached_property
+    def _far(self) -> Floats:
+        coordinates = self._problem.coordinates
+        closed = [p.domain is Domain.THRESHOLD for p in coordinates.chain.parameters]
+        return np.append(np.where(closed, np.inf, _FAR), _FAR / coordinates.deviation[0])
+
+    def _parameter(self, points: Floats, items: Indices) -> tuple[Floats, Floats]:
+        coordinates, which = self._problem.coordinates, np.zeros_like(items)
+        levels, rows = coordinates.levels(points, which), np.arange(len(items))
+        gradient = np.zeros((len(items), coordinates.size + len(coordinates.links)))
+        gradient[rows, np.where(items < coordinates.k, items, items + len(coordinates.links))] = 1
+        level = levels[rows, items]
+        level = np.where(items == coordinates.ceiling, np.log(level), level)
+        return level, coordinates.pull_back(gradient, points, levels, which)
+
+    def _quantity(self, functional: Functional) -> Quantity:
+        coordinates = self._problem.coordinates
+
+        def quantity(points: Floats, items: Indices) -> tuple[Floats, Floats]:
+            which = np.zeros_like(items)
+            levels = coordinates.levels(points, which)
+            values = coordinates.values(levels)
+            level, gradient = functional(coordinates.chain, values, coordinates.logged, items)
+            return level, coordinates.pull_back(gradient, points, levels, which)
+
+        return quantity
+
+    def _starts(self, root: float, top: float) -> Floats:
+        points, heights = self._peaks
+        usable = heights > top - root**2 / 2
+        return points[usable]
+
+    def _explore(self, root: float) -> tuple[Reach, Floats]:
+        """Each parameter pushed each way from each peak, and the points so found."""
+        if root not in self._explored:
+            starts, size = self._starts(root, self._peaks[1].max()), len(self.names)
+            items = np.tile(np.arange(size).repeat(2), len(starts))
+            top = self._top if len(self._starts(root, self._top)) else self._peaks[1].max()
+            reach = Frontier(self._problem, self._parameter, top, root).reach(
+                starts.repeat(2 * size, axis=0),
+                items,
+                np.resize(_SIDES, len(items)),
+                self._far[items],
+            )
+            self._explored[root] = reach, reach.point[~reach.spiked]
+        return self._explored[root]
+
+    def _levels(self, functional: Functional, root: float, top: float) -> tuple[Floats, Flags]:
+        size, quantity = len(functional), self._quantity(functional)
+        peaks = self._starts(root, top)
+        items = np.arange(size).repeat(2)
+        sides = np.resize(_SIDES, len(items))
+        if not len(peaks):
+            return np.full((size, 2), np.nan), np.zeros((size, 2), dtype=bool)
+        starts = peaks[:, None, :].repeat(len(items), axis=1)
+        if not self.names:
+            return quantity(starts[0], items)[0].reshape(size, 2), np.zeros((size, 2), dtype=bool)
+        if not has_one_maximum(self._problem) and len(edge := self._explore(root)[1]):
+            # One more start: of the parameters' own extremes, that which goes furthest.
+            seen = quantity(edge.repeat(len(items), axis=0), np.tile(items, len(edge)))[0]
+            furthest = np.nan_to_num(seen.reshape(len(edge), -1) * sides, nan=-np.inf).argmax(0)
+            starts = np.concatenate([starts, edge[furthest][None]])
+        reach = Frontier(self._problem, quantity, top, root).reach(
+            starts.reshape(-1, len(self.names)),
+            np.tile(items, len(starts)),
+            np.tile(sides, len(starts)),
+            np.full(len(items) * len(starts), _FAR),
+        )
+        return _extremes(reach.level.reshape(-1, size, 2), reach.spiked.reshape(-1, size, 2))
+
+
+def _without_densities(sample: Sample) -> Sample:
+    """The spacings, with a repeated time spread halfway to its neighbours."""
+    coarse = coarsened(sample)
+    if not coarse.exact.any():
+        return coarse
+    times = np.unique(sample.lower[sample.exact])
+    ends = np.concatenate([[0], (times[1:] + times[:-1]) / 2, [np.inf]])
+    cell = times.searchsorted(coarse.lower[coarse.exact])
+    lower, upper = coarse.lower.copy(), coarse.upper.copy()
+    lower[coarse.exact], upper[coarse.exact] = ends[cell], ends[cell + 1]
+    return informative(replace(coarse, lower=lower, upper=upper))
+
+
+def _extremes(levels: Floats, spiked: Flags) -> tuple[Floats, Flags]:
+    """Over the starts, which are the first axis. The first start is the estimate."""
+    return _SIDES * np.fmax.reduce(np.where(spiked, np.nan, levels) * _SIDES, axis=0), spiked[0]
+
+
+def _including(bounds: Floats, *values: float) -> Floats:
+    return np.array([np.min([bounds[0], *values]), np.max([bounds[1], *values])])

@@ -1,0 +1,134 @@
+"""The parametric bootstrap: draw from a fit, refit, and see how a statistic varies."""
+
+import numbers
+from collections.abc import Callable, Sequence
+from functools import partial
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from lifedist._errors import ConvergenceError, DataError, ParameterError
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimators import criterion_for
+from lifedist._inference.fit_tests import Statistics, residuals, statistics
+from lifedist._inference.fitting import Request, fit_all
+from lifedist._inference.replicates import Replicator
+from lifedist._inference.sample import Sample
+from lifedist._inference.sufficiency import check_sufficient
+from lifedist._inference.workspace import Workspace
+from lifedist._studies.runner import run_tasks
+from lifedist._typing import Floats
+
+Measure = Callable[[Sequence[Sample]], list[Sequence[float] | None]]
+"""Some numbers from each sample, or None where it cannot be fitted."""
+
+_BATCH, _BATCH_ROWS = 50, 200_000
+"""Replicates fitted in lockstep, and their rows in all. Neither depends on the workers."""
+_MOST_LOST = 0.2
+
+
+def check_replicates(replicates: Any, least: int) -> int:
+    whole = isinstance(replicates, numbers.Integral) and not isinstance(replicates, bool)
+    if not whole or replicates < least:
+        raise ParameterError(
+            f"replicates is {replicates!r}; it must be a whole number from {least} up."
+        )
+    return int(replicates)
+
+
+def bootstrap(
+    replicator: Replicator, measure: Measure, replicates: int, rng: Any, workers: int | None
+) -> Floats:
+    """One row for each replicate that could be fitted."""
+    seeds = _seed_sequence(rng).spawn(replicates)
+    size = max(1, min(_BATCH, _BATCH_ROWS // replicator.sample.n))
+    batches = [seeds[at : at + size] for at in range(0, replicates, size)]
+    work = partial(_run_batch, replicator, measure)
+    done = dict(run_tasks(work, batches, workers=workers, progress="Bootstrap"))
+    rows = [row for i in range(len(batches)) for row in done[i] if row is not None]
+    if len(rows) < (1 - _MOST_LOST) * replicates:
+        raise ConvergenceError(
+            f"{replicator.estimate.chain.name}: only {len(rows)} of {replicates} bootstrap samples "
+            "could be fitted, so those would mislead. The usual cause is too few failures; "
+            "profile intervals do not have this trouble."
+        )
+    return np.array(rows)
+
+
+def _seed_sequence(rng: Any) -> np.random.SeedSequence:
+    try:
+        return np.random.SeedSequence(np.random.default_rng(rng).integers(2**32, size=4))
+    except (TypeError, ValueError):
+        raise ParameterError(
+            f"rng is {rng!r}; it must be a whole number from 0 up, a NumPy Generator, or None."
+        ) from None
+
+
+def _run_batch(
+    replicator: Replicator, measure: Measure, seeds: Sequence[np.random.SeedSequence]
+) -> list[Sequence[float] | None]:
+    return measure([replicator.draw(np.random.default_rng(seed)) for seed in seeds])
+
+
+def refits(like: Estimate, samples: Sequence[Sample]) -> list[Estimate | None]:
+    """By the same model, method and full search. Standard errors are not to be used."""
+    usable = [s for s, sample in enumerate(samples) if _suffices(like, sample)]
+    if not usable:
+        return [None] * len(samples)
+    request = Request(like.chain, like.fixed, coefficients=tuple(like.coef), method=like.method)
+    results = fit_all(request, Workspace([samples[s] for s in usable], criterion_for(like.method)))
+    found = {s: r for s, r in zip(usable, results, strict=True) if isinstance(r, Estimate)}
+    return [found.get(s) for s in range(len(samples))]
+
+
+def _suffices(like: Estimate, sample: Sample) -> bool:
+    try:
+        check_sufficient(like.free_chain, sample)
+    except DataError:
+        return False
+    return True
+
+
+def refitted_values(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
+    return [refit and list(refit.values.values()) for refit in refits(like, samples)]
+
+
+def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
+    return [
+        refit and statistics(refit.law, residuals(refit, sample))
+        for refit, sample in zip(refits(like, samples), samples, strict=True)
+    ]
+
+
+def p_value(observed: float, replicated: Floats) -> float:
+    """The observed value counts as one more replicate, so that the result is never 0."""
+    replicated = replicated[~np.isnan(replicated)]
+    if np.isnan(observed) or not len(replicated):
+        return np.nan
+    as_large = np.count_nonzero(replicated >= observed * (1 - 1e-9) - 1e-9)
+    return (1 + int(as_large)) / (1 + len(replicated))
+
+
+def fit_test_p_values(
+    replicator: Replicator, observed: Statistics, replicates: int, rng: Any, workers: int | None
+) -> tuple[Statistics, int]:
+    """And how many replicates they rest on."""
+    measure = partial(refitted_statistics, replicator.estimate)
+    rows = bootstrap(replicator, measure, replicates, rng, workers)
+    return Statistics(*map(p_value, observed, rows.T)), len(rows)
+
+
+def percentile_bounds(fitted: Floats, replicated: Floats, root: float, *, regular: bool) -> Floats:
+    """Efron's bias-corrected percentiles of each column, as (items, 2).
+
+    The correction assumes an estimate inside its range, so other fits get plain percentiles.
+    """
+    normal, count = NormalDist(), len(replicated)
+    bounds = []
+    for value, column in zip(fitted, replicated.T, strict=True):
+        below = (np.count_nonzero(column < value) + np.count_nonzero(column <= value)) / 2
+        bias = normal.inv_cdf((float(below) + 0.5) / (count + 1)) if regular else 0.0
+        ranks = [(count + 1) * normal.cdf(2 * bias + z) for z in (-root, root)]
+        bounds.append(np.sort(column)[np.clip(np.round(ranks).astype(np.intp), 1, count) - 1])
+    return np.array(bounds).reshape(-1, 2)
