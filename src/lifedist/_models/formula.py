@@ -21,8 +21,9 @@ SHALLOW, DEEP = 20.0, 600.0
 
 _RATIO = 1.2
 """Between the levels of -log probability from which a tail is continued."""
-_STENCIL = np.array([-2.0, -1.0, 1.0, 2.0])
-_STENCIL_WEIGHTS = np.array([1.0, -8.0, 8.0, -1.0]) / 12
+STENCIL = np.array([-2.0, -1.0, 1.0, 2.0])
+STENCIL_WEIGHTS = np.array([1.0, -8.0, 8.0, -1.0]) / 12
+"""A derivative to the fourth order."""
 
 UserFunction = Callable[..., Any]
 
@@ -113,28 +114,30 @@ class Formula:
 
     def probabilities(self, u: Floats, arguments: Floats) -> tuple[Floats, Floats]:
         """The CDF and the survival function, as they are given."""
-        z = np.exp(u)
-        for_cdf, for_sf = (z / (1 + z), 1 / (1 + z)) if self.is_generator else (z, z)
-        if self.sf is None:
-            assert self.cdf
-            cdf = self.call(self.cdf, for_cdf, arguments)
-            return cdf, 1 - cdf
-        sf = self.call(self.sf, for_sf, arguments)
-        return self.call(self.cdf, for_cdf, arguments) if self.cdf else 1 - sf, sf
+        return self._probability(u, arguments, False), self._probability(u, arguments, True)
+
+    def _probability(self, u: Floats, arguments: Floats, upper: bool) -> Floats:
+        function = self.sf if upper else self.cdf
+        if function is None:
+            return 1 - self._probability(u, arguments, not upper)
+        x = 1 / (1 + np.exp(u if upper else -u)) if self.is_generator else np.exp(u)
+        return self.call(function, x, arguments)
 
     def log_odds(self, u: Floats, arguments: Floats) -> Floats:
-        cdf, sf = self.probabilities(u, arguments)
-        early = cdf < 0.5
-        least = np.maximum(np.where(early, cdf, sf), 0)
+        given = self._probability(u, arguments, self.cdf is None)
+        least = np.maximum(np.minimum(given, 1 - given), 0)
+        early = (given < 0.5) == (self.cdf is not None)
+        if self.cdf and self.sf and (late := ~(given < 0.9)).any():
+            least[late] = np.maximum(self._probability(u[late], arguments[:, late], True), 0)
         y = np.where(early, 1, -1) * (np.log(least) - np.log1p(-least))
         # Far out, a formula often comes to inf/inf or 0·inf.
         return np.where(np.isnan(y), np.copysign(np.inf, u), y)
 
     def differenced_slope(self, u: Floats, y: Floats, arguments: Floats) -> Floats:
         def with_step(step: Floats, at: Flags | slice) -> Floats:
-            around = (u[at] + step * _STENCIL[:, None]).ravel()
-            odds = self.log_odds(around, np.tile(arguments[:, at], len(_STENCIL)))
-            return np.asarray(_STENCIL_WEIGHTS @ odds.reshape(len(_STENCIL), -1) / step)
+            around = (u[at] + step * STENCIL[:, None]).ravel()
+            odds = self.log_odds(around, np.tile(arguments[:, at], len(STENCIL)))
+            return np.asarray(STENCIL_WEIGHTS @ odds.reshape(len(STENCIL), -1) / step)
 
         step = np.full(len(u), 2e-3)
         slope = with_step(step, slice(None))

@@ -15,12 +15,12 @@ import numpy as np
 
 from lifedist import _kernel
 from lifedist._models.chain import Chain
-from lifedist._models.formula import PRIMITIVE, Formula
+from lifedist._models.formula import PRIMITIVE, STENCIL, STENCIL_WEIGHTS, Formula
 from lifedist._models.program import Instruction, compiled
 from lifedist._models.steps import Link, Reading
 from lifedist._typing import Flags, Floats
 
-_STEP = 1e-5
+_STEP, _LONG_STEP = 1e-5, 1e-2
 _NEGLIGIBLE = 1e-8
 """A probability or a density of log T below this is right in absolute terms, continued or not."""
 _SLOPED = ("log_rate", "rate", "log_density", "density")
@@ -40,7 +40,7 @@ class _Native:
         self.rate = _kernel.Function(program, "log_rate", rising, False, True)
         self.back = _kernel.Function(program, "log_value", rising, True, True)
 
-    def forward(self, u: Floats, values: Values, sloped: bool) -> tuple[Floats, Any, Any]:
+    def forward(self, u: Floats, values: Values, sloped: bool, layers: int) -> tuple[Any, ...]:
         level = _filled(self.level, u, values)
         return level, _filled(self.rate, u, values) - level if sloped else 0.0, False
 
@@ -53,8 +53,16 @@ class _Python:
     formula: Formula
     slots: tuple[int | float, ...]
 
-    def forward(self, u: Floats, values: Values, sloped: bool) -> tuple[Floats, Any, Any]:
-        return self.formula.forward(u, self._arguments(len(u), values), sloped)
+    def forward(self, u: Floats, values: Values, sloped: bool, layers: int) -> tuple[Any, ...]:
+        """Layers that differ from the first only in later stages' parameters share its results."""
+        given = np.vstack([u, self._arguments(len(u), values)])
+        given = given.reshape(len(given), layers, len(u) // layers)
+        fresh = (given != given[:, :1]).any(axis=(0, 2))
+        fresh[0] = True
+        distinct = given[:, fresh].reshape(len(given), -1)
+        results = self.formula.forward(distinct[0], distinct[1:], sloped)
+        source = np.where(fresh, fresh.cumsum() - 1, 0)
+        return tuple(r.reshape(fresh.sum(), given.shape[2])[source].ravel() for r in results)
 
     def inverse(self, level: Floats, values: Values) -> tuple[Floats, Any]:
         return self.formula.inverse(level, self._arguments(len(level), values))
@@ -89,7 +97,7 @@ class Function:
                 out[:] = u if self.log_time else shift + np.exp(u)
             else:
                 u = x if self.log_time else _log_elapsed(x - shift)
-                out[:], continued = self._forward(u, values)
+                out[:], continued = self._forward(u, values, self.output)
                 if self.output in _SLOPED and not self.log_time and np.any(x == shift):
                     out[:] = np.where(x == shift, self._at_start(len(x), values), out)
         if heeded and continued.any():
@@ -103,30 +111,54 @@ class Function:
     @np.errstate(all="ignore")
     def jacobian(self, x: Floats, values: Floats, logged: int, out: Floats, slopes: Floats) -> None:
         natural = natural_values(values, logged)
-        columns = tuple(natural.T[:, :, None])
-        elapsed = x - self._shift(columns)
+        elapsed = x - self._shift(tuple(natural.T[:, :, None]))
         moved = [j for j in range(natural.shape[1]) if j not in self._shift_slots()]
-        # One layer for the point itself, and then a pair for each value and for the time.
-        layers = np.tile(natural, (2 * len(moved) + 3, 1, 1))
-        u = np.tile(_log_elapsed(elapsed), (len(layers), 1, 1))
-        steps = np.array([[_STEP], [-_STEP]])
-        for i, j in enumerate(moved):
-            pair = layers[2 * i + 1 : 2 * i + 3, :, j]
-            pair[:] = pair * np.exp(steps) if _in_logs(self.chain)[j] else pair + steps
-        u[-2:] += steps[:, :, None]
-        spread = tuple(np.repeat(layers[:, :, j], x.shape[1]) for j in range(natural.shape[1]))
-        results = self._forward(u.ravel(), spread)[0].reshape(u.shape)
+        centre = np.vstack([natural.T.repeat(x.shape[1], axis=1), _log_elapsed(elapsed).ravel()])
+        steps = np.full((len(moved) + 1, x.size), _STEP)
+        offsets, weights = np.array([-1.0, 1.0]), np.array([-0.5, 0.5])
+        if not all(formula.pdf for formula in self.chain.formulas):
+            # A density that is itself a difference is noisy, and needs the longest safe step.
+            here, (there,) = self._around(centre, moved, 0.1 * steps[None], "log_value")
+            pace = np.abs(there - here) / (0.1 * steps * np.hypot(1, np.minimum(here, 0)))
+            steps = np.where(np.isfinite(pace), _LONG_STEP / np.maximum(pace, 1), _LONG_STEP)
+            # Two steps must not carry a time past the end of the support.
+            room = (self._log_ceiling(tuple(centre)) - centre[-1]) / 4
+            for i in (i for i, j in enumerate([*moved, None]) if j is None or self._ends_at(j)):
+                steps[i] = np.fmin(steps[i], np.maximum(room, _STEP))
+            for i, j in enumerate(moved):
+                if j < len(self.chain.names) and self.chain.parameters[j].domain.closed:
+                    steps[i] = np.minimum(steps[i], np.maximum((1 - np.abs(centre[j])) / 4, 1e-6))
+            offsets, weights = STENCIL, STENCIL_WEIGHTS
+        here, there = self._around(centre, moved, offsets[:, None, None] * steps, self.output)
 
-        out[:] = results[0]
-        ahead, behind = (results[1::2] - out) / _STEP, (out - results[2::2]) / _STEP
-        # At the end of a range, only one of the neighbours exists.
-        one_sided = np.where(np.isfinite(ahead), ahead, behind)
-        change = np.where(np.isfinite(ahead + behind), (ahead + behind) / 2, one_sided)
-        change = np.where(np.isfinite(change), change, 0.0)
+        change = np.tensordot(weights, there, 1)
+        # At the end of a range, the neighbours exist on one side only.
+        for side in (0, -1):
+            change = np.where(np.isfinite(change), change, (there[side] - here) / offsets[side])
+        change = np.where(np.isfinite(change), change / steps, 0.0).reshape(-1, *x.shape)
         by_time = np.where(elapsed > 0, change[-1] / elapsed, 0.0)
+        out[:] = here.reshape(x.shape)
         slopes[:, moved] = change[:-1].transpose(1, 0, 2)
         slopes[:, self._shift_slots()] = -by_time[:, None]
         slopes[:, -1] = by_time * x
+
+    def _around(
+        self, centre: Floats, moved: list[int], steps: Floats, output: str
+    ) -> tuple[Floats, Floats]:
+        """The output at `centre` (the values and then log time, by points), and with each moved
+        value and the time stepped in turn. `steps` is (offsets, moved + 1, points).
+        """
+        layers = np.repeat(centre[:, None], 1 + steps.shape[0] * steps.shape[1], axis=1)
+        for i, j in enumerate([*moved, -1]):
+            own = layers[j, 1 + i :: steps.shape[1]]
+            scaled = j >= 0 and _in_logs(self.chain)[j]
+            own[:] = own * np.exp(steps[:, i]) if scaled else own + steps[:, i]
+        *values, u = layers.reshape(len(centre), -1)
+        results = self._forward(u, tuple(values), output, layers.shape[1])[0]
+        return results[: centre.shape[1]], results[centre.shape[1] :].reshape(steps.shape)
+
+    def _ends_at(self, slot: int) -> bool:
+        return isinstance(self.code.ceiling, int) and slot == self.code.ceiling
 
     def _shift_slots(self) -> list[int]:
         return [slot for slot in self.code.shifts if isinstance(slot, int)]
@@ -137,21 +169,22 @@ class Function:
     def _log_ceiling(self, values: Values) -> Any:
         return math.inf if self.code.ceiling is None else np.log(_value(self.code.ceiling, values))
 
-    def _forward(self, u: Floats, values: Values) -> tuple[Floats, Flags]:
-        sloped, end = self.output in _SLOPED, self._log_ceiling(values)
+    def _forward(
+        self, u: Floats, values: Values, output: str, layers: int = 1
+    ) -> tuple[Floats, Flags]:
+        sloped, end = output in _SLOPED, self._log_ceiling(values)
         # A density is wanted at the very end of the support, where a fit puts the last time.
         inside = np.isfinite(u) & (u <= end if sloped else u < end)
-        last = end if self.code.ceiling is None else end - 1e-15 * (1 + np.abs(end))
-        level = np.minimum(np.where(inside, u, 0.0), last)
+        level = np.minimum(np.where(inside, u, 0.0), end - 1e-8 if sloped else end)
         log_rate, continued = np.zeros(len(u)), np.zeros(len(u), dtype=bool)
         for part in self.parts:
-            level, log_slope, far = part.forward(level, values, sloped)
+            level, log_slope, far = part.forward(level, values, sloped, layers)
             log_rate, continued = log_rate + log_slope, continued | far
         log_rate += level
         early = u == -np.inf
         level = np.where(inside, level, np.where(early == self.rising, -np.inf, np.inf))
         z = np.exp(level)
-        if self.output in _PLAIN:
+        if output in _PLAIN:
             least = np.exp(log_rate - z) if sloped else np.minimum(z, np.exp(-z))
             continued &= least > _NEGLIGIBLE
         if sloped:
@@ -159,12 +192,14 @@ class Function:
             beyond = np.where(end == np.inf, np.nan, np.inf) if self.rising else -np.inf
             log_rate = log_rate if self.log_time else log_rate - u
             log_rate = np.where(inside, log_rate, np.where(early, -np.inf, beyond))
-        result = _finished(self.output, level, z, log_rate, inside)
+        result = _finished(output, level, z, log_rate, inside)
         return np.where(np.isnan(u), np.nan, result), continued & inside
 
     def _at_start(self, n: int, values: Values) -> Floats:
         """The limit of a density or a hazard as the time falls to the start of the support."""
-        near, nearer = (self._forward(np.full(n, u), values)[0] for u in (-150.0, -300.0))
+        near, nearer = (
+            self._forward(np.full(n, u), values, self.output)[0] for u in (-150.0, -300.0)
+        )
         logged = self.output.startswith("log")
         drift = nearer - near if logged else np.log(nearer / near)
         return np.where(
