@@ -234,7 +234,7 @@ cdef class Function:
             raise ValueError(f"expected {code.n_values} values")
         for j in range(code.n_values):
             numbers[j] = values[j]
-        bind(code, numbers, 0, arguments)
+        bind(code, Rows(&numbers[0], 0, 1), 0, arguments)
         apply(&self.request, arguments, Column(<const char*> &x, 0), 1, &result)
         return result
 
@@ -261,7 +261,7 @@ cdef class Function:
             else:
                 raise ValueError(f"value {j} does not have {n} elements")
         with nogil:
-            bind(code, numbers, 0, arguments)
+            bind(code, Rows(&numbers[0], 0, 1), 0, arguments)
             while start < n:
                 for j in range(code.n_arguments if varying else 0):
                     if code.source[j] != NONE and columns[code.source[j]].data != NULL:
@@ -298,11 +298,12 @@ cdef class Function:
         cdef Argument[MAX_ARGUMENTS] arguments
         cdef vec[MAX_VALUES + 1] gradient
         cdef vec block, result, by_level
+        cdef double by_rate = output != LOG_VALUE
         cdef Column points
         cdef Pass walk
         with nogil:
             for row in range(rows if n else 0):
-                bind(code, &values[row, 0], logged, arguments)
+                bind(code, Rows(&values[row, 0], 0, 1), logged, arguments)
                 points.data = <const char*> &x[row, 0]
                 points.stride = x.strides[1]
                 start = 0
@@ -310,20 +311,19 @@ cdef class Function:
                     block = read_column(points, start, n - start)
                     enter(code, arguments, block, &walk)
                     walk_forward(code, arguments, &walk, 1, True, tape)
-                    by_level = splat(1.0 if output == LOG_VALUE else 0.0)
-                    if output == LOG_DENSITY:
-                        by_level = -narrow(&walk.point.z)
+                    by_level = choose(output == LOG_DENSITY, -narrow(&walk.point.z), 1.0 - by_rate)
                     for j in range(k):
-                        gradient[j] = splat(0.0)
-                    gradient[k] = block * differentiate(
-                        code, &walk, tape, by_level, splat(0.0 if output == LOG_VALUE else 1.0),
-                        gradient,
+                        keep(&gradient[j], 0.0)
+                    differentiate(
+                        code, &walk, tape, by_level, splat(by_rate), gradient, &gradient[k]
                     )
+                    gradient[k] *= block
                     finish(output, &walk, &result)
                     if some(walk.outside):
                         mend_outside(&self.request, arguments, &walk, &result)
                     write_block(&out[row, start], n - start, result)
                     for j in range(k + 1):
-                        block = where(walk.outside, 0.0, gradient[j])
-                        write_block(&slopes[row, j, start], n - start, block)
+                        write_block(
+                            &slopes[row, j, start], n - start, where(walk.outside, 0.0, gradient[j])
+                        )
                     start += LANES

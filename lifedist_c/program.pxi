@@ -91,23 +91,49 @@ cdef inline void set_argument(Argument* argument, vec value) noexcept nogil:
     assign(&argument.wide, where(gt(value, 0.0), value, 1.0), splat(0.0))
 
 
-cdef void bind(
-    const Code* code, const double* values, uint64_t logged, Argument* arguments
-) noexcept nogil:
+cdef struct Rows:
+    # Rows of values. Each register of a block has the next, or the last if there is no next.
+    const double* first
+    Py_ssize_t width
+    int count
+
+
+cdef inline double value_for(Rows rows, int register_index, int j) noexcept nogil:
+    return rows.first[min(register_index, rows.count - 1) * rows.width + j]
+
+
+cdef inline vec spread_value(Rows rows, int j) noexcept nogil:
+    cdef double[REGISTERS] numbers
+    cdef int i
+    for i in range(REGISTERS):
+        numbers[i] = value_for(rows, i, j)
+    return spread(numbers)
+
+
+cdef void bind(const Code* code, Rows rows, uint64_t logged, Argument* arguments) noexcept nogil:
     """Value j is given as its logarithm if bit j of `logged` is set: a search then runs the same
     in any unit of time, even one in which a rate is no double.
     """
-    cdef int j, source
-    cdef double given
+    cdef double[REGISTERS] numbers
+    cdef int i, j, source
+    cdef mask far
     for j in range(code.n_arguments):
         source = code.source[j]
-        given = code.constant[j] if source == NONE else values[source]
-        if source == NONE or not (logged >> source) & 1:
-            set_argument(&arguments[j], splat(given))
+        if source == NONE:
+            set_argument(&arguments[j], splat(code.constant[j]))
+        elif not (logged >> source) & 1:
+            set_argument(&arguments[j], spread_value(rows, source))
         else:
-            set_argument(&arguments[j], splat(scalar_exp(min(max(given, -700.0), 700.0))))
-            if not -700.0 < given < 700.0:
-                arguments[j].wide = wide_exp(splat(given))
+            for i in range(REGISTERS):
+                numbers[i] = numbers[i - 1] if i >= rows.count else scalar_exp(
+                    min(max(value_for(rows, i, source), -700.0), 700.0)
+                )
+            set_argument(&arguments[j], spread(numbers))
+            far = negation(lt(vabs(spread_value(rows, source)), 700.0))
+            if some(far):
+                arguments[j].wide = wide_where(
+                    far, wide_exp(spread_value(rows, source)), arguments[j].wide
+                )
 
 
 cdef inline vec total_shift(const Code* code, const Argument* arguments) noexcept nogil:
@@ -192,27 +218,32 @@ cdef inline void walk_backward(
         absorb_excess(&points[k])
 
 
-cdef inline vec differentiate(
+cdef inline void differentiate(
     const Code* code, const Pass* walk, const Partials* tape, vec by_level, vec by_rate,
-    vec* gradient,
+    vec* gradient, vec* by_time,
 ) noexcept nogil:
-    """Add the gradient of by_level · log z + by_rate · log |dz/dt|. Return its derivative in t.
+    """Add the gradient of by_level · log z + by_rate · log |dz/dt|, and store its derivative in t
+    unless `by_time` is NULL.
 
     Reverse accumulation: the cost does not grow with the number of parameters.
     """
-    cdef vec adjoint = by_level + by_rate
+    cdef vec adjoint
     cdef int i, j, source
+    keep(&adjoint, by_level + by_rate)
     for i in range(code.n_steps - 1, -1, -1):
         for j in range(code.steps[i].primitive.arity):
             source = code.source[code.steps[i].first + j]
             if source != NONE:
                 gradient[source] += adjoint * tape[i].level_by[j] + by_rate * tape[i].bend_by[j]
-        adjoint = adjoint * tape[i].level + by_rate * tape[i].bend
-    adjoint = (adjoint - by_rate) / where(gt(walk.elapsed, 0.0), walk.elapsed, 1.0)
+        keep(&adjoint, adjoint * tape[i].level + by_rate * tape[i].bend)
+    if not by_time and not code.n_shifts:
+        return
+    keep(&adjoint, (adjoint - by_rate) / where(gt(walk.elapsed, 0.0), walk.elapsed, 1.0))
     for j in range(code.n_shifts):
         if code.source[j] != NONE:
             gradient[code.source[j]] -= adjoint
-    return adjoint
+    if by_time:
+        keep(by_time, adjoint)
 
 
 cdef inline vec rate_factor(const Pass* walk) noexcept nogil:

@@ -9,6 +9,7 @@
 #define LIFEDIST_SIMD_H
 
 #include <math.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -198,13 +199,48 @@ INLINE int all_within(vec a, double low, double high) {
 #endif
 }
 
-INLINE double lane_sum(vec a) {
-    parts pa = {a};
-    reg across = pa.part[0];
-    for (int i = 1; i < REGISTERS; i++) across += pa.part[i];
-    double total = 0;
-    for (int j = 0; j < REGISTER_LANES; j++) total += across[j];
-    return total;
+/* The first `count` numbers, and `spare` in any lanes that are left. */
+INLINE reg reg_load_some(const double *from, ptrdiff_t count, double spare) {
+    if (count >= REGISTER_LANES) return *(const unaligned_reg *)from;
+#if defined(__AVX512F__)
+    return _mm512_mask_loadu_pd(reg_splat(spare), (1 << (count > 0 ? count : 0)) - 1, from);
+#else
+    reg out;
+    for (int j = 0; j < REGISTER_LANES; j++) out[j] = j < count ? from[j] : spare;
+    return out;
+#endif
+}
+
+/* Register i reads column[start[i]:stop[i]]. Spare lanes repeat column[stop[i] - 1]. */
+INLINE vec load_registers(const double *column, const ptrdiff_t *start, const ptrdiff_t *stop) {
+    parts out;
+    EACH_REGISTER {
+        ptrdiff_t first = start[i] < stop[i] ? start[i] : stop[i];
+        out.part[i] = reg_load_some(column + first, stop[i] - first, column[stop[i] - 1]);
+    }
+    return out.whole;
+}
+
+/* The lanes of load_registers that are not spare. */
+INLINE mask lanes_loaded(const ptrdiff_t *start, const ptrdiff_t *stop) {
+    static const double place[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    mask m;
+    EACH_REGISTER m.part[i] = reg_lt(*(const unaligned_reg *)place, (double)(stop[i] - start[i]));
+    return m;
+}
+
+/* Register i holds numbers[i] in every lane. */
+INLINE vec spread(const double *numbers) {
+    parts out;
+    EACH_REGISTER out.part[i] = reg_splat(numbers[i]);
+    return out.whole;
+}
+
+INLINE double register_sum(const vec *block, int i) {
+    const double *lane = (const double *)block + i * REGISTER_LANES;
+    double even = lane[0], odd = lane[1];
+    for (int j = 2; j < REGISTER_LANES; j += 2) even += lane[j], odd += lane[j + 1];
+    return even + odd;
 }
 
 #endif

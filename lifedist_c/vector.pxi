@@ -12,7 +12,7 @@ from libc.math cimport HUGE_VAL
 cdef extern from "vector_math.h" nogil:
     const double NOT_A_NUMBER "((double)NAN)"
     enum:
-        LANES
+        LANES, REGISTERS, REGISTER_LANES
     ctypedef double vec
     ctypedef struct mask:
         pass
@@ -21,7 +21,10 @@ cdef extern from "vector_math.h" nogil:
     vec splat(double)
     vec load(const double*)
     void store(double*, vec)
-    double lane_sum(vec)
+    vec load_registers(const double*, const Py_ssize_t*, const Py_ssize_t*)
+    mask lanes_loaded(const Py_ssize_t*, const Py_ssize_t*)
+    vec spread(const double*)
+    double register_sum(const vec*, int)
 
     mask lt(vec, vec)
     mask le(vec, vec)

@@ -1,0 +1,173 @@
+# The terms of a log-likelihood, and their derivatives, for one block of observations.
+#
+# A likelihood is a sum of terms of five kinds, each a group of rows with a program of its own.
+# Censoring, truncation and records are all combinations of these.
+
+cdef enum Kind:
+    AT_DENSITY  # log f(t)
+    AT_RATE  # log h(t)
+    AT_TAIL  # log S(t), or log F(t) with a program that ends in -log F
+    SURVIVED_SPAN  # log P(T > until | T > t)
+    FAILED_IN_SPAN  # log P(T <= until | T > t)
+
+
+cdef dict kinds = {
+    "density": AT_DENSITY, "rate": AT_RATE, "tail": AT_TAIL, "survived": SURVIVED_SPAN,
+    "failed": FAILED_IN_SPAN,
+}
+
+
+cdef struct Group:
+    Kind kind
+    const Code* code
+    bint increasing
+    const double* time
+    const double* until
+    const double* weight  # NULL for all ones
+    const double* covariates  # one contiguous column after another
+    Py_ssize_t n_rows
+    const Py_ssize_t* bounds  # sample s has rows bounds[s] to bounds[s + 1]
+
+
+cdef enum:
+    TERM_BATCH = 2  # blocks that walk the chain together; more would push the tapes out of cache
+
+
+cdef struct Tally:
+    # What the blocks of one group share.
+    const Group* group
+    Argument* arguments
+    int n_coefficients
+    Partials* tapes  # four in a row, or NULL when no gradient is wanted
+    vec* gradient
+    vec total
+
+
+cdef struct Block:
+    vec time
+    vec until
+    vec weight
+    vec term
+    # Only with covariates:
+    vec log_life
+    vec by_log_time  # the derivative as all the row's times grow by one factor
+
+
+cdef inline Partials* tape_of(const Tally* tally, int index) noexcept nogil:
+    return &tally.tapes[index * tally.group.code.n_steps] if tally.tapes else NULL
+
+
+cdef inline void credit(
+    Tally* tally, Block* b, vec x, const Pass* walk, int tape, vec by_level, vec by_rate
+) noexcept nogil:
+    cdef vec by_time
+    differentiate(
+        tally.group.code, walk, tape_of(tally, tape), by_level * b.weight, by_rate * b.weight,
+        tally.gradient, &by_time if tally.n_coefficients else NULL,
+    )
+    if tally.n_coefficients:
+        b.by_log_time += x * by_time
+
+
+cdef void mend_terms(const Tally* tally, const Pass* walk, vec* term) noexcept nogil:
+    """Outside the support, a term is either certain or impossible."""
+    cdef mask early = le(walk.elapsed, 0.0)
+    cdef mask possible = eq(walk.elapsed, ceiling_of(tally.group.code, tally.arguments))
+    if tally.group.kind == AT_TAIL:
+        possible = early if tally.group.increasing else negation(early)
+    keep(term, where(both(walk.outside, negation(possible)), -HUGE_VAL, term[0]))
+
+
+cdef inline void point_terms(Tally* tally, Block* blocks, int count) noexcept nogil:
+    cdef Kind kind = tally.group.kind
+    cdef Pass[TERM_BATCH] walks
+    cdef Pass* walk
+    cdef Block* b
+    cdef vec z
+    cdef int k
+    for k in range(count):
+        enter(tally.group.code, tally.arguments, blocks[k].time, &walks[k])
+    walk_forward(tally.group.code, tally.arguments, walks, count, kind != AT_TAIL, tally.tapes)
+    for k in range(count):
+        walk, b = &walks[k], &blocks[k]
+        z = choose(kind == AT_RATE, 0.0, narrow(&walk.point.z))
+        z = choose(kind == AT_TAIL, where(walk.outside, 0.0, z), z)
+        keep(&b.term, choose(
+            kind == AT_TAIL, -z, (log_normal(rate_factor(walk)) + rate_power(walk)) - z
+        ))
+        if some(walk.outside):
+            mend_terms(tally, walk, &b.term)
+        if tally.tapes:
+            credit(tally, b, b.time, walk, k, -z, splat(0.0 if kind == AT_TAIL else 1.0))
+
+
+cdef void visit_pair(Tally* tally, const vec* x, Pass* walks, int tape) noexcept nogil:
+    cdef int i
+    for i in range(2):
+        enter(tally.group.code, tally.arguments, x[i], &walks[i])
+    walk_forward(tally.group.code, tally.arguments, walks, 2, True, tape_of(tally, tape))
+
+
+cdef void span_terms(Tally* tally, Block* b) noexcept nogil:
+    """Both kinds of span need H(until) - H(t). Where that difference would cancel, the hazard
+    is integrated instead, by two-point Gauss-Legendre.
+    """
+    cdef Pass[4] walks
+    cdef vec[4] x
+    cdef int i
+    x[0] = b.time
+    x[1] = b.until
+    visit_pair(tally, x, walks, 0)
+    cdef mask unborn = le(walks[1].elapsed, 0.0)
+    cdef mask ended = both(walks[1].outside, negation(unborn))
+    cdef mask began = negation(walks[0].outside)
+    cdef vec log_share = where(began, log_ratio(&walks[0].point.z, &walks[1].point.z), -HUGE_VAL)
+    cdef vec fraction = vmax(-vexpm1(vmin(log_share, 0.0)), 0.0)
+
+    cdef mask close = both(lt(fraction, 1e-3), negation(walks[1].outside))
+    cdef vec width = b.until - b.time
+    cdef vec[2] nodes
+    cdef vec rounding
+    cdef bint integrated = some(close)
+    if integrated:
+        for i in range(2):
+            x[2 + i] = b.time + width * (0.7886751345948129 if i else 0.2113248654051871)
+        visit_pair(tally, &x[2], &walks[2], 2)
+        for i in range(2):
+            nodes[i] = 0.5 * width * scaled_exp(
+                rate_factor(&walks[2 + i]) / walks[1].point.z.factor,
+                rate_power(&walks[2 + i]) - walks[1].point.z.power,
+            )
+        # If the two disagree by more than the difference can have lost, the integral is wrong.
+        rounding = 1.0 + vabs(wide_log(&walks[1].point.z))
+        rounding += narrow(&walks[1].point.slope) * b.until / walks[1].elapsed
+        close = both(close, lt(vabs(nodes[0] + nodes[1] - fraction), 1e-14 * rounding))
+        fraction = where(close, nodes[0] + nodes[1], fraction)
+
+    cdef Wide gain = walks[1].point.z
+    rescale(&gain, fraction)
+    cdef vec z = narrow(&gain)
+    cdef vec by_gain, rest, tail
+    if tally.group.kind == SURVIVED_SPAN:
+        b.term = where(unborn, 0.0, where(ended, -HUGE_VAL, -z))
+        by_gain = -z
+    else:
+        z = vmin(vmax(z, TINY), 708.0)
+        rest = -expm1_and_exp(-z, &tail)
+        b.term = where(le(z, TINY), wide_log(&gain), log_pair(rest, -tail))
+        b.term = where(unborn, -HUGE_VAL, where(ended, 0.0, b.term))
+        by_gain = z * tail / rest
+    if not tally.tapes:
+        return
+
+    cdef mask counted = both(negation(walks[1].outside), gt(fraction, 0.0))
+    by_gain = where(counted, by_gain / fraction, 0.0)
+    cdef vec by_end = where(close, 0.0, by_gain)
+    cdef vec by_start = where(counted, -by_end * vexp(log_share), 0.0)
+    credit(tally, b, x[0], &walks[0], 0, by_start, splat(0.0))
+    credit(tally, b, x[1], &walks[1], 1, by_end, splat(0.0))
+    for i in range(2 if integrated else 0):
+        by_end = where(close, by_gain * nodes[i], 0.0)
+        credit(tally, b, x[2 + i], &walks[2 + i], 2 + i, splat(0.0), by_end)
+        if tally.n_coefficients:
+            b.by_log_time += by_end * b.weight
