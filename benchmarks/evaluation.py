@@ -1,5 +1,6 @@
 """The speed and memory of the distribution functions: python -m benchmarks.evaluation."""
 
+import math
 import time
 from functools import partial
 
@@ -9,7 +10,13 @@ from scipy import stats
 import lifedist as ld
 from benchmarks.formulas import FORMULAS
 from benchmarks.harness import check_same, fastest, heading, peak_bytes, report
+from lifedist import _kernel
 from lifedist._api.distribution import Distribution
+from lifedist._models.law import make_law
+from lifedist._models.program import compiled, program
+from lifedist._models.spec import parse
+from lifedist._models.steps import Reading
+from lifedist._typing import Floats
 
 POINTS = 2**20
 OURS = ld.model("exponentiated_weibull")(alpha=2.5, shape=1.7, scale=3.0)
@@ -51,6 +58,37 @@ def beside_numpy() -> None:
         report(f"{name}, beside NumPy in place", ours, in_place, at_least=1.3)
 
 
+def beside_vector_math() -> None:
+    heading("The same, in cache, beside its exp and log calls alone")
+    points = 2**13
+    out = np.empty(points)
+    for name, formula in FORMULAS.items():
+        d = ld.model(name)(**formula.params)
+        x = d.rvs(points, rng=1)
+        calls = (partial(_kernel.vector_math, f, x, out) for f in ("vexp", "log_normal"))
+        ours, exp, log = per_point(fastest(partial(d.logpdf, x), *calls, loops=50), points)
+        work = f"{name}: {formula.exps} exp and {formula.logs} log"
+        report(work, ours, formula.exps * exp + formula.logs * log, within=1.5)
+
+
+def gradient_cost() -> None:
+    heading("Log-likelihood of 100 points for 1000 rows, ns per point", "gradient", "alone")
+    for name, formula in FORMULAS.items():
+        law = make_law(parse(name), formula.params)
+        x = law("ppf", np.random.default_rng(1).random(100))
+        reading = compiled(law.chain).nearest
+        terms = ("density", program(law.chain, reading), reading is Reading.HAZARD, x)
+        kernel = _kernel.Likelihood(
+            [(*terms, None, None, None, np.array([0, x.size]))], len(law.values), 0, 1
+        )
+        rows, out = np.tile(law.values, (1000, 1)), np.empty(1000)
+        calls = [partial(kernel.evaluate, rows, 0, None, out, g) for g in (rows.copy(), None)]
+        for call in calls:
+            call()
+            check_same(name, out, formula.plain(x, **formula.params).sum())
+        report(name, *per_point(fastest(*calls, loops=3), 1000 * x.size), within=2)
+
+
 def scalar_calls() -> None:
     heading("One scalar call, microseconds", theirs="SciPy")
     for name in ("logpdf", "cdf", "ppf"):
@@ -72,11 +110,13 @@ def two_threads() -> None:
     report("exponentiated Weibull logpdf", *per_point(seconds, x.size), at_least=1.7)
 
 
-def half_in_the_tails(d: Distribution) -> np.ndarray:
+def half_in_the_tails(d: Distribution) -> Floats:
     """Ordinary points, shuffled with as many at which F or S underflows."""
     rng = np.random.default_rng(4)
     log_p = -rng.uniform(750, 1000, POINTS // 4)
-    return rng.permutation(np.r_[d.rvs(POINTS // 2, rng=rng), d.ilogcdf(log_p), d.ilogsf(log_p)])
+    far = np.r_[d.ilogcdf(log_p), d.ilogsf(log_p)]
+    far = far[(far > d.support()[0]) & (far < np.inf)]
+    return rng.permutation(np.r_[d.rvs(POINTS // 2, rng=rng), np.resize(far, POINTS // 2)])
 
 
 def tails() -> None:
@@ -84,7 +124,7 @@ def tails() -> None:
     models = {name: ld.model(name)(**formula.params) for name, formula in FORMULAS.items()}
     for name, d in {"exponentiated_weibull": OURS, **models}.items():
         calls = (partial(d.logpdf, x) for x in (half_in_the_tails(d), d.rvs(POINTS, rng=1)))
-        report(name, *per_point(fastest(*calls)))
+        report(name, *per_point(fastest(*calls)), within=math.inf)
 
 
 def memory() -> None:
@@ -93,6 +133,7 @@ def memory() -> None:
     for work, given in (
         ("logpdf", x),
         ("logpdf of a transposed matrix", x.reshape(1024, -1).T),
+        ("logpdf of integers", np.ceil(x).astype(np.int64)),
     ):
         report(work, peak_bytes(partial(OURS.logpdf, given)) / 1e6, given.nbytes / 1e6, within=2)
     report("rvs", peak_bytes(partial(OURS.rvs, POINTS, rng=1)) / 1e6, x.nbytes / 1e6, within=2)
@@ -101,8 +142,14 @@ def memory() -> None:
 def main() -> None:
     ld.set_threads(1)
     ld.show_config()
-    for part in (beside_scipy, beside_numpy, scalar_calls, tails, memory, two_threads):
-        part()
+    beside_scipy()
+    beside_numpy()
+    beside_vector_math()
+    scalar_calls()
+    gradient_cost()
+    tails()
+    memory()
+    two_threads()
     ld.set_threads(None)
 
 

@@ -1,5 +1,6 @@
 """Timing side by side, and a check that both sides computed the same thing."""
 
+import math
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -50,7 +51,7 @@ def peak_bytes(call: Call) -> int:
 
 
 def heading(title: str, ours: str = "lifedist", theirs: str = "beside") -> None:
-    print(f"\n{title:54}{ours:>10}{theirs:>10}{'ratio':>8}  target")
+    print(f"\n{title:58}{ours:>10}{theirs:>10}{'ratio':>8}  target")
 
 
 def report(
@@ -61,11 +62,11 @@ def report(
     at_least: float | None = None,
     within: float | None = None,
 ) -> None:
-    """One row. Its ratio is a speed-up, or a cost if the target is `within`."""
+    """One row. Its ratio is a speed-up, or a cost if given `within` (inf for no target)."""
     ratio = theirs / ours if within is None else ours / theirs
     target = ""
-    if within is not None:
+    if within is not None and within < math.inf:
         target = f"within {within:g}: {'met' if ratio <= within else 'MISSED'}"
     elif at_least is not None:
         target = f"at least {at_least:g}: {'met' if ratio >= at_least else 'MISSED'}"
-    print(f"{work:54}{ours:10.2f}{theirs:10.2f}{ratio:8.2f}  {target}".rstrip(), flush=True)
+    print(f"{work:58}{ours:10.2f}{theirs:10.2f}{ratio:8.2f}  {target}".rstrip(), flush=True)

@@ -124,11 +124,9 @@ cdef void bind(const Code* code, Rows rows, uint64_t logged, Argument* arguments
         elif not (logged >> source) & 1:
             set_argument(&arguments[j], spread_value(rows, source))
         else:
-            for i in range(REGISTERS):
-                numbers[i] = numbers[i - 1] if i >= rows.count else scalar_exp(
-                    min(max(value_for(rows, i, source), -700.0), 700.0)
-                )
-            set_argument(&arguments[j], spread(numbers))
+            for i in range(rows.count):
+                numbers[i] = scalar_exp(min(max(value_for(rows, i, source), -700.0), 700.0))
+            set_argument(&arguments[j], spread_value(Rows(&numbers[0], 1, rows.count), 0))
             far = negation(lt(vabs(spread_value(rows, source)), 700.0))
             if some(far):
                 arguments[j].wide = wide_where(

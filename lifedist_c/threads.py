@@ -41,11 +41,19 @@ def run_pieces(work: Callable[[int], None], pieces: int) -> None:
             errors.append(error)
 
     helpers = [threading.Thread(target=run_share, args=(share,)) for share in range(1, threads)]
-    for helper in helpers:
-        helper.start()
-    if pieces:
-        run_share(0)
-    for helper in helpers:
-        helper.join()
+    unclaimed = [0] if pieces else []
+    try:
+        for share, helper in enumerate(helpers, start=1):
+            try:
+                helper.start()
+            except RuntimeError:  # A limit on threads, or the interpreter is shutting down.
+                unclaimed.append(share)
+        for share in unclaimed:
+            run_share(share)
+        for helper in helpers:
+            if helper.is_alive():
+                helper.join()
+    except BaseException as error:
+        errors.append(error)
     if errors:
         raise errors[0]

@@ -103,3 +103,32 @@ cdef inline void write_block(double* start, Py_ssize_t count, vec block) noexcep
     store(lanes, block)
     for i in range(count):
         start[i] = lanes[i]
+
+
+def vector_math(str name, const double[::1] x, double[::1] out):
+    """One function of vector_math.h by itself, so that it can be tested and timed."""
+    cdef int which = (
+        "vexp", "vexpm1", "vlog", "log_normal", "vlog1p", "log1p_gap", "mills_ratio"
+    ).index(name)
+    cdef Py_ssize_t start = 0, n = x.shape[0]
+    cdef vec v, result
+    if out.shape[0] != n:
+        raise ValueError("x and out differ in length")
+    while start < n:
+        v = read_block(&x[start], n - start)
+        if which == 0:
+            keep(&result, vexp(v))
+        elif which == 1:
+            keep(&result, vexpm1(v))
+        elif which == 2:
+            keep(&result, vlog(v))
+        elif which == 3:
+            keep(&result, log_normal(v))
+        elif which == 4:
+            keep(&result, vlog1p(v))
+        elif which == 5:
+            keep(&result, log1p_gap(v))
+        else:
+            keep(&result, mills_ratio(v))
+        write_block(&out[start], n - start, result)
+        start += LANES

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from lifedist import _kernel
 from lifedist._errors import ParameterError
-from lifedist._models.evaluate import kernel_function, support
+from lifedist._models.evaluate import evaluate, kernel_function, support
 from lifedist._models.law import Law, as_floats, check_broadcast
 from lifedist._typing import Floats
 
@@ -37,7 +37,7 @@ class DistributionFunctions:
         self._law = law
         self._scalar_functions = {}
 
-    def _evaluate(self, name: str, x: Any) -> Numbers:
+    def _evaluate(self, name: str, x: Any, overwrite: bool = False) -> Numbers:
         law = self._law
         if isinstance(x, (float, int)) and not law.shape:
             function = self._scalar_functions.get(name)
@@ -48,7 +48,8 @@ class DistributionFunctions:
         if law.shape:
             params = dict(zip(law.chain.names, law.params, strict=True))
             check_broadcast(law.chain, {"the argument": points, **params})
-        result = law(name, points)
+        converted = isinstance(x, np.ndarray) and not np.may_share_memory(x, points)
+        result = evaluate(law.chain, name, points, law.values, overwrite=overwrite or converted)
         return result if result.ndim else float(result)
 
     def pdf(self, x: ArrayLike) -> Numbers:
@@ -125,7 +126,7 @@ class DistributionFunctions:
                 f"size is {size!r}; it must be a whole number from 0 up, or a tuple of them, to "
                 f"which the parameters' shape {self._law.shape} broadcasts."
             )
-        return self._evaluate("ppf", uniform)
+        return self._evaluate("ppf", uniform, overwrite=True)
 
     def support(self) -> tuple[Numbers, Numbers]:
         """The least and the greatest possible lifetime."""

@@ -1,6 +1,7 @@
 """The distribution functions of a chain, on arrays of any shape."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, cast
 
@@ -56,29 +57,36 @@ def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.
 
 
 def evaluate(
-    chain: Chain, name: str, x: Floats, values: tuple[Any, ...], *, log_time: bool = False
+    chain: Chain,
+    name: str,
+    x: Floats,
+    values: tuple[Any, ...],
+    *,
+    log_time: bool = False,
+    overwrite: bool = False,
 ) -> Floats:
     """The function `name` at x, broadcast against `values` (see `values_of`).
 
     With `log_time`, times in and out are log(x - shift), and densities are of that logarithm.
+    With `overwrite`, the result may take the place of x.
     """
     function = kernel_function(chain, name, log_time)
     shape = x.shape
     if not all(isinstance(value, float) for value in values):
         shape = np.broadcast_shapes(shape, *map(np.shape, values))
-        values = tuple(v.item() if np.size(v) == 1 and np.ndim(v) else v for v in values)
-        values = tuple(_flat(v, shape) if np.ndim(v) else float(v) for v in values)
-    points = _flat(x, shape)
-    out = np.empty(shape)
+        values = tuple(map(_float_if_single, values))
+    out = x if overwrite and x.shape == shape and x.flags.carray else np.empty(shape)
     flat_out = out.reshape(-1)
     if out.size <= _PIECE:
-        function.array(points, values, flat_out)
+        flat_values = tuple(v if isinstance(v, float) else _flat(v, shape) for v in values)
+        function.array(_flat(x, shape), flat_values, flat_out)
         return out
 
     def work(piece: int) -> None:
-        part = slice(piece * _PIECE, (piece + 1) * _PIECE)
-        own = tuple(v if isinstance(v, float) else v[part] for v in values)
-        function.array(points[part], own, flat_out[part])
+        start = piece * _PIECE
+        for points, *own in _runs((x, *values), shape, start, min(start + _PIECE, out.size)):
+            function.array(points, tuple(own), flat_out[start : start + len(points)])
+            start += len(points)
 
     threads.run_pieces(work, math.ceil(out.size / _PIECE))
     return out
@@ -114,6 +122,29 @@ def lambert_w(x: Floats, branch: int = 0) -> Floats:
     out = np.empty(x.shape)
     _kernel.lambert_w(np.ravel(x), {0: False, -1: True}[branch], out.reshape(-1))
     return out
+
+
+def _float_if_single(value: Any) -> Any:
+    return np.asarray(value, dtype=np.float64).item() if np.size(value) == 1 else value
+
+
+def _runs(
+    operands: tuple[Any, ...], shape: tuple[int, ...], start: int, stop: int
+) -> Iterator[list[Any]]:
+    """Elements `start` to `stop` of the broadcast arrays, a short run at a time, so that none is
+    ever copied whole. Floats stay as they are.
+    """
+    arrays = [np.broadcast_to(a, shape) for a in operands if not isinstance(a, float)]
+    iterator = np.nditer(
+        arrays,
+        ["ranged", "buffered", "grow_inner", "delay_bufalloc", "external_loop"],
+        [["readonly", "aligned"]] * len(arrays),
+        order="C",
+    )
+    iterator.iterrange = (start, stop)
+    for run in iterator:
+        columns = iter(run if len(arrays) > 1 else [run])
+        yield [a if isinstance(a, float) else next(columns) for a in operands]
 
 
 def _flat(array: Floats, shape: tuple[int, ...]) -> Floats:

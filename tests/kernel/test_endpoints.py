@@ -1,0 +1,64 @@
+"""Densities and hazards at the ends of the support are their limits, worked out by hand."""
+
+import numpy as np
+import pytest
+
+import lifedist as ld
+
+INF = np.inf
+EW = "exponentiated_weibull"
+
+
+@pytest.mark.parametrize(
+    ("spec", "params", "expected"),
+    [
+        ("exponential", {"rate": 3}, 3),
+        ("weibull", {"shape": 0.999, "scale": 2}, INF),
+        ("weibull", {"shape": 1, "scale": 2}, 0.5),
+        ("weibull", {"shape": 1.001, "scale": 2}, 0),
+        ("weibull3", {"shape": 1, "scale": 4, "loc": 7}, 0.25),
+        (EW, {"alpha": 0.5, "shape": 2, "scale": 4}, 0.25),
+        (EW, {"alpha": 0.4, "shape": 2, "scale": 4}, INF),
+        (EW, {"alpha": 4, "shape": 0.3, "scale": 4}, 0),
+        ("gompertz", {"shape": 2, "rate": 0.3}, 0.3),
+        ("lomax", {"shape": 3, "scale": 2}, 1.5),
+        ("loglogistic", {"shape": 1, "scale": 5}, 0.2),
+        ("lognormal", {"mu": 0, "sigma": 3}, 0),
+        ("frechet", {"shape": 0.5, "scale": 1}, 0),
+        ("few", {"a": 0.5, "b": 3, "c": 1}, 3 * np.exp(-2)),
+        ("kpw", {"k": 3, "lam": 2, "beta": 1}, 3),
+    ],
+)
+def test_at_the_start_the_density_and_the_hazard_have_one_limit(spec, params, expected):
+    d = ld.model(spec)(**params)
+    start = d.support()[0]
+    assert [d.pdf(start), d.hazard(start)] == pytest.approx([expected] * 2, rel=2e-12, abs=0)
+    assert d.pdf([start - 1, start, start + 1])[1] == d.pdf(start)
+
+
+@pytest.mark.parametrize(
+    ("spec", "params", "expected"),
+    [
+        ("exponential", {"rate": 3}, 3),
+        ("weibull", {"shape": 0.999, "scale": 2}, 0),
+        ("weibull", {"shape": 1, "scale": 2}, 0.5),
+        ("weibull", {"shape": 1.001, "scale": 2}, INF),
+        (EW, {"alpha": 7, "shape": 1, "scale": 4}, 0.25),
+        (EW, {"alpha": 7, "shape": 2, "scale": 4}, INF),
+        ("gompertz", {"shape": 2, "rate": 0.3}, INF),
+        ("lomax", {"shape": 3, "scale": 2}, 0),
+        ("lognormal", {"mu": 0, "sigma": 0.1}, 0),
+        ("few", {"a": 0.5, "b": 3, "c": 1}, 3),
+        ("kpw", {"k": 3, "lam": 2, "beta": 1}, 2),
+    ],
+)
+def test_the_hazard_at_infinity(spec, params, expected):
+    d = ld.model(spec)(**params)
+    assert d.hazard(INF) == pytest.approx(expected, rel=2e-12, abs=0)
+    assert d.pdf(INF) == 0
+
+
+def test_at_the_end_of_a_bounded_support():
+    d = ld.model("power_function")(shape=3, scale=2)
+    assert [d.pdf(2), d.reversed_hazard(2)] == pytest.approx([1.5, 1.5], rel=1e-12)
+    assert (d.hazard(2), d.pdf(np.nextafter(2, 3))) == (INF, 0)
