@@ -1,16 +1,30 @@
 """Lifetime data: exact, censored, truncated or grouped."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lifedist._api.columns import column
 from lifedist._errors import DataError
+from lifedist._inference.covariates import Covariate, design
+from lifedist._inference.empirical import empirical_survival
+from lifedist._inference.intervals import deviate
 from lifedist._inference.sample import Sample, make_sample
-from lifedist._models.law import as_floats
 from lifedist._report.summaries import describe_sample
 from lifedist._typing import Floats
+
+
+class EmpiricalSurvival(NamedTuple):
+    """The curve falls to `survival` within (`start`, `time`]: at `time`, if the two are equal."""
+
+    start: Floats
+    time: Floats
+    survival: Floats
+    lower: Floats
+    upper: Floats
 
 
 class Data:
@@ -20,9 +34,12 @@ class Data:
     how many like units each row stands for.
     """
 
-    __slots__ = ("_covariates", "_remarks", "_sample", "_source")
+    __slots__ = ("_covariates", "_regressors", "_remarks", "_sample", "_source")
     _sample: Sample
     _covariates: dict[str, Any]
+    """Columns read from a file, which a fit uses unless it is given others."""
+    _regressors: tuple[Covariate, ...]
+    """Those that make up the sample's design."""
     _source: str | None
     _remarks: tuple[str, ...]
 
@@ -82,10 +99,17 @@ class Data:
             row = int(falls.argmax()) + 1
             raise DataError(
                 f"values[{row}] is {times[row]:.15g}, after {times[row - 1]:.15g}; each record "
-                "must be larger than the one before."
+                "must be larger than the one before. For a whole series use Data.records_of."
             )
         entry = np.concatenate([[0], times[:-1]]) if len(times) > 1 else None
         return cls._of(replace(sample, entry=entry, records=True))
+
+    @classmethod
+    def records_of(cls, series: ArrayLike) -> "Data":
+        """The upper records of a series: its first value, and each that beats all before it."""
+        values = column(series, "series")
+        make_sample(values, values, roles=("series", "series"))
+        return cls.records(np.unique(np.maximum.accumulate(values)))
 
     @classmethod
     def _of(cls, sample: Sample, **origin: Any) -> "Data":
@@ -101,7 +125,15 @@ class Data:
         remarks: tuple[str, ...] = (),
     ) -> None:
         self._sample, self._covariates = sample, covariates or {}
-        self._source, self._remarks = source, remarks
+        self._source, self._remarks, self._regressors = source, remarks, ()
+
+    def _regressed_on(self, covariates: Sequence[Covariate]) -> "Data":
+        if not (covariates or self._regressors):
+            return self
+        sample = replace(self._sample, design=design(covariates) if covariates else None)
+        data = Data._of(sample, source=self._source, remarks=self._remarks)
+        data._regressors = tuple(covariates)
+        return data
 
     @property
     def lower(self) -> Floats:
@@ -139,6 +171,16 @@ class Data:
         """For data from a file: what was decided or skipped in reading it."""
         return self._remarks
 
+    def empirical_survival(self, *, level: float = 0.95) -> EmpiricalSurvival:
+        """Kaplan and Meier's curve with pointwise bounds, or Turnbull's if there are intervals.
+
+        Turnbull's has NaN for bounds. With late entry, survival is counted from the first entry.
+        """
+        deviate(level)
+        curve = empirical_survival(self._sample)
+        steps = (part.copy() for part in (curve.start, curve.time, curve.survival))
+        return EmpiricalSurvival(*steps, *curve.band(level))
+
     def __len__(self) -> int:
         return len(self._sample.lower)
 
@@ -153,19 +195,6 @@ def as_data(data: "Data | ArrayLike") -> Data:
             f"data is the text {data!r}; use ld.read(path) for a file, or ld.datasets.load(name)."
         )
     return data if isinstance(data, Data) else Data(data)
-
-
-def column(given: Any, role: str) -> Floats:
-    """A private one-dimensional copy."""
-    values = np.array(as_floats(given, role, DataError), ndmin=1)
-    if values.ndim == 2 and values.shape[1] == 1:
-        return values.reshape(-1)
-    if values.ndim > 1:
-        raise DataError(
-            f"{role} has the shape {values.shape}; it must be one column. For censored data use "
-            "ld.Data.right_censored(time, event) or ld.Data.intervals(lower, upper)."
-        )
-    return values
 
 
 def _extras(entry: Any, count: Any) -> tuple[Floats | None, Floats | None]:

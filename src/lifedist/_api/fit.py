@@ -1,27 +1,30 @@
 """A fitted model."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.model import Model
-from lifedist._inference.estimate import CRITERIA, Estimate
-from lifedist._inference.fit_tests import ks_distance
+from lifedist._api.saving import encoded
+from lifedist._api.uncertainty import Uncertainty
+from lifedist._inference.estimate import CRITERIA
+from lifedist._inference.fit_tests import ks_distance, residuals
+from lifedist._io.atomic import PathLike, write_atomically
 from lifedist._report.summaries import fit_table
 from lifedist._report.table import Table, as_html, as_text, strict_json
 from lifedist._typing import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SCHEMA = 1
 """The version of `to_dict`'s layout. Keys may be added without changing it."""
 
 
-class Fit:
+class Fit(Uncertainty):
     """The result of `ld.fit`. Look at `status` and `notes` before the parameters."""
 
-    __slots__ = ("_data", "_estimate")
-
-    def __init__(self, estimate: Estimate, data: Data) -> None:
-        self._estimate, self._data = estimate, data
+    __slots__ = ()
 
     @property
     def model(self) -> Model:
@@ -66,7 +69,7 @@ class Fit:
 
     @property
     def cov(self) -> Floats:
-        """The covariance matrix of `params` and then `coef`, from the observed information."""
+        """The covariance matrix of `params` and then `coef`."""
         return self._estimate.cov.copy()
 
     @property
@@ -167,8 +170,18 @@ class Fit:
             }
         )
 
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of the standard panels, which set the fit beside the data."""
+        from lifedist.plots import overview
+
+        return overview(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit and its data as JSON, for `ld.load_fit`. The file is whole or untouched."""
+        write_atomically(path, encoded(self._estimate, self._data))
+
     def _ks(self) -> float:
-        return ks_distance(self._estimate.law, self._data._sample)
+        return ks_distance(self._estimate.law, residuals(self._estimate, self._data._sample))
 
     def _table(self) -> Table:
         return fit_table(self._estimate, self._ks())

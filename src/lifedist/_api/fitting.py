@@ -1,18 +1,23 @@
 """Fit one model."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from numpy.typing import ArrayLike
 
+from lifedist._api.columns import covariate, named_columns
 from lifedist._api.data import Data, as_data
 from lifedist._api.fit import Fit
 from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
-from lifedist._errors import ParameterError
-from lifedist._inference.fitting import Request, fit_one
+from lifedist._api.saving import decoded
+from lifedist._errors import ConvergenceError, DataError, ParameterError
+from lifedist._inference.covariates import check_design, terms
+from lifedist._inference.estimators import check_method, estimate_all
+from lifedist._inference.fitting import Request
 from lifedist._inference.sample import informative
-from lifedist._inference.sufficiency import check_sufficient
-from lifedist._inference.workspace import Workspace
+from lifedist._inference.sufficiency import check_has_failures, check_sufficient
+from lifedist._io.atomic import PathLike
 from lifedist._models.chain import Chain
 from lifedist._models.law import check_names, checked
 from lifedist._models.relatives import with_fixed
@@ -25,20 +30,54 @@ def fit(
     method: str = "mle",
     fixed: Mapping[str, float] | None = None,
     start: Mapping[str, float] | None = None,
+    covariates: Any = None,
 ) -> Fit:
-    """Fit a model by maximum likelihood.
+    """Fit a model by maximum likelihood, or by "mps", "ls", "wls", "cvm" or "ad".
 
     `fixed` holds parameters at given values. No start is needed; one that is given is tried
-    beside the search's own.
+    beside the search's own. `covariates` is a mapping or a data frame of numeric or categorical
+    columns, which stretch or shrink each unit's life. It defaults to those read with the data.
     """
-    chain, data = as_model(model)._chain, as_data(data)
-    if method != "mle":
-        raise ParameterError(f'method is {method!r}; it must be "mle".')
+    chain, data = as_model(model)._chain, with_covariates(as_data(data), covariates)
     held = scalar_parameters(chain, fixed, "fixed")
     starts = [scalar_parameters(chain, start, "start")] if start else []
-    sample = informative(data._sample)
+    sample, coefficients = informative(data._sample), terms(data._regressors)
+    check_method(method, sample)
     check_sufficient(with_fixed(chain, held), sample)
-    return Fit(fit_one(Request(chain, held, starts), Workspace([sample])), data)
+    check_coefficients(chain, coefficients)
+    (result,) = estimate_all(Request(chain, held, starts, coefficients, method), [sample])
+    if isinstance(result, ConvergenceError):
+        raise result
+    return Fit(result, data)
+
+
+def load_fit(path: PathLike) -> Fit:
+    """Read what `Fit.save` wrote. Nothing in the file is run."""
+    return Fit(*decoded(path))
+
+
+def with_covariates(data: Data, given: Any = None) -> Data:
+    """The data with a checked design: of these columns, or else of those that came with them."""
+    if given is None and not data._covariates:
+        return data
+    columns = named_columns(data._covariates if given is None else given, "covariates")
+    data = data._regressed_on([covariate(name, c, len(data)) for name, c in columns.items()])
+    sample = informative(data._sample)
+    if sample.design is not None:
+        if sample.records:
+            raise DataError("record values come from one series, so they cannot have covariates.")
+        check_has_failures(sample)
+        check_design(terms(data._regressors), sample.design)
+    return data
+
+
+def check_coefficients(chain: Chain, coefficients: tuple[str, ...]) -> None:
+    names = (*chain.names, *coefficients)
+    if twice := [name for name in coefficients if names.count(name) > 1]:
+        raise DataError(
+            f'{chain.name}: the covariate "{twice[0]}" has the name of a parameter or of another '
+            "covariate; rename the column."
+        )
 
 
 def scalar_parameters(

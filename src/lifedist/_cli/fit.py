@@ -6,16 +6,26 @@ import typer
 
 from lifedist._cli.options import assignments, with_groups
 from lifedist._cli.output import Output
+from lifedist._cli.questions import Questions
 from lifedist._cli.source import Source
 
 
-@with_groups(source=Source, output=Output)
+@with_groups(questions=Questions, source=Source, output=Output)
 def command(
     *,
     model: Annotated[str, typer.Option(metavar="SPEC", help="A name or a composition.")],
-    method: Annotated[str, typer.Option(metavar="NAME", help="The estimator.")] = "mle",
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="The estimator: mle, mps, ls, wls, cvm or ad.")
+    ] = "mle",
     fix: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter.")
+    ] = None,
+    records: Annotated[
+        bool, typer.Option("--records", help="Fit the upper records of the series in FILE.")
+    ] = False,
+    questions: Questions,
+    save: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Write the fit, for ld.load_fit.")
     ] = None,
     output: Output,
     source: Source,
@@ -26,9 +36,35 @@ def command(
     Examples:
       lifedist fit kevlar --model few
       lifedist fit pumps.csv --model ngew --fix gamma=0 --json
+      lifedist fit fans.csv --model weibull --b-life 1,10 --gof
+      lifedist fit motors.csv --model weibull --covariates temp --b-life 10 --at temp=130
     """
+    from lifedist._api.data import Data
     from lifedist._api.fitting import fit
+    from lifedist._errors import DataError
+    from lifedist._io.atomic import check_destination
 
     fixed = assignments("--fix", fix)
     output.check(source)
-    output.emit(fit(model, source.load(), method=method, fixed=fixed), source)
+    questions.check(source)
+    if save is not None:
+        check_destination(save, never_over=[source.file])
+    data = source.load()
+    if records:
+        if not data._sample.complete or data._sample.count is not None or data._covariates:
+            raise DataError("--records takes a plain series, with no censoring or other columns.")
+        data = Data.records_of(data.lower)
+    result = fit(model, data, method=method, fixed=fixed)
+    tables, fields = questions.answers(result)
+    if save is not None:
+        result.save(save)
+    if output.as_json and fields:
+        import json
+
+        print(json.dumps(result.to_dict() | fields, indent=2, allow_nan=False))
+        return
+    output.emit(result, source)
+    for table in tables:
+        from lifedist._report.table import as_text
+
+        print(f"\n{as_text(table)}")

@@ -37,15 +37,18 @@ def domains(estimate: Estimate) -> dict[str, Domain]:
     return own | dict.fromkeys(estimate.coef, Domain.REAL)
 
 
-@np.errstate(all="ignore")
 def wald_intervals(estimate: Estimate, level: float = 0.95) -> dict[str, tuple[float, float]]:
     """For every parameter and coefficient. NaN where the standard error is."""
     return _by_name(estimate, wald_parameter_bounds(estimate, deviate(level)))
 
 
 @np.errstate(all="ignore")
-def wald_parameter_bounds(estimate: Estimate, root: float) -> Floats:
-    """Symmetric on a scale where the parameter has no bounds; a threshold is cut off at 0."""
+def wald_parameter_bounds(estimate: Estimate, root: float, sample: Sample | None = None) -> Floats:
+    """Symmetric on a scale where the parameter has no bounds.
+
+
+    A threshold's is on its own scale, cut off at 0 and, given the sample, at the first failure.
+    """
     rows = []
     for (name, domain), se in zip(domains(estimate).items(), estimate.se, strict=True):
         value, reach = estimate.values[name], np.array([-root, root]) * se
@@ -56,7 +59,9 @@ def wald_parameter_bounds(estimate: Estimate, root: float) -> Floats:
         elif domain is Domain.WITHIN_ONE:
             rows.append(np.tanh(np.arctanh(value) + reach / (1 - value**2)))
         else:
-            rows.append(np.maximum(value + reach, domain.low))
+            capped = domain is Domain.THRESHOLD and sample is not None and sample.design is None
+            most = sample.upper.min() if sample and capped else np.inf
+            rows.append(np.clip(value + reach, domain.low, most))
     return np.array(rows)
 
 

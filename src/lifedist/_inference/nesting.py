@@ -9,8 +9,10 @@ from lifedist._inference.fitting import Request, fit_all
 from lifedist._inference.sample import Sample
 from lifedist._inference.workspace import Workspace
 from lifedist._models.chain import Chain
+from lifedist._models.law import make_law
 from lifedist._models.parameters import Domain
 from lifedist._models.relatives import identity, limits, sub_models
+from lifedist._models.spec import parse
 
 _UNITS = 1e5
 _SAME = 1e-9
@@ -44,7 +46,9 @@ def nesting(smaller: Estimate, larger: Estimate) -> Nesting:
     divergence = np.nansum(shares * np.log(shares)) - best_loglik(copy) / _UNITS
     if divergence > _SAME and not _related(smaller.free_chain, larger.free_chain):
         return Nesting(False)
-    lost = [name for group in copy.unidentified if group not in larger.unidentified for name in group]
+    lost = [
+        name for group in copy.unidentified if group not in larger.unidentified for name in group
+    ]
     edges = tuple(dict.fromkeys([*copy.runaway, *lost]))
     domains = {parameter.name: parameter.domain for parameter in larger.chain.parameters}
     plain = bool(copy.runaway) and all(domains[name] is not Domain.THRESHOLD for name in edges)
@@ -56,6 +60,14 @@ def _related(smaller: Chain, larger: Chain, depth: int = 4) -> bool:
         return True
     inside = (*sub_models(larger), *limits(larger)) if depth else ()
     return any(_related(smaller, relative.chain, depth - 1) for relative in inside)
+
+
+def deviance(smaller: Estimate, larger: Estimate) -> float:
+    return max(2 * (best_loglik(larger) - best_loglik(smaller)), 0.0)
+
+
+def chi_square_sf(statistic: float, df: int) -> float:
+    return float(make_law(parse("gamma"), {"shape": df / 2, "rate": 0.5})("sf", statistic))
 
 
 def best_loglik(estimate: Estimate) -> float:

@@ -3,6 +3,7 @@
 import math
 
 from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimators import METHODS
 from lifedist._inference.sample import Sample
 from lifedist._report.table import Column, Table
 
@@ -38,9 +39,16 @@ def fit_table(estimate: Estimate, ks: float) -> Table:
         "KS distance": ks,
     }
     scores = ", ".join(f"{name} {v:.4f}" for name, v in figures.items() if not math.isnan(v))
+    by = "" if estimate.method == "mle" else f" by {METHODS[estimate.method]}"
+    notes = estimate.notes
+    if estimate.coef:
+        notes += (
+            "The parameters are those at covariates of 0. One more unit of a covariate, or being "
+            "in the category named, multiplies the life by exp(its estimate).",
+        )
     return Table(
         (Column("parameter"), Column("estimate", ".6g"), Column("std. error", ".3g")),
         tuple(rows),
-        title=f"{estimate.chain.name} on {estimate.n} units: {estimate.status}; {scores}",
-        notes=estimate.notes,
+        title=f"{estimate.chain.name} on {estimate.n} units{by}: {estimate.status}; {scores}",
+        notes=notes,
     )

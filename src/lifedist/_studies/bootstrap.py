@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from statistics import NormalDist
 from typing import Any
@@ -13,6 +14,8 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.estimators import criterion_for
 from lifedist._inference.fit_tests import Statistics, residuals, statistics
 from lifedist._inference.fitting import Request, fit_all
+from lifedist._inference.intervals import domains
+from lifedist._inference.nesting import deviance
 from lifedist._inference.replicates import Replicator
 from lifedist._inference.sample import Sample
 from lifedist._inference.sufficiency import check_sufficient
@@ -91,13 +94,33 @@ def _suffices(like: Estimate, sample: Sample) -> bool:
 
 
 def refitted_values(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
-    return [refit and list(refit.values.values()) for refit in refits(like, samples)]
+    """The parameters and coefficients, and then the same with each runaway at its destination."""
+    return [
+        refit and [*refit.values.values(), *{**refit.values, **refit.runaway}.values()]
+        for refit in refits(like, samples)
+    ]
 
 
 def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
     return [
         refit and statistics(refit.law, residuals(refit, sample))
         for refit, sample in zip(refits(like, samples), samples, strict=True)
+    ]
+
+
+def refitted_deviance(
+    smaller: Estimate, larger: Estimate, samples: Sequence[Sample]
+) -> list[Sequence[float] | None]:
+    """The samples have the larger fit's covariates."""
+    shared = [list(larger.coef).index(name) for name in smaller.coef]
+    reduced = [
+        replace(s, design=s.design[shared] if shared and s.design is not None else None)
+        for s in samples
+    ]
+    # An unbounded likelihood beats the observed statistic, whatever that is.
+    return [
+        small and large and [np.inf if large.status == "unbounded" else deviance(small, large)]
+        for small, large in zip(refits(smaller, reduced), refits(larger, samples), strict=True)
     ]
 
 
@@ -119,16 +142,30 @@ def fit_test_p_values(
     return Statistics(*map(p_value, observed, rows.T)), len(rows)
 
 
-def percentile_bounds(fitted: Floats, replicated: Floats, root: float, *, regular: bool) -> Floats:
+def percentile_bounds(fitted: Floats, replicated: Floats, root: float) -> Floats:
     """Efron's bias-corrected percentiles of each column, as (items, 2).
 
-    The correction assumes an estimate inside its range, so other fits get plain percentiles.
+    Where `fitted` is NaN they are plain percentiles.
     """
     normal, count = NormalDist(), len(replicated)
     bounds = []
     for value, column in zip(fitted, replicated.T, strict=True):
-        below = (np.count_nonzero(column < value) + np.count_nonzero(column <= value)) / 2
-        bias = normal.inv_cdf((float(below) + 0.5) / (count + 1)) if regular else 0.0
+        below = (count + np.count_nonzero(column < value) - np.count_nonzero(column > value)) / 2
+        bias = normal.inv_cdf((float(below) + 0.5) / (count + 1))
         ranks = [(count + 1) * normal.cdf(2 * bias + z) for z in (-root, root)]
         bounds.append(np.sort(column)[np.clip(np.round(ranks).astype(np.intp), 1, count) - 1])
-    return np.array(bounds).reshape(-1, 2)
+    return np.array(bounds)
+
+
+def parameter_bounds(estimate: Estimate, replicated: Floats, root: float) -> Floats:
+    """A refit leaves a lost parameter wherever its search stopped, which is no bound."""
+    fitted = np.array(list(estimate.values.values()))
+    # The correction assumes an estimate inside its range.
+    bounds = percentile_bounds(np.where(np.isnan(estimate.se), np.nan, fitted), replicated, root)
+    lost = set().union(*estimate.unidentified)
+    for row, (name, domain) in zip(bounds, domains(estimate).items(), strict=True):
+        if name in lost:
+            row[:] = domain.low, domain.high
+        elif name in estimate.runaway:
+            row[:] = min(row[0], estimate.runaway[name]), max(row[1], estimate.runaway[name])
+    return bounds

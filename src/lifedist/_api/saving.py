@@ -1,0 +1,192 @@
+"""A fit as a file: versioned JSON that holds the estimates, the verdict and the data."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lifedist._api.data import Data
+from lifedist._errors import DataError, LifedistError, SpecError
+from lifedist._inference.covariates import Covariate, terms
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimators import criterion_for
+from lifedist._inference.functionals import kernel_rows
+from lifedist._inference.likelihood import log_likelihood
+from lifedist._inference.sample import informative, make_sample
+from lifedist._io.atomic import PathLike
+from lifedist._models.law import make_law
+from lifedist._models.spec import parse
+from lifedist._typing import Floats
+
+FORMAT, VERSION = "lifedist-fit", 1
+
+
+def encoded(estimate: Estimate, data: Data) -> str:
+    sample = data._sample
+    content = {
+        "fit": _estimate_fields(estimate),
+        "data": {
+            **{
+                part: _stored(getattr(sample, part))
+                for part in ("lower", "upper", "entry", "count")
+            },
+            "records": sample.records,
+            "covariates": [
+                {"name": c.name, "values": c.values.tolist(), "categories": c.categories}
+                for c in data._regressors
+            ],
+        },
+    }
+    whole = {"format": FORMAT, "version": VERSION, "sha256": _digest(content), **content}
+    lines = (f"{json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in whole.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _estimate_fields(estimate: Estimate) -> dict[str, Any]:
+    return {
+        "model": estimate.chain.name,
+        "method": estimate.method,
+        "params": _stored(estimate.params),
+        "fixed": list(estimate.fixed),
+        "coef": _stored(estimate.coef),
+        "se": _stored(estimate.se),
+        "cov": _stored(estimate.cov),
+        "loglik": _stored(estimate.loglik),
+        "df": estimate.df,
+        "status": estimate.status,
+        "runaway": _stored(estimate.runaway),
+        "unidentified": estimate.unidentified,
+        "limit": estimate.limit and _estimate_fields(estimate.limit),
+        "notes": estimate.notes,
+    }
+
+
+def _stored(value: Any) -> Any:
+    """With "inf", "-inf" and "nan" as text, since JSON has no such numbers."""
+    if isinstance(value, np.ndarray):
+        return value.tolist() if np.isfinite(value).all() else _stored(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _stored(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_stored(item) for item in value]
+    return value if value is None or math.isfinite(value) else repr(float(value))
+
+
+def _digest(content: Mapping[str, Any]) -> str:
+    text = json.dumps([content["fit"], content["data"]], separators=(",", ":"), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def decoded(path: PathLike) -> tuple[Estimate, Data]:
+    content = _content(path)
+    try:
+        if content["sha256"] != _digest(content):
+            raise ValueError("its checksum does not match, so it was changed after it was saved")
+        data = _data(content["data"])
+        return _estimate(content["fit"], data), data
+    except SpecError as error:
+        raise SpecError(f"{path}: {error}") from None
+    except (LifedistError, LookupError, TypeError, ValueError, AttributeError) as error:
+        cause = f"the field {error} is missing" if isinstance(error, KeyError) else str(error)
+        raise DataError(f"{path} is damaged: {cause.rstrip('.')}. Fit and save again.") from None
+
+
+def _content(path: PathLike) -> dict[str, Any]:
+    try:
+        raw = Path(path).expanduser().read_bytes()
+    except (OSError, TypeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "it is not a path"
+        raise DataError(f"cannot read {path}: {cause}.") from None
+    try:
+        content = json.loads(raw)
+    except (ValueError, RecursionError):
+        if FORMAT.encode() in raw[:100]:
+            raise DataError(f"{path} is damaged: it is cut short or not valid JSON.") from None
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise DataError(
+            f"{path} is not a saved fit. Those come from Fit.save or `lifedist fit --save`; "
+            "the output of --json and to_dict cannot be loaded."
+        )
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise DataError(f"{path} is damaged: its version is {version!r}.")
+    if version > VERSION:
+        raise DataError(
+            f"{path} was saved by a newer lifedist, in version {version} of the format; this one "
+            f"reads up to version {VERSION}. Upgrade lifedist."
+        )
+    return content
+
+
+def _floats(stored: Any) -> Floats:
+    return np.array(stored, dtype=np.float64)
+
+
+def _data(fields: Mapping[str, Any]) -> Data:
+    entry, count = (None if fields[p] is None else _floats(fields[p]) for p in ("entry", "count"))
+    sample = make_sample(_floats(fields["lower"]), _floats(fields["upper"]), entry, count)
+    covariates = [
+        Covariate(c["name"], _floats(c["values"]))
+        if c["categories"] is None
+        else Covariate(c["name"], np.array(c["values"], dtype=np.str_), tuple(c["categories"]))
+        for c in fields["covariates"]
+    ]
+    return Data._of(replace(sample, records=bool(fields["records"])))._regressed_on(covariates)
+
+
+def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
+    name = fields["model"]
+    try:
+        chain = parse(name)
+    except SpecError:
+        raise SpecError(
+            f'this is a fit of "{name}", which is not known here. A model of your own is not '
+            "stored in the file: define it as before (ld.define_model, define_baseline or "
+            "define_generator), then load."
+        ) from None
+    changed = SpecError(
+        f'"{name}" is not defined here as it was when this fit was saved. Define it as it was '
+        "then, or fit again."
+    )
+    if set(fields["params"]) != set(chain.names):
+        raise changed
+    params = {name: float(fields["params"][name]) for name in chain.names}
+    coef = {name: float(fields["coef"][name]) for name in terms(data._regressors)}
+    make_law(chain, params)
+    criterion_for(fields["method"])
+    size = len(params) + len(coef)
+    estimate = Estimate(
+        chain=chain,
+        method=fields["method"],
+        params=params,
+        fixed={name: params[name] for name in fields["fixed"]},
+        coef=coef,
+        se=_floats(fields["se"]).reshape(size),
+        cov=_floats(fields["cov"]).reshape(size, size),
+        loglik=float(fields["loglik"]),
+        df=int(fields["df"]),
+        n=data.n,
+        n_events=data.n_events,
+        status=str(fields["status"]),
+        runaway={name: float(goal) for name, goal in fields["runaway"].items()},
+        unidentified=tuple(map(tuple, fields["unidentified"])),
+        limit=fields["limit"] and _estimate(fields["limit"], data),
+        notes=tuple(fields["notes"]),
+    )
+    if not _reproduces(estimate, data):
+        raise changed
+    return estimate
+
+
+@np.errstate(all="ignore")
+def _reproduces(estimate: Estimate, data: Data) -> bool:
+    rows = kernel_rows(estimate.chain, np.array([list(estimate.values.values())]))
+    objective = log_likelihood([informative(data._sample)])(estimate.chain)
+    (loglik,) = objective(rows, 0, np.zeros(1, np.intp), False)[0]
+    return math.isclose(loglik, estimate.loglik, rel_tol=1e-6, abs_tol=1e-3)

@@ -1,0 +1,191 @@
+"""The results of tests on fits."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lifedist._errors import DataError, ParameterError
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.fit_tests import Statistics, residuals, statistics
+from lifedist._inference.nesting import chi_square_sf, deviance, nesting
+from lifedist._inference.notes import listed
+from lifedist._inference.replicates import Replicator
+from lifedist._inference.sample import Sample
+from lifedist._report.table import Column, Table, as_html, as_text, strict_json
+from lifedist._studies import bootstrap
+
+_TITLES = ("Kolmogorov-Smirnov", "Cramér-von Mises", "Anderson-Darling", "W*", "A*")
+
+
+@dataclass(frozen=True, repr=False)
+class FitTests:
+    """From `Fit.gof`. A small p-value says that the model does not describe the data."""
+
+    ks: float
+    cvm: float
+    ad: float
+    w_star: float
+    a_star: float
+    ks_p: float
+    cvm_p: float
+    ad_p: float
+    w_star_p: float
+    a_star_p: float
+    replicates: int
+    """How many could be fitted. With 0 the p-values are NaN."""
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as strict JSON data, with None for NaN."""
+        return strict_json(asdict(self))
+
+    def _table(self) -> Table:
+        rows = [
+            (title, getattr(self, name), getattr(self, f"{name}_p"))
+            for title, name in zip(_TITLES, Statistics._fields, strict=True)
+        ]
+        source = f", with p from {self.replicates} bootstrap refits" if self.replicates else ""
+        return Table(
+            (Column("test"), Column("statistic", ".4f"), Column("p", ".3g")),
+            tuple(row for row in rows if not math.isnan(row[1])),
+            title=f"Goodness of fit{source}",
+            notes=self.notes,
+        )
+
+    def __repr__(self) -> str:
+        return as_text(self._table())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._table())
+
+
+def fit_tests(
+    estimate: Estimate, sample: Sample, replicates: int, rng: Any, workers: int | None
+) -> FitTests:
+    observed = statistics(estimate.law, residuals(estimate, sample))
+    notes: list[str] = []
+    if not bootstrap.check_replicates(replicates, 0):
+        notes.append(
+            "p-values need bootstrap replicates, such as 1000: the tables in textbooks do not "
+            "allow for fitted parameters, and pass models that should fail."
+        )
+        return FitTests(*observed, *Statistics(*[math.nan] * 5), 0, tuple(notes))
+    replicator = Replicator(estimate, sample)
+    p, used = bootstrap.fit_test_p_values(replicator, observed, replicates, rng, workers)
+    failures = sample.total(sample.exact)
+    if (distinct := len(np.unique(sample.lower[sample.exact]))) < 0.5 * failures:
+        notes.append(
+            f"The {failures} failures have only {distinct} different times, and ties alone make "
+            "p small. If the times were rounded, give them as intervals."
+        )
+    return FitTests(*observed, *p, used, tuple(notes))
+
+
+@dataclass(frozen=True, repr=False)
+class LikelihoodRatio:
+    """From `Fit.lr_test`. A small `p` says that the larger model is needed."""
+
+    statistic: float
+    df: int
+    p: float
+    reference: str
+    """Where p comes from: "chi-square", "mixture", "bootstrap", or "none" if it is NaN."""
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as strict JSON data, with None for NaN."""
+        return strict_json(asdict(self))
+
+    def _table(self) -> Table:
+        return Table(
+            (Column("statistic", ".4f"), Column("df", "d"), Column("p", ".3g"), Column("from")),
+            ((self.statistic, self.df, self.p, self.reference),),
+            title="Likelihood-ratio test",
+            notes=self.notes,
+        )
+
+    def __repr__(self) -> str:
+        return as_text(self._table())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._table())
+
+
+def likelihood_ratio(
+    smaller: Estimate,
+    small_sample: Sample,
+    larger: Estimate,
+    sample: Sample,
+    replicates: int,
+    rng: Any,
+    workers: int | None,
+) -> LikelihoodRatio:
+    """The two fits may come in either order."""
+    if smaller.df > larger.df:
+        smaller, small_sample, larger, sample = larger, sample, smaller, small_sample
+    bootstrap.check_replicates(replicates, 0)
+    _check_comparable(smaller, small_sample, larger, sample)
+    within = nesting(smaller, larger)
+    small, large = _called(smaller), _called(larger)
+    if not within.nested:
+        raise ParameterError(
+            f"{small} is not a special case of {large}, so a likelihood-ratio test does not "
+            "apply. Compare their AIC instead."
+        )
+    statistic, df = deviance(smaller, larger), larger.df - smaller.df
+    notes = [f"A small p says that {small} is not enough, and {large} is needed."]
+    edge = f"The simpler model lies at an edge of the larger ({listed(within.edges or ['-'])})"
+    if replicates:
+        # As the larger fit with coefficients of 0, so that its covariates stay with each unit.
+        padded = replace(smaller, coef={name: smaller.coef.get(name, 0.0) for name in larger.coef})
+        replicator = Replicator(padded, sample)
+        measure = partial(bootstrap.refitted_deviance, smaller, larger)
+        rows = bootstrap.bootstrap(replicator, measure, replicates, rng, workers)
+        p, reference = bootstrap.p_value(statistic, rows[:, 0]), "bootstrap"
+    elif not within.edges:
+        p, reference = chi_square_sf(statistic, df), "chi-square"
+    elif within.one_plain_edge:
+        p, reference = chi_square_sf(statistic, 1) / 2 if statistic > 1e-6 else 1.0, "mixture"
+        notes.append(f"{edge}, so p is from an even mixture of 0 and chi-square.")
+    else:
+        p, reference = math.nan, "none"
+        notes.append(f"{edge}, where chi-square is wrong. For p, ask for bootstrap replicates.")
+    return LikelihoodRatio(statistic, df, p, reference, tuple(notes))
+
+
+def _called(estimate: Estimate) -> str:
+    extras = [*(f"{name} = {value:g}" for name, value in estimate.fixed.items()), *estimate.coef]
+    return f"{estimate.chain.name} with {listed(extras)}" if extras else estimate.chain.name
+
+
+def _check_comparable(smaller: Estimate, small: Sample, larger: Estimate, large: Sample) -> None:
+    for estimate in smaller, larger:
+        if estimate.method != "mle" or estimate.status == "unbounded":
+            why = "is unbounded" if estimate.method == "mle" else f'is by "{estimate.method}"'
+            raise ParameterError(
+                f"the fit of {_called(estimate)} {why}; the test needs two maxima of a likelihood."
+            )
+    if not all(
+        np.array_equal(getattr(small, part), getattr(large, part))
+        for part in ("lower", "upper", "entry", "weights")
+    ):
+        raise DataError("the two fits are to different data; the test needs the same rows in both.")
+    if smaller.df == larger.df:
+        raise ParameterError(
+            f"{_called(smaller)} and {_called(larger)} both have {larger.df} free parameters, so "
+            "neither is a special case of the other. Compare their AIC instead."
+        )
+    for j, name in enumerate(smaller.coef):
+        assert small.design is not None
+        if (
+            name not in larger.coef
+            or large.design is None
+            or not np.array_equal(small.design[j], large.design[list(larger.coef).index(name)])
+        ):
+            raise ParameterError(
+                f'the simpler fit has the covariate "{name}" and the larger does not, so they are '
+                "not nested. Compare their AIC instead."
+            )

@@ -1,0 +1,246 @@
+"""The intervals and tests of a fit."""
+
+import math
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifedist._api.columns import design_at
+from lifedist._api.data import Data
+from lifedist._api.functions import Numbers
+from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, likelihood_ratio
+from lifedist._errors import ParameterError
+from lifedist._inference import intervals
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimators import DISTANCES
+from lifedist._inference.functionals import Functional, Quantile, Survival, levels_at
+from lifedist._inference.profile import Profile
+from lifedist._inference.replicates import Replicator
+from lifedist._inference.sample import informative
+from lifedist._models.law import as_floats
+from lifedist._studies import bootstrap
+from lifedist._typing import Floats
+
+Seed = int | np.random.Generator | None
+
+
+class Bounds(NamedTuple):
+    """An estimate with its confidence bounds. An open side is 0, 1 or inf."""
+
+    estimate: Numbers
+    lower: Numbers
+    upper: Numbers
+
+
+class _How(NamedTuple):
+    method: str
+    root: float
+    side: str
+    replicates: int
+    rng: Seed
+    workers: int | None
+
+
+class Uncertainty:
+    """The part of `Fit` that says how sure it is."""
+
+    __slots__ = ("_data", "_estimate", "_last_bootstrap", "_profile")
+
+    def __init__(self, estimate: Estimate, data: Data) -> None:
+        self._estimate, self._data = estimate, data
+        self._profile = Profile(estimate, informative(data._sample))
+        self._last_bootstrap: tuple[object, Floats] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._estimate, self._data)
+
+    def confint(
+        self,
+        *,
+        level: float = 0.95,
+        method: str | None = None,
+        side: str = "both",
+        replicates: int = 1000,
+        rng: Seed = None,
+        workers: int | None = None,
+    ) -> dict[str, tuple[float, float]]:
+        """(lower, upper) for each parameter and coefficient.
+
+        `method` is "profile", "wald" or "bootstrap". The default is "profile", or "wald" for a
+        minimum-distance fit. `side` "lower" or "upper" asks for that one bound. A side that the
+        data leave open is the end of the parameter's range, such as 0 or inf. `replicates`, `rng`
+        and `workers` are for the bootstrap.
+        """
+        how, estimate = self._how(level, method, side, replicates, rng, workers), self._estimate
+        if how.method == "profile":
+            bounds = intervals.profile_parameter_bounds(self._profile, how.root)
+        elif how.method == "wald":
+            bounds = intervals.wald_parameter_bounds(estimate, how.root, self._profile.sample)
+        else:
+            bounds = bootstrap.parameter_bounds(estimate, self._replicated(how)[1], how.root)
+        found = {}
+        ranges = intervals.domains(estimate)
+        for (name, domain), (low, high) in zip(ranges.items(), bounds.tolist(), strict=True):
+            free = name not in estimate.fixed
+            found[name] = (
+                domain.low if free and side == "upper" else low,
+                domain.high if free and side == "lower" else high,
+            )
+        return found
+
+    def quantile(
+        self,
+        p: ArrayLike,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: str = "both",
+        method: str | None = None,
+        replicates: int = 1000,
+        rng: Seed = None,
+        workers: int | None = None,
+    ) -> Bounds:
+        """The time by which a share `p` has failed, with bounds: 0.1 gives the B10 life.
+
+        A fit with covariates needs their values `at`, as a mapping or a data frame, which
+        broadcast against `p`. The other options are those of `confint`.
+        """
+        how = self._how(level, method, side, replicates, rng, workers)
+        shares = as_floats(p, "p")
+        if (bad := ~((shares > 0) & (shares < 1))).any():
+            raise ParameterError(
+                f"p is {shares[bad][0]:.15g}; it must be between 0 and 1, as in 0.1 for B10."
+            )
+        return self._predicted(Quantile, shares, at, how, math.inf)
+
+    def survival(
+        self,
+        t: ArrayLike,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: str = "both",
+        method: str | None = None,
+        replicates: int = 1000,
+        rng: Seed = None,
+        workers: int | None = None,
+    ) -> Bounds:
+        """The chance of lasting beyond time `t`, with bounds. The options are as for `quantile`."""
+        how = self._how(level, method, side, replicates, rng, workers)
+        times = as_floats(t, "t")
+        if (bad := ~(times >= 0)).any():
+            raise ParameterError(f"t is {times[bad][0]:.15g}; it must be a time from 0 up.")
+        return self._predicted(Survival, times, at, how, 1.0)
+
+    def gof(self, *, replicates: int = 0, rng: Seed = None, workers: int | None = None) -> FitTests:
+        """Goodness of fit: `ks`, `cvm`, `ad`, `w_star` and `a_star`.
+
+        Their p-values (`ks_p` and so on) need `replicates`, such as 1000. Each replicate is drawn
+        from this fit, censored as the data were, and fitted again.
+        """
+        return fit_tests(self._estimate, self._profile.sample, replicates, rng, workers)
+
+    def lr_test(
+        self,
+        other: "Uncertainty",
+        *,
+        replicates: int = 0,
+        rng: Seed = None,
+        workers: int | None = None,
+    ) -> LikelihoodRatio:
+        """Test the simpler of two nested fits to the same data against the larger.
+
+        A small `p` says that the extra parameters are needed. With `replicates` it comes from a
+        bootstrap, which is the only way for some simpler models at the edge of the larger.
+        """
+        if not isinstance(other, Uncertainty):
+            raise ParameterError(f"other is a {type(other).__name__}; it must be from ld.fit.")
+        pair = [(fit._estimate, fit._profile.sample) for fit in (self, other)]
+        return likelihood_ratio(*pair[0], *pair[1], replicates, rng, workers)
+
+    def _how(
+        self,
+        level: float,
+        method: str | None,
+        side: str,
+        replicates: int,
+        rng: Seed,
+        workers: int | None,
+    ) -> _How:
+        method = self._interval_method(method)
+        root = intervals.deviate(level, side)
+        if method == "bootstrap":
+            # With fewer, the bound would lie beyond the most extreme replicate.
+            least = math.ceil((2 if side == "both" else 1) / (1 - level) - 1e-9) - 1
+            replicates = bootstrap.check_replicates(replicates, least)
+        return _How(method, root, side, replicates, rng, workers)
+
+    def _interval_method(self, method: str | None) -> str:
+        by_distance = self._estimate.method in DISTANCES
+        if method is None:
+            return "wald" if by_distance else "profile"
+        if method not in ("profile", "wald", "bootstrap"):
+            raise ParameterError(f"method is {method!r}; it must be profile, wald or bootstrap.")
+        if method == "profile" and by_distance:
+            raise ParameterError(
+                f'a fit by "{self._estimate.method}" maximises no likelihood, so it has no '
+                'profile. Use "wald" or "bootstrap" intervals, or fit by "mle".'
+            )
+        return method
+
+    def _replicated(self, how: _How) -> list[Floats]:
+        """The two halves of `refitted_values`. One seed serves several questions in one run."""
+        key = (how.replicates, how.rng) if isinstance(how.rng, int) else object()
+        last = self._last_bootstrap
+        if last is None or last[0] != key:
+            replicator = Replicator(self._estimate, self._profile.sample)
+            measure = partial(bootstrap.refitted_values, self._estimate)
+            rows = bootstrap.bootstrap(replicator, measure, how.replicates, how.rng, how.workers)
+            last = self._last_bootstrap = key, rows
+        return np.hsplit(last[1], 2)
+
+    def _design_at(self, at: Any) -> Floats:
+        covariates = self._data._regressors
+        if covariates and at is None:
+            example = ", ".join(f'"{c.name}": {c.values[0].item()!r}' for c in covariates)
+            raise ParameterError(
+                f"this fit has covariates, so say at which values, as in at={{{example}}}."
+            )
+        if at is not None and not covariates:
+            raise ParameterError("at gives values of covariates, but this fit has none.")
+        return design_at(covariates, at) if covariates else np.empty(0)
+
+    def _predicted(
+        self, kind: type[Quantile | Survival], x: Floats, at: Any, how: _How, most: float
+    ) -> Bounds:
+        design = self._design_at(at)
+        try:
+            shape = np.broadcast_shapes(x.shape, design.shape[:-1])
+        except ValueError:
+            raise ParameterError(
+                f"the shape {x.shape} does not broadcast with that of at, {design.shape[:-1]}. "
+                "For every combination, pass the first as a column: [[0.1], [0.5]]."
+            ) from None
+        size, terms = math.prod(shape), design.shape[-1]
+        rows = np.broadcast_to(design, (*shape, terms)).reshape(size, terms)
+        functional = kind(np.broadcast_to(x, shape).reshape(size), rows)
+        found = self._bounded(functional, how) if size else np.empty((0, 3))
+        if how.side != "both":
+            found[:, 1 if how.side == "upper" else 2] = 0 if how.side == "upper" else most
+        return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in found.T))
+
+    def _bounded(self, functional: Functional, how: _How) -> Floats:
+        estimate = self._estimate
+        if how.method == "profile":
+            levels = self._profile.bounds(functional, how.root)
+        elif how.method == "wald":
+            levels = intervals.wald_levels(estimate, functional, how.root)
+        else:
+            levels = bootstrap.percentile_bounds(
+                intervals.fitted_levels(estimate, functional),
+                levels_at(estimate.chain, self._replicated(how)[0], functional),
+                how.root,
+            )
+        return intervals.with_estimates(estimate, functional, levels)

@@ -1,0 +1,52 @@
+"""Tables of confidence bounds, with their open sides said in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.intervals import domains
+from lifedist._inference.notes import listed
+from lifedist._report.table import Column, Table
+
+Row = tuple[str, float, float, float]
+"""A label, an estimate, and its lower and upper bounds."""
+
+_METHODS = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap"}
+
+
+def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]) -> list[Row]:
+    return [(n, v, *bounds[n]) for n, v in estimate.values.items() if n not in estimate.fixed]
+
+
+def bounds_table(
+    estimate: Estimate, rows: Sequence[Row], level: float, method: str, side: str, where: str = ""
+) -> Table:
+    """A row whose label is not a parameter's is a time or a probability."""
+    ranges = domains(estimate)
+    no_lower, no_upper = [], []
+    for label, value, lower, upper in rows:
+        domain = ranges.get(label)
+        floor = 0.0 if domain is None else math.nan if domain.closed else domain.low
+        if side != "upper" and lower == floor < value:
+            no_lower.append(label)
+        if side != "lower" and upper == math.inf:
+            no_upper.append(label)
+    notes = [
+        f"The interval is open {way} for {listed(labels)}: these data set no {end} bound."
+        for way, end, labels in (("below", "lower", no_lower), ("above", "upper", no_upper))
+        if labels
+    ]
+    if any(math.isnan(bound) for row in rows for bound in row[2:]):
+        notes.append(
+            "Wald bounds need standard errors, and this fit lacks some. Profile or bootstrap "
+            "bounds do not."
+        )
+    shown = [0, 1, *{"both": (2, 3), "lower": (2,), "upper": (3,)}[side]]
+    columns = (Column(""), *(Column(title, ".6g") for title in ("estimate", "lower", "upper")))
+    sided = "" if side == "both" else "one-sided "
+    return Table(
+        tuple(columns[j] for j in shown),
+        tuple(tuple(row[j] for j in shown) for row in rows),
+        title=f"{100 * level:g}% {sided}{_METHODS[method]} bounds{where}",
+        notes=tuple(notes),
+    )
