@@ -61,7 +61,7 @@ def weibull(n: int, share: float, repeats: int, target: float) -> None:
     for name, fit in others.items():
         check_same(f"the Weibull shape by {name}", ours(time, failed), fit(time, failed), rtol=1e-3)
     calls = [lambda fit=fit: fit(time, failed) for fit in (ours, *others.values())]
-    own, *theirs = fastest(*calls, repeats=repeats)
+    own, *theirs = fastest(*calls, repeats=repeats, loops=max(1, 1000 // n))
     best, name = min(zip(theirs, others, strict=True))
     work = f"Weibull, n = {n:g}, {share:.0%} censored; {name} is fastest"
     report(work, own * 1e3, best * 1e3, at_least=target)
@@ -120,7 +120,7 @@ def main() -> None:
     ld.set_threads(1)
     warnings.simplefilter("ignore")
     heading("Fitting, ms")
-    weibull(100, 0, repeats=40, target=5)
+    weibull(100, 0, repeats=9, target=5)
     exponentiated_weibull()
     ranking()
     weibull(1_000_000, 0.5, repeats=2, target=20)

@@ -69,7 +69,9 @@ def test_the_gradient_in_the_search_coordinates_equals_the_numerical_one(spec, w
     problem = Problem(parse(spec), Workspace([sample]))
     with np.errstate(all="ignore"):
         starts = screened_starts(problem)[0]
-    best = starts[problem(starts, FIRST.repeat(len(starts)), False)[0].argmax()]
+    heights = problem(starts, FIRST.repeat(len(starts)), False)[0]
+    # A likely point with ordinary parameters, where differences can be trusted.
+    best = starts[(heights - 3 * np.abs(starts).sum(axis=1)).argmax()]
     lower, upper = problem.bounds(FIRST)
     point = np.clip(best, lower + 0.05, upper - 0.05)
 

@@ -55,8 +55,8 @@ def test_a_parameter_that_runs_alone_leaves_the_others_their_errors():
 
 
 def test_kp_weibull_on_heavy_tails_turns_into_the_loglogistic():
-    x = np.exp(stats.t.ppf(EVEN, 2))
-    f = ld.fit("kpw", x)
+    x = stats.burr12.ppf(EVEN, 3, 0.4)
+    f = ld.fit("kpw", ld.Data.right_censored(np.minimum(x, 3), x < 3))
     assert f.runaway == {"k": 1, "lam": 0}
     assert f.limit.model.name == "loglogistic"
     assert f.loglik == pytest.approx(f.limit.loglik, abs=1e-3)

@@ -16,11 +16,16 @@ Surface = Callable[[Floats, Indices, bool], tuple[Floats, Floats]]
 
 _TRIES = np.array([1.0, 3.0, 0.25])
 """Multiples of the trusted step, all tried in one call."""
+_OVERSHOOT = np.maximum(_TRIES, 1)[:, None]
 _LONGEST = 64.0
 
 
 def derivatives(
-    surface: Surface, points: Floats, which: Indices, upper: Floats, lower: Floats | None = None
+    surface: Surface,
+    points: Floats,
+    which: Indices,
+    upper: Floats | float,
+    lower: Floats | None = None,
 ) -> tuple[Floats, Floats, Floats]:
     """Heights, gradients and negated Hessians, from differences of the analytic gradient.
 
@@ -67,7 +72,7 @@ def climb(
     A row stops when Newton's method expects to gain less than `tolerance`; those that run out
     of iterations first are marked in `unfinished`.
     """
-    found, found_heights = np.clip(starts, lower, upper), np.full(len(starts), -np.inf)
+    found, found_heights = starts.clip(lower, upper), np.full(len(starts), -np.inf)
     if not found.size:
         return found, surface(found, which, False)[0] if len(found) else found_heights
     alive, points = np.arange(len(starts)), found.copy()
@@ -80,7 +85,7 @@ def climb(
         axes, inverse, slope = _newton(points, gradient, bend, lower, upper)
         newton = slope * inverse
         length = np.abs(newton).max(axis=1)
-        gain = 0.5 * (slope * np.clip(newton, -4, 4)).sum(axis=1)
+        gain = 0.5 * (slope * newton.clip(-4, 4)).sum(axis=1)
         enough = tolerance + 2e-15 * np.abs(heights)
         done = ~(gain > enough)
 
@@ -114,6 +119,39 @@ def climb(
         if unfinished is not None:
             unfinished[alive] = True
     return found, found_heights
+
+
+@np.errstate(all="ignore")
+def sprint(
+    surface: Surface, starts: Floats, which: Indices, bend: Floats | None = None
+) -> tuple[Floats, Floats, Flags]:
+    """Plain Newton steps with no safeguards, at half the cost of `climb`.
+
+    Returns the points, their heights, and which rows arrived at a maximum; the others are back
+    at their starts. Given `bend`, it stands in for the negated Hessian at every step.
+    """
+    points, previous = starts, np.full(len(starts), -np.inf)
+    arrived, lost = np.zeros(len(starts), dtype=bool), np.zeros(len(starts), dtype=bool)
+    for _ in range(8):
+        if bend is None:
+            heights, gradient, curvature = derivatives(surface, points, which, np.inf)
+        else:
+            (heights, gradient), curvature = surface(points, which, True), bend
+        try:
+            step = np.linalg.solve(curvature, gradient[:, :, None])[:, :, 0]
+        except np.linalg.LinAlgError:
+            step = np.nan * gradient
+        gain, length = 0.5 * (gradient * step).sum(axis=1), np.abs(step).max(axis=1)
+        # A row that has arrived stays put, so that it does not depend on how long the others take.
+        moving = ~(arrived | lost)
+        sound = moving & (heights > previous - 1e-9) & (gain >= 0) & (length < 2)
+        lost |= moving & ~sound
+        arrived |= sound & (gain < 1e-7) & (length < 2e-5)
+        points = np.where(sound[:, None], points + step, points)
+        previous = np.where(sound, heights, previous)
+        if (arrived | lost).all():
+            break
+    return np.where(arrived[:, None], points, starts), previous, arrived
 
 
 def _newton(
@@ -167,7 +205,7 @@ def _best_try(
     here, low, high = points[:, None, :], lower[:, None, :], upper[:, None, :]
     # Each axis is limited on its own, so that a flat one does not hold back the steep ones.
     reach = (radius[:, None] * _TRIES)[:, :, None]
-    along = np.clip(newton[:, None, :] * np.maximum(_TRIES, 1)[:, None], -reach, reach)
+    along = (newton[:, None, :] * _OVERSHOOT).clip(-reach, reach)
     back = axes.transpose(0, 2, 1)
     steps = along @ back
     # Stop at the first bound: clipping one coordinate alone would leave the ridge.
@@ -181,7 +219,9 @@ def _best_try(
     slopes = gradients.reshape(tries.shape) @ axes
     damped = inverse[:, None, :] / (1 + inverse[:, None, :] * np.abs(slopes) / (0.3 * reach))
     steep = np.abs(newton[:, None, :]) < reach
-    corrected = np.clip(tries + np.nan_to_num(slopes * damped * steep) @ back, low, high)
+    corrected = np.clip(
+        tries + np.where(steep & np.isfinite(damped * slopes), damped * slopes, 0) @ back, low, high
+    )
     heights = np.concatenate(
         [
             heights.reshape(rows, -1),

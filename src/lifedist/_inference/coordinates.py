@@ -14,6 +14,7 @@ data's own unit, and any other parameter or coefficient as it is.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,16 +28,18 @@ SHAPE_LIMIT = math.log(1e8)
 """The search region: shapes from 1e-8 to 1e8, and any scale."""
 
 
-class Coordinates:
-    """Methods take rows of points, and `which` sample each row belongs to."""
+@lru_cache(maxsize=2048)
+def _layout(chain: Chain, n_coefficients: int) -> "_Layout":
+    return _Layout(chain, n_coefficients)
 
-    def __init__(self, chain: Chain, workspace: Workspace) -> None:
-        self.chain, self.workspace = chain, workspace
+
+class _Layout:
+    """What each coordinate is, whatever the data."""
+
+    def __init__(self, chain: Chain, n_coefficients: int) -> None:
         parameters = chain.parameters
-        self.k = len(parameters)
+        self.chain, self.k, self.size = chain, len(parameters), len(parameters) + n_coefficients
         self.links = compiled(chain).links
-        mean, self.deviation = workspace.covariate_spread
-        self.size = self.k + mean.shape[1]
         self.thresholds = [j for j, p in enumerate(parameters) if p.domain is Domain.THRESHOLD]
         self.ceiling = chain.names.index(chain.ceiling) if isinstance(chain.ceiling, str) else None
         self.fixed_shift = sum(shift for shift in chain.shifts if isinstance(shift, float))
@@ -44,10 +47,9 @@ class Coordinates:
         # The end of the support is passed as it is, so that it can equal the last time exactly.
         logged = [j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling]
         self.logged = sum(1 << j for j in logged)
-        self.is_logged = np.array([j in logged for j in range(self.size)], dtype=bool)
-        self.floors = np.array(
-            [parameters[j].domain.low if j in logged else 0.0 for j in range(self.size)]
-        )
+        self.is_logged = np.isin(np.arange(self.size), logged)
+        self.floors = np.zeros(self.size)
+        self.floors[logged] = [parameters[j].domain.low for j in logged]
         self.paired = [
             (j, chain.names.index(p.exponent), p.unit if p.absorbs_exponent else 0.0)
             for j, p in enumerate(parameters)
@@ -56,26 +58,40 @@ class Coordinates:
         """(scale, exponent, the scale's unit if it has absorbed the exponent)."""
         self.units = np.array([0.0 if p.exponent else p.unit for p in parameters])
         self.units[self.thresholds] = 0
+        self.has_units = bool(self.units.any())
+        self.seeds = np.insert(np.eye(self.size), [self.k] * len(self.links), 0, axis=1)
+        """The gradient of each level in an Objective's values."""
 
-        marks = workspace.landmarks
+        self.region = np.tile([[-np.inf], [np.inf]], self.size)
+        for j, parameter in enumerate(parameters):
+            if j in self.thresholds:
+                self.region[1, j] = 0
+            elif j == self.ceiling:
+                self.region[0, j] = 0
+            elif parameter.domain.closed:
+                self.region[:, j] = parameter.domain.low, parameter.domain.high
+            elif not parameter.unit:
+                self.region[:, j] = -SHAPE_LIMIT, SHAPE_LIMIT
+
+
+class Coordinates(_Layout):
+    """Methods take rows of points, and `which` sample each row belongs to."""
+
+    def __init__(self, chain: Chain, workspace: Workspace) -> None:
+        mean, self.deviation = workspace.covariate_spread
+        # Copied, because working it out afresh would be a tenth of a small fit.
+        vars(self).update(vars(_layout(chain, mean.shape[1])))
+        self.workspace, marks = workspace, workspace.landmarks
         # The reference time belongs to the mean covariates, and moves with the coefficients.
-        self.centre = mean * chain.scalable
+        self.centre = mean if chain.scalable else 0 * mean
         self.log_reference = np.log(marks.times[:, 2])
         if self.size > self.k:
             self.log_reference += (marks.coefficients * self.centre).sum(axis=1)
-
-        self.lower = np.full((len(mean), self.size), -np.inf)
-        self.upper = np.full((len(mean), self.size), np.inf)
-        for j, parameter in enumerate(parameters):
-            if j in self.thresholds:
-                nearest = np.clip(1e-8 * marks.first_gap / marks.times[:, 0], 1e-14, 1e-8)
-                self.lower[:, j], self.upper[:, j] = np.log(nearest), 0
-            elif j == self.ceiling:
-                self.lower[:, j] = 0
-            elif parameter.domain.closed:
-                self.lower[:, j], self.upper[:, j] = parameter.domain.low, parameter.domain.high
-            elif not parameter.unit:
-                self.lower[:, j], self.upper[:, j] = -SHAPE_LIMIT, SHAPE_LIMIT
+        self.lower, self.upper = self.region[:, None].repeat(len(mean), axis=1)
+        for j in self.thresholds:
+            self.lower[:, j] = np.log(
+                (1e-8 * marks.first_gap / marks.times[:, 0]).clip(1e-14, 1e-8)
+            )
 
     def levels(self, points: Floats, which: Indices) -> Floats:
         """As described above, except that the end of the support is not a logarithm."""
@@ -83,7 +99,8 @@ class Coordinates:
         if self.size > k:
             levels[:, k:] /= self.deviation[which]
         reference = self.reference(levels, which)
-        levels[:, :k] += reference[:, None] * self.units
+        if self.has_units:
+            levels[:, :k] += reference[:, None] * self.units
         for j, exponent, unit in self.paired:
             power = np.exp(points[:, exponent])
             if unit:
@@ -158,6 +175,18 @@ class Coordinates:
                 gradient[:, exponent] -= gradient[:, j] * points[:, j]
         return gradient
 
+    def jacobian(self, points: Floats, levels: Floats, which: Indices) -> Floats:
+        """The derivative of each level in each coordinate, as (rows, levels, coordinates)."""
+        rows, size = points.shape
+        each = np.arange(rows).repeat(size)
+        slopes = self.pull_back(
+            self.seeds[None].repeat(rows, axis=0).reshape(len(each), self.seeds.shape[1]),
+            points[each],
+            levels[each],
+            which[each],
+        )
+        return slopes.reshape(rows, size, size)
+
     def stretched(self, points: Floats, log_factor: Floats) -> Floats:
         """The points whose times past the threshold are e^log_factor times as long."""
         points = points.copy()
@@ -183,7 +212,7 @@ class Coordinates:
         return np.log(natural - self.floors, out=natural.copy(), where=self.is_logged)
 
     def shift(self, levels: Floats) -> Floats:
-        return levels[:, self.thresholds].sum(axis=1) + self.fixed_shift
+        return sum((levels[:, j] for j in self.thresholds), np.full(len(levels), self.fixed_shift))
 
     def reference(self, levels: Floats, which: Indices) -> Floats:
         """The logarithm of the reference time at covariates of 0."""

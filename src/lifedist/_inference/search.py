@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifedist._inference.climb import derivatives, sprint
 from lifedist._inference.problem import Problem
 from lifedist._inference.spikes import is_spike
 from lifedist._inference.starts import has_one_maximum, screened_starts, towards_limit
@@ -63,13 +64,15 @@ def _search(problem: Problem, extra: Floats | None) -> Peaks:
         starts = np.concatenate([starts, extra], axis=1)
     elif has_one_maximum(problem) or not size:
         never = np.zeros(samples, dtype=bool)
-        return Peaks(problem, *problem.climb(starts[:, 0], each_sample), never, never)
+        return Peaks(problem, *_only_peak(problem, starts[:, 0]), never, never)
 
     inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
     outer = [
         towards_limit(problem, limit, search(limit.chain, problem.workspace).points)
         for limit in limits(problem.chain)
-        if not any(limit.at == relative.at for relative in sub_models(problem.chain))
+        if not any(
+            limit.at.items() <= relative.at.items() for relative in sub_models(problem.chain)
+        )
     ]
     field = _Field(problem, np.concatenate([starts, *(p[:, None] for p in inner + outer)], axis=1))
     entrants = field.points.shape[1]
@@ -132,10 +135,29 @@ class _Field:
         self.settled, self.repeated = self.settled[at], self.repeated[at]
 
 
+def _only_peak(
+    problem: Problem, starts: Floats, bend: Floats | None = None
+) -> tuple[Floats, Floats]:
+    which = np.arange(len(starts))
+    if problem.coordinates.ceiling is not None or not starts.size:
+        return problem.climb(starts, which)
+    points, heights, arrived = sprint(problem, starts, which, bend)
+    arrived &= ((points >= problem.coordinates.lower) & (points <= problem.coordinates.upper)).all(
+        axis=1
+    )
+    if not arrived.all():
+        points[~arrived], heights[~arrived] = problem.climb(starts[~arrived], which[~arrived])
+    return points, heights
+
+
 def _polished(problem: Problem, rough: Peaks) -> Peaks:
     """From the summary's peak to the whole sample's."""
     which = np.arange(len(rough.points))
-    points, heights = problem.climb(rough.points, which, iterations=60, tolerance=1e-7)
+    if has_one_maximum(problem):
+        bend = derivatives(rough.problem, rough.points, which, problem.bounds(which)[1])[2]
+        points, heights = _only_peak(problem, rough.points, bend)
+    else:
+        points, heights = problem.climb(rough.points, which, iterations=60, tolerance=1e-7)
     spiked = rough.spiked
     if problem.coordinates.thresholds:
         spiked = is_spike(problem, points, which)

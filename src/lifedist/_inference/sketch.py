@@ -11,7 +11,7 @@ from lifedist._typing import Flags, Floats, Indices
 LARGE = 1200
 """Above this many rows, the search runs on a summary and only the polish on the whole."""
 _BINS = 384
-_MOST_SORTED = 1 << 15
+_MOST_SORTED = 1 << 14
 _LEVELS = np.array([0.15, 0.5, 0.85])
 
 
@@ -29,12 +29,13 @@ def summary(sample: Sample) -> Sample:
 def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, Floats]:
     """The middle row of each of some bins that narrow towards both ends, and the bin's weight."""
     (rows,) = kind.nonzero()
-    ends = [rows[sample.upper[rows].argmin()], rows[sample.lower[rows].argmax()]]
     if len(rows) > _MOST_SORTED:
+        ends = rows[sample.upper[rows].argmin()], rows[sample.lower[rows].argmax()]
         # Not a stride, which could keep time with a pattern in the rows.
-        rows = rows[np.random.default_rng(0).integers(len(rows), size=_MOST_SORTED)]
-    rows = np.union1d(rows, ends)
-    rows = rows[np.lexsort((sample.upper[rows], sample.lower[rows]))]
+        rows = np.append(
+            rows[np.random.default_rng(0).integers(len(rows), size=_MOST_SORTED)], ends
+        )
+    rows = rows[_typical(sample.take(rows)).argsort()]
     weights = np.ones(len(rows)) if sample.count is None else sample.count[rows]
     if len(rows) > bins:
         cuts = np.sin(np.linspace(0, np.pi / 2, bins)) ** 2 * len(rows)

@@ -8,7 +8,7 @@ import numpy as np
 from lifedist._inference.coordinates import SHAPE_LIMIT, Coordinates
 from lifedist._inference.problem import Problem
 from lifedist._models.chain import Chain
-from lifedist._models.evaluate import evaluate
+from lifedist._models.evaluate import kernel_function
 from lifedist._models.limits import ONE_MAXIMUM
 from lifedist._models.parameters import Domain, Parameter
 from lifedist._models.relatives import Relative
@@ -125,20 +125,26 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
     lower, upper = coordinates.lower[which], coordinates.upper[which]
     location, spread = _matched_by_data(chain)
     if location is None:
-        return np.clip(points, lower, upper)
-    # Several thresholds share the room that one would have.
-    points[:, coordinates.thresholds[1:]] = 0
-    levels = coordinates.levels(points, which)
-    times = marks.times[which]
-    past_shift = np.maximum(times - coordinates.shift(levels)[:, None], 1e-3 * times)
-    observed = np.log(past_shift) - coordinates.reference(levels, which)[:, None]
-    log_sf = -marks.cumhazard[which]
+        return points.clip(lower, upper)
+    times, reference = marks.times[which], coordinates.log_reference[which]
+    if chain.shifts or coordinates.size > coordinates.k:
+        # Several thresholds share the room that one would have.
+        points[:, coordinates.thresholds[1:]] = 0
+        levels = coordinates.levels(points, which)
+        times = np.maximum(times - coordinates.shift(levels)[:, None], 1e-3 * times)
+        reference = coordinates.reference(levels, which)
+    observed = np.log(times) - reference[:, None]
+    log_sf = -marks.cumhazard[which].reshape(-1)
+    quantile = kernel_function(chain, "ilogsf", log_time=True)
 
     def log_quantiles() -> Floats:
         free = coordinates.unit_free_levels(points)[:, : coordinates.k]
-        values = np.where(coordinates.logarithmic, np.exp(np.clip(free, -700, 700)), free)
-        linked = (link.value(values[:, source, None]) for source, link in coordinates.links)
-        return evaluate(chain, "ilogsf", log_sf, (*values.T[:, :, None], *linked), log_time=True)
+        values = np.exp(free.clip(-700, 700), out=free, where=coordinates.logarithmic)
+        values = values.T.repeat(times.shape[1], axis=1)
+        linked = (link.value(values[source]) for source, link in coordinates.links)
+        found = np.empty(times.shape)
+        quantile.array(log_sf, (*values, *linked), found.reshape(-1))
+        return found
 
     if spread is not None:
         model = log_quantiles()
@@ -146,7 +152,7 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         points[:, spread] += (
             np.where(np.isfinite(ratio), ratio, 0) * chain.parameters[spread].sharpens
         )
-        points[:, spread] = np.clip(points[:, spread], lower[:, spread], upper[:, spread])
+        points[:, spread] = points[:, spread].clip(lower[:, spread], upper[:, spread])
     gaps = observed - log_quantiles()
     # Match the middle, unless that leaves the first or last time far outside the distribution.
     stretch = np.maximum(np.minimum(gaps[:, 2], gaps[:, 0]), gaps[:, 4])
@@ -155,4 +161,4 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         points[:, coordinates.ceiling] = np.maximum(
             points[:, coordinates.ceiling] - observed[:, 4], 0.01
         )
-    return np.clip(points, lower, upper)
+    return points.clip(lower, upper)

@@ -7,7 +7,7 @@ from lifedist._inference.sample import Sample
 from lifedist._models.chain import Chain
 from lifedist._models.redundancy import redundancy
 
-_PLENTY = 256
+_PLENTY = 24
 """Rows to look at before counting distinct times in all of them."""
 
 

@@ -13,6 +13,7 @@ from lifedist._inference.problem import Problem
 from lifedist._inference.representable import beyond_doubles
 from lifedist._inference.search import Peaks
 from lifedist._inference.spikes import is_spike
+from lifedist._inference.starts import has_one_maximum
 from lifedist._models.redundancy import linked_groups, redundancy
 from lifedist._typing import Flags, Floats, Indices
 
@@ -21,6 +22,8 @@ _SUSPECT = 4.0
 _PUSH = 3.0
 _FLAT = 1e-6
 """A change of the log-likelihood smaller than this is none."""
+_RISING = 2e-3
+"""Twice the gain that Newton's method may still expect at a maximum."""
 _LOST = 10.0
 """A combination of log-parameters with a larger standard error than this is not identified."""
 _FOLLOWS = 0.02
@@ -48,16 +51,39 @@ def judge(peaks: Peaks) -> list[Verdict]:
         empty = Verdict(points[0], 0.0, np.empty((0, 0)), np.empty(0), [])
         return [replace(empty, height=float(height)) for height in heights]
     lower, upper = problem.bounds(np.arange(samples))
-    spare = np.zeros(size, dtype=bool)
-    spare[[problem.chain.names.index(name) for name in redundancy(problem.chain).spare]] = True
-
-    gradient, bend = np.empty_like(points), np.empty((samples, size, size))
-    open_side = np.zeros_like(points)
+    spare_names = redundancy(problem.chain).spare
     pending = np.arange(samples)
+    # One well-rounded maximum does not need the last digits of its curvature.
+    central = (
+        None
+        if has_one_maximum(problem) and problem.workspace.rough is not problem.workspace
+        else lower
+    )
+    _, gradient, bend = derivatives(problem, points, pending, upper, central)
+    on_edge = (points <= lower) | (points >= upper)
+    if not (spare_names or on_edge.any()) and np.isfinite(bend.sum()):
+        covariance = _inverse(bend)
+        if (covariance.max() < _SUSPECT**2) and (
+            gradient[:, None] @ covariance @ gradient[:, :, None]
+        ).max() < _RISING:
+            steady = np.zeros(size)
+            return [
+                Verdict(*own, steady, [])
+                for own in zip(points, heights.tolist(), covariance, strict=True)
+            ]
+    spare = np.zeros(size, dtype=bool)
+    spare[[problem.chain.names.index(name) for name in spare_names]] = True
+    return _judge_closely(replace(peaks, points=points, heights=heights), spare, gradient, bend)
+
+
+def _judge_closely(peaks: Peaks, spare: Flags, gradient: Floats, bend: Floats) -> list[Verdict]:
+    """Probe every flat direction, and move on wherever that finds higher ground."""
+    problem, points, heights = peaks.problem, peaks.points, peaks.heights
+    samples, size = points.shape
+    pending = np.arange(samples)
+    lower, upper = problem.bounds(pending)
+    open_side = np.zeros_like(points)
     for attempts_left in (2, 1, 0):
-        _, gradient[pending], bend[pending] = derivatives(
-            problem, points[pending], pending, upper[pending], lower[pending]
-        )
         np.nan_to_num(bend, copy=False, posinf=0, neginf=0)
         on_edge = (points <= lower) | (points >= upper)
         suspects = _suspects(bend[pending], on_edge[pending] | spare)
@@ -78,11 +104,14 @@ def judge(peaks: Peaks) -> list[Verdict]:
         points[pending], heights[pending] = moved[sound], reached[sound]
         if not len(pending):
             break
+        _, gradient[pending], bend[pending] = derivatives(
+            problem, points[pending], pending, upper[pending], lower[pending]
+        )
 
     leading = np.where(on_edge, np.where(points >= upper, 1.0, -1.0), open_side)
     covariance = _inverse(bend, (leading != 0) | spare)
     newton = (covariance @ gradient[:, :, None])[:, :, 0]
-    stalled = ~((gradient * np.clip(newton, -1, 1)).sum(axis=1) < 2e-3)
+    stalled = ~((gradient * np.clip(newton, -1, 1)).sum(axis=1) < _RISING)
     weakest = covariance.diagonal(axis1=1, axis2=2).max(axis=1)
     plain = ~leading.any(axis=1) & ~stalled & (weakest < _LOST**2 / size)
 
@@ -97,12 +126,13 @@ def judge(peaks: Peaks) -> list[Verdict]:
     return verdicts
 
 
-def _inverse(bend: Floats, held: Flags) -> Floats:
+def _inverse(bend: Floats, held: Flags | None = None) -> Floats:
     """Inverse curvature over the coordinates not held. A flat direction gets a huge variance."""
-    free = ~held[:, :, None] & ~held[:, None, :]
-    curvature, axes = np.linalg.eigh(np.where(free, bend, np.eye(bend.shape[1])))
-    inverse = (axes / (np.abs(curvature[:, None, :]) + 1e-12)) @ axes.transpose(0, 2, 1)
-    return inverse * free
+    if held is not None:
+        free = ~held[:, :, None] & ~held[:, None, :]
+        return _inverse(np.where(free, bend, np.eye(bend.shape[1]))) * free
+    curvature, axes = np.linalg.eigh(bend)
+    return (axes / (np.abs(curvature[:, None, :]) + 1e-12)) @ axes.transpose(0, 2, 1)
 
 
 def _suspects(bend: Floats, held: Flags) -> Flags:

@@ -59,6 +59,8 @@ def sub_models(chain: Chain) -> tuple[Relative, ...]:
         held = {name: float(v) for name, v in entry.changes.items() if not isinstance(v, str)}
         if (
             held
+            # The search is sure to cover a sub-model with two parameters.
+            and len(chain.names) - len(held) > 2
             and parse(entry.spec).spec == chain.spec
             and held.keys() <= {p.name for p in chain.parameters if not p.unit}
         ):
@@ -71,9 +73,9 @@ def limits(chain: Chain) -> tuple[Relative, ...]:
     found = [relative for limit in LIMITS if (relative := _apply(limit, chain))]
     domains = {p.name: p.domain for p in chain.parameters}
     for rest, at in _unwrapped(chain):
-        at_edge = any(value in (domains[n].low, math.inf) for n, value in at.items())
-        if at_edge and not any(relative.at == at for relative in found):
-            found.append(Relative(_rebuilt(rest[1:], wrap(rest[0].stage), rest[0]), at))
+        edges = {n: value for n, value in at.items() if value in (domains[n].low, math.inf)}
+        if edges and not any(relative.at == edges for relative in found):
+            found.append(Relative(_rebuilt(rest[1:], wrap(rest[0].stage), rest[0]), edges))
     return tuple(found)
 
 

@@ -1,0 +1,151 @@
+"""From verdicts on coordinates to Estimates of the parameters that were asked for."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lifedist._inference import notes
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.likelihood import log_likelihood
+from lifedist._inference.problem import Problem
+from lifedist._inference.verdict import Verdict
+from lifedist._inference.workspace import Workspace
+from lifedist._models.chain import Chain
+from lifedist._models.program import values_of
+from lifedist._models.redundancy import redundancy
+from lifedist._models.relatives import Relative
+from lifedist._typing import Floats
+
+_VAGUE = 2.0
+"""A standard error of a log-parameter above which the estimate deserves a warning."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    chain: Chain
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    starts: Sequence[Mapping[str, float]] = ()
+    """Tried beside the search's own. Each may name only some parameters and coefficients."""
+    coefficients: tuple[str, ...] = ()
+    """The names of the rows of the samples' design."""
+    method: str = "mle"
+    """What to call the workspace's criterion."""
+
+
+class Reports:
+    """Verdicts in the parameters that users know."""
+
+    def __init__(
+        self,
+        request: Request,
+        problem: Problem,
+        verdicts: list[Verdict],
+        data: Workspace | None = None,
+    ) -> None:
+        self.request, self.problem, self.verdicts = request, problem, verdicts
+        self.data = data or problem.workspace
+        self.names = (*problem.chain.names, *request.coefficients)
+        coordinates, which = problem.coordinates, np.arange(len(verdicts))
+        points = np.array([verdict.point for verdict in verdicts])
+        levels = coordinates.levels(points, which)
+        self.natural = coordinates.natural(levels)
+        self.loglik = self._loglik()
+
+        slopes = coordinates.jacobian(points, levels, which)
+        covariance = np.array([verdict.covariance for verdict in verdicts])
+        self.level_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
+        self.stretch = np.exp(levels * coordinates.is_logged)
+        if coordinates.ceiling is not None:
+            self.stretch[:, coordinates.ceiling] = levels[:, coordinates.ceiling]
+
+    def _loglik(self) -> Floats:
+        """At the parameters as they are reported, rounding and all."""
+        chain, k = self.problem.chain, self.problem.coordinates.k
+        columns = [*values_of(chain, list(self.natural.T[:k])), *self.natural.T[k:]]
+        values = np.column_stack(columns) if columns else self.natural
+        own = self.data is self.problem.workspace and self.data.criterion is log_likelihood
+        objective = self.problem.objective if own else log_likelihood(self.data.samples)(chain)
+        return objective(values, 0, np.arange(len(values)), False)[0]
+
+    def estimate(
+        self,
+        s: int,
+        limit: tuple[Relative, Estimate] | None = None,
+        cut_short: Mapping[str, float] | None = None,
+        remarks: Sequence[str] = (),
+    ) -> Estimate:
+        request, verdict, names = self.request, self.verdicts[s], self.names
+        values = dict(zip(names, self.natural[s].tolist(), strict=True))
+        structure = redundancy(self.problem.chain)
+        ends, running = self._destinations(verdict, values)
+        confounded = [tuple(names[j] for j in group) for group in verdict.confounded]
+        lost = {*ends, *running}
+        if limit:
+            running = {name: to for name, to in running.items() if name not in limit[0].replaced}
+            running |= {name: to for name, to in limit[0].at.items() if name not in ends}
+            if not limit[1].unidentified:
+                confounded = [group for group in confounded if running.keys().isdisjoint(group)]
+
+        said = [notes.at_ends(ends)] if ends else []
+        if cut_short:
+            said.append(notes.out_of_range(cut_short))
+        if running and (limit or not verdict.stalled):
+            said.append(notes.running(running, limit[1] if limit else None))
+        elif verdict.stalled and not cut_short:
+            said.append(notes.STALLED)
+        said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
+        runaway = {**ends, **running, **(cut_short or {})}
+        unidentified = (*structure.groups, *confounded)
+
+        everything = (*request.chain.names, *request.coefficients)
+        at = np.array([everything.index(name) for name in names], dtype=np.intp)
+        se, cov = np.zeros(len(everything)), np.zeros((len(everything), len(everything)))
+        stretch, covariance = self.stretch[s].copy(), self.level_covariance[s]
+        if lost := lost.union(runaway, *unidentified):
+            stretch[[name in lost for name in names]] = np.nan
+        se[at] = stretch * np.sqrt(covariance.diagonal())
+        cov[at[:, None], at] = stretch[:, None] * covariance * stretch
+        vague = self.problem.coordinates.is_logged & (covariance.diagonal() > _VAGUE**2)
+        if barely := [
+            n for n, is_vague in zip(names, vague, strict=True) if is_vague and n not in lost
+        ]:
+            said.append(notes.vague(barely))
+        sample = self.data.samples[s]
+        return Estimate(
+            chain=request.chain,
+            method=request.method,
+            params={
+                n: values[n] if n in self.problem.chain.names else request.fixed[n]
+                for n in request.chain.names
+            },
+            fixed=dict(request.fixed),
+            coef={name: values[name] for name in request.coefficients},
+            se=se,
+            cov=cov,
+            loglik=float(self.loglik[s]),
+            df=structure.rank + len(request.coefficients),
+            n=sample.n,
+            n_events=sample.n_events,
+            status="boundary" if runaway or verdict.stalled else "interior",
+            runaway={name: runaway[name] for name in names if name in runaway},
+            unidentified=unidentified,
+            limit=limit[1] if limit else None,
+            notes=(*said, *remarks),
+        )
+
+    def _destinations(
+        self, verdict: Verdict, values: Mapping[str, float]
+    ) -> tuple[dict[str, float], dict[str, float]]:
+        """Those parameters that lie at an end of their range, and those that run towards one."""
+        coordinates = self.problem.coordinates
+        ends, running = {}, {}
+        for j in np.flatnonzero(verdict.heading):
+            name, rising = self.names[j], verdict.heading[j] > 0
+            domain = self.problem.chain.parameters[j].domain if j < coordinates.k else None
+            if j == coordinates.ceiling or (domain and domain.closed):
+                ends[name] = values[name]
+            else:
+                running[name] = math.inf if rising else domain.low if domain else -math.inf
+        return ends, running
