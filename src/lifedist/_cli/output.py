@@ -1,23 +1,106 @@
 """The options that say what to do with a fit or a comparison."""
 
 import json
+import os
+import shlex
+import sys
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from lifedist._cli.options import AsJson
 from lifedist._cli.source import Source
+from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.comparison import Comparison
     from lifedist._api.fit import Fit
 
 
+def _option(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=words, show_default=False)
+
+
 @dataclass(frozen=True)
 class Output:
     as_json: AsJson = False
+    format: Annotated[str, _option("KIND", "text (default), csv, markdown or latex.")] = "text"
+    report: Annotated[str | None, _option("OUT.html", "Also write a page to hand on.")] = None
+    title: Annotated[str | None, _option("TEXT", "The report's heading.")] = None
+    unit: Annotated[str | None, _option("TEXT", "The unit of time, for the report.")] = None
+    at: Annotated[
+        list[str] | None, _option("NAME=VALUE", "Quote the report's lives at this covariate.")
+    ] = None
 
     def check(self, source: Source) -> None:
         """Refuse now what would otherwise fail after the fitting."""
+        from lifedist._io.atomic import check_destination
+        from lifedist._report.table import FORMATS
+
+        if self.format.lower() not in FORMATS:
+            raise ParameterError(
+                f'--format is "{self.format}"; it must be one of {", ".join(FORMATS)}.'
+            )
+        if self.as_json and self.format.lower() != "text":
+            raise ParameterError("--json and --format both say what to print; give one of them.")
+        if self.report is None:
+            for flag in ("title", "unit", "at"):
+                if getattr(self, flag):
+                    raise ParameterError(f"--{flag} applies to the report; add --report out.html.")
+            return
+        check_destination(self.report, never_over=_inputs(source))
+        if os.path.splitext(self.report)[1].lower() not in (".html", ".htm"):
+            raise ParameterError(
+                f'--report is "{self.report}"; the report is a web page, so its name must end in '
+                ".html. A browser can print it as a PDF."
+            )
+        self._settings()
 
     def emit(self, result: "Fit | Comparison", source: Source) -> None:
-        print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if self.as_json else result)
+        from lifedist._report.table import FORMATS, paragraph
+
+        # The page comes first, so that a reader who closes the pipe early does not lose it.
+        if self.report is not None:
+            self._write_report(self.report, result, source)
+        kind = self.format.lower()
+        if self.as_json:
+            print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+        elif kind == "text":
+            print(result)
+        else:
+            table = result._table()
+            print(FORMATS[kind](table))
+            if kind == "csv":
+                for words in filter(None, (table.title, *table.notes)):
+                    print(paragraph(words), file=sys.stderr)
+        if self.report is not None:
+            print(paragraph(f"Wrote the report to {self.report}."), file=sys.stderr)
+
+    def _write_report(self, path: str, result: "Fit | Comparison", source: Source) -> None:
+        from lifedist._api.report import report_page
+        from lifedist._io.atomic import write_atomically
+
+        command = shlex.join(["lifedist", *sys.argv[1:]])
+        page = report_page(
+            result, title=self.title, unit=self.unit, at=self._settings(), command=command
+        )
+        write_atomically(path, page, never_over=_inputs(source))
+
+    def _settings(self) -> dict[str, str] | None:
+        """The values stay text, since one may be a category."""
+        found: dict[str, str] = {}
+        for item in self.at or ():
+            name, equals, value = (part.strip() for part in item.rpartition("="))
+            if not (name and equals and value):
+                raise ParameterError(
+                    f'--at got "{item}"; it takes name=value, as in --at temp=130.'
+                )
+            if name in found:
+                raise ParameterError(f"--at gives {name} twice.")
+            found[name] = value
+        return found or None
+
+
+def _inputs(source: Source) -> list[str]:
+    return ["/dev/stdin" if source.file == "-" else source.file]

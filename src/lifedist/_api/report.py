@@ -1,0 +1,89 @@
+"""Write the HTML report."""
+
+import datetime
+import os
+
+from lifedist._api.comparison import Comparison
+from lifedist._api.config import version
+from lifedist._api.fit import Fit
+from lifedist._api.subjects import At, fitted_sample, groups, leading, setting
+from lifedist._errors import ParameterError
+from lifedist._inference.intervals import deviate
+from lifedist._inference.selection import choose
+from lifedist._io import datasets
+from lifedist._io.atomic import PathLike, check_destination, write_atomically
+from lifedist._report.page import Contents, render
+from lifedist._report.ranking import recommendation
+
+_MOST_RIVALS = 4
+
+
+def write_report(
+    result: Fit | Comparison,
+    path: PathLike,
+    *,
+    title: str | None = None,
+    unit: str | None = None,
+    level: float = 0.95,
+    at: At = None,
+) -> None:
+    """Write one HTML page about a fit or a comparison. It needs no network and no other file.
+
+    `unit` names the unit of the times, `level` is the confidence of the bounds, and `at` gives
+    the covariates' values at which lives are quoted.
+    """
+    if not isinstance(result, Fit | Comparison):
+        raise ParameterError(
+            f"result is a {type(result).__name__}; it must come from ld.fit or ld.compare."
+        )
+    source = (result if isinstance(result, Fit) else result[0]).data._source
+    inputs = [source] if source else []
+    check_destination(path, never_over=inputs)
+    page = report_page(result, title=title, unit=unit, level=level, at=at)
+    write_atomically(path, page, never_over=inputs)
+
+
+def report_page(
+    result: Fit | Comparison,
+    *,
+    title: str | None,
+    unit: str | None,
+    level: float = 0.95,
+    at: At,
+    command: str = "",
+) -> str:
+    deviate(level)
+    if isinstance(result, Comparison):
+        fit, shown, ranking = result[0], leading(result), result._table()
+        estimates = [each._estimate for each in result]
+        advice, choice = recommendation(estimates, result._by), choose(estimates, result._by)
+    else:
+        fit, shown, ranking, advice, choice = result, (result._estimate,), None, (), None
+    data = fit.data
+    remarks = data.remarks
+    if data._source and data._source in datasets.names() and not os.path.exists(data._source):
+        about = datasets.describe(data._source)
+        title, unit = title or about.what, unit or about.unit
+        credit = f"The data are from {about.origin}, as printed by {about.printed_by}."
+        remarks = (credit, *about.repairs, *remarks)
+    when = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")
+    how = "with the command" if command else "from Python."
+    return render(
+        Contents(
+            title=title or "Life data analysis",
+            source=data._source or "",
+            remarks=remarks,
+            as_read=data._sample,
+            sample=fitted_sample(fit),
+            unit=unit,
+            shown=shown,
+            rivals=choice.rivals[:_MOST_RIVALS] if choice else (),
+            advice=advice,
+            ranking=ranking,
+            at=setting(fit, at),
+            groups=groups(fit),
+            level=level,
+            made_by=f"Made by lifedist {version()} on {when}, {how}",
+            command=command,
+        )
+    )

@@ -1,0 +1,98 @@
+"""What all plots share: the frame, the ticks and the legend."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifedist._report.palette import FAINT, MUTED
+from lifedist._report.table import plain, wrap
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+LEGEND_ROWS = 12
+"""A legend with more entries than this would hide the plot."""
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """Through pyplot, so that a notebook or `show` displays it."""
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def given_or_new(ax: Axes | None) -> Axes:
+    return new_figure(6.0, 4.2).add_subplot() if ax is None else ax
+
+
+def literal(text: str, width: int = 34) -> str:
+    """Text that matplotlib neither reads as mathematics nor drops from a legend."""
+    text = "\n".join(wrap(plain(text), width)).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def frame(ax: Axes, x: str, y: str) -> None:
+    ax.set_xlabel(literal(x, 52))
+    ax.set_ylabel(literal(y, 40))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(MUTED)
+    ax.tick_params(which="both", color=MUTED)
+    ax.grid(True, color=FAINT, linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def legend(ax: Axes, where: str = "best") -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    if 0 < len(handles) <= LEGEND_ROWS:
+        ax.legend(
+            handles,
+            labels,
+            loc=where,  # type: ignore[call-overload, unused-ignore]
+            fontsize="small",
+            edgecolor="none",
+            framealpha=0.8,
+            labelspacing=0.3,
+        )
+
+
+def short(value: float, _position: object = None) -> str:
+    """A tick's label."""
+    if value == 0 or 1e-4 <= abs(value) < 1e6:
+        return f"{value:,.10g}"
+    mantissa, exponent = f"{value:.8e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
+
+
+def scale(ax: Axes, side: str, low: float, high: float, *, log: bool = False) -> None:
+    """Set the range of the "x" or "y" axis, with ticks in plain numbers."""
+    from matplotlib import ticker
+
+    ax.set(**{f"{side}scale": "log" if log else "linear"})
+    ax.set(**{f"{side}lim": (low, high)})
+    axis: Axis = getattr(ax, f"{side}axis")
+    decades = math.log10(high) - math.log10(low) if log else 0.0
+    if decades < 0.8:
+        roomy = side == "y" or max(len(short(float(f"{e:.2g}"))) for e in (low, high)) < 5
+        bins = 7 if roomy else 5
+        axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]))
+        axis.set_minor_locator(ticker.NullLocator())
+    else:
+        subs = (1.0, 2.0, 5.0) if decades < 2.3 else (1.0,)
+        axis.set_major_locator(ticker.LogLocator(subs=subs, numticks=7))
+        axis.set_minor_formatter(ticker.NullFormatter())
+    axis.set_major_formatter(ticker.FuncFormatter(short))
+
+
+def ceiling(*heights: np.ndarray, share: float = 0.97) -> float:
+    """A top for the vertical axis that ignores a pole."""
+    tops = [
+        min(finite.max(), 1.5 * np.quantile(finite, share))
+        for finite in (h[np.isfinite(h)] for h in heights)
+        if len(finite)
+    ]
+    return 1.08 * float(max(tops, default=0)) or 1.0

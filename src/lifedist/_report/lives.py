@@ -1,0 +1,117 @@
+"""B-lives, the mean life and the parameters, with their bounds, for the page."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifedist._errors import ConvergenceError
+from lifedist._inference import intervals
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.functionals import Duration, Functional, Quantile
+from lifedist._inference.profile import Profile
+from lifedist._inference.sample import Sample
+from lifedist._inference.selection import is_sound
+from lifedist._measures.moments import moment
+from lifedist._models.law import Law
+from lifedist._report.settings import Setting
+from lifedist._report.staging import designs, stretch
+from lifedist._typing import Floats
+
+LIVES = ("B1", "B10", "B50", "Mean life")
+SHARES = np.array([0.01, 0.1, 0.5])
+
+PROFILED = ("mle", "mps")
+"""The estimators that maximise a likelihood, or something that behaves as one."""
+
+_MOST_ROWS = 20_000
+"""Beyond this a profile takes long."""
+_MANY_FAILURES = 1000
+"""With so many, a regular likelihood is close to the parabola that Wald's bounds assume."""
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The best bounds that can be had quickly for one fit. NaN where there are none."""
+
+    estimate: Estimate
+    sample: Sample
+    level: float
+
+    @cached_property
+    def profile(self) -> Profile | None:
+        estimate, rows = self.estimate, len(self.sample.lower)
+        needless = is_sound(estimate) and estimate.n_events >= _MANY_FAILURES
+        slow = rows > (_MOST_ROWS if needless or not is_sound(estimate) else 10 * _MOST_ROWS)
+        if slow or estimate.method not in PROFILED:
+            return None
+        return Profile(estimate, self.sample)
+
+    @property
+    def wording(self) -> str:
+        percent = f"{100 * self.level:g}%"
+        if self.profile:
+            return f"Bounds are two-sided at {percent} confidence, by profile likelihood."
+        if np.isfinite(self.estimate.se).all():
+            return f"Bounds are two-sided at {percent} confidence, by the normal approximation."
+        if self.estimate.method != "mle":
+            return "This estimator gives no bounds here; fit by maximum likelihood to get them."
+        return "There are no bounds: this fit has no standard errors, and too many rows to profile."
+
+    def parameters(self) -> Floats:
+        """Rows of (lower, upper), for the parameters and then the coefficients."""
+        root = intervals.deviate(self.level)
+        if self.profile:
+            return intervals.profile_parameter_bounds(self.profile, root)
+        return intervals.wald_parameter_bounds(self.estimate, root)
+
+    def lives(self, at: Setting | None) -> Floats:
+        """Rows of (estimate, lower, upper), one for each of LIVES."""
+        found = np.full((len(LIVES), 3), np.nan)
+        found[:, 0] = point_lives(self.estimate, at)
+        found[:-1, 1:] = self._bounds(Quantile(SHARES, designs(self.estimate, at, len(SHARES))))
+        if math.isfinite(found[-1, 0]):
+            found[-1, 1:] = self._bounds(Duration(_mean, designs(self.estimate, at, 1)))
+        return found
+
+    def _bounds(self, functional: Functional) -> Floats:
+        def compute() -> Floats:
+            if self.profile:
+                return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
+            levels = intervals.wald_levels(self.estimate, functional, intervals.deviate(self.level))
+            return intervals.with_estimates(self.estimate, functional, levels)[:, 1:]
+
+        return _or_nan(compute)
+
+
+def point_lives(estimate: Estimate, at: Setting | None) -> Sequence[float]:
+    law = estimate.law
+    lives = np.append(law("ppf", SHARES), _or_nan(lambda: _mean(law)))
+    return [life * stretch(estimate, at) for life in lives.tolist()]
+
+
+def _mean(law: Law) -> Floats:
+    return moment(law, 1.0)
+
+
+def _or_nan(compute: Callable[[], Floats]) -> Floats:
+    try:
+        return compute()
+    except ConvergenceError:
+        return np.array(np.nan)
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """A number for reading: rounded, in groups of three, and seldom with an exponent."""
+    if math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "\N{INFINITY}" if value > 0 else "-\N{INFINITY}"
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if not -4 <= int(exponent) < 9:
+        return f"{mantissa}e{int(exponent)}"
+    return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"

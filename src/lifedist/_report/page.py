@@ -1,0 +1,254 @@
+"""The report: one HTML page that needs nothing else."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from html import escape
+from importlib import resources
+
+import numpy as np
+
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.sample import Sample
+from lifedist._inference.selection import is_sound
+from lifedist._report import markup
+from lifedist._report.caveats import caveats, disagreements, extrapolated
+from lifedist._report.gallery import fit_figures, profile_figures
+from lifedist._report.lives import LIVES, Uncertainty, figure, point_lives
+from lifedist._report.markup import bullets, element, text, wrapped
+from lifedist._report.ranking import verdict
+from lifedist._report.settings import Setting
+from lifedist._report.staging import Stage
+from lifedist._report.summaries import describe_sample
+from lifedist._report.table import Column, Table
+from lifedist._typing import Floats
+
+_OPEN_RANKS = 15
+_FIRST_ROWS = 10
+_MEANINGS = ("1% have failed", "10% have failed", "half have failed", "MTTF")
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    title: str
+    source: str
+    remarks: tuple[str, ...]
+    as_read: Sample
+    sample: Sample
+    """As fitted: its informative rows, with the design."""
+    unit: str | None
+    shown: tuple[Estimate, ...]
+    """The fit that the page is about, and then those drawn beside it."""
+    rivals: tuple[Estimate, ...]
+    """Sound fits that the data cannot tell from the first."""
+    advice: tuple[str, ...]
+    ranking: Table | None
+    at: Setting | None
+    groups: tuple[Setting, ...]
+    level: float
+    made_by: str
+    command: str
+
+
+def render(contents: Contents) -> str:
+    chosen, at = contents.shown[0], contents.at
+    stage = Stage(contents.sample, contents.unit or "time")
+    uncertainty = Uncertainty(chosen, contents.sample, contents.level)
+    scene = stage.fits(contents.shown, at, contents.level)
+    grouped = stage.groups(chosen, contents.groups, contents.level) if contents.groups else None
+    lives = uncertainty.lives(at)
+    rivals = {e.chain.name: point_lives(e, at) for e in contents.rivals}
+    warnings = [
+        *disagreements(lives, rivals),
+        *caveats(chosen, contents.sample, lives[:, 0], scene, at),
+    ]
+    about = f"{contents.source}: " if contents.source else ""
+    body = [
+        wrapped(
+            "header",
+            element("h1", contents.title),
+            element("p", f"{about}{describe_sample(contents.as_read)}."),
+        ),
+        _verdict(contents, uncertainty, lives, extrapolated(lives[:, 0], scene)),
+        _section("Before you quote these figures", bullets(warnings)),
+        _section("The fit against the data", fit_figures(scene, grouped)),
+        _section("Ranking", _ranking(contents)),
+        _section("Lives", *_life_tables(contents, uncertainty)),
+        _section(
+            f"Parameters of {chosen.chain.name}",
+            markup.table(_parameters(uncertainty)),
+            profile_figures(uncertainty),
+        ),
+        _section("The data as read", _data(contents)),
+        wrapped("footer", element("p", contents.made_by), element("code", contents.command)),
+    ]
+    style = (resources.files("lifedist._report") / "page.css").read_text(encoding="utf-8")
+    head = [
+        '<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<link rel="icon" href="data:,">',
+        f"<title>{escape(contents.title)}</title>",
+        f"<style>\n{style}</style>",
+    ]
+    lines = ["<!doctype html>", '<html lang="en">', "<head>", *head, "</head>", "<body>", *body]
+    return "\n".join([*lines, "</body>", "</html>", ""])
+
+
+def _section(title: str, *parts: str) -> str:
+    return wrapped("section", element("h2", title), *parts) if any(parts) else ""
+
+
+def _verdict(contents: Contents, uncertainty: Uncertainty, lives: Floats, flags: list[bool]) -> str:
+    chosen = contents.shown[0]
+    if not is_sound(chosen):
+        heading = f"Use with care: {chosen.chain.name} ({verdict(chosen)})"
+    else:
+        heading = f"{'Recommended' if contents.ranking else 'Fitted'} model: {chosen.chain.name}"
+    tiles = (
+        wrapped(
+            "div",
+            wrapped("dt", element("b", name), text(f" ({meaning})")),
+            element("dd", figure(life), "value"),
+            element(
+                "dd", "" if np.isnan([low, high]).all() else f"{figure(low)} to {figure(high)}"
+            ),
+            element("dd", "extrapolated" * flag, "flag"),
+        )
+        for name, meaning, (life, low, high), flag in zip(
+            LIVES, _MEANINGS, lives, flags, strict=True
+        )
+    )
+    where = f", at {contents.at.label}" if contents.at else ""
+    unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
+    return wrapped(
+        "section",
+        element("h2", heading),
+        element("p", "".join(contents.advice[:1])),
+        wrapped("dl", *tiles, kind="tiles"),
+        element("p", f"{unit}{where}. {uncertainty.wording}", "aside"),
+        bullets(contents.advice[1:]),
+        kind="verdict" if is_sound(chosen) else "verdict doubtful",
+    )
+
+
+def _ranking(contents: Contents) -> str:
+    if (table := contents.ranking) is None:
+        return ""
+    name = contents.shown[0].chain.name
+    rest = table.rows[_OPEN_RANKS:] if len(table.rows) > _OPEN_RANKS + 5 else ()
+    first = table.rows[: len(table.rows) - len(rest)]
+    first += tuple(row for row in rest if row[0] == name)
+    notes = [note for note in table.notes if note not in contents.advice]
+    key = (
+        "Best first. k counts the free parameters, diff is how far a model trails the best, and "
+        "KS is the largest gap between its curve and the data's. interior is a regular maximum "
+        "of the likelihood."
+    )
+    more = wrapped(
+        "details",
+        element("summary", f"The other {len(rest)} models, ranked from {_OPEN_RANKS + 1}"),
+        markup.table(Table(table.columns, rest, notes=tuple(notes[6:])), chosen=name),
+    )
+    top = replace(table, rows=first, notes=(key, *(notes[:6] if rest else notes)))
+    return markup.table(top, chosen=name) + (more if rest else "")
+
+
+def _life_tables(contents: Contents, uncertainty: Uncertainty) -> Iterator[str]:
+    columns = tuple(Column(name, "") for name in LIVES)
+    if contents.groups:
+        rows = tuple(
+            (
+                group.label,
+                *(
+                    f"{figure(v)} ({figure(a)} to {figure(b)})"
+                    for v, a, b in uncertainty.lives(group)
+                ),
+            )
+            for group in contents.groups
+        )
+        wrapping = (Column("group"), *(Column(name) for name in LIVES))
+        yield markup.table(Table(wrapping, rows, "In each group of the data, with bounds"))
+    if len(contents.shown) > 1:
+        rows = tuple(
+            (e.chain.name, *map(figure, point_lives(e, contents.at))) for e in contents.shown
+        )
+        where = f", at {contents.at.label}" if contents.at else ""
+        note = "Where these disagree, the choice of model matters more than its bounds suggest."
+        table = Table((Column("model"), *columns), rows, f"By the leading models{where}", (note,))
+        yield markup.table(table, chosen=rows[0][0])
+
+
+def _parameters(uncertainty: Uncertainty) -> Table:
+    estimate = uncertainty.estimate
+    void = {name: "not identified" for group in estimate.unidentified for name in group}
+    void |= {name: f"best towards {figure(goal)}" for name, goal in estimate.runaway.items()}
+    remarks = dict.fromkeys(estimate.coef, "effect on log life") | void
+    rows = [
+        (name, figure(value, 5), "-", "-", "-", "fixed")
+        if name in estimate.fixed
+        else (
+            name,
+            figure(value, 5),
+            figure(se, 3),
+            *(figure(end, 4) for end in bounds),
+            remarks.get(name, ""),
+        )
+        for (name, value), se, bounds in zip(
+            estimate.values.items(), estimate.se, uncertainty.parameters(), strict=True
+        )
+    ]
+    numbers = (Column(title, "") for title in ("estimate", "std. error", "lower", "upper"))
+    columns = (Column("parameter"), *numbers, Column("remark"))
+    width = len(columns) - (not any(row[-1] for row in rows))
+    scores = {
+        "Log-likelihood": estimate.loglik,
+        "AIC": estimate.criterion("aic"),
+        "BIC": estimate.criterion("bic"),
+    }
+    notes = [
+        uncertainty.wording,
+        ", ".join(f"{name} {v:,.2f}" for name, v in scores.items() if not np.isnan(v))
+        + f". Estimator: {estimate.method}. Verdict: {verdict(estimate)}.",
+    ]
+    own = estimate.chain.layers[0].binding
+    if len(estimate.chain.layers) == 1 and all(name == bound for name, bound in own.items()):
+        notes.insert(0, f"The share failed by time x is {estimate.chain.layers[0].stage.cdf}.")
+    if estimate.coef:
+        notes.append("The model's own parameters are those at covariates of 0.")
+    return Table(columns[:width], tuple(row[:width] for row in rows), notes=tuple(notes))
+
+
+def _data(contents: Contents) -> str:
+    sample = contents.as_read
+    shown = sample.take(slice(_FIRST_ROWS))
+    extras = {"entry": None if sample.records else shown.entry, "count": shown.count}
+    present = {name: column for name, column in extras.items() if column is not None}
+    rows = tuple(
+        (i + 1, *_outcome(shown.lower[i], shown.upper[i]), *(c[i] for c in present.values()))
+        for i in range(len(shown.lower))
+    )
+    columns = (
+        Column("row", "d"),
+        Column(contents.unit or "time", ""),
+        Column("outcome"),
+        *(Column(name, ",.10g") for name in present),
+    )
+    total = len(sample.lower)
+    title = f"The first {len(rows)} of {total:,} rows" if total > len(rows) else "Every row"
+    facts = [f"{describe_sample(sample)}.", _range(sample), *contents.remarks]
+    table = markup.table(Table(columns, rows, title))
+    return wrapped("div", wrapped("div", bullets(facts)), wrapped("div", table), kind="columns")
+
+
+def _outcome(lower: float, upper: float) -> Sequence[str]:
+    if lower == upper or upper == np.inf:
+        return f"{lower:,.10g}", "failed" if lower == upper else "still working"
+    if lower == 0:
+        return f"{upper:,.10g}", "failed before"
+    return f"{lower:,.10g} to {upper:,.10g}", "failed between"
+
+
+def _range(sample: Sample) -> str:
+    times = np.where(sample.failed, sample.upper, sample.lower)[sample.weights > 0]
+    return f"Times run from {times.min():,.6g} to {times.max():,.6g}."

@@ -1,0 +1,141 @@
+"""Plots on which a good fit, or a constant hazard, is a straight line."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifedist._report.axes import frame, legend, literal, scale, short
+from lifedist._report.palette import INK, MARKERS, MUTED, line_style
+from lifedist._report.scene import Scene
+from lifedist._typing import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 50, 90, 99.9)
+_MORE_PERCENTS = (0.02, 0.05, 0.2, 0.5, 2, 5, 20, 30, 70, 99)
+
+
+def draw_pp(ax: Axes, scene: Scene) -> None:
+    top = 0.0
+    for i, (curve, observed) in enumerate(scene.pairs()):
+        t, failed = observed.points()
+        fitted = curve("cdf", t)
+        ax.plot(failed, fitted, label=literal(curve.label), **_dots(i, len(t)))
+        top = max(top, failed.max(initial=0), fitted.max(initial=0))
+    _square(ax, 0, min(1.0, 1.1 * top) or 1.0)
+    frame(ax, "share failed, in the data", "share failed, by the model")
+    legend(ax, "upper left")
+
+
+def draw_qq(ax: Axes, scene: Scene) -> None:
+    ends: list[Floats] = []
+    for i, (curve, observed) in enumerate(scene.pairs()):
+        t, failed = observed.points()
+        fitted = curve("ppf", failed)
+        ax.plot(t, fitted, label=literal(curve.label), **_dots(i, len(t)))
+        ends += [t, fitted] if i == 0 else []
+    low, high, log = scene.span()
+    values = np.concatenate(ends)
+    if len(values := values[(values > 0) & (values < np.inf)]):
+        low, high = min(low, values.min() / 1.05), 1.05 * values.max()
+    _square(ax, low, high, log=log)
+    frame(ax, f"{scene.time_label}, in the data", "quantile of the model")
+    legend(ax, "upper left")
+
+
+def draw_ttt(ax: Axes, scene: Scene) -> None:
+    """Both axes are scaled at the last failure, so a constant hazard is the diagonal even
+    when the data are censored.
+    """
+    horizon = np.inf
+    if observed := scene.observed:
+        x, survival = observed.path()
+        horizon = observed.end[-1]
+        share, exposure = _time_on_test(x[x <= horizon], survival[x <= horizon])
+        # The path's corners come in pairs, and the second of each is after the failure.
+        corners = np.concatenate([[0], 1 + np.flatnonzero(np.diff(share) > 0)])
+        ax.plot(share[corners], exposure[corners], color=INK, linewidth=1, label="data", zorder=3)
+    for i, curve in enumerate(scene.curves):
+        reached = min(float(curve("cdf", horizon)), 1 - 1e-9)
+        failed = reached * np.sin(np.linspace(0, np.pi / 2, 400)) ** 2
+        t = np.concatenate([[0], curve("ppf", failed)])
+        path = _time_on_test(t, 1 - np.concatenate([[0], failed]))
+        ax.plot(*path, label=literal(curve.label), **scene.style(i))
+    _square(ax, 0, 1, label="constant hazard")
+    frame(ax, "share of the failures", "share of the total time on test")
+    legend(ax)
+
+
+def _time_on_test(t: Floats, survival: Floats) -> tuple[Floats, Floats]:
+    exposure = np.concatenate([[0], np.cumsum(np.diff(t) * (survival[1:] + survival[:-1]) / 2)])
+    with np.errstate(all="ignore"):
+        return (1 - survival) / (1 - survival[-1]), exposure / exposure[-1]
+
+
+def draw_weibull_paper(ax: Axes, scene: Scene) -> None:
+    """The vertical coordinate is log(-log S), labelled in percent failed."""
+    points = [observed.points() for observed in scene.samples]
+    times = np.concatenate([[], *(t for t, _ in points)])
+    shares = np.concatenate([[], *(failed for _, failed in points)])
+    if not len(times):
+        shares = np.array([0.01, 0.99])
+        times = np.concatenate([[], *(curve("ppf", shares) for curve in scene.curves)])
+    times = np.concatenate([times, [observed.last for observed in scene.samples]])
+    times = times[(times > 0) & (times < np.inf)]
+    margin = (times.max() / times.min()) ** 0.1 if np.ptp(times) else 2.0
+    t = np.geomspace(times.min() / margin, times.max() * margin, 160)
+    low, high = _paper(np.array([min(shares.min(), 0.013), max(shares.max(), 0.5)])) + np.array(
+        [-0.5, 0.4]
+    )
+
+    for i, (x, failed) in enumerate(points):
+        dots = _dots(i, len(x))
+        if not scene.grouped:
+            dots.update(color=INK, label="data")
+        ax.plot(x, _paper(failed), **dots)
+    for i, curve in enumerate(scene.curves):
+        height = np.clip(curve("logcumhazard", t), low - 50, high + 50)
+        ax.plot(t, height, label=literal(curve.label), **scene.style(i))
+    for i, band in enumerate(scene.bands(t)):
+        label = None if scene.grouped else f"{scene.percent} band of the fit"
+        lower, upper = (np.clip(_paper(1 - side), low - 50, high + 50) for side in band)
+        ax.fill_between(
+            t, lower, upper, color=line_style(i)["color"], alpha=0.16, lw=0, label=label
+        )
+
+    ticks: dict[float, float] = {}
+    for percent in (*_PERCENTS, *_MORE_PERCENTS):
+        at = float(_paper(np.array(percent / 100)))
+        if low <= at <= high and all(abs(at - other) > (high - low) / 16 for other in ticks):
+            ticks[at] = percent
+    scale(ax, "x", t[0], t[-1], log=True)
+    ax.set_yticks(list(ticks), [short(percent) for percent in ticks.values()])
+    ax.set_ylim(low, high)
+    frame(ax, scene.time_label, "percent failed, on the Weibull scale")
+    legend(ax)
+
+
+def _paper(failed: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(-np.log1p(-failed))
+
+
+def _dots(index: int, count: int) -> dict[str, Any]:
+    return {
+        "color": line_style(index)["color"],
+        "marker": MARKERS[index % len(MARKERS)],
+        "linestyle": "none",
+        "markersize": 4.5 if count <= 40 else 3.2 if count <= 150 else 2.2,
+        "markerfacecolor": "none",
+        "markeredgewidth": 0.9,
+        "zorder": 3 - index / 1000,
+    }
+
+
+def _square(ax: Axes, low: float, high: float, *, log: bool = False, label: str = "") -> None:
+    ax.plot([low, high], [low, high], color=MUTED, linewidth=0.8, zorder=1, label=label or None)
+    for side in "xy":
+        scale(ax, side, low, high, log=log)

@@ -1,0 +1,53 @@
+"""The profile likelihood of one parameter."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifedist._inference.intervals import deviate
+from lifedist._inference.profile import Profile
+from lifedist._report.axes import frame, legend, scale, short
+from lifedist._report.palette import COLOURS, INK, MUTED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
+    root = deviate(level)
+    cut = -(root**2) / 2
+    values, heights = profile.curve(name, root=1.45 * root)
+    values, heights = values[np.isfinite(values)], heights[np.isfinite(values)]
+    drops = heights - heights.max(initial=-np.inf)
+    estimate, runaway = profile.estimate.values[name], profile.estimate.runaway.get(name)
+    colour = COLOURS[0 if runaway is None else 1]
+    ax.plot(values, drops, color=colour, linewidth=2)
+    ax.fill_between(
+        values,
+        cut,
+        drops,
+        where=list(drops >= cut),
+        interpolate=True,
+        color=colour,
+        alpha=0.12,
+        lw=0,
+    )
+    ax.axhline(cut, color=MUTED, linestyle="--", linewidth=1, label=f"{100 * level:g}% limit")
+    if runaway is None:
+        words = f"estimate, {short(float(f'{estimate:.4g}'))}"
+        ax.plot([estimate], [0], "o", color=INK, markersize=5, label=words, clip_on=False)
+    else:
+        goal = short(float(f"{runaway:.4g}")) if np.isfinite(runaway) else f"{runaway}inity"
+        rising = runaway > np.median(values)
+        ax.plot(
+            [values[-1 if rising else 0]], [0], ">" if rising else "<", color=colour, markersize=9,
+            label=f"boundary: best towards {goal}", clip_on=False,
+        )  # fmt: skip
+    low, high = values.min(initial=estimate), values.max(initial=estimate)
+    if low < high:
+        scale(ax, "x", low, high, log=low > 0 and high > 8 * low)
+    scale(ax, "y", 2.4 * cut, -0.25 * cut)
+    frame(ax, name, "log-likelihood, less the best")
+    legend(ax, "lower center")

@@ -1,0 +1,90 @@
+"""What a plot shows: curves, and the data that each is to be compared with."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifedist._models.law import Law
+from lifedist._report.observed import Observed
+from lifedist._report.palette import line_style
+from lifedist._typing import Floats
+
+Band = tuple[Floats, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A law whose times are multiplied by `stretch`, as covariates do."""
+
+    law: Law
+    label: str
+    stretch: float = 1.0
+    band: Callable[[Floats], Band] | None = None
+    """The lower and upper confidence bounds on survival at given times."""
+
+    def __call__(self, function: str, x: Any) -> Floats:
+        if function == "ppf":
+            return self.stretch * self.law(function, x)
+        values = self.law(function, np.divide(x, self.stretch))
+        return values / self.stretch if function in ("pdf", "hazard") else values
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    curves: tuple[Curve, ...]
+    data: tuple[Observed, ...] = ()
+    """One for each curve, since covariates and late entry are allowed for by its model."""
+    grouped: bool = False
+    """Whether the curves are one model for different units, not different models."""
+    time_label: str = "time"
+    level: float | None = None
+
+    @property
+    def observed(self) -> Observed | None:
+        return self.data[0] if self.data else None
+
+    @property
+    def samples(self) -> tuple[Observed, ...]:
+        """The distinct sets of units."""
+        return self.data if self.grouped else self.data[:1]
+
+    @property
+    def percent(self) -> str:
+        return f"{100 * (self.level or 0):g}%"
+
+    def pairs(self) -> Iterator[tuple[Curve, Observed]]:
+        return zip(self.curves, self.data, strict=True)
+
+    def style(self, index: int) -> dict[str, Any]:
+        """The first model stands out from its rivals."""
+        leading = index == 0 and not self.grouped and bool(self.data)
+        style = {"linewidth": 2.0 if leading else 1.4, "zorder": 2.9 if leading else 2}
+        return line_style(index) | style
+
+    def bands(self, t: Floats) -> Iterator[Band]:
+        """Those of the first model; more would hide each other."""
+        for curve in self.curves if self.grouped else self.curves[:1]:
+            if curve.band and self.level:
+                yield curve.band(t)
+
+    def span(self) -> tuple[float, float, bool]:
+        """The ends of the time axis, and whether it is logarithmic."""
+        ends = np.concatenate([[], *(observed.end for observed in self.samples)])
+        if len(ends):
+            first, middle = ends.min(), np.median(ends)
+            last = max(observed.last for observed in self.samples)
+            log = last > 40 * middle
+        else:
+            marks = np.array([curve("ppf", [0.005, 0.5, 0.9, 0.99]) for curve in self.curves])
+            marks = np.clip(marks, 1e-300, 1e300)
+            first, middle = marks[:, 0].min(), np.median(marks[:, 1])
+            last = min(marks[:, 3].max(), 1.5 * np.median(marks[:, 3]))
+            last = max(last, marks[:, 1].max())
+            log = last > 40 * middle
+        if log:
+            return float(first) / 1.3, 1.3 * float(last), True
+        margin = 0.06 * (last - first) or 0.5 * last
+        low = first - 2 * margin if first > 0.6 * last else 0.0
+        return max(float(low), 0.0), float(last + margin), False

@@ -1,0 +1,132 @@
+"""Functions of time: the density, the two tails and the hazard."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifedist._report.axes import ceiling, frame, legend, literal, scale
+from lifedist._report.observed import Observed
+from lifedist._report.palette import FAINT, INK, MUTED, line_style
+from lifedist._report.scene import Scene
+from lifedist._typing import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 240
+
+
+def draw_density(ax: Axes, scene: Scene) -> None:
+    t, log = _time_axis(ax, scene)
+    # On a logarithmic axis only the density of the logarithm has areas that are probabilities.
+    heights = [curve("pdf", t) * (t if log else 1) for curve in scene.curves]
+    top = ceiling(*heights) if heights else 0.0
+    if observed := scene.observed:
+        edges = observed.bin_edges(log=log)
+        bars = -np.diff(observed.survival_at(edges)) / np.diff(np.log(edges) if log else edges)
+        label = "data" if observed.complete else f"data, by {observed.method}"
+        widths = np.diff(edges)
+        ax.bar(edges[:-1], bars, widths, align="edge", fc=FAINT, ec=MUTED, lw=0.5, label=label)
+        top = max(top, 1.08 * bars.max(initial=0))
+    _curves(ax, scene, t, heights)
+    scale(ax, "y", 0, top or 1)
+    frame(ax, scene.time_label, "density of log time" if log else "density")
+    legend(ax)
+
+
+def draw_tail(ax: Axes, scene: Scene, function: str) -> None:
+    """`function` is "sf" or "cdf"."""
+    t, _ = _time_axis(ax, scene)
+
+    def shown(survival: Floats) -> Floats:
+        return survival if function == "sf" else 1 - survival
+
+    lowest = 1.0
+    for i, observed in enumerate(scene.samples):
+        colour = line_style(i)["color"] if scene.grouped else INK
+        x, survival = observed.path()
+        label = None if scene.grouped else observed.method
+        ax.plot(x, shown(survival), color=colour, linewidth=1, label=label, zorder=3)
+        if not observed.pointlike:
+            # Inside these intervals the data do not say when the failures came.
+            rise = shown(observed.after) - shown(observed.before)
+            ax.bar(
+                observed.start, rise, observed.end - observed.start, shown(observed.before),
+                align="edge", fc=colour, alpha=0.12, linewidth=0,
+            )  # fmt: skip
+        if len(marks := observed.censored):
+            height = shown(observed.survival_at(marks))
+            label = None if scene.grouped else "censored"
+            ax.plot(marks, height, "|", color=colour, markersize=6, mew=0.8, label=label, zorder=3)
+        if scene.level and not scene.grouped and (band := observed.band(scene.level)):
+            low, high = (shown(observed.path(side)[1]) for side in band)
+            label = f"{scene.percent} band of the data"
+            ax.fill_between(x, low, high, color=MUTED, alpha=0.16, linewidth=0, label=label)
+        lowest = min(lowest, survival.min())
+
+    heights = [curve(function, t) for curve in scene.curves]
+    _curves(ax, scene, t, heights)
+    for i, (low, high) in enumerate(scene.bands(t)):
+        colour = line_style(i)["color"]
+        label = None if scene.grouped else f"{scene.percent} band of the fit"
+        ax.fill_between(
+            t, shown(low), shown(high), color=colour, alpha=0.16, linewidth=0, label=label
+        )
+
+    # Under heavy censoring the whole range from 0 to 1 would be nearly empty.
+    lowest = min([lowest, *(float(curve("sf", t[-1])) for curve in scene.curves)])
+    reach = min(1.0, 1.4 * (1 - lowest)) or 1.0
+    ends = (1 - reach, 1 + 0.02 * reach) if function == "sf" else (0, 1.02 * reach)
+    scale(ax, "y", *ends)
+    frame(ax, scene.time_label, "share surviving" if function == "sf" else "share failed")
+    legend(ax)
+
+
+def draw_hazard(ax: Axes, scene: Scene) -> None:
+    t, log = _time_axis(ax, scene)
+    heights = [curve("hazard", t) for curve in scene.curves]
+    _curves(ax, scene, t, heights)
+    shown = heights[:1] if scene.observed else heights
+    if observed := scene.observed:
+        edges, rates = _binned_hazard(observed, t[0])
+        if len(rates):
+            ax.stairs(rates, edges, baseline=None, color=INK, linewidth=1, label="data, in bins")
+            shown = [*shown, rates]
+    positive = np.concatenate([[], *(h[(h > 0) & (h < np.inf)] for h in shown)])
+    if log and len(positive):
+        scale(ax, "y", np.quantile(positive, 0.02) / 2, positive.max() * 2, log=True)
+    else:
+        # A rival's hazard may widen the axis, but not so far as to flatten the first.
+        scale(ax, "y", 0, min(ceiling(*heights, *shown), 2 * ceiling(*shown)))
+    frame(ax, scene.time_label, "hazard: failure rate of survivors")
+    legend(ax)
+
+
+def _binned_hazard(observed: Observed, first: float) -> tuple[Floats, Floats]:
+    """The mean hazard in bins that hold about equally many failures."""
+    usable = observed.after > 0
+    ends, failed = observed.end[usable], 1 - observed.after[usable]
+    if not len(ends):
+        return ends, ends
+    bins = int(np.clip(np.sqrt(observed.failures) / 1.2, 2, 24))
+    levels = np.linspace(1 - observed.before[0], failed[-1], bins + 1)[1:]
+    cuts = ends[np.minimum(failed.searchsorted(levels), len(ends) - 1)]
+    edges = np.unique([min(max(observed.origin, first), cuts[0]), *cuts])
+    return edges, -np.diff(np.log(observed.survival_at(edges))) / np.diff(edges)
+
+
+def _time_axis(ax: Axes, scene: Scene) -> tuple[Floats, bool]:
+    low, high, log = scene.span()
+    scale(ax, "x", low, high, log=log)
+    if log:
+        return np.geomspace(low, high, _POINTS), True
+    # Denser at the start, where a curve may have a pole.
+    return low + (high - low) * np.linspace(0.004, 1, _POINTS) ** 1.3, False
+
+
+def _curves(ax: Axes, scene: Scene, t: Floats, heights: list[Floats]) -> None:
+    for i, (curve, height) in enumerate(zip(scene.curves, heights, strict=True)):
+        drawable = np.where(np.abs(height) < 1e300, height, np.nan)
+        ax.plot(t, drawable, label=literal(curve.label), **scene.style(i))

@@ -1,0 +1,187 @@
+import csv
+import importlib.util
+import io
+import math
+import os
+import subprocess
+import sys
+
+import pytest
+
+from lifedist._cli.app import COMMANDS
+from lifedist._errors import ConvergenceError
+from tests.cli.shell import run, spawn, strict
+
+TIMES = (12.0, 30.5, 41.0, 77.25, 96.0, 150.0, 208.0)
+FAILED = (1, 1, 0, 1, 1, 0, 1)
+RATE = sum(FAILED) / sum(TIMES)
+PUMPS = "time,event\n" + "".join(f"{t},{e}\n" for t, e in zip(TIMES, FAILED, strict=True))
+FIT = ("fit", "pumps.csv", "--model", "exponential")
+LONG = "exponentiated(marshall_olkin(transmuted(topp_leone(exponential))))"
+PRESENT = [name for name in COMMANDS if importlib.util.find_spec(f"lifedist._cli.{name}")]
+
+
+@pytest.fixture(autouse=True)
+def pumps(tmp_path, monkeypatch):
+    paths = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(os.path.abspath, filter(None, paths))))
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pumps.csv").write_text(PUMPS)
+    return tmp_path / "pumps.csv"
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("--help",),
+        *((name, "--help") for name in PRESENT),
+        ("models",),
+        ("fit", "glass_fibre", "--model", "ngew"),
+        ("fit", "kevlar", "--model", LONG),
+        ("compare", "kevlar", "--models", f"weibull,weibull3,few,{LONG}"),
+    ],
+    ids=" ".join,
+)
+def test_output_fits_80_columns(arguments):
+    code, out, err = run(*arguments)
+    assert code == 0
+    assert out
+    assert [line for line in (out + err).splitlines() if len(line) > 80] == []
+
+
+@pytest.mark.parametrize("name", [name for name in PRESENT if name != "models"])
+def test_help_has_examples(name):
+    assert f"  lifedist {name}" in run(name, "--help").out
+
+
+def test_help_does_not_wait_for_numpy():
+    script = (
+        "import sys; from lifedist._cli.app import build; build();"
+        "print({'numpy', 'scipy', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_pipes_get_no_colour_or_progress_and_results_alone_on_stdout():
+    code, out, err = spawn(
+        "compare", "pumps.csv", "--models", "weibull,gamma", env={"TERM": "xterm"}
+    )
+    assert code == 0
+    assert "\x1b" not in out + err
+    assert err.startswith("Read pumps.csv: 7 units")
+    assert "weibull" in out
+    assert "weibull" not in err
+    assert "Read" not in out
+
+
+def test_standard_input():
+    code, out, err = spawn("fit", "-", "--model", "exponential", "--json", input=PUMPS)
+    assert code == 0
+    assert "standard input" in err
+    assert strict(out)["params"]["rate"] == pytest.approx(RATE, rel=1e-7)
+
+
+def test_json_is_strict_where_numbers_are_missing():
+    result = strict(run("compare", "glass_fibre", "--models", "weibull,lomax", "--json").out)
+    assert [fit["model"] for fit in result["fits"]] == ["weibull", "lomax"]
+    assert result["fits"][1]["status"] == "boundary"
+    assert None in result["fits"][1]["se"].values()
+    assert result["failures"] == []
+
+
+def test_csv_is_one_table_with_every_digit():
+    code, out, _ = run("compare", "pumps.csv", "--models", "exponential", "--format", "csv")
+    (row,) = csv.DictReader(io.StringIO(out))
+    assert code == 0
+    assert float(row["loglik"]) == pytest.approx(sum(FAILED) * (math.log(RATE) - 1), rel=1e-12)
+
+
+def test_csv_does_not_hide_the_verdict():
+    _, out, err = run("fit", "glass_fibre", "--model", "lomax", "--format", "csv")
+    assert len({len(row) for row in csv.reader(io.StringIO(out))}) == 1
+    assert "boundary" in err
+
+
+@pytest.mark.parametrize(("name", "mark"), [("markdown", "| rate "), ("LaTeX", "rate & $")])
+def test_other_formats(name, mark):
+    assert mark in run(*FIT, "--format", name).out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("fit", "absent.csv", "--model", "weibull"), "absent.csv"),
+        (("fit", ".", "--model", "weibull"), "."),
+        (("fit", "pumps.csv"), "--model"),
+        (("fit", "pumps.csv", "--model", "weibul"), '"weibull"'),
+        (("fit", "pumps.csv", "--model", "beta(weibull"), "beta(weibull"),
+        ((*FIT, "--fix", "rate"), "name=number"),
+        ((*FIT, "--fix", "rate=-1"), "positive"),
+        ((*FIT, "--fix", "shape=1"), "shape"),
+        ((*FIT, "--method", "guess"), "guess"),
+        ((*FIT, "--time", "hours"), "hours"),
+        ((*FIT, "--format", "pdf"), "markdown"),
+        ((*FIT, "--format", "csv", "--json"), "--json"),
+        ((*FIT, "--report", "absent/out.html"), "no folder"),
+        ((*FIT, "--report", "."), "folder"),
+        ((*FIT, "--report", "out.pdf"), ".html"),
+        ((*FIT, "--colour"), "--colour"),
+        (("compare", "pumps.csv", "--by", "luck"), "bic"),
+        (("compare", "kevlar", "--time", "2"), "bundled"),
+        (("fly",), "fly"),
+    ],
+    ids=lambda value: " ".join(value) if isinstance(value, tuple) else "",
+)
+def test_a_mistake_gets_a_message_and_exit_code_2(arguments, words):
+    code, out, err = run(*arguments)
+    assert (code, out) == (2, "")
+    assert words in " ".join(err.split())
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"time\n", b"1\n-2\n", b"time\n1\nx\n", bytes(range(256))]
+)
+def test_a_bad_file_gets_a_message_and_exit_code_2(pumps, content):
+    pumps.write_bytes(content)
+    code, out, err = run(*FIT)
+    assert (code, out) == (2, "")
+    assert "pumps.csv" in err
+
+
+def test_a_failure_exits_with_1(monkeypatch):
+    def give_up(*_, **__):
+        raise ConvergenceError("no maximum was found.")
+
+    monkeypatch.setattr("lifedist._api.fitting.fit", give_up)
+    code, out, err = run(*FIT)
+    assert (code, out) == (1, "")
+    assert "no maximum was found" in err
+
+
+def test_a_report_is_written_beside_the_usual_output(tmp_path):
+    code, out, err = run(*FIT, "--json", "--report", "my page.html")
+    assert code == 0
+    assert strict(out)["model"] == "exponential"
+    assert "my page.html" in err
+    page = (tmp_path / "my page.html").read_text(encoding="utf-8")
+    assert "lifedist fit pumps.csv --model exponential --json --report &#x27;my page.html" in page
+    assert sorted(os.listdir()) == ["my page.html", "pumps.csv"]
+
+
+@pytest.mark.parametrize("target", ["pumps.csv", "./pumps.csv", "link.html"])
+def test_a_report_never_replaces_the_input(pumps, target):
+    os.link(pumps, "link.html")
+    code, out, err = run(*FIT, "--report", target)
+    assert (code, out) == (2, "")
+    assert "input" in err
+    assert pumps.read_text() == PUMPS
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/stdin"), reason="standard input has no path")
+def test_a_report_never_replaces_redirected_input(pumps):
+    source = pumps.rename("pumps.html")
+    with source.open() as file:
+        code, _, err = spawn("fit", "-", "--model", "weibull", "--report", source, stdin=file)
+    assert code == 2
+    assert "input" in err
+    assert source.read_text() == PUMPS
