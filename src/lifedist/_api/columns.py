@@ -107,7 +107,8 @@ def covariate(name: str, given: Any, rows: int) -> Covariate:
 
 def design_at(covariates: Sequence[Covariate], at: Any) -> Floats:
     """New rows, with the terms on the last axis. Columns that the fit lacks are ignored."""
-    given, values = named_columns(at, "at"), {}
+    given = named_columns(at, "at")
+    values: dict[str, NDArray[Any]] = {}
     for own in covariates:
         role = f'at["{own.name}"]'
         if own.name not in given:
@@ -158,6 +159,6 @@ def _label(cell: Any) -> str:
 
 
 def _declared_categories(given: Any) -> list[str]:
-    categories = getattr(getattr(given, "dtype", None), "categories", None)
+    categories: Any = getattr(getattr(given, "dtype", None), "categories", None)
     # A polars Categorical has no order of its own, and what it has here is not a list.
     return [_label(c) for c in categories.to_list()] if hasattr(categories, "to_list") else []

@@ -178,7 +178,7 @@ class Data:
         """
         deviate(level)
         curve = empirical_survival(self._sample)
-        steps = (part.copy() for part in (curve.start, curve.time, curve.survival))
+        steps = curve.start.copy(), curve.time.copy(), curve.survival.copy()
         return EmpiricalSurvival(*steps, *curve.band(level))
 
     def __len__(self) -> int:

@@ -78,7 +78,11 @@ class Questions:
             return [], {}
         method = fit._interval_method(self.intervals)
         fields: dict[str, Any] = {"level": self.level, "side": self.side, "method": method}
-        how = fields | {"replicates": self.replicates, "rng": self.seed, "workers": self.workers}
+        how: dict[str, Any] = fields | {
+            "replicates": self.replicates,
+            "rng": self.seed,
+            "workers": self.workers,
+        }
         at, rows = self._covariates_of(fit), []
         if self.intervals:
             fields["params"] = fit.confint(**how)

@@ -58,10 +58,11 @@ def check_design(names: Sequence[str], rows: Floats) -> None:
         raise DataError(f"{rows.shape[1]} rows cannot determine {len(rows)} coefficients.")
     centred = rows - rows.mean(axis=1, keepdims=True)
     centred /= np.abs(centred).max(axis=1, keepdims=True)
-    triangle = np.linalg.qr((centred / np.linalg.norm(centred, axis=1, keepdims=True)).T, mode="r")
-    for j in np.flatnonzero(np.abs(triangle.diagonal()) < _DEPENDENT):
+    centred /= np.linalg.norm(centred, axis=1, keepdims=True)
+    triangle: Any = np.linalg.qr(centred.T, mode="r")
+    for j in np.flatnonzero(np.abs(triangle.diagonal()) < _DEPENDENT).tolist():
         shares = np.linalg.solve(triangle[:j, :j], triangle[:j, j])
-        others = listed(f'"{names[i]}"' for i in np.flatnonzero(np.abs(shares) > 1e-6))
+        others = listed(f'"{names[i]}"' for i in np.flatnonzero(np.abs(shares) > 1e-6).tolist())
         raise DataError(
             f'covariate "{names[j]}" is collinear with {others}: one can be computed from the '
             "rest and a constant, so their effects cannot be told apart. Leave one out."

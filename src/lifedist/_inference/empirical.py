@@ -103,7 +103,8 @@ def _turnbull(sample: Sample) -> Empirical:
     )
     cells[~sample.failed, 2] = cells[~sample.failed, 1]
     cells, kind = np.unique(cells, axis=0, return_inverse=True)
-    hazard = _hazards(cells, np.bincount(kind.ravel(), sample.weights), len(begins))
+    weight = np.bincount(kind.ravel(), sample.weights).astype(np.float64)
+    hazard = _hazards(cells, weight, len(begins))
 
     start, time = times[begins // 2], times[ends // 2]
     drops = (hazard > 1e-10) & (time < np.inf)

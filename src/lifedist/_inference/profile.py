@@ -129,7 +129,7 @@ class Profile:
     @cached_property
     def _limit(self) -> "Profile | None":
         limit = self.estimate.limit
-        return limit and Profile(limit, self.sample, self.coarse)
+        return None if limit is None else Profile(limit, self.sample, self.coarse)
 
     @cached_property
     def _peak(self) -> tuple[Floats, Floats]:

@@ -96,14 +96,16 @@ def _suffices(like: Estimate, sample: Sample) -> bool:
 def refitted_values(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
     """The parameters and coefficients, and then the same with each runaway at its destination."""
     return [
-        refit and [*refit.values.values(), *{**refit.values, **refit.runaway}.values()]
+        None
+        if refit is None
+        else [*refit.values.values(), *{**refit.values, **refit.runaway}.values()]
         for refit in refits(like, samples)
     ]
 
 
 def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
     return [
-        refit and statistics(refit.law, residuals(refit, sample))
+        None if refit is None else statistics(refit.law, residuals(refit, sample))
         for refit, sample in zip(refits(like, samples), samples, strict=True)
     ]
 
@@ -119,7 +121,9 @@ def refitted_deviance(
     ]
     # An unbounded likelihood beats the observed statistic, whatever that is.
     return [
-        small and large and [np.inf if large.status == "unbounded" else deviance(small, large)]
+        None
+        if small is None or large is None
+        else [np.inf if large.status == "unbounded" else deviance(small, large)]
         for small, large in zip(refits(smaller, reduced), refits(larger, samples), strict=True)
     ]
 
