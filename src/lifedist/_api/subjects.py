@@ -98,11 +98,11 @@ def fitted_sample(fit: Fit) -> Sample:
 
 
 def setting(fit: Fit, at: At) -> Setting | None:
-    return settings.setting((), fitted_sample(fit), at)
+    return settings.setting(fit._data._regressors, fitted_sample(fit), at)
 
 
 def groups(fit: Fit) -> tuple[Setting, ...]:
-    return settings.groups((), fitted_sample(fit))
+    return settings.groups(fit._data._regressors, fitted_sample(fit))
 
 
 def _items(subject: Subject, takes: tuple[type, ...]) -> list[Any]:

@@ -29,9 +29,6 @@ class Output:
     report: Annotated[str | None, _option("OUT.html", "Also write a page to hand on.")] = None
     title: Annotated[str | None, _option("TEXT", "The report's heading.")] = None
     unit: Annotated[str | None, _option("TEXT", "The unit of time, for the report.")] = None
-    at: Annotated[
-        list[str] | None, _option("NAME=VALUE", "Quote the report's lives at this covariate.")
-    ] = None
 
     def check(self, source: Source) -> None:
         """Refuse now what would otherwise fail after the fitting."""
@@ -45,7 +42,7 @@ class Output:
         if self.as_json and self.format.lower() != "text":
             raise ParameterError("--json and --format both say what to print; give one of them.")
         if self.report is None:
-            for flag in ("title", "unit", "at"):
+            for flag in ("title", "unit"):
                 if getattr(self, flag):
                     raise ParameterError(f"--{flag} applies to the report; add --report out.html.")
             return
@@ -55,7 +52,6 @@ class Output:
                 f'--report is "{self.report}"; the report is a web page, so its name must end in '
                 ".html. A browser can print it as a PDF."
             )
-        self._settings()
 
     def emit(self, result: "Fit | Comparison", source: Source) -> None:
         from lifedist._report.table import FORMATS, paragraph
@@ -82,24 +78,8 @@ class Output:
         from lifedist._io.atomic import write_atomically
 
         command = shlex.join(["lifedist", *sys.argv[1:]])
-        page = report_page(
-            result, title=self.title, unit=self.unit, at=self._settings(), command=command
-        )
+        page = report_page(result, title=self.title, unit=self.unit, at=None, command=command)
         write_atomically(path, page, never_over=_inputs(source))
-
-    def _settings(self) -> dict[str, str] | None:
-        """The values stay text, since one may be a category."""
-        found: dict[str, str] = {}
-        for item in self.at or ():
-            name, equals, value = (part.strip() for part in item.rpartition("="))
-            if not (name and equals and value):
-                raise ParameterError(
-                    f'--at got "{item}"; it takes name=value, as in --at temp=130.'
-                )
-            if name in found:
-                raise ParameterError(f"--at gives {name} twice.")
-            found[name] = value
-        return found or None
 
 
 def _inputs(source: Source) -> list[str]:
