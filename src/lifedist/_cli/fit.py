@@ -1,5 +1,6 @@
 """lifedist fit."""
 
+import json
 from typing import Annotated
 
 import typer
@@ -43,10 +44,10 @@ def command(
     from lifedist._api.fitting import fit
     from lifedist._errors import DataError
     from lifedist._io.atomic import check_destination
+    from lifedist._report.table import FORMATS
 
     fixed = assignments("--fix", fix)
-    output.check(source)
-    questions.check(source)
+    questions.check(source, output)
     if save is not None:
         check_destination(save, never_over=[source.file])
     data = source.load()
@@ -55,16 +56,14 @@ def command(
             raise DataError("--records takes a plain series, with no censoring or other columns.")
         data = Data.records_of(data.lower)
     result = fit(model, data, method=method, fixed=fixed)
-    tables, fields = questions.answers(result)
+    tables, fields = questions.answers(result, output._settings() or {})
     if save is not None:
         result.save(save)
-    if output.as_json and fields:
-        import json
-
+    if output.as_json:
+        if output.report is not None:
+            output._write_report(output.report, result, source)
         print(json.dumps(result.to_dict() | fields, indent=2, allow_nan=False))
         return
     output.emit(result, source)
     for table in tables:
-        from lifedist._report.table import as_text
-
-        print(f"\n{as_text(table)}")
+        print(f"\n{FORMATS[output.format.lower()](table)}")

@@ -1,11 +1,12 @@
 """The options that ask a fit for bounds and tests."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lifedist._cli.output import Output
 from lifedist._cli.source import Source
 from lifedist._errors import ParameterError
 
@@ -27,7 +28,6 @@ class Questions:
         list[str] | None, _option("PERCENT", "The time by which this many have failed.")
     ] = None
     survival: Annotated[list[str] | None, _option("TIME", "The chance of lasting so long.")] = None
-    at: Annotated[list[str] | None, _option("NAME=VALUE", "Covariates for those two.")] = None
     level: Annotated[float, _option("SHARE", "The confidence of the bounds.")] = 0.95
     side: Annotated[str, _option("WHICH", "Bounds to give: both, lower or upper.")] = "both"
     gof: Annotated[bool, typer.Option("--gof", help="Test the fit, by a bootstrap.")] = False
@@ -36,7 +36,7 @@ class Questions:
     seed: Annotated[int, _option("N", "Of each bootstrap.")] = 0
     workers: Annotated[int | None, _option("N", "Processes for a bootstrap.")] = None
 
-    def check(self, source: Source) -> None:
+    def check(self, source: Source, output: Output) -> None:
         """Refuse now what would otherwise fail after the fitting."""
         from lifedist._inference.intervals import deviate
 
@@ -46,17 +46,19 @@ class Questions:
                 f'--intervals got "{self.intervals}"; it takes profile, wald or bootstrap.'
             )
         predicts = bool([*self._percents, *self._times])
-        if self._at and not (predicts and source.covariates):
-            raise ParameterError("--at needs --covariates, and --b-life or --survival.")
-        if predicts and source.covariates and not self._at:
+        # The report shares --at, and would refuse it as its own when there is no report.
+        (replace(output, at=None) if predicts else output).check(source)
+        if output._settings() and not source.covariates:
+            raise ParameterError("--at gives values of covariates; name them with --covariates.")
+        if predicts and source.covariates and not output.at:
             raise ParameterError("with --covariates, say at which values: --at NAME=VALUE.")
 
-    def answers(self, fit: "Fit") -> tuple[list["Table"], dict[str, Any]]:
+    def answers(self, fit: "Fit", at: dict[str, str]) -> tuple[list["Table"], dict[str, Any]]:
         """Tables to print, and the same as more fields for the JSON."""
         from lifedist._api.fitting import fit as fit_model
         from lifedist._report.table import strict_json
 
-        tables, fields = self._bounds(fit)
+        tables, fields = self._bounds(fit, at)
         drawing: dict[str, Any] = {"rng": self.seed, "workers": self.workers}
         if self.gof:
             tests = fit.gof(replicates=self.replicates, **drawing)
@@ -71,7 +73,7 @@ class Questions:
             fields["lr_test"] = {"versus": other.model.name, **ratio.to_dict()}
         return tables, strict_json(fields)
 
-    def _bounds(self, fit: "Fit") -> tuple[list["Table"], dict[str, Any]]:
+    def _bounds(self, fit: "Fit", given: dict[str, str]) -> tuple[list["Table"], dict[str, Any]]:
         from lifedist._report.bounds import bounds_table, parameter_rows
 
         if not (self.intervals or self._percents or self._times):
@@ -83,7 +85,7 @@ class Questions:
             "rng": self.seed,
             "workers": self.workers,
         }
-        at, rows = self._covariates_of(fit), []
+        at, rows = _covariates_of(fit, given), []
         if self.intervals:
             fields["params"] = fit.confint(**how)
             rows = parameter_rows(fit._estimate, fields["params"])
@@ -96,20 +98,9 @@ class Questions:
                 names = (argument, "estimate", "lower", "upper")
                 fields[key] = [dict(zip(names, row, strict=True)) for row in found]
                 rows += [(label.format(x=x, percent=100 * x), e, a, b) for x, e, a, b in found]
-        where = ", at " + ", ".join(f"{n} = {v}" for n, v in self._at.items()) if at else ""
+        where = ", at " + ", ".join(f"{n} = {v}" for n, v in given.items()) if at else ""
         table = bounds_table(fit._estimate, rows, self.level, method, self.side, where)
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
-
-    def _covariates_of(self, fit: "Fit") -> dict[str, Any] | None:
-        known = {c.name: c.categories for c in fit.data._regressors}
-        values: dict[str, Any] = {}
-        for name, text in self._at.items():
-            if name not in known:
-                raise ParameterError(
-                    f'--at: no covariate "{name}"; the fit has {", ".join(known)}.'
-                )
-            values[name] = text if known[name] else _number(f"--at {name}", text)
-        return values or None
 
     @property
     def _percents(self) -> list[float]:
@@ -124,15 +115,15 @@ class Questions:
     def _times(self) -> list[float]:
         return [_number("--survival", text) for text in _items(self.survival)]
 
-    @property
-    def _at(self) -> dict[str, str]:
-        found: dict[str, str] = {}
-        for item in _items(self.at):
-            name, equals, text = (part.strip() for part in item.partition("="))
-            if not equals or name in found:
-                raise ParameterError(f'--at got "{item}"; it takes NAME=VALUE, once for each name.')
-            found[name] = text
-        return found
+
+def _covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:
+    known = {c.name: c.categories for c in fit.data._regressors}
+    values: dict[str, Any] = {}
+    for name, text in given.items():
+        if name not in known:
+            raise ParameterError(f'--at: no covariate "{name}"; the fit has {", ".join(known)}.')
+        values[name] = text if known[name] else _number(f"--at {name}", text)
+    return values or None
 
 
 def _items(groups: list[str] | None) -> list[str]:
