@@ -1,5 +1,6 @@
 """The one way to run many independent tasks: here, on joblib's processes, or on a Dask cluster."""
 
+import importlib
 import numbers
 import os
 import platform
@@ -133,15 +134,14 @@ def _prepare_worker(parent: int, share_of_threads: int) -> None:
 def _on_cluster(
     function: Callable[[Task], Result], tasks: Sequence[Task], client: Any
 ) -> Generator[tuple[int, Result], None, None]:
-    from distributed import as_completed
-
+    distributed = importlib.import_module("distributed")
     caller = _this_process()
     # A closure is opaque to Dask, which would take a dataclass or a tuple of arguments apart.
     calls = [_single_threaded(function, task, caller) for task in tasks]
     futures = client.map(_call, calls, pure=False)
     pending = {future: index for index, future in enumerate(futures)}
     try:
-        for future in as_completed(futures, loop=client.loop):
+        for future in distributed.as_completed(futures, loop=client.loop):
             result = future.result()
             index = pending.pop(future)
             future.release()

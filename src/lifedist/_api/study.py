@@ -1,0 +1,229 @@
+"""Monte Carlo studies of the estimators."""
+
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lifedist._api.config import version
+from lifedist._api.distribution import Distribution
+from lifedist._api.fitting import scalar_parameters
+from lifedist._api.functions import Seed, generator_from
+from lifedist._errors import DataError, ParameterError
+from lifedist._inference.estimators import DISTANCES, METHODS, check_method
+from lifedist._models.law import Law
+from lifedist._models.redundancy import redundancy
+from lifedist._models.relatives import with_fixed
+from lifedist._report.study_plot import plot_study
+from lifedist._report.study_tables import study_sheet, study_tables
+from lifedist._report.table import FORMATS, as_html, strict_json
+from lifedist._studies.plan import Plan
+from lifedist._studies.replicates import INTERVALS, Outcomes
+from lifedist._studies.sampling import CENSORED, SCHEMES, as_sample, failures_awaited
+from lifedist._studies.simulation import run_study
+from lifedist._studies.summary import summarise
+
+
+class Study:
+    """The result of `ld.simulate`. It prints as tables."""
+
+    __slots__ = ("_cells", "_outcomes", "_plan")
+
+    def __init__(self, plan: Plan, outcomes: Mapping[tuple[int, str], Outcomes]) -> None:
+        self._plan, self._outcomes = plan, outcomes
+        self._cells = [summarise(plan, *key, found) for key, found in outcomes.items()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The design and the results as strict JSON data, with no timings."""
+        results = [asdict(cell) for cell in self._cells]
+        return strict_json({"schema": 1, **self._plan.described(), "results": results})
+
+    def table(self, *, format: str = "text") -> str:
+        """The results as "text", "markdown" or "latex", or as one wide table of "csv"."""
+        _check_choice("format", format, FORMATS)
+        wide = format == "csv"
+        tables = [study_sheet(self._cells)] if wide else study_tables(self._plan, self._cells)
+        return "\n\n".join(map(FORMATS[format], tables))
+
+    def replicates(self, n: int, *, method: str | None = None) -> dict[str, Any]:
+        """Every replicate of one size, in order, for the first estimator unless one is named.
+
+        "status" and "loglik" are arrays. "params", and the intervals' "lower" and "upper", map
+        the estimated parameters to arrays. A missing value is NaN.
+        """
+        plan = self._plan
+        method = plan.methods[0] if method is None else method
+        _check_choice("n", n, plan.sizes)
+        _check_choice("method", method, plan.methods)
+        found = self._outcomes[n, method]
+        tables = {"params": found.estimate, "lower": found.lower, "upper": found.upper}
+        return {
+            "status": found.status.copy(),
+            "loglik": found.loglik.copy(),
+            **{key: dict(zip(plan.truth, t.T.copy(), strict=True)) for key, t in tables.items()},
+        }
+
+    def plot(self, *, axes: Any = None, robust: bool | None = None) -> Any:
+        """Draw bias, error and coverage against n. Takes and returns (3, parameters) axes.
+
+        `robust` shows medians in place of means. By default it does if any fit is not interior.
+        """
+        return plot_study(self._plan, self._cells, axes, robust)
+
+    def __repr__(self) -> str:
+        return self.table()
+
+    def _repr_html_(self) -> str:
+        return "".join(map(as_html, study_tables(self._plan, self._cells)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Study, (self._plan, self._outcomes)
+
+
+def simulate(
+    distribution: Distribution,
+    *,
+    sizes: int | Iterable[int] = (50, 100),
+    replicates: int = 1000,
+    methods: str | Iterable[str] = ("mle",),
+    scheme: str | None = None,
+    censoring: float | None = None,
+    fixed: Mapping[str, float] | None = None,
+    interval: str = "wald",
+    level: float = 0.95,
+    rng: Seed = 0,
+    workers: int | None = None,
+    client: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Study:
+    """Draw samples from a distribution, fit its model to each, and measure the estimators.
+
+    `scheme` is "complete", "records", or right censoring of the share `censoring`: at "random",
+    at a set time ("type1") or at a set failure ("type2"). By default it is "complete", or "random"
+    if `censoring` is given. `fixed` holds parameters in the fits. Coverage is that of "wald" or
+    "profile" intervals at `level`.
+
+    The results are the same for any `workers` (by default every core, if the study is long enough
+    to gain) and on a Dask `client`. With a `checkpoint` file, the same call resumes a study that
+    was interrupted.
+    """
+    law = _law_of(distribution)
+    if scheme is None:
+        scheme = "complete" if censoring in (None, 0) else "random"
+    plan = Plan(
+        law=law,
+        sizes=tuple(dict.fromkeys(_count("a size", n) for n in _several("sizes", sizes))),
+        replicates=_count("replicates", replicates),
+        methods=tuple(
+            dict.fromkeys(_check_choice("method", m, METHODS) for m in _several("methods", methods))
+        ),
+        scheme=_check_choice("scheme", scheme, SCHEMES),
+        censoring=_censoring(scheme, censoring),
+        fixed=scalar_parameters(law.chain, fixed, "fixed"),
+        interval=_check_choice("interval", interval, INTERVALS),
+        level=_share("level", level, 0.95),
+        seed=_seed(rng),
+    )
+    _check_feasible(plan)
+    path = None if checkpoint is None else _checkpoint_path(checkpoint, rng)
+    outcomes = run_study(plan, workers=workers, client=client, checkpoint=path, release=version())
+    return Study(plan, outcomes)
+
+
+def _law_of(distribution: Distribution) -> Law:
+    if not isinstance(distribution, Distribution):
+        raise ParameterError(
+            f"cannot simulate from {distribution!r}; give a model with values for its parameters, "
+            'as in ld.model("weibull")(shape=2, scale=9), or a fit\'s .distribution.'
+        )
+    law = distribution._law
+    if law.shape:
+        raise ParameterError(
+            f"{law.chain.name}: the parameters have shape {law.shape}; a study takes one number "
+            "for each. Run a study for each set."
+        )
+    return law
+
+
+def _several(option: str, given: Any) -> list[Any]:
+    listed = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    if not listed:
+        raise ParameterError(f"{option} is empty; give at least one.")
+    return listed
+
+
+def _check_choice(option: str, given: Any, choices: Iterable[Any]) -> Any:
+    if not isinstance(given, str | numbers.Real) or given not in list(choices):
+        listed = ", ".join(map(str, choices))
+        raise ParameterError(f"{option} is {given!r}; it must be one of {listed}.")
+    return given
+
+
+def _count(option: str, given: Any) -> int:
+    if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < 1:
+        raise ParameterError(f"{option} is {given!r}; it must be a whole number from 1 up.")
+    return int(given)
+
+
+def _share(option: str, given: Any, example: float) -> float:
+    if not isinstance(given, numbers.Real) or not 0 < float(given) < 1:
+        raise ParameterError(
+            f"{option} is {given!r}; it must be a share between 0 and 1, such as {example}."
+        )
+    return float(given)
+
+
+def _censoring(scheme: str, given: float | None) -> float:
+    if scheme in CENSORED:
+        return _share("censoring", given, 0.2)
+    if given not in (None, 0):
+        raise ParameterError(
+            f'censoring is {given!r}, but the scheme "{scheme}" censors nothing. Leave it out, or '
+            f"choose one of {', '.join(CENSORED)}."
+        )
+    return 0.0
+
+
+def _seed(rng: Seed) -> int:
+    generator = generator_from(rng)
+    return int(rng) if isinstance(rng, int | np.integer) else int.from_bytes(generator.bytes(16))
+
+
+def _checkpoint_path(checkpoint: Any, rng: Seed) -> Path:
+    if not isinstance(checkpoint, str | os.PathLike):
+        raise ParameterError(f"checkpoint is {checkpoint!r}; it must be a file's name.")
+    if rng is None:
+        raise ParameterError(
+            "rng is None, so no later call could resume from the checkpoint; give a seed."
+        )
+    return Path(checkpoint).expanduser().absolute()
+
+
+def _check_feasible(plan: Plan) -> None:
+    """Refuse a study in which every replicate of some size or estimator would fail."""
+    chain, n = plan.law.chain, min(plan.sizes)
+    if not plan.truth:
+        raise ParameterError(f"{chain.name}: every parameter is fixed; leave one to estimate.")
+    needed = redundancy(with_fixed(chain, plan.fixed)).rank
+    seen = failures_awaited(n, plan.censoring) if plan.scheme == "type2" else n
+    if seen < needed:
+        raise ParameterError(
+            f"{chain.name}: a size of {n} gives {seen} failure times, too few for {needed} "
+            "parameters. Use larger sizes, or fix some parameters."
+        )
+    typical = as_sample(
+        plan.scheme, np.arange(1.0, 6.0), np.array([True] * 4 + [plan.scheme not in CENSORED])
+    )
+    for method in plan.methods:
+        if plan.interval == "profile" and method in DISTANCES:
+            raise ParameterError(
+                f'method "{method}" has no likelihood to profile; use the interval "wald".'
+            )
+        try:
+            check_method(method, typical)
+        except DataError as error:
+            raise ParameterError(f"in a study of {SCHEMES[plan.scheme]}: {error}") from None

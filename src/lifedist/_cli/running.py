@@ -1,0 +1,91 @@
+"""The options that say where a study runs, and how its tables are printed."""
+
+import importlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from lifedist._cli.options import AsJson
+from lifedist._errors import ParameterError
+
+_PATIENCE = 10
+"""Seconds to wait for a scheduler."""
+
+
+@dataclass(frozen=True)
+class Running:
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Processes. [default: every core, if the job is long]"),
+    ] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
+    ] = None
+
+    @contextmanager
+    def backend(self) -> Iterator[dict[str, Any]]:
+        """The `workers` and `client` arguments of a study."""
+        if self.scheduler is None:
+            yield {"workers": self.workers, "client": None}
+            return
+        if self.workers is not None:
+            raise ParameterError("a Dask cluster has its own workers; drop --workers.")
+        with _connect(self.scheduler) as client:
+            if not client.nthreads():
+                typer.echo(f"lifedist: waiting for a worker to join {self.scheduler}.", err=True)
+            yield {"workers": None, "client": client}
+
+
+def _connect(address: str) -> Any:
+    try:
+        distributed = importlib.import_module("distributed")
+    except ImportError:
+        raise ParameterError('--scheduler needs Dask: pip install "lifedist[dask]".') from None
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        return distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ParameterError(
+            f'no Dask scheduler answers at "{address}" ({error}). Give the address that '
+            "`dask scheduler` prints, as in tcp://HOST:8786."
+        ) from None
+
+
+@contextmanager
+def resumable(checkpoint: object) -> Iterator[None]:
+    """On Ctrl-C, say whether the work so far is kept."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = "the same command resumes" if checkpoint else "with --checkpoint a study can resume"
+        typer.echo(f"lifedist: interrupted; {kept}.", err=True)
+        raise typer.Exit(130) from None
+
+
+@dataclass(frozen=True)
+class Printing:
+    format: Annotated[str, typer.Option(metavar="NAME", help="text, csv, markdown or latex.")] = (
+        "text"
+    )
+    as_json: AsJson = False
+
+    def check(self) -> None:
+        """Refuse now what would otherwise fail after the work."""
+        from lifedist._report.table import FORMATS
+
+        if self.format not in FORMATS:
+            known = ", ".join(FORMATS)
+            raise ParameterError(f'--format is "{self.format}"; it must be one of {known}.')
+        if self.as_json and self.format != "text":
+            raise ParameterError(f"--json and --format {self.format} conflict; give one of them.")
+
+    def emit(self, result: Any) -> None:
+        if self.as_json:
+            print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+        else:
+            print(result.table(format=self.format))

@@ -1,0 +1,125 @@
+"""A simulation study against the sample size."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from lifedist._errors import ParameterError
+from lifedist._report import palette
+from lifedist._report.study_tables import study_title
+from lifedist._studies.plan import Plan
+from lifedist._studies.summary import Cell
+
+# For each row of panels: its label, its figure, and that figure's standard error.
+_COVERAGE = ("Coverage", "coverage", "coverage_se")
+_CLASSICAL = (("Bias", "bias", "bias_se"), ("MSE", "mse", "mse_se"), _COVERAGE)
+_ROBUST = (
+    ("Median bias", "median_bias", "median_se"),
+    ("Median absolute error", "median_abs_error", "median_abs_error_se"),
+    _COVERAGE,
+)
+
+
+def plot_study(plan: Plan, cells: Sequence[Cell], axes: Any, robust: bool | None) -> Any:
+    """Bias, error and coverage in the rows, and a column for each parameter."""
+    irregular = any(cell.regular_share < 1 for cell in cells)
+    rows = _ROBUST if (irregular if robust is None else robust) else _CLASSICAL
+    shape = len(rows), len(plan.truth)
+    grid = _new_axes(plan, shape) if axes is None else _checked(axes, shape)
+
+    for column, (name, true) in zip(grid.T, plan.truth.items(), strict=True):
+        for index, method in enumerate(plan.methods):
+            own = sorted((cell for cell in cells if cell.method == method), key=lambda c: c.n)
+            # Side by side, so that one estimator's bars do not hide another's.
+            sizes = np.array([c.n for c in own]) * 1.015 ** (index - (len(plan.methods) - 1) / 2)
+            style = palette.line_style(index)
+            for ax, (_, figure, error) in zip(column, rows, strict=True):
+                values, errors = (
+                    np.array([getattr(cell.parameters[name], field) for cell in own])
+                    for field in (figure, error)
+                )
+                _curve(ax, sizes, values, 2 * errors, method, palette.MARKERS[index], style)
+            if irregular:
+                shares = [cell.regular_share for cell in own]
+                label = f"{method}: share of interior fits"
+                column[2].plot(sizes, shares, "x", color=style["color"], label=label)
+        column[0].set_title(f"{name} = {true:.6g}", fontsize="medium")
+        _finish(column, plan)
+    for ax, (label, _, _) in zip(grid[:, 0], rows, strict=True):
+        ax.set_ylabel(label)
+    if axes is None:
+        handles, labels = grid[2, 0].get_legend_handles_labels()
+        across = min(len(labels), 2 * shape[1], 3 if irregular else 6)
+        grid[0, 0].figure.legend(
+            handles, labels, loc="outside lower center", ncols=across, frameon=False
+        )
+    else:
+        grid[2, 0].legend(fontsize="small", frameon=False)
+    return grid
+
+
+def _new_axes(plan: Plan, shape: tuple[int, int]) -> Any:
+    import matplotlib.pyplot as plt
+
+    width = max(6.0, 0.6 + 3.0 * shape[1])
+    figure, grid = plt.subplots(*shape, figsize=(width, 8), squeeze=False, layout="constrained")
+    title = textwrap.fill(study_title(plan), int(11 * width))
+    figure.suptitle(f"{title}\nBars reach two Monte Carlo standard errors.", fontsize="medium")
+    return grid
+
+
+def _checked(axes: Any, shape: tuple[int, int]) -> Any:
+    grid = np.asarray(axes, dtype=object)
+    grid = grid[:, None] if grid.ndim == 1 else grid
+    if grid.shape != shape or not all(hasattr(ax, "errorbar") for ax in grid.flat):
+        raise ParameterError(
+            f"axes must be {shape[0]} rows of {shape[1]} Matplotlib axes, a column for each "
+            f"parameter, as from plt.subplots{shape}; its shape is {np.shape(axes)}."
+        )
+    return grid
+
+
+def _curve(
+    ax: Any, sizes: Any, values: Any, reach: Any, label: str, marker: str, style: dict[str, Any]
+) -> None:
+    values, reach = (np.where(np.abs(a) < 1e300, a, np.nan) for a in (values, reach))
+    ax.errorbar(
+        sizes, values, reach, label=label, marker=marker, markersize=4, elinewidth=0.8, **style
+    )
+
+
+def _finish(column: Any, plan: Plan) -> None:
+    bias, error, coverage = column
+    bias.axhline(0, color=palette.MUTED, linewidth=0.8)
+    coverage.axhline(plan.level, color=palette.MUTED, linewidth=0.8)
+    heights = np.concatenate([line.get_ydata() for line in error.lines]).astype(float)
+    if len(heights := heights[heights > 0]):
+        # From the points alone: a bar that reaches 0 would stretch a log axis without end.
+        error.set(ylim=(heights.min() / 1.6, heights.max() * 1.6), yscale="log")
+        if heights.max() < 10 * heights.min():
+            error.yaxis.set_major_formatter("{x:g}")
+            error.yaxis.set_minor_formatter(_one_two_five)
+    for ax in column:
+        ax.set_xscale("log")
+        ax.set_xlim(min(plan.sizes) / 1.2, max(plan.sizes) * 1.2)
+        ax.set_xticks(_spaced(plan.sizes), [str(n) for n in _spaced(plan.sizes)])
+        ax.set_xticks([], minor=True)
+        ax.grid(color=palette.FAINT)
+        ax.spines[["top", "right"]].set_visible(False)
+    coverage.set_xlabel("Records" if plan.scheme == "records" else "Sample size n")
+
+
+def _one_two_five(value: float, _: int) -> str:
+    return f"{value:g}" if f"{value:e}"[0] in "25" else ""
+
+
+def _spaced(sizes: Sequence[int]) -> list[int]:
+    """Those whose labels do not run into one another."""
+    least_step = (max(sizes) / min(sizes)) ** (1 / 7)
+    kept = [min(sizes)]
+    for n in sorted(sizes)[1:]:
+        if n >= kept[-1] * least_step:
+            kept.append(n)
+    return kept

@@ -1,0 +1,133 @@
+"""A simulation study as tables."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, fields
+
+from lifedist._report.table import Column, Table
+from lifedist._studies.plan import Plan
+from lifedist._studies.replicates import STATUSES
+from lifedist._studies.sampling import SCHEMES
+from lifedist._studies.summary import Accuracy, Cell
+
+_SIZE, _METHOD = Column("n", "d"), Column("method")
+_SE = Column("se", ".2g")
+_REASONS_SHOWN = 3
+
+
+def study_title(plan: Plan) -> str:
+    described = plan.described()
+    scheme = SCHEMES[plan.scheme] + (f" of {plan.censoring * 100:g}%" if plan.censoring else "")
+    held = f"; fitted with {_listed(plan.fixed)}" if plan.fixed else ""
+    return (
+        f"{described['model']} at {_listed(described['params'])}: {scheme}, "
+        f"{plan.replicates} replicate{'s' * (plan.replicates > 1)}, seed {plan.seed}{held}"
+    )
+
+
+def study_tables(plan: Plan, cells: Sequence[Cell]) -> list[Table]:
+    """For reading. The table of regular fits alone is there only if some were not."""
+    irregular = any(cell.counts["boundary"] or cell.counts["unbounded"] for cell in cells)
+    classical = {
+        "mean": Column("mean", ".4g"),
+        "bias": Column("bias", ".3g"),
+        "bias_se": _SE,
+        "mse": Column("MSE", ".3g"),
+        "mse_se": _SE,
+        "coverage": Column("cover", ".3f"),
+        "coverage_se": Column("se", ".3f"),
+    }
+    robust = {
+        "median": Column("median", ".4g"),
+        "median_bias": Column("bias", ".3g"),
+        "median_se": _SE,
+        "median_abs_error": Column("abs error", ".3g"),
+        "median_abs_error_se": _SE,
+        "iqr": Column("IQR", ".3g"),
+    }
+    regular = {
+        "interior_bias": Column("bias", ".3g"),
+        "interior_bias_se": _SE,
+        "interior_mse": Column("MSE", ".3g"),
+        "interior_mse_se": _SE,
+    }
+    tables = [
+        _by_parameter(cells, classical, study_title(plan), _notes(plan, cells, irregular)),
+        _by_parameter(cells, robust, "Medians, which a few wild estimates do not move"),
+        _endings(plan, cells),
+    ]
+    if irregular and any(cell.counts["interior"] for cell in cells):
+        warning = "These leave out the hardest samples, so they flatter the estimator."
+        tables.append(_by_parameter(cells, regular, "The interior fits alone", [warning]))
+    return tables
+
+
+def study_sheet(cells: Sequence[Cell]) -> Table:
+    """Every figure in one wide table, for programs."""
+    figures = (*STATUSES, "tied", *(field.name for field in fields(Accuracy)))
+    return Table(
+        (Column("parameter"), _SIZE, _METHOD, *(Column(name, "g") for name in figures)),
+        tuple(
+            (name, c.n, c.method, *c.counts.values(), c.tied, *astuple(c.parameters[name]))
+            for name in cells[0].parameters
+            for c in cells
+        ),
+    )
+
+
+def _by_parameter(
+    cells: Sequence[Cell], figures: Mapping[str, Column], title: str, notes: Sequence[str] = ()
+) -> Table:
+    rows = tuple(
+        (name, cell.n, cell.method, *(getattr(cell.parameters[name], f) for f in figures))
+        for name in cells[0].parameters
+        for cell in cells
+    )
+    return Table((Column("param"), _SIZE, _METHOD, *figures.values()), rows, title, tuple(notes))
+
+
+def _notes(plan: Plan, cells: Sequence[Cell], irregular: bool) -> list[str]:
+    kind = {"wald": "Wald", "profile": "profile-likelihood"}[plan.interval]
+    notes = [
+        "se is the Monte Carlo standard error of the figure before it; the mean's is the bias's. "
+        f"cover is the share of {plan.level * 100:g}% {kind} intervals that hold the true value."
+    ]
+    if irregular:
+        notes.append(
+            "Fits that are not interior are included. Where a parameter runs away, its mean and "
+            "MSE measure the edge of the search and not the estimator: read the medians."
+        )
+    if any(cell.counts["failed"] for cell in cells):
+        notes.append("Replicates that failed have no estimate. They are counted below.")
+    return notes
+
+
+def _endings(plan: Plan, cells: Sequence[Cell]) -> Table:
+    notes = []
+    fewest = [min(a.intervals for a in cell.parameters.values()) for cell in cells]
+    if min(fewest) < plan.replicates:
+        notes.append(
+            "intervals counts the replicates that gave one, for the parameter with the fewest. "
+            "Coverage is a share of those alone."
+        )
+    if any(cell.counts["unbounded"] for cell in cells):
+        notes.append("Where the likelihood is unbounded, the estimate is by product of spacings.")
+    if tied := sum(cell.tied for cell in cells if cell.method == plan.methods[0]):
+        notes.append(
+            f"In {tied} of the {plan.replicates * len(plan.sizes)} samples some lifetimes are too "
+            "close for a double to tell apart, so the results depend on rounding."
+        )
+    reasons = sum((Counter(cell.failures) for cell in cells), Counter[str]())
+    notes += [f"{count} failed: {why}" for why, count in reasons.most_common(_REASONS_SHOWN)]
+    if others := sum(count for _, count in reasons.most_common()[_REASONS_SHOWN:]):
+        notes.append(f"{others} failed with other messages, which the JSON form lists.")
+    return Table(
+        (_SIZE, _METHOD, *(Column(name, "d") for name in (*STATUSES, "intervals"))),
+        tuple((c.n, c.method, *c.counts.values(), k) for c, k in zip(cells, fewest, strict=True)),
+        "How the fits ended",
+        tuple(notes),
+    )
+
+
+def _listed(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name}={value:.6g}" for name, value in values.items())

@@ -1,0 +1,131 @@
+"""A study's finished batches on disk: JSON lines, which are only ever appended to."""
+
+import json
+import math
+import os
+import warnings
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lifedist._errors import ParameterError
+from lifedist._studies.plan import Batch, Plan
+from lifedist._studies.replicates import Outcomes
+
+FORMAT = "lifedist-study-checkpoint"
+VERSION = 1
+
+_NUMBERS = ("loglik", "estimate", "lower", "upper")
+_LONGEST_HEADER = 1 << 20
+
+
+def resume(path: Path, plan: Plan, release: str) -> dict[Batch, Outcomes]:
+    """The batches that the file holds. It is begun if it is missing or empty."""
+    study = _identity(plan)
+    header = _line({"format": FORMAT, "version": VERSION, "lifedist": release, "study": study})
+    if path.exists() and not path.is_file():
+        raise ParameterError(f"checkpoint {path} is not an ordinary file; give a file's name.")
+    try:
+        with open(path, "a+b") as file:
+            file.seek(0)
+            first = file.readline(_LONGEST_HEADER)
+            if first != header and header.startswith(first):
+                file.write(header[len(first) :])
+                return {}
+            _check_header(path, first, study, release)
+            found, line = {}, first
+            for line in file:
+                if entry := _decoded(line):
+                    found[entry[0]] = entry[1]
+            if not line.endswith(b"\n"):
+                file.write(b"\n")  # The next batch must not run on from a line that was cut short.
+            return found
+    except OSError as error:
+        raise ParameterError(f"cannot use the checkpoint {path}: {error.strerror}.") from error
+
+
+def record(path: Path, batch: Batch, outcomes: Outcomes) -> None:
+    """When this returns, the batch is on the disk."""
+    content = {
+        "batch": asdict(batch),
+        "status": outcomes.status.tolist(),
+        "reason": outcomes.reason.tolist(),
+        "tied": outcomes.tied.tolist(),
+        **{name: _spelt(getattr(outcomes, name).tolist()) for name in _NUMBERS},
+    }
+    try:
+        with open(path, "ab") as file:
+            file.write(_line({**content, "crc32": zlib.crc32(_line(content))}))
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise ParameterError(
+            f"cannot write to the checkpoint {path}: {error.strerror}. The batches in it are kept."
+        ) from error
+
+
+def _identity(plan: Plan) -> dict[str, Any]:
+    # The quartiles tell apart two models of the user's own that were given the same name.
+    quartiles = [f"{q:.6g}" for q in plan.law("ppf", [0.25, 0.5, 0.75])]
+    return {**plan.described(), "quartiles": quartiles}
+
+
+def _check_header(path: Path, line: bytes, study: dict[str, Any], release: str) -> None:
+    header = _parsed(line)
+    if header.get("format") != FORMAT:
+        raise ParameterError(
+            f"{path} is not a study's checkpoint, so it is left as it is; give another file name."
+        )
+    if header.get("version") != VERSION:
+        raise ParameterError(
+            f"checkpoint {path} has format version {header.get('version')!r}, and this lifedist "
+            f"reads version {VERSION}; upgrade it, or give another file name."
+        )
+    theirs = header["study"] if isinstance(header.get("study"), dict) else {}
+    for key, ours in study.items():
+        if theirs.get(key) != ours:
+            raise ParameterError(
+                f"checkpoint {path} belongs to a different study: it has {key} {theirs.get(key)}, "
+                f"and this one {ours}. Ask for the same study, or give another file name."
+            )
+    if header.get("lifedist") != release:
+        warnings.warn(
+            f"checkpoint {path} was begun by lifedist {header.get('lifedist')}, and this is "
+            f"{release}. Its batches are kept, though this release might fit them differently.",
+            stacklevel=5,
+        )
+
+
+def _decoded(line: bytes) -> tuple[Batch, Outcomes] | None:
+    """None for a line that is cut short or damaged, whose batch is then fitted again."""
+    content = _parsed(line)
+    if content.pop("crc32", None) != zlib.crc32(_line(content)):
+        return None
+    return Batch(**content["batch"]), Outcomes(
+        np.array(content["status"]),
+        np.array(content["reason"], dtype=object),
+        np.array(content["tied"], dtype=bool),
+        *(np.array(content[name], dtype=np.float64) for name in _NUMBERS),
+    )
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    try:
+        content = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def _line(content: dict[str, Any]) -> bytes:
+    return json.dumps(content, separators=(",", ":")).encode() + b"\n"
+
+
+def _spelt(value: Any) -> Any:
+    """With "nan", "inf" and "-inf" for the numbers that JSON lacks."""
+    if isinstance(value, list):
+        return [_spelt(item) for item in value]
+    return value if math.isfinite(value) else str(value)

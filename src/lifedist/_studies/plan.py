@@ -1,0 +1,69 @@
+"""What a simulation study asks for, and its division into batches."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lifedist._models.law import Law
+
+# These two decide the batches, so they are part of the checkpoint format.
+_MOST_REPLICATES = 100
+_MOST_LIFETIMES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    law: Law
+    sizes: tuple[int, ...]
+    replicates: int
+    methods: tuple[str, ...]
+    scheme: str
+    censoring: float
+    fixed: Mapping[str, float]
+    interval: str
+    level: float
+    seed: int
+
+    @property
+    def truth(self) -> dict[str, float]:
+        """The true values of the parameters that are estimated."""
+        pairs = zip(self.law.chain.names, self.law.params, strict=True)
+        return {name: value for name, value in pairs if name not in self.fixed}
+
+    def described(self) -> dict[str, Any]:
+        """All that decides the results, as JSON data."""
+        return {
+            "model": self.law.chain.name,
+            "params": dict(zip(self.law.chain.names, self.law.params, strict=True)),
+            "sizes": list(self.sizes),
+            "replicates": self.replicates,
+            "methods": list(self.methods),
+            "scheme": self.scheme,
+            "censoring": self.censoring,
+            "fixed": dict(self.fixed),
+            "interval": self.interval,
+            "level": self.level,
+            # As text, because many readers of JSON round a number of more than 53 bits.
+            "seed": str(self.seed),
+        }
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The replicates from `first` on, of one size, that one estimator fits in lockstep."""
+
+    n: int
+    method: str
+    first: int
+    count: int
+
+
+def batches(plan: Plan) -> list[Batch]:
+    """They depend on the plan alone, so that results do not depend on who fits them."""
+    found = []
+    for n in plan.sizes:
+        step = max(1, min(_MOST_REPLICATES, _MOST_LIFETIMES // n))
+        for method in plan.methods:
+            for first in range(0, plan.replicates, step):
+                found.append(Batch(n, method, first, min(step, plan.replicates - first)))
+    return found

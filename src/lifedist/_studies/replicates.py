@@ -1,0 +1,96 @@
+"""Fitting one batch of replicates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifedist._errors import DataError, LifedistError
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimators import check_method, estimate_all
+from lifedist._inference.fitting import Request
+from lifedist._inference.intervals import profile_intervals, wald_intervals
+from lifedist._inference.sample import Sample
+from lifedist._inference.sufficiency import check_sufficient
+from lifedist._models.relatives import with_fixed
+from lifedist._studies.plan import Batch, Plan
+from lifedist._studies.sampling import as_sample, draw, has_ties
+from lifedist._typing import Flags, Floats
+
+STATUSES = ("interior", "boundary", "unbounded", "failed")
+INTERVALS = ("wald", "profile")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """One row for each replicate, one column for each estimated parameter; NaN for no value."""
+
+    status: NDArray[np.str_]
+    reason: NDArray[np.object_]
+    """Why it failed, or the empty string."""
+    tied: Flags
+    loglik: Floats
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+
+
+def joined(parts: Sequence[Outcomes]) -> Outcomes:
+    names = [field.name for field in fields(Outcomes)]
+    return Outcomes(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+
+def fit_batch(plan: Plan, batch: Batch) -> Outcomes:
+    times, failed = draw(plan, batch.n, range(batch.first, batch.first + batch.count))
+    free = with_fixed(plan.law.chain, plan.fixed)
+    samples: dict[int, Sample] = {}
+    results: dict[int, Estimate | Exception] = {}
+    for row in range(batch.count):
+        try:
+            sample = as_sample(plan.scheme, times[row], failed[row])
+            check_sufficient(free, sample)
+            check_method(batch.method, sample)
+            samples[row] = sample
+        except DataError as error:
+            results[row] = error
+    request = Request(plan.law.chain, plan.fixed, method=batch.method)
+    results.update(zip(samples, _fitted(request, list(samples.values())), strict=True))
+
+    names = list(plan.truth)
+    status, reason = ["failed"] * batch.count, [""] * batch.count
+    loglik = np.full(batch.count, np.nan)
+    estimate, lower, upper = np.full((3, batch.count, len(names)), np.nan)
+    for row, result in results.items():
+        if isinstance(result, Exception):
+            reason[row] = str(result) or type(result).__name__
+            continue
+        status[row], loglik[row] = result.status, result.loglik
+        estimate[row] = [result.params[name] for name in names]
+        lower[row], upper[row] = np.transpose(_intervals(plan, result, samples[row], names))
+    tied = has_ties(times, failed)
+    return Outcomes(
+        np.array(status), np.array(reason, object), tied, loglik, estimate, lower, upper
+    )
+
+
+def _fitted(request: Request, samples: list[Sample]) -> Sequence[Estimate | Exception]:
+    if not samples:
+        return []
+    try:
+        return estimate_all(request, samples)
+    except (LifedistError, ArithmeticError, np.linalg.LinAlgError) as error:
+        if len(samples) == 1:
+            return [error]
+    # One sample's trouble must not count against those fitted beside it.
+    return [result for sample in samples for result in _fitted(request, [sample])]
+
+
+def _intervals(
+    plan: Plan, estimate: Estimate, sample: Sample, names: list[str]
+) -> list[tuple[float, float]]:
+    if plan.interval == "wald":
+        found = wald_intervals(estimate, plan.level)
+    else:
+        found = profile_intervals(estimate, sample, plan.level)
+    return [found[name] for name in names]

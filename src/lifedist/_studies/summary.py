@@ -1,0 +1,131 @@
+"""A study's replicates reduced to bias, MSE and coverage, each with its Monte Carlo error."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifedist._studies.plan import Plan
+from lifedist._studies.replicates import STATUSES, Outcomes
+from lifedist._typing import Floats
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Of one parameter's estimates. Each `_se` is a Monte Carlo standard error."""
+
+    true: float
+    mean: float
+    mean_se: float
+    bias: float
+    bias_se: float
+    mse: float
+    mse_se: float
+    rmse: float
+    rmse_se: float
+    intervals: int
+    """The replicates that gave an interval, of which `coverage` is a share."""
+    coverage: float
+    coverage_se: float
+    median: float
+    median_bias: float
+    median_se: float
+    median_abs_error: float
+    median_abs_error_se: float
+    iqr: float
+    interior_bias: float
+    interior_bias_se: float
+    interior_mse: float
+    interior_mse_se: float
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One size and one estimator."""
+
+    n: int
+    method: str
+    counts: Mapping[str, int]
+    tied: int
+    failures: Mapping[str, int]
+    """How often each reason was given, the commonest first."""
+    parameters: Mapping[str, Accuracy]
+
+    @property
+    def regular_share(self) -> float:
+        return self.counts["interior"] / sum(self.counts.values())
+
+
+def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Cell:
+    reasons = Counter(outcomes.reason[outcomes.status == "failed"].tolist())
+    return Cell(
+        n,
+        method,
+        {status: int(np.count_nonzero(outcomes.status == status)) for status in STATUSES},
+        int(outcomes.tied.sum()),
+        dict(reasons.most_common()),
+        {name: _accuracy(outcomes, j, true) for j, (name, true) in enumerate(plan.truth.items())},
+    )
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _accuracy(outcomes: Outcomes, column: int, true: float) -> Accuracy:
+    estimates = outcomes.estimate[outcomes.status != "failed", column]
+    errors = estimates - true
+    regular = outcomes.estimate[outcomes.status == "interior", column] - true
+    lower, upper = outcomes.lower[:, column], outcomes.upper[:, column]
+    covered = ((lower <= true) & (true <= upper))[~np.isnan(lower) & ~np.isnan(upper)]
+    coverage = float(covered.mean()) if len(covered) else math.nan
+
+    mean, mean_se = _mean(estimates)
+    mse, mse_se = _mean(errors**2)
+    median, median_se = _median(estimates)
+    absolute, absolute_se = _median(np.abs(errors))
+    interior_bias, interior_bias_se = _mean(regular)
+    interior_mse, interior_mse_se = _mean(regular**2)
+    return Accuracy(
+        true=true,
+        mean=mean,
+        mean_se=mean_se,
+        bias=mean - true,
+        bias_se=mean_se,
+        mse=mse,
+        mse_se=mse_se,
+        rmse=math.sqrt(mse),
+        rmse_se=mse_se / (2 * math.sqrt(mse)) if mse else mse_se,
+        intervals=len(covered),
+        coverage=coverage,
+        coverage_se=math.sqrt(coverage * (1 - coverage) / max(len(covered), 1)),
+        median=median,
+        median_bias=median - true,
+        median_se=median_se,
+        median_abs_error=absolute,
+        median_abs_error_se=absolute_se,
+        iqr=float(np.ptp(np.quantile(estimates, [0.25, 0.75]))) if len(estimates) else math.nan,
+        interior_bias=interior_bias,
+        interior_bias_se=interior_bias_se,
+        interior_mse=interior_mse,
+        interior_mse_se=interior_mse_se,
+    )
+
+
+def _mean(values: Floats) -> tuple[float, float]:
+    if len(values) < 2:
+        return float(values[0]) if len(values) else math.nan, math.nan
+    # In units of the largest, because a runaway estimate's square may overflow.
+    unit = float(np.abs(values).max()) or 1.0
+    if unit == math.inf:
+        return float(values.mean()), math.nan
+    scaled = values / unit
+    return unit * float(scaled.mean()), unit * float(scaled.std(ddof=1)) / math.sqrt(len(values))
+
+
+def _median(values: Floats) -> tuple[float, float]:
+    """The error is a quarter of the gap between the ranks two standard deviations either side."""
+    if len(values) < 4:
+        return float(np.median(values)) if len(values) else math.nan, math.nan
+    reach = 1 / math.sqrt(len(values))
+    low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach]).tolist()
+    return middle, (high - low) / 4
