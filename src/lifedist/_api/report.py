@@ -2,6 +2,7 @@
 
 import datetime
 import os
+from collections.abc import Sequence
 
 from lifedist._api.comparison import Comparison
 from lifedist._api.config import version
@@ -14,6 +15,7 @@ from lifedist._io import datasets
 from lifedist._io.atomic import PathLike, check_destination, write_atomically
 from lifedist._report.page import Contents, render
 from lifedist._report.ranking import recommendation
+from lifedist._report.table import Table
 
 _MOST_RIVALS = 4
 
@@ -50,6 +52,7 @@ def report_page(
     unit: str | None,
     level: float = 0.95,
     at: At,
+    answers: Sequence[Table] = (),
     command: str = "",
 ) -> str:
     deviate(level)
@@ -80,6 +83,7 @@ def report_page(
             rivals=choice.rivals[:_MOST_RIVALS] if choice else (),
             advice=advice,
             ranking=ranking,
+            answers=tuple(answers),
             at=setting(fit, at),
             groups=groups(fit),
             level=level,

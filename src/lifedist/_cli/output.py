@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +17,7 @@ from lifedist._errors import ParameterError
 if TYPE_CHECKING:
     from lifedist._api.comparison import Comparison
     from lifedist._api.fit import Fit
+    from lifedist._report.table import Table
 
 
 def _option(metavar: str, words: str) -> Any:
@@ -53,33 +55,53 @@ class Output:
                 ".html. A browser can print it as a PDF."
             )
 
-    def emit(self, result: "Fit | Comparison", source: Source) -> None:
+    def emit(
+        self,
+        result: "Fit | Comparison",
+        source: Source,
+        *,
+        tables: Sequence["Table"] = (),
+        fields: Mapping[str, Any] | None = None,
+        at: Mapping[str, Any] | None = None,
+        level: float = 0.95,
+    ) -> None:
+        """`tables` follow the result's own, and `fields` are the same for the JSON.
+
+        `at` and `level` are the covariates and the confidence of the report.
+        """
         from lifedist._report.table import FORMATS, paragraph
 
         # The page comes first, so that a reader who closes the pipe early does not lose it.
         if self.report is not None:
-            self._write_report(self.report, result, source)
-        kind = self.format.lower()
+            from lifedist._api.report import report_page
+            from lifedist._io.atomic import write_atomically
+
+            command = shlex.join(["lifedist", *sys.argv[1:]])
+            page = report_page(
+                result,
+                title=self.title,
+                unit=self.unit,
+                level=level,
+                at=at,
+                answers=tables,
+                command=command,
+            )
+            write_atomically(self.report, page, never_over=_inputs(source))
+
+        kind, asides = self.format.lower(), []
         if self.as_json:
-            print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+            print(json.dumps({**result.to_dict(), **(fields or {})}, indent=2, allow_nan=False))
         elif kind == "text":
-            print(result)
+            print(result, *map(FORMATS[kind], tables), sep="\n\n")
         else:
-            table = result._table()
-            print(FORMATS[kind](table))
+            tables = (result._table(), *tables)
+            print(*map(FORMATS[kind], tables), sep="\n\n")
             if kind == "csv":
-                for words in filter(None, (table.title, *table.notes)):
-                    print(paragraph(words), file=sys.stderr)
+                asides = [words for t in tables for words in (t.title, *t.notes) if words]
         if self.report is not None:
-            print(paragraph(f"Wrote the report to {self.report}."), file=sys.stderr)
-
-    def _write_report(self, path: str, result: "Fit | Comparison", source: Source) -> None:
-        from lifedist._api.report import report_page
-        from lifedist._io.atomic import write_atomically
-
-        command = shlex.join(["lifedist", *sys.argv[1:]])
-        page = report_page(result, title=self.title, unit=self.unit, at=None, command=command)
-        write_atomically(path, page, never_over=_inputs(source))
+            asides.append(f"Wrote the report to {self.report}.")
+        for words in asides:
+            print(paragraph(words), file=sys.stderr)
 
 
 def _inputs(source: Source) -> list[str]:

@@ -43,6 +43,8 @@ class Contents:
     """Sound fits that the data cannot tell from the first."""
     advice: tuple[str, ...]
     ranking: Table | None
+    answers: tuple[Table, ...]
+    """To any further questions that were put to the fit."""
     at: Setting | None
     groups: tuple[Setting, ...]
     level: float
@@ -71,6 +73,7 @@ def render(contents: Contents) -> str:
         ),
         _verdict(contents, uncertainty, lives, extrapolated(lives[:, 0], scene)),
         _section("Before you quote these figures", bullets(warnings)),
+        _section("Further results", *map(markup.table, contents.answers)),
         _section("The fit against the data", fit_figures(scene, grouped)),
         _section("Ranking", _ranking(contents)),
         _section("Lives", *_life_tables(contents, uncertainty)),
