@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import sys
 from collections.abc import Mapping, Sequence
@@ -31,6 +32,9 @@ class Output:
     report: Annotated[str | None, _option("OUT.html", "Also write a page to hand on.")] = None
     title: Annotated[str | None, _option("TEXT", "The report's heading.")] = None
     unit: Annotated[str | None, _option("TEXT", "The unit of time, for the report.")] = None
+    at: Annotated[
+        list[str] | None, _option("NAME=VALUE", "A covariate's value, at which to give lives.")
+    ] = None
 
     def check(self, source: Source) -> None:
         """Refuse now what would otherwise fail after the fitting."""
@@ -43,6 +47,8 @@ class Output:
             )
         if self.as_json and self.format.lower() != "text":
             raise ParameterError("--json and --format both say what to print; give one of them.")
+        if self._settings() and not source.covariates:
+            raise ParameterError("--at gives a value of a covariate, so it needs --covariates.")
         if self.report is None:
             for flag in ("title", "unit"):
                 if getattr(self, flag):
@@ -62,12 +68,11 @@ class Output:
         *,
         tables: Sequence["Table"] = (),
         fields: Mapping[str, Any] | None = None,
-        at: Mapping[str, Any] | None = None,
         level: float = 0.95,
     ) -> None:
         """`tables` follow the result's own, and `fields` are the same for the JSON.
 
-        `at` and `level` are the covariates and the confidence of the report.
+        `level` is the confidence of the report's bounds.
         """
         from lifedist._report.table import FORMATS, paragraph
 
@@ -82,7 +87,7 @@ class Output:
                 title=self.title,
                 unit=self.unit,
                 level=level,
-                at=at,
+                at=self._settings(),
                 answers=tables,
                 command=command,
             )
@@ -102,6 +107,21 @@ class Output:
             asides.append(f"Wrote the report to {self.report}.")
         for words in asides:
             print(paragraph(words), file=sys.stderr)
+
+    def _settings(self) -> dict[str, str] | None:
+        """The values stay text, since one may be a category."""
+        found: dict[str, str] = {}
+        # A comma separates settings only where another name follows it.
+        for item in (part for group in self.at or () for part in re.split(",(?=[^,]*=)", group)):
+            name, equals, value = (part.strip() for part in item.partition("="))
+            if not (name and equals and value):
+                raise ParameterError(
+                    f'--at got "{item}"; it takes name=value, as in --at temp=130.'
+                )
+            if name in found:
+                raise ParameterError(f"--at gives {name} twice.")
+            found[name] = value
+        return found or None
 
 
 def _inputs(source: Source) -> list[str]:
