@@ -50,7 +50,7 @@ class Output:
         if self._settings() and not source.covariates:
             raise ParameterError("--at gives a value of a covariate, so it needs --covariates.")
         if self.report is None:
-            for flag in ("title", "unit"):
+            for flag in ("title", "unit", "at"):
                 if getattr(self, flag):
                     raise ParameterError(f"--{flag} applies to the report; add --report out.html.")
             return
@@ -78,21 +78,7 @@ class Output:
 
         # The page comes first, so that a reader who closes the pipe early does not lose it.
         if self.report is not None:
-            from lifedist._api.report import report_page
-            from lifedist._io.atomic import write_atomically
-
-            command = shlex.join(["lifedist", *sys.argv[1:]])
-            page = report_page(
-                result,
-                title=self.title,
-                unit=self.unit,
-                level=level,
-                at=self._settings(),
-                answers=tables,
-                command=command,
-            )
-            write_atomically(self.report, page, never_over=_inputs(source))
-
+            self._write_report(self.report, result, source, tables, level)
         kind, asides = self.format.lower(), []
         if self.as_json:
             print(json.dumps({**result.to_dict(), **(fields or {})}, indent=2, allow_nan=False))
@@ -107,6 +93,28 @@ class Output:
             asides.append(f"Wrote the report to {self.report}.")
         for words in asides:
             print(paragraph(words), file=sys.stderr)
+
+    def _write_report(
+        self,
+        path: str,
+        result: "Fit | Comparison",
+        source: Source,
+        tables: Sequence["Table"] = (),
+        level: float = 0.95,
+    ) -> None:
+        from lifedist._api.report import report_page
+        from lifedist._io.atomic import write_atomically
+
+        page = report_page(
+            result,
+            title=self.title,
+            unit=self.unit,
+            level=level,
+            at=self._settings(),
+            answers=tables,
+            command=shlex.join(["lifedist", *sys.argv[1:]]),
+        )
+        write_atomically(path, page, never_over=_inputs(source))
 
     def _settings(self) -> dict[str, str] | None:
         """The values stay text, since one may be a category."""
