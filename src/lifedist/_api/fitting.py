@@ -12,7 +12,7 @@ from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
 from lifedist._api.saving import decoded
 from lifedist._errors import ConvergenceError, DataError, ParameterError
-from lifedist._inference.covariates import check_design, terms
+from lifedist._inference.covariates import check_design, check_origin, terms
 from lifedist._inference.estimators import check_method, estimate_all
 from lifedist._inference.fitting import Request
 from lifedist._inference.sample import informative
@@ -68,6 +68,7 @@ def with_covariates(data: Data, given: Any = None) -> Data:
             raise DataError("record values come from one series, so they cannot have covariates.")
         check_has_failures(sample)
         check_design(terms(data._regressors), sample.design)
+        check_origin(terms(data._regressors), sample)
     return data
 
 

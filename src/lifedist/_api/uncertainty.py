@@ -11,7 +11,7 @@ from lifedist._api.columns import design_at
 from lifedist._api.data import Data
 from lifedist._api.functions import Numbers
 from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, likelihood_ratio
-from lifedist._errors import ParameterError
+from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference import intervals
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.estimators import DISTANCES
@@ -233,6 +233,12 @@ class Uncertainty:
 
     def _bounded(self, functional: Functional, how: _How) -> Floats:
         estimate = self._estimate
+        if self._profile.held_back:
+            raise ConvergenceError(
+                f"{estimate.chain.name}: the fit stopped at the edge of the search region with the "
+                "likelihood still rising steeply, so bounds from it would be wrong. If the times "
+                "differ little beside their size, subtract a starting time from them all."
+            )
         if how.method == "profile":
             levels = self._profile.bounds(functional, how.root)
         elif how.method == "wald":

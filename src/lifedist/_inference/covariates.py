@@ -9,11 +9,15 @@ from numpy.typing import NDArray
 
 from lifedist._errors import DataError
 from lifedist._inference.notes import listed
+from lifedist._inference.sample import Sample
+from lifedist._inference.sketch import landmarks, summary
 from lifedist._typing import Floats
 
 MOST_CATEGORIES = 50
 _DEPENDENT = 1e-7
 """A standardised column that the earlier ones predict this closely is collinear with them."""
+_LARGEST_SHIFT = 280.0
+"""In log time. The search's first guess is made within a factor of e^300 of the data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,19 @@ def design(covariates: Sequence[Covariate], at: Mapping[str, NDArray[Any]] | Non
     """One row for each term: of the covariates' own values, or of those `at`."""
     rows = [row for c in covariates for row in c.encoded(c.values if at is None else at[c.name])]
     return np.array(np.broadcast_arrays(*rows))
+
+
+def check_origin(names: Sequence[str], sample: Sample) -> None:
+    """Parameters are quoted at covariates of 0, where a life must still fit in a double."""
+    assert sample.design is not None
+    means = sample.design.mean(axis=1)
+    shifts = landmarks(summary(sample)).coefficients * means
+    if abs(shifts.sum()) > _LARGEST_SHIFT:
+        j = int(np.abs(shifts).argmax())
+        raise DataError(
+            f'covariate "{names[j]}" lies so far from 0 (its mean is {means[j]:.6g}) that the '
+            "parameters there are beyond the range of numbers. Subtract a typical value from it."
+        )
 
 
 def check_design(names: Sequence[str], rows: Floats) -> None:

@@ -103,7 +103,9 @@ class Frontier:
             gone = inner[a] > side * first[a] + far[a]
             walled[a] = (stalls[a] >= 2) & ~met
             result[a] = np.select(
-                [met, gone, walled[a]], [level[a] + newton, np.inf, inner[a]], outer[a]
+                [met, gone, walled[a] | near & above],
+                [level[a] + newton, np.inf, inner[a]],
+                outer[a],
             )
             inside[a[met]] = point[a[met]]
             alive = a[~(met | gone | walled[a] | spiked[a])]

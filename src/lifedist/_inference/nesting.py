@@ -15,7 +15,7 @@ from lifedist._models.relatives import identity, limits, sub_models
 from lifedist._models.spec import parse
 
 _UNITS = 1e5
-_SAME = 1e-9
+_SAME = 1e-12
 """Two laws whose Kullback-Leibler divergence is below this are one."""
 
 

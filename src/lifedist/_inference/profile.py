@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from lifedist._inference.climb import climb
+from lifedist._inference.coordinates import SHAPE_LIMIT
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.estimators import criterion_for
 from lifedist._inference.frontier import Frontier, Quantity, Reach
@@ -46,6 +47,17 @@ class Profile:
     def names(self) -> tuple[str, ...]:
         return (*self.estimate.free_chain.names, *self.estimate.coef)
 
+    @cached_property
+    def held_back(self) -> bool:
+        """Whether the search region stopped the fit well short of where the data want it."""
+        if self.estimate.status != "boundary" or self.estimate.limit is not None:
+            return False
+        with np.errstate(all="ignore"):
+            point, which = self._peak[0], np.zeros(1, np.intp)
+            outwards = self._problem(point, which, True)[1] * np.sign(point)
+        shapes = self._problem.bounds(which)[1] == SHAPE_LIMIT
+        return bool((shapes & (np.abs(point) > SHAPE_LIMIT - 1e-6) & (outwards > 1)).any())
+
     @np.errstate(all="ignore")
     def parameter_bounds(self, root: float) -> Floats:
         """For each of `names`. An open side is the end of the parameter's domain."""
@@ -69,9 +81,11 @@ class Profile:
         bounds = coordinates.natural(levels.T).T
         if spiked.any() and not self.coarse:
             bounds = np.where(spiked, self._without_spikes.parameter_bounds(root), bounds)
+        # A ridge towards a known limit can be too slow for any climb to follow.
+        goals = self.estimate.runaway if self.estimate.limit else {}
         for j, name in enumerate(self.names):
             value = self.estimate.values[name]
-            bounds[j] = _including(bounds[j], value, self.estimate.runaway.get(name, value))
+            bounds[j] = _including(bounds[j], value, goals.get(name, value))
         return bounds
 
     @np.errstate(all="ignore")
@@ -95,11 +109,11 @@ class Profile:
         coordinates, quantity = problem.coordinates, self._parameter
         items, which = np.full(2, j), np.zeros(2, np.intp)
         here = np.tile(self._peak[0], (2, 1))
-        far = self._far[items] * (8 / _FAR)
         frontier = Frontier(problem, quantity, self._top, root)
-        ends = frontier.reach(here, items, _SIDES, far).point
+        reach = frontier.reach(here, items, _SIDES, self._far[items])
         centre = quantity(here, items)[0]
-        spans = np.clip(quantity(ends, items)[0] - centre, -far, far)
+        far = np.where(np.isfinite(reach.level) & ~reach.walled, np.inf, self._far[items] / 12)
+        spans = np.clip(quantity(reach.point, items)[0] - centre, -far, far)
         strides = np.where(spans == 0, 1.0, spans) / (points // 2)
         walk = [here]
         for i in range(1, points // 2 + 1):
@@ -116,11 +130,16 @@ class Profile:
     def _problem(self) -> Problem:
         estimate = self.estimate
         if self.coarse:
-            return Problem(estimate.free_chain, Workspace([_without_densities(self.sample)]))
-        if estimate.status == "unbounded":
-            return Problem(estimate.free_chain, Workspace([coarsened(self.sample)]))
-        workspace = Workspace([self.sample], criterion_for(estimate.method))
-        return Problem(estimate.free_chain, workspace)
+            workspace = Workspace([_without_densities(self.sample)])
+        elif estimate.status == "unbounded":
+            workspace = Workspace([coarsened(self.sample)])
+        else:
+            workspace = Workspace([self.sample], criterion_for(estimate.method))
+        problem = Problem(estimate.free_chain, workspace)
+        if problem.coordinates.ceiling is not None and self.sample.entry is not None:
+            # Late entry brings in the hazard, which is infinite at the end of the support.
+            problem.coordinates.lower[:, problem.coordinates.ceiling] = 1e-6
+        return problem
 
     @cached_property
     def _without_spikes(self) -> "Profile":
@@ -169,7 +188,9 @@ class Profile:
     def _far(self) -> Floats:
         coordinates = self._problem.coordinates
         closed = [p.domain is Domain.THRESHOLD for p in coordinates.chain.parameters]
-        return np.append(np.where(closed, np.inf, _FAR), _FAR / coordinates.deviation[0])
+        # A scale is quoted at covariates of 0, which may lie far outside the data.
+        far = _FAR * (6 if self.estimate.coef else 1)
+        return np.append(np.where(closed, np.inf, far), _FAR / coordinates.deviation[0])
 
     def _parameter(self, points: Floats, items: Indices) -> tuple[Floats, Floats]:
         coordinates, which = self._problem.coordinates, np.zeros_like(items)
