@@ -11,6 +11,7 @@ from lifedist._errors import ParameterError
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import PUBLIC_FUNCTIONS
 from lifedist._models.law import Law, as_floats, check_broadcast, check_names, make_law
+from lifedist._models.redundancy import redundancy
 from lifedist._models.spec import parse
 
 
@@ -31,6 +32,16 @@ class Model:
     def param_names(self) -> tuple[str, ...]:
         """In a composition: the outermost stage's first, the baseline's last."""
         return self._chain.names
+
+    @property
+    def df(self) -> int:
+        """How many parameters data could determine: fewer than `param_names` if some are redundant."""
+        return redundancy(self._chain).rank
+
+    @property
+    def unidentified(self) -> list[tuple[str, ...]]:
+        """Groups of parameters that act only in combination, so that no data can tell them apart."""
+        return list(redundancy(self._chain).groups)
 
     def __call__(self, /, *positional: Any, **params: ArrayLike) -> Distribution:
         """The distribution with these parameters, which are given by name and may be arrays."""
@@ -63,16 +74,22 @@ class Model:
         return result if result.ndim else float(result)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and other.name == self.name
+        return isinstance(other, Model) and _contents(other._chain) == _contents(self._chain)
 
     def __hash__(self) -> int:
         return hash(self.name)
 
     def __repr__(self) -> str:
-        return f"<Model {self.name}: {', '.join(self.param_names)}>"
+        groups = " and ".join(f"({', '.join(group)})" for group in self.unidentified)
+        remark = f"; {self.df} identifiable, with {groups} confounded" if groups else ""
+        return f"<Model {self.name}: {', '.join(self.param_names)}{remark}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._chain,)
+
+
+def _contents(chain: Chain) -> tuple[object, ...]:
+    return chain.name, chain.names, chain.layers
 
 
 def model(spec: str | Model) -> Model:

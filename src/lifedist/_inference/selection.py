@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lifedist._inference.estimate import Estimate
+from lifedist._models.chain import Chain
+from lifedist._models.relatives import identity, with_fixed
 
 DECISIVE = 10.0
 """A model that trails by more than this has next to no support (Burnham and Anderson, 2002)."""
+_TWINS = 1e-4
+"""Fits of one size whose log-likelihoods are this close are one model in two guises."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,9 @@ class Choice:
     rivals: tuple[Estimate, ...]
     """The other sound fits that the data cannot tell from the best, best first."""
     margin: float
+    candidates: int
+    is_limit: bool
+    """Whether the chosen fit is there only as the limit of another."""
 
 
 def is_sound(estimate: Estimate) -> bool:
@@ -40,6 +47,23 @@ def ranked(estimates: Sequence[Estimate], by: str) -> list[Estimate]:
     return sorted(scored, key=lambda estimate: estimate.criterion(by))
 
 
+def distinct(field: Sequence[Estimate]) -> list[Estimate]:
+    """Ranked fits, with only the plainest of each run of twins."""
+    runs: list[list[Estimate]] = []
+    for estimate in field:
+        if runs and estimate.df == runs[-1][0].df and runs[-1][0].loglik - estimate.loglik < _TWINS:
+            runs[-1].append(estimate)
+        else:
+            runs.append([estimate])
+    return [
+        min(run, key=lambda e: (not is_sound(e), _complexity(e), len(e.chain.name))) for run in runs
+    ]
+
+
+def same_model(estimate: Estimate, chain: Chain) -> bool:
+    return identity(with_fixed(estimate.chain, estimate.fixed)) == identity(chain)
+
+
 def weights(estimates: Sequence[Estimate], by: str) -> list[float]:
     """Akaike weights, which add up to 1. A fit with no criterion has NaN."""
     scores = [estimate.criterion(by) for estimate in estimates]
@@ -57,18 +81,19 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
     field = ranked(estimates, by)
     if not field:
         return None
-    leader, margin = field[0], margin_for(len(field))
-    names = {estimate.chain.name for estimate in field}
-    limits = {e.limit.chain.name: e.limit for e in field if e.limit}
-    field = ranked([*field, *(e for name, e in limits.items() if name not in names)], by)
+    leader, candidates = distinct(field)[0], len(field)
+    known = {identity(estimate.chain) for estimate in field}
+    limits = [e.limit for e in field if e.limit]
+    limits = [e for e in limits if identity(with_fixed(e.chain, e.fixed)) not in known]
+    field = distinct(ranked([*field, *limits], by))
 
+    margin = margin_for(candidates)
     plausible = [e for e in field if e.criterion(by) <= leader.criterion(by) + DECISIVE]
     eligible = [e for e in plausible if is_sound(e)] or plausible
     close = [e for e in eligible if e.criterion(by) <= eligible[0].criterion(by) + margin]
     chosen = min(close, key=_complexity)
-    return Choice(
-        leader, chosen, tuple(e for e in close if e is not chosen and is_sound(e)), margin
-    )
+    rivals = tuple(e for e in close if e is not chosen and is_sound(e) and e not in limits)
+    return Choice(leader, chosen, rivals, margin, candidates, chosen not in estimates)
 
 
 def _complexity(estimate: Estimate) -> tuple[int, int]:

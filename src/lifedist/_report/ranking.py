@@ -1,12 +1,23 @@
 """The table that ranks several fits."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.selection import Choice, choose, is_sound
+from lifedist._inference.notes import SPIKE_SET_ASIDE
+from lifedist._inference.selection import choose, distinct, ranked, weights
+from lifedist._report.advice import catalogue_name, recommendation, some_of
 from lifedist._report.table import Column, Table
+
+__all__ = ["Ranking", "recommendation", "verdict"]
+
+_ALL_SHOWN, _LEADING = 30, 12
+"""A screen shows up to the first number of fits in full; of more, only the second."""
+_FAILURES_SHOWN = 3
 
 _KEY = {
     "boundary": "boundary: the best fit is at an edge of the model, so some parameters are void.",
@@ -15,84 +26,142 @@ _KEY = {
 }
 
 
-def ranking_table(
-    estimates: Sequence[Estimate], ks: Sequence[float], failures: Mapping[str, str], by: str
-) -> Table:
-    best = estimates[0].criterion(by)
-    rows: list[tuple[Any, ...]] = [
-        (e.chain.name, e.df, e.loglik, e.criterion(by), e.criterion(by) - best, d, verdict(e))
-        for e, d in zip(estimates, ks, strict=True)
-    ]
-    columns = (
-        Column("model"),
-        Column("k", "d"),
-        Column("loglik", ".2f"),
-        Column(by.upper(), ".2f"),
-        Column("diff", ".2f"),
-        Column("KS", ".3f"),
-        Column("verdict"),
-    )
-    key = [words for term, words in _KEY.items() if any(term in row[-1] for row in rows)]
-    rows += [(name, None, math.nan, math.nan, math.nan, math.nan, "failed") for name in failures]
-    return Table(
-        columns, tuple(rows), notes=(*recommendation(estimates, by), *key, *failures.values())
-    )
+@dataclass(frozen=True)
+class Ranking:
+    estimates: Sequence[Estimate]
+    """Best first."""
+    failures: Mapping[str, str]
+    by: str
+    b10: Callable[[int], float]
+    ks: Callable[[int], float]
+    """Both by position, so that only the rows shown are computed."""
+    cv_loglik: Mapping[str, float] = field(default_factory=dict)
+
+    def whole(self) -> Table:
+        """Every fit and every column, for a file or a page."""
+        places = range(len(self.estimates))
+        rows = [self._row(i) | {"verdict": verdict(self.estimates[i])} for i in places]
+        notes = (*self._advice(), *self._key(places, limits=False), *self.failures.values())
+        return self._table(rows + self._failed(), (), "", notes)
+
+    def brief(self) -> Table:
+        """For a screen of 80 columns."""
+        count, title = len(self.estimates), ""
+        places: Sequence[int] = range(count)
+        if count > _ALL_SHOWN:
+            places = self._highlights()
+            title = (
+                f"Of {count} fits, the best and then the best with each smaller number of "
+                "parameters. One model in several guises is shown once."
+            )
+        rows = [self._row(i) for i in places]
+        reasons = list(self.failures.values())
+        if len(reasons) > _FAILURES_SHOWN:
+            reasons = [f"{len(reasons)} models could not be fitted. For example, {reasons[0]}"]
+        else:
+            rows += self._failed()
+        crowded = count > _ALL_SHOWN or self.cv_loglik
+        notes = (*self._advice(), *self._key(places, limits=True), *reasons)
+        return self._table(rows, ("diff", "KS") if crowded else ("diff",), title, notes)
+
+    @cached_property
+    def _weights(self) -> list[float]:
+        return weights(self.estimates, self.by)
+
+    def _row(self, i: int) -> dict[str, Any]:
+        estimate, score = self.estimates[i], self.estimates[i].criterion(self.by)
+        plain = estimate.status == "interior"
+        return {
+            "model": estimate.chain.name,
+            "k": estimate.df,
+            "loglik": math.nan if estimate.status == "unbounded" else estimate.loglik,
+            self.by.upper(): score,
+            "diff": score - self.estimates[0].criterion(self.by),
+            "weight": self._weights[i],
+            "CV": self.cv_loglik.get(estimate.chain.name),
+            "B10": self.b10(i),
+            "KS": self.ks(i),
+            "verdict": "not identified" if plain and estimate.unidentified else estimate.status,
+        }
+
+    def _failed(self) -> list[dict[str, Any]]:
+        return [{"model": name, "verdict": "failed"} for name in self.failures]
+
+    def _table(
+        self,
+        rows: list[dict[str, Any]],
+        without: tuple[str, ...],
+        title: str,
+        notes: tuple[str, ...],
+    ) -> Table:
+        formats = {"model": None, "k": "d", "loglik": ".2f", self.by.upper(): ".2f", "diff": ".2f"}
+        formats |= {"weight": ".3f", "CV": ".2f", "B10": _life_format(rows), "KS": ".3f"}
+        columns = tuple(
+            Column(name, number_format)
+            for name, number_format in (formats | {"verdict": None}).items()
+            if name not in without and any(_is_filled(row.get(name)) for row in rows)
+        )
+        return Table(
+            columns, tuple(tuple(r.get(c.title) for c in columns) for r in rows), title, notes
+        )
+
+    def _highlights(self) -> list[int]:
+        candidates = distinct(ranked(self.estimates, self.by)) or list(self.estimates)
+        shown = candidates[:_LEADING]
+        for estimate in candidates:
+            if all(estimate.df < other.df for other in shown):
+                shown.append(estimate)
+        choice = choose(self.estimates, self.by)
+        shown += [choice.chosen] if choice else []
+        shown += [e for e in self.estimates if e.chain.name == self._best_tested()]
+        return [i for i, estimate in enumerate(self.estimates) if estimate in shown]
+
+    def _best_tested(self) -> str | None:
+        scored = [name for name, score in self.cv_loglik.items() if math.isfinite(score)]
+        return max(scored, key=lambda n: (round(self.cv_loglik[n], 3), -len(n)), default=None)
+
+    def _advice(self) -> Iterator[str]:
+        yield from recommendation(self.estimates, self.by)
+        if best := self._best_tested():
+            ruled_out = " -inf: a fit ruled out such a unit." * (
+                -math.inf in self.cv_loglik.values()
+            )
+            yield f"CV: the log-likelihood of units left out of the fit; {best} does best.{ruled_out}"
+
+    def _key(self, places: Sequence[int], *, limits: bool) -> Iterator[str]:
+        shown = [self.estimates[i] for i in places]
+        where = ", at the mean of the covariates" if shown[0].coef else ""
+        yield f"B10: the age by which 10% fail{where}. weight: the share of the evidence."
+        verdicts = " ".join(verdict(e) for e in shown if not limits or e.status == "interior")
+        verdicts += " ".join(e.status for e in shown)
+        for term, words in _KEY.items():
+            if term in verdicts:
+                yield words + (_limits(shown) if limits and term == "boundary" else "")
+        if spiky := [e.chain.name for e in shown if SPIKE_SET_ASIDE in e.notes]:
+            yield f"For {some_of(spiky)}, a higher spike on a single observation was set aside."
 
 
 def verdict(estimate: Estimate) -> str:
-    limit = f", tends to {estimate.limit.chain.name}" if estimate.limit else ""
+    limit = f", tends to {catalogue_name(estimate.limit)}" if estimate.limit else ""
     return estimate.status + limit + (", not identified" if estimate.unidentified else "")
 
 
-def recommendation(estimates: Sequence[Estimate], by: str) -> tuple[str, ...]:
-    """Plain-words advice: which model to use, and then why."""
-    choice = choose(estimates, by)
-    if choice is None:
-        return (f"No model can be recommended: none has a {by.upper()} for these data.",)
-    if len(estimates) == 1 and choice.chosen is choice.leader:
-        return ()
-    return tuple(filter(None, (_advice(choice, by), _against_leader(choice, by), _rivals(choice))))
-
-
-def _advice(choice: Choice, by: str) -> str:
-    chosen, name = choice.chosen, choice.chosen.chain.name
-    if not is_sound(chosen):
-        return (
-            f"No sound fit comes close to {name}. Its curve may be used within the range of the "
-            "data, but do not interpret its parameters or extrapolate from it."
-        )
-    if chosen is choice.leader:
-        return f"Use {name}: it has the best {by.upper()}, and no simpler model does as well."
-    return f"Use {name}: it is the simplest sound fit that the data cannot tell from the best."
-
-
-def _against_leader(choice: Choice, by: str) -> str:
-    leader, chosen = choice.leader, choice.chosen
-    if leader is chosen:
-        return ""
-    if leader.limit and leader.limit.chain.name == chosen.chain.name:
-        return f"{leader.chain.name} ranks first only by turning into {chosen.chain.name}."
-    lead, extra = chosen.criterion(by) - leader.criterion(by), leader.df - chosen.df
-    if lead <= 0:
-        return f"{chosen.chain.name} is what one of these models tends to, and beats them all."
-    if not is_sound(leader):
-        fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
-        doubt = f"but its fit {fault}, where so small a lead means little"
-    else:
-        doubt = f"but luck alone can give a lead of {choice.margin:.1f} here"
-    idle = f"{extra} extra parameters are not earning their"
-    idle = "extra parameter is not earning its" if extra == 1 else idle
-    ending = f": its {idle} keep." if extra > 0 else "."
-    return f"{leader.chain.name} leads it by {lead:.1f} in {by.upper()}, {doubt}{ending}"
-
-
-def _rivals(choice: Choice) -> str:
-    names = [e.chain.name for e in choice.rivals if e is not choice.leader]
-    if not names:
-        return ""
-    shown = names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"]
-    listed = " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
-    return (
-        f"{listed} {'fits' if len(names) == 1 else 'fit'} about as well. If they disagree on what "
-        "you need, such as an early B-life, the data do not settle it."
+def _limits(estimates: Sequence[Estimate]) -> str:
+    tending: dict[str, list[str]] = defaultdict(list)
+    for estimate in estimates:
+        if estimate.limit:
+            tending[catalogue_name(estimate.limit)].append(estimate.chain.name)
+    return "".join(
+        f" {some_of(names)} {'tends' if len(names) == 1 else 'tend'} to {limit}."
+        for limit, names in tending.items()
     )
+
+
+def _is_filled(value: Any) -> bool:
+    return value is not None and not (isinstance(value, float) and math.isnan(value))
+
+
+def _life_format(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Four digits for the best model's life, with the points of the others in line."""
+    life = rows[0]["B10"]
+    return f".{max(0, 3 - math.floor(math.log10(life)))}f" if 1e-3 <= life < 1e8 else ".3e"

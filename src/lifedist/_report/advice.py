@@ -1,0 +1,115 @@
+"""Which model to use, in words for someone who is no statistician."""
+
+from collections.abc import Sequence
+
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.notes import listed
+from lifedist._inference.selection import Choice, choose, is_sound, same_model
+from lifedist._models.spec import BASELINES, NAMED, parse
+
+
+def recommendation(estimates: Sequence[Estimate], by: str) -> tuple[str, ...]:
+    """Which model to use, and then why."""
+    choice = choose(estimates, by)
+    if choice is None:
+        return (f"No model can be recommended: {by.upper()} is not defined for any of these fits.",)
+    if len(estimates) == 1 and choice.chosen is choice.leader:
+        return ()
+    against = _against_leader(choice, by) or _against_larger(choice, estimates)
+    return tuple(filter(None, (_advice(choice, by), against, _rivals(choice), _unit(choice))))
+
+
+def catalogue_name(estimate: Estimate) -> str:
+    """A limit comes as a composition, perhaps with values held. It may have a name of its own."""
+    chain = estimate.chain
+    if "(" in chain.name or estimate.fixed:
+        for name in (*BASELINES, *NAMED):
+            if same_model(estimate, parse(name)):
+                return name
+    held = (
+        listed(f"{name} = {value:g}" for name, value in estimate.fixed.items())
+        if estimate.fixed
+        else ""
+    )
+    return f"{chain.name} with {held}" if held else chain.name
+
+
+def some_of(names: Sequence[str], most: int = 4) -> str:
+    return listed(
+        names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    )
+
+
+def _name(choice: Choice) -> str:
+    return catalogue_name(choice.chosen) if choice.is_limit else choice.chosen.chain.name
+
+
+def _advice(choice: Choice, by: str) -> str:
+    name = _name(choice)
+    if not is_sound(choice.chosen):
+        return (
+            f"No sound fit comes close to {name}. Its curve may be used within the range of the "
+            "data, but do not interpret its parameters or extrapolate from it."
+        )
+    if choice.chosen is choice.leader:
+        return f"Use {name}: it has the best {by.upper()}, and no simpler model comes close."
+    origin = " It is what one of these models tends to." if choice.is_limit else ""
+    return (
+        f"Use {name}: it is the simplest sound fit that the data cannot tell from the best.{origin}"
+    )
+
+
+def _against_leader(choice: Choice, by: str) -> str:
+    leader, chosen = choice.leader, choice.chosen
+    lead = chosen.criterion(by) - leader.criterion(by)
+    if lead < 0.05:
+        return ""
+    if is_sound(leader):
+        doubt = (
+            f"among {choice.candidates} models luck alone can give a lead of {choice.margin:.1f}"
+        )
+    else:
+        fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
+        doubt = f"its fit {fault}, where such a lead means little"
+    ending = f": {_idle(leader.df - chosen.df)}." if leader.df > chosen.df else "."
+    return f"{leader.chain.name} leads it by {lead:.1f} in {by.upper()}, but {doubt}{ending}"
+
+
+def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
+    chosen = choice.chosen
+    larger = [e for e in estimates if e.df > chosen.df and e.status != "unbounded"]
+    gain = max((e.loglik for e in larger), default=0.0) - chosen.loglik
+    if not larger or gain < -0.005:
+        return ""
+    if len(larger) == 1:
+        who, ending = f"{larger[0].chain.name} gains", _idle(larger[0].df - chosen.df)
+    else:
+        who, ending = "The larger models gain", "their extra parameters are not earning their keep"
+    amount = (
+        f"{'only' if len(larger) == 1 else 'at most'} {gain:.2f}" if gain > 0.005 else "nothing"
+    )
+    return f"{who} {amount} in log-likelihood: {ending}."
+
+
+def _idle(extra: int) -> str:
+    if extra == 1:
+        return "its extra parameter is not earning its keep"
+    return f"its {extra} extra parameters are not earning their keep"
+
+
+def _rivals(choice: Choice) -> str:
+    names = [e.chain.name for e in choice.rivals if e is not choice.leader]
+    if not names:
+        return ""
+    return (
+        f"{some_of(names)} {'fits' if len(names) == 1 else 'fit'} about as well. Where such models "
+        "disagree, as on an early B-life, the data do not settle it."
+    )
+
+
+def _unit(choice: Choice) -> str:
+    if choice.chosen.chain.scalable:
+        return ""
+    return (
+        f"{_name(choice)} has no scale parameter: it would fit differently in another unit of time."
+    )

@@ -1,0 +1,91 @@
+"""Fit many models to one sample, on all cores."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import TypeVar
+
+from lifedist._errors import LifedistError
+from lifedist._inference import contest
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.fitting import Request
+from lifedist._inference.sample import Sample
+from lifedist._models.chain import Chain, Stage
+from lifedist._models.spec import BASELINES, GENERATORS, NAMED, parse
+from lifedist._studies.runner import run_tasks
+from lifedist._typing import Floats
+
+Result = TypeVar("Result")
+
+_REFITS = 2
+"""Rounds of refitting. A model that gains in one may raise the floor of others."""
+_GROUP = 24
+"""The most models in a task: enough to share sub-models, and few enough to keep all cores busy."""
+
+
+@cache
+def every_model() -> tuple[Chain, ...]:
+    """The baselines, the named models, and every generator on every baseline."""
+    composed = (f"{generator}({baseline})" for baseline in BASELINES for generator in GENERATORS)
+    return tuple(map(parse, (*BASELINES, *NAMED, *composed)))
+
+
+@dataclass(frozen=True, eq=False)
+class Tournament:
+    sample: Sample
+    """Of informative rows."""
+    coefficients: tuple[str, ...] = ()
+    workers: int | None = None
+
+    def fit(self, chains: Sequence[Chain]) -> tuple[list[Estimate], dict[str, LifedistError]]:
+        """The fits, none of them worse than that of a model it contains; and the failures."""
+        work = partial(contest.fit_each, self.sample)
+        results = self._run(work, list(map(self._request, chains)), f"Fitting {len(chains)} models")
+        estimates = [result for result in results if isinstance(result, Estimate)]
+        for _ in range(_REFITS):
+            behind = list(contest.shortfalls(estimates, self.sample))
+            if not behind:
+                break
+            requests = [
+                replace(self._request(estimates[b.index].chain), starts=[b.start]) for b in behind
+            ]
+            for b, again in zip(behind, self._run(work, requests, "Refitting"), strict=True):
+                proper = isinstance(again, Estimate) and again.status != "unbounded"
+                if (
+                    proper
+                    and isinstance(again, Estimate)
+                    and again.loglik > estimates[b.index].loglik
+                ):
+                    estimates[b.index] = again
+        else:
+            for b in list(contest.shortfalls(estimates, self.sample)):
+                estimates[b.index] = contest.adopted(estimates[b.index], b)
+        pairs = zip(chains, results, strict=True)
+        return estimates, {c.name: error for c, error in pairs if isinstance(error, LifedistError)}
+
+    def cross_validate(self, chains: Sequence[Chain], held: Floats) -> list[float]:
+        work = partial(contest.cross_validate, self.sample, held)
+        return self._run(work, list(map(self._request, chains)), "Cross-validating")
+
+    def _request(self, chain: Chain) -> Request:
+        return Request(chain, coefficients=self.coefficients)
+
+    def _run(
+        self, work: Callable[[list[Request]], list[Result]], requests: list[Request], label: str
+    ) -> list[Result]:
+        """The groups do not depend on the number of workers, so neither do the results."""
+        by_baseline: dict[Stage, list[int]] = defaultdict(list)
+        for i, request in enumerate(requests):
+            by_baseline[request.chain.layers[0].stage].append(i)
+        groups = [
+            members[at : at + _GROUP]
+            for members in by_baseline.values()
+            for at in range(0, len(members), _GROUP)
+        ]
+        tasks = [[requests[i] for i in group] for group in groups]
+        found: dict[int, Result] = {}
+        shown = label if len(requests) > _GROUP else None
+        for done, results in run_tasks(work, tasks, workers=self.workers, progress=shown):
+            found.update(zip(groups[done], results, strict=True))
+        return [found[i] for i in range(len(requests))]
