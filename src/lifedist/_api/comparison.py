@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.data import Data, as_data
 from lifedist._api.fit import Fit
+from lifedist._api.fitting import check_coefficients, with_covariates
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.model import Model, model
 from lifedist._errors import ParameterError, SpecError
 from lifedist._inference.contest import split
+from lifedist._inference.covariates import terms
 from lifedist._inference.estimate import CRITERIA, Estimate
 from lifedist._inference.sample import informative
 from lifedist._inference.selection import choose, weights
@@ -146,6 +148,7 @@ def compare(
     models: str | Model | Iterable[str | Model] | None = None,
     *,
     by: str = "aic",
+    covariates: Any = None,
     folds: int | None = None,
     rng: Seed = None,
     workers: int | None = None,
@@ -154,7 +157,7 @@ def compare(
 
     The default is the five published models and the classic ones; "all" stands for the named
     models and every generator on every baseline. A model that cannot be fitted is listed in
-    `failures`, and the others still stand.
+    `failures`, and the others still stand. `covariates` is as for `ld.fit`.
 
     `folds` adds a cross-validated log-likelihood, with the units dealt out by `rng`. Long work
     runs on `workers` processes, by default one for each core.
@@ -162,15 +165,17 @@ def compare(
     if not isinstance(by, str) or by.lower() not in CRITERIA:
         raise ParameterError(f"by is {by!r}; it must be one of {', '.join(CRITERIA)}.")
     check_workers(workers)
-    data, chains = as_data(data), _chains(models)
-    sample = informative(data._sample)
+    data, chains = with_covariates(as_data(data), covariates), _chains(models)
+    sample, coefficients = informative(data._sample), terms(data._regressors)
     check_has_failures(sample)
+    for chain in chains:
+        check_coefficients(chain, coefficients)
     held = None
     if folds is not None:
         _check_folds(folds, sample.n_events)
         held = split(sample, int(folds), generator_from(rng))
 
-    tournament = Tournament(sample, (), workers)
+    tournament = Tournament(sample, coefficients, workers)
     estimates, errors = tournament.fit(chains)
     if not estimates:
         raise next(iter(errors.values()))
@@ -208,4 +213,7 @@ def _check_folds(folds: int, failures: int) -> None:
 
 @np.errstate(all="ignore")
 def _b10(fit: Fit) -> float:
-    return float(fit._estimate.law("ppf", 0.1))
+    """With covariates, of a unit that has their means."""
+    sample, coef = fit.data._sample, list(fit.coef.values())
+    means = [] if sample.design is None else sample.design @ sample.weights / sample.weights.sum()
+    return float(fit._estimate.law("ppf", 0.1) * np.exp(np.dot(coef, means)))

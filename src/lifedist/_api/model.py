@@ -35,12 +35,12 @@ class Model:
 
     @property
     def df(self) -> int:
-        """How many parameters data could determine: fewer than `param_names` if some are redundant."""
+        """How many parameters data could determine: a redundant one does not count."""
         return redundancy(self._chain).rank
 
     @property
     def unidentified(self) -> list[tuple[str, ...]]:
-        """Groups of parameters that act only in combination, so that no data can tell them apart."""
+        """Groups of parameters that act only in combination, which no data can tell apart."""
         return list(redundancy(self._chain).groups)
 
     def __call__(self, /, *positional: Any, **params: ArrayLike) -> Distribution:

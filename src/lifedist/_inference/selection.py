@@ -96,6 +96,10 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
     return Choice(leader, chosen, rivals, margin, candidates, chosen not in estimates)
 
 
-def _complexity(estimate: Estimate) -> tuple[int, int]:
-    # A model with no scale suits the data only in a lucky unit, which is a hidden parameter.
-    return estimate.df + (not estimate.chain.scalable), len(estimate.chain.layers)
+def _complexity(estimate: Estimate) -> tuple[int, int, bool]:
+    """Parameters first. Some are hidden: a model with no scale needs a lucky unit of time, and a
+    generator with no parameter is one shape picked from many.
+    """
+    layers, unscaled = estimate.chain.layers, not estimate.chain.scalable
+    hidden = unscaled + sum(not layer.stage.parameters for layer in layers[1:])
+    return estimate.df + hidden, len(layers), unscaled

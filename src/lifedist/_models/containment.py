@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -127,8 +127,8 @@ def _stages_of(spec: str) -> Chain:
 
 def _replacing(
     of: Chain, case: Chain, at: Callable[..., Mapping[str, Any]]
-) -> Callable[[Sequence[Mapping[str, Any]]], Setting]:
-    def replace(setting: Sequence[Mapping[str, Any]]) -> Setting:
+) -> Callable[[Setting], Setting]:
+    def replace(setting: Setting) -> Setting:
         pairs = zip(case.layers, setting, strict=True)
         params = at(**{str(b): own[n] for layer, own in pairs for n, b in layer.binding.items()})
         return [

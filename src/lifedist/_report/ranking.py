@@ -126,7 +126,7 @@ class Ranking:
             ruled_out = " -inf: a fit ruled out such a unit." * (
                 -math.inf in self.cv_loglik.values()
             )
-            yield f"CV: the log-likelihood of units left out of the fit; {best} does best.{ruled_out}"
+            yield f"CV: the log-likelihood of units held back; {best} does best.{ruled_out}"
 
     def _key(self, places: Sequence[int], *, limits: bool) -> Iterator[str]:
         shown = [self.estimates[i] for i in places]
