@@ -30,15 +30,11 @@ def coarsened(sample: Sample) -> Sample:
     """A sample whose likelihood no spike can raise without limit: the spacings if there are any.
 
     Rows with their own entry times or covariates have no common gaps, so there each exact time
-    is widened to an interval as long, in log time, as the mean gap.
+    becomes the end of an interval as long, in log time, as the mean gap.
     """
     if sample.entry is None and sample.design is None:
         return spacings(sample)
     times = sample.lower[sample.exact]
-    half = np.exp(0.5 * max(np.ptp(np.log(times)), 1e-6) / len(times))
-    lower = np.where(sample.exact, sample.lower / half, sample.lower)
-    return replace(
-        sample,
-        lower=lower if sample.entry is None else np.maximum(lower, sample.entry),
-        upper=np.where(sample.exact, sample.upper * half, sample.upper),
-    )
+    gap = np.exp(max(np.ptp(np.log(times)), 1e-6) / len(times))
+    lower = np.where(sample.exact, sample.lower / gap, sample.lower)
+    return replace(sample, lower=lower if sample.entry is None else np.maximum(lower, sample.entry))

@@ -17,7 +17,7 @@ TOUCHING = 1e-4
 def is_spike(
     problem: Problem, points: Floats, which: Indices, stopped: Flags | bool = False
 ) -> Flags:
-    """`stopped` marks points whose climb has ended, which count if they were on their way to one."""
+    """`stopped` marks points whose climb has ended: those count if on their way to a spike."""
     workspace, coordinates = problem.workspace, problem.coordinates
     if workspace.exact_times.shape[1] == 0:
         return np.zeros(len(points), dtype=bool)
