@@ -20,6 +20,8 @@ FLAGS = [
     "-Wno-psabi",
     "-Wno-maybe-uninitialized",
 ]
+# CFLAGS come before ours and so cannot override them.
+LAST_FLAGS = os.environ.get("LIFEDIST_CFLAGS", "").split()
 # A block is passed in memory unless its function is inlined.
 INLINE = ("CYTHON_INLINE", "inline __attribute__((always_inline))")
 
@@ -29,7 +31,7 @@ if sysconfig.get_platform().endswith(("x86_64", "amd64")):
     VARIANTS["avx2"] = ["-mavx2", "-mfma", "-mtune=skylake-avx512"]
     VARIANTS["avx512"] = [
         *("-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"),
-        *("-mtune=znver3", "-mprefer-vector-width=512"),
+        "-mprefer-vector-width=512",
     ]
 
 
@@ -40,7 +42,7 @@ def extension(name: str) -> Extension:
         include_dirs=[str(SOURCE)],
         depends=[str(header) for header in sorted(SOURCE.glob("*.h"))],
         define_macros=[INLINE] if name in VARIANTS else [],
-        extra_compile_args=FLAGS + VARIANTS.get(name, []),
+        extra_compile_args=FLAGS + VARIANTS.get(name, []) + LAST_FLAGS,
     )
 
 

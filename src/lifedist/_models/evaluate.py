@@ -134,9 +134,12 @@ def _runs(
     """Elements `start` to `stop` of the broadcast arrays, a short run at a time, so that none is
     ever copied whole. Floats stay as they are.
     """
-    arrays = [np.broadcast_to(a, shape) for a in operands if not isinstance(a, float)]
-    iterator = np.nditer(
-        arrays,
+    arrays = [a for a in operands if not isinstance(a, float)]
+    if all(a.shape == shape and a.flags.c_contiguous and a.flags.aligned for a in arrays):
+        yield [a if isinstance(a, float) else a.reshape(-1)[start:stop] for a in operands]
+        return
+    iterator: Any = np.nditer(
+        [np.broadcast_to(a, shape) for a in arrays],
         ["ranged", "buffered", "grow_inner", "delay_bufalloc", "external_loop"],
         [["readonly", "aligned"]] * len(arrays),
         order="C",

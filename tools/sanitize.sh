@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Run the kernel's tests under AddressSanitizer and UBSan, on each variant that this processor has.
+# Needs Linux and GCC. Arguments go to pytest, in place of tests/kernel.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export CC=${CC:-gcc}
+sanitizers="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+
+# Python's own flags make signed overflow wrap, which would hide it.
+LIFEDIST_CFLAGS="$sanitizers -O1 -g1 -fno-wrapv -fno-omit-frame-pointer" LDFLAGS="$sanitizers" \
+    python setup.py --quiet build --build-base "$scratch/build" --build-lib "$scratch/lib"
+
+# The interpreter is not instrumented, so the runtime must be loaded before it. It frees little on
+# exit, and its own allocator would hide the ends of small objects.
+sanitized() {
+    LD_PRELOAD=$("$CC" -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
+        UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc PYTHONPATH="$scratch/lib" python "$@"
+}
+
+variants=$(sanitized -c "
+from lifedist import _kernel
+assert _kernel.__file__.startswith('$scratch'), 'another build of lifedist is in the way'
+print(*_kernel.supported())")
+
+for variant in $variants; do
+    echo "$variant"
+    # A sanitizer writes its report to the real stderr and ends the process.
+    LIFEDIST_SIMD=$variant sanitized -m pytest -q --capture=sys -p no:cacheprovider "${@:-tests/kernel}"
+done
