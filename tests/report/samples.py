@@ -24,3 +24,6 @@ KINDS = {
     "nine decades": ld.Data(np.exp(4 * _rng.standard_normal(50))),
     "narrow and tiny": ld.Data(1e-9 * (1000 + _rng.standard_normal(30))),
 }
+
+STRESS = np.repeat([2.0, 3.0, 4.0], 20)
+STRESSED = ld.Data(LIVES * np.exp(-0.5 * STRESS))

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import lifedist as ld
 from lifedist import plots
 from lifedist._report.palette import COLOURS
-from tests.report.samples import KINDS, LIVES
+from tests.report.samples import KINDS, LIVES, STRESS, STRESSED
 
 OF_FITS = [getattr(plots, name) for name in plots.__all__ if name not in ("overview", "profile")]
 # By hand: survival falls to 4/5 at 1, to 8/15 at 3 and to 4/15 at 4.
@@ -192,3 +192,24 @@ def test_a_mistake_is_named_and_leaves_no_empty_figure(weibull, call, words):
     with pytest.raises(ld.LifedistError, match=words):
         call(weibull)
     assert pyplot.get_fignums() == []
+
+
+def test_groups_are_drawn_apart_or_moved_to_one_setting():
+    fit = ld.fit("weibull", STRESSED, covariates={"volts": STRESS})
+    shape, scale, slope = *fit.params.values(), fit.coef["volts"]
+    t, survival = line(plots.survival(fit), "volts = 3")
+    np.testing.assert_allclose(survival, np.exp(-((t / scale / np.exp(3 * slope)) ** shape)))
+    ax = plots.weibull_paper(fit, at={"volts": 1})
+    moved = np.sort(STRESSED.lower * np.exp(slope * (1 - STRESS)))
+    np.testing.assert_allclose(line(ax, "data")[0], moved)
+    assert "volts = 1" in ax.get_xlabel()
+
+
+def test_categories_and_a_group_with_no_failure():
+    data = ld.Data.right_censored(LIVES, STRESS > 2)
+    fit = ld.fit("weibull", data, covariates={"volts": STRESS, "$_lot$": np.resize(["a", "b"], 60)})
+    figure = plots.overview(fit)
+    figure.canvas.draw()
+    assert r"volts = 2, \$_lot\$ = b" in figure.axes[0].get_legend_handles_labels()[1]
+    with pytest.raises(ld.ParameterError, match="one of a, b"):
+        plots.density(fit, at={"$_lot$": "c"})

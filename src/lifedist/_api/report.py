@@ -13,8 +13,8 @@ from lifedist._inference.intervals import deviate
 from lifedist._inference.selection import choose
 from lifedist._io import datasets
 from lifedist._io.atomic import PathLike, check_destination, write_atomically
+from lifedist._report.advice import recommendation
 from lifedist._report.page import Contents, render
-from lifedist._report.ranking import recommendation
 from lifedist._report.table import Table
 
 _MOST_RIVALS = 4
@@ -77,6 +77,7 @@ def report_page(
             source=data._source or "",
             remarks=remarks,
             as_read=data._sample,
+            covariates=data._regressors,
             sample=fitted_sample(fit),
             unit=unit,
             shown=shown,

@@ -1,6 +1,7 @@
 """From what a user asks to have drawn to the scene that shows it."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from lifedist._inference.profile import Profile
 from lifedist._inference.sample import Sample, informative
 from lifedist._inference.selection import choose
 from lifedist._report import settings
+from lifedist._report.advice import catalogue_name
 from lifedist._report.lives import PROFILED
 from lifedist._report.scene import Scene
 from lifedist._report.settings import Setting
@@ -83,10 +85,12 @@ def leading(comparison: Comparison) -> tuple[Estimate, ...]:
     estimates = [fit._estimate for fit in comparison]
     choice = choose(estimates, comparison._by)
     first = choice.chosen if choice else estimates[0]
+    if choice and choice.is_limit:
+        first = replace(first, chain=replace(first.chain, name=catalogue_name(first)))
     # One that merely turns into another would be drawn on top of it.
-    shown, names = [first], {first.chain.name}
-    for estimate in estimates:
-        own = {estimate.chain.name, (estimate.limit or estimate).chain.name}
+    shown, names = [first], {first.chain.name, catalogue_name(first)}
+    for estimate in estimates[: 10 * _RIVALS]:
+        own = {estimate.chain.name, catalogue_name(estimate.limit or estimate)}
         if len(shown) <= _RIVALS and not own & names:
             shown.append(estimate)
             names |= own

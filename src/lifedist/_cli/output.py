@@ -79,7 +79,7 @@ class Output:
         # The page comes first, so that a reader who closes the pipe early does not lose it.
         if self.report is not None:
             self._write_report(self.report, result, source, tables, level)
-        kind, asides = self.format.lower(), []
+        kind = self.format.lower()
         if self.as_json:
             print(json.dumps({**result.to_dict(), **(fields or {})}, indent=2, allow_nan=False))
         elif kind == "text":
@@ -88,11 +88,8 @@ class Output:
             tables = (result._table(), *tables)
             print(*map(FORMATS[kind], tables), sep="\n\n")
             if kind == "csv":
-                asides = [words for t in tables for words in (t.title, *t.notes) if words]
-        if self.report is not None:
-            asides.append(f"Wrote the report to {self.report}.")
-        for words in asides:
-            print(paragraph(words), file=sys.stderr)
+                for words in (words for t in tables for words in (t.title, *t.notes) if words):
+                    print(paragraph(words), file=sys.stderr)
 
     def _write_report(
         self,
@@ -104,6 +101,7 @@ class Output:
     ) -> None:
         from lifedist._api.report import report_page
         from lifedist._io.atomic import write_atomically
+        from lifedist._report.table import paragraph
 
         page = report_page(
             result,
@@ -115,6 +113,7 @@ class Output:
             command=shlex.join(["lifedist", *sys.argv[1:]]),
         )
         write_atomically(path, page, never_over=_inputs(source))
+        print(paragraph(f"Wrote the report to {path}."), file=sys.stderr)
 
     def _settings(self) -> dict[str, str] | None:
         """The values stay text, since one may be a category."""

@@ -77,8 +77,8 @@ def scale(ax: Axes, side: str, low: float, high: float, *, log: bool = False) ->
     axis: Axis = getattr(ax, f"{side}axis")
     decades = math.log10(high) - math.log10(low) if log else 0.0
     if decades < 0.8:
-        roomy = side == "y" or max(len(short(float(f"{e:.2g}"))) for e in (low, high)) < 5
-        bins = 7 if roomy else 5
+        ticks = ticker.MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high)
+        bins = 7 if side == "y" else int(np.clip(42 // max(map(len, map(short, ticks))), 3, 7))
         axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(ticker.NullLocator())
     else:

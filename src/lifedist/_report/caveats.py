@@ -16,6 +16,13 @@ from lifedist._typing import Floats
 _FEW_FAILURES = 20
 
 
+def is_outside(at: Setting | None, sample: Sample) -> bool:
+    """Whether some covariate is set beyond its range in the data."""
+    if at is None or sample.design is None:
+        return False
+    return bool(((at.design < sample.design.min(1)) | (at.design > sample.design.max(1))).any())
+
+
 def extrapolated(lives: Floats, scene: Scene) -> list[bool]:
     """For each of LIVES, whether it rests on ages at which no failure was seen."""
     curve, observed = next(scene.pairs())
@@ -31,6 +38,9 @@ def caveats(
     observed = scene.data[0]
     yield from estimate.notes
     yield from _misfit(scene)
+    if at and is_outside(at, sample):
+        yield f"{at.label} is outside the range of the data, so lives there are extrapolated."
+    moved = f" (adjusted to {at.label})" if at else ""
     if estimate.n_events < _FEW_FAILURES:
         count = f"{estimate.n_events} failure{'s' * (estimate.n_events != 1)}"
         yield (
@@ -42,26 +52,23 @@ def caveats(
     if early := [n for n in named if lives[LIVES.index(n)] < observed.end[0]]:
         yield (
             f"{listed(early)} {'is' if len(early) == 1 else 'are'} extrapolated: the first "
-            f"failure was recorded at {_age(observed.end[0])}."
+            f"failure was recorded at {_age(observed.end[0])}{moved}."
         )
     if late := [n for n in named if n not in early] + ["the mean life"] * flags[-1]:
         left = float(scene.curves[0]("sf", observed.last))
+        share = f"{left:.0%}" if left < 0.99 else f"{left:.2%}"
         yield (
-            f"The data end at {_age(observed.last)}, with about {left:.0%} of units still "
-            f"working, so {listed(late)} {'is' if len(late) == 1 else 'are'} extrapolated."
+            f"The data end at {_age(observed.last)}{moved}, with about {share} of units "
+            f"still working, so {listed(late)} {'is' if len(late) == 1 else 'are'} extrapolated."
         )
     if lives[len(SHARES)] == np.inf:
         yield "The fitted tail is so heavy that the mean life is infinite. Quote B50 instead."
     if observed.origin and not sample.records:
         yield (
-            f"No unit was watched before the age of {_age(observed.origin)}. The share that "
-            "failed earlier comes from the model alone, in the plots too."
+            f"No unit was watched before the age of {_age(observed.origin)}{moved}. The share "
+            "that failed earlier comes from the model alone, in the plots too."
         )
-    if at and sample.design is not None:
-        low, high = sample.design.min(axis=1), sample.design.max(axis=1)
-        slack = 1e-9 * (high - low)
-        if ((at.design < low - slack) | (at.design > high + slack)).any():
-            yield f"{at.label} is outside the range of the data, so lives there are extrapolated."
+    if at:
         yield (
             "Each covariate is taken to stretch all lives by one factor, whose logarithm is "
             "linear in it."

@@ -53,7 +53,9 @@ class Uncertainty:
     def wording(self) -> str:
         percent = f"{100 * self.level:g}%"
         if self.profile:
-            return f"Bounds are two-sided at {percent} confidence, by profile likelihood."
+            spacings = self.estimate.method == "mps" or self.estimate.status == "unbounded"
+            basis = "the profile of the product of spacings" if spacings else "profile likelihood"
+            return f"Bounds are two-sided at {percent} confidence, by {basis}."
         if np.isfinite(self.estimate.se).all():
             return f"Bounds are two-sided at {percent} confidence, by the normal approximation."
         if self.estimate.method != "mle":
@@ -65,7 +67,7 @@ class Uncertainty:
         root = intervals.deviate(self.level)
         if self.profile:
             return intervals.profile_parameter_bounds(self.profile, root)
-        return intervals.wald_parameter_bounds(self.estimate, root)
+        return intervals.wald_parameter_bounds(self.estimate, root, self.sample)
 
     def lives(self, at: Setting | None) -> Floats:
         """Rows of (estimate, lower, upper), one for each of LIVES."""

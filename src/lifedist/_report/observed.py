@@ -8,6 +8,9 @@ from lifedist._inference.empirical import Empirical, empirical_survival
 from lifedist._inference.sample import Sample
 from lifedist._typing import Floats, Indices
 
+NEGLIGIBLE = 1e-6
+"""Turnbull's iteration may leave this much survival where there is none."""
+
 _STEPS = 360
 _MARKS = 90
 _MOST_BINS = 40
@@ -51,6 +54,11 @@ class Observed:
     def pointlike(self) -> bool:
         return bool((self.start == self.end).all())
 
+    @property
+    def outlived(self) -> bool:
+        """Whether some units were still working when the data end."""
+        return bool(self.after[-1] > NEGLIGIBLE * self.before[-1])
+
     def given(self, alive: float) -> "Observed":
         """For late entry: `alive` is the share that a model expects to have reached `origin`."""
         return replace(self, before=alive * self.before, after=alive * self.after, alive=alive)
@@ -78,12 +86,18 @@ class Observed:
         An exact time is put at the middle of its step, and an interval at its end.
         """
         failed = 1 - np.where(self.start == self.end, (self.before + self.after) / 2, self.after)
-        inside = (failed > 0) & (failed < 1 - 1e-12)
+        inside = (
+            (failed > 0)
+            & ((self.start == self.end) | (self.after > NEGLIGIBLE * self.before))
+            & (failed < 1)
+        )
         return self.end[inside], failed[inside]
 
     def bin_edges(self, *, log: bool) -> Floats:
         """Edges for a histogram, none of them inside an interval of unknown failure times."""
         first, last = self.start[0], self.end[-1]
+        if self.outlived:
+            first, last = first if log or first > 0.6 * self.last else self.origin, self.last
         if log and first == 0:
             first = self.end[0] / 10
         bins = int(np.clip(2.2 * self.failures ** (1 / 3), 4, _MOST_BINS))
@@ -94,10 +108,10 @@ class Observed:
         else:
             low = self.origin if first - self.origin < (last - first) / bins else first
             edges = np.linspace(np.nextafter(low, 0), last, bins + 1)
-        step = np.minimum(self.end.searchsorted(edges[1:]), len(self.end) - 1)
-        return np.unique(
-            [edges[0], *np.where(self.start[step] < edges[1:], self.end[step], edges[1:])]
-        )
+        cuts = edges[1:]
+        step = np.minimum(self.end.searchsorted(cuts), len(self.end) - 1)
+        inside = (self.start[step] < cuts) & (cuts < self.end[step])
+        return np.unique([edges[0], *np.where(inside, self.end[step], cuts)])
 
 
 def observe(sample: Sample) -> Observed:

@@ -7,11 +7,12 @@ from importlib import resources
 
 import numpy as np
 
+from lifedist._inference.covariates import Covariate
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.sample import Sample
 from lifedist._inference.selection import is_sound
 from lifedist._report import markup
-from lifedist._report.caveats import caveats, disagreements, extrapolated
+from lifedist._report.caveats import caveats, disagreements, extrapolated, is_outside
 from lifedist._report.gallery import fit_figures, profile_figures
 from lifedist._report.lives import LIVES, Uncertainty, figure, point_lives
 from lifedist._report.markup import bullets, element, text, wrapped
@@ -23,6 +24,7 @@ from lifedist._report.table import Column, Table
 from lifedist._typing import Floats
 
 _OPEN_RANKS = 15
+_OPEN_NOTES = 8
 _FIRST_ROWS = 10
 _MEANINGS = ("1% have failed", "10% have failed", "half have failed", "MTTF")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -34,6 +36,7 @@ class Contents:
     source: str
     remarks: tuple[str, ...]
     as_read: Sample
+    covariates: Sequence[Covariate]
     sample: Sample
     """As fitted: its informative rows, with the design."""
     unit: str | None
@@ -64,6 +67,7 @@ def render(contents: Contents) -> str:
         *disagreements(lives, rivals),
         *caveats(chosen, contents.sample, lives[:, 0], scene, at),
     ]
+    flags = [flag or is_outside(at, contents.sample) for flag in extrapolated(lives[:, 0], scene)]
     about = f"{contents.source}: " if contents.source else ""
     body = [
         wrapped(
@@ -71,7 +75,7 @@ def render(contents: Contents) -> str:
             element("h1", contents.title),
             element("p", f"{about}{describe_sample(contents.as_read)}."),
         ),
-        _verdict(contents, uncertainty, lives, extrapolated(lives[:, 0], scene)),
+        _verdict(contents, uncertainty, lives, flags),
         _section("Before you quote these figures", bullets(warnings)),
         _section("Further results", *map(markup.table, contents.answers)),
         _section("The fit against the data", fit_figures(scene, grouped)),
@@ -141,7 +145,7 @@ def _ranking(contents: Contents) -> str:
     name = contents.shown[0].chain.name
     rest = table.rows[_OPEN_RANKS:] if len(table.rows) > _OPEN_RANKS + 5 else ()
     first = table.rows[: len(table.rows) - len(rest)]
-    first += tuple(row for row in rest if row[0] == name)
+    first += tuple(row for row in rest if row[0] == name and name not in (r[0] for r in first))[:1]
     notes = [note for note in table.notes if note not in contents.advice]
     key = (
         "Best first. k counts the free parameters, diff is how far a model trails the best, and "
@@ -151,10 +155,13 @@ def _ranking(contents: Contents) -> str:
     more = wrapped(
         "details",
         element("summary", f"The other {len(rest)} models, ranked from {_OPEN_RANKS + 1}"),
-        markup.table(Table(table.columns, rest, notes=tuple(notes[6:])), chosen=name),
+        markup.table(Table(table.columns, rest), chosen=name),
     )
-    top = replace(table, rows=first, notes=(key, *(notes[:6] if rest else notes)))
-    return markup.table(top, chosen=name) + (more if rest else "")
+    top = replace(table, rows=first, notes=(key, *notes[:_OPEN_NOTES]))
+    further = wrapped(
+        "details", element("summary", "More notes"), bullets(notes[_OPEN_NOTES:], "aside")
+    )
+    return markup.table(top, chosen=name) + further * (len(notes) > _OPEN_NOTES) + more * bool(rest)
 
 
 def _life_tables(contents: Contents, uncertainty: Uncertainty) -> Iterator[str]:
@@ -226,16 +233,17 @@ def _data(contents: Contents) -> str:
     sample = contents.as_read
     shown = sample.take(slice(_FIRST_ROWS))
     extras = {"entry": None if sample.records else shown.entry, "count": shown.count}
-    present = {name: column for name, column in extras.items() if column is not None}
+    present = [(name, column) for name, column in extras.items() if column is not None]
+    present += [(covariate.name, covariate.values) for covariate in contents.covariates]
     rows = tuple(
-        (i + 1, *_outcome(shown.lower[i], shown.upper[i]), *(c[i] for c in present.values()))
+        (i + 1, *_outcome(shown.lower[i], shown.upper[i]), *(c[i] for _, c in present))
         for i in range(len(shown.lower))
     )
     columns = (
         Column("row", "d"),
         Column(contents.unit or "time", ""),
         Column("outcome"),
-        *(Column(name, ",.10g") for name in present),
+        *(Column(name, ",.10g") for name, _ in present),
     )
     total = len(sample.lower)
     title = f"The first {len(rows)} of {total:,} rows" if total > len(rows) else "Every row"

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 50, 90, 99.9)
-_MORE_PERCENTS = (0.02, 0.05, 0.2, 0.5, 2, 5, 20, 30, 70, 99)
+_MORE_PERCENTS = (0.002, 0.005, 0.02, 0.05, 0.2, 0.5, 2, 5, 20, 30, 70, 99)
 
 
 def draw_pp(ax: Axes, scene: Scene) -> None:
@@ -40,7 +40,8 @@ def draw_qq(ax: Axes, scene: Scene) -> None:
     low, high, log = scene.span()
     values = np.concatenate(ends)
     if len(values := values[(values > 0) & (values < np.inf)]):
-        low, high = min(low, values.min() / 1.05), 1.05 * values.max()
+        margin = 1.3 if log else 1 + 0.05 * np.ptp(values) / values.max() + 1e-9
+        low, high = min(low, values.min() / margin), margin * values.max()
     _square(ax, low, high, log=log)
     frame(ax, f"{scene.time_label}, in the data", "quantile of the model")
     legend(ax, "upper left")
@@ -87,9 +88,11 @@ def draw_weibull_paper(ax: Axes, scene: Scene) -> None:
     times = times[(times > 0) & (times < np.inf)]
     margin = (times.max() / times.min()) ** 0.1 if np.ptp(times) else 2.0
     t = np.geomspace(times.min() / margin, times.max() * margin, 160)
-    low, high = _paper(np.array([min(shares.min(), 0.013), max(shares.max(), 0.5)])) + np.array(
-        [-0.5, 0.4]
+    # Reach to B1 and B50 where they are not far from the data.
+    reach = np.clip(
+        [0.013, 0.5], [shares.min() / 8, shares.max()], [shares.min(), 4 * shares.max()]
     )
+    low, high = _paper(reach) + np.array([-0.5, 0.4])
 
     for i, (x, failed) in enumerate(points):
         dots = _dots(i, len(x))

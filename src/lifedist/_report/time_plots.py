@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifedist._report.axes import ceiling, frame, legend, literal, scale
-from lifedist._report.observed import Observed
+from lifedist._report.observed import NEGLIGIBLE, Observed
 from lifedist._report.palette import FAINT, INK, MUTED, line_style
 from lifedist._report.scene import Scene
 from lifedist._typing import Floats
@@ -29,7 +29,9 @@ def draw_density(ax: Axes, scene: Scene) -> None:
         label = "data" if observed.complete else f"data, by {observed.method}"
         widths = np.diff(edges)
         ax.bar(edges[:-1], bars, widths, align="edge", fc=FAINT, ec=MUTED, lw=0.5, label=label)
-        top = max(top, 1.08 * bars.max(initial=0))
+        # A rival's peak may widen the axis, but not so far as to flatten the data.
+        own = max(ceiling(*heights[:1]) if heights else 0.0, 1.08 * bars.max(initial=0))
+        top = min(max(top, own), 1.5 * own)
     _curves(ax, scene, t, heights)
     scale(ax, "y", 0, top or 1)
     frame(ax, scene.time_label, "density of log time" if log else "density")
@@ -43,7 +45,7 @@ def draw_tail(ax: Axes, scene: Scene, function: str) -> None:
     def shown(survival: Floats) -> Floats:
         return survival if function == "sf" else 1 - survival
 
-    lowest = 1.0
+    lowest, crowded = 1.0, False
     for i, observed in enumerate(scene.samples):
         colour = line_style(i)["color"] if scene.grouped else INK
         x, survival = observed.path()
@@ -64,11 +66,12 @@ def draw_tail(ax: Axes, scene: Scene, function: str) -> None:
             low, high = (shown(observed.path(side)[1]) for side in band)
             label = f"{scene.percent} band of the data"
             ax.fill_between(x, low, high, color=MUTED, alpha=0.16, linewidth=0, label=label)
+            crowded = len(scene.curves) > 1
         lowest = min(lowest, survival.min())
 
     heights = [curve(function, t) for curve in scene.curves]
     _curves(ax, scene, t, heights)
-    for i, (low, high) in enumerate(scene.bands(t)):
+    for i, (low, high) in enumerate(() if crowded else scene.bands(t)):
         colour = line_style(i)["color"]
         label = None if scene.grouped else f"{scene.percent} band of the fit"
         ax.fill_between(
@@ -106,13 +109,15 @@ def draw_hazard(ax: Axes, scene: Scene) -> None:
 
 def _binned_hazard(observed: Observed, first: float) -> tuple[Floats, Floats]:
     """The mean hazard in bins that hold about equally many failures."""
-    usable = observed.after > 0
+    usable = observed.after > NEGLIGIBLE * observed.before
     ends, failed = observed.end[usable], 1 - observed.after[usable]
     if not len(ends):
         return ends, ends
     bins = int(np.clip(np.sqrt(observed.failures) / 1.2, 2, 24))
     levels = np.linspace(1 - observed.before[0], failed[-1], bins + 1)[1:]
     cuts = ends[np.minimum(failed.searchsorted(levels), len(ends) - 1)]
+    if observed.outlived:
+        cuts[cuts == ends[-1]] = observed.last
     edges = np.unique([min(max(observed.origin, first), cuts[0]), *cuts])
     return edges, -np.diff(np.log(observed.survival_at(edges))) / np.diff(edges)
 
