@@ -30,10 +30,11 @@ def against_scipy() -> None:
     seeds = (np.random.SeedSequence(0, spawn_key=(N, r)) for r in range(REPLICATES))
     samples = np.array([TRUTH.rvs(N, rng=seed) for seed in seeds])
     found = study().replicates(N)
-    ours, theirs, fits = np.inf, 0.0, []
+    ours, theirs, fits = 0.0, 0.0, []
     # SciPy's loop is long, so it runs once, in parts that take turns with the whole study.
+    # Its time is thus no best of several, and neither is ours.
     for part in np.array_split(samples, 4):
-        ours = min(ours, *fastest(study, repeats=1))
+        ours += fastest(study, repeats=1)[0] / 4
         start = time.process_time()
         with warnings.catch_warnings(action="ignore"):
             fits += [stats.exponweib.fit(x, floc=0) for x in part]

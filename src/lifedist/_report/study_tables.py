@@ -18,10 +18,11 @@ _REASONS_SHOWN = 3
 def study_title(plan: Plan) -> str:
     described = plan.described()
     scheme = SCHEMES[plan.scheme] + (f" of {plan.censoring * 100:g}%" if plan.censoring else "")
-    held = f"; fitted with {_listed(plan.fixed)}" if plan.fixed else ""
+    held = f" with {_listed(plan.fixed)}" if plan.fixed else ""
     return (
         f"{described['model']} at {_listed(described['params'])}: {scheme}, "
-        f"{plan.replicates} replicate{'s' * (plan.replicates > 1)}, seed {plan.seed}{held}"
+        f"{plan.replicates} replicate{'s' * (plan.replicates > 1)}, seed {plan.seed}, "
+        f"fitted by {', '.join(plan.methods)}{held}"
     )
 
 
@@ -78,12 +79,14 @@ def study_sheet(cells: Sequence[Cell]) -> Table:
 def _by_parameter(
     cells: Sequence[Cell], figures: Mapping[str, Column], title: str, notes: Sequence[str] = ()
 ) -> Table:
+    # A lone estimator is named in the title, which leaves room for long numbers.
+    keys = (_SIZE, _METHOD) if len({cell.method for cell in cells}) > 1 else (_SIZE,)
     rows = tuple(
-        (name, cell.n, cell.method, *(getattr(cell.parameters[name], f) for f in figures))
+        (name, *(c.n, c.method)[: len(keys)], *(getattr(c.parameters[name], f) for f in figures))
         for name in cells[0].parameters
-        for cell in cells
+        for c in cells
     )
-    return Table((Column("param"), _SIZE, _METHOD, *figures.values()), rows, title, tuple(notes))
+    return Table((Column("param"), *keys, *figures.values()), rows, title, tuple(notes))
 
 
 def _notes(plan: Plan, cells: Sequence[Cell], irregular: bool) -> list[str]:
