@@ -10,9 +10,11 @@ from lifedist._models.evaluate import evaluate, jacobian
 from lifedist._models.program import compiled
 from lifedist._typing import Flags, Floats
 
-_TRIALS = 4
-_ZERO = 1e-11
+_TRIALS = 6
+_ZERO = 1e-13
 """A singular value below this, among columns of length 1, is rounding error."""
+_ZERO_BY_DIFFERENCES = 1e-7
+"""The same for a stage written in Python, whose gradients are differences."""
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,9 @@ def redundancy(chain: Chain) -> Redundancy:
     if k < 2:
         return Redundancy(k, (), ())
     # The rank is greatest at almost every point, so take the best of a few.
-    null = min((_null_space(slopes) for slopes in _gradients(chain)), key=len)
-    groups = linked_groups(np.abs(null.T @ null) > 1e-7)
+    zero = _ZERO_BY_DIFFERENCES if chain.formulas else _ZERO
+    null = min((_null_space(slopes, zero) for slopes in _gradients(chain)), key=len)
+    groups = linked_groups(np.abs(null.T @ null) > max(1e-7, 1e3 * zero))
     spare = []
     while len(null):
         row, j = np.unravel_index(np.abs(null).argmax(), null.shape)
@@ -56,7 +59,7 @@ def _gradients(chain: Chain) -> Floats:
     position = np.random.default_rng(0).uniform(0.3, 0.7, (k, _TRIALS))
     columns = [p.typical_value(u) for p, u in zip(chain.parameters, position, strict=True)]
     columns += [link.value(columns[source]) for source, link in links]
-    cumhazard = np.exp(np.sinh(np.linspace(-3.2, 2, 48)))
+    cumhazard = np.exp(np.sinh(np.linspace(-3.2, 1.5 if chain.formulas else 2, 48)))
     x = evaluate(chain, "ilogsf", -cumhazard, tuple(column[:, None] for column in columns))
     slopes = jacobian(chain, "logcumhazard", x, np.column_stack(columns))[1]
     for j, (source, link) in enumerate(links):
@@ -65,7 +68,7 @@ def _gradients(chain: Chain) -> Floats:
     return slopes / np.maximum(np.abs(slopes).max(axis=1, keepdims=True), 1e-300)
 
 
-def _null_space(slopes: Floats) -> Floats:
+def _null_space(slopes: Floats, zero: float) -> Floats:
     lengths = np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-6)
     vectors, singular, _ = np.linalg.svd(slopes / lengths, full_matrices=False)
-    return vectors.T[singular < _ZERO]
+    return vectors.T[singular < zero]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.notes import listed
+from lifedist._inference.notes import SPIKE_SET_ASIDE, listed
 from lifedist._inference.selection import Choice, choose, is_sound, same_model
 from lifedist._models.spec import BASELINES, NAMED, parse
 
@@ -16,7 +16,10 @@ def recommendation(estimates: Sequence[Estimate], by: str) -> tuple[str, ...]:
     if len(estimates) == 1 and choice.chosen is choice.leader:
         return ()
     against = _against_leader(choice, by) or _against_larger(choice, estimates)
-    return tuple(filter(None, (_advice(choice, by), against, _rivals(choice), _unit(choice))))
+    own = choice.chosen.notes if is_sound(choice.chosen) else ()
+    cautions = (f"{_name(choice)}: {note}" for note in own if note != SPIKE_SET_ASIDE)
+    said = (_advice(choice, by), against, _rivals(choice), _unit(choice), *cautions)
+    return tuple(filter(None, said))
 
 
 def catalogue_name(estimate: Estimate) -> str:

@@ -163,5 +163,7 @@ def _is_filled(value: Any) -> bool:
 
 def _life_format(rows: Sequence[Mapping[str, Any]]) -> str:
     """Four digits for the best model's life, with the points of the others in line."""
-    life = rows[0]["B10"]
-    return f".{max(0, 3 - math.floor(math.log10(life)))}f" if 1e-3 <= life < 1e8 else ".3e"
+    life, longest = rows[0]["B10"], max(row.get("B10", 0.0) for row in rows)
+    if not (1e-3 <= life <= longest < min(1e3 * life, 1e8)):
+        return ".4g"
+    return f".{max(0, 3 - math.floor(math.log10(life)))}f"
