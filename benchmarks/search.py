@@ -1,13 +1,13 @@
-"""The search over the whole catalogue, and what a model written in Python costs."""
+"""The search over the catalogue, and the cost of own models: python -m benchmarks.search."""
 
 import time
 from collections import Counter
 
 import numpy as np
-from harness import check_same, fastest, heading, report
 from scipy import stats
 
 import lifedist as ld
+from benchmarks.harness import check_same, fastest, heading, report
 
 BUDGET = 2 * 30 / 400
 """Seconds of CPU for each model, if 400 are to take 30 s on two cores."""

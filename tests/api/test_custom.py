@@ -72,7 +72,7 @@ def test_every_function_agrees_with_scipy(name, rtol):
     inverted = {"ppf": p, "isf": 1 - p, "ilogcdf": np.log(p), "ilogsf": np.log1p(-p)}
     for function in PUBLIC_FUNCTIONS:
         found = getattr(ours, function)(inverted.get(function, x))
-        own = derived[function] if function in derived else None
+        own = derived.get(function)
         expected = (
             x if function in inverted else getattr(theirs, function)(x) if own is None else own
         )

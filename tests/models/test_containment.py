@@ -3,8 +3,8 @@ import pytest
 
 import lifedist as ld
 from lifedist._models.containment import embedded, form_of, forms_within
-from lifedist._models.special_cases import SPECIAL_CASES
 from lifedist._models.spec import BASELINES, GENERATORS, parse
+from lifedist._models.special_cases import SPECIAL_CASES
 
 LEVELS = np.array([0.001, 0.1, 0.5, 0.9, 0.999])
 
