@@ -104,9 +104,9 @@ def test_with_nothing_but_spikes_the_parameters_maximise_the_spacings():
 @pytest.mark.parametrize("spec", ["weibull3", "ngew"])
 def test_an_unbounded_fit_of_truncated_data_keeps_every_row_possible(spec):
     x = 5 + stats.weibull_min.ppf(EVEN, 0.4)
-    f = ld.fit(spec, ld.Data(x, entry=x * 0.5))
+    f = ld.fit(spec, ld.Data(x, entry=(x + 4.99) / 2 * (x > 5.5)))
     assert f.status == "unbounded"
-    assert f.loglik == pytest.approx(float(oracle.loglik(spec, f.params, x, entry=x * 0.5)))
+    assert f.loglik == pytest.approx(float(oracle.loglik(spec, f.params, x, entry=(x + 4.99) / 2 * (x > 5.5))))
 
 
 @pytest.mark.parametrize("spec", ["ngew", "pgtlpl", "tlegoira"])

@@ -40,6 +40,12 @@ def at_ends(ends: Mapping[str, float]) -> str:
     )
 
 
+def is_settled(estimate: Estimate) -> bool:
+    """Whether every parameter is determined, if only at the end of its range."""
+    arrived = (estimate.params.get(name) == goal for name, goal in estimate.runaway.items())
+    return not estimate.unidentified and all(arrived)
+
+
 def running(runaway: Mapping[str, float], limit: Estimate | None) -> str:
     ways = listed(f"{name} to {_destination(value)}" for name, value in runaway.items())
     words = f"There is no best fit in the search region: it keeps improving as {ways}."
@@ -48,9 +54,7 @@ def running(runaway: Mapping[str, float], limit: Estimate | None) -> str:
         words += (
             f" The model then turns into {limit.chain.name} (log-likelihood {limit.loglik:.4f})"
         )
-        if not limit.unidentified and all(
-            limit.params.get(n) == v for n, v in limit.runaway.items()
-        ):
+        if is_settled(limit):
             return words + ", so use that."
         words += ", which these data do not pin down either."
     return (

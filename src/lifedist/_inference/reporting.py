@@ -85,7 +85,7 @@ class Reports:
         if limit:
             running = {name: to for name, to in running.items() if name not in limit[0].replaced}
             running |= {name: to for name, to in limit[0].at.items() if name not in ends}
-            if not limit[1].unidentified:
+            if notes.is_settled(limit[1]):
                 confounded = [group for group in confounded if running.keys().isdisjoint(group)]
 
         said = [notes.at_ends(ends)] if ends else []

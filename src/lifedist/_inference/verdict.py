@@ -166,7 +166,9 @@ def _probe(
     )
     change = np.where(is_spike(problem, reached, which[rows]), -np.inf, found - heights[rows])
 
-    flat = (change > -_FLAT - 1e-14 * np.abs(heights[rows])).reshape(-1, 2)
+    # Refitting far out along a ridge is itself only good to a few decimals.
+    slack = np.where(np.abs(here) > 4 * _PUSH, 100 * _FLAT, _FLAT) + 1e-14 * np.abs(heights[rows])
+    flat = (change > -slack).reshape(-1, 2)
     # Far along a ridge both sides are flat, and the open one is the way out.
     outward = np.sign(here[::2]) * (np.abs(here[::2]) > 2 * _PUSH)
     open_side = np.zeros_like(points)
