@@ -74,7 +74,7 @@ def fit_tests(
         )
         return FitTests(*observed, *Statistics(*[math.nan] * 5), 0, tuple(notes))
     replicator = Replicator(estimate, sample)
-    p, used = bootstrap.fit_test_p_values(replicator, observed, replicates, rng, workers)
+    p, used = bootstrap.fit_test_p_values(replicator, replicates, rng, workers)
     failures = sample.total(sample.exact)
     if (distinct := len(np.unique(sample.lower[sample.exact]))) < 0.5 * failures:
         notes.append(

@@ -8,7 +8,8 @@ import numpy as np
 
 from lifedist._errors import DataError
 from lifedist._inference.sample import Sample, informative
-from lifedist._typing import Floats, Indices
+from lifedist._inference.turnbull import Spans, hazard_rises
+from lifedist._typing import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,70 +99,15 @@ def _turnbull(sample: Sample) -> Empirical:
     after = rights[rights.searchsorted(lefts, "right")]
     innermost = after <= np.append(lefts[1:], after[-1])
     begins, ends = lefts[innermost], after[innermost]
-    cells = np.column_stack(
-        [begins.searchsorted(entered), begins.searchsorted(left), ends.searchsorted(right, "right")]
-    )
-    cells[~sample.failed, 2] = cells[~sample.failed, 1]
-    cells, kind = np.unique(cells, axis=0, return_inverse=True)
-    weight = np.bincount(kind.ravel(), sample.weights).astype(np.float64)
-    hazard = _hazards(cells, weight, len(begins))
+    size, first = len(begins), begins.searchsorted(left)
+    survivors = Spans(begins.searchsorted(entered), first, size).covering(sample.weights)
+    spans = (first * (size + 1) + ends.searchsorted(right, "right"))[sample.failed]
+    spans, kind = np.unique(spans, return_inverse=True)
+    weight = np.bincount(kind, sample.weights[sample.failed]).astype(np.float64)
+    rise = hazard_rises(Spans(spans // (size + 1), spans % (size + 1), size), weight, survivors)
 
     start, time = times[begins // 2], times[ends // 2]
-    drops = (hazard > 1e-10) & (time < np.inf)
-    survival = (1 - hazard[drops]).cumprod()
+    drops = (rise > 1e-12) & (time < np.inf)
+    survival = np.exp(-rise[drops].cumsum())
     undefined = np.full(len(survival), np.nan)
     return Empirical("Turnbull", start[drops], time[drops], survival, undefined, *_span(sample))
-
-
-@np.errstate(all="ignore")
-def _hazards(cells: Indices, weight: Floats, size: int) -> Floats:
-    """The chance of failing in each cell for a unit that reaches it, by accelerated EM.
-
-    A row entered at cell `entered`, survived those before `first`, and failed before `stop`
-    unless that equals `first`.
-    """
-
-    def covering(begin: Indices, end: Indices, amount: Floats) -> Floats:
-        steps = np.bincount(begin, amount, size + 1) - np.bincount(end, amount, size + 1)
-        return steps.cumsum()[:-1]
-
-    entered, first, stop = cells.T
-    survived = covering(entered, first, weight)
-    known = np.bincount(first[stop == first + 1], weight[stop == first + 1], size)
-    vague = stop > first + 1
-    first, stop, weight = first[vague], stop[vague], weight[vague]
-    begun = np.bincount(first, weight, size)
-
-    def improved(hazard: Floats) -> tuple[Floats, float]:
-        """One EM step, and the log-likelihood before it."""
-        log_spared = np.log1p(-np.minimum(hazard, 1 - 1e-15))
-        log_alive = np.append(0, log_spared.cumsum())
-        chance = -np.expm1(log_alive[stop] - log_alive[first])
-        alive = np.exp(log_alive)
-        share = covering(first, stop, weight / np.maximum(alive[first] * chance, 1e-300))
-        deaths = np.maximum(share, 0) * alive[:-1] * hazard
-        later = np.maximum((begun - deaths).cumsum(), 0)
-        loglik = weight @ np.log(chance) + survived @ log_spared
-        loglik += known @ np.log(np.maximum(hazard, 1e-300))
-        return np.nan_to_num((known + deaths) / (known + deaths + later + survived)), loglik
-
-    hazard = 1 / np.arange(size + 1.0, 1, -1)
-    for _ in range(5000):
-        once = improved(hazard)[0]
-        if np.abs(once - hazard).max() < 1e-10:
-            return once
-        twice, loglik = improved(once)
-        # Varadhan and Roland's squared extrapolation, shortened until the likelihood rises.
-        step, bend = once - hazard, twice - 2 * once + hazard
-        reach = min(float(np.sqrt((step @ step) / (bend @ bend + 1e-300))), 1e4)
-        while reach > 1.5:
-            leap = np.clip(
-                hazard + 2 * reach * step + reach**2 * bend, twice / 10, (9 + twice) / 10
-            )
-            landed, reached = improved(leap)
-            if reached >= loglik:
-                twice = landed
-                break
-            reach /= 3
-        hazard = twice
-    return hazard

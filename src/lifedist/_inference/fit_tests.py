@@ -39,15 +39,30 @@ def ks_distance(law: Law, sample: Sample) -> float:
     if sample.design is not None:
         return math.nan
     cumhazard, empirical = _corners(law, sample)
-    return _largest_gap(cumhazard, empirical)
+    return _largest_gap(cumhazard, empirical, np.ones(1))
 
 
-def statistics(law: Law, sample: Sample) -> Statistics:
-    """With covariates, pass the `residuals`."""
+def statistics(law: Law, sample: Sample, *, steadied: bool = False) -> Statistics:
+    """With covariates, pass the `residuals`. A test should use the `steadied` ones."""
     cumhazard, empirical = _corners(law, sample)
-    cvm, ad = _integrals(cumhazard, empirical)
+    trust = _trust(sample) if steadied else np.ones(1)
+    cvm, ad = _integrals(cumhazard, empirical, trust**2)
     starred = _starred(law, informative(sample)) if sample.complete else (math.nan, math.nan)
-    return Statistics(_largest_gap(cumhazard, empirical), sample.n * cvm, sample.n * ad, *starred)
+    ks = _largest_gap(cumhazard, empirical, trust)
+    return Statistics(ks, sample.n * cvm, sample.n * ad, *starred)
+
+
+@np.errstate(all="ignore")
+def _trust(sample: Sample) -> Floats:
+    """Hall and Wellner's weight for each level of Kaplan and Meier's curve: 1 if none is censored.
+
+    Without it, the noise where few units are left would hide any misfit where there are many.
+    """
+    if sample.complete or sample.records or (sample.failed & ~sample.exact).any():
+        return np.ones(1)
+    curve = empirical_survival(sample)
+    trust = np.append(1, 1 / (curve.survival * (1 + sample.n * curve.variance)))
+    return trust[np.maximum.accumulate(np.isfinite(trust) * np.arange(len(trust)))]
 
 
 @np.errstate(all="ignore")
@@ -65,20 +80,20 @@ def _corners(law: Law, sample: Sample) -> tuple[Floats, Floats]:
     return cumhazard - cumhazard[0, 0], 1 - levels * (levels >= 1e-12)
 
 
-def _largest_gap(cumhazard: Floats, empirical: Floats) -> float:
-    return float(np.abs(np.expm1(-cumhazard) + empirical[:, None]).max())
+def _largest_gap(cumhazard: Floats, empirical: Floats, trust: Floats) -> float:
+    return float((np.abs(np.expm1(-cumhazard) + empirical[:, None]) * trust[:, None]).max())
 
 
 @np.errstate(all="ignore")
-def _integrals(cumhazard: Floats, empirical: Floats) -> tuple[float, float]:
+def _integrals(cumhazard: Floats, empirical: Floats, weight: Floats) -> tuple[float, float]:
     """Of the squared gap over the fitted CDF u: plain, and divided by u(1 - u)."""
     cdf = -np.expm1(-cumhazard)
     gap = cdf - empirical[:, None]
-    cvm = np.diff(gap**3).sum() / 3
+    cvm = (weight * np.diff(gap**3)[:, 0]).sum() / 3
     early = np.where(empirical > 0, empirical**2 * np.diff(np.log(cdf))[:, 0], 0)
     late = np.where(empirical < 1, (1 - empirical) ** 2 * np.diff(cumhazard)[:, 0], 0)
     # NaN is inf - inf, from a stretch of no length at an end of the support.
-    ad = np.nansum(early) + np.nansum(late) - np.diff(cdf).sum()
+    ad = np.nansum(weight * np.array([early, late, -np.diff(cdf)[:, 0]]))
 
     # Turnbull's curve does not say where in an interval it falls, so there it follows the fit.
     width = cdf[1:, 0] - cdf[:-1, 1]
@@ -104,5 +119,5 @@ def _starred(law: Law, sample: Sample) -> tuple[float, float]:
         return math.nan, math.nan
     gains = normal("cumhazard", scores, log_time=True)
     unit = Law(parse("exponential"), (1.0,))
-    cvm, ad = _integrals(*_corners(unit, Sample(gains, gains, count=sample.count)))
+    cvm, ad = _integrals(*_corners(unit, Sample(gains, gains, count=sample.count)), np.ones(1))
     return n * cvm * (1 + 0.5 / n), n * ad * (1 + 0.75 / n + 2.25 / n**2)

@@ -38,7 +38,7 @@ class Reach(NamedTuple):
     point: Floats
     """The furthest one found above the floor."""
     walled: Flags
-    """What stopped the quantity was not the data, but an edge of the search region."""
+    """What stopped the quantity was not the data, but an edge of the search region or a ridge."""
     spiked: Flags
     """The way led into a spike, so the level means nothing."""
 
@@ -109,6 +109,7 @@ class Frontier:
             )
             inside[a[met]] = point[a[met]]
             alive = a[~(met | gone | walled[a] | spiked[a])]
+        walled[alive] = True
         walled |= self._leans_on_edge(inside, items, sides)
         return Reach(sides * result, inside, walled, spiked)
 

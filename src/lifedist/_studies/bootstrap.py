@@ -105,7 +105,7 @@ def refitted_values(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[
 
 def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
     return [
-        None if refit is None else statistics(refit.law, residuals(refit, sample))
+        None if refit is None else statistics(refit.law, residuals(refit, sample), steadied=True)
         for refit, sample in zip(refits(like, samples), samples, strict=True)
     ]
 
@@ -138,10 +138,12 @@ def p_value(observed: float, replicated: Floats) -> float:
 
 
 def fit_test_p_values(
-    replicator: Replicator, observed: Statistics, replicates: int, rng: Any, workers: int | None
+    replicator: Replicator, replicates: int, rng: Any, workers: int | None
 ) -> tuple[Statistics, int]:
     """And how many replicates they rest on."""
-    measure = partial(refitted_statistics, replicator.estimate)
+    estimate = replicator.estimate
+    observed = statistics(estimate.law, residuals(estimate, replicator.sample), steadied=True)
+    measure = partial(refitted_statistics, estimate)
     rows = bootstrap(replicator, measure, replicates, rng, workers)
     return Statistics(*map(p_value, observed, rows.T)), len(rows)
 

@@ -1,0 +1,94 @@
+"""Saved fits: lossless, readable for ever, and clear about what is wrong with a file."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import lifedist as ld
+
+VERSION_1 = Path(__file__).with_name("fit_version_1.json")
+TIMES = 40 * np.random.default_rng(0).weibull(2, 30)
+COLUMNS = {"load": np.arange(30) / 7, "lot": ["a", "é", "b"] * 10}
+MIXED = ld.Data.intervals(
+    TIMES, TIMES * np.resize([1, 1.2, 1, np.inf], 30), entry=TIMES / 4, count=np.arange(30) % 4 + 1
+)
+
+
+@pytest.mark.parametrize(
+    ("model", "data", "options"),
+    [
+        ("weibull", MIXED, {"covariates": COLUMNS}),
+        ("lomax", TIMES, {}),
+        ("ngew", TIMES, {"fixed": {"gamma": 0}, "method": "ad"}),
+        ("weibull3", [212.0, 219.0, 241.0, 305.0, 468.0, 930.0], {}),
+        ("exponentiated(exponentiated(exponential))", TIMES, {}),
+        ("weibull", ld.Data.records(np.sort(TIMES)), {}),
+    ],
+)
+def test_a_fit_comes_back_as_it_was(tmp_path, model, data, options):
+    fit, path = ld.fit(model, data, **options), tmp_path / "fit.json"
+    fit.save(path)
+    json.loads(path.read_text(), parse_constant=pytest.fail)
+    loaded = ld.load_fit(path)
+    assert loaded.to_dict() == fit.to_dict()
+    assert repr(loaded.data) == repr(fit.data)
+    np.testing.assert_equal((loaded.cov, loaded.confint()), (fit.cov, fit.confint()))
+
+
+def test_version_1_still_loads():
+    """The file is of two groups of exponential lives, with means of 4 and 20."""
+    fit = ld.load_fit(VERSION_1)
+    assert fit.params == approx({"shape": 1, "scale": 4})
+    assert fit.coef == approx({"lot[b]": np.log(5)})
+    assert fit.survival(20, at={"lot": "b"}).estimate == approx(np.exp(-1))
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda text: text[:200], "cut short"),
+        (lambda text: "", "not a saved fit"),
+        (lambda text: "[" * 100_000, "not a saved fit"),
+        (lambda text: '{"schema": 1}', "not a saved fit"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": "x"'), "damaged"),
+        (lambda text: text.replace('"df": 2', '"df": 3'), "checksum"),
+        (lambda text: text.replace('"data"', '"dat"'), "'data' is missing"),
+    ],
+)
+def test_a_bad_file_is_explained(tmp_path, damage, words):
+    path = tmp_path / "fit.json"
+    path.write_text(damage(VERSION_1.read_text()))
+    with pytest.raises(ld.DataError, match=words):
+        ld.load_fit(path)
+
+
+def test_a_missing_file_is_explained(tmp_path):
+    with pytest.raises(ld.DataError, match="cannot read"):
+        ld.load_fit(tmp_path / "absent.json")
+
+
+def test_a_model_of_ones_own_must_be_defined_as_it_was(tmp_path):
+    path = tmp_path / "fit.json"
+    ld.fit(ld.define_model("saved_model", "weibull", fixed={"shape": 2}), TIMES).save(path)
+    script = """if True:
+        import sys, lifedist as ld
+        for shape in None, 3, 2:
+            try:
+                if shape:
+                    ld.define_model("saved_model", "weibull", fixed={"shape": shape})
+                print(ld.load_fit(sys.argv[1]).status)
+            except ld.SpecError as error:
+                print(error)
+    """
+    unknown, changed, same = subprocess.check_output(
+        [sys.executable, "-c", script, path], text=True
+    ).splitlines()
+    assert "define it as before" in unknown
+    assert "not defined here as it was" in changed
+    assert same == "interior"
