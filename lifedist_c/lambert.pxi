@@ -8,17 +8,19 @@ cdef extern from *:
     const double INVERSE_E_HIGH, INVERSE_E_LOW, M_E
 
 
+cdef inline vec halley_step(vec y, vec log_x) noexcept nogil:
+    cdef vec w = vexp(y)
+    cdef vec over = splat(1.0) / (1.0 + w)
+    cdef vec newton = (y + w - log_x) * over
+    return y - newton / (1.0 - 0.5 * newton * (w * over))
+
+
 cdef vec log_w_of_exp(vec log_x) noexcept nogil:
     """log W0(e^log_x), the log of Wright's omega: the y with y + e^y = log_x."""
     # Winitzki's approximation, within 2%, then Halley's method.
     cdef vec soft = vmax(log_x, 0.0) + vlog1p(vexp(-vabs(log_x)))
     cdef vec y = where(lt(log_x, -30.0), log_x, vlog(soft * (1.0 - vlog1p(soft) / (2.0 + soft))))
-    cdef vec w, newton
-    for _ in range(2):
-        w = vexp(y)
-        newton = (y + w - log_x) / (1.0 + w)
-        y -= newton / (1.0 - 0.5 * newton * (w / (1.0 + w)))
-    return y
+    return halley_step(halley_step(y, log_x), log_x)
 
 
 cdef vec lower_w_offset(vec depth) noexcept nogil:

@@ -100,4 +100,4 @@ cdef inline void set_to_log(Point* p, mask lanes, vec size) noexcept nogil:
     if p.capped:
         result.power += p.excess
         p.excess = where(lanes, 0.0, p.excess)
-    put(&p.z, where(lanes, result.factor, p.z.factor), where(lanes, result.power, p.z.power))
+    put_where(&p.z, lanes, &result)

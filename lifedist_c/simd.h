@@ -31,7 +31,9 @@
 #define REGISTERS 4
 #define LANES (REGISTERS * REGISTER_LANES)
 
+#ifndef INLINE
 #define INLINE static inline __attribute__((always_inline, unused))
+#endif
 #define EACH_REGISTER _Pragma("GCC unroll 8") for (int i = 0; i < REGISTERS; i++)
 
 typedef double reg __attribute__((vector_size(8 * REGISTER_LANES)));

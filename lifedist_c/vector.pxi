@@ -56,6 +56,7 @@ cdef extern from "vector_math.h" nogil:
     vec vlog1p(vec)
     vec log1p_gap(vec)
     vec mills_ratio(vec)
+    vec normal_score(vec)
 
 
 cdef struct Column:

@@ -112,6 +112,13 @@ INLINE vec log1p_gap(vec x) {
     return where(lt(vabs(x - 0.06), 0.35), series, 1.0 - vlog1p(x) / x);
 }
 
+/* The normal score whose upper tail is e^(-t²/2) <= 1/2: within 1e-9 up to a t of SCORE_REACH, and
+ * within 1e-2 beyond. */
+INLINE vec normal_score(vec t) {
+    vec near = vmin(t, SCORE_REACH);
+    return t - polynomial((near - SCORE_PIVOT) / (near + SCORE_PIVOT), SCORE_TERMS) / t;
+}
+
 /* The standard normal's upper tail over its density, for a finite x >= 0. */
 INLINE vec mills_ratio(vec x) {
     return polynomial((x - MILLS_PIVOT) / (x + MILLS_PIVOT), MILLS_TERMS) / (1.0 + x);

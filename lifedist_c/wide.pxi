@@ -39,6 +39,10 @@ cdef inline Wide wide_where(mask chosen, Wide a, Wide b) noexcept nogil:
     return wide_of(where(chosen, a.factor, b.factor), where(chosen, a.power, b.power))
 
 
+cdef inline void put_where(Wide* w, mask chosen, const Wide* other) noexcept nogil:
+    put(w, where(chosen, other.factor, w.factor), where(chosen, other.power, w.power))
+
+
 cdef inline mask out_of_range(vec factor) noexcept nogil:
     return either(lt(factor, 1.0 / FACTOR_LIMIT), gt(factor, FACTOR_LIMIT))
 

@@ -6,6 +6,8 @@ import mpmath as mp
 
 mp.mp.dps = 60
 MILLS_PIVOT = 5
+SCORE_PIVOT = 7
+SCORE_REACH = 42
 
 
 def exp_remainder(r: mp.mpf) -> mp.mpf:
@@ -20,6 +22,11 @@ def atanh_remainder(square: mp.mpf) -> mp.mpf:
 def scaled_mills_ratio(y: mp.mpf) -> mp.mpf:
     t = MILLS_PIVOT * (1 + y) / (1 - y)
     return (1 + t) * mp.ncdf(-t) / mp.npdf(t)
+
+
+def scaled_score_gap(y: mp.mpf) -> mp.mpf:
+    t = SCORE_PIVOT * (1 + y) / (1 - y)
+    return t * (t - mp.findroot(lambda score: mp.log(mp.ncdf(-score)) + t * t / 2, t))
 
 
 def emit(name: str, what: str, f: Callable[[mp.mpf], mp.mpf], span: list[float], n: int) -> None:
@@ -42,3 +49,7 @@ if __name__ == "__main__":
     print(f"\n#define MILLS_PIVOT {MILLS_PIVOT}.0")
     what = "(1 + t) times Mills' ratio, in (t - pivot) / (t + pivot)"
     emit("MILLS_TERMS", what, scaled_mills_ratio, [-1, 1], 26)
+    print(f"\n#define SCORE_PIVOT {SCORE_PIVOT}.0\n#define SCORE_REACH {SCORE_REACH}.0")
+    what = "t (t - the normal score whose tail is e^(-t^2/2)), in (t - pivot) / (t + pivot)"
+    edge = (SCORE_REACH - SCORE_PIVOT) / (SCORE_REACH + SCORE_PIVOT)
+    emit("SCORE_TERMS", what, scaled_score_gap, [-edge, edge], 24)

@@ -9,8 +9,10 @@ trap 'rm -rf "$scratch"' EXIT
 export CC=${CC:-gcc}
 sanitizers="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 
-# Python's own flags make signed overflow wrap, which would hide it.
-LIFEDIST_CFLAGS="$sanitizers -O1 -g1 -fno-wrapv -fno-omit-frame-pointer" LDFLAGS="$sanitizers" \
+# Python's own flags make signed overflow wrap, which would hide it. Forced inlining would multiply
+# the checks, and the time to compile them.
+flags="-O1 -g1 -fno-wrapv -fno-inline -DINLINE=static -UCYTHON_INLINE -Wno-unused-function"
+LIFEDIST_CFLAGS="$sanitizers $flags" LDFLAGS="$sanitizers" \
     python setup.py --quiet build --build-base "$scratch/build" --build-lib "$scratch/lib"
 
 # The interpreter is not instrumented, so the runtime must be loaded before it. It frees little on

@@ -26,8 +26,10 @@ cdef void flexible_inverse(Point* p, const Argument* a, Partials* d) noexcept no
     cdef Wide guess = p.z
     rescale(&guess, a.value / (1.0 + a.value))
     cdef mask by_tangent = either(lt(narrow(&guess), 1e-4), negation(gt(by_lambert, 0.0)))
-    guess = wide_where(by_tangent, guess, widen(by_lambert))
-    guess = wide_where(ge(image, 1e300), p.z, guess)
+    cdef Wide closed
+    assign(&closed, where(by_tangent, 1.0, by_lambert), splat(0.0))
+    put_where(&guess, negation(by_tangent), &closed)
+    put_where(&guess, ge(image, 1e300), &p.z)
     solve(flexible, p, a, &guess)
 
 

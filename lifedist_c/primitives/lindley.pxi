@@ -33,8 +33,11 @@ cdef void lindley_inverse(Point* p, const Argument* a, Partials* d) noexcept nog
     cdef vec by_lambert = lower_w_offset(image + c * log1p_gap(c)) - c
     cdef Wide guess = p.z
     rescale(&guess, vmin((1.0 + c) / c, DBL_MAX))
-    guess = wide_where(gt(by_lambert, 1e-6 * c), widen(by_lambert), guess)
-    guess = wide_where(ge(image, 1e300), p.z, guess)
+    cdef mask usable = gt(by_lambert, 1e-6 * c)
+    cdef Wide closed
+    assign(&closed, where(usable, by_lambert, 1.0), splat(0.0))
+    put_where(&guess, usable, &closed)
+    put_where(&guess, ge(image, 1e300), &p.z)
     solve(lindley, p, a, &guess)
 
 

@@ -26,7 +26,7 @@ cdef void normal(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec stretch = where(
         upper, 0.5 * (distance / unit) * (distance / unit) - log_sf / unit / unit, -log_sf / tail
     )
-    p.z = wide_where(upper, widen(unit), smaller_tail)
+    assign(&p.z, where(upper, unit, smaller_tail.factor), where(upper, 0.0, smaller_tail.power))
     rescale(&p.z, where(upper, unit * stretch, stretch))
     p.capped = False
     if not p.sloped:
@@ -40,12 +40,12 @@ cdef void normal(Point* p, const Argument* a, Partials* d) noexcept nogil:
 
 
 cdef vec rough_score(const Point* p, vec* log_cdf) noexcept nogil:
-    """The normal score at which -log S is z, within 3e-3 (Abramowitz and Stegun, 26.2.22)."""
+    """The normal score at which -log S is z, so near that one Newton step usually ends it."""
     cdef vec image = narrow(&p.z)
     cdef mask upper = gt(image, M_LN2)
     log_cdf[0] = where(lt(image, TINY), wide_log(&p.z), vlog(-vexpm1(-image)))
     cdef vec t = vsqrt(2.0 * vmin(where(upper, image, -log_cdf[0]), 1e307))
-    t -= (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t))
+    t = normal_score(t)
     return where(upper, t, -t)
 
 
