@@ -70,6 +70,12 @@ def test_a_limit_is_recommended_for_the_model_that_turns_into_it():
     assert "Use exponential" in flowing(comparison)
 
 
+def test_a_shape_picked_from_many_counts_as_a_parameter():
+    comparison = ld.compare(TIMES, "weibull,new_sine(exponential),gamma")
+    assert comparison["new_sine(exponential)"].aic < comparison["weibull"].aic + 2
+    assert comparison.recommended.model.name == "weibull"
+
+
 @pytest.mark.parametrize(
     ("lead", "changes", "expected"),
     [

@@ -109,6 +109,14 @@ def test_measures_agree_with_scipy():
         ours.moment(2, method="series")
 
 
+@pytest.mark.parametrize("family", [stats.mielke, stats.exponweib], ids=lambda f: f.name)
+def test_scipys_own_lapses_far_out_are_no_obstacle(family):
+    model = ld.define_baseline("borrowed", family)
+    d, p = model(**dict(zip(model.param_names, (1.2, 3, 2), strict=True))), [1e-6, 0.5, 0.9999]
+    np.testing.assert_allclose(d.ppf(p), family(1.2, 3, scale=2).ppf(p), rtol=1e-8)
+    assert d.cdf(1e200) == 1
+
+
 def test_a_power_tail_keeps_its_infinite_moments():
     d = ld.define_baseline("heavy", sf=lambda x, a, s: (1 + x / s) ** -a)(a=2.5, s=3)
     assert d.mean() == pytest.approx(2)

@@ -83,7 +83,7 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
         return None
     leader, candidates = distinct(field)[0], len(field)
     known = {identity(estimate.chain) for estimate in field}
-    limits = [e.limit for e in field if e.limit]
+    limits = [e.limit for e in field if e.limit and is_sound(e.limit)]
     limits = [e for e in limits if identity(with_fixed(e.chain, e.fixed)) not in known]
     field = distinct(ranked([*field, *limits], by))
 
@@ -98,8 +98,10 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
 
 def _complexity(estimate: Estimate) -> tuple[int, int, bool]:
     """Parameters first. Some are hidden: a model with no scale needs a lucky unit of time, and a
-    generator with no parameter is one shape picked from many.
+    generator with no parameter, or a limit with one held, is one shape picked from many.
     """
     layers, unscaled = estimate.chain.layers, not estimate.chain.scalable
-    hidden = unscaled + sum(not layer.stage.parameters for layer in layers[1:])
+    hidden = (
+        unscaled + len(estimate.fixed) + sum(not layer.stage.parameters for layer in layers[1:])
+    )
     return estimate.df + hidden, len(layers), unscaled

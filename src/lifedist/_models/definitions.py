@@ -133,7 +133,10 @@ def _check_cdf(formula: Formula, trials: Floats) -> None:
                 (cdf < -_ROUNDING) | (cdf > 1 + _ROUNDING),
                 "it is {cdf:.6g} at {place}, outside [0, 1].",
             ),
-            (np.abs(cdf + sf - 1) > 1e-7, "cdf + sf is {total:.8g} at {place}; it must be 1."),
+            (
+                np.abs(cdf + sf - 1) > np.where(cdf > 0.5, 1e-7, 1e-3),
+                "cdf + sf is {total:.8g} at {place}; it must be 1.",
+            ),
             (np.diff(cdf, append=1) < -_ROUNDING, "it falls after {place}; it must rise."),
             (
                 (np.diff(known, append=0) > 1) & (cdf > 1e-3) & (sf > 1e-3),

@@ -121,7 +121,10 @@ class Formula:
         if function is None:
             return 1 - self._probability(u, arguments, not upper)
         x = 1 / (1 + np.exp(u if upper else -u)) if self.is_generator else np.exp(u)
-        return self.call(function, x, arguments)
+        result = self.call(function, x, arguments)
+        # A 0 far out on the side where it should be 1 is a denominator that has overflowed.
+        remote = (-u if upper else u) > (30 if self.constants else 100)
+        return np.where(remote & (result == 0), np.nan, result)
 
     def log_odds(self, u: Floats, arguments: Floats) -> Floats:
         given = self._probability(u, arguments, self.cdf is None)

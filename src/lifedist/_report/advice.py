@@ -73,7 +73,7 @@ def _against_leader(choice: Choice, by: str) -> str:
         )
     else:
         fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
-        doubt = f"its fit {fault}, where such a lead means little"
+        doubt = f"its fit {fault}, so the lead means little"
     ending = f": {_idle(leader.df - chosen.df)}." if leader.df > chosen.df else "."
     return f"{leader.chain.name} leads it by {lead:.1f} in {by.upper()}, but {doubt}{ending}"
 

@@ -60,9 +60,10 @@ class Ranking:
             reasons = [f"{len(reasons)} models could not be fitted. For example, {reasons[0]}"]
         else:
             rows += self._failed()
-        crowded = count > _ALL_SHOWN or self.cv_loglik
+        # Among hundreds of models, twins and near twins spread the weights thin.
+        without = ("KS", "weight") if count > _ALL_SHOWN else ("KS",) if self.cv_loglik else ()
         notes = (*self._advice(), *self._key(places, limits=True), *reasons)
-        return self._table(rows, ("diff", "KS") if crowded else ("diff",), title, notes)
+        return self._table(rows, ("diff", *without), title, notes)
 
     @cached_property
     def _weights(self) -> list[float]:
@@ -131,7 +132,8 @@ class Ranking:
     def _key(self, places: Sequence[int], *, limits: bool) -> Iterator[str]:
         shown = [self.estimates[i] for i in places]
         where = ", at the mean of the covariates" if shown[0].coef else ""
-        yield f"B10: the age by which 10% fail{where}. weight: the share of the evidence."
+        weight = " weight: the share of the evidence." * (len(shown) == len(self.estimates))
+        yield f"B10: the age by which 10% fail{where}.{weight}"
         verdicts = " ".join(verdict(e) for e in shown if not limits or e.status == "interior")
         verdicts += " ".join(e.status for e in shown)
         for term, words in _KEY.items():

@@ -43,24 +43,19 @@ class Tournament:
         work = partial(contest.fit_each, self.sample)
         results = self._run(work, list(map(self._request, chains)), f"Fitting {len(chains)} models")
         estimates = [result for result in results if isinstance(result, Estimate)]
+        tried: set[tuple[int, Estimate]] = set()
         for _ in range(_REFITS):
-            behind = list(contest.shortfalls(estimates, self.sample))
-            if not behind:
-                break
+            found = contest.shortfalls(estimates, self.sample)
+            behind = [b for b in found if (b.index, b.inner) not in tried]
+            tried |= {(b.index, b.inner) for b in behind}
             requests = [
                 replace(self._request(estimates[b.index].chain), starts=[b.start]) for b in behind
             ]
             for b, again in zip(behind, self._run(work, requests, "Refitting"), strict=True):
-                proper = isinstance(again, Estimate) and again.status != "unbounded"
-                if (
-                    proper
-                    and isinstance(again, Estimate)
-                    and again.loglik > estimates[b.index].loglik
-                ):
-                    estimates[b.index] = again
-        else:
-            for b in list(contest.shortfalls(estimates, self.sample)):
-                estimates[b.index] = contest.adopted(estimates[b.index], b)
+                if isinstance(again, Estimate) and again.status != "unbounded":
+                    estimates[b.index] = max(estimates[b.index], again, key=lambda e: e.loglik)
+        for b in list(contest.shortfalls(estimates, self.sample)):
+            estimates[b.index] = contest.adopted(estimates[b.index], b)
         pairs = zip(chains, results, strict=True)
         return estimates, {c.name: error for c, error in pairs if isinstance(error, LifedistError)}
 
