@@ -131,7 +131,8 @@ class Formula:
         least = np.maximum(np.minimum(given, 1 - given), 0)
         early = (given < 0.5) == (self.cdf is not None)
         if self.cdf and self.sf and (late := ~(given < 0.9)).any():
-            least[late] = np.maximum(self._probability(u[late], arguments[:, late], True), 0)
+            sf = self._probability(u[late], arguments[:, late], True)
+            least[late] = np.where(sf <= 0.5, np.maximum(sf, 0), np.nan)
         y = np.where(early, 1, -1) * (np.log(least) - np.log1p(-least))
         # Far out, a formula often comes to inf/inf or 0·inf.
         return np.where(np.isnan(y), np.copysign(np.inf, u), y)
