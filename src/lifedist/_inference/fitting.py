@@ -24,7 +24,7 @@ _AS_GOOD = 1e-5
 
 @np.errstate(all="ignore")
 def fit_all(request: Request, workspace: Workspace) -> list[Estimate | ConvergenceError]:
-    """One result for each sample. They are fitted in lockstep, and do not affect one another."""
+    """One result for each sample. In lockstep, a fit's last digits can depend on its company."""
     free = with_fixed(request.chain, request.fixed)
     names = (*free.names, *request.coefficients)
     given = [[start.get(name, np.nan) for name in names] for start in request.starts]
