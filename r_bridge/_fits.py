@@ -1,0 +1,154 @@
+"""Fits and inference for the R package."""
+
+import math
+import uuid
+from collections import OrderedDict
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from lifedist._api import comparison, fitting
+from lifedist._api.fit import Fit
+from lifedist._inference.empirical import Empirical, empirical_survival
+from lifedist._inference.estimate import CRITERIA
+from lifedist._inference.fit_tests import residuals
+from lifedist._inference.sample import informative
+from lifedist._typing import Floats
+from lifedist.r._trees import Tree, data_from, numbers
+
+_KEPT = 32
+_RECENT: OrderedDict[str, Fit] = OrderedDict()
+"""R holds only plain lists. A fit that is not here any more is made again from its recipe."""
+
+
+def fit(**recipe: Any) -> Tree:
+    return _described(_fitted(**recipe))
+
+
+def compare(
+    lifetimes: Tree, by: list[str], models: list[str] | None = None, covariates: Tree | None = None
+) -> Tree:
+    ranked = comparison.compare(data_from(lifetimes), models, by=by[0], covariates=covariates)
+    fits = {found.model.name: _described(found) for found in ranked}
+    return {"fits": fits, "failures": ranked.failures, "text": repr(ranked)}
+
+
+def confint(recipe: Tree, options: Tree) -> Tree:
+    return _recalled(recipe).confint(**_keywords(options))
+
+
+def predict(
+    recipe: Tree, what: list[str], x: Floats, options: Tree, at: Tree | None = None
+) -> Tree:
+    """For each row of `at`, at every x."""
+    found = _recalled(recipe)
+    rows = at and {name: column[:, None] for name, column in at.items()}
+    function = found.quantile if what == ["quantile"] else found.survival
+    return function(x, at=rows, **_keywords(options))._asdict()
+
+
+def gof(recipe: Tree, options: Tree) -> Tree:
+    return asdict(_recalled(recipe).gof(**_keywords(options)))
+
+
+def lr_test(recipe: Tree, other: Tree, options: Tree) -> Tree:
+    return asdict(_recalled(recipe).lr_test(_recalled(other), **_keywords(options)))
+
+
+def curves(recipe: Tree) -> Tree:
+    """What to plot. With covariates, each time is carried to the mean of them."""
+    found = _recalled(recipe)
+    estimate, sample, stretch = found._estimate, informative(found.data._sample), 1.0
+    if sample.design is not None:
+        centre = np.average(sample.design, axis=1, weights=sample.weights)
+        stretch = math.exp(centre @ list(estimate.coef.values()))
+    sample = residuals(estimate, sample)
+    curve = None if sample.records else empirical_survival(sample)
+    origin, end = (0.0, sample.lower.max()) if curve is None else (curve.origin, curve.end)
+    time = np.linspace(origin, end, 401)[1:]
+    # Under late entry the empirical curve is conditional on the first entry, so the fit's is too.
+    cumhazard = estimate.law("cumhazard", time) - estimate.law("cumhazard", origin)
+    return {
+        "time": time * stretch,
+        "survival": np.exp(-cumhazard),
+        "cumhazard": cumhazard,
+        "hazard": estimate.law("hazard", time) / stretch,
+        "empirical": curve and _staircase(curve, stretch),
+    }
+
+
+def _staircase(curve: Empirical, stretch: float) -> Tree:
+    corners = np.column_stack([curve.start, curve.time]).ravel()
+    low, high = curve.band()
+    levels = {"survival": curve.survival, "low": low, "high": high}
+    return {
+        "kind": curve.kind,
+        "time": np.concatenate([[curve.origin], corners, [curve.end]]) * stretch,
+        **{name: np.append(1, level).repeat(2) for name, level in levels.items()},
+    }
+
+
+def _keywords(options: Tree) -> dict[str, Any]:
+    # Worker processes would outlive an R that ends without telling Python.
+    keywords: dict[str, Any] = {"workers": 1}
+    for name, (value,) in options.items():
+        whole = name in ("replicates", "rng") and value.is_integer()
+        keywords[name] = int(value) if whole else value if isinstance(value, str) else float(value)
+    return keywords
+
+
+def _fitted(
+    model: list[str],
+    lifetimes: Tree,
+    method: list[str],
+    covariates: Tree | None = None,
+    fixed: Tree | None = None,
+    start: Tree | None = None,
+) -> Fit:
+    return fitting.fit(
+        model[0],
+        data_from(lifetimes),
+        method=method[0],
+        fixed=numbers(fixed),
+        start=numbers(start),
+        covariates=covariates,
+    )
+
+
+def _recalled(recipe: Tree) -> Fit:
+    (key,) = recipe.pop("key")
+    found = _RECENT.pop(key) if key in _RECENT else _fitted(**recipe)
+    _keep(found, key)
+    return found
+
+
+def _keep(found: Fit, key: str) -> str:
+    _RECENT[key] = found
+    if len(_RECENT) > _KEPT:
+        _RECENT.popitem(last=False)
+    return key
+
+
+def _described(found: Fit) -> Tree:
+    estimate, limit = found._estimate, found.limit
+    return {
+        "key": _keep(found, uuid.uuid4().hex),
+        "model": found.model.name,
+        "method": found.method,
+        "params": found.params,
+        "coef": found.coef,
+        "fixed": estimate.fixed,
+        "se": estimate.se,
+        "cov": found.cov,
+        "loglik": found.loglik,
+        "df": found.df,
+        "n": found.n,
+        "n_events": found.n_events,
+        "criteria": {name: estimate.criterion(name) for name in CRITERIA},
+        "status": found.status,
+        "runaway": found.runaway,
+        "unidentified": dict(enumerate(found.unidentified)),
+        "limit": limit and _described(limit),
+        "notes": found.notes,
+    }

@@ -1,0 +1,95 @@
+"""Where R is, and what to tell someone who lacks it."""
+
+import ctypes
+import os
+import shutil
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+from lifedist._errors import LifedistError
+
+HERE = Path(__file__).parent
+PACKAGE = HERE / "rpkg"
+
+
+class RUnavailableError(LifedistError):
+    """R, rpy2 or an R package that is needed is missing or cannot be loaded."""
+
+
+@cache
+def find_r_home() -> Path | None:
+    """By rpy2's rule, so that both mean the same R: R_HOME, or else the R on the PATH."""
+    home = os.environ.get("R_HOME")
+    if not home and (program := shutil.which("R")):
+        answer = subprocess.run([program, "RHOME"], capture_output=True, text=True, check=False)
+        home = answer.stdout.strip().rpartition("\n")[2]
+    return Path(home) if home and (Path(home) / "bin").is_dir() else None
+
+
+def r_home() -> Path:
+    home = find_r_home()
+    if home is None:
+        given = os.environ.get("R_HOME")
+        cause = f"R_HOME is {given}, which holds no R" if given else "there is no R on the PATH"
+        raise RUnavailableError(
+            f"{cause}. Install R 4.1 or later (in conda: r-base) and put it on the PATH, or set "
+            "R_HOME to what `R RHOME` prints."
+        )
+    return home
+
+
+def missing_package(name: str) -> RUnavailableError:
+    return RUnavailableError(
+        f'the R package {name} is not installed. In R: install.packages("{name}"); '
+        f"in conda: r-{name.lower()}."
+    )
+
+
+def preload_cxx_runtime() -> None:
+    """Load the libstdc++ of a conda R if it is newer than the system's.
+
+    A process gets only one. NumPy would bring in the system's, and R's C++ packages could then
+    not be loaded.
+    """
+    name = "libstdc++.so.6"
+    if (own := _beside_r(name)) and name not in _mapped():
+        system = [*Path("/usr/lib").glob(f"*-linux-*/{name}"), *Path("/usr").glob(f"lib*/{name}")]
+        if all(_release(own) > _release(other) for other in system):
+            ctypes.CDLL(str(own))
+
+
+def restart_with_rs_openssl() -> None:
+    """Likewise for OpenSSL, which R's sockets and clusters need, and which is loaded very early.
+
+    This starts the process again, so it is only for one that exists to run R.
+    """
+    own = _beside_r("libcrypto.so.3")
+    if own is None or " " in str(own):
+        return
+    first, _, others = (preloads := os.environ.get("LD_PRELOAD", "")).partition(" ")
+    if first == str(own):
+        # This is the second start. Programs that R runs must not inherit the choice.
+        os.environ["LD_PRELOAD"] = others
+    elif str(own.resolve()) not in _mapped():
+        os.execve(
+            sys.executable,
+            [sys.executable, *sys.orig_argv[1:]],
+            {**os.environ, "LD_PRELOAD": f"{own} {preloads}"},
+        )
+
+
+def _beside_r(library: str) -> Path | None:
+    """Conda keeps R's libraries in the folder above R_HOME."""
+    home = find_r_home() if sys.platform == "linux" else None
+    return home.parent / library if home and (home.parent / library).exists() else None
+
+
+def _mapped() -> str:
+    maps = Path("/proc/self/maps")
+    return maps.read_text(errors="replace") if maps.exists() else ""
+
+
+def _release(library: Path) -> list[int]:
+    return [int(part) for part in library.resolve().name.split(".") if part.isdigit()]

@@ -1,0 +1,78 @@
+"""The Python end of the R package, the same through reticulate and through rpy2."""
+
+import importlib
+import re
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from lifedist._api.model import model as as_model
+from lifedist._errors import LifedistError
+from lifedist._models.law import Law
+from lifedist._models.parameters import Domain
+from lifedist._models.spec import parse
+from lifedist._typing import Floats
+from lifedist.r._trees import Tree, as_tree, numbers
+
+# Fitting is loaded on first use: a density needs none of it.
+_HOME = {
+    "describe": "_service",
+    "moment": "_service",
+    "starts": "_starts",
+    **dict.fromkeys(("fit", "compare", "confint", "predict", "gof", "lr_test", "curves"), "_fits"),
+}
+_POSITION = re.compile(r"\b(time|event|lower|upper|entry|count|values)\[(\d+)\]")
+
+
+def evaluate(spec: str, function: str, x: Floats, parameters: Floats) -> Floats | str:
+    """`parameters` holds one value of each, or a column of each that is as long as x."""
+    try:
+        names = parse(spec).names
+    except LifedistError as error:
+        return str(error)
+    if len(parameters) == len(names):
+        law = _law(spec, parameters.tobytes())
+        return np.full(len(x), np.nan) if law is None else law(function, x)
+    columns = dict(zip(names, parameters.reshape(len(names), -1), strict=True))
+    return np.asarray(as_model(spec).evaluate(function, x, **columns))
+
+
+@lru_cache(maxsize=16)
+def _law(spec: str, packed: bytes) -> Law | None:
+    chain, values = parse(spec), tuple(np.frombuffer(packed).tolist())
+    valid = (p.domain.contains(value) for p, value in zip(chain.parameters, values, strict=True))
+    return Law(chain, values) if all(valid) else None
+
+
+def serve(name: str, arguments: Tree) -> Any:
+    """The reply to a request, or the message with which it is refused."""
+    handler = getattr(importlib.import_module(f"lifedist.r.{_HOME[name]}"), name)
+    try:
+        return as_tree(handler(**arguments))
+    except LifedistError as error:
+        return _counted_as_in_r(str(error), arguments.get("lifetimes", {}).get("rows"))
+
+
+def _counted_as_in_r(message: str, rows: list[str] | None) -> str:
+    def position(match: re.Match[str]) -> str:
+        role, row = match[1], int(match[2])
+        return f"{'weights' if role == 'count' else role}[{rows[row] if rows else row + 1}]"
+
+    return _POSITION.sub(position, message)
+
+
+def describe(model: list[str]) -> Tree:
+    chain = parse(model[0])
+    scales = [p.name for p in chain.parameters if p.unit and p.domain is not Domain.THRESHOLD]
+    return {
+        "spec": chain.name,
+        "names": chain.names,
+        "domains": [parameter.domain.name for parameter in chain.parameters],
+        "location": (scales or chain.names)[-1],
+    }
+
+
+def moment(model: list[str], order: Floats, method: list[Any], params: Tree | None = None) -> Tree:
+    distribution = as_model(model[0])(**numbers(params) or {})
+    return {"moment": [distribution.moment(r, method=method[0]) for r in order.tolist()] or order}

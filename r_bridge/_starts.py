@@ -1,0 +1,69 @@
+"""Candidates for the start of an optimiser that works on the parameters as they are."""
+
+import math
+
+import numpy as np
+
+from lifedist._api.fitting import fit
+from lifedist._inference.climb import climb
+from lifedist._inference.problem import Problem
+from lifedist._inference.sample import Sample, informative
+from lifedist._inference.starts import screened_starts
+from lifedist._inference.workspace import Workspace
+from lifedist._models.chain import Chain
+from lifedist._models.relatives import with_fixed
+from lifedist._typing import Floats
+from lifedist.r._trees import Tree, data_from, numbers
+
+_REACHES = (3000.0, 300.0, 30.0, 4.0)
+_CLIMBS = 6
+
+
+def starts(model: list[str], lifetimes: Tree, fixed: Tree | None = None) -> Tree:
+    """Our estimate, and then, if it is no regular maximum, the best of moderate size."""
+    data, held = data_from(lifetimes), numbers(fixed) or {}
+    found = fit(model[0], data, fixed=held)
+    chain = with_fixed(found.model._chain, held)
+    regular = found.status == "interior" and not found.unidentified
+    rows = [np.array([found.params[name] for name in chain.names])]
+    if not regular:
+        rows += _moderate(chain, informative(data._sample))
+    sample = data._sample
+    return {
+        "names": chain.names,
+        "values": np.array(rows),
+        "floor": [parameter.domain.low for parameter in chain.parameters],
+        "regular": regular,
+        "lower": sample.lower,
+        "upper": sample.upper,
+        "median": typical_time(sample),
+    }
+
+
+def typical_time(sample: Sample) -> float:
+    return float(np.median(np.where(sample.lower > 0, sample.lower, sample.upper)[sample.failed]))
+
+
+@np.errstate(all="ignore")
+def _moderate(chain: Chain, sample: Sample) -> list[Floats]:
+    """For each reach, the best parameters that are within that factor of 1, free of units."""
+    problem = Problem(chain, Workspace([sample]))
+    coordinates, spread = problem.coordinates, screened_starts(problem)[0]
+    rows = []
+    for reach in _REACHES:
+        lower = np.maximum(coordinates.lower[0], -math.log(reach))
+        upper = np.minimum(coordinates.upper[0], math.log(reach))
+        # Keep clear of the ends that belong to a domain, where a transform would be infinite.
+        for j, parameter in enumerate(chain.parameters):
+            if parameter.domain.closed:
+                margin = 0.05 * (upper[j] - lower[j])
+                lower[j], upper[j] = lower[j] + margin, upper[j] - margin
+        points = np.clip(spread, lower, upper)
+        heights = problem(points, np.zeros(len(points), dtype=np.intp), False)[0]
+        points = points[np.argsort(-heights)[:_CLIMBS]]
+        which = np.zeros(len(points), dtype=np.intp)
+        box = np.tile(lower, (len(points), 1)), np.tile(upper, (len(points), 1))
+        points, heights = climb(problem, points, which, *box)
+        best = np.nan_to_num(heights, nan=-np.inf).argmax()
+        rows.append(coordinates.natural(coordinates.levels(points, which))[best])
+    return rows

@@ -1,0 +1,133 @@
+# Fits are plain lists, so that saveRDS keeps them. Each holds the request that made it, from which
+# the library makes it again in a later session.
+
+ld_fit <- function(
+  x,
+  model,
+  data,
+  weights,
+  entry,
+  subset,
+  method = "mle",
+  fixed = NULL,
+  start = NULL,
+  records = FALSE
+) {
+  call <- match.call()
+  study <- study_of(x, call, parent.frame(), records)
+  check_single(list(method = method), "character")
+  reply <- request(
+    "fit",
+    model = spec_of(model),
+    lifetimes = study$lifetimes,
+    covariates = study$covariates,
+    method = method,
+    fixed = named_numbers(fixed, "fixed"),
+    start = named_numbers(start, "start")
+  )
+  as_fit(reply, study, call)
+}
+
+as_fit <- function(reply, study, call) {
+  estimates <- c(unlist(reply$params), unlist(reply$coef))
+  fit <- list(
+    model = reply$model,
+    method = reply$method,
+    params = unlist(reply$params),
+    effects = unlist(reply$coef),
+    fixed = unlist(reply$fixed),
+    cov = matrix(reply$cov, length(estimates), dimnames = list(names(estimates), names(estimates))),
+    se = stats::setNames(reply$se, names(estimates)),
+    loglik = reply$loglik,
+    df = reply$df,
+    n = reply$n,
+    n_events = reply$n_events,
+    criteria = unlist(reply$criteria),
+    status = reply$status,
+    runaway = unlist(reply$runaway),
+    unidentified = unname(as.list(reply$unidentified)),
+    limit = if (!is.null(reply$limit)) as_fit(reply$limit, study, call),
+    notes = reply$notes,
+    na.action = study$na.action,
+    call = call,
+    study = study,
+    key = reply$key
+  )
+  structure(fit, class = "ld_fit")
+}
+
+# What the library needs to find a fit again.
+recipe_of <- function(fit) {
+  if (!inherits(fit, "ld_fit")) {
+    stop("this needs the result of ld_fit(), not a ", class(fit)[1L], ".", call. = FALSE)
+  }
+  list(
+    key = fit$key,
+    model = fit$model,
+    lifetimes = fit$study$lifetimes,
+    covariates = fit$study$covariates,
+    method = fit$method,
+    fixed = as.list(fit$fixed),
+    start = as.list(fit$params[!names(fit$params) %in% names(fit$fixed)])
+  )
+}
+
+coef.ld_fit <- function(object, ...) c(object$params, object$effects)
+
+vcov.ld_fit <- function(object, ...) object$cov
+
+nobs.ld_fit <- function(object, ...) object$n
+
+logLik.ld_fit <- function(object, ...) {
+  # A likelihood with no maximum must not be ranked by AIC() or BIC().
+  value <- if (object$status == "unbounded") NA_real_ else object$loglik
+  structure(value, df = object$df, nobs = object$n, class = "logLik")
+}
+
+print.ld_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print_fit(x, cbind(estimate = coef(x), `std. error` = x$se), x$criteria["aic"], digits)
+  invisible(x)
+}
+
+summary.ld_fit <- function(object, level = 0.95, method = NULL, ...) {
+  table <- cbind(estimate = coef(object), `std. error` = object$se)
+  if (object$status != "unbounded") {
+    table <- cbind(table, confint(object, level = level, method = method, ...))
+  }
+  structure(list(fit = object, coefficients = table), class = "summary.ld_fit")
+}
+
+print.summary.ld_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  cat("Call: ", deparse1(x$fit$call), "\n\n", sep = "")
+  print_fit(x$fit, x$coefficients, x$fit$criteria, digits)
+  invisible(x)
+}
+
+print_fit <- function(fit, table, criteria, digits) {
+  cat(sprintf(
+    "%s by %s on %.0f units, %.0f failed: %s\n\n",
+    fit$model,
+    toupper(fit$method),
+    fit$n,
+    fit$n_events,
+    fit$status
+  ))
+  # Cell by cell, since a rate of 1e-8 may stand beside a shape of 3.
+  cells <- array(vapply(table, format, "", digits = digits), dim(table), dimnames(table))
+  cells[is.na(table)] <- "-"
+  cells[which(names(fit$params) %in% names(fit$fixed)), -1L] <- "fixed"
+  print(cells, quote = FALSE, right = TRUE)
+  figures <- c(`log-likelihood` = fit$loglik, stats::setNames(criteria, toupper(names(criteria))))
+  figures <- figures[!is.na(figures)]
+  cat("\n", paste(names(figures), sprintf("%.2f", figures), collapse = ", "), "\n", sep = "")
+  effects <- if (length(fit$effects)) {
+    "Each covariate's coefficient is its effect on the logarithm of the lifetime."
+  }
+  print_notes(c(effects, fit$notes, if (length(fit$na.action)) stats::naprint(fit$na.action)))
+}
+
+print_notes <- function(notes) {
+  for (note in notes) {
+    writeLines(strwrap(note, width = 80L, initial = "* ", prefix = "  "))
+  }
+}

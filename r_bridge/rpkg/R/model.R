@@ -1,0 +1,83 @@
+# A model as a plain list, which is also a custom distribution for flexsurvreg.
+
+# For each domain: a map onto the real line, and its inverse.
+links <- list(
+  POSITIVE = list(log, exp),
+  THRESHOLD = list(log, exp),
+  ABOVE_ONE = list(function(x) log(x - 1), function(x) 1 + exp(x)),
+  WITHIN_ONE = list(atanh, tanh),
+  REAL = list(identity, identity)
+)
+
+spec_of <- function(model) {
+  if (inherits(model, "ld_model")) {
+    return(model$spec)
+  }
+  if (!is.character(model) || length(model) != 1L || is.na(model)) {
+    stop('model must be one name, such as "weibull", or the result of ld_model().', call. = FALSE)
+  }
+  model
+}
+
+ld_model <- function(model) {
+  about <- request("describe", model = spec_of(model))
+  spec <- about$spec
+  own_links <- unname(links[about$domains])
+  for_flexsurv <- list(
+    name = gsub("(", "_", gsub(")", "", spec, fixed = TRUE), fixed = TRUE),
+    pars = about$names,
+    location = about$location,
+    transforms = lapply(own_links, `[[`, 1L),
+    inv.transforms = lapply(own_links, `[[`, 2L),
+    inits = function(t, mf) {
+      starts <- start_candidates(spec, if (missing(mf)) t else mf[[1L]], NULL)
+      unname(starts$candidates[[if (starts$regular) 1L else 2L]])
+    }
+  )
+  functions <- distribution_functions(spec, about$names)
+  structure(c(list(spec = spec), for_flexsurv, functions), class = "ld_model")
+}
+
+print.ld_model <- function(x, ...) {
+  cat("<ld_model ", x$spec, ": ", paste(x$pars, collapse = ", "), ">\n", sep = "")
+  invisible(x)
+}
+
+ld_expose <- function(model, name = NULL, envir = globalenv()) {
+  model <- ld_model(model)
+  if (is.null(name)) {
+    name <- model$name
+  }
+  if (!is.character(name) || length(name) != 1L || !grepl("^[[:alnum:]._]+$", name)) {
+    stop("name must be one string of letters, digits, dots and underscores.", call. = FALSE)
+  }
+  define_functions(unclass(model)[c("d", "p", "q", "r", "h", "H")], name, envir)
+  invisible(name)
+}
+
+ld_moment <- function(model, order, params, method = c("auto", "series", "quadrature")) {
+  if (!is.numeric(order)) {
+    stop("order must be numeric.", call. = FALSE)
+  }
+  request(
+    "moment",
+    model = spec_of(model),
+    order = order,
+    params = named_numbers(params, "params"),
+    method = match.arg(method)
+  )$moment
+}
+
+named_numbers <- function(values, what) {
+  if (!length(values)) {
+    return(NULL)
+  }
+  values <- as.list(values)
+  single <- vapply(values, function(value) is.numeric(value) && length(value) == 1L, NA)
+  if (
+    is.null(names(values)) || !all(single, nzchar(names(values))) || anyDuplicated(names(values))
+  ) {
+    stop(what, " must give one number for each name, as in list(shape = 2).", call. = FALSE)
+  }
+  values
+}

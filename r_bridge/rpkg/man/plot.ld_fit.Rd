@@ -1,0 +1,26 @@
+\name{plot.ld_fit}
+\alias{plot.ld_fit}
+\alias{plot.ld_comparison}
+\title{Plot Fits over the Data}
+\description{
+Draws fitted curves over the Kaplan-Meier estimate and its pointwise 95\% band, or over Turnbull's
+estimate for interval data. With covariates, every time is first carried to their mean.
+}
+\usage{
+\method{plot}{ld_fit}(x, type = c("survival", "cumhazard", "hazard"), ...)
+
+\method{plot}{ld_comparison}(x, type = c("survival", "cumhazard", "hazard"), best = 4L, ...)
+}
+\arguments{
+\item{x}{the result of \code{\link{ld_fit}} or \code{\link{ld_compare}}.}
+\item{type}{the function to draw. A Weibull's \code{"cumhazard"} is straight with \code{log = "xy"}.}
+\item{best}{how many of the fits to draw.}
+\item{...}{graphical parameters for the frame, such as \code{main}, \code{xlim} and \code{log}.}
+}
+\value{\code{x}, invisibly.}
+\examples{
+set.seed(1)
+x <- rfew(80, a = 0.3, b = 1.2, c = 0.8)
+plot(ld_fit(x, "few"))
+plot(ld_compare(x, c("weibull", "lognormal", "few")), "cumhazard", log = "xy")
+}

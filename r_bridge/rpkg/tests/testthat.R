@@ -1,0 +1,4 @@
+library(testthat)
+library(lifedist)
+
+test_check("lifedist")

@@ -1,0 +1,51 @@
+"""`lifedist crosscheck`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from lifedist._cli.options import AsJson, with_groups
+from lifedist._cli.source import Source
+from lifedist._errors import ConvergenceError, ParameterError
+
+
+@with_groups(source=Source)
+def command(
+    *,
+    models: Annotated[
+        str | None,
+        typer.Option("--models", "--model", metavar="A,B", help="Default: the five published."),
+    ] = None,
+    as_json: AsJson = False,
+    source: Source,
+) -> None:
+    """Check our fits against R's fitdistrplus, and our quantiles against LambertW.
+
+    Exits with 1 if R contradicts a number, or finds a better fit.
+
+    \b
+    Examples:
+      lifedist crosscheck kevlar --model few
+      lifedist crosscheck pumps.csv --models weibull,gamma --json
+    """
+    # First, so that R's C++ runtime is loaded before NumPy's.
+    import lifedist.r
+    from lifedist._api.model import model
+    from lifedist._models.named import PUBLISHED
+
+    specs = [entry.name for entry in PUBLISHED] if models is None else models.split(",")
+    chosen = list(dict.fromkeys(model(spec) for spec in specs if spec.strip()))
+    if not chosen:
+        raise ParameterError("--models is empty; name at least one, or leave it out.")
+    data, checks = source.load(), []
+    for candidate in chosen:
+        checks.append(lifedist.r.crosscheck(candidate, data))
+        if not as_json:
+            print("\n" * (len(checks) > 1) + str(checks[-1]), flush=True)
+    failed = [check.model for check in checks if not check.ok]
+    if as_json:
+        results = {"ok": not failed, "checks": [check.to_dict() for check in checks]}
+        print(json.dumps(results, indent=2, allow_nan=False))
+    if failed:
+        raise ConvergenceError(f"the cross-check failed for {', '.join(failed)}.")
