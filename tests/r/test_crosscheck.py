@@ -1,0 +1,157 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lifedist as ld
+from lifedist._api.fit import Fit
+from lifedist._models.named import CLASSIC
+from lifedist.r import _crosscheck, _lambert, crosscheck
+from lifedist.r._embedded import rinterface
+from tests.r.programs import lifedist
+
+pytestmark = pytest.mark.usefixtures("rpy2")
+
+PAPERS = [
+    ("ngew", "glass_fibre"),
+    ("few", "kevlar"),
+    ("few", "covid_pakistan"),
+    ("kpw", "brake_pads"),
+    ("kpw", "egypt_tax"),
+    ("pgtlpl", "breast_cancer"),
+    ("pgtlpl", "turbocharger"),
+    ("tlegoira", "carbon_fibre"),
+    ("tlegoira", "covid_mexico"),
+]
+KEVLAR = ld.datasets.load("kevlar")
+
+
+def from_fitdistrplus(name, column):
+    code = f'data({name}, package = "fitdistrplus"); as.double({name}${column})'
+    return np.array(rinterface().evalr(code))
+
+
+def verdicts(check):
+    return {row.quantity: row.verdict for row in check.rows}
+
+
+def failures(check):
+    assert not check.ok
+    return [row.quantity for row in check.rows if not row.ok]
+
+
+@pytest.mark.parametrize(("model", "name"), PAPERS)
+def test_the_published_models_pass_on_their_papers_data(model, name):
+    check = crosscheck(model, ld.datasets.load(name))
+    assert check.ok, check
+    assert verdicts(check)["log-likelihood at R's estimate"] == "agree", check
+    if model in ("few", "kpw"):
+        assert set(verdicts(check).values()) == {"agree"}, check
+
+
+@pytest.mark.parametrize("model", CLASSIC)
+@pytest.mark.parametrize("name", ["groundbeef", "salinity"])
+def test_the_classic_models_pass_on_fitdistrpluss_data(model, name):
+    if name == "groundbeef":
+        data = ld.Data(from_fitdistrplus(name, "serving"))
+    else:
+        right = np.nan_to_num(from_fitdistrplus(name, "right"), nan=np.inf)
+        data = ld.Data.intervals(from_fitdistrplus(name, "left"), right)
+    check = crosscheck(model, data)
+    assert check.ok, check
+    if ld.fit(model, data).status == "interior":
+        assert set(verdicts(check).values()) == {"agree"}, check
+
+
+@pytest.mark.parametrize(
+    "generator",
+    ["exponentiated", "marshall_olkin", "kumaraswamy", "topp_leone", "beta", "transmuted"],
+)
+def test_compositions_pass(generator):
+    check = crosscheck(f"{generator}(exponential)", KEVLAR)
+    assert check.ok, check
+    assert verdicts(check)["log-likelihood at our estimate"] == "agree", check
+
+
+def test_counts_and_left_censoring_reach_r():
+    data = ld.Data.intervals([0, 1, 2, 3], [1, 2, 2, np.inf], count=[3, 9, 4, 5])
+    assert set(verdicts(crosscheck("weibull", data)).values()) == {"agree"}
+
+
+def spoil(monkeypatch, change):
+    def spoilt(model, data):
+        estimate = ld.fit(model, data)._estimate
+        return Fit(replace(estimate, **change(estimate)), data)
+
+    monkeypatch.setattr(_crosscheck, "fit", spoilt)
+
+
+@pytest.mark.parametrize(
+    ("change", "caught"),
+    [
+        (lambda e: {"params": {**e.params, "shape": e.params["shape"] * 1.005}}, "shape"),
+        (lambda e: {"se": e.se * [1, 1.03]}, "std. error of scale"),
+        (lambda e: {"se": e.se * [np.nan, 1]}, "std. error of shape"),
+        (lambda e: {"loglik": e.loglik + 1e-3}, "log-likelihood at our estimate"),
+    ],
+)
+def test_a_wrong_value_of_ours_fails(monkeypatch, change, caught):
+    spoil(monkeypatch, change)
+    assert caught in failures(crosscheck("weibull", KEVLAR))
+
+
+def test_a_fit_that_stops_short_fails(monkeypatch):
+    monkeypatch.setattr(_crosscheck, "fit", lambda m, data: ld.fit(m, data, fixed={"a": 0.5}))
+    assert failures(crosscheck("few", KEVLAR)) == ["maximum log-likelihood"]
+
+
+def test_a_wrong_statistic_fails(monkeypatch):
+    right = _crosscheck.statistics
+    monkeypatch.setattr(_crosscheck, "statistics", lambda *a: right(*a)._replace(ad=0.5))
+    assert failures(crosscheck("weibull", KEVLAR)) == ["AD at our estimate"]
+
+
+def test_a_wrong_lambert_w_or_quantile_fails(monkeypatch):
+    w, ppf = _lambert.lambert_w, ld.Distribution.ppf
+    monkeypatch.setattr(_lambert, "lambert_w", lambda *a: w(*a) * (1 + 1e-11))
+    monkeypatch.setattr(ld.Distribution, "ppf", lambda *a: ppf(*a) * (1 + 1e-8))
+    kinds = [quantity.split("(")[0] for quantity in failures(crosscheck("few", KEVLAR))]
+    assert kinds == ["W0", "W-1", "quantile", "quantile"]
+
+
+@pytest.mark.parametrize(
+    ("model", "params", "excuse"),
+    [
+        ("weibull3", lambda first: [0.5, 1, first * (1 - 1e-13)], "spike"),
+        ("few", lambda first: [1e12, 1, 1], "outside our search region"),
+    ],
+)
+def test_a_spike_or_a_point_beyond_the_region_is_no_rival(monkeypatch, model, params, excuse):
+    ask = _crosscheck.ask
+
+    def with_a_higher_run(*task, **request):
+        reply = ask(*task, **request)
+        point = np.array(params(request["lower"].min()), dtype=float)
+        run = {"params": point, "se": np.ones(3), "loglik": np.zeros(1)}
+        return {**reply, "runs": {"only": run}}
+
+    monkeypatch.setattr(_crosscheck, "ask", with_a_higher_run)
+    check = crosscheck(model, KEVLAR)
+    assert verdicts(check)["maximum log-likelihood"] == "not compared"
+    assert excuse in " ".join(check.notes)
+
+
+def test_what_r_cannot_check_is_refused():
+    with pytest.raises(ld.SpecError, match="no independent density"):
+        crosscheck("frechet", KEVLAR)
+    with pytest.raises(ld.DataError, match="late entry"):
+        crosscheck("weibull", ld.Data([1, 2, 3], entry=[0, 1, 1]))
+
+
+def test_the_shell_prints_json(tmp_path):
+    (tmp_path / "pumps.csv").write_text("time,event\n12,1\n30,1\n41,0\n55,1\n80,1\n90,0\n")
+    done = lifedist("crosscheck", "pumps.csv", "--models", "weibull,gamma", "--json", cwd=tmp_path)
+    results = json.loads(done.stdout)
+    assert results["ok"]
+    assert [check["model"] for check in results["checks"]] == ["weibull", "gamma"]

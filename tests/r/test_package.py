@@ -1,0 +1,123 @@
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lifedist as ld
+from lifedist._models.named import PUBLISHED
+from lifedist.r._locate import PACKAGE, r_home
+from tests.catalogue import draw_parameters, seeded
+from tests.r.programs import lifedist, rscript, run
+
+ROOT = Path(__file__).parents[2]
+FUNCTIONS = {
+    "pdf": "d{}(x, {})",
+    "logpdf": "d{}(x, {}, log = TRUE)",
+    "cdf": "p{}(x, {})",
+    "sf": "p{}(x, {}, lower.tail = FALSE)",
+    "logcdf": "p{}(x, {}, log.p = TRUE)",
+    "logsf": "p{}(x, {}, lower.tail = FALSE, log.p = TRUE)",
+    "hazard": "h{}(x, {})",
+    "loghazard": "h{}(x, {}, log = TRUE)",
+    "cumhazard": "H{}(x, {})",
+    "logcumhazard": "H{}(x, {}, log = TRUE)",
+    "ppf": "q{}(u, {})",
+    "isf": "q{}(u, {}, lower.tail = FALSE)",
+    "ilogcdf": "q{}(-x, {}, log.p = TRUE)",
+    "ilogsf": "q{}(-x, {}, lower.tail = FALSE, log.p = TRUE)",
+}
+
+
+def test_r_cmd_check_is_clean_and_runs_testthat(r, tmp_path):
+    program = r_home() / "bin" / "R"
+    run(program, "CMD", "build", PACKAGE, cwd=tmp_path)
+    (tarball,) = tmp_path.glob("lifedist_*.tar.gz")
+    done = run(
+        *(program, "CMD", "check", "--no-manual", tarball),
+        cwd=tmp_path,
+        RETICULATE_PYTHON=sys.executable,
+        _R_CHECK_TESTS_NLINES_=0,
+        # Looking for cycles would fetch the index of a package repository.
+        R_PROFILE_USER=profile_without_repositories(tmp_path),
+    )
+    assert "Status: OK" in done.stdout, done.stdout
+    log = (tmp_path / "lifedist.Rcheck" / "tests" / "testthat.Rout").read_text()
+    assert re.search(r"FAIL 0 \| WARN 0 \| SKIP 0 \| PASS [1-9]", log), log
+
+
+def profile_without_repositories(folder):
+    index = folder / "repository" / "src" / "contrib" / "PACKAGES"
+    index.parent.mkdir(parents=True)
+    index.touch()
+    profile = folder / "profile.R"
+    profile.write_text(f'options(repos = c(CRAN = "{index.parents[2].as_uri()}"))\n')
+    return profile
+
+
+def test_testthat_passes_through_rpy2_with_no_package_installed(rpy2, tmp_path):
+    shutil.copytree(PACKAGE / "tests" / "testthat", tmp_path / "tests")
+    script = """
+        library(lifedist)
+        testthat::test_dir("tests", filter = "peers", invert = TRUE, reporter = "check")
+        stopifnot(!isNamespaceLoaded("reticulate"))
+    """
+    done = lifedist("r", "-", feed=script, cwd=tmp_path, TESTTHAT_EDITION=3)
+    assert re.search(r"FAIL 0 \| WARN 0 \| SKIP 0 \| PASS [1-9]", done.stdout)
+
+
+def test_values_equal_pythons_to_the_last_bit(run_r, tmp_path):
+    x = np.concatenate([[0, 1e-200, 1e200, np.inf], np.geomspace(1e-3, 1e2, 36)])
+    u = np.concatenate([[0, 1e-300, 1 - 1e-16, 1], np.linspace(0.01, 0.99, 36)])
+    numbers, expected = [x, u], []
+    lines = [
+        'library(lifedist); ld_expose("beta(gamma)")',
+        'given <- file("given", "rb"); found <- file("found", "wb")',
+        'take <- function(n) readBin(given, "double", n); x <- take(40); u <- take(40)',
+    ]
+    for spec in [*(entry.name for entry in PUBLISHED), "beta(gamma)"]:
+        rng, name = seeded(spec), spec.replace("(", "_").rstrip(")")
+        for size in (1, len(x)):
+            draws = [draw_parameters(spec, rng) for _ in range(size)]
+            params = {key: np.squeeze([draw[key] for draw in draws]) for key in draws[0]}
+            numbers += [np.ravel(values) for values in params.values()]
+            lines.append(f"v <- lapply(1:{len(params)}, function(j) take({size}))")
+            named = ", ".join(f"{key} = v[[{j}]]" for j, key in enumerate(params, 1))
+            for function, call in FUNCTIONS.items():
+                at = u if "(u," in call else -x if "(-x," in call else x
+                expected.append(getattr(ld.model(spec)(**params), function)(at))
+                lines.append(f"writeBin({call.format(name, named)}, found)")
+    np.concatenate(numbers).tofile(tmp_path / "given")
+    run_r("\n".join([*lines, "close(given); close(found)"]))
+    np.testing.assert_array_equal(np.fromfile(tmp_path / "found"), np.concatenate(expected))
+
+
+def test_the_manuals_examples_run(installed, tmp_path):
+    blocks = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "r.md").read_text(), re.S)
+    assert blocks
+    done = rscript("\n".join(blocks), cwd=tmp_path, **installed)
+    assert "Warning message" not in done.stderr, done.stderr
+
+
+def test_loading_starts_no_python_and_a_wrong_one_is_explained(installed, tmp_path):
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare")
+    script = """
+        library(lifedist)
+        stopifnot(!isNamespaceLoaded("reticulate"))
+        dfew(1, 1, 1, 1)
+    """
+    bare = {**installed, "RETICULATE_PYTHON": tmp_path / "bare/bin/python", "PYTHONPATH": None}
+    assert "lifedist r --install" in rscript(script, status=1, **bare).stderr
+
+
+def test_the_installed_package_shares_the_embedded_backend(rpy2, installed):
+    script = 'cat(lifedist::pkpw(log(2), 2, 1, 1), isNamespaceLoaded("reticulate"))'
+    value, started = lifedist("r", "-", feed=script, **installed).stdout.split()
+    assert (float(value), started) == (pytest.approx(2 / 3), "FALSE")
+
+
+def test_the_two_packages_have_one_version():
+    version = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.M)[1]
+    assert f"Version: {version}\n" in (PACKAGE / "DESCRIPTION").read_text()
