@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import lifedist as ld
 from tests.cli.shell import run, strict
@@ -24,11 +23,11 @@ def test_the_shell_gives_what_python_gives(motors, tmp_path):
     printed, fit = strict(result.out), ld.load_fit(tmp_path / "fit.json")
     how = {"at": {"temp": 140, "lot": "b"}, "level": 0.9}
     assert printed["coef"] == ld.fit("weibull", ld.read(motors, covariates=["temp", "lot"])).coef
-    assert printed["bounds"]["params"]["temp"] == approx(fit.confint(level=0.9)["temp"])
-    assert printed["bounds"]["quantiles"][1] == approx(
+    assert printed["bounds"]["params"]["temp"] == pytest.approx(fit.confint(level=0.9)["temp"])
+    assert printed["bounds"]["quantiles"][1] == pytest.approx(
         {"p": 0.1, **fit.quantile(0.1, **how)._asdict()}
     )
-    assert printed["bounds"]["survival"][0]["lower"] == approx(fit.survival(50, **how).lower)
+    assert printed["bounds"]["survival"][0]["lower"] == pytest.approx(fit.survival(50, **how).lower)
     assert printed["gof"] == fit.gof(replicates=50, rng=0).to_dict()
     assert printed["lr_test"]["df"] == 1
 
@@ -43,7 +42,7 @@ def test_records_are_taken_from_a_series(tmp_path):
     path = tmp_path / "floods.txt"
     path.write_text("3\n1\n5\n4\n9\n")
     printed = strict(run("fit", path, "--model", "exponential", "--records", "--json").out)
-    assert printed["params"]["rate"] == approx(3 / 9)
+    assert printed["params"]["rate"] == pytest.approx(3 / 9)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from pytest import approx
 from scipy import optimize, stats
 
 import lifedist as ld
@@ -24,20 +23,20 @@ def test_a_lognormal_regression_is_least_squares_on_the_logs():
     solution, (squares,), *_ = np.linalg.lstsq(DESIGN, np.log(TIME))
     covariance = squares / 90 * np.linalg.inv(DESIGN.T @ DESIGN)
     assert list(fit.coef) == ["heat", "group[old]", "group[worn]"]
-    assert [fit.params["mu"], *fit.coef.values()] == approx(solution, rel=1e-6)
-    assert list(fit.coef_se.values()) == approx(covariance.diagonal()[1:] ** 0.5, rel=1e-5)
+    assert [fit.params["mu"], *fit.coef.values()] == pytest.approx(solution, rel=1e-6)
+    assert list(fit.coef_se.values()) == pytest.approx(covariance.diagonal()[1:] ** 0.5, rel=1e-5)
 
     row, at = np.array([1, 50, 0, 1]), {"heat": 50, "group": "worn"}
     se = (row @ covariance @ row) ** 0.5
     reach = se * (90 * math.expm1(stats.chi2.ppf(0.95, 1) / 90)) ** 0.5
     median = fit.quantile(0.5, at=at)
-    assert np.log(median) == approx(row @ solution + [0, -reach, reach], abs=1e-6)
-    assert np.log(fit.quantile(0.5, at=at, method="wald").upper) == approx(
+    assert np.log(median) == pytest.approx(row @ solution + [0, -reach, reach], abs=1e-6)
+    assert np.log(fit.quantile(0.5, at=at, method="wald").upper) == pytest.approx(
         row @ solution + 1.959964 * se
     )
-    assert fit.survival(median.lower, at=at).lower == approx(0.5, abs=1e-6)
+    assert fit.survival(median.lower, at=at).lower == pytest.approx(0.5, abs=1e-6)
     boot = fit.quantile(0.5, at=at, method="bootstrap", replicates=400, rng=0, workers=1)
-    assert boot == approx(median, rel=0.03)
+    assert boot == pytest.approx(median, rel=0.03)
 
 
 @pytest.mark.parametrize("model", ["weibull", "gamma", "gompertz", "weibull3", "kpw"])
@@ -57,7 +56,7 @@ def test_every_kind_of_row_enters_the_likelihood_rightly(model):
         return count @ np.log(chance / law.sf(entry * speed))
 
     found = np.array([*fit.params.values(), *fit.coef.values()])
-    assert fit.loglik == approx(loglik(found))
+    assert fit.loglik == pytest.approx(loglik(found))
     polished = optimize.minimize(
         lambda change: -loglik(found * np.exp(change)),
         np.zeros(len(found)),
@@ -82,7 +81,7 @@ def test_frames_give_what_arrays_give(frame):
     assert fit.coef == plain.coef
     lives = fit.quantile(0.1, at=table[:3]).estimate
     speeds = np.exp(DESIGN[:3, 1:] @ list(fit.coef.values()))
-    assert lives == approx(fit.distribution.ppf(0.1) * speeds)
+    assert lives == pytest.approx(fit.distribution.ppf(0.1) * speeds)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import optimize, stats
 
 import lifedist as ld
@@ -16,16 +15,16 @@ def test_kaplan_meier_and_its_band_match_scipy():
     curve = ld.Data.right_censored(time, event).empirical_survival(level=0.9)
     theirs = stats.ecdf(stats.CensoredData.right_censored(time, ~event)).sf
     band = theirs.confidence_interval(0.9, method="log-log")
-    assert curve.survival == approx(theirs.evaluate(curve.time))
-    assert curve.lower == approx(band.low.evaluate(curve.time))
-    assert curve.upper == approx(band.high.evaluate(curve.time))
+    assert curve.survival == pytest.approx(theirs.evaluate(curve.time))
+    assert curve.lower == pytest.approx(band.low.evaluate(curve.time))
+    assert curve.upper == pytest.approx(band.high.evaluate(curve.time))
 
 
 def test_a_unit_is_at_risk_only_after_it_enters():
     data = ld.Data.right_censored(
         [2, 4, 5, 6], [1, 1, 0, 1], entry=[0, 2, 0, 3], count=[1, 2, 3, 1]
     )
-    assert data.empirical_survival().survival == approx([3 / 4, 3 / 4 * 4 / 6, 0])
+    assert data.empirical_survival().survival == pytest.approx([3 / 4, 3 / 4 * 4 / 6, 0])
 
 
 def test_one_look_at_each_unit_gives_the_isotonic_regression():
@@ -36,7 +35,7 @@ def test_one_look_at_each_unit_gives_the_isotonic_regression():
     curve = data.empirical_survival()
     ours = 1 - np.append(1, curve.survival)[curve.time.searchsorted(look, "right")]
 
-    assert ours == approx(optimize.isotonic_regression(failed).x, abs=1e-7)
+    assert ours == pytest.approx(optimize.isotonic_regression(failed).x, abs=1e-7)
 
 
 @pytest.mark.parametrize("truncated", [False, True])
@@ -57,7 +56,7 @@ def test_no_mass_anywhere_would_raise_turnbulls_likelihood(seed, truncated):
     visible = grid > entry[:, None]
     slope = (1 / (holds @ mass)) @ holds - (1 / (visible @ mass)) @ visible
     assert slope.max() < 1e-4
-    assert slope[mass > 1e-4] == approx(0, abs=1e-4)
+    assert slope[mass > 1e-4] == pytest.approx(0, abs=1e-4)
 
 
 def test_many_exact_times_among_intervals_recover_the_truth():
@@ -65,13 +64,13 @@ def test_many_exact_times_among_intervals_recover_the_truth():
     life, reach = rng.weibull(2, 3000), rng.choice([0.0, 0.3, 0.7], 3000)
     lower = life - np.where(reach > 0, life % np.maximum(reach, 0.1), 0)
     curve = ld.Data.intervals(lower, lower + reach).empirical_survival()
-    assert curve.survival == approx(np.exp(-(curve.time**2)), abs=0.035)
+    assert curve.survival == pytest.approx(np.exp(-(curve.time**2)), abs=0.035)
 
 
 def test_records_are_taken_from_a_series_and_have_no_curve():
     data = ld.Data.records_of([3, 1, 3, 5, 4, 9, 2])
     assert data.lower.tolist() == [3, 5, 9]
-    assert ld.fit("exponential", data).params["rate"] == approx(3 / 9)
+    assert ld.fit("exponential", data).params["rate"] == pytest.approx(3 / 9)
     with pytest.raises(ld.DataError, match="no empirical"):
         data.empirical_survival()
     with pytest.raises(ld.DataError, match=r"series\[1\] is nan"):

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import optimize, stats
 
 import lifedist as ld
@@ -39,8 +38,8 @@ def test_estimate_minimises_the_textbook_criterion(method):
         return textbook(method, stats.gamma.cdf(TIMES * rate, shape))
 
     fit = ld.fit("gamma", TIMES[::-1], method=method)
-    assert list(fit.params.values()) == approx(minimised(loss, [2, 0.1]), rel=1e-4)
-    assert fit.loglik == approx(fit.distribution.logpdf(TIMES).sum())
+    assert list(fit.params.values()) == pytest.approx(minimised(loss, [2, 0.1]), rel=1e-4)
+    assert fit.loglik == pytest.approx(fit.distribution.logpdf(TIMES).sum())
 
 
 @pytest.mark.parametrize("method", ["mps", *DISTANCES])
@@ -48,7 +47,9 @@ def test_counts_are_the_same_as_repeats(method):
     rounded = np.ceil(TIMES / 5)
     times, count = np.unique(rounded, return_counts=True)
     grouped = ld.fit("weibull", ld.Data(times, count=count), method=method)
-    assert grouped.params == approx(ld.fit("weibull", rounded, method=method).params, rel=1e-5)
+    assert grouped.params == pytest.approx(
+        ld.fit("weibull", rounded, method=method).params, rel=1e-5
+    )
 
 
 def test_spacings_count_a_tie_by_its_density():
@@ -57,7 +58,7 @@ def test_spacings_count_a_tie_by_its_density():
         return textbook("mps", law.cdf(TIMES)) - 2 * law.logpdf(TIMES[5])
 
     fit = ld.fit("weibull", [*TIMES, TIMES[5], TIMES[5]], method="mps")
-    assert list(fit.params.values()) == approx(minimised(loss, [2, 30]), rel=1e-4)
+    assert list(fit.params.values()) == pytest.approx(minimised(loss, [2, 30]), rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["mps", *DISTANCES])
@@ -66,13 +67,13 @@ def test_standard_errors_match_the_spread_of_estimates(method):
     request = Request(ld.model("weibull")._chain, method=method)
     estimates = estimate_all(request, [Sample(row, row) for row in draws])
     spread = np.std([list(e.params.values()) for e in estimates], axis=0)
-    assert np.mean([e.se for e in estimates], axis=0) == approx(spread, rel=0.09)
+    assert np.mean([e.se for e in estimates], axis=0) == pytest.approx(spread, rel=0.09)
 
 
 @pytest.mark.parametrize("method", ["mps", *DISTANCES])
 def test_a_large_sample_gives_the_true_parameters(method):
     fit = ld.fit("weibull", 1e-6 * np.random.default_rng(1).weibull(2, 20_000), method=method)
-    assert fit.params == approx({"shape": 2, "scale": 1e-6}, rel=0.02)
+    assert fit.params == pytest.approx({"shape": 2, "scale": 1e-6}, rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import integrate, stats
 
 import lifedist as ld
@@ -17,9 +16,9 @@ def test_complete_samples_get_the_textbook_statistics():
     fit = ld.fit("weibull", KEVLAR)
     tests, x, cdf = fit.gof(), KEVLAR.lower, fit.distribution.cdf
     u, n = np.sort(cdf(x)), len(x)
-    assert tests.ks == approx(stats.kstest(x, cdf).statistic)
-    assert tests.cvm == approx(stats.cramervonmises(x, cdf).statistic)
-    assert tests.ad == approx(-n - (2 * np.arange(n) + 1) @ np.log(u * (1 - u[::-1])) / n)
+    assert tests.ks == pytest.approx(stats.kstest(x, cdf).statistic)
+    assert tests.cvm == pytest.approx(stats.cramervonmises(x, cdf).statistic)
+    assert tests.ad == pytest.approx(-n - (2 * np.arange(n) + 1) @ np.log(u * (1 - u[::-1])) / n)
     assert math.isnan(tests.ks_p)
 
 
@@ -27,9 +26,11 @@ def test_starred_statistics_standardise_the_normal_scores():
     fit = ld.fit("lomax", KEVLAR)
     tests, n = fit.gof(), KEVLAR.n
     scores = stats.zscore(stats.norm.ppf(fit.distribution.cdf(KEVLAR.lower)), ddof=1)
-    assert tests.w_star == approx(stats.cramervonmises(scores, "norm").statistic * (1 + 0.5 / n))
+    assert tests.w_star == pytest.approx(
+        stats.cramervonmises(scores, "norm").statistic * (1 + 0.5 / n)
+    )
     plain = stats.anderson(scores, method="interpolate").statistic
-    assert tests.a_star == approx(plain * (1 + 0.75 / n + 2.25 / n**2))
+    assert tests.a_star == pytest.approx(plain * (1 + 0.75 / n + 2.25 / n**2))
 
 
 def test_censored_statistics_are_integrals_of_the_gap_to_kaplan_meier():
@@ -45,9 +46,11 @@ def test_censored_statistics_are_integrals_of_the_gap_to_kaplan_meier():
         return 6 * integrate.quad(integrand, 0, 11, points=time[:-1])[0]
 
     grid = np.concatenate([time, time - 1e-10])
-    assert tests.ks == approx(np.abs(curve(grid) - law.cdf(grid)).max()) == fit.to_dict()["ks"]
-    assert tests.cvm == approx(integral(lambda t: 1))
-    assert tests.ad == approx(integral(lambda t: 1 / (law.cdf(t) * law.sf(t))))
+    assert (
+        tests.ks == pytest.approx(np.abs(curve(grid) - law.cdf(grid)).max()) == fit.to_dict()["ks"]
+    )
+    assert tests.cvm == pytest.approx(integral(lambda t: 1))
+    assert tests.ad == pytest.approx(integral(lambda t: 1 / (law.cdf(t) * law.sf(t))))
     assert math.isnan(tests.w_star)
 
 
@@ -92,11 +95,11 @@ def test_a_replicate_is_observed_like_the_data_and_follows_the_fit(scheme):
     def kinds(sample):
         return [sample.n, *map(sample.total, (sample.exact, sample.failed, sample.lower == 0))]
 
-    assert kinds(drawn) == approx(kinds(real), abs=120)
+    assert kinds(drawn) == pytest.approx(kinds(real), abs=120)
     refit = ld.fit("weibull", ld.Data._of(drawn)._regressed_on(fit.data._regressors))
-    assert refit.params["shape"] == approx(fit.params["shape"], abs=3.5 * fit.se["shape"])
-    assert refit.se["shape"] == approx(fit.se["shape"], rel=0.1)
-    assert refit.coef == approx(fit.coef, abs=0.06)
+    assert refit.params["shape"] == pytest.approx(fit.params["shape"], abs=3.5 * fit.se["shape"])
+    assert refit.se["shape"] == pytest.approx(fit.se["shape"], rel=0.1)
+    assert refit.coef == pytest.approx(fit.coef, abs=0.06)
 
 
 @pytest.mark.parametrize("scheme", [s for s in SCHEMES if s != "records"])
@@ -116,15 +119,17 @@ def test_a_regular_null_is_referred_to_chi_square():
     test = small.lr_test(large)
     assert test == large.lr_test(small)
     assert (test.df, test.reference) == (1, "chi-square")
-    assert test.p == approx(stats.chi2.sf(2 * (large.loglik - small.loglik), 1))
+    assert test.p == pytest.approx(stats.chi2.sf(2 * (large.loglik - small.loglik), 1))
 
 
 def test_a_null_on_an_edge_halves_p_as_the_bootstrap_confirms():
     times = np.random.default_rng(4).exponential(size=400) ** 0.96
     small, large = ld.fit("exponential", times), ld.fit("gompertz", times)
     test = small.lr_test(large)
-    assert test.p == approx(stats.chi2.sf(test.statistic, 1) / 2)
-    assert small.lr_test(large, replicates=600, rng=0, workers=1).p == approx(test.p, abs=0.05)
+    assert test.p == pytest.approx(stats.chi2.sf(test.statistic, 1) / 2)
+    assert small.lr_test(large, replicates=600, rng=0, workers=1).p == pytest.approx(
+        test.p, abs=0.05
+    )
 
 
 def test_a_threshold_needs_the_bootstrap():
@@ -138,7 +143,7 @@ def test_a_covariate_can_be_tested():
     small = ld.fit("weibull", KEVLAR, covariates={"y": columns["y"]})
     large = ld.fit("weibull", KEVLAR, covariates=columns)
     drawn = small.lr_test(large, replicates=500, rng=0, workers=1)
-    assert drawn.p == approx(small.lr_test(large).p, abs=0.07)
+    assert drawn.p == pytest.approx(small.lr_test(large).p, abs=0.07)
     with pytest.raises(ld.ParameterError, match='covariate "y"'):
         small.lr_test(ld.fit("exponentiated_weibull", KEVLAR, covariates={"x": columns["x"]}))
 

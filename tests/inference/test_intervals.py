@@ -5,7 +5,6 @@ import pickle
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import optimize, special, stats
 
 import lifedist as ld
@@ -47,12 +46,14 @@ def test_profile_bounds_lie_where_the_likelihood_has_dropped_enough(fit):
             for v in profile_bounds(fit._profile, mean)[0, 1:]
         ),
     ]
-    assert [fit.loglik - best_over_shape(scale) for scale in scales] == approx([DROP] * 8, abs=1e-5)
+    assert [fit.loglik - best_over_shape(scale) for scale in scales] == pytest.approx(
+        [DROP] * 8, abs=1e-5
+    )
 
 
 def test_the_profile_curve_is_the_best_likelihood_at_each_value(fit):
     values, heights = profile_curve(fit._estimate, DATA._sample, "scale", points=9)
-    assert heights == approx([best_over_shape(lambda _, v=v: v) for v in values], abs=1e-6)
+    assert heights == pytest.approx([best_over_shape(lambda _, v=v: v) for v in values], abs=1e-6)
     assert max(heights[0], heights[-1]) < fit.loglik - DROP
 
 
@@ -63,16 +64,16 @@ def test_refitting_at_a_bound_loses_just_enough_likelihood(model):
     for name, bounds in fit.confint().items():
         for bound in set(bounds) - {0, 1, math.inf}:
             held = ld.fit(model, data, fixed={name: bound})
-            assert fit.loglik - (held.limit or held).loglik == approx(DROP, abs=2e-3), name
+            assert fit.loglik - (held.limit or held).loglik == pytest.approx(DROP, abs=2e-3), name
 
 
 def test_wald_bounds_of_an_exponential_have_a_closed_form():
     fit = ld.fit("exponential", DATA)
     rates = EVENT.sum() / TIME.sum() * np.exp(stats.norm.ppf([0.05, 0.95]) / EVENT.sum() ** 0.5)
     how = {"level": 0.9, "method": "wald"}
-    assert fit.confint(**how)["rate"] == approx(rates)
-    assert fit.quantile(0.5, **how)[1:] == approx(math.log(2) / rates[::-1])
-    assert fit.survival(30, **how)[1:] == approx(np.exp(-30 * rates[::-1]))
+    assert fit.confint(**how)["rate"] == pytest.approx(rates)
+    assert fit.quantile(0.5, **how)[1:] == pytest.approx(math.log(2) / rates[::-1])
+    assert fit.survival(30, **how)[1:] == pytest.approx(np.exp(-30 * rates[::-1]))
 
 
 @pytest.mark.parametrize("model", ["kpw", "few", "lognormal", "weibull3", "transmuted(weibull)"])
@@ -85,7 +86,7 @@ def test_wald_bounds_follow_the_delta_method(model):
 
     slopes = optimize.approx_fprime(values, log_b10, 1e-7 * np.abs(values))
     found = fit.quantile(0.1, method="wald")
-    assert math.log(found.upper / found.estimate) == approx(
+    assert math.log(found.upper / found.estimate) == pytest.approx(
         1.959964 * (slopes @ fit.cov @ slopes) ** 0.5, rel=1e-3
     )
 
@@ -94,7 +95,7 @@ def test_bootstrap_bounds_of_an_exponential_are_near_the_exact_ones():
     fit = ld.fit("exponential", LIFE)
     exact = stats.gamma.ppf([0.025, 0.975], len(LIFE)) / LIFE.sum()
     found = fit.confint(method="bootstrap", replicates=3000, rng=1, workers=1)
-    assert found["rate"] == approx(exact, rel=0.03)
+    assert found["rate"] == pytest.approx(exact, rel=0.03)
 
 
 def test_a_bootstrap_depends_on_its_seed_but_not_on_the_workers():
@@ -116,11 +117,11 @@ def test_a_bootstrap_that_loses_many_replicates_is_refused():
 def test_a_one_sided_bound_is_one_end_of_a_narrower_interval(fit, method):
     how = {"method": method, "replicates": 100, "rng": 0, "workers": 1}
     b10, survival = fit.quantile(0.1, level=0.9, **how), fit.survival(30, level=0.9, **how)
-    assert fit.quantile(0.1, side="lower", **how) == approx((*b10[:2], math.inf))
-    assert fit.survival(30, side="lower", **how) == approx((*survival[:2], 1))
-    assert fit.survival(30, side="upper", **how) == approx((survival[0], 0, survival[2]))
+    assert fit.quantile(0.1, side="lower", **how) == pytest.approx((*b10[:2], math.inf))
+    assert fit.survival(30, side="lower", **how) == pytest.approx((*survival[:2], 1))
+    assert fit.survival(30, side="upper", **how) == pytest.approx((survival[0], 0, survival[2]))
     upper = fit.confint(level=0.9, **how)["shape"][1]
-    assert fit.confint(side="upper", **how)["shape"] == approx((0, upper))
+    assert fit.confint(side="upper", **how)["shape"] == pytest.approx((0, upper))
 
 
 def test_a_boundary_fit_has_open_parameters_and_bounded_lives():
@@ -129,7 +130,7 @@ def test_a_boundary_fit_has_open_parameters_and_bounded_lives():
     assert [bounds[1] for bounds in fit.confint().values()] == [math.inf, math.inf]
     ours, limit = fit.quantile(0.1), fit.limit.quantile(0.1)
     assert 0.9 * limit.lower < ours.lower <= limit.lower * (1 + 1e-6)
-    assert ours.upper == approx(limit.upper, rel=1e-4)
+    assert ours.upper == pytest.approx(limit.upper, rel=1e-4)
     assert math.isnan(fit.quantile(0.1, method="wald").lower)
 
 
@@ -146,7 +147,7 @@ def test_survival_before_the_fitted_threshold_is_not_certain():
     early = (fit.confint()["loc"][0] + fit.params["loc"]) / 2
     estimate, lower, upper = fit.survival(early)
     assert estimate == upper == 1
-    assert fit.quantile(1 - lower).lower == approx(early, rel=1e-4)
+    assert fit.quantile(1 - lower).lower == pytest.approx(early, rel=1e-4)
 
 
 def test_an_unbounded_fit_gets_bounds_from_its_spacings():
@@ -158,15 +159,15 @@ def test_an_unbounded_fit_gets_bounds_from_its_spacings():
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_bounds_do_not_depend_on_the_unit(fit, unit):
     other = ld.fit("weibull", ld.Data.right_censored(TIME * unit, EVENT))
-    assert np.array(other.quantile(0.1)) / unit == approx(fit.quantile(0.1), rel=1e-6)
+    assert np.array(other.quantile(0.1)) / unit == pytest.approx(fit.quantile(0.1), rel=1e-6)
 
 
 def test_fixed_parameters_have_no_width():
     fit = ld.fit("weibull", DATA, fixed={"shape": 1})
     assert fit.confint()["shape"] == (1, 1)
-    assert fit.quantile(0.1) == approx(ld.fit("exponential", DATA).quantile(0.1), rel=1e-6)
+    assert fit.quantile(0.1) == pytest.approx(ld.fit("exponential", DATA).quantile(0.1), rel=1e-6)
     known = ld.fit("weibull", DATA, fixed={"shape": 1, "scale": 2})
-    assert known.survival(2) == approx([math.exp(-1)] * 3)
+    assert known.survival(2) == pytest.approx([math.exp(-1)] * 3)
 
 
 def test_arrays_keep_their_shape_and_the_ends_of_time_are_certain(fit):

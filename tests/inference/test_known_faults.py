@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import lifedist as ld
 
@@ -27,7 +26,7 @@ def fitted(case):
 @cases("eval")
 def test_function_is_exact(case):
     function = getattr(ld.model(case["model"])(**case["params"]), case["function"])
-    assert function(case["x"]) == approx(case["expected"], rel=1e-12, abs=0)
+    assert function(case["x"]) == pytest.approx(case["expected"], rel=1e-12, abs=0)
 
 
 @cases("refuse")
@@ -45,15 +44,17 @@ def test_fit_is_right(case):
     fit = fitted(case)
     assert fit.status == case.get("expected_status", "interior")
     if "expected_loglik" in case:
-        assert fit.loglik == approx(case["expected_loglik"], abs=1e-7)
-        assert fit.params == approx(case["expected_params"], rel=1e-4)
-        assert fit.se == approx(case["expected_se"], rel=1e-3)
+        assert fit.loglik == pytest.approx(case["expected_loglik"], abs=1e-7)
+        assert fit.params == pytest.approx(case["expected_params"], rel=1e-4)
+        assert fit.se == pytest.approx(case["expected_se"], rel=1e-3)
     if "limit_loglik" in case:
-        assert fit.limit.loglik == approx(case["limit_loglik"], abs=1e-6)
+        assert fit.limit.loglik == pytest.approx(case["limit_loglik"], abs=1e-6)
     if wanted := case.get("expected_quantile_profile_interval"):
         found = fit.quantile(wanted["p"], level=wanted["level"])
-        assert found == approx((wanted["estimate"], wanted["lower"], wanted["upper"]), rel=1e-5)
+        assert found == pytest.approx(
+            (wanted["estimate"], wanted["lower"], wanted["upper"]), rel=1e-5
+        )
     if wanted := case.get("expected_ks"):
         tests = fit.gof(replicates=2000, rng=0, workers=1)
-        assert tests.ks == approx(wanted["statistic"], rel=1e-6)
-        assert tests.ks_p == approx(wanted["p_refit"], abs=0.007)
+        assert tests.ks == pytest.approx(wanted["statistic"], rel=1e-6)
+        assert tests.ks_p == pytest.approx(wanted["p_refit"], abs=0.007)

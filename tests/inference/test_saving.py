@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import lifedist as ld
 
@@ -43,9 +42,9 @@ def test_a_fit_comes_back_as_it_was(tmp_path, model, data, options):
 def test_version_1_still_loads():
     """The file is of two groups of exponential lives, with means of 4 and 20."""
     fit = ld.load_fit(VERSION_1)
-    assert fit.params == approx({"shape": 1, "scale": 4})
-    assert fit.coef == approx({"lot[b]": np.log(5)})
-    assert fit.survival(20, at={"lot": "b"}).estimate == approx(np.exp(-1))
+    assert fit.params == pytest.approx({"shape": 1, "scale": 4})
+    assert fit.coef == pytest.approx({"lot[b]": np.log(5)})
+    assert fit.survival(20, at={"lot": "b"}).estimate == pytest.approx(np.exp(-1))
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ class Questions:
             ("survival", fit.survival, "time", self._times, "S({x:g})"),
         ):
             if values:
-                found = list(zip(values, *map(list, ask(values, at=at, **how)), strict=True))  # type: ignore[arg-type]
+                found = list(zip(values, *map(list, ask(values, at=at, **how)), strict=True))
                 names = (argument, "estimate", "lower", "upper")
                 fields[key] = [dict(zip(names, row, strict=True)) for row in found]
                 rows += [(label.format(x=x, percent=100 * x), e, a, b) for x, e, a, b in found]

@@ -43,7 +43,7 @@ class Spans(NamedTuple):
 def hazard_rises(failures: Spans, weight: Floats, survivors: Floats) -> Floats:
     """For each cell. It is infinite in one that no unit is known to have survived."""
     certain = survivors < 1e-9
-    informative = failures.sums(certain * 1.0) == 0
+    informative = failures.sums(certain.astype(np.float64)) == 0
     spans = Spans(failures.first[informative], failures.stop[informative], failures.size)
     weight, survivors = weight[informative], np.where(certain, 1.0, survivors)
 
@@ -51,7 +51,7 @@ def hazard_rises(failures: Spans, weight: Floats, survivors: Floats) -> Floats:
         return float(weight @ np.log(-np.expm1(-spans.sums(rise))) - survivors @ rise)
 
     support = _piercing(spans)
-    deaths = spans.covering(weight / spans.sums(support * 1.0))
+    deaths = spans.covering(weight / spans.sums(support.astype(np.float64)))
     rise = np.where(support, deaths / (deaths + survivors), 0)
     for _ in range(200):
         odds = 1 / np.expm1(spans.sums(rise))
