@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import lifedist as ld
-from lifedist._inference.functionals import Duration
+from lifedist._inference.functionals import Duration, Mean
 from lifedist._inference.intervals import profile_bounds, profile_curve
 
 RNG = np.random.default_rng(5)
@@ -49,6 +49,20 @@ def test_profile_bounds_lie_where_the_likelihood_has_dropped_enough(fit):
     assert [fit.loglik - best_over_shape(scale) for scale in scales] == pytest.approx(
         [DROP] * 8, abs=1e-5
     )
+
+
+def test_the_mean_by_a_fixed_rule_agrees_with_its_formula(fit):
+    formula = Duration(lambda law: law.params[1] * special.gamma(1 + 1 / law.params[0]))
+    ours, theirs = (profile_bounds(fit._profile, mean) for mean in (Mean(), formula))
+    assert ours == pytest.approx(theirs, rel=1e-7)
+
+
+def test_the_mean_is_open_above_if_a_tail_without_one_fits_well_enough():
+    fit = ld.fit("loglogistic", np.exp(np.random.default_rng(1).logistic(size=30) / 1.2))
+    assert fit.confint()["shape"][0] < 1 < fit.params["shape"]
+    ((mean, lower, upper),) = profile_bounds(fit._profile, Mean())
+    assert lower < mean == pytest.approx(fit.distribution.mean())
+    assert upper == math.inf
 
 
 def test_the_profile_curve_is_the_best_likelihood_at_each_value(fit):

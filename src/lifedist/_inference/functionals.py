@@ -17,6 +17,11 @@ from lifedist._models.law import Law
 from lifedist._models.program import compiled, values_of
 from lifedist._typing import Flags, Floats, Indices
 
+# The steps lengthen into the early tail, and the last node is where S is about 1e-240.
+_STEPS = np.arange(-7.2, 6.4, 0.3)
+_NODES = _STEPS - np.exp(-_STEPS - 4)
+_WEIGHTS = 0.3 * (1 + np.exp(-_STEPS - 4)) * np.exp(_NODES - np.exp(_NODES))
+
 
 class Functional(Protocol):
     def __len__(self) -> int: ...
@@ -67,26 +72,53 @@ class Quantile:
         self, chain: Chain, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
         own, covariates, log_life = _parts(chain, values, self.design, items)
-        plain, usable = _plain(chain, own, logged)
-        time = evaluate(chain, "ppf", self.p[items], tuple(plain.T))
-        slopes = jacobian(chain, "logcumhazard", time[:, None], own, logged)[1][:, :, 0]
-        gradient = -slopes[:, :-1] / slopes[:, -1:]
-        # A quantile that rounds to an end of the support moves with that end.
-        if (at_end := slopes[:, -1] == 0).any():
-            code = compiled(chain)
-            gradient[at_end] = 0
-            for j in (slot for slot in code.shifts if isinstance(slot, int)):
-                gradient[at_end, j] = 1 / time[at_end]
-        level = np.where(usable, np.log(time) + log_life, np.nan)
-        return level, np.hstack([gradient, covariates])
+        time, gradient = _quantiles(chain, own, logged, "ppf", self.p[items, None])
+        return np.log(time[:, 0]) + log_life, np.hstack([gradient[:, :, 0], covariates])
 
     def natural(self, levels: Floats) -> Floats:
         return np.exp(levels)
 
 
 @dataclass(frozen=True, eq=False)
+class Mean:
+    """The mean life, as its logarithm.
+
+    A profile asks for it thousands of times at wild parameters, so it is a fixed rule over the
+    quantiles, with their own gradients: the trapezoid rule in log(-log S). That is good
+    to 1e-8 for most laws, and to a few parts in 1000 for one with a kink or a very heavy tail.
+    """
+
+    design: Floats | None = None
+
+    def __len__(self) -> int:
+        return 1 if self.design is None else len(self.design)
+
+    def __call__(
+        self, chain: Chain, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        own, covariates, log_life = _parts(chain, values, self.design, items)
+        terms, slopes = self._terms(chain, own, logged)
+        mean = terms.sum(axis=1)
+        gradient = (np.nan_to_num(slopes, posinf=0, neginf=0) @ terms[:, :, None])[:, :, 0]
+        return np.log(mean) + log_life, np.hstack([gradient / mean[:, None], covariates])
+
+    def natural(self, levels: Floats) -> Floats:
+        return np.exp(levels)
+
+    def diverges(self, chain: Chain, values: Floats, logged: int) -> Flags:
+        """Where the tail is so heavy that the mean is infinite, or all but."""
+        terms, _ = self._terms(chain, values[:, : compiled(chain).n_values].copy(), logged)
+        return terms[:, -1] > 1e-6 * terms.sum(axis=1)
+
+    @staticmethod
+    def _terms(chain: Chain, own: Floats, logged: int) -> tuple[Floats, Floats]:
+        time, slopes = _quantiles(chain, own, logged, "ilogcumhazard", _NODES)
+        return np.minimum(time, 1e300) * _WEIGHTS, slopes
+
+
+@dataclass(frozen=True, eq=False)
 class Duration:
-    """Any one time that a law determines, such as its mean, as its logarithm.
+    """Any one time that a law determines, as its logarithm. Its gradient is by differences.
 
     `measure` takes a Law whose parameters are one-dimensional arrays.
     """
@@ -118,6 +150,22 @@ class Duration:
 
     def natural(self, levels: Floats) -> Floats:
         return np.exp(levels)
+
+
+def _quantiles(
+    chain: Chain, own: Floats, logged: int, inverse: str, at: Floats
+) -> tuple[Floats, Floats]:
+    """Times as (rows, points), and their logarithms' gradients as (rows, values, points)."""
+    plain, usable = _plain(chain, own, logged)
+    time = evaluate(chain, inverse, at, tuple(plain.T[:, :, None]))
+    time = np.broadcast_to(time, (len(own), at.shape[-1])).copy()
+    slopes = jacobian(chain, "logcumhazard", time, own, logged)[1]
+    # A quantile that rounds to the start of the support moves with it.
+    at_start = slopes[:, -1] == 0
+    gradient = np.where(at_start[:, None], 0, -slopes[:, :-1] / slopes[:, -1:])
+    for j in (slot for slot in compiled(chain).shifts if isinstance(slot, int)):
+        gradient[:, j] = np.where(at_start, 1 / time, gradient[:, j])
+    return np.where(usable[:, None], time, np.nan), gradient
 
 
 def _domains(chain: Chain) -> tuple[Flags, Floats, Floats]:

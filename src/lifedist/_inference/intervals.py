@@ -114,7 +114,7 @@ def with_estimates(estimate: Estimate, functional: Functional, levels: Floats) -
 
 
 def profile_bounds(profile: Profile, functional: Functional, level: float = 0.95) -> Floats:
-    """Rows of (estimate, lower, upper): `Duration(mean)`, say, or `Quantile(p)`."""
+    """Rows of (estimate, lower, upper): `Mean()`, say, or `Quantile(p)`."""
     return with_estimates(profile.estimate, functional, profile.bounds(functional, deviate(level)))
 
 

@@ -14,7 +14,7 @@ from lifedist._inference.coordinates import SHAPE_LIMIT
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.estimators import criterion_for
 from lifedist._inference.frontier import Frontier, Quantity, Reach
-from lifedist._inference.functionals import Functional
+from lifedist._inference.functionals import Functional, Mean
 from lifedist._inference.problem import Problem
 from lifedist._inference.sample import Sample, informative
 from lifedist._inference.spacings import coarsened
@@ -254,6 +254,13 @@ class Profile:
             np.tile(sides, len(starts)),
             np.full(len(items) * len(starts), _FAR),
         )
+        if isinstance(functional, Mean):
+            coordinates = self._problem.coordinates
+            ends = coordinates.levels(reach.point, np.zeros(len(reach.point), np.intp))
+            heavy = functional.diverges(
+                coordinates.chain, coordinates.values(ends), coordinates.logged
+            )
+            reach.level[heavy & (np.tile(sides, len(starts)) > 0)] = np.inf
         return _extremes(reach.level.reshape(-1, size, 2), reach.spiked.reshape(-1, size, 2))
 
 
