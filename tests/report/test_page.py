@@ -77,6 +77,17 @@ def test_every_kind_of_data_gets_its_figures_quoted(report, kind):
     assert not re.search(r"\b(nan|inf|None)\b", page.text)
 
 
+def test_narrow_bounds_get_the_digits_that_tell_them_apart(report):
+    life, bounds, _ = report(ld.fit("lognormal", 1e5 + LIVES)).tile("B50")
+    low, high = bounds.split(" to ")
+    assert low < life < high
+
+
+def test_an_equally_good_model_that_disagrees_is_named(report):
+    page = report(ld.compare(KINDS["heavily censored"], ["exponential", "weibull"]))
+    assert re.search(r"B50 depends on the model: it is [\d,]+ by weibull", page.text)
+
+
 def test_a_good_fit_is_not_said_to_stray(report):
     assert "strays" not in report(ld.fit("weibull", LIVES)).text
 
@@ -109,6 +120,11 @@ def test_a_redundant_model_is_not_presented_as_sound(report):
     page = report(ld.fit("exponentiated(exponentiated(exponential))", LIVES))
     assert "Use with care" in page.text
     assert page.words.count("not identified") == 2
+
+
+def test_a_model_with_nothing_left_to_fit(report):
+    page = report(ld.fit("exponential", LIVES, fixed={"rate": 0.01}))
+    assert page.tile("Mean life")[:2] == ["100", "100 to 100"]
 
 
 def test_covariates(report):

@@ -17,7 +17,7 @@ from lifedist._report.advice import recommendation
 from lifedist._report.page import Contents, render
 from lifedist._report.table import Table
 
-_MOST_RIVALS = 4
+_MOST_RIVALS = 50
 
 
 def write_report(
@@ -40,9 +40,18 @@ def write_report(
         )
     source = (result if isinstance(result, Fit) else result[0]).data._source
     inputs = [source] if source else []
-    check_destination(path, never_over=inputs)
+    check_report_path(path, inputs)
     page = report_page(result, title=title, unit=unit, level=level, at=at)
     write_atomically(path, page, never_over=inputs)
+
+
+def check_report_path(path: PathLike, inputs: Sequence[str]) -> None:
+    check_destination(path, never_over=inputs)
+    if os.path.splitext(path)[1].lower() not in (".html", ".htm"):
+        raise ParameterError(
+            f"will not write {path}: the report is a web page, so its name must end in .html. "
+            "A browser can print it as a PDF."
+        )
 
 
 def report_page(
@@ -64,11 +73,12 @@ def report_page(
         fit, shown, ranking, advice, choice = result, (result._estimate,), None, (), None
     data = fit.data
     remarks = data.remarks
+    cautions: tuple[str, ...] = ()
     if data._source and data._source in datasets.names() and not os.path.exists(data._source):
         about = datasets.describe(data._source)
         title, unit = title or about.what, unit or about.unit
         credit = f"The data are from {about.origin}, as printed by {about.printed_by}."
-        remarks = (credit, *about.repairs, *remarks)
+        remarks, cautions = (credit, *about.repairs), about.cautions
     when = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")
     how = "with the command" if command else "from Python."
     return render(
@@ -76,6 +86,7 @@ def report_page(
             title=title or "Life data analysis",
             source=data._source or "",
             remarks=remarks,
+            cautions=cautions,
             as_read=data._sample,
             covariates=data._regressors,
             sample=fitted_sample(fit),

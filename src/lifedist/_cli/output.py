@@ -1,7 +1,6 @@
 """The options that say what to do with a fit or a comparison."""
 
 import json
-import os
 import re
 import shlex
 import sys
@@ -38,7 +37,6 @@ class Output:
 
     def check(self, source: Source) -> None:
         """Refuse now what would otherwise fail after the fitting."""
-        from lifedist._io.atomic import check_destination
         from lifedist._report.table import FORMATS
 
         if self.format.lower() not in FORMATS:
@@ -54,12 +52,10 @@ class Output:
                 if getattr(self, flag):
                     raise ParameterError(f"--{flag} applies to the report; add --report out.html.")
             return
-        check_destination(self.report, never_over=_inputs(source))
-        if os.path.splitext(self.report)[1].lower() not in (".html", ".htm"):
-            raise ParameterError(
-                f'--report is "{self.report}"; the report is a web page, so its name must end in '
-                ".html. A browser can print it as a PDF."
-            )
+
+        from lifedist._api.report import check_report_path
+
+        check_report_path(self.report, _inputs(source))
 
     def emit(
         self,

@@ -82,16 +82,15 @@ def caveats(
 
 def disagreements(lives: Floats, rivals: Mapping[str, Sequence[float]]) -> Iterator[str]:
     """Where a model that fits about as well gives a life outside the chosen model's bounds."""
-    for i, (name, (_, low, high)) in enumerate(zip(LIVES, lives, strict=True)):
-        apart = [
-            f"{figure(theirs[i])} by {model}"
-            for model, theirs in rivals.items()
-            if theirs[i] < low or theirs[i] > high
-        ]
+    for i, (name, (life, low, high)) in enumerate(zip(LIVES, lives, strict=True)):
+        theirs = sorted((found[i], model) for model, found in rivals.items() if found[i] > 0)
+        below = [pair for pair in theirs if pair[0] < (life if life == np.inf else low)]
+        above = [pair for pair in theirs if pair[0] > high]
+        apart = [f"{figure(value)} by {model}" for value, model in (*below[:1], *above[-1:])]
         if apart:
             yield (
-                f"{name} depends on the model: it is {listed(apart)}, outside the bounds above, "
-                "and the data cannot say which is right."
+                f"{name} depends on the model: it is {listed(apart)}, and the data cannot say "
+                "which is right."
             )
 
 

@@ -45,13 +45,15 @@ class Uncertainty:
         estimate, rows = self.estimate, len(self.sample.lower)
         needless = is_sound(estimate) and estimate.n_events >= _MANY_FAILURES
         slow = rows > (_MOST_ROWS if needless or not is_sound(estimate) else 10 * _MOST_ROWS)
-        if slow or estimate.method not in PROFILED:
+        if slow or estimate.method not in PROFILED or not estimate.df:
             return None
         return Profile(estimate, self.sample)
 
     @property
     def wording(self) -> str:
         percent = f"{100 * self.level:g}%"
+        if not self.estimate.df:
+            return "Every parameter is fixed, so the bounds have no width."
         if self.profile:
             spacings = self.estimate.method == "mps" or self.estimate.status == "unbounded"
             basis = "the profile of the product of spacings" if spacings else "profile likelihood"
@@ -103,6 +105,14 @@ def _or_nan(compute: Callable[[], Floats]) -> Floats:
         return compute()
     except ConvergenceError:
         return np.array(np.nan)
+
+
+def figures(value: float, low: float, high: float, least: int = 3) -> tuple[str, ...]:
+    """An estimate and its bounds, with enough digits to tell them apart."""
+    digits = least
+    if 0 < (width := high - low) < abs(value) < math.inf:
+        digits = min(max(least, 2 + int(math.log10(abs(value) / width))), 12)
+    return tuple(figure(number, digits) for number in (value, low, high))
 
 
 def figure(value: float, digits: int = 3) -> str:

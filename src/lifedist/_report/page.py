@@ -14,8 +14,8 @@ from lifedist._inference.selection import is_sound
 from lifedist._report import markup
 from lifedist._report.caveats import caveats, disagreements, extrapolated, is_outside
 from lifedist._report.gallery import fit_figures, profile_figures
-from lifedist._report.lives import LIVES, Uncertainty, figure, point_lives
-from lifedist._report.markup import bullets, element, text, wrapped
+from lifedist._report.lives import LIVES, Uncertainty, figure, figures, point_lives
+from lifedist._report.markup import bullets, element, wrapped
 from lifedist._report.ranking import verdict
 from lifedist._report.settings import Setting
 from lifedist._report.staging import Stage
@@ -35,6 +35,8 @@ class Contents:
     title: str
     source: str
     remarks: tuple[str, ...]
+    cautions: tuple[str, ...]
+    """About the data themselves."""
     as_read: Sample
     covariates: Sequence[Covariate]
     sample: Sample
@@ -64,6 +66,7 @@ def render(contents: Contents) -> str:
     lives = uncertainty.lives(at)
     rivals = {e.chain.name: point_lives(e, at) for e in contents.rivals}
     warnings = [
+        *contents.cautions,
         *disagreements(lives, rivals),
         *caveats(chosen, contents.sample, lives[:, 0], scene, at),
     ]
@@ -112,20 +115,7 @@ def _verdict(contents: Contents, uncertainty: Uncertainty, lives: Floats, flags:
         heading = f"Use with care: {chosen.chain.name} ({verdict(chosen)})"
     else:
         heading = f"{'Recommended' if contents.ranking else 'Fitted'} model: {chosen.chain.name}"
-    tiles = (
-        wrapped(
-            "div",
-            wrapped("dt", element("b", name), text(f" ({meaning})")),
-            element("dd", figure(life), "value"),
-            element(
-                "dd", "" if np.isnan([low, high]).all() else f"{figure(low)} to {figure(high)}"
-            ),
-            element("dd", "extrapolated" * flag, "flag"),
-        )
-        for name, meaning, (life, low, high), flag in zip(
-            LIVES, _MEANINGS, lives, flags, strict=True
-        )
-    )
+    tiles = map(_tile, LIVES, _MEANINGS, lives, flags)
     where = f", at {contents.at.label}" if contents.at else ""
     unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
     return wrapped(
@@ -136,6 +126,17 @@ def _verdict(contents: Contents, uncertainty: Uncertainty, lives: Floats, flags:
         element("p", f"{unit}{where}. {uncertainty.wording}", "aside"),
         bullets(contents.advice[1:]),
         kind="verdict" if is_sound(chosen) else "verdict doubtful",
+    )
+
+
+def _tile(name: str, meaning: str, life: Floats, extrapolated: bool) -> str:
+    value, low, high = figures(*life)
+    return wrapped(
+        "div",
+        wrapped("dt", element("b", name), " ", element("span", meaning)),
+        element("dd", value, "value"),
+        element("dd", "" if np.isnan(life[1:]).all() else f"{low} to {high}"),
+        element("dd", "extrapolated" * extrapolated, "flag"),
     )
 
 
@@ -170,10 +171,7 @@ def _life_tables(contents: Contents, uncertainty: Uncertainty) -> Iterator[str]:
         rows = tuple(
             (
                 group.label,
-                *(
-                    f"{figure(v)} ({figure(a)} to {figure(b)})"
-                    for v, a, b in uncertainty.lives(group)
-                ),
+                *("{} ({} to {})".format(*figures(*life)) for life in uncertainty.lives(group)),
             )
             for group in contents.groups
         )
@@ -194,20 +192,14 @@ def _parameters(uncertainty: Uncertainty) -> Table:
     void = {name: "not identified" for group in estimate.unidentified for name in group}
     void |= {name: f"best towards {figure(goal)}" for name, goal in estimate.runaway.items()}
     remarks = dict.fromkeys(estimate.coef, "effect on log life") | void
-    rows = [
-        (name, figure(value, 5), "-", "-", "-", "fixed")
-        if name in estimate.fixed
-        else (
-            name,
-            figure(value, 5),
-            figure(se, 3),
-            *(figure(end, 4) for end in bounds),
-            remarks.get(name, ""),
-        )
-        for (name, value), se, bounds in zip(
-            estimate.values.items(), estimate.se, uncertainty.parameters(), strict=True
-        )
-    ]
+    rows: list[tuple[str, ...]] = []
+    found = zip(estimate.values.items(), estimate.se, uncertainty.parameters(), strict=True)
+    for (name, value), se, (low, high) in found:
+        shown, *bounds = figures(value, low, high, 4)
+        if name in estimate.fixed:
+            rows.append((name, shown, "-", "-", "-", "fixed"))
+        else:
+            rows.append((name, shown, figure(se), *bounds, remarks.get(name, "")))
     numbers = (Column(title, "") for title in ("estimate", "std. error", "lower", "upper"))
     columns = (Column("parameter"), *numbers, Column("remark"))
     width = len(columns) - (not any(row[-1] for row in rows))

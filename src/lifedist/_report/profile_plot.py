@@ -22,6 +22,10 @@ def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
     values, heights = values[np.isfinite(values)], heights[np.isfinite(values)]
     drops = heights - heights.max(initial=-np.inf)
     estimate, runaway = profile.estimate.values[name], profile.estimate.runaway.get(name)
+    if runaway is not None and runaway != estimate:
+        # Further that way the curve would show the walls of the search, not the model.
+        near = np.sign(runaway - estimate) * (values - estimate) <= 0.01 * abs(estimate)
+        values, drops = values[near], drops[near]
     colour = COLOURS[0 if runaway is None else 1]
     ax.plot(values, drops, color=colour, linewidth=2)
     ax.fill_between(
@@ -40,9 +44,9 @@ def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
         ax.plot([estimate], [0], "o", color=INK, markersize=5, label=words, clip_on=False)
     else:
         goal = short(float(f"{runaway:.4g}")) if np.isfinite(runaway) else f"{runaway}inity"
-        rising = runaway > np.median(values)
+        rising = runaway > (values.min(initial=estimate) if runaway == estimate else estimate)
         ax.plot(
-            [values[-1 if rising else 0]], [0], ">" if rising else "<", color=colour, markersize=9,
+            [estimate], [0], ">" if rising else "<", color=colour, markersize=9,
             label=f"boundary: best towards {goal}", clip_on=False,
         )  # fmt: skip
     low, high = values.min(initial=estimate), values.max(initial=estimate)

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from typing import Any
 
 WIDTH = 80
+_LATEX_WIDTH = 68
+"""About how many characters fit across a page of the article class."""
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 # A line may end at a space, after an opening parenthesis or a comma, and before a closing one.
@@ -164,7 +166,9 @@ def as_markdown(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """A `table` environment that needs no package."""
+    """A `table` environment that needs no package. A wide one is set small, with text wrapped."""
+    lengths = ([len(cell) + 2 for cell in column] for column in zip(*table.cells(), strict=True))
+    wide = sum(map(max, lengths)) > _LATEX_WIDTH
 
     def text(words: str) -> str:
         return plain(words).translate(_LATEX)
@@ -172,7 +176,10 @@ def as_latex(table: Table) -> str:
     def cell(value: Any, column: Column) -> str:
         words = shown(value, column)
         if isinstance(value, str):
-            return text(words)
+            if not wide or len(words) <= 16:
+                return text(words)
+            breakable = re.sub(r"[(_]", r"\g<0>\\allowbreak{}", text(words))
+            return rf"\parbox[t]{{8em}}{{\raggedright {breakable}\strut}}"
         if words == "-":
             return "--"
         words = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", words)
@@ -185,6 +192,8 @@ def as_latex(table: Table) -> str:
     lines = [r"\begin{table}[htbp]", r"\centering"]
     if table.title:
         lines.append(rf"\caption{{{text(table.title)}}}")
+    if wide:
+        lines.append(r"\footnotesize\setlength{\tabcolsep}{3pt}")
     lines += [rf"\begin{{tabular}}{{{sides}}}", r"\hline"]
     lines += [" & ".join(text(column.title) for column in columns) + r" \\", r"\hline"]
     lines += [" & ".join(map(cell, row, columns)) + r" \\" for row in table.rows]
