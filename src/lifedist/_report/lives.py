@@ -97,7 +97,8 @@ def point_lives(estimate: Estimate, at: Setting | None) -> Sequence[float]:
 
 
 def _mean(law: Law) -> Floats:
-    return moment(law, 1.0)
+    # A profile asks for thousands of these, and quadrature does them in batches.
+    return moment(law, 1.0, method="quadrature")
 
 
 def _or_nan(compute: Callable[[], Floats]) -> Floats:
