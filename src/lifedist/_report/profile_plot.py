@@ -53,5 +53,7 @@ def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
     if low < high:
         scale(ax, "x", low, high, log=low > 0 and high > 8 * low)
     scale(ax, "y", 2.4 * cut, -0.25 * cut)
-    frame(ax, name, "log-likelihood, less the best")
+    fit = profile.estimate
+    by_spacings = fit.method == "mps" or fit.status == "unbounded"
+    frame(ax, name, f"{'log spacings' if by_spacings else 'log-likelihood'}, less the best")
     legend(ax, "lower center")

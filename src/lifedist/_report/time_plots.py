@@ -67,6 +67,7 @@ def draw_tail(ax: Axes, scene: Scene, function: str) -> None:
             label = f"{scene.percent} band of the data"
             ax.fill_between(x, low, high, color=MUTED, alpha=0.16, linewidth=0, label=label)
             crowded = len(scene.curves) > 1
+            lowest = min(lowest, float(np.nanmin(band[0])))
         lowest = min(lowest, survival.min())
 
     heights = [curve(function, t) for curve in scene.curves]
@@ -80,7 +81,7 @@ def draw_tail(ax: Axes, scene: Scene, function: str) -> None:
 
     # Under heavy censoring the whole range from 0 to 1 would be nearly empty.
     lowest = min([lowest, *(float(curve("sf", t[-1])) for curve in scene.curves)])
-    reach = min(1.0, 1.4 * (1 - lowest)) or 1.0
+    reach = min(1.0, 1.25 * (1 - lowest)) or 1.0
     ends = (1 - reach, 1 + 0.02 * reach) if function == "sf" else (0, 1.02 * reach)
     scale(ax, "y", *ends)
     frame(ax, scene.time_label, "share surviving" if function == "sf" else "share failed")
