@@ -25,4 +25,5 @@ include "primitives/passage.pxi"
 
 include "program.pxi"
 include "evaluate.pxi"
+include "terms.pxi"
 include "likelihood.pxi"

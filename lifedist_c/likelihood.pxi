@@ -4,9 +4,6 @@
 # a row of values of its own. A large sample has the whole block. Only the sample decides which,
 # so a row's sum is taken in the same order whatever other rows there are.
 
-include "terms.pxi"
-
-
 cdef enum:
     MAX_GROUPS = 8
     SMALL_SAMPLE = 256

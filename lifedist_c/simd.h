@@ -34,7 +34,12 @@
 #ifndef INLINE
 #define INLINE static inline __attribute__((always_inline, unused))
 #endif
-#define EACH_REGISTER _Pragma("GCC unroll 8") for (int i = 0; i < REGISTERS; i++)
+#if defined(__clang__)
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+#define EACH_REGISTER UNROLLED for (int i = 0; i < REGISTERS; i++)
 
 typedef double reg __attribute__((vector_size(8 * REGISTER_LANES)));
 typedef double unaligned_reg __attribute__((vector_size(8 * REGISTER_LANES), aligned(8)));

@@ -14,7 +14,7 @@
 /* Even and odd terms apart: two chains of half the length. */
 INLINE vec sum_of_terms(vec x, const double *terms, const int count) {
     vec square = x * x, upper = splat(terms[count - 1]), lower = splat(terms[count - 2]);
-    _Pragma("GCC unroll 16") for (int j = count - 3; j >= 0; j -= 2) {
+    UNROLLED for (int j = count - 3; j >= 0; j -= 2) {
         upper = upper * square + terms[j];
         if (j > 0) lower = lower * square + terms[j - 1];
     }

@@ -82,9 +82,11 @@ def evaluate(
         function.array(_flat(x, shape), flat_values, flat_out)
         return out
 
+    operands = (np.asarray(x), *values)
+
     def work(piece: int) -> None:
         start = piece * _PIECE
-        for points, *own in _runs((x, *values), shape, start, min(start + _PIECE, out.size)):
+        for points, *own in _runs(operands, shape, start, min(start + _PIECE, out.size)):
             function.array(points, tuple(own), flat_out[start : start + len(points)])
             start += len(points)
 
