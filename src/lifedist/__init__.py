@@ -19,6 +19,7 @@ _EXPORTS = {
     "_api.fit": ("Fit",),
     "_api.fitting": ("fit", "load_fit"),
     "_api.comparison": ("Comparison", "compare"),
+    "_api.report": ("write_report",),
     "_api.study": ("Study", "simulate"),
 }
 _SUBMODULES = ("datasets", "plots")

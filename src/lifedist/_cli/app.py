@@ -2,13 +2,39 @@
 
 import importlib
 import importlib.util
+import os
 import sys
+from typing import Annotated
 
 import typer
 
 from lifedist._errors import ConvergenceError, LifedistError
 
 COMMANDS = ("compare", "fit", "models", "moments", "simulate", "reproduce", "crosscheck", "r")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from lifedist._api.config import version
+
+        print(f"lifedist {version()}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Fit, rank and judge lifetime distributions.
+
+    \b
+    Examples:
+      lifedist compare kevlar
+      lifedist compare pumps.csv --report pumps.html
+      lifedist fit pumps.csv --model weibull
+    """
 
 
 def build() -> typer.Typer:
@@ -18,7 +44,7 @@ def build() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback(help="Fit, rank and judge lifetime distributions.")(lambda: None)
+    app.callback()(_program)
     for name in COMMANDS:
         if importlib.util.find_spec(f"lifedist._cli.{name}"):
             module = importlib.import_module(f"lifedist._cli.{name}")
@@ -29,6 +55,8 @@ def build() -> typer.Typer:
 
 def main() -> None:
     """Exit with 0 on success, 2 for bad input and 1 for a failure."""
+    # The matrices here are tiny, and OpenBLAS's idle threads would only compete for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         build()(prog_name="lifedist")
     except LifedistError as error:

@@ -1,0 +1,31 @@
+from lifedist import datasets as datasets
+from lifedist import plots as plots
+from lifedist._api.catalogue import catalogue as catalogue
+from lifedist._api.comparison import Comparison as Comparison
+from lifedist._api.comparison import compare as compare
+from lifedist._api.config import set_threads as set_threads
+from lifedist._api.config import show_config as show_config
+from lifedist._api.custom import define_baseline as define_baseline
+from lifedist._api.custom import define_generator as define_generator
+from lifedist._api.custom import define_model as define_model
+from lifedist._api.data import Data as Data
+from lifedist._api.distribution import Distribution as Distribution
+from lifedist._api.fit import Fit as Fit
+from lifedist._api.fitting import fit as fit
+from lifedist._api.fitting import load_fit as load_fit
+from lifedist._api.model import Model as Model
+from lifedist._api.model import model as model
+from lifedist._api.reading import read as read
+from lifedist._api.report import write_report as write_report
+from lifedist._api.study import Study as Study
+from lifedist._api.study import simulate as simulate
+from lifedist._api.systems import availability as availability
+from lifedist._api.systems import stress_strength as stress_strength
+from lifedist._api.validation import validate_moments as validate_moments
+from lifedist._errors import ConvergenceError as ConvergenceError
+from lifedist._errors import DataError as DataError
+from lifedist._errors import LifedistError as LifedistError
+from lifedist._errors import ParameterError as ParameterError
+from lifedist._errors import SpecError as SpecError
+
+__version__: str
