@@ -94,6 +94,21 @@ def test_values_equal_pythons_to_the_last_bit(run_r, tmp_path):
     np.testing.assert_array_equal(np.fromfile(tmp_path / "found"), np.concatenate(expected))
 
 
+@pytest.mark.parametrize(("model", "name"), [("ngew", "glass_fibre"), ("pgtlpl", "breast_cancer")])
+def test_fitdist_gets_through_where_there_is_no_regular_maximum(installed, tmp_path, model, name):
+    x = ld.datasets.load(name).lower
+    x /= np.median(x)
+    x.tofile(tmp_path / "times")
+    script = f"""
+        library(lifedist)
+        x <- readBin("times", "double", {len(x)})
+        cat(fitdistrplus::fitdist(x, "{model}", start = ld_start("{model}", x))$loglik)
+    """
+    done = rscript(script, cwd=tmp_path, **installed)
+    assert "no regular maximum" in done.stderr
+    assert float(done.stdout) > ld.fit("weibull", x).loglik
+
+
 def test_the_manuals_examples_run(installed, tmp_path):
     blocks = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "r.md").read_text(), re.S)
     assert blocks

@@ -60,18 +60,27 @@ resting_place <- function(objective, queue, attempts = 60L) {
   NULL
 }
 
-# What fitdist and fitdistcens minimise.
+# What fitdist and fitdistcens minimise, to the last bit: on a ridge, rounding decides optim's path.
 mean_deviance <- function(model, starts, fixed) {
-  exact <- starts$lower == starts$upper
+  lower <- starts$lower
+  upper <- starts$upper
+  exact <- lower == upper
+  left <- lower == 0 & upper < Inf
+  right <- upper == Inf
+  between <- !(exact | left | right)
   function(par) {
     at <- function(f, x, ...) do.call(f, c(list(x), as.list(par), fixed, ...))
-    density <- sum(at(model$d, starts$lower[exact], log = TRUE))
-    mass <- if (!all(exact)) {
-      at(model$p, starts$upper[!exact]) - at(model$p, starts$lower[!exact])
-    } else {
-      1
+    density <- at(model$d, lower[exact], log = TRUE)
+    if (all(exact)) {
+      return(if (any(is.infinite(density))) .Machine$integer.max else -mean(density))
     }
-    -(density + sum(log(mass))) / length(exact)
+    parts <- -c(
+      sum(density),
+      sum(at(model$p, upper[left], log.p = TRUE)),
+      sum(at(model$p, lower[right], lower.tail = FALSE, log.p = TRUE)),
+      sum(log(at(model$p, upper[between]) - at(model$p, lower[between])))
+    )
+    if (any(is.infinite(parts))) .Machine$integer.max else Reduce(`+`, parts) / length(exact)
   }
 }
 
@@ -91,7 +100,8 @@ fitdist_advice <- function(starts, best) {
   cause <- if (any(cramped)) {
     paste0(
       paste(names(best)[cramped], "=", signif(best[cramped], 3), collapse = ", "),
-      " is within optim's step of 1e-3 of the edge of its domain"
+      if (sum(cramped) > 1L) " are" else " is",
+      " within optim's step of 1e-3 of the edge of the domain"
     )
   } else {
     "optim does not come to rest within its limit of steps and inside the domain"
