@@ -12,6 +12,7 @@ from benchmarks.formulas import FORMULAS
 from benchmarks.harness import check_same, fastest, heading, peak_bytes, report
 from lifedist import _kernel
 from lifedist._api.distribution import Distribution
+from lifedist._models.evaluate import kernel_function
 from lifedist._models.law import make_law
 from lifedist._models.program import compiled, program
 from lifedist._models.spec import parse
@@ -34,6 +35,13 @@ def beside_scipy() -> None:
         ours, theirs = (partial(getattr(d, name), given) for d in (OURS, SCIPY))
         check_same(name, ours(), theirs(), atol=1e-12)
         report(name, *per_point(fastest(ours, theirs)), at_least=target)
+
+    # Beside SciPy, each result lands in pages that the system has first to map and clear.
+    law, out = make_law(parse("exponentiated_weibull"), OURS.params), np.empty(POINTS)
+    reusing = partial(kernel_function(law.chain, "logpdf").array, x, law.values, out)
+    seconds = fastest(reusing, partial(SCIPY.logpdf, x))
+    check_same("the kernel", out, SCIPY.logpdf(x), atol=1e-12)
+    report("logpdf, the kernel alone, into memory already mapped", *per_point(seconds))
 
     def draw_ours() -> object:
         return OURS.rvs(POINTS, rng=3)
