@@ -120,6 +120,18 @@ def test_a_reported_fit_is_never_a_spike(spec, seed):
     assert f.status == "unbounded" or np.all(t * d.pdf(x) <= 5.001 * beside)
 
 
+def test_a_spike_at_the_end_of_the_support_is_set_aside():
+    f = ld.fit("lehmann_ii(power_function)", ld.datasets.load("kevlar"))
+    # Its limit, the Weibull, has -122.5247.
+    assert f.loglik == pytest.approx(-122.5247, abs=0.01)
+
+
+@pytest.mark.parametrize("spec", ["new_sine(inverse_rayleigh)", "exponentiated_weibull"])
+def test_a_density_still_rising_at_the_last_failure_is_no_spike(spec):
+    data = ld.Data.right_censored([0.05, 0.12, 0.121, 5], [1, 1, 1, 0], count=[1, 1, 1, 500])
+    assert ld.fit(spec, data).status != "unbounded"
+
+
 def test_a_redundant_parameter_is_named_and_counted_once():
     x = ld.datasets.load("kevlar")
     f = ld.fit("exponentiated(exponentiated(weibull))", x)

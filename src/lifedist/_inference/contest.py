@@ -7,13 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifedist._errors import ConvergenceError, LifedistError
+from lifedist._errors import LifedistError
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fit_tests import residuals
 from lifedist._inference.fitting import Request, fit_all, fit_one
 from lifedist._inference.likelihood import log_likelihood
 from lifedist._inference.sample import Sample
-from lifedist._inference.spikes import TOWER
 from lifedist._inference.sufficiency import check_sufficient
 from lifedist._inference.workspace import Workspace
 from lifedist._models.chain import Chain
@@ -43,29 +41,10 @@ def fit_each(sample: Sample, requests: Sequence[Request]) -> list[Estimate | Lif
     for request in requests:
         try:
             check_sufficient(request.chain, sample)
-            estimate = fit_one(request, workspace)
-            _check_end_of_support(estimate, sample)
-            results.append(estimate)
+            results.append(fit_one(request, workspace))
         except LifedistError as error:
             results.append(error.with_traceback(None))
     return results
-
-
-@np.errstate(all="ignore")
-def _check_end_of_support(estimate: Estimate, sample: Sample) -> None:
-    """A density that is infinite where the support ends would top any ranking."""
-    if estimate.chain.ceiling is None or estimate.status == "unbounded":
-        return
-    times = np.unique(residuals(estimate, sample).lower[sample.exact])[-2:]
-    if not len(times):
-        return
-    ends = np.array([times[0] if len(times) > 1 else 0.0, times[-1]])
-    mean = -np.diff(estimate.law("sf", ends)) / np.diff(ends)
-    if estimate.law("pdf", ends[1] * (1 - 1e-14 * np.arange(2))).max() > TOWER * mean[0]:
-        raise ConvergenceError(
-            f"{estimate.chain.name}: the fit ends its support at the last failure and piles the "
-            "density there, which raises the likelihood without limit."
-        )
 
 
 @np.errstate(all="ignore")

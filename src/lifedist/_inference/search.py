@@ -13,8 +13,8 @@ from lifedist._models.chain import Chain
 from lifedist._models.relatives import Relative, identity, limits, stage_order, sub_models
 from lifedist._typing import Flags, Floats, Indices
 
-# (iterations, the share of the first field that goes on to the next round)
-_ROUNDS = ((8, 1 / 2), (16, 1 / 4), (40, 1 / 8))
+# (iterations, the share of the field that takes part)
+_ROUNDS = ((8, 1), (16, 1 / 2), (40, 1 / 4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +75,21 @@ def _search(problem: Problem, extra: Floats | None) -> Peaks:
         )
     ]
     field = _Field(problem, np.concatenate([starts, *(p[:, None] for p in inner + outer)], axis=1))
-    entrants = field.points.shape[1]
+    entrants = field.heights.shape[1]
     for iterations, share in _ROUNDS:
-        field.advance(iterations=iterations, tolerance=1e-6)
-        if field.settled.all():
+        running = field.leaders(max(2, round(entrants * share))) if share < 1 else ~field.spiked
+        field.advance(running & ~field.settled, iterations=iterations, tolerance=1e-6)
+        if field.settled[running].all():
             break
-        field.keep(max(2, round(entrants * share)))
-    field.keep(2)
-    field.advance(iterations=150, precise=True, again=True)
-    field.keep(1)
+    # A leader can still end in a spike, and then the next in line gets its turn.
+    polished, count = np.zeros_like(field.spiked), 2
+    while (undecided := (field.leaders(1) & ~polished).any(axis=1, keepdims=True)).any():
+        finalists = field.leaders(count) & undecided & ~polished
+        field.advance(finalists, iterations=150, precise=True, last=True)
+        polished, count = polished | finalists, 4 * count
 
-    points, heights, spiked = field.points[:, 0], field.heights[:, 0], field.spiked[:, 0]
+    best = each_sample, field.ranking()[:, 0]
+    points, heights, spiked = field.points[best], field.heights[best], field.spiked[best]
     for fallback in inner:
         # The climb from a sub-model can end in a spike, and no model may score below its own.
         floor = problem(fallback, each_sample, False)[0]
@@ -93,22 +97,25 @@ def _search(problem: Problem, extra: Floats | None) -> Peaks:
         if below.any():
             below &= ~is_spike(problem, fallback, each_sample)
             points[below], heights[below] = fallback[below], floor[below]
-    return Peaks(problem, points.reshape(samples, size), heights, spiked, field.top_spike > heights)
+    return Peaks(
+        problem,
+        points,
+        heights,
+        spiked,
+        (field.spiked & (field.heights > heights[:, None])).any(axis=1),
+    )
 
 
 class _Field:
-    """The climbs still in the running, as (samples, climbs)."""
+    """Every climb of a search, as (samples, climbs)."""
 
     def __init__(self, problem: Problem, starts: Floats) -> None:
         self.problem, self.points = problem, starts
         self.heights = np.full(starts.shape[:2], -np.inf)
         self.spiked = np.zeros(starts.shape[:2], dtype=bool)
         self.settled = np.zeros(starts.shape[:2], dtype=bool)
-        self.repeated = np.zeros(starts.shape[:2], dtype=bool)
-        self.top_spike = np.full(len(starts), -np.inf)
 
-    def advance(self, *, again: bool = False, **options: float) -> None:
-        moving = ~self.repeated & ~self.spiked & (again | ~self.settled)
+    def advance(self, moving: Flags, *, last: bool = False, **options: float) -> None:
         which = moving.nonzero()[0]
         if not len(which):
             return
@@ -116,23 +123,26 @@ class _Field:
         points, heights = self.problem.climb(
             self.points[moving], which, unfinished=unfinished, **options
         )
-        self.settled[moving] = ~unfinished
-        self.points[moving], self.heights[moving] = points, heights
-        self.spiked[moving] = is_spike(self.problem, points, which, stopped=again | ~unfinished)
-        spikes = np.where(self.spiked, self.heights, -np.inf)
-        self.top_spike = np.maximum(self.top_spike, spikes.max(axis=1))
+        self.points[moving], self.heights[moving], self.settled[moving] = (
+            points,
+            heights,
+            ~unfinished,
+        )
+        self.spiked[moving] = is_spike(self.problem, points, which, stopped=last | ~unfinished)
 
-    def keep(self, count: int) -> None:
+    def ranking(self) -> Indices:
+        """The highest first, with spikes and then hopeless climbs after all the others."""
+        return np.lexsort((-self.heights, self.spiked, ~np.isfinite(self.heights)), axis=1)
+
+    def leaders(self, count: int) -> Flags:
         """The highest that are no spikes, and not at the same height as a higher one."""
-        self._reorder(np.lexsort((-self.heights, self.spiked | ~np.isfinite(self.heights)), axis=1))
-        self.repeated[:, 0] = False
-        self.repeated[:, 1:] = np.abs(np.diff(self.heights, axis=1)) < 1e-5
-        self._reorder(self.repeated.argsort(axis=1, kind="stable")[:, :count])
-
-    def _reorder(self, order: Indices) -> None:
-        at = np.arange(len(order))[:, None], order
-        self.points, self.heights, self.spiked = self.points[at], self.heights[at], self.spiked[at]
-        self.settled, self.repeated = self.settled[at], self.repeated[at]
+        ranked = np.arange(len(self.heights))[:, None], self.ranking()
+        heights = self.heights[ranked]
+        eligible = ~self.spiked[ranked] & np.isfinite(heights)
+        eligible[:, 1:] &= heights[:, :-1] - heights[:, 1:] > 1e-5
+        chosen = np.empty_like(eligible)
+        chosen[ranked] = eligible & (eligible.cumsum(axis=1) <= count)
+        return chosen
 
 
 def _only_peak(

@@ -19,43 +19,68 @@ def is_spike(
 ) -> Flags:
     """`stopped` marks points whose climb has ended: those count if on their way to a spike."""
     workspace, coordinates = problem.workspace, problem.coordinates
-    if workspace.exact_times.shape[1] == 0:
+    # It takes a third parameter, or a movable end, to serve one observation and the rest apart.
+    flexible = coordinates.k > 2 or coordinates.thresholds or coordinates.ceiling is not None
+    if not flexible or not workspace.exact_times.shape[1]:
         return np.zeros(len(points), dtype=bool)
     levels = coordinates.levels(points, which)
-    if coordinates.size == coordinates.k:
-        times = workspace.exact_times[which]
-    else:
-        times = np.full((len(points), max(len(s.lower) for s in workspace.samples)), np.nan)
-        for row, s, own in zip(times, which, levels[:, coordinates.k :], strict=True):
-            sample = workspace.samples[s]
-            distinct = np.unique(at_baseline(sample, own).lower[sample.exact])
-            row[: len(distinct)] = distinct
-    values = np.ascontiguousarray(
-        coordinates.values(levels)[:, : coordinates.k + len(coordinates.links)]
-    )
-    elapsed = times - coordinates.shift(levels)[:, None]
+    times, shift = _exact_times(problem, levels, which), coordinates.shift(levels)[:, None]
+    values = coordinates.values(levels)[:, : coordinates.k + len(coordinates.links)].copy()
 
-    # With u = log(-log S), the density of log T is u' exp(u - e^u).
-    u, slopes = jacobian(problem.chain, "logcumhazard", times, values, coordinates.logged)
-    cumhazard = np.exp(u)
-    log_density = np.log(slopes[:, -1] * elapsed / times) + u - cumhazard
-    gained = u[:, 1:] + np.log(-np.expm1(u[:, :-1] - u[:, 1:]))
-    log_mass = (
-        np.where(gained < -30, gained, np.log(-np.expm1(-np.exp(gained)))) - cumhazard[:, :-1]
-    )
-    widths = np.diff(np.log(elapsed), axis=1)
-    # Across a very narrow gap the mass is lost in rounding, and the density is its own mean.
-    log_mean = np.where(widths < 1e-9, log_density[:, 1:], log_mass - np.log(widths))
-    none = np.full((len(points), 1), np.nan)
-    beside = np.fmax(np.hstack([none, log_mean]), np.hstack([log_mean, none]))
+    def at(function: str, x: Floats) -> tuple[Floats, Floats]:
+        """A function and its derivative in the logarithm of the time past the threshold."""
+        result, slopes = jacobian(problem.chain, function, x, values, coordinates.logged)
+        return result, slopes[:, -1] * (x - shift) / x
+
+    # The first and last observations get an outer neighbour at the mirror image of the inner one.
+    log_times = np.log(times - shift)
+    around = _with_mirrored_ends(log_times)
+    x = shift + np.exp(around)
+    x[:, 1:-1] = np.where(np.isnan(times), x[:, 1:-1], times)
+    u, slope = at("logcumhazard", x)
+    log_density = np.where(np.isnan(times), np.nan, (np.log(slope) + u - np.exp(u))[:, 1:-1])
+    if coordinates.ceiling is not None:
+        # At the very end of the support u is infinite, and the density may not be.
+        log_density = at("logpdf", times)[0] + log_times
+    widths = np.diff(around, axis=1)
+    # Across a very narrow gap the mass is lost in rounding, and there is no room for a spike.
+    log_mean = np.where(widths < 1e-9, np.inf, _log_masses(u) - np.log(widths))
+    beside = np.fmax(log_mean[:, :-1], log_mean[:, 1:])
     spike = (log_density - beside > np.log(TOWER)).any(axis=1)
 
     if coordinates.thresholds:
-        touching = elapsed[:, 0] < TOUCHING * workspace.landmarks.first_gap[which]
-        first = jacobian(problem.chain, "logpdf", times[:, :1], values, coordinates.logged)[1]
-        falling = first[:, -1, 0] * elapsed[:, 0] / times[:, 0] < -1e-3
+        touching = (times - shift)[:, 0] < TOUCHING * workspace.landmarks.first_gap[which]
+        falling = at("logpdf", times[:, :1])[1][:, 0] < -1e-3
         if (falling & stopped).any():
             pull = problem(points, which, True)[1][:, coordinates.thresholds].min(axis=1)
             touching |= stopped & (pull < -0.01)
         spike |= touching & falling
     return spike
+
+
+def _exact_times(problem: Problem, levels: Floats, which: Indices) -> Floats:
+    """Each row's distinct exact times at covariates of 0, in order and padded with NaN."""
+    workspace, k = problem.workspace, problem.coordinates.k
+    if problem.coordinates.size == k:
+        return workspace.exact_times[which]
+    times = np.full((len(levels), max(len(s.lower) for s in workspace.samples)), np.nan)
+    for row, s, coefficients in zip(times, which, levels[:, k:], strict=True):
+        sample = workspace.samples[s]
+        distinct = np.unique(at_baseline(sample, coefficients).lower[sample.exact])
+        row[: len(distinct)] = distinct
+    return times
+
+
+def _with_mirrored_ends(padded: Floats) -> Floats:
+    rows, count = np.arange(len(padded)), (~np.isnan(padded)).sum(axis=1)
+    around = np.full((len(padded), padded.shape[1] + 2), np.nan)
+    around[:, 1:-1] = padded
+    around[:, 0] = 2 * around[:, 1] - around[:, 2]
+    around[rows, count + 1] = 2 * around[rows, count] - around[rows, count - 1]
+    return around
+
+
+def _log_masses(u: Floats) -> Floats:
+    """The log-probability between neighbours, from u = log(-log S) at each."""
+    gained = u[:, 1:] + np.log(-np.expm1(u[:, :-1] - u[:, 1:]))
+    return np.where(gained < -30, gained, np.log(-np.expm1(-np.exp(gained)))) - np.exp(u[:, :-1])
