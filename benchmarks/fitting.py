@@ -1,4 +1,4 @@
-"""Fitting, beside SciPy, lifelines, surpyval and reliability. R's survreg is in r_bridge.py."""
+"""Fitting, beside SciPy, lifelines, surpyval, reliability and R's survreg."""
 
 import contextlib
 import io
@@ -11,6 +11,8 @@ from scipy import stats
 
 import lifedist as ld
 from benchmarks.harness import check_same, fastest, heading, peak_bytes, report
+from benchmarks.r_bridge import time_survreg
+from lifedist.r import RUnavailableError
 
 Times = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -65,6 +67,14 @@ def weibull(n: int, share: float, repeats: int, target: float) -> None:
     best, name = min(zip(theirs, others, strict=True))
     work = f"Weibull, n = {n:g}, {share:.0%} censored; {name} is fastest"
     report(work, own * 1e3, best * 1e3, at_least=target)
+    try:
+        seconds, loglik = time_survreg(time, failed, repeats=repeats)
+    except RUnavailableError as error:
+        print(f"survreg was not timed: {error}")
+        return
+    data = ld.Data.right_censored(time, failed)
+    check_same("survreg's log-likelihood", ld.fit("weibull", data).loglik, loglik)
+    report("  the same; R's survreg", own * 1e3, seconds * 1e3, at_least=1 if n < 1e3 else target)
 
 
 def exponentiated_weibull() -> None:

@@ -10,6 +10,7 @@ from scipy import stats
 import lifedist as ld
 
 X = ld.datasets.load("kevlar").lower
+ONE_FAILURE = ld.Data.right_censored([5, 6, 7, 9], [1, 0, 0, 0])
 
 
 def test_the_lognormal_has_its_closed_form_estimates_errors_and_criteria():
@@ -65,6 +66,8 @@ def test_counts_stand_for_repeated_rows():
         ({"data": [4, 4, 4]}, ld.DataError, r"every failure can be at 4 \(row 1\)"),
         ({"model": "ngew", "data": [1, 2, 3, 3]}, ld.DataError, "3 cannot determine 4"),
         ({"data": ld.Data.right_censored([1, 2], [0, 0])}, ld.DataError, "no failures"),
+        ({"model": "few", "data": ONE_FAILURE}, ld.DataError, "1 among the failures"),
+        ({"data": 1e9 + X}, ld.DataError, "subtract the start of service"),
         ({"data": "kevlar"}, ld.DataError, "ld.datasets.load"),
         ({"fixed": {"shap": 1}}, ld.ParameterError, 'Did you mean "shape"'),
         ({"fixed": {"shape": -1}}, ld.ParameterError, "shape is -1.0; it must be positive"),

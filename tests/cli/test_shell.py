@@ -49,7 +49,7 @@ def test_output_fits_80_columns(arguments):
     assert [line for line in (out + err).splitlines() if len(line) > 80] == []
 
 
-@pytest.mark.parametrize("name", [name for name in PRESENT if name != "models"])
+@pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_examples(name):
     assert f"  lifedist {name}" in run(name, "--help").out
 

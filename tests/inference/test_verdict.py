@@ -106,7 +106,9 @@ def test_an_unbounded_fit_of_truncated_data_keeps_every_row_possible(spec):
     x = 5 + stats.weibull_min.ppf(EVEN, 0.4)
     f = ld.fit(spec, ld.Data(x, entry=(x + 4.99) / 2 * (x > 5.5)))
     assert f.status == "unbounded"
-    assert f.loglik == pytest.approx(float(oracle.loglik(spec, f.params, x, entry=(x + 4.99) / 2 * (x > 5.5))))
+    assert f.loglik == pytest.approx(
+        float(oracle.loglik(spec, f.params, x, entry=(x + 4.99) / 2 * (x > 5.5)))
+    )
 
 
 @pytest.mark.parametrize("spec", ["ngew", "pgtlpl", "tlegoira"])
@@ -130,6 +132,28 @@ def test_a_spike_at_the_end_of_the_support_is_set_aside():
 def test_a_density_still_rising_at_the_last_failure_is_no_spike(spec):
     data = ld.Data.right_censored([0.05, 0.12, 0.121, 5], [1, 1, 1, 0], count=[1, 1, 1, 500])
     assert ld.fit(spec, data).status != "unbounded"
+
+
+@pytest.mark.parametrize("offset", [1e2, 1e4, 1e6])
+def test_a_threshold_is_found_however_far_the_times_are_from_zero(offset):
+    x = stats.weibull_min.ppf(EVEN, 2)
+    shape, loc, _ = stats.weibull_min.fit(x, 2, loc=0, scale=1)
+    f = ld.fit("weibull3", offset + x)
+    assert f.status == "interior"
+    assert (f.params["shape"], f.params["loc"] - offset) == pytest.approx((shape, loc), abs=1e-3)
+
+
+def test_the_end_of_the_support_is_a_boundary_under_late_entry_too():
+    x = 0.3 + stats.weibull_min.ppf(EVEN, 2)
+    f = ld.fit("power_function", ld.Data(x + 1, entry=x * 0.5))
+    assert f.runaway["scale"] == pytest.approx(x.max() + 1, rel=1e-6)
+
+
+def test_a_group_with_no_failures_loses_only_its_own_coefficient():
+    x, treated = stats.weibull_min.ppf(EVEN, 2), np.arange(60) % 3 == 0
+    f = ld.fit("weibull", ld.Data.right_censored(x, ~treated), covariates={"treated": treated})
+    assert (f.runaway, f.unidentified) == ({"treated": math.inf}, [])
+    assert f.se == pytest.approx(ld.fit("weibull", x[~treated]).se, rel=1e-3)
 
 
 def test_a_redundant_parameter_is_named_and_counted_once():

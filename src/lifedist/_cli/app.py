@@ -1,7 +1,6 @@
 """The `lifedist` program."""
 
 import importlib
-import importlib.util
 import os
 import sys
 from typing import Annotated
@@ -46,10 +45,9 @@ def build() -> typer.Typer:
     )
     app.callback()(_program)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"lifedist._cli.{name}"):
-            module = importlib.import_module(f"lifedist._cli.{name}")
-            settings = getattr(module, "CONTEXT_SETTINGS", None)
-            app.command(name, context_settings=settings)(module.command)
+        module = importlib.import_module(f"lifedist._cli.{name}")
+        settings = getattr(module, "CONTEXT_SETTINGS", None)
+        app.command(name, context_settings=settings)(module.command)
     return app
 
 

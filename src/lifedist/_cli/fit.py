@@ -1,6 +1,5 @@
 """lifedist fit."""
 
-import json
 from typing import Annotated
 
 import typer
@@ -37,14 +36,14 @@ def command(
     Examples:
       lifedist fit kevlar --model few
       lifedist fit pumps.csv --model ngew --fix gamma=0 --json
-      lifedist fit fans.csv --model weibull --b-life 1,10 --gof
-      lifedist fit motors.csv --model weibull --covariates temp --b-life 10 --at temp=130
+      lifedist fit pumps.csv --model weibull --b-life 1,10 --gof
+      lifedist fit motors.csv --model weibull --covariates temp \\
+          --b-life 10 --at temp=130
     """
     from lifedist._api.data import Data
     from lifedist._api.fitting import fit
     from lifedist._errors import DataError
     from lifedist._io.atomic import check_destination
-    from lifedist._report.table import FORMATS
 
     fixed = assignments("--fix", fix)
     questions.check(source, output)
@@ -56,14 +55,7 @@ def command(
             raise DataError("--records takes a plain series, with no censoring or other columns.")
         data = Data.records_of(data.lower)
     result = fit(model, data, method=method, fixed=fixed)
-    tables, fields = questions.answers(result, output._settings() or {})
+    tables, fields = questions.answers(result, output.settings() or {})
     if save is not None:
         result.save(save)
-    if output.as_json:
-        if output.report is not None:
-            output._write_report(output.report, result, source)
-        print(json.dumps(result.to_dict() | fields, indent=2, allow_nan=False))
-        return
-    output.emit(result, source)
-    for table in tables:
-        print(f"\n{FORMATS[output.format.lower()](table)}")
+    output.emit(result, source, tables=tables, fields=fields, level=questions.level)

@@ -6,7 +6,13 @@ from lifedist._cli.options import AsJson
 
 
 def command(as_json: AsJson = False) -> None:
-    """List the models, baselines and generators."""
+    """List the models, baselines and generators.
+
+    \b
+    Examples:
+      lifedist models
+      lifedist models --json
+    """
     from lifedist._api.catalogue import catalogue
 
     entries = catalogue()

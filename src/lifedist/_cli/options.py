@@ -12,6 +12,10 @@ from lifedist._errors import ParameterError
 AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of a table.")]
 
 
+def option(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=words)
+
+
 def assignments(flag: str, items: Sequence[str] | None) -> dict[str, float]:
     """Repeated or comma-separated name=value options, as a dict."""
     found: dict[str, float] = {}

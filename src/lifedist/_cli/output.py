@@ -8,9 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
-from lifedist._cli.options import AsJson
+from lifedist._cli.options import AsJson, option
 from lifedist._cli.source import Source
 from lifedist._errors import ParameterError
 
@@ -20,19 +18,15 @@ if TYPE_CHECKING:
     from lifedist._report.table import Table
 
 
-def _option(metavar: str, words: str) -> Any:
-    return typer.Option(metavar=metavar, help=words, show_default=False)
-
-
 @dataclass(frozen=True)
 class Output:
     as_json: AsJson = False
-    format: Annotated[str, _option("KIND", "text (default), csv, markdown or latex.")] = "text"
-    report: Annotated[str | None, _option("OUT.html", "Also write a page to hand on.")] = None
-    title: Annotated[str | None, _option("TEXT", "The report's heading.")] = None
-    unit: Annotated[str | None, _option("TEXT", "The unit of time, for the report.")] = None
+    format: Annotated[str, option("KIND", "text, csv, markdown or latex.")] = "text"
+    report: Annotated[str | None, option("OUT.html", "Also write a page to hand on.")] = None
+    title: Annotated[str | None, option("TEXT", "The report's heading.")] = None
+    unit: Annotated[str | None, option("TEXT", "The unit of time, for the report.")] = None
     at: Annotated[
-        list[str] | None, _option("NAME=VALUE", "A covariate's value, at which to give lives.")
+        list[str] | None, option("NAME=VALUE", "A covariate's value for lives and survival.")
     ] = None
 
     def check(self, source: Source) -> None:
@@ -45,7 +39,7 @@ class Output:
             )
         if self.as_json and self.format.lower() != "text":
             raise ParameterError("--json and --format both say what to print; give one of them.")
-        if self._settings() and not source.covariates:
+        if self.settings() and not source.covariates:
             raise ParameterError("--at gives a value of a covariate, so it needs --covariates.")
         if self.report is None:
             for flag in ("title", "unit", "at"):
@@ -104,14 +98,14 @@ class Output:
             title=self.title,
             unit=self.unit,
             level=level,
-            at=self._settings(),
+            at=self.settings(),
             answers=tables,
             command=shlex.join(["lifedist", *sys.argv[1:]]),
         )
         write_atomically(path, page, never_over=_inputs(source))
         print(paragraph(f"Wrote the report to {path}."), file=sys.stderr)
 
-    def _settings(self) -> dict[str, str] | None:
+    def settings(self) -> dict[str, str] | None:
         """The values stay text, since one may be a category."""
         found: dict[str, str] = {}
         # A comma separates settings only where another name follows it.

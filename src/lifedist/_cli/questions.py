@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lifedist._cli.options import option
 from lifedist._cli.output import Output
 from lifedist._cli.source import Source
 from lifedist._errors import ParameterError
@@ -15,26 +16,22 @@ if TYPE_CHECKING:
     from lifedist._report.table import Table
 
 
-def _option(metavar: str, words: str) -> Any:
-    return typer.Option(metavar=metavar, help=words)
-
-
 @dataclass(frozen=True)
 class Questions:
     intervals: Annotated[
-        str | None, _option("METHOD", "Bound the parameters: profile, wald or bootstrap.")
+        str | None, option("METHOD", "Bound the parameters: profile, wald or bootstrap.")
     ] = None
     b_life: Annotated[
-        list[str] | None, _option("PERCENT", "The time by which this many have failed.")
+        list[str] | None, option("PERCENT", "The time by which this many have failed.")
     ] = None
-    survival: Annotated[list[str] | None, _option("TIME", "The chance of lasting so long.")] = None
-    level: Annotated[float, _option("SHARE", "The confidence of the bounds.")] = 0.95
-    side: Annotated[str, _option("WHICH", "Bounds to give: both, lower or upper.")] = "both"
+    survival: Annotated[list[str] | None, option("TIME", "The chance of lasting so long.")] = None
+    level: Annotated[float, option("SHARE", "The confidence of the bounds.")] = 0.95
+    side: Annotated[str, option("WHICH", "Bounds to give: both, lower or upper.")] = "both"
     gof: Annotated[bool, typer.Option("--gof", help="Test the fit, by a bootstrap.")] = False
-    versus: Annotated[str | None, _option("SPEC", "Test against this nested model.")] = None
-    replicates: Annotated[int, _option("N", "Of each bootstrap.")] = 1000
-    seed: Annotated[int, _option("N", "Of each bootstrap.")] = 0
-    workers: Annotated[int | None, _option("N", "Processes for a bootstrap.")] = None
+    versus: Annotated[str | None, option("SPEC", "Test against this nested model.")] = None
+    replicates: Annotated[int, option("N", "Of each bootstrap.")] = 1000
+    seed: Annotated[int, option("N", "Of each bootstrap.")] = 0
+    workers: Annotated[int | None, option("N", "Processes for a bootstrap.")] = None
 
     def check(self, source: Source, output: Output) -> None:
         """Refuse now what would otherwise fail after the fitting."""
@@ -48,7 +45,7 @@ class Questions:
         predicts = bool([*self._percents, *self._times])
         # The report shares --at, and would refuse it as its own when there is no report.
         (replace(output, at=None) if predicts else output).check(source)
-        if output._settings() and not source.covariates:
+        if output.settings() and not source.covariates:
             raise ParameterError("--at gives values of covariates; name them with --covariates.")
         if predicts and source.covariates and not output.at:
             raise ParameterError("with --covariates, say at which values: --at NAME=VALUE.")

@@ -3,18 +3,15 @@
 import os
 import sys
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lifedist._cli.options import option
 from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.data import Data
-
-
-def _option(metavar: str, words: str) -> Any:
-    return typer.Option(metavar=metavar, help=words, show_default=False)
 
 
 @dataclass(frozen=True)
@@ -22,19 +19,19 @@ class Source:
     file: Annotated[
         str, typer.Argument(help="A file, - for standard input, or a bundled data set's name.")
     ]
-    time: Annotated[str | None, _option("COLUMN", "The times, by name or number.")] = None
-    event: Annotated[str | None, _option("COLUMN", "Whether each unit failed.")] = None
-    lower: Annotated[str | None, _option("COLUMN", "The start of each interval.")] = None
-    upper: Annotated[str | None, _option("COLUMN", "Its end; empty if not failed.")] = None
-    entry: Annotated[str | None, _option("COLUMN", "The age when observation began.")] = None
-    count: Annotated[str | None, _option("COLUMN", "How many units a row stands for.")] = None
-    covariates: Annotated[str | None, _option("A,B", "Columns that affect the life.")] = None
-    sheet: Annotated[str | None, _option("SHEET", "The sheet of a workbook.")] = None
-    failed: Annotated[str | None, _option("CODE", "The status that means failed.")] = None
-    decimal: Annotated[str | None, _option("MARK", "The decimal mark: . or ,")] = None
-    separator: Annotated[str | None, _option("MARK", "What lies between cells.")] = None
-    layout: Annotated[str | None, _option("KIND", "table, or list if all are times.")] = None
-    encoding: Annotated[str | None, _option("NAME", "The text encoding.")] = None
+    time: Annotated[str | None, option("COLUMN", "The times, by name or number.")] = None
+    event: Annotated[str | None, option("COLUMN", "Whether each unit failed.")] = None
+    lower: Annotated[str | None, option("COLUMN", "The start of each interval.")] = None
+    upper: Annotated[str | None, option("COLUMN", "Its end; empty if not failed.")] = None
+    entry: Annotated[str | None, option("COLUMN", "The age when observation began.")] = None
+    count: Annotated[str | None, option("COLUMN", "How many units a row stands for.")] = None
+    covariates: Annotated[str | None, option("A,B", "Columns that affect the life.")] = None
+    sheet: Annotated[str | None, option("SHEET", "The sheet of a workbook.")] = None
+    failed: Annotated[str | None, option("CODE", "The status that means failed.")] = None
+    decimal: Annotated[str | None, option("MARK", "The decimal mark: . or ,")] = None
+    separator: Annotated[str | None, option("MARK", "What lies between cells.")] = None
+    layout: Annotated[str | None, option("KIND", "table, or list if all are times.")] = None
+    encoding: Annotated[str | None, option("NAME", "The text encoding.")] = None
 
     def load(self) -> "Data":
         """Read the data, and say on standard error what was read."""

@@ -92,6 +92,9 @@ class Coordinates(_Layout):
             self.lower[:, j] = np.log(
                 (1e-8 * marks.first_gap / marks.times[:, 0]).clip(1e-14, 1e-8)
             )
+        if self.ceiling is not None and any(s.entry is not None for s in workspace.samples):
+            # A late entrant's term is a hazard, which is infinite at the very end.
+            self.lower[:, self.ceiling] = 1e-7
 
     def levels(self, points: Floats, which: Indices) -> Floats:
         """As described above, except that the end of the support is not a logarithm."""
@@ -194,6 +197,11 @@ class Coordinates(_Layout):
         for j, exponent, unit in self.paired:
             points[:, j] += (unit or -1) * np.exp(points[:, exponent]) * log_factor
         return points
+
+    def uncentred(self, points: Floats, which: Indices) -> Floats:
+        """The points as they would be if the reference time belonged to covariates of 0."""
+        effects = points[:, self.k :] * self.centre[which] / self.deviation[which]
+        return self.stretched(points, -effects.sum(axis=1))
 
     def unit_free_levels(self, points: Floats) -> Floats:
         """The levels if the reference time were 1. Thresholds and coefficients are not moved."""

@@ -35,7 +35,7 @@ def within_doubles(peaks: Peaks) -> tuple[Peaks, list[dict[str, float]]]:
     for s, j in zip(*beyond.nonzero(), strict=True):
         held_back[s][problem.chain.names[j]] = math.inf if levels[s, j] > 0 else 0.0
 
-    affected, references = beyond.any(axis=1), coordinates.reference(levels, each_sample)
+    affected, references = beyond.sum(axis=1) > 0, coordinates.reference(levels, each_sample)
     for s in each_sample[affected]:
         _narrow(coordinates, s, peaks.points[s], references[s])
     again = search_within(problem, peaks.points[:, None])
@@ -50,7 +50,7 @@ def within_doubles(peaks: Peaks) -> tuple[Peaks, list[dict[str, float]]]:
 def _narrow(coordinates: Coordinates, s: int, point: Floats, log_reference: float) -> None:
     """Shrink a sample's search region to a box whose every point is representable."""
     lower, upper = coordinates.lower[s], coordinates.upper[s]
-    for j in np.flatnonzero(coordinates.units * coordinates.is_logged[: coordinates.k]):
+    for j in np.flatnonzero(coordinates.units * coordinates.is_logged[: coordinates.k]).tolist():
         offset = coordinates.units[j] * log_reference
         lower[j], upper[j] = -_LARGEST - offset, _LARGEST - offset
     for j, exponent, unit in coordinates.paired:

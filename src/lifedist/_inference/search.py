@@ -75,7 +75,7 @@ def _search(problem: Problem, extra: Floats | None) -> Peaks:
         )
     ]
     field = _Field(problem, np.concatenate([starts, *(p[:, None] for p in inner + outer)], axis=1))
-    entrants = field.heights.shape[1]
+    entrants = len(field.heights.T)
     for iterations, share in _ROUNDS:
         running = field.leaders(max(2, round(entrants * share))) if share < 1 else ~field.spiked
         field.advance(running & ~field.settled, iterations=iterations, tolerance=1e-6)
@@ -97,13 +97,8 @@ def _search(problem: Problem, extra: Floats | None) -> Peaks:
         if below.any():
             below &= ~is_spike(problem, fallback, each_sample)
             points[below], heights[below] = fallback[below], floor[below]
-    return Peaks(
-        problem,
-        points,
-        heights,
-        spiked,
-        (field.spiked & (field.heights > heights[:, None])).any(axis=1),
-    )
+    set_aside = np.where(field.spiked, field.heights, -np.inf).max(axis=1) > heights
+    return Peaks(problem, points, heights, spiked, set_aside)
 
 
 class _Field:

@@ -35,6 +35,11 @@ def screened_starts(problem: Problem) -> Floats:
     guess = problem.workspace.landmarks.coefficients * coordinates.deviation
     points = np.empty((len(guess), *design.shape[:2], coordinates.size))
     points[..., : coordinates.k], points[..., coordinates.k :] = design, guess[:, None, None]
+    for j in coordinates.thresholds:
+        # Times that are far from 0 beside their spread need thresholds that much nearer the first.
+        first, *_, last = problem.workspace.landmarks.times.T
+        nearer = np.log((10 * (last / first - 1)).clip(1e-12, 1))[:, None, None]
+        points[..., j] += nearer * (points[..., j] < -0.2)
     return _best_matched(problem, points)
 
 
@@ -131,7 +136,8 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         # Several thresholds share the room that one would have.
         points[:, coordinates.thresholds[1:]] = 0
         levels = coordinates.levels(points, which)
-        times = np.maximum(times - coordinates.shift(levels)[:, None], 1e-3 * times)
+        times = times - coordinates.shift(levels)[:, None]
+        times = np.maximum(times, 0.1 * times[:, :1])
         reference = coordinates.reference(levels, which)
     observed = np.log(times) - reference[:, None]
     log_sf = -marks.cumhazard[which].reshape(-1)

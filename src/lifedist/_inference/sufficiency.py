@@ -9,6 +9,8 @@ from lifedist._models.redundancy import redundancy
 
 _PLENTY = 24
 """Rows to look at before counting distinct times in all of them."""
+_FINEST = 1e-7
+"""The least relative spread of the times that a model with no threshold can follow."""
 
 
 def check_has_failures(sample: Sample) -> None:
@@ -44,19 +46,29 @@ def check_sufficient(chain: Chain, sample: Sample) -> None:
             f"{chain.name}: too few distinct values: {where}, so the data say nothing about the "
             "spread. Collect more, fix a parameter, or fit the exponential."
         )
-    if sample.design is not None:
-        found = len(sample.lower)
-    elif (found := _distinct_times(sample.take(slice(_PLENTY)))) < needed:
-        found = _distinct_times(sample)
-    if found < needed:
+    if sample.design is None and not chain.shifts and last_alive < first_failure * (1 + _FINEST):
         raise DataError(
-            f"{chain.name}: too few distinct values: {found} cannot determine {needed} "
+            f"{chain.name}: the times run only from {first_failure:.15g} to {last_alive:.15g}, "
+            "which would take a shape beyond the search region. If they are dates or readings "
+            "of a counter, subtract the start of service."
+        )
+    shortfall = _shortfall(sample.take(slice(_PLENTY)), needed) and _shortfall(sample, needed)
+    if shortfall:
+        raise DataError(
+            f"{chain.name}: too few distinct values: {shortfall} cannot determine {needed} "
             "parameters. Fit a simpler model, or fix some parameters."
         )
 
 
-def _distinct_times(sample: Sample) -> int:
-    return len({*sample.lower.tolist(), *sample.upper.tolist()} - {0, np.inf})
+def _shortfall(sample: Sample, needed: int) -> str:
+    """What there is too little of, or nothing."""
+    if sample.design is not None:
+        return f"{len(sample.lower)} rows" if len(sample.lower) < needed else ""
+    rows = set(zip(sample.lower.tolist(), sample.upper.tolist(), strict=True))
+    if (times := len({time for row in rows for time in row} - {0, np.inf})) < needed:
+        return str(times)
+    failures = sum(upper < np.inf for _, upper in rows)
+    return f"{failures} among the failures" if failures < needed - 1 else ""
 
 
 def _check_support(chain: Chain, sample: Sample) -> None:

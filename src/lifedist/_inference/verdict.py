@@ -86,7 +86,7 @@ def _judge_closely(peaks: Peaks, spare: Flags, gradient: Floats, bend: Floats) -
     for attempts_left in (2, 1, 0):
         np.nan_to_num(bend, copy=False, posinf=0, neginf=0)
         on_edge = (points <= lower) | (points >= upper)
-        suspects = _suspects(bend[pending], on_edge[pending] | spare)
+        suspects = _suspects(problem, bend[pending], on_edge[pending] | spare)
         suspects[peaks.spiked[pending]] = False
         if not suspects.any():
             open_side[pending] = 0
@@ -120,7 +120,7 @@ def _judge_closely(peaks: Peaks, spare: Flags, gradient: Floats, bend: Floats) -
         verdict = Verdict(points[s], float(heights[s]), covariance[s], leading[s], [])
         if not plain[s]:
             verdict = _explained(
-                problem, verdict, bend[s], spare, newton[s] if stalled[s] else None
+                problem, s, verdict, bend[s], spare, newton[s] if stalled[s] else None
             )
         verdicts.append(verdict)
     return verdicts
@@ -135,12 +135,15 @@ def _inverse(bend: Floats, held: Flags | None = None) -> Floats:
     return (axes / (np.abs(curvature[:, None, :]) + 1e-12)) @ axes.transpose(0, 2, 1)
 
 
-def _suspects(bend: Floats, held: Flags) -> Flags:
+def _suspects(problem: Problem, bend: Floats, held: Flags) -> Flags:
     """One coordinate for each flat direction: with these held, the rest are well determined."""
     suspects, rows = np.zeros_like(held), np.arange(len(held))
+    # A scale moves with everything else, so it is the last choice to lead a ridge.
+    priority = np.ones(held.shape[1])
+    priority[[j for j, p in enumerate(problem.chain.parameters) if p.unit]] = 1e-30
     for _ in range(held.shape[1]):
         variance = _inverse(bend, held | suspects).diagonal(axis1=1, axis2=2)
-        worst = variance.argmax(axis=1)
+        worst = (variance * priority * (variance > _SUSPECT**2)).argmax(axis=1)
         weak = variance[rows, worst] > _SUSPECT**2
         if not weak.any():
             break
@@ -181,13 +184,14 @@ def _probe(
 
 
 def _explained(
-    problem: Problem, verdict: Verdict, bend: Floats, spare: Flags, newton: Floats | None
+    problem: Problem, s: int, verdict: Verdict, bend: Floats, spare: Flags, newton: Floats | None
 ) -> Verdict:
     """Find the parameters that follow the leaders, and the groups that the data cannot part."""
     coordinates, point, leading = problem.coordinates, verdict.point, verdict.heading
     size = len(point)
     nudges = 1e-6 * np.eye(size)
-    ahead, behind = (coordinates.unit_free_levels(point + sign * nudges) for sign in (1, -1))
+    around = coordinates.uncentred(point + np.vstack([nudges, -nudges]), np.full(2 * size, s))
+    ahead, behind = np.split(coordinates.unit_free_levels(around), 2)
     level_by_point = (ahead - behind).T / 2e-6
     # These end at a value that belongs to the domain, so nothing need follow them.
     closed = np.zeros(size, dtype=bool)
@@ -197,7 +201,7 @@ def _explained(
 
     heading = np.where(closed, leading, 0.0)
     held = (leading != 0) | spare
-    held |= _suspects(bend[None], held[None])[0]
+    held |= _suspects(problem, bend[None], held[None])[0]
     steady = _inverse(bend[None], held[None])[0]
     ways = [
         (np.eye(size)[j] - steady @ bend[j]) * leading[j] for j in np.flatnonzero(leading * ~closed)

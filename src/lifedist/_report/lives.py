@@ -10,7 +10,7 @@ import numpy as np
 from lifedist._errors import ConvergenceError
 from lifedist._inference import intervals
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.functionals import Duration, Functional, Quantile
+from lifedist._inference.functionals import Functional, Mean, Quantile
 from lifedist._inference.profile import Profile
 from lifedist._inference.sample import Sample
 from lifedist._inference.selection import is_sound
@@ -77,7 +77,7 @@ class Uncertainty:
         found[:, 0] = point_lives(self.estimate, at)
         found[:-1, 1:] = self._bounds(Quantile(SHARES, designs(self.estimate, at, len(SHARES))))
         if math.isfinite(found[-1, 0]):
-            found[-1, 1:] = self._bounds(Duration(_mean, designs(self.estimate, at, 1)))
+            found[-1, 1:] = self._bounds(Mean(designs(self.estimate, at, 1)))
         return found
 
     def _bounds(self, functional: Functional) -> Floats:
