@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+import lifedist as ld
 from lifedist._cli.app import COMMANDS
 from lifedist._errors import ConvergenceError
 from tests.cli.shell import run, spawn, strict
@@ -18,7 +19,6 @@ RATE = sum(FAILED) / sum(TIMES)
 PUMPS = "time,event\n" + "".join(f"{t},{e}\n" for t, e in zip(TIMES, FAILED, strict=True))
 FIT = ("fit", "pumps.csv", "--model", "exponential")
 LONG = "exponentiated(marshall_olkin(transmuted(topp_leone(exponential))))"
-PRESENT = [name for name in COMMANDS if importlib.util.find_spec(f"lifedist._cli.{name}")]
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +34,7 @@ def pumps(tmp_path, monkeypatch):
     "arguments",
     [
         ("--help",),
-        *((name, "--help") for name in PRESENT),
+        *((name, "--help") for name in COMMANDS),
         ("models",),
         ("fit", "glass_fibre", "--model", "ngew"),
         ("fit", "kevlar", "--model", LONG),
@@ -54,9 +54,14 @@ def test_help_has_examples(name):
     assert f"  lifedist {name}" in run(name, "--help").out
 
 
+def test_the_version_is_shown():
+    assert run("--version").out == f"lifedist {ld.__version__}\n"
+
+
 def test_help_does_not_wait_for_numpy():
     script = (
-        "import sys; from lifedist._cli.app import build; build();"
+        "import sys; import lifedist as ld
+from lifedist._cli.app import build; build();"
         "print({'numpy', 'scipy', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

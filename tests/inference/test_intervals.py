@@ -5,10 +5,10 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy import optimize, special, stats
+from scipy import optimize, stats
 
 import lifedist as ld
-from lifedist._inference.functionals import Duration, Mean
+from lifedist._inference.functionals import Mean
 from lifedist._inference.intervals import profile_bounds, profile_curve
 
 RNG = np.random.default_rng(5)
@@ -36,25 +36,18 @@ def fit():
 
 
 def test_profile_bounds_lie_where_the_likelihood_has_dropped_enough(fit):
-    mean = Duration(lambda law: law.params[1] * special.gamma(1 + 1 / law.params[0]))
     scales = [
         *(lambda k, v=v: v for v in fit.confint()["scale"]),
         *(lambda k, v=v: v / (-math.log(0.9)) ** (1 / k) for v in fit.quantile(0.1)[1:]),
         *(lambda k, v=v: 70 / (-math.log(v)) ** (1 / k) for v in fit.survival(70)[1:]),
         *(
             lambda k, v=v: v / math.gamma(1 + 1 / k)
-            for v in profile_bounds(fit._profile, mean)[0, 1:]
+            for v in profile_bounds(fit._profile, Mean())[0, 1:]
         ),
     ]
     assert [fit.loglik - best_over_shape(scale) for scale in scales] == pytest.approx(
         [DROP] * 8, abs=1e-5
     )
-
-
-def test_the_mean_by_a_fixed_rule_agrees_with_its_formula(fit):
-    formula = Duration(lambda law: law.params[1] * special.gamma(1 + 1 / law.params[0]))
-    ours, theirs = (profile_bounds(fit._profile, mean) for mean in (Mean(), formula))
-    assert ours == pytest.approx(theirs, rel=1e-7)
 
 
 def test_the_mean_is_open_above_if_a_tail_without_one_fits_well_enough():

@@ -4,7 +4,6 @@ A functional holds several *items*, such as a few quantiles. It is called on row
 values followed by the coefficients, as an Objective is, and row i is asked about `items[i]`.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,7 +12,6 @@ import numpy as np
 from lifedist._inference.estimate import Estimate
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import evaluate, jacobian
-from lifedist._models.law import Law
 from lifedist._models.program import compiled, values_of
 from lifedist._typing import Flags, Floats, Indices
 
@@ -114,42 +112,6 @@ class Mean:
     def _terms(chain: Chain, own: Floats, logged: int) -> tuple[Floats, Floats]:
         time, slopes = _quantiles(chain, own, logged, "ilogcumhazard", _NODES)
         return np.minimum(time, 1e300) * _WEIGHTS, slopes
-
-
-@dataclass(frozen=True, eq=False)
-class Duration:
-    """Any one time that a law determines, as its logarithm. Its gradient is by differences.
-
-    `measure` takes a Law whose parameters are one-dimensional arrays.
-    """
-
-    measure: Callable[[Law], Floats]
-    design: Floats | None = None
-
-    def __len__(self) -> int:
-        return 1 if self.design is None else len(self.design)
-
-    def __call__(
-        self, chain: Chain, values: Floats, logged: int, items: Indices
-    ) -> tuple[Floats, Floats]:
-        own, covariates, log_life = _parts(chain, values, self.design, items)
-        plain, usable = _plain(chain, own, logged)
-        k = len(chain.names)
-        logarithmic, low, high = _domains(chain)
-        here = plain[:, None, :k]
-        step = 1e-4 * np.where(logarithmic, here, np.where(np.isinf(high - low), abs(here), 0) + 1)
-        around = here + step * np.concatenate([np.zeros((1, k)), np.eye(k), -np.eye(k)])
-        around = np.clip(around + np.where(logarithmic, low, 0), low, high)
-        found = self.measure(Law(chain, tuple(around.reshape(-1, k).T.copy())))
-        found = np.log(found).reshape(len(own), 2 * k + 1)
-        width = (around[:, 1 : k + 1] - around[:, k + 1 :]).diagonal(axis1=1, axis2=2)
-        gradient = np.zeros_like(own)
-        gradient[:, :k] = (found[:, 1 : k + 1] - found[:, k + 1 :]) / width
-        gradient[:, :k] *= np.where(logarithmic, plain[:, :k], 1)
-        return np.where(usable, found[:, 0] + log_life, np.nan), np.hstack([gradient, covariates])
-
-    def natural(self, levels: Floats) -> Floats:
-        return np.exp(levels)
 
 
 def _quantiles(
