@@ -1,7 +1,9 @@
 """Threads started for one call. Unlike a pool, they leave nothing behind for a fork to break."""
 
+import contextlib
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
 
 _limit: int | None = None
@@ -30,26 +32,36 @@ def run_pieces(work: Callable[[int], None], pieces: int) -> None:
     """Call work(0) to work(pieces - 1), each once. An error or Ctrl-C stops them between pieces."""
     threads = min(limit(), pieces)
     errors: list[BaseException] = []
+    # Contiguous shares, so that two threads seldom fault on the same page of the output.
+    shares = [
+        deque(range(pieces * i // threads, pieces * (i + 1) // threads)) for i in range(threads)
+    ]
 
-    def run_share(share: int) -> None:
-        # Contiguous shares, so that two threads seldom fault on the same page of the output.
+    def drain(take: Callable[[], int]) -> None:
+        while not errors:
+            try:
+                piece = take()
+            except IndexError:
+                return
+            work(piece)
+
+    def run(own: deque[int]) -> None:
+        """A thread that is done takes from the far end of the others' shares."""
         try:
-            for piece in range(pieces * share // threads, pieces * (share + 1) // threads):
-                if not errors:
-                    work(piece)
+            drain(own.popleft)
+            for share in shares:
+                drain(share.pop)
         except BaseException as error:
             errors.append(error)
 
-    helpers = [threading.Thread(target=run_share, args=(share,)) for share in range(1, threads)]
-    unclaimed = [0] if pieces else []
+    helpers = [threading.Thread(target=run, args=(share,)) for share in shares[1:]]
     try:
-        for share, helper in enumerate(helpers, start=1):
-            try:
+        for helper in helpers:
+            # It fails under a limit on threads, or while the interpreter shuts down.
+            with contextlib.suppress(RuntimeError):
                 helper.start()
-            except RuntimeError:  # A limit on threads, or the interpreter is shutting down.
-                unclaimed.append(share)
-        for share in unclaimed:
-            run_share(share)
+        if shares:
+            run(shares[0])
         for helper in helpers:
             if helper.is_alive():
                 helper.join()

@@ -208,7 +208,7 @@ def test_the_work_is_done_even_if_no_thread_can_start(monkeypatch):
     assert sorted(done) == list(range(7))
 
 
-def test_an_error_in_another_thread_reaches_the_caller():
+def test_an_error_in_any_piece_reaches_the_caller():
     ld.set_threads(2)
     with pytest.raises(ZeroDivisionError):
         threads.run_pieces(lambda piece: 1 / (piece - 3), 4)
