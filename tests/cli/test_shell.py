@@ -1,5 +1,4 @@
 import csv
-import importlib.util
 import io
 import math
 import os
@@ -60,8 +59,7 @@ def test_the_version_is_shown():
 
 def test_help_does_not_wait_for_numpy():
     script = (
-        "import sys; import lifedist as ld
-from lifedist._cli.app import build; build();"
+        "import sys; from lifedist._cli.app import build; build();"
         "print({'numpy', 'scipy', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
