@@ -28,6 +28,15 @@ cdef void gamma_fraction(
     set_dual(&tail.rate, slope + tail.surplus, below.by[0] + f.total.by[0], splat(0.0))
 
 
+cdef inline void gamma_log_density(vec shape, vec z, vec log_share, Dual* out) noexcept nogil:
+    """The log-density of log z, given log(z/shape)."""
+    cdef Peak peak
+    find_peak(&shape, &peak)
+    out.value = peak.height - deviance(shape, z - shape, &log_share)
+    out.by[0] = peak.by_shape + shape * log_share
+    out.by[1] = splat(0.0)
+
+
 cdef void gamma(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """-log Q(a, z), where Q is the regularised upper incomplete gamma function."""
     cdef vec shape = vmin(vmax(a.value, 1e-300), 1e290)
@@ -52,12 +61,8 @@ cdef void gamma(Point* p, const Argument* a, Partials* d) noexcept nogil:
     if some(integrated):
         integrate_tail(&at, &side, &integrated, &tail)
 
-    cdef Peak peak
     cdef Dual log_density, lead
-    find_peak(&shape, &peak)
-    log_density.value = peak.height - deviance(shape, -at.slope, &log_share)
-    log_density.by[0] = peak.by_shape + shape * log_share
-    log_density.by[1] = splat(0.0)
+    gamma_log_density(shape, z, log_share, &log_density)
     depth_from_rate(&tail, &log_density)
     cdef vec minus_z = -z
     if some(summed):
@@ -89,3 +94,24 @@ cdef void gamma_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil
 
 
 register("gamma", gamma, gamma_inverse, 1)
+
+
+cdef void gamma_density(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """Stands in for a final `gamma` where only the density, slope · z e^-z, is wanted.
+
+    It sets z to 1 and puts the density in the slope, which needs no incomplete gamma function.
+    """
+    cdef vec z = vmin(narrow(&p.z), DBL_MAX)
+    cdef Dual log_density
+    gamma_log_density(a.value, z, with_excess(p, log_ratio(&p.z, &a.wide)), &log_density)
+    p.z = wide_exp(splat(0.0))
+    p.capped = False
+    p.slope.power += log_density.value + 1.0
+    if d:
+        d.level = splat(0.0)
+        d.level_by[0] = splat(0.0)
+        d.bend = a.value - z
+        d.bend_by[0] = log_density.by[0]
+
+
+register("gamma_density", gamma_density, gamma_inverse, 1)
