@@ -101,16 +101,18 @@ cdef void gamma_density(Point* p, const Argument* a, Partials* d) noexcept nogil
 
     It sets z to 1 and puts the density in the slope, which needs no incomplete gamma function.
     """
-    cdef vec z = vmin(narrow(&p.z), DBL_MAX)
+    cdef vec shape = vmin(vmax(a.value, 1e-300), 1e290)
+    cdef vec z = narrow(&p.z)
+    cdef Wide share = widen(shape)
     cdef Dual log_density
-    gamma_log_density(a.value, z, with_excess(p, log_ratio(&p.z, &a.wide)), &log_density)
+    gamma_log_density(shape, z, with_excess(p, log_ratio(&p.z, &share)), &log_density)
     p.z = wide_exp(splat(0.0))
     p.capped = False
-    p.slope.power += log_density.value + 1.0
+    p.slope.power += where(lt(z, HUGE_VAL), log_density.value + 1.0, -HUGE_VAL)
     if d:
         d.level = splat(0.0)
         d.level_by[0] = splat(0.0)
-        d.bend = a.value - z
+        d.bend = shape - z
         d.bend_by[0] = log_density.by[0]
 
 

@@ -110,3 +110,24 @@ def test_the_edges_of_a_domain_keep_both_tails(spec, params):
 def test_a_hazard_reaches_its_limit(spec, params, limit):
     hazard = ld.model(spec)(**params).hazard([1e20, 1e150, 1e300, np.inf])
     np.testing.assert_allclose(hazard, limit, rtol=1e-11)
+
+
+@pytest.mark.parametrize("shape", [1e-30, 0.3, 1.0, 7.5, 1e9])
+@mp.workdps(45)
+def test_the_gamma_density_is_exact_without_its_tail(shape):
+    x = np.array([1e-300, 1e-9, 0.4, 1, 1.00001, 30, 1e8, 1e290]) * max(shape, 1)
+    a = mp.mpf(shape)
+    expected = [float((a - 1) * mp.log(t) - t - mp.loggamma(a)) for t in x]
+    by_shape = [float(a * (mp.log(t) - mp.digamma(a))) for t in x]
+    found, slopes = jacobian(parse("gamma"), "logpdf", x, np.array([[shape, 1.0]]))
+    np.testing.assert_allclose(found[0], expected, rtol=1e-13, atol=2.0**-52 * 700)
+    np.testing.assert_allclose(slopes[0, 0], by_shape, rtol=1e-12)
+    np.testing.assert_allclose(slopes[0, 1], shape - x, rtol=1e-12)
+
+
+def test_the_gamma_density_has_its_limits_at_both_ends():
+    gamma = ld.model("gamma")(shape=[0.5, 1, 2], rate=1e10)
+    np.testing.assert_allclose(gamma.pdf(0), [np.inf, 1e10, 0], rtol=1e-11)
+    assert (gamma.logpdf([[1e300], [np.inf], [-1]]) == -np.inf).all()
+    inverse = ld.model("inverse_gamma")(shape=2, scale=1)
+    assert (inverse.logpdf([0, 1e-320, np.inf]) == -np.inf).all()

@@ -10,7 +10,7 @@ from lifedist._inference.interpreted import InterpretedLikelihood
 from lifedist._inference.sample import Sample
 from lifedist._kernel import threads
 from lifedist._models.chain import Chain
-from lifedist._models.program import compiled, program
+from lifedist._models.program import compiled, density_program, program
 from lifedist._models.steps import Reading
 from lifedist._typing import Flags, Floats, Indices
 
@@ -85,7 +85,8 @@ def _bound(
     described = []
     for g in groups:
         reading = g.reading or code.nearest
-        walk = program(chain, reading), reading is Reading.HAZARD
+        steps = density_program(chain) if g.kind == "density" else program(chain, reading)
+        walk = steps, reading is Reading.HAZARD
         described.append((g.kind, *walk, g.time, g.until, g.weight, g.design, g.bounds))
     return _kernel.Likelihood(described, code.n_values, n_coefficients, n_samples)
 

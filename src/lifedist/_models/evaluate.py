@@ -11,7 +11,7 @@ from lifedist import _kernel
 from lifedist._kernel import threads
 from lifedist._models import interpreter
 from lifedist._models.chain import Chain
-from lifedist._models.program import compiled, program
+from lifedist._models.program import compiled, density_program, program
 from lifedist._models.steps import Reading
 from lifedist._typing import Floats
 
@@ -51,9 +51,8 @@ def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.
     if chain.formulas:
         stand_in = interpreter.Function(chain, reading, output, name in _INVERSES, log_time)
         return cast(_kernel.Function, stand_in)
-    return _kernel.Function(
-        program(chain, reading), output, increasing, name in _INVERSES, log_time
-    )
+    steps = density_program(chain) if output.endswith("density") else program(chain, reading)
+    return _kernel.Function(steps, output, increasing, name in _INVERSES, log_time)
 
 
 def evaluate(

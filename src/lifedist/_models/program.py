@@ -76,6 +76,17 @@ def program(chain: Chain, reading: Reading) -> _kernel.Program:
     return _kernel.Program(code.ending_in(reading), code.n_values, code.shifts, code.ceiling)
 
 
+@lru_cache(maxsize=4096)
+def density_program(chain: Chain) -> _kernel.Program:
+    """A program for the nearest reading, of which only the density may be used."""
+    code = compiled(chain)
+    *steps, (last, arguments) = code.ending_in(code.nearest)
+    if last != "gamma":
+        return program(chain, code.nearest)
+    steps.append(("gamma_density", arguments))
+    return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling)
+
+
 def values_of(chain: Chain, params: Sequence[Any]) -> tuple[Any, ...]:
     """The kernel's values for valid parameters, each a float or an array, in the chain's order."""
     values = [
