@@ -25,7 +25,7 @@ def test_numbers_are_correctly_rounded(long_double, monkeypatch):
         halfway = (Decimal(x) + Decimal(nextafter(x, 0))) / 2
         cells += [digits, f"{digits[:cut]}.{digits[cut:]}", f"{halfway:.19g}"]
         cells.append(f"{10 ** rng.uniform(-3, 6):.{rng.randint(6, 18)}e}")
-    (column,) = packed.pack_columns("\n".join(cells), ",", 1)
+    (column,) = packed.pack_columns("\n".join(cells).encode(), ",", 1)
     assert column.plain_numbers(".").tolist() == [float(cell) for cell in cells]
 
 
@@ -44,7 +44,7 @@ def test_anything_else_is_left_alone():
         "1" * 20,
         "1." + "1" * 40,
     ]
-    (column,) = packed.pack_columns("\n".join(cells), ";", 1)
+    (column,) = packed.pack_columns("\n".join(cells).encode(), ";", 1)
     assert np.isnan(column.plain_numbers(".")).all()
 
 
@@ -63,22 +63,26 @@ LAYOUTS = {
     "Title\n\ntime;status": "{comma};{word}",
     "id,lower,upper": '"u{e}", {t:.2f},',
     "time censored": "{t:e} {e}",
+    "Pump trial,,,\ntime,event,,": "{t:.2f},{e},,",
+    "life": "{t:.2f}\n",
 }
 ODD_LINES = ["", " ", ",", "# note", "#7,1", "x", "5+", "950", "1.200", "1,5", "7,2", "7,1,1",
-             "Total,5,", "time,event", '"5",1', '"5,1', "7;", "7  1", "-3", "5 +"]  # fmt: skip
+             "Total,5,", "time,event", '"5",1', '"5,1', "7;", "7  1", "-3", "5 +",
+             "\n\n# note\n", ">5", "\nSource: the test lab", "7,1,,9",
+             '"a\nb",1', "Mean,5"]  # fmt: skip
 
 
 @pytest.mark.parametrize("header", LAYOUTS)
 def test_both_ways_agree(header, monkeypatch):
     rng = random.Random(1)
     rows = []
-    for _ in range(410):
+    for _ in range(650):
         t, e = rng.uniform(1, 99), rng.randrange(2)
         comma, word = f"{t:.2f}".replace(".", ","), ("suspended", "failed")[e]
         rows.append(LAYOUTS[header].format(t=t, e=e, comma=comma, word=word))
     texts = ["\n".join([header, *rows])]
     for odd in ODD_LINES:
-        texts += ["\n".join([header, *rows[:at], odd, *rows[at:]]) for at in (405, 410)]
+        texts += ["\n".join([header, *rows[:at], odd, *rows[at:]]) for at in (9, 420, 645, 650)]
     tables = []
     pack = loading._pack
     monkeypatch.setattr(loading, "_pack", lambda *a: tables.append(pack(*a)) or tables[-1])
@@ -87,3 +91,17 @@ def test_both_ways_agree(header, monkeypatch):
     monkeypatch.setattr(loading, "_pack", lambda *a: None)
     for text, result in zip(texts, fast, strict=True):
         assert result == outcome(text), text[-120:]
+
+
+@pytest.mark.parametrize("label", ["", "unit 7,"])
+def test_blank_lines_comments_and_totals_do_not_cost_the_fast_way(label):
+    header = "id," * bool(label) + "time,event"
+    rows = [f"{label}{i + 0.5},{i % 2}" for i in range(1000)]
+    odd = ["", "# second rig", header, ",,"]
+    lines = ["Pump trial", "", header, *rows[:500], *odd, *rows[500:], "", "Total,9", *[",,"] * 300]
+    form = loading.Format(None, None, None, None, None, ())
+    remarks = []
+    table = loading.load_table("\n".join(lines), "f", form, remarks)
+    assert table.columns[-2].plain_numbers(".").tolist() == [i + 0.5 for i in range(1000)]
+    assert list(table.places.lines) == [*range(4, 504), *range(508, 1008)]
+    assert [remark.split()[2] for remark in remarks] == ["1", "1009", "505", "506"]

@@ -287,3 +287,12 @@ def test_limits(monkeypatch):
     monkeypatch.setattr(source, "MAX_BYTES", 2**20)
     with pytest.raises(DataError, match="more than 1 MiB"):
         read(b"1\n" * 2**20)
+
+
+def test_a_covariate_takes_the_times_or_the_status_only_when_told_to():
+    text = "time,event,temp\n5,1,150\n9,0,170\n7,1,190\n"
+    for name, cure in (("time", "--time"), ("event", "--event none")):
+        with pytest.raises(DataError, match=f'covariate "{name}" seems to hold .*{cure}'):
+            read_lifetimes(io.StringIO(text), covariates=name)
+    reading = read_lifetimes(io.StringIO(text), covariates="event", event="none")
+    assert reading.upper.tolist() == [5, 9, 7]

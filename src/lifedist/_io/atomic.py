@@ -3,7 +3,7 @@
 import os
 import secrets
 import stat
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from lifedist._errors import ParameterError
@@ -40,6 +40,16 @@ def check_destination(path: PathLike, *, never_over: Iterable[PathLike] = ()) ->
             raise ParameterError(
                 f"will not write {path}: it is the input file {source}; choose another name."
             )
+
+
+def check_distinct(outputs: Mapping[str, PathLike | None]) -> None:
+    """Refuse two options, given by name, that would write the same file."""
+    seen: dict[str, str] = {}
+    for name, path in outputs.items():
+        if path is not None:
+            first = seen.setdefault(os.path.realpath(os.path.expanduser(path)), name)
+            if first != name:
+                raise ParameterError(f"{first} and {name} both name {path}; give two names.")
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
+import numpy as np
+
 from lifedist._errors import DataError
 from lifedist._io.delimited import SPACE
 from lifedist._io.names import UNITS, plain, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
+from lifedist._io.packed import Indices
 from lifedist._io.table import HEAD, Places, Row, Table, check_shape
 from lifedist._io.wording import listed, quoted, setting
 
@@ -124,12 +127,20 @@ def _is_units(row: Row, above: Sequence[Row]) -> bool:
 
 
 def data_rows(
-    rows: list[Row], header: Row | None, start: int, line_word: str, remarks: list[str]
+    rows: list[Row],
+    header: Row | None,
+    start: int,
+    filled: Indices,
+    line_word: str,
+    remarks: list[str],
 ) -> list[Row]:
-    """The rows of data. Every other line, the header aside, is owned up to in a remark."""
+    """The rows of data. Every other line, the header aside, is owned up to in a remark.
+
+    `filled` are the numbers of all the lines that are not blank, whether in `rows` or not.
+    """
     skipped = {"above the data": [row for row in rows[:start] if row is not header]}
     end = len(rows)
-    while end > start + 1 and is_footer(rows[end - 1]):
+    while end > start + 1 and _is_footer(rows[end - 1]):
         end -= 1
     # In a single column, words straight below the values may be a value gone wrong.
     while end < len(rows) and rows[end].line == rows[end - 1].line + 1:
@@ -152,11 +163,10 @@ def data_rows(
             lines = _lines(line_word, [row.line for row in group])
             remarks.append(f"Skipped {lines} {reason}: {text}{' ...' * (len(group) > 1)}.")
     # In a single column, a blank line may be a value that is missing.
-    gaps = [
-        a.line + 1 for a, b in pairwise(rows[start - bool(header) : end]) if b.line > a.line + 1
-    ]
-    if gaps and all(_filled(row) == 1 for row in kept[:HEAD]):
-        remarks.append(f"Skipped blanks among the values, at {_lines(line_word, gaps)}.")
+    if kept and all(_filled(row) == 1 for row in kept[:HEAD]):
+        among = filled[(rows[start - bool(header)].line <= filled) & (filled <= rows[end - 1].line)]
+        if gaps := (among[:-1][np.diff(among) > 1] + 1).tolist():
+            remarks.append(f"Skipped blanks among the values, at {_lines(line_word, gaps)}.")
     return kept
 
 
@@ -173,7 +183,7 @@ def _is_summary(row: Row) -> bool:
     return plain(next(cell for cell in row.cells if cell)) in _SUMMARIES
 
 
-def is_footer(row: Row) -> bool:
+def _is_footer(row: Row) -> bool:
     """Whether a row at the end is a total, a note or a Markdown fence."""
     cells = [cell for cell in row.cells if cell]
     if cells == ["```"]:

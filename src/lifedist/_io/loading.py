@@ -1,14 +1,19 @@
 """From a file's content to a table of cells."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from lifedist._errors import DataError
 from lifedist._io import delimited, layout, workbook
-from lifedist._io.packed import pack_columns
+from lifedist._io.lines import Lines
+from lifedist._io.packed import Indices, pack_columns
 from lifedist._io.source import decode
 from lifedist._io.table import HEAD, MAX_ROWS, Places, Row, Table, check_shape
 from lifedist._io.wording import quoted, setting
+from lifedist._typing import Flags
 
 
 @dataclass(frozen=True)
@@ -44,11 +49,19 @@ def load_table(content: str | bytes, source: str, form: Format, remarks: list[st
 
 
 def _arrange(
-    rows: list[Row], source: str, separator: str | None, form: Format, remarks: list[str]
+    rows: list[Row],
+    source: str,
+    separator: str | None,
+    form: Format,
+    remarks: list[str],
+    filled: Indices | None = None,
 ) -> Table:
+    """If `rows` are only some of the file's, `filled` are the lines of them all."""
+    if filled is None:
+        filled = np.array([row.line for row in rows])
     line_word = "row" if separator is None else "line"
     header, start = layout.find_header(rows, form.wanted, source)
-    data = layout.data_rows(rows, header, start, line_word, remarks)
+    data = layout.data_rows(rows, header, start, filled, line_word, remarks)
     if not data:
         raise DataError(f"{source} holds no rows of data.")
     if form.layout == "list" or (
@@ -69,25 +82,43 @@ def _arrange(
 def _pack(
     text: str, head: list[Row], source: str, separator: str, form: Format, remarks: list[str]
 ) -> Table | None:
-    """The fast way through a long file; None if any line needs a closer look."""
-    head_remarks: list[str] = []
-    top = _arrange(head, source, separator, form, head_remarks).places
-    if top.ranks is not None:
+    """The fast way through a long file; None if it needs a closer look.
+
+    The head, the tail and the odd lines between are judged as in a short file. The rest are data.
+    """
+    lines = Lines.of(text)
+    is_empty, is_data = lines.kinds()
+    tail = np.flatnonzero(is_data)[-HEAD:]
+    is_data[tail] = False
+    is_odd = ~(is_empty | is_data)
+    is_data[: head[-1].line] = is_odd[: head[-1].line] = False
+    if not len(tail) or np.count_nonzero(is_odd) > HEAD + len(is_odd) // 2:
         return None
-    start, end = 0, len(text)
-    for _ in range(top.lines[0] - 1):
-        start = text.index("\n", start) + 1
-    while text[end - 1] == "\n":
-        end -= 1
-    columns = pack_columns(text[start:end], separator, len(top.names))
-    if columns is None:
-        return None
-    lines = range(top.lines[0], top.lines[0] + len(columns[0]))
-    check_shape(len(lines), len(columns), source)
-    if layout.is_footer(Row(lines[-1], [column[-1] for column in columns])):
-        return None
+    rows, found = list(head), list[str]()
+    try:
+        for number in (np.flatnonzero(is_odd) + 1).tolist():
+            for row in delimited.split_rows(lines.text(number), separator, source):
+                rows.append(row._replace(line=number))
+        filled = _line_numbers(is_data, [row.line for row in rows])
+        judged = _arrange(rows, source, separator, form, found, filled).places
+    except DataError:
+        return None  # An earlier line may be at fault, or a quoted cell may span lines.
+    names = judged.names
     # A column without a name may be the mark of a stray separator.
-    if any(top.names) and not top.names[-1]:
+    if judged.ranks is not None or judged.lines[-1] <= tail[0] or (any(names) and not names[-1]):
         return None
-    remarks += head_remarks
-    return Table(Places(source, "line", lines, top.names), columns, separator)
+    numbers = _line_numbers(is_data, judged.lines)
+    # A spreadsheet pads every row with empty cells, to the width of its widest.
+    width = max(len(names), lines.text(numbers[0]).count(separator) + 1)
+    columns = pack_columns(lines.joined(numbers), separator, width)
+    if columns is None or any((extra.starts < extra.ends).any() for extra in columns[len(names) :]):
+        return None
+    check_shape(len(numbers), len(names), source)
+    remarks += found
+    return Table(Places(source, "line", numbers, names), columns[: len(names)], separator)
+
+
+def _line_numbers(chosen: Flags, more: Sequence[int] | Indices) -> Indices:
+    chosen = np.insert(chosen, 0, False)
+    chosen[more] = True
+    return np.flatnonzero(chosen)

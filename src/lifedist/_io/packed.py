@@ -169,9 +169,9 @@ class Packed(Sequence[str]):
         return values
 
 
-def pack_columns(body: str, separator: str, width: int) -> list[Packed] | None:
+def pack_columns(body: bytes, separator: str, width: int) -> list[Packed] | None:
     """The columns, if every line has `width` cells and a digit at the start of one of them."""
-    data = b"".join((_PADDING, body.encode("utf-8", "replace"), b"\n"))
+    data = b"".join((_PADDING, body, b"\n"))
     codes = np.frombuffer(data, np.uint8)
     is_end = codes == ord("\n")
     rows = np.count_nonzero(is_end) - len(_PADDING)
@@ -192,7 +192,7 @@ def pack_columns(body: str, separator: str, width: int) -> list[Packed] | None:
         if data.count(b'"') != 2 * np.count_nonzero(is_quoted):
             return None
         starts, ends = starts + is_quoted, ends - is_quoted
-    # Blank lines, comments and repeated headers are left to the slower way, which reports them.
+    # What may yet be a comment or a repeated header is left to the slower way, which reports it.
     firsts = codes[starts].reshape(rows, width)
     has_digit = np.any([firsts[:, j] - np.uint8(ord("0")) < 10 for j in range(width)], axis=0)
     if not has_digit.all() or (firsts[:, 0] == ord("#")).any():

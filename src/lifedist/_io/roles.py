@@ -113,9 +113,35 @@ def assign_roles(
             continue
         if suspects := [j for j in free() if suspect(names[j], table.sample(j))]:
             _doubt(table, role, suspects[0], "time" in asked, remarks)
+    _check_covariates(table, roles, asked, covariates)
     if ignored := free():
         remarks.append(f"Ignored column{'s' * (len(ignored) > 1)} {_labels(table, ignored)}.")
     return roles
+
+
+def _check_covariates(
+    table: Table,
+    roles: Mapping[str, int],
+    asked: Mapping[str, str | int],
+    covariates: Sequence[int],
+) -> None:
+    """A covariate must not take the times or the status away unless the user says so."""
+    if "lower" in roles:
+        return
+    names = table.places.names
+    times = names[roles["time"]]
+    for j in covariates:
+        role = role_of(names[j])
+        if role == "time" and role not in asked and not (role_of(times) or suggests_time(times)):
+            holds, cure = "the times", f"name the times with {setting('time')}"
+        elif role == "event" and role not in {*asked, *roles} and could_be_status(table.sample(j)):
+            holds, cure = "which units failed", f"give {setting('event', NONE)}"
+        else:
+            continue
+        raise DataError(
+            f"{table.places.source}: the covariate {table.places.label(j)} seems to hold {holds}. "
+            f"Leave it out of the covariates, or if it is one, {cure}."
+        )
 
 
 def _has_bounds(table: Table, roles: Mapping[str, int], times: list[int]) -> bool:

@@ -44,7 +44,9 @@ def fetch(source: Source, name: str) -> str | bytes:
     try:
         content = _read(source, name)
     except FileNotFoundError:
-        raise DataError(f"{name}: no such file.") from None
+        raise DataError(f"{name}: no such file." if name else "the file's name is empty.") from None
+    except IsADirectoryError:
+        raise DataError(f"{name} is a folder; give the file in it that holds the data.") from None
     except OSError as error:
         raise DataError(f"{name} cannot be read: {error.strerror or error}.") from error
     except UnicodeError as error:

@@ -35,7 +35,7 @@ class Places:
 
     source: str
     line_word: str
-    lines: Sequence[int]
+    lines: Sequence[int] | Indices
     names: tuple[str, ...]
     # In a bare list, the rank of each value on its line.
     ranks: Sequence[int] | None = None
