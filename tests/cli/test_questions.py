@@ -65,3 +65,8 @@ def test_bad_options_are_explained(motors, flags, words):
     result = run("fit", motors, "--model", "weibull", *given)
     assert (result.code, result.out) == (2, "")
     assert words in result.err
+
+
+def test_a_prediction_beyond_the_covariates_observed_says_so(motors):
+    asked = ("fit", motors, "--model", "weibull", "--covariates", "temp", "--b-life", 10)
+    assert "extrapolated" in run(*asked, "--at", "temp=-40").out

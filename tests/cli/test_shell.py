@@ -17,6 +17,7 @@ FAILED = (1, 1, 0, 1, 1, 0, 1)
 RATE = sum(FAILED) / sum(TIMES)
 PUMPS = "time,event\n" + "".join(f"{t},{e}\n" for t, e in zip(TIMES, FAILED, strict=True))
 FIT = ("fit", "pumps.csv", "--model", "exponential")
+STUDY = ("simulate", "exponential", "--param", "rate=2")
 LONG = "exponentiated(marshall_olkin(transmuted(topp_leone(exponential))))"
 
 
@@ -114,7 +115,19 @@ def test_other_formats(name, mark):
     ("arguments", "words"),
     [
         (("fit", "absent.csv", "--model", "weibull"), "absent.csv"),
-        (("fit", ".", "--model", "weibull"), "."),
+        (("fit", ".", "--model", "weibull"), "is a folder"),
+        (("fit", "", "--model", "weibull"), "empty"),
+        (("fit", "kevlr", "--model", "weibull"), "bundled set kevlar"),
+        ((*FIT, "--save", "a.html", "--report", "./a.html"), "both name"),
+        ((*STUDY, "--plot", "a.png", "--checkpoint", "./a.png"), "both name"),
+        ((*STUDY, "--sizes", "2.5"), "whole numbers"),
+        ((*FIT, "--survival", "1,000"), "as 1000"),
+        ((*FIT, "--survival", "nan"), "--survival"),
+        ((*FIT, "--b-life", ""), "--b-life"),
+        ((*FIT, "--side", "lower"), "--b-life"),
+        ((*FIT, "--level", "0.9"), "--intervals"),
+        ((*FIT, "--gof", "--seed", "-1"), "--seed"),
+        ((*FIT, "--covariates", "event"), "--event none"),
         (("fit", "pumps.csv"), "--model"),
         (("fit", "pumps.csv", "--model", "weibul"), '"weibull"'),
         (("fit", "pumps.csv", "--model", "beta(weibull"), "beta(weibull"),
@@ -188,3 +201,70 @@ def test_a_report_never_replaces_redirected_input(pumps):
     assert code == 2
     assert "input" in err
     assert source.read_text() == PUMPS
+
+
+def test_a_saved_fit_never_replaces_redirected_input(pumps):
+    with pumps.open() as file:
+        code, _, err = spawn("fit", "-", "--model", "weibull", "--save", pumps, stdin=file)
+    assert (code, pumps.read_text()) == (2, PUMPS)
+    assert "input" in err
+
+
+def test_a_report_has_the_level_and_the_answers_that_were_asked_for(tmp_path):
+    asked = ("--level", 0.9, "--b-life", 5, "--gof", "--replicates", 20, "--report", "out.html")
+    assert run(*FIT, *asked).code == 0
+    page = (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert "two-sided at 90% confidence" in page
+    assert "95%" not in page.partition("<body>")[2]
+    assert "Anderson-Darling" in page
+    assert f">{-math.log(0.95) / RATE:.6g}<" in page
+
+
+def test_a_list_may_be_given_in_several_options():
+    ranked = strict(run("compare", "pumps.csv", "--models=weibull", "--models=gamma", "--json").out)
+    assert {fit["model"] for fit in ranked["fits"]} == {"weibull", "gamma"}
+    more = ("--sizes=5", "--sizes=6,7", "--methods=mle", "--methods=mps", "--replicates=2")
+    study = strict(run(*STUDY, *more, "--json").out)
+    assert (study["sizes"], study["methods"]) == ([5, 6, 7], ["mle", "mps"])
+
+
+def test_a_terminal_without_accents_gets_escapes():
+    code, out, _ = spawn("models", env={"PYTHONIOENCODING": "ascii"})
+    assert code == 0
+    assert r"Fr\xe9chet" in out
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize("sink", ["closed pipe", "/dev/full"])
+def test_output_that_cannot_be_written_is_a_failure_without_a_traceback(sink, unbuffered):
+    if sink == "closed pipe":
+        reader, writer = os.pipe()
+        os.close(reader)
+    elif os.path.exists(sink):
+        writer = os.open(sink, os.O_WRONLY)
+    else:
+        pytest.skip("this system has no full device")
+    done = subprocess.run(
+        [sys.executable, "-m", "lifedist", "--version"],
+        stdout=writer,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+        check=False,
+    )
+    os.close(writer)
+    assert done.returncode == 1
+    assert done.stderr.splitlines() == ["lifedist: [Errno 28] No space left on device"] * (
+        sink == "/dev/full"
+    )
+
+
+def test_remarks_stay_out_of_the_results_when_standard_error_is_closed():
+    code, out, _ = spawn(*FIT, "--json", preexec_fn=lambda: os.close(2))
+    assert (code, strict(out)["n"]) == (0, len(TIMES))
+
+
+def test_an_unknown_instruction_set_is_named():
+    code, _, err = spawn(*FIT, env={"LIFEDIST_SIMD": "mmx"})
+    assert code == 1
+    assert err.startswith("lifedist: LIFEDIST_SIMD is 'mmx'")

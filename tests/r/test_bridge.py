@@ -64,7 +64,7 @@ def test_rs_compiled_packages_load_whether_or_not_numpy_came_first(rpy2):
 
 
 @pytest.mark.parametrize(
-    "command", [("r", "-"), ("r", "--install"), ("crosscheck", "kevlar", "--model", "few")]
+    "command", [("r", "-"), ("r", "--install"), ("crosscheck", "kevlar", "--models", "few")]
 )
 def test_without_r_it_says_what_to_install(command, tmp_path):
     done = lifedist(*command, status=2, PATH=tmp_path, R_HOME=None)

@@ -1,9 +1,11 @@
 """The `lifedist` program."""
 
 import importlib
+import io
 import os
 import sys
-from typing import Annotated
+import warnings
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -39,6 +41,7 @@ def _program(
 def build() -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
@@ -55,8 +58,41 @@ def main() -> None:
     """Exit with 0 on success, 2 for bad input and 1 for a failure."""
     # The matrices here are tiny, and OpenBLAS's idle threads would only compete for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _prepare_streams()
     try:
-        build()(prog_name="lifedist")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            try:
+                build()(prog_name="lifedist")
+            finally:
+                sys.stdout.flush()
     except LifedistError as error:
-        print(f"lifedist: {error}", file=sys.stderr)
-        sys.exit(1 if isinstance(error, ConvergenceError) else 2)
+        _stop(str(error), 1 if isinstance(error, ConvergenceError) else 2)
+    except ImportError as error:
+        _stop(str(error), 1)
+    except MemoryError:
+        _stop("there is not enough memory for this.", 1)
+    except OSError as error:
+        # Python would flush the unwritten results again as it exits, and complain again.
+        sys.stdout = io.StringIO()
+        if isinstance(error, BrokenPipeError):
+            sys.exit(1)
+        _stop(str(error), 1)
+
+
+def _prepare_streams() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # A closed stream is None, and print(file=None) would mix remarks into the results.
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO())
+
+
+def _say(words: str) -> None:
+    print(f"lifedist: {words}", file=sys.stderr)
+
+
+def _stop(words: str, status: int) -> NoReturn:
+    _say(words)
+    sys.exit(status)

@@ -2,9 +2,7 @@
 
 from typing import Annotated
 
-import typer
-
-from lifedist._cli.options import with_groups
+from lifedist._cli.options import Workers, option, with_groups
 from lifedist._cli.output import Output
 from lifedist._cli.source import Source
 
@@ -13,17 +11,12 @@ from lifedist._cli.source import Source
 def command(
     *,
     models: Annotated[
-        str | None,
-        typer.Option(metavar="A,B", help="The models, or all. [default: published and classic]"),
+        list[str] | None, option("A,B", "The models, or all. [default: published and classic]")
     ] = None,
-    by: Annotated[str, typer.Option(metavar="NAME", help="aic, aicc, bic or hqic.")] = "aic",
-    folds: Annotated[
-        int | None, typer.Option(metavar="K", help="Also cross-validate, in K folds.")
-    ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Deals the units into folds.")] = 0,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes. [default: one for each core]")
-    ] = None,
+    by: Annotated[str, option("NAME", "aic, aicc, bic or hqic.")] = "aic",
+    folds: Annotated[int | None, option("K", "Also cross-validate, in K folds.")] = None,
+    seed: Annotated[int, option("N", "Deals the units into folds.", min=0)] = 0,
+    workers: Workers = None,
     output: Output,
     source: Source,
 ) -> None:
@@ -38,6 +31,6 @@ def command(
     from lifedist._api.comparison import compare
 
     output.check(source)
-    output.emit(
-        compare(source.load(), models, by=by, folds=folds, rng=seed, workers=workers), source
-    )
+    specs = ",".join(models) if models else None
+    ranked = compare(source.load(), specs, by=by, folds=folds, rng=seed, workers=workers)
+    output.emit(ranked, source)

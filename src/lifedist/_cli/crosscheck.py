@@ -1,11 +1,9 @@
 """`lifedist crosscheck`."""
 
-import json
 from typing import Annotated
 
-import typer
-
-from lifedist._cli.options import AsJson, with_groups
+from lifedist._cli.options import AsJson, items, option, with_groups
+from lifedist._cli.printing import print_json
 from lifedist._cli.source import Source
 from lifedist._errors import ConvergenceError, ParameterError
 
@@ -13,10 +11,7 @@ from lifedist._errors import ConvergenceError, ParameterError
 @with_groups(source=Source)
 def command(
     *,
-    models: Annotated[
-        str | None,
-        typer.Option("--models", "--model", metavar="A,B", help="Default: the five published."),
-    ] = None,
+    models: Annotated[list[str] | None, option("A,B", "Default: the five published.")] = None,
     as_json: AsJson = False,
     source: Source,
 ) -> None:
@@ -26,7 +21,7 @@ def command(
 
     \b
     Examples:
-      lifedist crosscheck kevlar --model few
+      lifedist crosscheck kevlar --models few
       lifedist crosscheck pumps.csv --models weibull,gamma --json
     """
     # First, so that R's C++ runtime is loaded before NumPy's.
@@ -34,8 +29,8 @@ def command(
     from lifedist._api.model import model
     from lifedist._models.named import PUBLISHED
 
-    specs = [entry.name for entry in PUBLISHED] if models is None else models.split(",")
-    chosen = list(dict.fromkeys(model(spec) for spec in specs if spec.strip()))
+    specs = [entry.name for entry in PUBLISHED] if models is None else items(models)
+    chosen = list(dict.fromkeys(map(model, specs)))
     if not chosen:
         raise ParameterError("--models is empty; name at least one, or leave it out.")
     data, checks = source.load(), []
@@ -45,7 +40,6 @@ def command(
             print("\n" * (len(checks) > 1) + str(checks[-1]), flush=True)
     failed = [check.model for check in checks if not check.ok]
     if as_json:
-        results = {"ok": not failed, "checks": [check.to_dict() for check in checks]}
-        print(json.dumps(results, indent=2, allow_nan=False))
+        print_json({"ok": not failed, "checks": [check.to_dict() for check in checks]})
     if failed:
         raise ConvergenceError(f"the cross-check failed for {', '.join(failed)}.")

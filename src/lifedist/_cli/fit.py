@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lifedist._cli.options import assignments, with_groups
+from lifedist._cli.options import assignments, option, with_groups
 from lifedist._cli.output import Output
 from lifedist._cli.questions import Questions
 from lifedist._cli.source import Source
@@ -13,20 +13,14 @@ from lifedist._cli.source import Source
 @with_groups(questions=Questions, source=Source, output=Output)
 def command(
     *,
-    model: Annotated[str, typer.Option(metavar="SPEC", help="A name or a composition.")],
-    method: Annotated[
-        str, typer.Option(metavar="NAME", help="The estimator: mle, mps, ls, wls, cvm or ad.")
-    ] = "mle",
-    fix: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter.")
-    ] = None,
+    model: Annotated[str, option("SPEC", "A name or a composition.")],
+    method: Annotated[str, option("NAME", "The estimator: mle, mps, ls, wls, cvm or ad.")] = "mle",
+    fix: Annotated[list[str] | None, option("NAME=VALUE", "Hold a parameter.")] = None,
     records: Annotated[
         bool, typer.Option("--records", help="Fit the upper records of the series in FILE.")
     ] = False,
     questions: Questions,
-    save: Annotated[
-        str | None, typer.Option(metavar="PATH", help="Write the fit, for ld.load_fit.")
-    ] = None,
+    save: Annotated[str | None, option("PATH", "Write the fit, for ld.load_fit.")] = None,
     output: Output,
     source: Source,
 ) -> None:
@@ -43,12 +37,13 @@ def command(
     from lifedist._api.data import Data
     from lifedist._api.fitting import fit
     from lifedist._errors import DataError
-    from lifedist._io.atomic import check_destination
+    from lifedist._io.atomic import check_destination, check_distinct
 
     fixed = assignments("--fix", fix)
     questions.check(source, output)
     if save is not None:
-        check_destination(save, never_over=[source.file])
+        check_destination(save, never_over=source.paths)
+    check_distinct({"--save": save, "--report": output.report})
     data = source.load()
     if records:
         if not data._sample.complete or data._sample.count is not None or data._covariates:

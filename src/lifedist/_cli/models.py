@@ -1,8 +1,7 @@
 """`lifedist models`."""
 
-import json
-
 from lifedist._cli.options import AsJson
+from lifedist._cli.printing import print_json
 
 
 def command(as_json: AsJson = False) -> None:
@@ -15,5 +14,7 @@ def command(as_json: AsJson = False) -> None:
     """
     from lifedist._api.catalogue import catalogue
 
-    entries = catalogue()
-    print(json.dumps(entries.to_dict(), indent=2) if as_json else entries)
+    if as_json:
+        print_json(catalogue().to_dict())
+    else:
+        print(catalogue())

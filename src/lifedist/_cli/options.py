@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
@@ -10,16 +11,50 @@ import typer
 from lifedist._errors import ParameterError
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of a table.")]
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="A parameter. Repeat it, or separate by commas."),
+]
+Spec = Annotated[
+    str, typer.Argument(metavar="SPEC", help='A model: few, or "kumaraswamy(weibull)".')
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, help="Processes. [default: every core, if the job is long]"),
+]
 
 
-def option(metavar: str, words: str) -> Any:
-    return typer.Option(metavar=metavar, help=words)
+def option(metavar: str, words: str, **limits: Any) -> Any:
+    return typer.Option(metavar=metavar, help=words, **limits)
 
 
-def assignments(flag: str, items: Sequence[str] | None) -> dict[str, float]:
-    """Repeated or comma-separated name=value options, as a dict."""
+def items(groups: Sequence[str] | None) -> list[str]:
+    """The values of an option that may be repeated, or list them with commas, or both."""
+    return [item for group in groups or () for part in group.split(",") if (item := part.strip())]
+
+
+def number(flag: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise ParameterError(f'{flag} got "{text}"; it takes a number.') from None
+
+
+def numbers(flag: str, groups: Sequence[str] | None) -> list[float]:
+    for group in groups or ():
+        if re.search(r"\d,0\d\d\b", group):
+            raise ParameterError(
+                f'{flag} got "{group}"; commas separate its values, so write 1,000 as 1000.'
+            )
+        if not items([group]):
+            raise ParameterError(f"{flag} is empty; it takes numbers.")
+    return [number(flag, text) for text in items(groups)]
+
+
+def assignments(flag: str, groups: Sequence[str] | None) -> dict[str, float]:
+    """Name=value options, as a dict."""
     found: dict[str, float] = {}
-    for item in (part.strip() for group in items or () for part in group.split(",")):
+    for item in items(groups):
         name, _, text = (part.strip() for part in item.partition("="))
         if name in found:
             raise ParameterError(f"{flag} gives {name} twice.")

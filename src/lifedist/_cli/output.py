@@ -1,6 +1,5 @@
 """The options that say what to do with a fit or a comparison."""
 
-import json
 import re
 import shlex
 import sys
@@ -8,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from lifedist._cli.options import AsJson, option
+from lifedist._cli.options import option
+from lifedist._cli.printing import Printing, print_json, remark
 from lifedist._cli.source import Source
 from lifedist._errors import ParameterError
 
@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Output:
-    as_json: AsJson = False
-    format: Annotated[str, option("KIND", "text, csv, markdown or latex.")] = "text"
+class Output(Printing):
     report: Annotated[str | None, option("OUT.html", "Also write a page to hand on.")] = None
     title: Annotated[str | None, option("TEXT", "The report's heading.")] = None
     unit: Annotated[str | None, option("TEXT", "The unit of time, for the report.")] = None
@@ -31,14 +29,7 @@ class Output:
 
     def check(self, source: Source) -> None:
         """Refuse now what would otherwise fail after the fitting."""
-        from lifedist._report.table import FORMATS
-
-        if self.format.lower() not in FORMATS:
-            raise ParameterError(
-                f'--format is "{self.format}"; it must be one of {", ".join(FORMATS)}.'
-            )
-        if self.as_json and self.format.lower() != "text":
-            raise ParameterError("--json and --format both say what to print; give one of them.")
+        self.check_format()
         if self.settings() and not source.covariates:
             raise ParameterError("--at gives a value of a covariate, so it needs --covariates.")
         if self.report is None:
@@ -49,7 +40,7 @@ class Output:
 
         from lifedist._api.report import check_report_path
 
-        check_report_path(self.report, _inputs(source))
+        check_report_path(self.report, source.paths)
 
     def emit(
         self,
@@ -64,14 +55,14 @@ class Output:
 
         `level` is the confidence of the report's bounds.
         """
-        from lifedist._report.table import FORMATS, paragraph
+        from lifedist._report.table import FORMATS
 
         # The page comes first, so that a reader who closes the pipe early does not lose it.
         if self.report is not None:
             self._write_report(self.report, result, source, tables, level)
-        kind = self.format.lower()
+        kind = self.kind
         if self.as_json:
-            print(json.dumps({**result.to_dict(), **(fields or {})}, indent=2, allow_nan=False))
+            print_json({**result.to_dict(), **(fields or {})})
         elif kind == "text":
             print(result, *map(FORMATS[kind], tables), sep="\n\n")
         else:
@@ -79,19 +70,18 @@ class Output:
             print(*map(FORMATS[kind], tables), sep="\n\n")
             if kind == "csv":
                 for words in (words for t in tables for words in (t.title, *t.notes) if words):
-                    print(paragraph(words), file=sys.stderr)
+                    remark(words)
 
     def _write_report(
         self,
         path: str,
         result: "Fit | Comparison",
         source: Source,
-        tables: Sequence["Table"] = (),
-        level: float = 0.95,
+        tables: Sequence["Table"],
+        level: float,
     ) -> None:
         from lifedist._api.report import report_page
         from lifedist._io.atomic import write_atomically
-        from lifedist._report.table import paragraph
 
         page = report_page(
             result,
@@ -102,8 +92,8 @@ class Output:
             answers=tables,
             command=shlex.join(["lifedist", *sys.argv[1:]]),
         )
-        write_atomically(path, page, never_over=_inputs(source))
-        print(paragraph(f"Wrote the report to {path}."), file=sys.stderr)
+        write_atomically(path, page, never_over=source.paths)
+        remark(f"Wrote the report to {path}.")
 
     def settings(self) -> dict[str, str] | None:
         """The values stay text, since one may be a category."""
@@ -119,7 +109,3 @@ class Output:
                 raise ParameterError(f"--at gives {name} twice.")
             found[name] = value
         return found or None
-
-
-def _inputs(source: Source) -> list[str]:
-    return ["/dev/stdin" if source.file == "-" else source.file]

@@ -1,12 +1,13 @@
 """The options that ask a fit for bounds and tests."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifedist._cli.options import option
+from lifedist._cli.options import Workers, number, numbers, option
 from lifedist._cli.output import Output
 from lifedist._cli.source import Source
 from lifedist._errors import ParameterError
@@ -29,9 +30,9 @@ class Questions:
     side: Annotated[str, option("WHICH", "Bounds to give: both, lower or upper.")] = "both"
     gof: Annotated[bool, typer.Option("--gof", help="Test the fit, by a bootstrap.")] = False
     versus: Annotated[str | None, option("SPEC", "Test against this nested model.")] = None
-    replicates: Annotated[int, option("N", "Of each bootstrap.")] = 1000
-    seed: Annotated[int, option("N", "Of each bootstrap.")] = 0
-    workers: Annotated[int | None, option("N", "Processes for a bootstrap.")] = None
+    replicates: Annotated[int, option("N", "Of each bootstrap.", min=0)] = 1000
+    seed: Annotated[int, option("N", "Of each bootstrap.", min=0)] = 0
+    workers: Workers = None
 
     def check(self, source: Source, output: Output) -> None:
         """Refuse now what would otherwise fail after the fitting."""
@@ -47,6 +48,12 @@ class Questions:
         (replace(output, at=None) if predicts else output).check(source)
         if output.settings() and not source.covariates:
             raise ParameterError("--at gives values of covariates; name them with --covariates.")
+        if not (predicts or self.intervals):
+            wanted = "add --intervals, --b-life or --survival"
+            if self.side != Questions.side:
+                raise ParameterError(f"--side applies to the bounds that you ask for; {wanted}.")
+            if self.level != Questions.level and output.report is None:
+                raise ParameterError(f"--level applies to bounds; {wanted}.")
         if predicts and source.covariates and not output.at:
             raise ParameterError("with --covariates, say at which values: --at NAME=VALUE.")
 
@@ -71,7 +78,9 @@ class Questions:
         return tables, strict_json(fields)
 
     def _bounds(self, fit: "Fit", given: dict[str, str]) -> tuple[list["Table"], dict[str, Any]]:
+        from lifedist._api.subjects import fitted_sample, setting
         from lifedist._report.bounds import bounds_table, parameter_rows
+        from lifedist._report.caveats import is_outside
 
         if not (self.intervals or self._percents or self._times):
             return [], {}
@@ -95,22 +104,31 @@ class Questions:
                 names = (argument, "estimate", "lower", "upper")
                 fields[key] = [dict(zip(names, row, strict=True)) for row in found]
                 rows += [(label.format(x=x, percent=100 * x), e, a, b) for x, e, a, b in found]
-        where = ", at " + ", ".join(f"{n} = {v}" for n, v in given.items()) if at else ""
+        where, beyond = "", False
+        if at and (self._percents or self._times):
+            chosen = setting(fit, at)
+            # The parameters beside them are still those at covariates of 0.
+            where = f", {'with predictions ' * bool(self.intervals)}at {chosen and chosen.label}"
+            beyond = is_outside(chosen, fitted_sample(fit))
         table = bounds_table(fit._estimate, rows, self.level, method, self.side, where)
+        if beyond:
+            note = "These predictions are extrapolated: the covariates are beyond those observed."
+            table = replace(table, notes=(*table.notes, note))
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
 
     @property
     def _percents(self) -> list[float]:
-        percents = [
-            _number("--b-life", text.lstrip("Bb").rstrip("%")) for text in _items(self.b_life)
-        ]
+        percents = numbers("--b-life", [re.sub("[Bb%]", "", text) for text in self.b_life or ()])
         if bad := [percent for percent in percents if not 0 < percent < 100]:
             raise ParameterError(f"--b-life got {bad[0]:g}; it takes a percentage, as 10 for B10.")
         return percents
 
     @property
     def _times(self) -> list[float]:
-        return [_number("--survival", text) for text in _items(self.survival)]
+        times = numbers("--survival", self.survival)
+        if bad := [time for time in times if not time >= 0]:
+            raise ParameterError(f"--survival got {bad[0]:g}; it takes a time from 0 up.")
+        return times
 
 
 def _covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:
@@ -119,16 +137,5 @@ def _covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:
     for name, text in given.items():
         if name not in known:
             raise ParameterError(f'--at: no covariate "{name}"; the fit has {", ".join(known)}.')
-        values[name] = text if known[name] else _number(f"--at {name}", text)
+        values[name] = text if known[name] else number(f"--at {name}", text)
     return values or None
-
-
-def _items(groups: list[str] | None) -> list[str]:
-    return [part.strip() for group in groups or () for part in group.split(",")]
-
-
-def _number(flag: str, text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise ParameterError(f'{flag} got "{text}"; it takes a number.') from None

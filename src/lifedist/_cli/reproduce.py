@@ -1,13 +1,13 @@
 """`lifedist reproduce`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from lifedist._cli.options import with_groups
-from lifedist._cli.running import Printing, Running, resumable
+from lifedist._cli.options import option, with_groups
+from lifedist._cli.printing import Printing, print_json, remark
+from lifedist._cli.running import Running, resumable
 from lifedist._errors import ParameterError
 
 
@@ -23,15 +23,10 @@ def command(
     simulation: Annotated[
         bool, typer.Option("--simulation", help="Also run the Monte Carlo designs. This is slow.")
     ] = False,
-    replicates: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="In place of the paper's number.")
-    ] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help="Decides every sample. [default: 0]")
-    ] = None,
+    replicates: Annotated[int | None, option("N", "In place of the paper's number.", min=1)] = None,
+    seed: Annotated[int | None, option("N", "Decides every sample. [default: 0]", min=0)] = None,
     checkpoint: Annotated[
-        Path | None,
-        typer.Option(metavar="FOLDER", help="Keep finished batches here, and resume from them."),
+        Path | None, option("FOLDER", "Keep finished batches here, and resume from them.")
     ] = None,
     running: Running,
     printing: Printing,
@@ -46,11 +41,11 @@ def command(
     from lifedist._api.papers import chosen_papers, reproduce_all, run_designs
 
     papers = chosen_papers(model)
-    printing.check()
+    printing.check_format()
     for flag, value in (("replicates", replicates), ("seed", seed), ("checkpoint", checkpoint)):
         if value is not None and not simulation:
             raise ParameterError(f"--{flag} applies to the Monte Carlo designs; add --simulation.")
-    if simulation and printing.format == "csv":
+    if simulation and printing.kind == "csv":
         raise ParameterError(
             "--simulation gives tables of several shapes, which one CSV file cannot hold. Use "
             "--json, or lifedist simulate --format csv for one design."
@@ -62,19 +57,19 @@ def command(
         results = reproduce_all(papers, **backend)
         content = results.to_dict()
         if not printing.as_json:
-            printing.emit(results)
+            printing.show(results)
         for paper, entry in zip(papers, content["papers"], strict=True) if simulation else ():
             entry["simulations"] = []
             if not paper.designs:
-                typer.echo(f"lifedist: the paper on {paper.model} has no simulation.", err=True)
+                remark(f"The paper on {paper.model} has no simulation.")
             for study in run_designs(
                 paper, replicates=replicates, folder=checkpoint, rng=seed or 0, **backend
             ):
                 entry["simulations"].append(study.to_dict())
                 if not printing.as_json:
-                    print(f"\n{study.table(format=printing.format)}", flush=True)
+                    print(f"\n{study.table(format=printing.kind)}", flush=True)
     if printing.as_json:
-        print(json.dumps(content, indent=2, allow_nan=False))
+        print_json(content)
 
 
 def _make_folder(folder: Path) -> None:

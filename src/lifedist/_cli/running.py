@@ -1,7 +1,6 @@
-"""The options that say where a study runs, and how its tables are printed."""
+"""The options that say where a study runs, and what happens when it is interrupted."""
 
 import importlib
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from lifedist._cli.options import AsJson
+from lifedist._cli.options import Workers, option
 from lifedist._errors import ParameterError
 
 _PATIENCE = 10
@@ -18,13 +17,8 @@ _PATIENCE = 10
 
 @dataclass(frozen=True)
 class Running:
-    workers: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Processes. [default: every core, if the job is long]"),
-    ] = None
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
-    ] = None
+    workers: Workers = None
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")] = None
 
     @contextmanager
     def backend(self) -> Iterator[dict[str, Any]]:
@@ -65,27 +59,3 @@ def resumable(checkpoint: object) -> Iterator[None]:
         kept = "the same command resumes" if checkpoint else "with --checkpoint a study can resume"
         typer.echo(f"lifedist: interrupted; {kept}.", err=True)
         raise typer.Exit(130) from None
-
-
-@dataclass(frozen=True)
-class Printing:
-    format: Annotated[str, typer.Option(metavar="NAME", help="text, csv, markdown or latex.")] = (
-        "text"
-    )
-    as_json: AsJson = False
-
-    def check(self) -> None:
-        """Refuse now what would otherwise fail after the work."""
-        from lifedist._report.table import FORMATS
-
-        if self.format not in FORMATS:
-            known = ", ".join(FORMATS)
-            raise ParameterError(f'--format is "{self.format}"; it must be one of {known}.')
-        if self.as_json and self.format != "text":
-            raise ParameterError(f"--json and --format {self.format} conflict; give one of them.")
-
-    def emit(self, result: Any) -> None:
-        if self.as_json:
-            print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-        else:
-            print(result.table(format=self.format))

@@ -4,10 +4,9 @@ import io
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from lifedist._cli.options import assignments, with_groups
-from lifedist._cli.running import Printing, Running, resumable
+from lifedist._cli.options import Parameters, Spec, assignments, items, numbers, option, with_groups
+from lifedist._cli.printing import Printing
+from lifedist._cli.running import Running, resumable
 from lifedist._errors import ParameterError
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -15,38 +14,27 @@ _PICTURES = (".png", ".pdf", ".svg")
 
 @with_groups(running=Running, printing=Printing)
 def command(
-    spec: Annotated[
-        str, typer.Argument(metavar="SPEC", help='A model: few, or "kumaraswamy(weibull)".')
-    ],
+    spec: Spec,
     *,
-    param: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="A true value. Repeat it, or separate by commas."),
-    ] = None,
-    sizes: Annotated[str, typer.Option(metavar="N,N", help="Sample sizes.")] = "50,100",
-    replicates: Annotated[int, typer.Option(metavar="N", help="Samples of each size.")] = 1000,
+    param: Parameters = None,
+    sizes: Annotated[list[str] | None, option("N,N", "Sample sizes. [default: 50,100]")] = None,
+    replicates: Annotated[int, option("N", "Samples of each size.")] = 1000,
     methods: Annotated[
-        str, typer.Option(metavar="A,B", help="Any of mle, mps, ls, wls, cvm and ad.")
-    ] = "mle",
+        list[str] | None, option("A,B", "Any of mle, mps, ls, wls, cvm and ad. [default: mle]")
+    ] = None,
     scheme: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="complete, records, or censoring: random, type1, type2."),
+        str | None, option("NAME", "complete, records, or censoring: random, type1, type2.")
     ] = None,
-    censoring: Annotated[
-        float | None, typer.Option(metavar="SHARE", help="The share to right-censor, such as 0.2.")
-    ] = None,
-    fix: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter in the fits.")
-    ] = None,
-    interval: Annotated[str, typer.Option(metavar="NAME", help="wald or profile.")] = "wald",
-    level: Annotated[float, typer.Option(metavar="SHARE", help="The intervals' level.")] = 0.95,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Decides every sample.")] = 0,
+    censoring: Annotated[float | None, option("SHARE", "The share to right-censor.")] = None,
+    fix: Annotated[list[str] | None, option("NAME=VALUE", "Hold a parameter in the fits.")] = None,
+    interval: Annotated[str, option("NAME", "wald or profile.")] = "wald",
+    level: Annotated[float, option("SHARE", "The intervals' level.")] = 0.95,
+    seed: Annotated[int, option("N", "Decides every sample.", min=0)] = 0,
     checkpoint: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Keep finished batches here, and resume from them."),
+        str | None, option("FILE", "Keep finished batches here, and resume from them.")
     ] = None,
     plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Save the plot against n: .png, .pdf, .svg.")
+        str | None, option("FILE", "Save the plot against n: .png, .pdf, .svg.")
     ] = None,
     running: Running,
     printing: Printing,
@@ -63,15 +51,15 @@ def command(
     from lifedist._api.study import simulate
 
     distribution = model(spec)(**assignments("--param", param))
-    printing.check()
+    printing.check_format()
     if plot is not None:
         _check_plot(plot, checkpoint)
     with running.backend() as backend, resumable(checkpoint):
         study = simulate(
             distribution,
-            sizes=_sizes(sizes),
+            sizes=_sizes(sizes or ["50,100"]),
             replicates=replicates,
-            methods=[method.strip() for method in methods.split(",")],
+            methods=items(methods or ["mle"]),
             scheme=scheme,
             censoring=censoring,
             fixed=assignments("--fix", fix),
@@ -81,27 +69,27 @@ def command(
             checkpoint=checkpoint,
             **backend,
         )
-    printing.emit(study)
-    if plot is not None:
-        _save_plot(study, plot)
-
-
-def _sizes(text: str) -> list[int]:
+    # Neither a closed pipe nor a full disk should cost both the tables and the plot.
     try:
-        return [int(part) for part in text.split(",")]
-    except ValueError:
-        raise ParameterError(
-            f'--sizes got "{text}"; it takes whole numbers, as in --sizes 20,50,100.'
-        ) from None
+        printing.show(study)
+    finally:
+        if plot is not None:
+            _save_plot(study, plot)
+
+
+def _sizes(groups: list[str]) -> list[int]:
+    sizes = numbers("--sizes", groups)
+    if bad := [size for size in sizes if not size.is_integer()]:
+        raise ParameterError(f"--sizes got {bad[0]:g}; it takes whole numbers, as in 20,50,100.")
+    return [*map(int, sizes)]
 
 
 def _check_plot(path: str, checkpoint: str | None) -> None:
-    from lifedist._io.atomic import check_destination
+    from lifedist._io.atomic import check_destination, check_distinct
 
     if Path(path).suffix.lower() not in _PICTURES:
         raise ParameterError(f'--plot is "{path}"; it must end in {", ".join(_PICTURES)}.')
-    if checkpoint and Path(checkpoint).expanduser().resolve() == Path(path).expanduser().resolve():
-        raise ParameterError(f"--plot and --checkpoint both name {path}; give two names.")
+    check_distinct({"--plot": path, "--checkpoint": checkpoint})
     check_destination(path)
 
 

@@ -1,14 +1,15 @@
 """FILE, and the options that say how to read it."""
 
+import difflib
 import os
-import sys
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifedist._cli.options import option
-from lifedist._errors import ParameterError
+from lifedist._cli.options import items, option
+from lifedist._cli.printing import remark
+from lifedist._errors import DataError, ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.data import Data
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Source:
     file: Annotated[
-        str, typer.Argument(help="A file, - for standard input, or a bundled data set's name.")
+        str,
+        typer.Argument(metavar="FILE", help="A file, - for standard input, or a bundled data set."),
     ]
     time: Annotated[str | None, option("COLUMN", "The times, by name or number.")] = None
     event: Annotated[str | None, option("COLUMN", "Whether each unit failed.")] = None
@@ -25,32 +27,46 @@ class Source:
     upper: Annotated[str | None, option("COLUMN", "Its end; empty if not failed.")] = None
     entry: Annotated[str | None, option("COLUMN", "The age when observation began.")] = None
     count: Annotated[str | None, option("COLUMN", "How many units a row stands for.")] = None
-    covariates: Annotated[str | None, option("A,B", "Columns that affect the life.")] = None
+    covariates: Annotated[list[str] | None, option("A,B", "Columns that affect the life.")] = None
     sheet: Annotated[str | None, option("SHEET", "The sheet of a workbook.")] = None
-    failed: Annotated[str | None, option("CODE", "The status that means failed.")] = None
+    failed: Annotated[list[str] | None, option("CODE", "The status that means failed.")] = None
     decimal: Annotated[str | None, option("MARK", "The decimal mark: . or ,")] = None
     separator: Annotated[str | None, option("MARK", "What lies between cells.")] = None
     layout: Annotated[str | None, option("KIND", "table, or list if all are times.")] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding.")] = None
+
+    @property
+    def paths(self) -> list[str]:
+        """What no output may be written over."""
+        return ["/dev/stdin" if self.file == "-" else self.file]
 
     def load(self) -> "Data":
         """Read the data, and say on standard error what was read."""
         from lifedist import datasets
         from lifedist._api.reading import read
         from lifedist._report.summaries import describe_sample
-        from lifedist._report.table import paragraph
 
-        options = {name: value for name, value in asdict(self).items() if value is not None}
-        del options["file"]
-        if self.covariates is not None:
-            options["covariates"] = [name.strip() for name in self.covariates.split(",")]
-        if self.file.lower() in datasets.names() and not os.path.isfile(self.file):
-            if options:
-                flag = next(iter(options))
-                raise ParameterError(f"--{flag} does not apply to the bundled set {self.file}.")
-            data = datasets.load(self.file)
-        else:
+        options: dict[str, Any] = {
+            name: items(value) if isinstance(value, list) else value
+            for name, value in asdict(self).items()
+            if value is not None and name != "file"
+        }
+        if not self._is_bundled(datasets.names()):
             data = read(self.file, **options)
+        elif options:
+            flag = next(iter(options))
+            raise ParameterError(f"--{flag} does not apply to the bundled set {self.file}.")
+        else:
+            data = datasets.load(self.file)
         for line in (f"Read {data._source}: {describe_sample(data._sample)}.", *data.remarks):
-            print(paragraph(line), file=sys.stderr)
+            remark(line)
         return data
+
+    def _is_bundled(self, names: tuple[str, ...]) -> bool:
+        name = self.file.lower()
+        if name in names:
+            return not os.path.isfile(self.file)
+        if not os.path.exists(self.file):
+            for close in difflib.get_close_matches(name, names, 1, cutoff=0.75):
+                raise DataError(f"{self.file}: no such file. Did you mean the bundled set {close}?")
+        return False
