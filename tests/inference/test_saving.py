@@ -1,5 +1,6 @@
 """Saved fits: lossless, readable for ever, and clear about what is wrong with a file."""
 
+import hashlib
 import json
 import subprocess
 import sys
@@ -45,6 +46,27 @@ def test_version_1_still_loads():
     assert fit.params == pytest.approx({"shape": 1, "scale": 4})
     assert fit.coef == pytest.approx({"lot[b]": np.log(5)})
     assert fit.survival(20, at={"lot": "b"}).estimate == pytest.approx(np.exp(-1))
+
+
+def test_version_1_of_a_boundary_fit_still_loads_whole():
+    """Five failures in 24 units of exposure, whose Lomax fit turns into the exponential."""
+    fit = ld.load_fit(VERSION_1.with_name("fit_version_1_boundary.json"))
+    assert (fit.status, fit.runaway) == ("boundary", {"shape": np.inf, "scale": np.inf})
+    assert (fit.n, fit.df, fit.data.entry.tolist()) == (5, 2, [0, 1, 0, 2])
+    assert np.isnan(fit.cov).all()
+    assert "turns into exponential" in fit.notes[0]
+    assert fit.limit.params["rate"] == pytest.approx(5 / 24)
+    assert fit.limit.aic == pytest.approx(2 - 10 * (np.log(5 / 24) - 1))
+
+
+def test_the_stored_figures_stand_whatever_this_release_would_compute(tmp_path):
+    content = json.loads(VERSION_1.read_text())
+    content["fit"] |= {"loglik": -17.0, "order": ["lot[b]", "scale", "shape"], "se": [1, 2, 0]}
+    text = json.dumps([content["fit"], content["data"]], separators=(",", ":"), sort_keys=True)
+    content["sha256"] = hashlib.sha256(text.encode()).hexdigest()
+    (path := tmp_path / "fit.json").write_text(json.dumps(content, sort_keys=True))
+    fit = ld.load_fit(path)
+    assert (fit.loglik, fit.se, fit.coef_se) == (-17, {"shape": 0, "scale": 2}, {"lot[b]": 1})
 
 
 @pytest.mark.parametrize(

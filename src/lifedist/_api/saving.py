@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +20,9 @@ from lifedist._inference.functionals import kernel_rows
 from lifedist._inference.likelihood import log_likelihood
 from lifedist._inference.sample import informative, make_sample
 from lifedist._io.atomic import PathLike
+from lifedist._models.chain import Chain
 from lifedist._models.law import make_law
+from lifedist._models.registry import DEFINED
 from lifedist._models.spec import parse
 from lifedist._typing import Floats
 
@@ -50,10 +53,12 @@ def encoded(estimate: Estimate, data: Data) -> str:
 def _estimate_fields(estimate: Estimate) -> dict[str, Any]:
     return {
         "model": estimate.chain.name,
+        "own": _is_own(estimate.chain),
         "method": estimate.method,
         "params": _stored(estimate.params),
         "fixed": list(estimate.fixed),
         "coef": _stored(estimate.coef),
+        "order": list(estimate.values),
         "se": _stored(estimate.se),
         "cov": _stored(estimate.cov),
         "loglik": _stored(estimate.loglik),
@@ -64,6 +69,11 @@ def _estimate_fields(estimate: Estimate) -> dict[str, Any]:
         "limit": estimate.limit and _estimate_fields(estimate.limit),
         "notes": estimate.notes,
     }
+
+
+def _is_own(chain: Chain) -> bool:
+    """Whether its name rests on a definition of the user's, which may differ at the next load."""
+    return not DEFINED.keys().isdisjoint(re.findall(r"\w+", chain.name))
 
 
 def _stored(value: Any) -> Any:
@@ -160,15 +170,16 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
     coef = {name: float(fields["coef"][name]) for name in terms(data._regressors)}
     make_law(chain, params)
     criterion_for(fields["method"])
-    size = len(params) + len(coef)
+    at = [fields["order"].index(name) for name in (*params, *coef)]
+    size = len(at)
     estimate = Estimate(
         chain=chain,
         method=fields["method"],
         params=params,
         fixed={name: params[name] for name in fields["fixed"]},
         coef=coef,
-        se=_floats(fields["se"]).reshape(size),
-        cov=_floats(fields["cov"]).reshape(size, size),
+        se=_floats(fields["se"]).reshape(size)[at],
+        cov=_floats(fields["cov"]).reshape(size, size)[np.ix_(at, at)],
         loglik=float(fields["loglik"]),
         df=int(fields["df"]),
         n=data.n,
@@ -179,7 +190,8 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
         limit=fields["limit"] and _estimate(fields["limit"], data),
         notes=tuple(fields["notes"]),
     )
-    if not _reproduces(estimate, data):
+    # A built-in model keeps its meaning, though a later release may compute it to other digits.
+    if (fields["own"] or _is_own(chain)) and not _reproduces(estimate, data):
         raise changed
     return estimate
 
