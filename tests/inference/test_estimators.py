@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 import lifedist as ld
 from lifedist._inference.estimators import DISTANCES, estimate_all
@@ -95,3 +95,20 @@ def test_a_distance_has_no_profile():
     assert fit.confint() == fit.confint(method="wald")
     with pytest.raises(ld.ParameterError, match="no likelihood"):
         fit.confint(method="profile")
+
+
+@pytest.mark.parametrize(("method", "power"), [("cvm", 0), ("ad", 1)])
+def test_the_sandwich_of_an_exponential_is_the_double_integral(method, power):
+    def slope(p):
+        return -(1 - p) * np.log1p(-p)
+
+    def weighted(p):
+        return slope(p) / (p * (1 - p)) ** power
+
+    bread = integrate.quad(lambda p: slope(p) * weighted(p), 0, 1)[0]
+    half = integrate.dblquad(
+        lambda q, p: weighted(p) * weighted(q) * q * (1 - p), 0, 1, 0, lambda p: p, epsabs=1e-6
+    )[0]
+    f = ld.fit("exponential", TIMES, method=method)
+    expected = np.sqrt(2 * half / len(TIMES)) / bread
+    assert f.se["rate"] / f.params["rate"] == pytest.approx(expected, rel=0.01)

@@ -1,5 +1,6 @@
 """Estimators that bring the fitted CDF close to the ranks of a complete sample."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from lifedist._typing import Floats, Indices
 
 _AT_ONCE = 1 << 16
 """Rows times points in one call of the kernel, which bounds the memory for derivatives."""
+_LEVELS = 64
 
 
 class Targets(NamedTuple):
@@ -99,17 +101,27 @@ def _cross_entropy(level: Floats, position: Floats) -> tuple[Floats, Floats]:
     return gain, position * by_level - rest * cumhazard
 
 
-def sandwich(method: str, own: Targets, cdf_slopes: Floats, n: int) -> Floats:
-    """The estimator's asymptotic covariance, from the CDF's derivatives as (parameters, times).
+def sandwich_levels(n: int) -> Floats:
+    """Probabilities from the first rank's to the last's, evenly spaced in their log odds."""
+    log_odds = np.linspace(-1, 1, _LEVELS) * math.log(2 * n + 1)
+    return 1 / (1 + np.exp(-log_odds))
 
-    To first order each estimator is a weighted regression of the uniform order statistics,
-    whose covariance is that of a Brownian bridge over n.
+
+def sandwich(method: str, cdf_slopes: Floats, n: int) -> Floats:
+    """The estimator's asymptotic covariance.
+
+    `cdf_slopes` are the CDF's derivatives at the fitted quantiles of `sandwich_levels`, as
+    (parameters, levels). To first order each estimator is a weighted regression of the uniform
+    order statistics, whose covariance is that of a Brownian bridge over n.
     """
-    weight = own.weight / (own.position * (1 - own.position)) if method == "ad" else own.weight
-    weighted = cdf_slopes * weight
-    response = np.linalg.pinv(weighted @ cdf_slopes.T, rcond=1e-14, hermitian=True) @ weighted
-    # One unit's influence depends only on the gap between positions that it falls in.
-    influence = np.pad(response[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
-    gaps = np.diff(own.position, prepend=0, append=1)
-    influence -= (influence @ gaps)[:, None]
-    return (influence * gaps) @ influence.T / n
+    levels = sandwich_levels(n)
+    weight = np.diff((levels[1:] + levels[:-1]) / 2, prepend=0, append=1)
+    if method in ("wls", "ad"):
+        weight /= levels * (1 - levels)
+    # Standardised, so that the unit of a threshold cannot decide what counts as singular.
+    sizes = np.maximum(np.abs(cdf_slopes).max(axis=1, keepdims=True), 1e-300)
+    slopes = cdf_slopes / sizes
+    weighted = slopes * weight
+    response = np.linalg.pinv(weighted @ slopes.T, rcond=1e-14, hermitian=True) @ weighted / sizes
+    bridge = np.minimum.outer(levels, levels) - np.outer(levels, levels)
+    return response @ bridge @ response.T / n

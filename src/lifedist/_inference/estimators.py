@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from lifedist._errors import ConvergenceError, DataError, ParameterError
-from lifedist._inference.distances import distance, sandwich, targets
+from lifedist._inference.distances import distance, sandwich, sandwich_levels
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting import Request, fit_all
 from lifedist._inference.functionals import Survival, natural_slopes
@@ -66,26 +66,23 @@ def check_method(method: str, sample: Sample) -> None:
 def estimate_all(request: Request, samples: Sequence[Sample]) -> list[Estimate | ConvergenceError]:
     """`fit_all` by the request's method, with standard errors that are that method's own."""
     results = fit_all(request, Workspace(samples, criterion_for(request.method)))
-    return [
-        with_own_errors(result, sample) if isinstance(result, Estimate) else result
-        for result, sample in zip(results, samples, strict=True)
-    ]
+    return [_with_own_errors(r) if isinstance(r, Estimate) else r for r in results]
 
 
 @np.errstate(all="ignore")
-def with_own_errors(estimate: Estimate, sample: Sample) -> Estimate:
+def _with_own_errors(estimate: Estimate) -> Estimate:
     """The curvature of a distance is no information matrix, so its errors are replaced."""
     if estimate.method not in DISTANCES:
         return estimate
-    limit = estimate.limit and with_own_errors(estimate.limit, sample)
+    limit = estimate.limit and _with_own_errors(estimate.limit)
     held = {*estimate.fixed, *estimate.runaway, *redundancy(estimate.free_chain).spare}
     free = [j for j, name in enumerate(estimate.params) if name not in held]
     cov = estimate.cov.copy()
     if free:
-        own = targets(estimate.method, sample)
-        level, slopes, stretch = natural_slopes(estimate, Survival(own.time))
+        times = np.asarray(estimate.law("ppf", sandwich_levels(estimate.n)))
+        level, slopes, stretch = natural_slopes(estimate, Survival(times))
         by_cdf = np.nan_to_num(np.exp(level - np.exp(level)) * slopes.T[free])
-        cov[np.ix_(free, free)] = sandwich(estimate.method, own, by_cdf, sample.n)
+        cov[np.ix_(free, free)] = sandwich(estimate.method, by_cdf, estimate.n)
         cov[np.isnan(estimate.cov)] = np.nan
         se = np.sqrt(cov.diagonal()) * stretch
         return replace(estimate, se=se, cov=stretch[:, None] * cov * stretch, limit=limit)
