@@ -164,3 +164,9 @@ def test_folds_share_out_the_failures_and_follow_the_seed():
 def test_bad_options_are_named(options, words):
     with pytest.raises(ld.LifedistError, match=words):
         ld.compare(TIMES, **options)
+
+
+def test_a_comparison_finds_a_fit_by_its_model_or_name():
+    c = ld.compare([3, 5, 6, 9, 14], "weibull, gamma")
+    assert c[ld.model("gamma")] is c["Gamma"]
+    assert ["weibull" in c, c[0] in c, "lomax" in c] == [True, True, False]

@@ -19,7 +19,7 @@ INF = math.inf
         (lambda: ld.Data([1, 2, -3, -4]), r"time\[2\] is -3; .* negative.* 1 more row"),
         (lambda: ld.Data([1, INF]), r"time\[1\] is inf; .*right-censored"),
         (lambda: ld.Data([0, 2]), r"time\[0\] is 0; .*left-censored"),
-        (lambda: ld.Data(["1", "2"]), "must be a real number"),
+        (lambda: ld.Data(["1", "2"]), r"time\[0\] is the text .1.; it must be a number"),
         (lambda: ld.Data([1 + 2j]), "must be a real number"),
         (lambda: ld.Data([[1, 1], [2, 0]]), "one column"),
         (lambda: ld.Data([1, 2], count=[1]), "count has 1 values but time has 2"),

@@ -64,10 +64,15 @@ def test_counts_stand_for_repeated_rows():
     [
         ({"data": [4.0]}, ld.DataError, "too few distinct values"),
         ({"data": [4, 4, 4]}, ld.DataError, r"every failure can be at 4 \(row 1\)"),
-        ({"model": "ngew", "data": [1, 2, 3, 3]}, ld.DataError, "3 cannot determine 4"),
+        ({"model": "ngew", "data": [1, 2, 3, 3]}, ld.DataError, "3 times cannot determine 4"),
         ({"data": ld.Data.right_censored([1, 2], [0, 0])}, ld.DataError, "no failures"),
-        ({"model": "few", "data": ONE_FAILURE}, ld.DataError, "1 among the failures"),
+        ({"model": "few", "data": ONE_FAILURE}, ld.DataError, "1 failure time cannot"),
         ({"data": 1e9 + X}, ld.DataError, "subtract the start of service"),
+        ({"model": "weibull3", "data": 1e9 + X, "fixed": {"loc": 0}}, ld.DataError, "subtract"),
+        ({"model": "exponential", "data": ld.Data(X, entry=X)}, ld.DataError, "past its entry"),
+        ({"covariates": {"leak": np.log(X)}}, ld.DataError, "every failure time exactly"),
+        ({"data": [5, 5, 9, 9], "covariates": {"lot": [*"aabb"]}}, ld.DataError, "time exactly"),
+        ({"start": np.ones(2)}, ld.ParameterError, "must map names"),
         ({"data": "kevlar"}, ld.DataError, "ld.datasets.load"),
         ({"fixed": {"shap": 1}}, ld.ParameterError, 'Did you mean "shape"'),
         ({"fixed": {"shape": -1}}, ld.ParameterError, "shape is -1.0; it must be positive"),
@@ -78,6 +83,11 @@ def test_counts_stand_for_repeated_rows():
 def test_what_cannot_be_fitted_is_refused_with_the_cause(arguments, error, message):
     with pytest.raises(error, match=message):
         ld.fit(**{"model": "weibull", "data": X, **arguments})
+
+
+def test_a_survivor_beyond_the_tied_failures_of_a_group_shows_the_spread():
+    data = ld.Data.right_censored([5, 5, 7, 9, 9], [1, 1, 0, 1, 1])
+    assert ld.fit("weibull", data, covariates={"lot": [*"aaabb"]}).status == "interior"
 
 
 def test_a_fit_is_immutable_picklable_and_strict_json():

@@ -204,3 +204,42 @@ def test_a_fit_can_be_pickled_after_it_has_been_profiled(fit):
 def test_a_bad_question_is_explained(fit, p, options, words):
     with pytest.raises(ld.ParameterError, match=words):
         fit.quantile(p, **options)
+
+
+@pytest.mark.parametrize("held", [False, True])
+def test_a_threshold_near_1e9_only_shifts_the_answers(held):
+    near, far = (
+        ld.fit("weibull3", start + LIFE / 25, fixed={"loc": start} if held else None)
+        for start in (100, 1e9)
+    )
+    assert (far.status, far.unidentified) == ("interior", [])
+    assert far.se == pytest.approx(near.se, rel=0.05)
+    np.testing.assert_allclose(
+        np.array(far.quantile(0.1)) - 1e9, np.array(near.quantile(0.1)) - 100, atol=1e-3
+    )
+
+
+def test_the_profile_of_a_vast_sample_is_walds():
+    f = ld.fit("weibull", ld.Data(LIFE, count=np.full(60, 1e12)))
+    reach = (np.array(f.confint()["shape"]) - f.params["shape"]) / f.se["shape"]
+    np.testing.assert_allclose(reach, [-1.96, 1.96], rtol=0.03)
+
+
+def test_a_life_whose_estimate_is_all_but_0_still_has_its_upper_bound():
+    """Fewer had failed at the later inspection, so the best shape is 0."""
+    data = ld.Data.intervals([0, 0, 5, 10], [5, 10, np.inf, np.inf], count=[5, 3, 5, 7])
+    _, lower, upper = ld.fit("weibull", data).quantile(0.1)
+
+    def loss(shape):
+        failed = 1 - 0.9 ** ((np.array([5, 10]) / upper) ** shape)
+        return -([5, 3] @ np.log(failed) + [5, 7] @ np.log1p(-failed))
+
+    best = 8 * math.log(0.4) + 12 * math.log(0.6)
+    assert lower == 0
+    assert best + optimize.minimize_scalar(loss, bounds=(0.01, 2)).fun == pytest.approx(
+        DROP, abs=0.02
+    )
+
+
+def test_a_tiny_level_gives_the_estimate(fit):
+    assert fit.confint(level=1e-9)["shape"] == pytest.approx([fit.params["shape"]] * 2, rel=1e-3)

@@ -172,3 +172,30 @@ def test_a_fit_that_no_double_can_hold_says_so():
     assert (f.status, f.runaway["rate"]) == ("boundary", 0)
     assert "range of floating-point" in f.notes[0]
     assert f.loglik == pytest.approx(float(oracle.loglik("weibull_rate", f.params, x)))
+
+
+def test_a_spike_on_tied_first_failures_gives_way_to_rounded_times():
+    x = np.array([212, 212, 212, 219, 241, 305, 468, 930])
+
+    def spacings(shape, scale, loc):
+        law = stats.weibull_min(shape, loc, scale)
+        gaps = np.diff(law.cdf(np.unique(x)), prepend=0, append=1)
+        return np.log(gaps).sum() + 2 * law.logcdf(215.5)
+
+    f = ld.fit("weibull3", x)
+    assert f.status == "unbounded"
+    for name, value in f.params.items():
+        for moved in value - 0.01, value + 0.01:
+            assert spacings(**f.params | {name: moved}) < spacings(**f.params)
+
+
+def test_a_fit_that_the_search_region_holds_back_is_not_called_usable():
+    f = ld.fit("gamma", 1e6 + stats.norm.ppf(EVEN))
+    assert f.status == "boundary"
+    assert "use neither the curve nor the parameters" in f.notes[0]
+
+
+def test_a_barely_raised_peak_beside_the_edge_of_the_search_region_is_a_ridge():
+    f = ld.fit("pgtlpl", ld.datasets.load("brake_pads"))
+    extreme = [v for name, v in f.params.items() if name != "d" and not 1e-7 < v < 1e7]
+    assert f.status == "boundary" or not extreme

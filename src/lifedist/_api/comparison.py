@@ -34,7 +34,7 @@ DEFAULT_MODELS = (*named.CLASSIC, *(entry.name for entry in named.PUBLISHED))
 class Comparison(Sequence[Fit]):
     """The result of `ld.compare`: a sequence of fits, best first, that prints as a table.
 
-    Index it by position, or by a model's name.
+    Index it by position, or by a model or its name.
     """
 
     __slots__ = ("_by", "_cv_loglik", "_failures", "_fits")
@@ -103,16 +103,21 @@ class Comparison(Sequence[Fit]):
         }
 
     @overload
-    def __getitem__(self, index: int | str) -> Fit: ...
+    def __getitem__(self, index: int | str | Model) -> Fit: ...
     @overload
     def __getitem__(self, index: slice) -> tuple[Fit, ...]: ...
-    def __getitem__(self, index: int | str | slice) -> Fit | tuple[Fit, ...]:
-        if not isinstance(index, str):
+    def __getitem__(self, index: int | str | Model | slice) -> Fit | tuple[Fit, ...]:
+        if not isinstance(index, str | Model):
             return self._fits[index]
-        name, names = "".join(index.lower().split()), self._names()
+        name, names = _name_of(index), self._names()
         if name not in names:
-            raise KeyError(self._failures.get(name, f"{index} was not among the models compared."))
+            raise KeyError(self._failures.get(name, f"{name} was not among the models compared."))
         return self._fits[names.index(name)]
+
+    def __contains__(self, item: object) -> bool:
+        if isinstance(item, str | Model):
+            return _name_of(item) in self._names()
+        return item in self._fits
 
     def __len__(self) -> int:
         return len(self._fits)
@@ -185,6 +190,10 @@ def compare(
         tested = {e.chain.name: score for e, score in zip(estimates, scores, strict=True)}
     failures = {name: str(error) for name, error in errors.items()}
     return Comparison((Fit(e, data) for e in estimates), failures, by.lower(), tested)
+
+
+def _name_of(given: str | Model) -> str:
+    return given.name if isinstance(given, Model) else "".join(given.lower().split())
 
 
 def _chains(models: str | Model | Iterable[str | Model] | None) -> list[Chain]:

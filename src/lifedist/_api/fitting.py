@@ -40,7 +40,7 @@ def fit(
     """
     chain, data = as_model(model)._chain, with_covariates(as_data(data), covariates)
     held = scalar_parameters(chain, fixed, "fixed")
-    starts = [scalar_parameters(chain, start, "start")] if start else []
+    starts = [given] if (given := scalar_parameters(chain, start, "start")) else []
     sample, coefficients = informative(data._sample), terms(data._regressors)
     check_method(method, sample)
     check_sufficient(with_fixed(chain, held), sample)

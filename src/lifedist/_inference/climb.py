@@ -18,6 +18,8 @@ _TRIES = np.array([1.0, 3.0, 0.25])
 """Multiples of the trusted step, all tried in one call."""
 _OVERSHOOT = np.maximum(_TRIES, 1)[:, None]
 _LONGEST = 64.0
+NUDGE = 1e-7
+"""The usual step of a forward difference."""
 
 
 def derivatives(
@@ -26,6 +28,7 @@ def derivatives(
     which: Indices,
     upper: Floats | float,
     lower: Floats | None = None,
+    nudge: float = NUDGE,
 ) -> tuple[Floats, Floats, Floats]:
     """Heights, gradients and negated Hessians, from differences of the analytic gradient.
 
@@ -33,7 +36,7 @@ def derivatives(
     """
     rows, k = points.shape
     if lower is None:
-        step = np.where(points + 1e-7 > upper, -1e-7, 1e-7)
+        step = np.where(points + nudge > upper, -nudge, nudge)
         stencil = points[:, None, :] + _directions(k) * step[:, None, :]
     else:
         ahead, behind = np.minimum(upper - points, 1e-5), np.minimum(points - lower, 1e-5)
@@ -64,6 +67,7 @@ def climb(
     iterations: int = 200,
     tolerance: float = 1e-9,
     precise: bool = False,
+    nudge: float = NUDGE,
     unfinished: Flags | None = None,
 ) -> tuple[Floats, Floats]:
     """Each row's nearest maximum between its `lower` and `upper`, and the height there.
@@ -80,7 +84,7 @@ def climb(
 
     for _ in range(iterations):
         heights, gradient, bend = derivatives(
-            surface, points, which, upper, lower if precise else None
+            surface, points, which, upper, lower if precise else None, nudge
         )
         axes, inverse, slope = _newton(points, gradient, bend, lower, upper)
         newton = slope * inverse

@@ -84,7 +84,7 @@ class Coordinates(_Layout):
         self.workspace, marks = workspace, workspace.landmarks
         # The reference time belongs to the mean covariates, and moves with the coefficients.
         self.centre = mean if chain.scalable else 0 * mean
-        self.log_reference = np.log(marks.times[:, 2])
+        self.log_reference = np.log(self._typical_age(marks.times))
         if self.size > self.k:
             self.log_reference += (marks.coefficients * self.centre).sum(axis=1)
         self.lower, self.upper = self.region[:, None].repeat(len(mean), axis=1)
@@ -95,6 +95,13 @@ class Coordinates(_Layout):
         if self.ceiling is not None and any(s.entry is not None for s in workspace.samples):
             # A late entrant's term is a hazard, which is infinite at the very end.
             self.lower[:, self.ceiling] = 1e-7
+
+    def _typical_age(self, times: Floats) -> Floats:
+        """The median. Past a threshold, the scale can be far smaller than the times themselves."""
+        if not self.chain.shifts:
+            return times[:, 2]
+        span = 10 * np.abs(times[:, -1] - times[:, 0])
+        return np.where(span > 0, np.minimum(times[:, 2], span), times[:, 2])
 
     def levels(self, points: Floats, which: Indices) -> Floats:
         """As described above, except that the end of the support is not a logarithm."""

@@ -11,7 +11,7 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.reporting import Reports, Request
 from lifedist._inference.representable import within_doubles
 from lifedist._inference.search import Peaks, search
-from lifedist._inference.spacings import coarsened
+from lifedist._inference.spacings import coarsened, without_densities
 from lifedist._inference.verdict import Verdict, judge
 from lifedist._inference.workspace import Workspace
 from lifedist._models.relatives import Relative, limits, unheld, with_fixed
@@ -84,6 +84,9 @@ def _unbounded(request: Request, workspace: Workspace, s: int, spike: Estimate) 
     sample = workspace.samples[s]
     free = with_fixed(request.chain, request.fixed)
     rescue = within_doubles(search(free, Workspace([coarsened(sample)])))[0]
+    spike_on_tie = bool(rescue.spiked[0])
+    if spike_on_tie:
+        rescue = within_doubles(search(free, Workspace([without_densities(sample)])))[0]
     size = rescue.points.shape[1]
     verdict = Verdict(rescue.points[0], math.nan, np.full((size, size), np.nan), np.zeros(size), [])
     estimate = Reports(request, rescue.problem, [verdict], Workspace([sample])).estimate(0)
@@ -93,5 +96,5 @@ def _unbounded(request: Request, workspace: Workspace, s: int, spike: Estimate) 
         status="unbounded",
         n=spike.n,
         n_events=spike.n_events,
-        notes=(notes.unbounded(by_spacings), *estimate.notes),
+        notes=(notes.unbounded(by_spacings, spike_on_tie), *estimate.notes),
     )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifedist._inference.climb import climb, derivatives
+from lifedist._inference.climb import NUDGE, climb, derivatives
 from lifedist._inference.coordinates import SHAPE_LIMIT
 from lifedist._inference.problem import Problem
 from lifedist._inference.spikes import is_spike
@@ -64,6 +64,10 @@ class Frontier:
         stalls, walled, spiked = np.zeros(rows), np.zeros(rows, bool), np.zeros(rows, bool)
         result = inner.copy()
         (alive,) = (np.isfinite(inner) & np.isfinite(root)).nonzero()
+        # A life of 1e9 + 1 has few digits left to move in, and a huge sample's height likewise.
+        grain = np.spacing(np.abs(first)) / np.abs(gradient).max(axis=1)
+        nudge = min(1e3 * grain[grain < 1e-3].max(initial=NUDGE / 1e3), 1e-2)
+        close = max(_CLOSE, 8 * np.spacing(abs(self.top)))
 
         for _ in range(_STEPS):
             if not len(alive):
@@ -71,7 +75,7 @@ class Frontier:
             a, side = alive, sides[alive]
             stiffness = _STIFFNESS / width[a] ** 2
             anchor = aim[a] + pull[a] / stiffness
-            point[a] = self.pulled(point[a], items[a], side * anchor, stiffness)
+            point[a] = self.pulled(point[a], items[a], side * anchor, stiffness, nudge)
             level[a] = side * self.quantity(point[a], items[a])[0]
             root[a] = self._roots(point[a])
             spiked[a] = is_spike(self.problem, point[a], np.zeros_like(a))
@@ -99,7 +103,9 @@ class Frontier:
             width[a] = np.where(np.isfinite(width[a]), width[a], asked / 2)
             pull[a] = np.where(near, slope * self.root, np.fmin(slope, 1 / width[a]) * self.root)
 
-            met = (np.abs(root[a] - self.root) < _CLOSE) & (np.abs(newton) < 0.01 * width[a])
+            met = (np.abs(root[a] - self.root) < close) & (
+                np.abs(newton) < max(0.01, close) * width[a]
+            )
             gone = inner[a] > side * first[a] + far[a]
             walled[a] = (stalls[a] >= 2) & ~met
             result[a] = np.select(
@@ -141,7 +147,14 @@ class Frontier:
         widths = np.sqrt((slopes**2 / np.maximum(np.abs(curvature), 1)).sum(axis=1))
         return np.where(np.isfinite(widths) & (widths > 0), widths, 1.0)
 
-    def pulled(self, starts: Floats, items: Indices, anchor: Floats, stiffness: Floats) -> Floats:
+    def pulled(
+        self,
+        starts: Floats,
+        items: Indices,
+        anchor: Floats,
+        stiffness: Floats,
+        nudge: float = NUDGE,
+    ) -> Floats:
         def surface(points: Floats, rows: Indices, sloped: bool) -> tuple[Floats, Floats]:
             heights, gradient = self.problem(points, np.zeros_like(rows), sloped)
             level, slopes = self.quantity(points, items[rows])
@@ -152,4 +165,6 @@ class Frontier:
             return np.where(np.isnan(heights), -np.inf, heights), gradient
 
         bounds = self.problem.bounds(np.zeros(len(starts), np.intp))
-        return climb(surface, starts, np.arange(len(starts)), *bounds, iterations=25)[0]
+        return climb(surface, starts, np.arange(len(starts)), *bounds, iterations=25, nudge=nudge)[
+            0
+        ]

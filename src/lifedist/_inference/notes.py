@@ -21,14 +21,22 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def unbounded(by_spacings: bool) -> str:
-    rescue = (
-        "maximum product of spacings" if by_spacings else "treating each time as a short interval"
-    )
+def unbounded(by_spacings: bool, ties_spread: bool) -> str:
+    rescue = "treating each time as a short interval"
+    if by_spacings:
+        rescue = "maximum product of spacings" + " (with tied times taken as rounded)" * ties_spread
     return (
         "There is no maximum-likelihood fit: every search ended by piling the density on one "
         f"observation, which raises the likelihood without limit. These values come from {rescue} "
         "instead, and AIC cannot rank them. Prefer another model, or fix the threshold."
+    )
+
+
+def held_back(names: Iterable[str]) -> str:
+    return (
+        f"The search region stops {listed(names)} while the fit is still improving fast, so this "
+        "is no best fit: use neither the curve nor the parameters. Check any fixed values. If the "
+        "times differ little beside their size, subtract a starting time from them all."
     )
 
 

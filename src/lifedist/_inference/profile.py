@@ -4,22 +4,23 @@ That set can be curved, unbounded or in pieces, so it is explored from several p
 the known limit of a boundary fit counts as part of it.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from lifedist._inference.climb import climb
-from lifedist._inference.coordinates import SHAPE_LIMIT
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.estimators import criterion_for
 from lifedist._inference.frontier import Frontier, Quantity, Reach
 from lifedist._inference.functionals import Functional, Mean
 from lifedist._inference.problem import Problem
-from lifedist._inference.sample import Sample, informative
-from lifedist._inference.spacings import coarsened
+from lifedist._inference.sample import Sample
+from lifedist._inference.selection import is_sound
+from lifedist._inference.spacings import without_densities
 from lifedist._inference.spikes import is_spike
 from lifedist._inference.starts import has_one_maximum, screened_starts
+from lifedist._inference.verdict import pressing
 from lifedist._inference.workspace import Workspace
 from lifedist._models.parameters import Domain
 from lifedist._typing import Flags, Floats, Indices
@@ -54,9 +55,7 @@ class Profile:
             return False
         with np.errstate(all="ignore"):
             point, which = self._peak[0], np.zeros(1, np.intp)
-            outwards = self._problem(point, which, True)[1] * np.sign(point)
-        shapes = self._problem.bounds(which)[1] == SHAPE_LIMIT
-        return bool((shapes & (np.abs(point) > SHAPE_LIMIT - 1e-6) & (outwards > 1)).any())
+            return bool(pressing(self._problem, point, self._problem(point, which, True)[1]).any())
 
     @np.errstate(all="ignore")
     def parameter_bounds(self, root: float) -> Floats:
@@ -126,13 +125,15 @@ class Profile:
         values, first = np.unique(values[proper], return_index=True)
         return values, heights[proper][first]
 
+    @property
+    def _by_spacings(self) -> bool:
+        return self.coarse or self.estimate.status == "unbounded"
+
     @cached_property
     def _problem(self) -> Problem:
         estimate = self.estimate
-        if self.coarse:
-            workspace = Workspace([_without_densities(self.sample)])
-        elif estimate.status == "unbounded":
-            workspace = Workspace([coarsened(self.sample)])
+        if self._by_spacings:
+            workspace = Workspace([without_densities(self.sample)])
         else:
             workspace = Workspace([self.sample], criterion_for(estimate.method))
         problem = Problem(estimate.free_chain, workspace)
@@ -156,7 +157,7 @@ class Profile:
         coordinates, which = self._problem.coordinates, np.zeros(1, np.intp)
         natural = np.array([[self.estimate.values[name] for name in self.names]])
         point = coordinates.points(coordinates.from_natural(natural), which)
-        return self._problem.climb(point, which, iterations=60 if self.coarse else 1)
+        return self._problem.climb(point, which, iterations=60 if self._by_spacings else 1)
 
     @cached_property
     def _top(self) -> float:
@@ -215,7 +216,7 @@ class Profile:
 
     def _starts(self, root: float, top: float) -> Floats:
         points, heights = self._peaks
-        usable = heights > top - root**2 / 2
+        usable = heights >= top - root**2 / 2
         return points[usable]
 
     def _explore(self, root: float) -> tuple[Reach, Floats]:
@@ -243,7 +244,9 @@ class Profile:
         starts = peaks[:, None, :].repeat(len(items), axis=1)
         if not self.names:
             return quantity(starts[0], items)[0].reshape(size, 2), np.zeros((size, 2), dtype=bool)
-        if not has_one_maximum(self._problem) and len(edge := self._explore(root)[1]):
+        # Far out on a ridge the surface is too flat to show the way back to the rest of the set.
+        plain = has_one_maximum(self._problem) and is_sound(self.estimate)
+        if not plain and len(edge := self._explore(root)[1]):
             # One more start: of the parameters' own extremes, that which goes furthest.
             seen = quantity(edge.repeat(len(items), axis=0), np.tile(items, len(edge)))[0]
             furthest = np.nan_to_num(seen.reshape(len(edge), -1) * sides, nan=-np.inf).argmax(0)
@@ -262,19 +265,6 @@ class Profile:
             )
             reach.level[heavy & (np.tile(sides, len(starts)) > 0)] = np.inf
         return _extremes(reach.level.reshape(-1, size, 2), reach.spiked.reshape(-1, size, 2))
-
-
-def _without_densities(sample: Sample) -> Sample:
-    """The spacings, with a repeated time spread halfway to its neighbours."""
-    coarse = coarsened(sample)
-    if not coarse.exact.any():
-        return coarse
-    times = np.unique(sample.lower[sample.exact])
-    ends = np.concatenate([[0], (times[1:] + times[:-1]) / 2, [np.inf]])
-    cell = times.searchsorted(coarse.lower[coarse.exact])
-    lower, upper = coarse.lower.copy(), coarse.upper.copy()
-    lower[coarse.exact], upper[coarse.exact] = ends[cell], ends[cell + 1]
-    return informative(replace(coarse, lower=lower, upper=upper))
 
 
 def _extremes(levels: Floats, spiked: Flags) -> tuple[Floats, Flags]:

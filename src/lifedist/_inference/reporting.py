@@ -91,7 +91,9 @@ class Reports:
         said = [notes.at_ends(ends)] if ends else []
         if cut_short:
             said.append(notes.out_of_range(cut_short))
-        if running and (limit or not verdict.stalled):
+        if verdict.held_back and not limit:
+            said.append(notes.held_back(names[j] for j in verdict.held_back))
+        elif running and (limit or not verdict.stalled):
             said.append(notes.running(running, limit[1] if limit else None))
         elif verdict.stalled and not cut_short:
             said.append(notes.STALLED)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifedist._inference.sample import Sample
+from lifedist._inference.sample import Sample, informative
 
 
 def spacings(sample: Sample) -> Sample:
@@ -27,7 +27,7 @@ def spacings(sample: Sample) -> Sample:
 
 
 def coarsened(sample: Sample) -> Sample:
-    """A sample whose likelihood no spike can raise without limit: the spacings if there are any.
+    """A sample whose likelihood only a spike on a tie can raise without limit: the spacings.
 
     Rows with their own entry times or covariates have no common gaps, so there each exact time
     becomes the end of an interval as long, in log time, as the mean gap.
@@ -38,3 +38,16 @@ def coarsened(sample: Sample) -> Sample:
     gap = np.exp(max(np.ptp(np.log(times)), 1e-6) / len(times))
     lower = np.where(sample.exact, sample.lower / gap, sample.lower)
     return replace(sample, lower=lower if sample.entry is None else np.maximum(lower, sample.entry))
+
+
+def without_densities(sample: Sample) -> Sample:
+    """The same, with a repeated time spread halfway to its neighbours: no spike can help it."""
+    coarse = coarsened(sample)
+    if not coarse.exact.any():
+        return coarse
+    times = np.unique(sample.lower[sample.exact])
+    ends = np.concatenate([[0], (times[1:] + times[:-1]) / 2, [np.inf]])
+    cell = times.searchsorted(coarse.lower[coarse.exact])
+    lower, upper = coarse.lower.copy(), coarse.upper.copy()
+    lower[coarse.exact], upper[coarse.exact] = ends[cell], ends[cell + 1]
+    return informative(replace(coarse, lower=lower, upper=upper))

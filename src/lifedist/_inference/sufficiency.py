@@ -24,6 +24,11 @@ def check_has_failures(sample: Sample) -> None:
             "every row is left-censored, so the data show only that life is shorter than the "
             "times seen. A fit needs at least one unit known to have lived for some time."
         )
+    if sample.entry is not None and not (sample.lower > sample.entry).any():
+        raise DataError(
+            "no unit is known to have lived past its entry time, so the data show only that the "
+            "rest of life is short. Check that entry is the age at which observation began."
+        )
 
 
 def check_sufficient(chain: Chain, sample: Sample) -> None:
@@ -46,7 +51,8 @@ def check_sufficient(chain: Chain, sample: Sample) -> None:
             f"{chain.name}: too few distinct values: {where}, so the data say nothing about the "
             "spread. Collect more, fix a parameter, or fit the exponential."
         )
-    if sample.design is None and not chain.shifts and last_alive < first_failure * (1 + _FINEST):
+    start = first_failure if any(isinstance(s, str) for s in chain.shifts) else _fixed_start(chain)
+    if sample.design is None and last_alive - first_failure < (first_failure - start) * _FINEST:
         raise DataError(
             f"{chain.name}: the times run only from {first_failure:.15g} to {last_alive:.15g}, "
             "which would take a shape beyond the search region. If they are dates or readings "
@@ -58,6 +64,33 @@ def check_sufficient(chain: Chain, sample: Sample) -> None:
             f"{chain.name}: too few distinct values: {shortfall} cannot determine {needed} "
             "parameters. Fit a simpler model, or fix some parameters."
         )
+    if sample.design is not None and redundancy(chain).rank > 1 and _fits_exactly(sample):
+        raise DataError(
+            f"{chain.name}: the covariates account for every failure time exactly, so the data "
+            "say nothing about the spread. Leave out any column that was computed from the times, "
+            "collect more failures, or fix the shape."
+        )
+
+
+def _fits_exactly(sample: Sample) -> bool:
+    """Whether one plane in log time passes through all the rows, some of them exact times."""
+    assert sample.design is not None
+    exact = np.flatnonzero(sample.exact)
+    if not len(exact):
+        return False
+    centred = sample.design - sample.design.mean(axis=1, keepdims=True)
+    terms = np.vstack([np.ones(len(sample.lower)), centred / centred.std(axis=1, keepdims=True)]).T
+    for rows in (exact[: _PLENTY + len(centred)], exact):
+        log_time = np.log(sample.lower[rows])
+        plane = terms[rows] @ np.linalg.lstsq(terms[rows], log_time, rcond=None)[0]
+        if np.abs(plane - log_time).max() > _FINEST:
+            return False
+    from scipy.optimize import linprog
+
+    lived, failed = sample.lower > 0, sample.failed
+    sides = np.vstack([-terms[lived], terms[failed]])
+    ends = np.concatenate([-np.log(sample.lower[lived]), np.log(sample.upper[failed])])
+    return bool(linprog(np.zeros(len(terms.T)), sides, ends + _FINEST, bounds=(None, None)).success)
 
 
 def _shortfall(sample: Sample, needed: int) -> str:
@@ -66,13 +99,17 @@ def _shortfall(sample: Sample, needed: int) -> str:
         return f"{len(sample.lower)} rows" if len(sample.lower) < needed else ""
     rows = set(zip(sample.lower.tolist(), sample.upper.tolist(), strict=True))
     if (times := len({time for row in rows for time in row} - {0, np.inf})) < needed:
-        return str(times)
+        return f"{times} time{'s' * (times > 1)}"
     failures = sum(upper < np.inf for _, upper in rows)
-    return f"{failures} among the failures" if failures < needed - 1 else ""
+    return f"{failures} failure time{'s' * (failures > 1)}" if failures < needed - 1 else ""
+
+
+def _fixed_start(chain: Chain) -> float:
+    return sum(shift for shift in chain.shifts if isinstance(shift, float))
 
 
 def _check_support(chain: Chain, sample: Sample) -> None:
-    start = sum(shift for shift in chain.shifts if isinstance(shift, float))
+    start = _fixed_start(chain)
     if start and sample.design is None and sample.upper.min() <= start:
         row = int(sample.upper.argmin())
         raise DataError(

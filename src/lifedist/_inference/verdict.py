@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifedist._inference.climb import climb, derivatives
+from lifedist._inference.coordinates import SHAPE_LIMIT
 from lifedist._inference.problem import Problem
 from lifedist._inference.representable import beyond_doubles
 from lifedist._inference.search import Peaks
@@ -22,6 +23,8 @@ _SUSPECT = 4.0
 _PUSH = 3.0
 _FLAT = 1e-6
 """A change of the log-likelihood smaller than this is none."""
+_LEVEL_TO_EDGE = 1e-3
+"""A peak this little above a nearby edge of the search region is a point on a ridge to it."""
 _RISING = 2e-3
 """Twice the gain that Newton's method may still expect at a maximum."""
 _LOST = 10.0
@@ -41,6 +44,8 @@ class Verdict:
     confounded: list[list[int]]
     stalled: bool = False
     """The likelihood is still rising, though no parameter has reached an edge."""
+    held_back: tuple[int, ...] = ()
+    """The coordinates that are `pressing`."""
 
 
 @np.errstate(all="ignore")
@@ -115,6 +120,8 @@ def _judge_closely(peaks: Peaks, spare: Flags, gradient: Floats, bend: Floats) -
     weakest = covariance.diagonal(axis1=1, axis2=2).max(axis=1)
     plain = ~leading.any(axis=1) & ~stalled & (weakest < _LOST**2 / size)
 
+    pressed = pressing(problem, points, gradient)
+
     verdicts = []
     for s in range(samples):
         verdict = Verdict(points[s], float(heights[s]), covariance[s], leading[s], [])
@@ -122,8 +129,14 @@ def _judge_closely(peaks: Peaks, spare: Flags, gradient: Floats, bend: Floats) -
             verdict = _explained(
                 problem, s, verdict, bend[s], spare, newton[s] if stalled[s] else None
             )
-        verdicts.append(verdict)
+        verdicts.append(replace(verdict, held_back=tuple(np.flatnonzero(pressed[s]).tolist())))
     return verdicts
+
+
+def pressing(problem: Problem, points: Floats, gradient: Floats) -> Flags:
+    """Shapes at the edge of the search region, with the likelihood still rising steeply."""
+    is_shape = problem.coordinates.region[1] == SHAPE_LIMIT
+    return is_shape & (np.abs(points) > SHAPE_LIMIT - 1e-6) & (gradient * np.sign(points) > 1)
 
 
 def _inverse(bend: Floats, held: Flags | None = None) -> Floats:
@@ -171,6 +184,7 @@ def _probe(
 
     # Refitting far out along a ridge is itself only good to a few decimals.
     slack = np.where(np.abs(here) > 4 * _PUSH, 100 * _FLAT, _FLAT) + 1e-14 * np.abs(heights[rows])
+    slack[np.abs(there) == SHAPE_LIMIT] += _LEVEL_TO_EDGE
     flat = (change > -slack).reshape(-1, 2)
     # Far along a ridge both sides are flat, and the open one is the way out.
     outward = np.sign(here[::2]) * (np.abs(here[::2]) > 2 * _PUSH)
