@@ -124,6 +124,44 @@ def test_a_power_tail_keeps_its_infinite_moments():
     assert d.moment(3) == inf
 
 
+@pytest.mark.parametrize("shape", [0.4, 3.0, 12.0])
+def test_a_tail_like_the_gammas_has_an_mgf_up_to_its_rate(shape):
+    d = ld.define_baseline("own_gamma", stats.gamma)(a=shape, scale=2)
+    t = np.array([-1, 1e-3, 0.4])
+    np.testing.assert_allclose(d.mgf(t), (1 - 2 * t) ** -shape, rtol=1e-9)
+    assert d.mgf(0.52) == inf
+    assert d.hazard_shape() == ("decreasing" if shape < 1 else "increasing", ())
+
+
+def test_rounding_in_a_formula_makes_no_turns_and_no_infinities():
+    lomax = ld.define_baseline("own_lomax", lambda x, k, s: 1 - (1 + x / s) ** -k)(k=3, s=2)
+    assert (lomax.hazard_shape(), lomax.mode()) == (("decreasing", ()), 0)
+    gompertz = ld.define_baseline("own_gompertz", sf=lambda x, a, b: np.exp(-b * np.expm1(a * x)))
+    d, twin = gompertz(a=0.1, b=0.1), ld.model("gompertz")(shape=0.1, rate=0.01)
+    assert d.hazard_shape() == ("increasing", ())
+    assert d.entropy(order=0.3) == pytest.approx(twin.entropy(order=0.3), rel=1e-6)
+    with np.errstate(all="ignore"):
+        assert d.moment(-1) == inf
+    bathtub = ld.model("exponentiated(rough)")(alpha=0.2, shape=2, scale=9).hazard_shape()
+    expected = ld.model("exponentiated_weibull")(alpha=0.2, shape=2, scale=9).hazard_shape()
+    assert bathtub == ("bathtub", pytest.approx(expected.turning_points, rel=1e-5))
+
+
+def test_a_measure_warns_if_it_rests_on_a_guessed_tail():
+    def cdf(x, sigma):
+        return stats.norm.cdf(np.log(x) / sigma)
+
+    with pytest.warns(RuntimeWarning, match="depends on an extrapolated tail"):
+        ld.define_baseline("short", cdf)(sigma=2).moment(4)
+    long = ld.define_baseline("long", cdf, sf=lambda x, sigma: cdf(1 / x, sigma))
+    assert long(sigma=2).moment(4) == pytest.approx(np.exp(32), rel=1e-10)
+
+
+def test_the_life_left_just_under_a_ceiling():
+    d = ld.model("tilted(power_function)")(tilt=1, shape=2, scale=1)
+    assert d.mean_residual_life(1 - 1e-7) == pytest.approx(5e-8, rel=1e-5)
+
+
 def test_own_stages_compose_with_each_other_and_with_built_in_ones():
     d = ld.model("exponentiated(tilted(naka))")(alpha=2, tilt=3, nu=1.2, scale=2)
     x, inner = np.array([0.1, 1.0, 4.0]), stats.nakagami(1.2, scale=2)

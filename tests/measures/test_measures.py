@@ -58,6 +58,33 @@ def test_a_narrow_lognormal_keeps_its_variance():
     assert_allclose(ld.model("lognormal")(mu=20, sigma=1e-10).std(), math.exp(20) * 1e-10, 1e-12)
 
 
+def test_the_variance_survives_a_median_that_no_double_holds():
+    shape = np.array([1e-3, 1e-8, 1e-20, 1e-100])
+    d = ld.model("gamma")(shape=shape, rate=2)
+    assert_allclose(d.var(), shape / 4, rtol=1e-11)
+    assert_allclose(d.skewness(), 2 / np.sqrt(shape), rtol=1e-11)
+
+
+@pytest.mark.parametrize("scale", [1e-280, 1e200])
+def test_a_tiny_spread_is_resolved_in_any_unit(scale):
+    assert_allclose(weibull(shape=1e13, scale=scale).std(), scale * np.pi / 6**0.5 / 1e13, 1e-9)
+
+
+def test_conditional_survival_at_an_infinite_age_is_its_limit():
+    assert_allclose(exponential(rate=2).conditional_sf([0, 3], np.inf), [1, np.exp(-6)])
+    assert lomax(shape=2, scale=1).conditional_sf(5, np.inf) == 1
+
+
+def test_order_statistics_beyond_the_limits_are_refused():
+    d = exponential(rate=1)
+    with pytest.raises(ld.ParameterError, match="whole number"):
+        d.order_statistic(1, 10**400)
+    for _ in range(10):
+        d = d.order_statistic(2, 3)
+    with pytest.raises(ld.SpecError, match="at most 10 generators"):
+        d.order_statistic(2, 3)
+
+
 def test_central_moments_that_do_not_exist():
     d = lomax(shape=[0.5, 2, 3, 4, 5], scale=1)
     assert_allclose(d.var(), [np.inf, np.inf, 0.75, 2 / 9, 5 / 48], rtol=1e-12)

@@ -14,9 +14,9 @@ from lifedist._measures import information, reliability, shape
 from lifedist._measures.batch import flatten, take
 from lifedist._measures.integrated import central_measure
 from lifedist._measures.moments import moment
-from lifedist._models.chain import rebind, wrap
+from lifedist._models.chain import rebind
 from lifedist._models.law import Law, as_floats, check_broadcast
-from lifedist._models.spec import GENERATORS
+from lifedist._models.spec import GENERATORS, wrapped
 from lifedist._typing import Flags, Floats
 
 Method = Literal["auto", "series", "quadrature"]
@@ -120,7 +120,7 @@ class Measures(DistributionFunctions):
     def entropy(self, *, order: ArrayLike = 1) -> Numbers:
         """Shannon's entropy in nats, or Rényi's for another positive order."""
         (orders,) = self._arguments(order=order)
-        require("order", orders, lambda s: (s > 0) & (s < np.inf), "positive and finite")
+        require("order", orders, lambda s: (s >= 1e-6) & (s < np.inf), "positive (1e-6 or more) and finite")
         return plain(information.entropy(self._law, orders))
 
     def mean_residual_life(self, t: ArrayLike) -> Numbers:
@@ -164,14 +164,14 @@ class Measures(DistributionFunctions):
     def order_statistic(self, k: int, n: int) -> Self:
         """The distribution of the k-th smallest of n independent lifetimes."""
         for name, value in (("n", n), ("k", k)):
-            whole = isinstance(value, numbers.Real) and float(value).is_integer()
-            if not whole or not 1 <= value <= n:
+            most = 1e300 if name == "n" else n
+            if not (isinstance(value, numbers.Real) and 1 <= value <= most and value % 1 == 0):
                 top = "up" if name == "n" else f"to n = {n}"
                 raise ParameterError(
                     f"{name} is {value!r}; it must be a whole number from 1 {top}."
                 )
         law = self._law
-        chain = wrap(GENERATORS["beta"], law.chain)
+        chain = wrapped(GENERATORS["beta"], law.chain)
         ranks = dict(zip(chain.names, (float(k), float(n - k + 1)), strict=False))
         name = f"order statistic {int(k)} of {int(n)} from {law.chain.name}"
         return type(self)(Law(rebind(chain, name, ranks), law.params))

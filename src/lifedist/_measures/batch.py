@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lifedist._measures.extrapolation import warn_if_extrapolated
 from lifedist._models.evaluate import support
 from lifedist._models.law import Law
 from lifedist._models.parameters import Domain
@@ -21,7 +22,6 @@ def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
     The measure is given flat arrays, and laws whose parameters are floats or flat arrays.
     """
 
-    @functools.wraps(measure)
     def broadcast(*given: Any, **options: Any) -> Floats:
         shape = np.broadcast_shapes(*(np.shape(item) for item in given))
         flat = [flatten(item, shape) for item in given]
@@ -37,7 +37,13 @@ def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
                 result[part] = measure(*own, **options)
         return result.reshape(shape)
 
-    return broadcast
+    @functools.wraps(measure)
+    def checked(*given: Any, **options: Any) -> Floats:
+        result = broadcast(*given, **options)
+        warn_if_extrapolated(functools.partial(broadcast, **options), given, result)
+        return result
+
+    return checked
 
 
 def flatten(item: Any, shape: tuple[int, ...]) -> Any:
@@ -98,7 +104,9 @@ def in_own_unit(law: Law) -> tuple[Law, Floats]:
     if isinstance(chain.ceiling, str):
         unit = given[chain.ceiling] + each_row(law)
     else:
-        unit = np.exp(np.clip(log_median(law), -300, 300))
+        median = log_median(law)
+        in_range = np.abs(median) * max(abs(p.unit) for p in dimensioned) < 700
+        unit = np.exp(np.where(in_range, median, np.clip(median, -300, 300)))
     usable = np.ones(unit.shape, dtype=bool)
     changed = {}
     for p in dimensioned:

@@ -75,7 +75,7 @@ def _log_density_power(excess: Floats) -> LogIntegrand:
 def _is_infinite(law: Law, side: Side, excess: Floats) -> Flags:
     log_g = _log_density_power(excess)
     if side is LOWER or law.chain.ceiling is None:
-        return diverges(law, side, log_g, excess.size, "the entropy")
+        return diverges(law, side, log_g, excess.size, "the entropy", cancels=True)
     # Times cannot come as near to a ceiling as to 0 or to infinity.
     rows = np.arange(excess.size)[:, None]
     own, last = take(law, rows), _LAST_LOG_TIMES + np.zeros(rows.shape)

@@ -56,10 +56,9 @@ def partial_moment(law: Law, r: Floats, t: Floats) -> Floats:
     return np.where(r == 0, law("cdf", t), np.exp(logs))
 
 
-def log_distance(elapsed: Floats, origin: Floats) -> Floats:
-    """log |y/c - 1|, from log y and log c."""
-    gap = elapsed - origin
-    return np.maximum(gap, 0.0) + np.log(-np.expm1(-np.abs(gap)))
+def log_distance(a: Floats, b: Floats) -> Floats:
+    """log |e^a - e^b|."""
+    return np.maximum(a, b) + np.log(-np.expm1(-np.abs(a - b)))
 
 
 @rowwise
@@ -82,7 +81,9 @@ def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
         return result
     law = take(law, rows)
     median = log_median(law)
-    above, below = (_half_moments(law, side, median, order) for side in (UPPER, LOWER))
+    # At a tiny shape the median is e^-1e20, and a ratio to it would have no digits.
+    log_size = np.maximum(median, -700.0)
+    above, below = (_half_moments(law, side, median, log_size, order) for side in (UPPER, LOWER))
     log_spread = np.logaddexp(above[1], below[1]) / 2
     powers = np.arange(1, order + 1)[:, None]
     about_median = np.exp(above - powers * log_spread)
@@ -90,7 +91,7 @@ def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
     m = [np.ones(median.shape), *about_median]
     central = sum(math.comb(order, j) * m[j] * (-m[1]) ** (order - j) for j in range(order + 1))
     if order == 2:
-        log_std = np.log(central) / 2 + log_spread + median + np.log(unit[rows])
+        log_std = np.log(central) / 2 + log_spread + log_size + np.log(unit[rows])
         result[rows] = np.exp(log_std if root else 2 * log_std)
     else:
         ratio = central / (m[2] - m[1] ** 2) ** (order / 2)
@@ -98,12 +99,13 @@ def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
     return result
 
 
-def _half_moments(law: Law, side: Side, median: Floats, order: int) -> Floats:
-    """log E[|Y/median - 1|^k; Y on this side of it], with a row for each k from 1 to `order`."""
+def _half_moments(law: Law, side: Side, median: Floats, log_size: Floats, order: int) -> Floats:
+    """log E[(|Y - median|/size)^k; Y on this side], with a row for each k from 1 to `order`."""
     powers, source = np.divmod(np.arange(order * median.size), median.size)
 
     def log_g(_: Law, rows: Indices, elapsed: Floats) -> Floats:
-        return (powers[rows] + 1) * log_distance(elapsed, median[source[rows]])
+        centre, size = median[source[rows]], log_size[source[rows]]
+        return (powers[rows] + 1) * log_distance(elapsed - size, centre - size)
 
     own = take(law, source)
     halves = expectation(own, side, log_g, np.full(source.shape, MEDIAN_LEVEL))

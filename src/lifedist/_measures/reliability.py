@@ -46,7 +46,7 @@ def _mean_distance(law: Law, side: Side, t: Floats) -> Floats:
 
     def log_g(own: Law, rows: Indices, elapsed: Floats) -> Floats:
         at = origin[rows]
-        direct = np.where(at > -np.inf, at + log_distance(elapsed, at), elapsed)
+        direct = np.where(at > -np.inf, log_distance(elapsed, at), elapsed)
         if not steep.any():
             return direct
         by_parts = elapsed - own(side.log_rate, elapsed, log_time=True)
@@ -91,6 +91,8 @@ def conditional_sf(law: Law, t: Floats, age: Floats) -> Floats:
 
         mean = integrate(log_hazard, np.tile([0.0, 1.0], (first.size, 1)))
         gained[rows] = np.exp(trusted(mean, own, "the conditional survival") + log_span)
+    if law.chain.ceiling is None and (age == np.inf).any():
+        gained = np.where(age == np.inf, t * law("hazard", age), gained)
     return np.where(t <= 0, 1.0, np.exp(-np.maximum(gained, 0.0)))
 
 
@@ -105,7 +107,7 @@ def stress_strength(strength: Law, stress: Law) -> Floats:
 
     def log_survival(_: Law, rows: Indices, elapsed: Floats) -> Floats:
         gap, elapsed = log_lead[rows], elapsed + change_of_unit[rows]
-        behind = np.where(elapsed > gap, gap + log_distance(elapsed, gap), -np.inf)
+        behind = np.where(elapsed > gap, log_distance(elapsed, gap), -np.inf)
         seen = np.where(lead[rows] < 0, behind, np.logaddexp(elapsed, gap))
         return take(strength, rows)("logsf", seen, log_time=True)
 

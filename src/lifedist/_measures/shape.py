@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifedist._measures.batch import each_row, in_own_unit, rowwise, start_of, take
+from lifedist._measures.extrapolation import believed_less
 from lifedist._measures.quadrature import LOWER, UPPER
 from lifedist._models.evaluate import support
 from lifedist._models.law import Law
@@ -15,6 +16,8 @@ _LEVELS = np.concatenate([np.arange(-0.36, 4, 0.005), np.arange(4, 28, 0.05)])
 """Values of log(-log tail) from the median outwards, at which turns are looked for."""
 _LOG_RANGE = 690.0
 _NOISE = 1e-11
+_DIFFERENCED_NOISE = 1e-7
+"""That of a density written in Python, as far out as it is searched."""
 _STENCIL = np.arange(-3.0, 4.0)
 _DERIVATIVE = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
 _KINDS = {
@@ -88,8 +91,13 @@ def _course(given: Law, function: str) -> _Course:
 
     grid = _grid(law)
     heights = curve(grid)
-    grid, heights = grid[np.isfinite(heights)], heights[np.isfinite(heights)]
-    first, turns = _turns(heights, _NOISE * (1 + np.abs(grid) + np.abs(heights)))
+    usable, noise = np.isfinite(heights), _NOISE
+    if law.chain.formulas:
+        # Just before a tail is extrapolated it is mostly rounding, and after that a guess.
+        resolved = usable & (believed_less(law)(function, grid, log_time=True) - grid == heights)
+        usable, noise = resolved if resolved.any() else usable, _DIFFERENCED_NOISE
+    grid, heights = grid[usable], heights[usable]
+    first, turns = _turns(heights, noise * (1 + np.abs(grid) + np.abs(heights)))
     places = np.array([_refined(curve, grid, i) for i in turns])
     times = start_of(given) + np.exp(places + np.log(unit))
     return _Course(first, tuple(times.tolist()), (heights[0], *curve(places), heights[-1]))

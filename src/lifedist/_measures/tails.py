@@ -16,18 +16,26 @@ from lifedist._typing import Flags, Floats
 _PROBES = np.array([1e4, 1e8, 1e50, 1e100])
 _NOISE = 1e-12
 _DRIFT = 1e-9
+_FITTED_NOISE = 1e-5
+"""The doubt about the index of an extrapolated tail. It goes to the side of divergence."""
 
 
-def diverges(law: Law, side: Side, log_g: LogIntegrand, n: int, what: str) -> Flags:
-    """For each of n rows, whether E g(X) is infinite on this side."""
+def diverges(
+    law: Law, side: Side, log_g: LogIntegrand, n: int, what: str, *, cancels: bool = False
+) -> Flags:
+    """For each of n rows, whether E g(X) is infinite on this side.
+
+    `cancels` says that log g is a difference of numbers as large as z, so a tiny growth is noise.
+    """
+    noise = _FITTED_NOISE if law.chain.formulas else _NOISE
     rows = np.arange(n)[:, None]
     own = take(law, rows)
     elapsed = own(side.inverse, np.log(_PROBES) + np.zeros((n, 1)), log_time=True)
     logs = log_g(own, rows, elapsed)
     near, far = (logs[:, 2:] / _PROBES[2:]).T
-    rising = (far > 0) & (far > near * (1 + _DRIFT)) & (near > 0)
+    rising = (far > noise * cancels) & (far > near * (1 + _DRIFT)) & (near > 0)
     falling = far < near * (1 - _DRIFT)
-    infinite = rising | (far == np.inf) | (~falling & (far > 1 - _NOISE))
+    infinite = rising | (far == np.inf) | (~falling & (far > 1 - noise))
 
     # Exactly at the index, what is left of the integrand is a power of z.
     marginal = infinite & (np.abs(far - 1) < _NOISE)

@@ -33,6 +33,8 @@ class _Tail:
     """u = edge + side·width·((L/level)^bend - 1)/bend, where L is -log of the tail's probability.
 
     That is exact for a Weibull tail (bend 0) and a power law (1), and close for a lognormal (1/2).
+    A tail like the gamma's, whose hazard has nearly settled, is instead continued as L straight in
+    z (in 1/z on the lower side): any bend would make it heavier than every exponential.
     """
 
     side: Floats
@@ -40,17 +42,22 @@ class _Tail:
     level: Floats
     width: Floats
     bend: Floats
+    straight: Flags
 
     def forward(self, u: Floats) -> tuple[Floats, Floats]:
-        growth = np.log1p(self.bend * self.side * (u - self.edge) / self.width)
-        log_level = np.log(self.level) + growth / self.bend
-        level = np.exp(log_level)
-        log_slope = log_level - growth - np.log(self.width * -np.expm1(-level))
+        distance = self.side * (u - self.edge)
+        growth = np.log1p(self.bend * distance / self.width)
+        log_ratio = np.where(self.straight, _log_line(distance, 1 / self.width), growth / self.bend)
+        log_pace = np.where(self.straight, distance, log_ratio - growth)
+        level = self.level * np.exp(log_ratio)
+        log_slope = log_pace + np.log(self.level / (self.width * -np.expm1(-level)))
         return self.side * _log_expm1(level), log_slope
 
     def inverse(self, y: Floats) -> Floats:
         log_ratio = np.log(np.logaddexp(0, self.side * y) / self.level)
-        return self.edge + self.side * self.width * np.expm1(self.bend * log_ratio) / self.bend
+        bent = self.width * np.expm1(self.bend * log_ratio) / self.bend
+        distance = np.where(self.straight, _log_line(log_ratio, self.width), bent)
+        return self.edge + self.side * distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,10 +191,15 @@ class Formula:
         at = self._solve(sides * _log_expm1(levels.ravel()), np.tile(arguments, 3), sides)[0]
         edge, middle, inner = at.reshape(3, -1)
         bend = np.log((edge - middle) / (middle - inner)) / np.log(_RATIO)
+        chord = -np.expm1(-np.abs(edge - middle))
+        chord_ratio = np.expm1(np.abs(edge - middle)) / -np.expm1(-np.abs(middle - inner))
+        straight = np.abs(chord_ratio / _RATIO - 1) < np.minimum(3 / level, 0.03)
+        straight &= (np.abs(bend) > 1e-4) & (not self.is_generator)
         # Whether moments exist turns on a power law's being exact, so doubt goes to the heavy side.
         bend = np.where(bend > 0.95, 1.0, np.where(bend > 1e-4, bend, 1e-100))
         width = np.abs(edge - middle) * bend / -np.expm1(-bend * np.log(_RATIO))
-        return _Tail(*(part[copies.ravel()] for part in (side, edge, level, width, bend)))
+        width = np.where(straight, chord / (1 - 1 / _RATIO), width)
+        return _Tail(*(part[copies.ravel()] for part in (side, edge, level, width, bend, straight)))
 
     def _solve(self, y: Floats, arguments: Floats, side: Floats) -> tuple[Floats, Floats]:
         """The u that gives y, and the y that it really gives: at a jump, on the side away from
@@ -219,6 +231,11 @@ class Formula:
             at = at[~hit & (ends[1, at] - ends[0, at] > 1e-15 * (1 + np.abs(u)))]
         chosen = np.where(nearest < 0, side < 0, nearest), np.arange(n)
         return ends[chosen], found[chosen]
+
+
+def _log_line(x: Floats, slope: Floats) -> Floats:
+    """log(1 + slope·(e^x - 1))."""
+    return x + np.log(slope + (1 - slope) * np.exp(-x))
 
 
 def _log_expm1(x: Floats) -> Floats:

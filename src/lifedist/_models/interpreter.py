@@ -175,7 +175,8 @@ class Function:
         sloped, end = output in _SLOPED, self._log_ceiling(values)
         # A density is wanted at the very end of the support, where a fit puts the last time.
         inside = np.isfinite(u) & (u <= end if sloped else u < end)
-        level = np.minimum(np.where(inside, u, 0.0), end - 1e-8 if sloped else end)
+        last = end - 1e-8 if sloped and not self.log_time else end
+        level = np.where(inside & (u < last), u, np.minimum(np.where(inside, u, 0.0), end - 1e-8))
         log_rate, continued = np.zeros(len(u)), np.zeros(len(u), dtype=bool)
         for part in self.parts:
             level, log_slope, far = part.forward(level, values, sloped, layers)

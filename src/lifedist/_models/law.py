@@ -56,7 +56,7 @@ def check_names(chain: Chain, names: Iterable[str], *, complete: bool = False) -
 
 
 def check_broadcast(chain: Chain, arrays: Mapping[str, Any]) -> None:
-    shapes = {name: a.shape for name, a in arrays.items() if not isinstance(a, float)}
+    shapes = {name: a.shape for name, a in arrays.items() if not isinstance(a, float) and a.ndim}
     try:
         if len(shapes) > 1:
             np.broadcast_shapes(*shapes.values())
