@@ -13,7 +13,7 @@ cdef void solve(Map forward, Point* p, const Argument* a, const Wide* guess) noe
     cdef Wide target = p.z
     cdef mask active = lt(vabs(target.power), HUGE_VAL)
     cdef vec noise = 4.0 * DBL_EPSILON * (1.0 + vabs(target.power))
-    cdef vec below, above, reach, miss, step, middle
+    cdef vec below, above, reach, miss, step, middle, last
     cdef mask coarse, astray
     cdef Point trial
     # The bracket is kept as distances from the current z, which costs no digits.
@@ -48,10 +48,12 @@ cdef void solve(Map forward, Point* p, const Argument* a, const Wide* guess) noe
         )
         keep(&below, below - step)
         keep(&above, above - step)
-        # Convergence is quadratic, so the step after one of 1e-9 would be lost in rounding.
+        # The next step would be about step · miss, or step squared if that is more. Once it
+        # is lost in rounding there is no need to take it.
+        last = splat(1e-16) / where(astray, 1.0, vmin(vmax(vabs(miss), 1e-7), 1.0))
         active = both(active, negation(either(
             le(vabs(miss), noise),
-            le(vabs(step), where(astray, 1e-16, 1e-9) + 4.0 * DBL_EPSILON * vabs(p.z.power)),
+            le(vabs(step), last + 4.0 * DBL_EPSILON * vabs(p.z.power)),
         )))
         if not some(active):
             return

@@ -169,6 +169,14 @@ def test_entropies_that_diverge_and_of_a_bounded_law():
     assert d.entropy(order=2) == -np.inf
 
 
+@pytest.mark.parametrize("order", [0.5, 1, 2])
+def test_an_entropy_out_of_reach_is_not_called_infinite(order):
+    """Nearly all the mass lies within e^-800 of the ceiling."""
+    d = ld.model("gamma_g(power_function)")(a=875, shape=30, scale=1)
+    with pytest.raises(ld.ConvergenceError, match="closer to the end of the support"):
+        d.entropy(order=order)
+
+
 def test_renyi_entropy_of_kpw_matches_its_series():
     k, lam, beta, s = 1.7, 0.4, 2.2, 3.0
     e, i = s - (s - 1) / beta, np.arange(300)

@@ -3,6 +3,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy import special
 
 import lifedist as ld
 from lifedist._models.evaluate import jacobian
@@ -131,3 +132,12 @@ def test_the_gamma_density_has_its_limits_at_both_ends():
     assert (gamma.logpdf([[1e300], [np.inf], [-1]]) == -np.inf).all()
     inverse = ld.model("inverse_gamma")(shape=2, scale=1)
     assert (inverse.logpdf([0, 1e-320, np.inf]) == -np.inf).all()
+
+
+@pytest.mark.parametrize("shape", [1e-5, 1e-6, 2.5e-7, 1e-7, 1e-8])
+def test_a_steep_law_is_inverted_to_the_last_digits(shape):
+    score = 2 - np.geomspace(0.01, 4000, 4000)
+    log_p, expected = special.log_ndtr(score), np.exp(2 * np.arcsinh(shape * score / 2))
+    d = ld.model("birnbaum_saunders")(shape=shape, scale=1)
+    np.testing.assert_allclose(d.ilogcdf(log_p), expected, rtol=2e-15)
+    np.testing.assert_allclose(d.ilogsf(log_p), 1 / expected, rtol=2e-15)

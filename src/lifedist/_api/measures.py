@@ -120,7 +120,12 @@ class Measures(DistributionFunctions):
     def entropy(self, *, order: ArrayLike = 1) -> Numbers:
         """Shannon's entropy in nats, or Rényi's for another positive order."""
         (orders,) = self._arguments(order=order)
-        require("order", orders, lambda s: (s >= 1e-6) & (s < np.inf), "positive (1e-6 or more) and finite")
+        require(
+            "order",
+            orders,
+            lambda s: (s >= 1e-6) & (s < np.inf),
+            "positive (1e-6 or more) and finite",
+        )
         return plain(information.entropy(self._law, orders))
 
     def mean_residual_life(self, t: ArrayLike) -> Numbers:

@@ -81,8 +81,9 @@ def _is_infinite(law: Law, side: Side, excess: Floats) -> Flags:
     own, last = take(law, rows), _LAST_LOG_TIMES + np.zeros(rows.shape)
     hazards = own("cumhazard", last, log_time=True)
     decay = np.diff(hazards - log_g(own, rows, last))[:, 0]
-    infinite = decay < 1e-9
-    unsettled = ~infinite & (decay < 12)
+    in_tail = hazards[:, 0] > 1
+    infinite = in_tail & (decay < 1e-9) & (excess > 0)
+    unsettled = ~infinite & ~(in_tail & (decay >= 12))
     if unsettled.any():
         raise ConvergenceError(
             f"{described(take(law, int(np.argmax(unsettled))))}: the entropy depends on times "

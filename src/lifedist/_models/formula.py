@@ -199,7 +199,8 @@ class Formula:
         bend = np.where(bend > 0.95, 1.0, np.where(bend > 1e-4, bend, 1e-100))
         width = np.abs(edge - middle) * bend / -np.expm1(-bend * np.log(_RATIO))
         width = np.where(straight, chord / (1 - 1 / _RATIO), width)
-        return _Tail(*(part[copies.ravel()] for part in (side, edge, level, width, bend, straight)))
+        own = copies.ravel()
+        return _Tail(side[own], edge[own], level[own], width[own], bend[own], straight[own])
 
     def _solve(self, y: Floats, arguments: Floats, side: Floats) -> tuple[Floats, Floats]:
         """The u that gives y, and the y that it really gives: at a jump, on the side away from
