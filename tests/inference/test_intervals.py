@@ -241,5 +241,14 @@ def test_a_life_whose_estimate_is_all_but_0_still_has_its_upper_bound():
     )
 
 
+@pytest.mark.parametrize("method", ["mle", "ad"])
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_wald_bounds_hold_where_a_variance_is_no_double(method, unit):
+    plain, scaled = (
+        ld.fit("weibull", LIFE * u, method=method).quantile(0.1, method="wald") for u in (1, unit)
+    )
+    np.testing.assert_allclose(np.array(scaled) / unit, plain, rtol=1e-5)
+
+
 def test_a_tiny_level_gives_the_estimate(fit):
     assert fit.confint(level=1e-9)["shape"] == pytest.approx([fit.params["shape"]] * 2, rel=1e-3)

@@ -45,6 +45,7 @@ def test_version_1_still_loads():
     fit = ld.load_fit(VERSION_1)
     assert fit.params == pytest.approx({"shape": 1, "scale": 4})
     assert fit.coef == pytest.approx({"lot[b]": np.log(5)})
+    np.testing.assert_allclose(fit.cov, [[0, 0, 0], [0, 8, -2], [0, -2, 5 / 6]], rtol=1e-6)
     assert fit.survival(20, at={"lot": "b"}).estimate == pytest.approx(np.exp(-1))
 
 

@@ -70,7 +70,7 @@ class Fit(Uncertainty):
     @property
     def cov(self) -> Floats:
         """The covariance matrix of `params` and then `coef`."""
-        return self._estimate.cov.copy()
+        return self._estimate.cov
 
     @property
     def loglik(self) -> float:

@@ -84,7 +84,7 @@ def adopted(estimate: Estimate, shortfall: Shortfall) -> Estimate:
         params={name: shortfall.start[name] for name in estimate.params},
         coef=dict(inner.coef),
         se=np.full_like(estimate.se, np.nan),
-        cov=np.full_like(estimate.cov, np.nan),
+        correlation=np.full_like(estimate.correlation, np.nan),
         loglik=shortfall.loglik,
         status="boundary",
         runaway={},

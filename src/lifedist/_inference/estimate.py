@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from lifedist._models.chain import Chain
 from lifedist._models.law import Law
 from lifedist._models.relatives import with_fixed
@@ -21,8 +23,11 @@ class Estimate:
     fixed: Mapping[str, float]
     coef: Mapping[str, float]
     se: Floats
-    cov: Floats
-    """Both over the parameters and then the coefficients: 0 if fixed, NaN if not determined."""
+    correlation: Floats
+    """Both over the parameters and then the coefficients: 0 if fixed, NaN if not determined.
+
+    A covariance is not kept, since the square of a rate of 1e-200 is no double.
+    """
     loglik: float
     df: int
     n: int
@@ -38,12 +43,17 @@ class Estimate:
         return Law(self.chain, tuple(self.params.values()))
 
     @property
+    def cov(self) -> Floats:
+        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+            return np.where(self.correlation == 0, 0, self.se[:, None] * self.correlation * self.se)
+
+    @property
     def free_chain(self) -> Chain:
         return with_fixed(self.chain, self.fixed)
 
     @property
     def values(self) -> dict[str, float]:
-        """The parameters and then the coefficients, as `se` and `cov` have them."""
+        """The parameters and then the coefficients, as `se` has them."""
         return {**self.params, **self.coef}
 
     def criterion(self, name: str) -> float:
@@ -56,3 +66,10 @@ class Estimate:
             "hqic": 2.0 * k * math.log(math.log(n)) if n > 2 else math.nan,
         }[name]
         return math.nan if self.status == "unbounded" else penalty - 2 * self.loglik
+
+
+def standardised(covariance: Floats) -> tuple[Floats, Floats]:
+    """Standard deviations and correlations. What does not vary has 0 for both."""
+    deviation = np.sqrt(covariance.diagonal())
+    divisor = np.where(deviation > 0, deviation, 1)
+    return deviation, covariance / divisor / divisor[:, None]

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifedist._errors import ConvergenceError, DataError, ParameterError
 from lifedist._inference.distances import distance, sandwich, sandwich_levels
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimate import Estimate, standardised
 from lifedist._inference.fitting import Request, fit_all
 from lifedist._inference.functionals import Survival, natural_slopes
 from lifedist._inference.likelihood import Criterion, Objective, log_likelihood
@@ -77,13 +77,14 @@ def _with_own_errors(estimate: Estimate) -> Estimate:
     limit = estimate.limit and _with_own_errors(estimate.limit)
     held = {*estimate.fixed, *estimate.runaway, *redundancy(estimate.free_chain).spare}
     free = [j for j, name in enumerate(estimate.params) if name not in held]
-    cov = estimate.cov.copy()
-    if free:
-        times = np.asarray(estimate.law("ppf", sandwich_levels(estimate.n)))
-        level, slopes, stretch = natural_slopes(estimate, Survival(times))
-        by_cdf = np.nan_to_num(np.exp(level - np.exp(level)) * slopes.T[free])
-        cov[np.ix_(free, free)] = sandwich(estimate.method, by_cdf, estimate.n)
-        cov[np.isnan(estimate.cov)] = np.nan
-        se = np.sqrt(cov.diagonal()) * stretch
-        return replace(estimate, se=se, cov=stretch[:, None] * cov * stretch, limit=limit)
-    return replace(estimate, limit=limit)
+    if not free:
+        return replace(estimate, limit=limit)
+    times = np.asarray(estimate.law("ppf", sandwich_levels(estimate.n)))
+    level, slopes, stretch = natural_slopes(estimate, Survival(times))
+    by_cdf = np.nan_to_num(np.exp(level - np.exp(level)) * slopes.T[free])
+    covariance = np.zeros_like(estimate.correlation)
+    covariance[np.ix_(free, free)] = sandwich(estimate.method, by_cdf, estimate.n)
+    covariance[np.isnan(estimate.correlation)] = np.nan
+    deviation, correlation = standardised(covariance)
+    se = deviation * stretch
+    return replace(estimate, se=se, correlation=correlation, limit=limit)

@@ -46,7 +46,6 @@ def wald_intervals(estimate: Estimate, level: float = 0.95) -> dict[str, tuple[f
 def wald_parameter_bounds(estimate: Estimate, root: float, sample: Sample | None = None) -> Floats:
     """Symmetric on a scale where the parameter has no bounds.
 
-
     A threshold's is on its own scale, cut off at 0 and, given the sample, at the first failure.
     """
     rows = []
@@ -95,12 +94,8 @@ def fitted_levels(estimate: Estimate, functional: Functional) -> Floats:
 def wald_levels(estimate: Estimate, functional: Functional, root: float) -> Floats:
     """By the delta method. NaN for a fit with a parameter that has no standard error."""
     level, slopes, stretch = natural_slopes(estimate, functional)
-    errors = estimate.se / stretch
-    correlation = np.where(np.outer(errors, errors) == 0, 0, estimate.cov)
-    correlation = correlation / np.where(errors == 0, 1, estimate.se)
-    correlation = correlation / np.where(errors == 0, 1, estimate.se)[:, None]
-    moves = np.where(errors == 0, 0, slopes * errors)
-    se = np.sqrt(np.maximum(((moves @ correlation) * moves).sum(axis=1), 0))
+    moves = np.where(estimate.se == 0, 0, slopes * (estimate.se / stretch))
+    se = np.sqrt(np.maximum(((moves @ estimate.correlation) * moves).sum(axis=1), 0))
     return level[:, None] + se[:, None] * [-root, root]
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lifedist._inference import notes
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimate import Estimate, standardised
 from lifedist._inference.likelihood import log_likelihood
 from lifedist._inference.problem import Problem
 from lifedist._inference.verdict import Verdict
@@ -101,19 +101,13 @@ class Reports:
         runaway = {**ends, **running, **(cut_short or {})}
         unidentified = (*structure.groups, *confounded)
 
-        everything = (*request.chain.names, *request.coefficients)
-        at = np.array([everything.index(name) for name in names], dtype=np.intp)
-        se, cov = np.zeros(len(everything)), np.zeros((len(everything), len(everything)))
-        stretch, covariance = self.stretch[s].copy(), self.level_covariance[s]
-        if lost := lost.union(runaway, *unidentified):
-            stretch[[name in lost for name in names]] = np.nan
-        se[at] = stretch * np.sqrt(covariance.diagonal())
-        cov[at[:, None], at] = stretch[:, None] * covariance * stretch
-        vague = self.problem.coordinates.is_logged & (covariance.diagonal() > _VAGUE**2)
-        if barely := [
-            n for n, is_vague in zip(names, vague, strict=True) if is_vague and n not in lost
-        ]:
+        lost = lost.union(runaway, *unidentified)
+        vague = self.problem.coordinates.is_logged & (
+            self.level_covariance[s].diagonal() > _VAGUE**2
+        )
+        if barely := [names[j] for j in vague.nonzero()[0] if names[j] not in lost]:
             said.append(notes.vague(barely))
+        se, correlation = self._errors(s, lost)
         sample = self.data.samples[s]
         return Estimate(
             chain=request.chain,
@@ -125,7 +119,7 @@ class Reports:
             fixed=dict(request.fixed),
             coef={name: values[name] for name in request.coefficients},
             se=se,
-            cov=cov,
+            correlation=correlation,
             loglik=float(self.loglik[s]),
             df=structure.rank + len(request.coefficients),
             n=sample.n,
@@ -136,6 +130,20 @@ class Reports:
             limit=limit[1] if limit else None,
             notes=(*said, *remarks),
         )
+
+    def _errors(self, s: int, lost: set[str]) -> tuple[Floats, Floats]:
+        """Standard errors and correlations, with a place for each fixed parameter too."""
+        deviation, own = standardised(self.level_covariance[s])
+        if lost:
+            void = np.array([name in lost for name in self.names])
+            deviation[void] = own[void] = own[:, void] = np.nan
+        if not self.request.fixed:
+            return self.stretch[s] * deviation, own
+        everything = (*self.request.chain.names, *self.request.coefficients)
+        at = np.array([everything.index(name) for name in self.names], dtype=np.intp)
+        se, correlation = np.zeros(len(everything)), np.zeros((len(everything), len(everything)))
+        se[at], correlation[at[:, None], at] = self.stretch[s] * deviation, own
+        return se, correlation
 
     def _destinations(
         self, verdict: Verdict, values: Mapping[str, float]
