@@ -58,3 +58,13 @@ cdef void solve(Map forward, Point* p, const Argument* a, const Wide* guess) noe
         if not some(active):
             return
     p.z.power = where(active, NOT_A_NUMBER, p.z.power)
+
+
+cdef void solve_some(
+    Map forward, Point* p, const Argument* a, const Wide* guess, const mask* exact
+) noexcept nogil:
+    """`solve`, but for the lanes whose guess is the answer."""
+    cdef Wide start = wide_where(exact[0], wide_exp(splat(0.0)), guess[0])
+    p.z.power = where(exact[0], HUGE_VAL, p.z.power)
+    solve(forward, p, a, &start)
+    p.z = wide_where(exact[0], guess[0], p.z)

@@ -272,13 +272,3 @@ cdef vec take_excess(Point* p, const mask* lanes, vec* log_z) noexcept nogil:
         beyond += where(lanes[0], p.excess, 0.0)
         p.excess = where(lanes[0], 0.0, p.excess)
     return beyond
-
-
-cdef void solve_some(
-    Map forward, Point* p, const Argument* a, const Wide* guess, const mask* exact
-) noexcept nogil:
-    """`solve`, but for the lanes whose guess is the answer."""
-    cdef Wide start = wide_where(exact[0], wide_exp(splat(0.0)), guess[0])
-    p.z.power = where(exact[0], HUGE_VAL, p.z.power)
-    solve(forward, p, a, &start)
-    p.z = wide_where(exact[0], guess[0], p.z)

@@ -52,7 +52,14 @@ cdef vec rough_score(const Point* p, vec* log_cdf) noexcept nogil:
 cdef void normal_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec log_cdf
     cdef Wide guess = wide_exp(rough_score(p, &log_cdf))
-    solve(normal, p, a, &guess)
+    cdef mask huge = gt(narrow(&p.z), 1e300)
+    if not some(huge):
+        solve(normal, p, a, &guess)
+        return
+    # There -log S is half the square of the score.
+    cdef Wide score = wide_of(vsqrt(2.0 * p.z.factor), 0.5 * p.z.power)
+    guess = wide_where(huge, wide_exp(vmin(narrow(&score), 1e300)), guess)
+    solve_some(normal, p, a, &guess, &huge)
 
 
 register("normal", normal, normal_inverse, 0)

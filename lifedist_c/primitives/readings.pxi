@@ -108,7 +108,11 @@ cdef void minus_log(Point* p, const Argument* a, Partials* d) noexcept nogil:
 
 
 cdef void exp_minus(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    p.z = wide_exp(-exponent_of(p))
+    cdef vec z = exponent_of(p)
+    p.z = wide_exp(-z)
+    if p.capped:
+        # A z too small for a double has an excess as well, which e^-z = 1 must not inherit.
+        p.excess = where(ge(z, CAP), p.excess, 0.0)
 
 
 register("minus_log", minus_log, exp_minus, 0)

@@ -62,3 +62,14 @@ def test_at_the_end_of_a_bounded_support():
     d = ld.model("power_function")(shape=3, scale=2)
     assert [d.pdf(2), d.reversed_hazard(2)] == pytest.approx([1.5, 1.5], rel=1e-12)
     assert (d.hazard(2), d.pdf(np.nextafter(2, 3))) == (INF, 0)
+
+
+def test_a_quantile_too_far_out_for_a_double_is_the_end_of_the_support():
+    """The generator asks its baseline for cumulative hazards from e^690 to e^138000."""
+    log_p = [-31.5, -40, -1e3, -1e9, -1e300]
+    unbounded = ld.model("weibull_x(lognormal)")(theta=0.005, alpha=1, mu=0, sigma=1)
+    assert (unbounded.ilogsf(log_p) == INF).all()
+    assert unbounded.mean() == INF
+    for scale in (1e-100, 3.0, 1e100):
+        bounded = ld.model("weibull_x(power_function)")(theta=0.005, alpha=1, shape=2, scale=scale)
+        np.testing.assert_allclose(bounded.ilogsf(log_p), scale, rtol=1e-13)
