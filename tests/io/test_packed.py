@@ -64,12 +64,14 @@ LAYOUTS = {
     "id,lower,upper": '"u{e}", {t:.2f},',
     "time censored": "{t:e} {e}",
     "Pump trial,,,\ntime,event,,": "{t:.2f},{e},,",
+    "time,event,site": '{t:.1f},{e},"Leeds, UK"',
+    "id,cycles": 'a,"{t:.0f},123.5"',
     "life": "{t:.2f}\n",
 }
 ODD_LINES = ["", " ", ",", "# note", "#7,1", "x", "5+", "950", "1.200", "1,5", "7,2", "7,1,1",
              "Total,5,", "time,event", '"5",1', '"5,1', "7;", "7  1", "-3", "5 +",
              "\n\n# note\n", ">5", "\nSource: the test lab", "7,1,,9",
-             '"a\nb",1', "Mean,5"]  # fmt: skip
+             '"a\nb",1', "Mean,5", "Subtotal,5"]  # fmt: skip
 
 
 @pytest.mark.parametrize("header", LAYOUTS)

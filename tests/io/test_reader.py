@@ -5,6 +5,7 @@ import pickle
 import sys
 from math import inf
 
+import numpy as np
 import pytest
 
 from lifedist._errors import DataError, ParameterError
@@ -296,3 +297,72 @@ def test_a_covariate_takes_the_times_or_the_status_only_when_told_to():
             read_lifetimes(io.StringIO(text), covariates=name)
     reading = read_lifetimes(io.StringIO(text), covariates="event", event="none")
     assert reading.upper.tolist() == [5, 9, 7]
+
+
+def from_text(text, **options):
+    return read_lifetimes(io.StringIO(text), **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "failed", "censored"),
+    [
+        ("status (1=censored)", 0, 1),
+        ("event (0 = failed)", 0, 1),
+        ("censored (0=yes)", 1, 0),
+        ("Status [1 if suspended]", 0, 1),
+        ("status (1=dead 0=alive)", 1, 0),
+        ('"status (1: alive, 2: dead)"', 2, 1),
+        ("status (0 = not failed)", 1, 0),
+        ("event (1/0)", 1, 0),
+    ],
+)
+def test_a_key_in_the_heading_says_which_code_is_a_failure(heading, failed, censored):
+    reading = from_text(f"time,{heading}\n5,{failed}\n7,{censored}\n9,{censored}\n")
+    assert reading.upper.tolist() == [5, np.inf, np.inf]
+
+
+@pytest.mark.parametrize("key", ["censored=1", "1=removed", "failed/censored", "1=failed to fail"])
+def test_a_key_that_cannot_be_followed_is_not_passed_over(key):
+    with pytest.raises(DataError, match="--failed"):
+        from_text(f"time,status ({key})\n5,1\n7,0\n9,0\n")
+
+
+@pytest.mark.parametrize(
+    "below",
+    ["Mean,320\nStd. dev,190", "\nMin,120\nMax,500\nCount,3", "Total hours,960", "MTBF,320"],
+)
+def test_statistics_below_the_data_are_not_lifetimes(below):
+    reading = from_text(f"unit,hours\na,120\nb,340\nc,500\n{below}\n")
+    assert reading.lower.tolist() == [120, 340, 500]
+
+
+@pytest.mark.parametrize("rows", [",960", "Line A total,960\nd,20"])
+def test_what_may_be_a_total_is_read_with_a_remark(rows):
+    reading = from_text(f"unit,hours\na,120\nb,340\nc,500\n{rows}\n")
+    assert reading.lower[3] == 960
+    assert "is a total" in " ".join(reading.remarks)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "hours,failure mode\n120,bearing\n340,\n500,seal\n",
+        "hours,comment\n120,\n340,pump still running\n500,noisy\n",
+        "hours,failed,suspended\n100,1,0\n200,1,4\n300,0,2\n",
+    ],
+)
+def test_signs_of_survivors_are_not_passed_over(text):
+    with pytest.raises(DataError, match="--event"):
+        from_text(text)
+
+
+def test_empty_cells_are_censored_where_only_failures_are_marked():
+    text = "hours,mode\n120,bearing\n340,\n500,seal\n"
+    assert from_text(text, event="mode", failed="bearing,seal").upper.tolist() == [120, np.inf, 500]
+    with pytest.raises(DataError, match="line 3"):
+        from_text("hours,status\n120,2\n340,\n500,1\n", failed=2)
+
+
+def test_a_total_of_several_columns_is_skipped_and_a_category_is_not():
+    text = "load,hours,temp\nlow,120,20\nmax,34,25\nmax,50,30\nTotal,204,75\n"
+    assert from_text(text).lower.tolist() == [120, 34, 50]

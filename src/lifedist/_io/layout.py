@@ -16,9 +16,12 @@ from lifedist._io.packed import Indices
 from lifedist._io.table import HEAD, Places, Row, Table, check_shape
 from lifedist._io.wording import listed, quoted, setting
 
-_SUMMARIES = frozenset(
-    {"total", "totals", "grand total", "subtotal", "sum", "mean", "average", "median"}
+_SUMMARY = re.compile(
+    r"((grand |sub ?)?totals?|totale|sum|summe|somme|suma|gesamt|mean|average|avg|mittelwert"
+    r"|moyenne|median|min(imum)?|max(imum)?|count|sd|st(d|andard)? ?dev(iation)?|std|variance"
+    rf"|mt[tb]f)( (time|life|failures|units|{'|'.join(UNITS)}))?"
 )
+_TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?:$|[ #]|[A-Za-z][a-z])")
 
 
@@ -84,7 +87,7 @@ def _known_names(row: Row, asked: set[str]) -> int:
 
 def _is_preamble(head: Sequence[Row], index: int, width: int) -> bool:
     """Whether a row with a number in it is something like `Batch:,17` above the header."""
-    label = next(cell for cell in head[index].cells if cell)
+    label = _label(head[index])
     if is_number(label):
         return False
     if label.endswith(":") or _COMMENT.match(label):
@@ -139,8 +142,8 @@ def data_rows(
     `filled` are the numbers of all the lines that are not blank, whether in `rows` or not.
     """
     skipped = {"above the data": [row for row in rows[:start] if row is not header]}
-    end = len(rows)
-    while end > start + 1 and _is_footer(rows[end - 1]):
+    end, labels = len(rows), Counter(map(_label, rows[-HEAD:]))
+    while end > start + 1 and _is_footer(rows[end - 1], labels):
         end -= 1
     # In a single column, words straight below the values may be a value gone wrong.
     while end < len(rows) and rows[end].line == rows[end - 1].line + 1:
@@ -161,7 +164,13 @@ def data_rows(
         if group:
             text = quoted(" ".join(filter(None, group[0].cells)))
             lines = _lines(line_word, [row.line for row in group])
-            remarks.append(f"Skipped {lines} {reason}: {text}{' ...' * (len(group) > 1)}.")
+            remarks.append(f"Skipped {lines} {reason}: {text}{', and so on' * (len(group) > 1)}.")
+    # Among the data such a label may be a category, as of a total or a subtotal resection.
+    if totals := [row for row in kept if _TOTAL.search(_label(row))]:
+        remarks.append(
+            f"Read {_lines(line_word, [row.line for row in totals])} as data, despite the label "
+            f"{quoted(_label(totals[0]))}. Delete any row that is a total."
+        )
     # In a single column, a blank line may be a value that is missing.
     if kept and all(_filled(row) == 1 for row in kept[:HEAD]):
         among = filled[(rows[start - bool(header)].line <= filled) & (filled <= rows[end - 1].line)]
@@ -180,18 +189,22 @@ def _is_comment(row: Row, names: list[str] | None) -> bool:
 
 
 def _is_summary(row: Row) -> bool:
-    return plain(next(cell for cell in row.cells if cell)) in _SUMMARIES
+    return bool(_SUMMARY.fullmatch(plain(_label(row))))
 
 
-def _is_footer(row: Row) -> bool:
+def _label(row: Row) -> str:
+    return row.cells[0] or next(filter(None, row.cells))
+
+
+def _is_footer(row: Row, labels: Counter[str]) -> bool:
     """Whether a row at the end is a total, a note or a Markdown fence."""
     cells = [cell for cell in row.cells if cell]
-    if cells == ["```"]:
-        return True
+    if _is_summary(row):
+        # A label that recurs is a category, such as the load "max".
+        return labels[cells[0]] < 2 or bool(_TOTAL.search(cells[0]))
     is_note = re.match(r"[*(]?[^\W\d]\S* \S+ \S|\w+:( |$)", " ".join(cells))
-    if is_note and not cells[0].endswith(":") and any(map(is_number, cells)):
-        return False
-    return _is_summary(row) or bool(is_note and (len(cells) == 1 or cells[0].endswith(":")))
+    is_alone = len(cells) == 1 and not is_number(cells[0])
+    return cells == ["```"] or bool(is_note and (is_alone or cells[0].endswith(":")))
 
 
 def list_items(row: Row) -> list[str]:

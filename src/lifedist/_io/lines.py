@@ -1,5 +1,6 @@
 """The lines of a long text, picked out without a Python loop. They are numbered from 1."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,7 +32,12 @@ class Lines:
         # Where most lines begin with a digit, the few others are simply looked at one by one.
         if 100 * np.count_nonzero(~(is_empty | has_digit)) > len(firsts):
             has_digit = np.logical_or.reduceat(codes - np.uint8(ord("0")) < 10, self.feeds[:-1])
-        return is_empty, has_digit & (firsts != ord("#"))
+        is_data = has_digit & (firsts != ord("#"))
+        for ending in (b"otal", b"OTAL"):
+            if ending[0] in self.data:
+                places = [found.start() for found in re.finditer(ending, self.data)]
+                is_data[self.feeds.searchsorted(places) - 1] = False
+        return is_empty, is_data
 
     def joined(self, numbers: Indices) -> bytes:
         """These lines, which must be in order, without the last one's line feed."""

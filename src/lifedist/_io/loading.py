@@ -109,7 +109,8 @@ def _pack(
         return None
     numbers = _line_numbers(is_data, judged.lines)
     # A spreadsheet pads every row with empty cells, to the width of its widest.
-    width = max(len(names), lines.text(numbers[0]).count(separator) + 1)
+    unquoted = "".join(lines.text(numbers[0]).split('"')[::2])
+    width = max(len(names), unquoted.count(separator) + 1)
     columns = pack_columns(lines.joined(numbers), separator, width)
     if columns is None or any((extra.starts < extra.ends).any() for extra in columns[len(names) :]):
         return None

@@ -15,6 +15,8 @@ _FAILED_NAMES = frozenset(
 
 # Too vague to act on, and too likely to pass over.
 MAYBE_EVENT_NAMES = frozenset({"outcome", "result"})
+# A unit that has no cause of failure has probably not failed.
+CAUSE_NAMES = frozenset({"failure mode", "mode", "cause", "failure cause", "cause of death"})
 MAYBE_COUNT_NAMES = frozenset({"n", "failures", "number of failures", "number of units"})
 
 _NAMES = {

@@ -178,6 +178,8 @@ def pack_columns(body: bytes, separator: str, width: int) -> list[Packed] | None
     if ord(separator) in data:
         is_end |= codes == ord(separator)
     bounds = np.flatnonzero(is_end)[len(_PADDING) - 1 :]
+    if b'"' in data:
+        bounds = bounds[np.flatnonzero(codes == ord('"')).searchsorted(bounds) % 2 == 0]
     starts, ends = bounds[:-1] + 1, bounds[1:]
     if len(ends) != rows * width or (codes[ends[width - 1 :: width]] != ord("\n")).any():
         return None

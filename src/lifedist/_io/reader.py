@@ -110,6 +110,11 @@ def read_lifetimes(
 
     convert = Converter(table, form.decimal, remarks)
     lower_ends, upper_ends = _ends(convert, roles, _codes(failed))
+    if "time" in roles and _ends_with_its_sum(lower_ends):
+        remarks.append(
+            f"The last time, {lower_ends[-1]:.10g}, is the sum of the others. Delete it if it is "
+            "a total."
+        )
     entries = convert.numbers(roles["entry"]) if "entry" in roles else None
     counts = convert.numbers(roles["count"]) if "count" in roles else None
     titles = [title or f"column {j + 1}" for j, title in enumerate(table.places.names)]
@@ -129,6 +134,11 @@ def read_lifetimes(
         _places=table.places,
         _indices={titles[j]: j for j in covariate_columns} | roles,
     )
+
+
+def _ends_with_its_sum(times: Floats) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return len(times) > 3 and bool(abs(times[:-1].sum() - times[-1]) < 1e-4 * times[-1])
 
 
 def _choice(option: str, value: str | None, choices: Mapping[str, str]) -> str | None:

@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from lifedist._errors import DataError
 from lifedist._io.layout import is_numbering
 from lifedist._io.names import (
+    CAUSE_NAMES,
     MAYBE_COUNT_NAMES,
     MAYBE_EVENT_NAMES,
+    NOT_FAILED_NAMES,
     plain,
     role_of,
     suggests_label,
@@ -104,6 +106,8 @@ def assign_roles(
                 f"{_labels(table, range(len(names)))}; name it with {setting('time')}."
             )
         by_name = named("event")
+        if "event" not in asked and len(by_name) > 1:
+            _check_not_tallies(table, by_name)
         take("event", [j for j in by_name if could_be_status(table.sample(j))] or by_name)
         take("event", [j for j in free() if names_outcomes(table.sample(j))])
         if not any(names) and len(free()) == 1:
@@ -144,6 +148,19 @@ def _check_covariates(
         )
 
 
+def _check_not_tallies(table: Table, statuses: Sequence[int]) -> None:
+    """Refuse a life table, whose columns `failed` and `suspended` count units."""
+    for j in statuses:
+        cells = [*filter(None, table.sample(j))]
+        counts = cells and all(map(str.isdigit, cells)) and not could_be_status(cells)
+        if counts and plain(table.places.names[j]) in NOT_FAILED_NAMES:
+            raise DataError(
+                f"{table.places.source}: columns {_labels(table, statuses)} seem to count units. "
+                "Give the failures and the suspensions rows of their own, under time, event and "
+                f"count; or if one column is the status, name it with {setting('event')}."
+            )
+
+
 def _has_bounds(table: Table, roles: Mapping[str, int], times: list[int]) -> bool:
     if roles.keys() & {"lower", "upper"}:
         return True
@@ -181,7 +198,9 @@ def _is_numeric(cells: list[str]) -> bool:
 
 
 def _may_be_event(name: str, cells: list[str]) -> bool:
-    return could_be_status(cells) or mentions_censoring(cells) or plain(name) in MAYBE_EVENT_NAMES
+    if plain(name) in MAYBE_EVENT_NAMES or (plain(name) in CAUSE_NAMES and "" in cells):
+        return True
+    return could_be_status(cells) or mentions_censoring(cells)
 
 
 def _may_be_count(name: str, cells: list[str]) -> bool:

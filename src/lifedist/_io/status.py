@@ -23,8 +23,15 @@ _OUTCOMES = dict.fromkeys(
      "observed", "uncensored", "exact"), True
 ) | dict.fromkeys(
     ("s", "c", "suspended", "suspension", "susp", "censored", "right censored", "right-censored",
-     "alive", "running", "survived", "working", "runout", "run-out"), False
+     "alive", "running", "survived", "working", "runout", "run-out", "in service", "unfailed",
+     "not failed", "still running", "still working"), False
 )  # fmt: skip
+_NOT_FAILED = re.compile(
+    r"^(censored|suspen)|still (running|working|in service)|not? fail|unfailed|run-?out",
+    re.IGNORECASE,
+)
+# Between the two sides of "1 = failed" in a column's name.
+_MEANS = r"\s*(?:=|:|-|\b(?:if|for|is|means)\b)\s*"
 
 
 def _code(cell: str) -> str:
@@ -49,7 +56,7 @@ def could_be_status(cells: Sequence[str]) -> bool:
 
 def mentions_censoring(cells: Sequence[str]) -> bool:
     """Whether a column, of failure modes for instance, calls some units censored or suspended."""
-    return any(re.match("censored|suspen", cell, re.IGNORECASE) for cell in cells)
+    return any(map(_NOT_FAILED.search, cells))
 
 
 def read_status(
@@ -71,6 +78,8 @@ def read_status(
                 f" The column holds {listed([*map(quoted, sorted(set(codes) - MISSING))])}; "
                 f"say which of them mean failed with {setting('failed')}."
             )
+        elif not codes[index[row]] and failed is None:
+            expected += f" If only failures are marked, give their marks with {setting('failed')}."
         raise table.bad_cell(row, column, expected)
     return np.array([meaning[code] for code in codes])[index]
 
@@ -83,8 +92,17 @@ def _usual_meaning(
     inverted = name in NOT_FAILED_NAMES or bool(words & NOT_FAILED_NAMES)
     answers = _ANSWERS | ({"f": False} if "t" in codes else {})
     used = sorted(answers.keys() & set(codes))
+    usual = _OUTCOMES | {code: answer != inverted for code, answer in answers.items()}
+    heading = table.places.names[column][:200].casefold()
+    if (keyed := _keyed_meaning(heading, set(codes) - MISSING, usual)) is not None:
+        failures = [quoted(code) for code in sorted(keyed) if keyed[code]]
+        remarks.append(f"In column {label}, {listed(failures) or 'no code'} means failed.")
+        return keyed
+    # A key that could not be followed may say the opposite of what is usual.
+    aside = "".join(re.findall(r"[(\[].*", heading))
+    has_key = bool(re.search(r"=|cens|susp|alive|surviv|fail|dead|died|death", aside))
     two_way = bool(words & (TWO_WAY_NAMES | {"not", "non"})) or (inverted and len(words) > 2)
-    if used and two_way:
+    if used and (two_way or has_key):
         raise DataError(
             f"{table.places.source}, column {label}: a column of this name is coded both ways, so "
             f"{quoted(used[-1])} may mean failed or censored. Give the code that means failed, "
@@ -96,7 +114,19 @@ def _usual_meaning(
             f"In column {label}, {quoted(yes)} was taken to mean "
             f"{'censored' if inverted else 'failed'}."
         )
-    return _OUTCOMES | {code: answer != inverted for code, answer in answers.items()}
+    return usual
+
+
+def _keyed_meaning(heading: str, codes: set[str], usual: dict[str, bool]) -> dict[str, bool] | None:
+    """What a heading such as `status (1 = censored)` says of all the codes, if that is clear."""
+    known = "|".join(sorted((word for word in usual if len(word) > 1), key=len, reverse=True))
+    pairs = re.findall(rf"\b(\d){_MEANS}({known})\b(?=\s*(?:[,;/)\]\d]|$))", heading)
+    meaning = {code: usual[word] for code, word in pairs}
+    if not pairs or len(meaning) != len(re.findall(r"\d", heading)):
+        return None
+    if len(meaning) == 1 and (code := pairs[0][0]) in "01":
+        meaning[str(1 - int(code))] = not meaning[code]
+    return meaning if codes <= meaning.keys() else None
 
 
 def _stated_meaning(
@@ -113,4 +143,8 @@ def _stated_meaning(
         )
     if others := sorted(present - stated):
         remarks.append(f"In column {label}, {listed([*map(quoted, others)])} counted as censored.")
+    elif "" in codes:
+        # Beside a code for censored, an empty cell would be a status that is missing.
+        remarks.append(f"In column {label}, empty cells counted as censored.")
+        present.add("")
     return {code: code in stated for code in present}
