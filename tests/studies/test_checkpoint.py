@@ -104,6 +104,25 @@ def test_resuming_under_another_release_warns(whole, tmp_path):
         assert ld.simulate(WEIBULL, checkpoint=path, **DESIGN).to_dict() == whole[1]
 
 
+def test_the_quartiles_may_differ_by_rounding_and_no_more(whole, fitted, tmp_path):
+    path = tmp_path / "study.jsonl"
+    median = f"{10 * np.log(2) ** (1 / 1.5):.6g}".encode()
+    assert median == b"7.8322"
+    path.write_bytes(b"".join([whole[0][0].replace(median, b"7.83221"), *whole[0][1:]]))
+    assert ld.simulate(WEIBULL, checkpoint=path, **DESIGN).to_dict() == whole[1]
+    assert not fitted
+    path.write_bytes(whole[0][0].replace(median, b"7.84"))
+    with pytest.raises(ld.ParameterError, match="it has quartiles"):
+        ld.simulate(WEIBULL, checkpoint=path, **DESIGN)
+
+
+def test_the_batches_are_those_of_format_version_1(fitted):
+    # A file's batches are found by these numbers, so a change would discard them.
+    ld.simulate(ld.model("exponential")(rate=2), sizes=(5, 300), replicates=101, workers=1)
+    found = [(batch.n, batch.first, batch.count) for batch in fitted]
+    assert found == [(5, 0, 100), (5, 100, 1), (300, 0, 66), (300, 66, 35)]
+
+
 def test_a_file_of_format_version_1_still_resumes(tmp_path, fitted):
     # The fixture holds the first of this study's two batches. Never write it again.
     path = shutil.copy(Path(__file__).with_name("checkpoint_v1.jsonl"), tmp_path)

@@ -86,7 +86,7 @@ def _check_header(path: Path, line: bytes, study: dict[str, Any], release: str) 
         )
     theirs = header["study"] if isinstance(header.get("study"), dict) else {}
     for key, ours in study.items():
-        if theirs.get(key) != ours:
+        if theirs.get(key) != ours and not (key == "quartiles" and _close(theirs.get(key), ours)):
             raise ParameterError(
                 f"checkpoint {path} belongs to a different study: it has {key} {theirs.get(key)}, "
                 f"and this one {ours}. Ask for the same study, or give another file name."
@@ -97,6 +97,15 @@ def _check_header(path: Path, line: bytes, study: dict[str, Any], release: str) 
             f"{release}. Its batches are kept, though this release might fit them differently.",
             stacklevel=5,
         )
+
+
+def _close(theirs: Any, ours: list[str]) -> bool:
+    """Another release or processor may round the sixth digit the other way."""
+    try:
+        pairs = zip(theirs, ours, strict=True)
+        return all(math.isclose(float(a), float(b), rel_tol=2e-5) for a, b in pairs)
+    except (TypeError, ValueError):
+        return False
 
 
 def _decoded(line: bytes) -> tuple[Batch, Outcomes] | None:
