@@ -268,3 +268,10 @@ def test_an_unknown_instruction_set_is_named():
     code, _, err = spawn(*FIT, env={"LIFEDIST_SIMD": "mmx"})
     assert code == 1
     assert err.startswith("lifedist: LIFEDIST_SIMD is 'mmx'")
+
+
+def test_a_bad_number_of_threads_is_named(monkeypatch):
+    monkeypatch.setenv("LIFEDIST_THREADS", "many")
+    code, _, err = run(*FIT)
+    assert code == 2
+    assert "LIFEDIST_THREADS is 'many'" in err

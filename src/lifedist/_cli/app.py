@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lifedist._errors import ConvergenceError, LifedistError
+from lifedist._errors import ConvergenceError, LifedistError, ParameterError
 
 COMMANDS = ("compare", "fit", "models", "moments", "simulate", "reproduce", "crosscheck", "r")
 
@@ -23,6 +23,7 @@ def _show_version(wanted: bool) -> None:
 
 
 def _program(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
@@ -36,6 +37,14 @@ def _program(
       lifedist compare pumps.csv --report pumps.html
       lifedist fit pumps.csv --model weibull
     """
+    # R's commands must load R before NumPy, which the kernel imports.
+    if os.environ.get("LIFEDIST_THREADS") and context.invoked_subcommand not in ("crosscheck", "r"):
+        from lifedist._kernel import threads
+
+        try:
+            threads.limit()
+        except ValueError as error:
+            raise ParameterError(str(error)) from None
 
 
 def build() -> typer.Typer:
