@@ -79,7 +79,7 @@ def test_order_statistics_beyond_the_limits_are_refused():
     d = exponential(rate=1)
     with pytest.raises(ld.ParameterError, match="whole number"):
         d.order_statistic(1, 10**400)
-    for _ in range(10):
+    for _ in range(11):
         d = d.order_statistic(2, 3)
     with pytest.raises(ld.SpecError, match="at most 10 generators"):
         d.order_statistic(2, 3)

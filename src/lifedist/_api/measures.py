@@ -176,7 +176,7 @@ class Measures(DistributionFunctions):
                     f"{name} is {value!r}; it must be a whole number from 1 {top}."
                 )
         law = self._law
-        chain = wrapped(GENERATORS["beta"], law.chain)
+        chain = wrapped(GENERATORS["beta"], law.chain, use_spare=True)
         ranks = dict(zip(chain.names, (float(k), float(n - k + 1)), strict=False))
         name = f"order statistic {int(k)} of {int(n)} from {law.chain.name}"
         return type(self)(Law(rebind(chain, name, ranks), law.params))

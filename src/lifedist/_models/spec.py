@@ -40,12 +40,15 @@ def define(name: str, definition: Chain | Stage) -> None:
     _parse.cache_clear()
 
 
-def wrapped(generator: Stage, inner: Chain) -> Chain:
-    """`wrap`, or a SpecError if the result is too large."""
-    if len(inner.layers) > MAX_GENERATORS:
+def wrapped(generator: Stage, inner: Chain, *, use_spare: bool = False) -> Chain:
+    """`wrap`, or a SpecError if the result is too large.
+
+    Room for one stage of two parameters is kept spare, so that every model has order statistics.
+    """
+    if len(inner.layers) > MAX_GENERATORS + use_spare:
         raise SpecError(_TOO_DEEP)
     chain = wrap(generator, inner)
-    if chain.formulas and compiled(chain).n_values > MAX_VALUES - 2:
+    if chain.formulas and compiled(chain).n_values > MAX_VALUES - (0 if use_spare else 2):
         raise SpecError(f"{len(chain.names)} parameters are too many for one model.")
     return chain
 
