@@ -10,7 +10,7 @@ from scipy import stats
 import lifedist as ld
 from lifedist._inference import contest
 from lifedist._inference.selection import choose
-from lifedist._report.ranking import recommendation
+from lifedist._report.advice import recommendation
 
 TIMES = 100 * np.random.default_rng(0).weibull(1.5, 100)
 

@@ -111,3 +111,20 @@ def test_samples_fitted_in_lockstep_get_the_fits_they_would_get_alone(spec):
         alone = ld.fit(spec, d)
         assert estimate.status == alone.status
         assert estimate.loglik == pytest.approx(alone.loglik, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_maximum_at_either_end_of_a_closed_range_is_found(seed):
+    """Transmuting by 1 takes the lesser of two lives, and by -1 the greater."""
+    x = np.random.default_rng(seed).weibull(3, 40)
+    limit = np.quantile(x, 0.3)
+    data = ld.Data.right_censored(np.minimum(x, limit), x < limit)
+
+    def loss(v, lam):
+        z = (np.log(data.lower) - v[0]) / np.exp(v[1])
+        cdf, log_pdf = stats.norm.cdf(z), stats.norm.logpdf(z) - v[1] - np.log(data.lower)
+        failed = log_pdf + np.log(1 + lam - 2 * lam * cdf)
+        return -np.where(x < limit, failed, np.log((1 - cdf) * (1 - lam * cdf))).sum()
+
+    ends = [optimize.minimize(loss, [0, 0], (lam,), "Nelder-Mead").fun for lam in (-1, 1)]
+    assert ld.fit("transmuted(lognormal)", data).loglik > -min(ends) - 1e-6

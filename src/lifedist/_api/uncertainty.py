@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.columns import design_at
 from lifedist._api.data import Data
-from lifedist._api.functions import Numbers
+from lifedist._api.functions import Numbers, Seed
 from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, likelihood_ratio
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference import intervals
@@ -22,8 +22,6 @@ from lifedist._inference.sample import informative
 from lifedist._models.law import as_floats
 from lifedist._studies import bootstrap
 from lifedist._typing import Floats
-
-Seed = int | np.random.Generator | None
 
 
 class Bounds(NamedTuple):

@@ -136,11 +136,7 @@ class Profile:
             workspace = Workspace([without_densities(self.sample)])
         else:
             workspace = Workspace([self.sample], criterion_for(estimate.method))
-        problem = Problem(estimate.free_chain, workspace)
-        if problem.coordinates.ceiling is not None and self.sample.entry is not None:
-            # Late entry brings in the hazard, which is infinite at the end of the support.
-            problem.coordinates.lower[:, problem.coordinates.ceiling] = 1e-6
-        return problem
+        return Problem(estimate.free_chain, workspace)
 
     @cached_property
     def _without_spikes(self) -> "Profile":

@@ -92,7 +92,15 @@ def _design(chain: Chain, single: bool) -> Floats:
     design = np.tile(centre, (regions, each, 1))
     for column, j in enumerate(open_ones):
         design[:, :, j] = _coordinate(parameters[j], uniform[:, :, column])
-    return design
+    # An end that belongs to the range often has a maximum of its own, behind a shallow valley.
+    spread = design.reshape(-1, len(parameters))[regions // 2 :: regions]
+    ends = [
+        np.where(np.arange(len(parameters)) == j, end, spread)[None]
+        for j, parameter in enumerate(parameters)
+        if parameter.domain is Domain.WITHIN_ONE
+        for end in (-1.0, 1.0)
+    ]
+    return np.concatenate([design, *ends])
 
 
 def _coordinate(parameter: Parameter, uniform: Floats) -> Floats:

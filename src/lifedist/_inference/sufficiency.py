@@ -6,6 +6,7 @@ from lifedist._errors import DataError
 from lifedist._inference.sample import Sample
 from lifedist._models.chain import Chain
 from lifedist._models.redundancy import redundancy
+from lifedist._typing import Floats, Indices
 
 _PLENTY = 24
 """Rows to look at before counting distinct times in all of them."""
@@ -74,23 +75,30 @@ def check_sufficient(chain: Chain, sample: Sample) -> None:
 
 def _fits_exactly(sample: Sample) -> bool:
     """Whether one plane in log time passes through all the rows, some of them exact times."""
-    assert sample.design is not None
-    exact = np.flatnonzero(sample.exact)
+    (exact,) = sample.exact.nonzero()
     if not len(exact):
         return False
-    centred = sample.design - sample.design.mean(axis=1, keepdims=True)
-    terms = np.vstack([np.ones(len(sample.lower)), centred / centred.std(axis=1, keepdims=True)]).T
-    for rows in (exact[: _PLENTY + len(centred)], exact):
-        log_time = np.log(sample.lower[rows])
-        plane = terms[rows] @ np.linalg.lstsq(terms[rows], log_time, rcond=None)[0]
+    # A few rows nearly always settle it.
+    for rows in (exact[:_PLENTY], exact):
+        terms, log_time = _terms(sample, rows), np.log(sample.lower[rows])
+        plane = terms @ np.linalg.lstsq(terms, log_time, rcond=None)[0]
         if np.abs(plane - log_time).max() > _FINEST:
             return False
     from scipy.optimize import linprog
 
-    lived, failed = sample.lower > 0, sample.failed
+    terms, lived, failed = _terms(sample, slice(None)), sample.lower > 0, sample.failed
     sides = np.vstack([-terms[lived], terms[failed]])
     ends = np.concatenate([-np.log(sample.lower[lived]), np.log(sample.upper[failed])])
     return bool(linprog(np.zeros(len(terms.T)), sides, ends + _FINEST, bounds=(None, None)).success)
+
+
+def _terms(sample: Sample, rows: Indices | slice) -> Floats:
+    """A constant and each covariate, as columns of a like size."""
+    assert sample.design is not None
+    columns = sample.design.T[rows]
+    columns = columns - columns[0]
+    columns /= np.maximum(np.abs(columns).max(axis=0), 1e-300)
+    return np.column_stack([np.ones(len(columns)), columns])
 
 
 def _shortfall(sample: Sample, needed: int) -> str:

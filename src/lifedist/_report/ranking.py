@@ -13,8 +13,6 @@ from lifedist._inference.selection import choose, distinct, ranked, weights
 from lifedist._report.advice import catalogue_name, recommendation, some_of
 from lifedist._report.table import Column, Table
 
-__all__ = ["Ranking", "recommendation", "verdict"]
-
 _ALL_SHOWN, _LEADING = 30, 12
 """A screen shows up to the first number of fits in full; of more, only the second."""
 _FAILURES_SHOWN = 3

@@ -40,6 +40,7 @@ def fit_table(estimate: Estimate, ks: float) -> Table:
     }
     scores = ", ".join(f"{name} {v:.4f}" for name, v in figures.items() if not math.isnan(v))
     by = "" if estimate.method == "mle" else f" by {METHODS[estimate.method]}"
+    units = f"{estimate.n} unit{'s' * (estimate.n != 1)}"
     notes = estimate.notes
     if estimate.coef:
         notes += (
@@ -49,6 +50,6 @@ def fit_table(estimate: Estimate, ks: float) -> Table:
     return Table(
         (Column("parameter"), Column("estimate", ".6g"), Column("std. error", ".3g")),
         tuple(rows),
-        title=f"{estimate.chain.name} on {estimate.n} units{by}: {estimate.status}; {scores}",
+        title=f"{estimate.chain.name} on {units}{by}: {estimate.status}; {scores}",
         notes=notes,
     )
