@@ -151,8 +151,9 @@ def test_a_measure_warns_if_it_rests_on_a_guessed_tail():
     def cdf(x, sigma):
         return stats.norm.cdf(np.log(x) / sigma)
 
-    with pytest.warns(RuntimeWarning, match="depends on an extrapolated tail"):
+    with pytest.warns(RuntimeWarning, match="depends on an extrapolated tail") as caught:
         ld.define_baseline("short", cdf)(sigma=2).moment(4)
+    assert [warning.filename for warning in caught] == [__file__]
     long = ld.define_baseline("long", cdf, sf=lambda x, sigma: cdf(1 / x, sigma))
     assert long(sigma=2).moment(4) == pytest.approx(np.exp(32), rel=1e-10)
 

@@ -4,7 +4,6 @@ The same law with its functions believed less far out gives a second opinion. Th
 the tails do not matter, and where the extrapolation is exact.
 """
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -14,6 +13,7 @@ import numpy as np
 
 from lifedist._errors import ConvergenceError
 from lifedist._models.chain import Chain, Layer
+from lifedist._models.interpreter import warn_caller
 from lifedist._models.law import Law
 from lifedist._typing import Floats
 
@@ -40,12 +40,10 @@ def warn_if_extrapolated(
             other = np.full(result.shape, np.nan)
         differs = ~np.isclose(other, result, rtol=_AGREEMENT, atol=0, equal_nan=True)
     if differs.any():
-        warnings.warn(
+        warn_caller(
             f"{names[0]}: the result {result[differs][0]:.8g} depends on an extrapolated tail; "
             f"extrapolated from further in, it is {other[differs][0]:.8g}. A definition with "
-            "both cdf and sf resolves the tails furthest.",
-            RuntimeWarning,
-            stacklevel=4,
+            "both cdf and sf resolves the tails furthest."
         )
 
 

@@ -4,6 +4,7 @@ The steps between such stages still run in the kernel, from one logarithm to the
 in the parameters are central differences, all taken in one call of each Python function.
 """
 
+import inspect
 import math
 import warnings
 from collections.abc import Iterator
@@ -101,11 +102,9 @@ class Function:
                 if self.output in _SLOPED and not self.log_time and np.any(x == shift):
                     out[:] = np.where(x == shift, self._at_start(len(x), values), out)
         if heeded and continued.any():
-            warnings.warn(
+            warn_caller(
                 f"{self.chain.name}: the result at {x[continued.argmax()]:.6g} is extrapolated: it "
-                "lies further out in a tail than the functions that define the model resolve.",
-                RuntimeWarning,
-                stacklevel=6,
+                "lies further out in a tail than the functions that define the model resolve."
             )
 
     @np.errstate(all="ignore")
@@ -221,6 +220,14 @@ class Function:
             continued |= far
         ends = np.where((level < 0) == self.rising, -np.inf, self._log_ceiling(values))
         return np.where(inside, u, np.where(np.isnan(level), np.nan, ends)), continued & inside
+
+
+def warn_caller(message: str) -> None:
+    """A RuntimeWarning that points at the first line outside this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("lifedist."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, RuntimeWarning, stacklevel=level)
 
 
 def natural_values(values: Floats, logged: int) -> Floats:
