@@ -199,3 +199,10 @@ def test_a_barely_raised_peak_beside_the_edge_of_the_search_region_is_a_ridge():
     f = ld.fit("pgtlpl", ld.datasets.load("brake_pads"))
     extreme = [v for name, v in f.params.items() if name != "d" and not 1e-7 < v < 1e7]
     assert f.status == "boundary" or not extreme
+
+
+@pytest.mark.parametrize("intact", ["a", "b"])
+def test_a_category_with_no_failures_is_named_as_the_cause(intact):
+    lot = np.resize(["a", "b"], 60)
+    data = ld.Data.right_censored(stats.weibull_min.ppf(EVEN, 2), lot != intact)
+    assert "in some category" in " ".join(ld.fit("weibull", data, covariates={"lot": lot}).notes)

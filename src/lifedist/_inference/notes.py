@@ -14,6 +14,11 @@ STALLED = (
     "point on a ridge. The fitted curve is usable within the range of the data; prefer a "
     "simpler model."
 )
+SEPARATED = (
+    "A coefficient runs away when no unit in some category, or at one end of a covariate's range, "
+    "has failed (or none is known to have lived). A life predicted there means nothing: use its "
+    "one finite bound."
+)
 
 
 def listed(names: Iterable[str]) -> str:

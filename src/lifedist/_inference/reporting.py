@@ -78,7 +78,7 @@ class Reports:
     ) -> Estimate:
         request, verdict, names = self.request, self.verdicts[s], self.names
         values = dict(zip(names, self.natural[s].tolist(), strict=True))
-        structure = redundancy(self.problem.chain)
+        structure, sample = redundancy(self.problem.chain), self.data.samples[s]
         ends, running = self._destinations(verdict, values)
         confounded = [tuple(names[j] for j in group) for group in verdict.confounded]
         lost = {*ends, *running}
@@ -97,6 +97,8 @@ class Reports:
             said.append(notes.running(running, limit[1] if limit else None))
         elif verdict.stalled and not cut_short:
             said.append(notes.STALLED)
+        if running.keys() & set(request.coefficients) and not sample.complete:
+            said.append(notes.SEPARATED)
         said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
         runaway = {**ends, **running, **(cut_short or {})}
         unidentified = (*structure.groups, *confounded)
@@ -108,7 +110,6 @@ class Reports:
         if barely := [names[j] for j in vague.nonzero()[0] if names[j] not in lost]:
             said.append(notes.vague(barely))
         se, correlation = self._errors(s, lost)
-        sample = self.data.samples[s]
         return Estimate(
             chain=request.chain,
             method=request.method,
