@@ -120,6 +120,7 @@ def test_other_formats(name, mark):
         (("fit", "kevlr", "--model", "weibull"), "bundled set kevlar"),
         ((*FIT, "--save", "a.html", "--report", "./a.html"), "both name"),
         ((*STUDY, "--plot", "a.png", "--checkpoint", "./a.png"), "both name"),
+        ((*STUDY, "--sizes", "1e30"), "the most"),
         ((*STUDY, "--sizes", "2.5"), "whole numbers"),
         ((*FIT, "--survival", "1,000"), "as 1000"),
         ((*FIT, "--survival", "nan"), "--survival"),

@@ -10,7 +10,13 @@ import pytest
 
 from lifedist._errors import DataError
 from lifedist._io import loading, packed
+from lifedist._io.lines import Lines
 from lifedist._io.reader import read_lifetimes
+
+
+def column_of(cells):
+    (column,) = Lines.of("\n".join(cells).encode(), ";").columns(np.arange(len(cells)) + 1, 1)
+    return column
 
 
 @pytest.mark.parametrize("long_double", {packed._HAS_LONG_DOUBLE, False})
@@ -25,7 +31,7 @@ def test_numbers_are_correctly_rounded(long_double, monkeypatch):
         halfway = (Decimal(x) + Decimal(nextafter(x, 0))) / 2
         cells += [digits, f"{digits[:cut]}.{digits[cut:]}", f"{halfway:.19g}"]
         cells.append(f"{10 ** rng.uniform(-3, 6):.{rng.randint(6, 18)}e}")
-    (column,) = packed.pack_columns("\n".join(cells).encode(), ",", 1)
+    column = column_of(cells)
     assert column.plain_numbers(".").tolist() == [float(cell) for cell in cells]
 
 
@@ -44,7 +50,7 @@ def test_anything_else_is_left_alone():
         "1" * 20,
         "1." + "1" * 40,
     ]
-    (column,) = packed.pack_columns("\n".join(cells).encode(), ";", 1)
+    column = column_of(cells)
     assert np.isnan(column.plain_numbers(".")).all()
 
 

@@ -27,6 +27,8 @@ from lifedist._studies.sampling import CENSORED, SCHEMES, as_sample, failures_aw
 from lifedist._studies.simulation import run_study
 from lifedist._studies.summary import summarise
 
+_LARGEST_SIZE = 10**9
+
 
 class Study:
     """The result of `ld.simulate`. It prints as tables."""
@@ -206,6 +208,8 @@ def _checkpoint_path(checkpoint: Any, rng: Seed) -> Path:
 def _check_feasible(plan: Plan) -> None:
     """Refuse a study in which every replicate of some size or estimator would fail."""
     chain, n = plan.law.chain, min(plan.sizes)
+    if max(plan.sizes) > _LARGEST_SIZE:
+        raise ParameterError(f"a size is {max(plan.sizes):,}; the most is {_LARGEST_SIZE:,}.")
     if not plan.truth:
         raise ParameterError(f"{chain.name}: every parameter is fixed; leave one to estimate.")
     needed = redundancy(with_fixed(chain, plan.fixed)).rank

@@ -9,7 +9,7 @@ import numpy as np
 from lifedist._errors import DataError
 from lifedist._io import delimited, layout, workbook
 from lifedist._io.lines import Lines
-from lifedist._io.packed import Indices, pack_columns
+from lifedist._io.packed import Indices
 from lifedist._io.source import decode
 from lifedist._io.table import HEAD, MAX_ROWS, Places, Row, Table, check_shape
 from lifedist._io.wording import quoted, setting
@@ -86,9 +86,9 @@ def _pack(
 
     The head, the tail and the odd lines between are judged as in a short file. The rest are data.
     """
-    lines = Lines.of(text)
+    lines = Lines.of(text.encode("utf-8", "replace"), separator)
     is_empty, is_data = lines.kinds()
-    tail = np.flatnonzero(is_data)[-HEAD:]
+    tail = np.flatnonzero(is_data)[-HEAD:].copy()
     is_data[tail] = False
     is_odd = ~(is_empty | is_data)
     is_data[: head[-1].line] = is_odd[: head[-1].line] = False
@@ -111,7 +111,7 @@ def _pack(
     # A spreadsheet pads every row with empty cells, to the width of its widest.
     unquoted = "".join(lines.text(numbers[0]).split('"')[::2])
     width = max(len(names), unquoted.count(separator) + 1)
-    columns = pack_columns(lines.joined(numbers), separator, width)
+    columns = lines.columns(numbers, width)
     if columns is None or any((extra.starts < extra.ends).any() for extra in columns[len(names) :]):
         return None
     check_shape(len(numbers), len(names), source)

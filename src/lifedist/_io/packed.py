@@ -3,9 +3,8 @@
 This is only a shortcut: what it cannot settle is left to the code that reads cell by cell.
 """
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import overload
 
 import numpy as np
@@ -17,7 +16,7 @@ Indices = NDArray[np.intp]
 _BLOCK = 2**14
 # 19 digits fit 64 bits. They are read as three words, which may begin before the first cell.
 _MOST_DIGITS = 19
-_PADDING = b"\n" * 24
+PADDING = 24
 _TENS = 10 ** np.arange(_MOST_DIGITS + 1, dtype=np.uint64)
 _EXACT_TENS = np.array([float(10**n) for n in range(23)])
 _LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * n) for n in range(9)], dtype=np.uint64)
@@ -35,6 +34,7 @@ class Packed(Sequence[str]):
     data: bytes
     starts: Indices
     ends: Indices
+    _converted: dict[str, NDArray[np.float64]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -54,7 +54,10 @@ class Packed(Sequence[str]):
 
     def plain_numbers(self, mark: str) -> NDArray[np.float64]:
         """The cells such as `12`, `1.5` and `1.5e-03`, correctly rounded; NaN for the rest."""
-        return np.concatenate([block._numbers(mark) for block in self._blocks()])
+        # Finding the decimal mark converts them too, and that is most of the work of reading.
+        if mark not in self._converted:
+            self._converted[mark] = np.concatenate([b._numbers(mark) for b in self._blocks()])
+        return self._converted[mark]
 
     def one_of_each_shape(self) -> Indices:
         """Rows that show every way in which the cells are written, each at its first occurrence."""
@@ -167,36 +170,3 @@ class Packed(Sequence[str]):
         values[long] = [float(cell.replace(mark, ".")) for cell in self[long]]
         values[~ok] = np.nan
         return values
-
-
-def pack_columns(body: bytes, separator: str, width: int) -> list[Packed] | None:
-    """The columns, if every line has `width` cells and a digit at the start of one of them."""
-    data = b"".join((_PADDING, body, b"\n"))
-    codes = np.frombuffer(data, np.uint8)
-    is_end = codes == ord("\n")
-    rows = np.count_nonzero(is_end) - len(_PADDING)
-    if ord(separator) in data:
-        is_end |= codes == ord(separator)
-    bounds = np.flatnonzero(is_end)[len(_PADDING) - 1 :]
-    if b'"' in data:
-        bounds = bounds[np.flatnonzero(codes == ord('"')).searchsorted(bounds) % 2 == 0]
-    starts, ends = bounds[:-1] + 1, bounds[1:]
-    if len(ends) != rows * width or (codes[ends[width - 1 :: width]] != ord("\n")).any():
-        return None
-    if separator == " " and (re.search(rb'[\t"(\[]| \+', data) or (starts == ends).any()):
-        return None
-    if b" " in data:
-        starts += (codes[starts] == ord(" ")) & (starts < ends)
-    if b'"' in data:
-        is_quoted = (
-            (codes[starts] == ord('"')) & (codes[ends - 1] == ord('"')) & (ends > starts + 1)
-        )
-        if data.count(b'"') != 2 * np.count_nonzero(is_quoted):
-            return None
-        starts, ends = starts + is_quoted, ends - is_quoted
-    # What may yet be a comment or a repeated header is left to the slower way, which reports it.
-    firsts = codes[starts].reshape(rows, width)
-    has_digit = np.any([firsts[:, j] - np.uint8(ord("0")) < 10 for j in range(width)], axis=0)
-    if not has_digit.all() or (firsts[:, 0] == ord("#")).any():
-        return None
-    return [Packed(data, starts[j::width], ends[j::width]) for j in range(width)]

@@ -64,6 +64,7 @@ class Converter:
         if (bad := np.isnan(ends).any(axis=1)[index]).any():
             row = int(rows[bad.argmax()])
             raise self.table.bad_cell(row, column, _expected(cells[row], mark))
+        lower = lower.copy()
         lower[rows], upper[rows] = ends[:, 0][index], ends[:, 1][index]
         return lower, upper
 

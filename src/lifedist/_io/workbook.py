@@ -41,7 +41,10 @@ def sheet_rows(
         if any(is_number(cell) for row in rows[:HEAD] for cell in row.cells)
     ]
     if not with_numbers:
-        raise DataError(f"{source}: no visible sheet holds numbers.")
+        raise DataError(
+            f"{source}: no visible sheet holds numbers. Dates and cells formatted as times do not "
+            "count; give each life as a plain number, in one unit."
+        )
     if len(with_numbers) > 1:
         raise DataError(
             f"{source}: the sheets {listed([*map(quoted, with_numbers)])} each hold numbers. "
