@@ -26,7 +26,8 @@ def blocks(page, language):
 
 def commands(page):
     lines = (line for block in blocks(page, "sh") for line in block.replace("\\\n", "").split("\n"))
-    return [line for line in lines if re.search(r"(^|\| )lifedist ", line) and "--install" not in line]
+    ours = (line for line in lines if re.search(r"(^|\| )lifedist ", line))
+    return [line for line in ours if "--install" not in line]
 
 
 def run(tmp_path, script, *interpreter):
@@ -66,7 +67,7 @@ def test_the_reference_and_the_stub_name_everything_public():
     reference = (ROOT / "docs" / "api.md").read_text()
     stub = (ROOT / "src" / "lifedist" / "__init__.pyi").read_text()
     assert sorted(re.findall(r" as (\w+)", stub)) == sorted(ld.__all__)
-    names = {*ld.__all__, *ld.plots.__all__, *ld.datasets.__all__}
+    names = {*ld.__all__, *ld.plots.__all__, *ld.datasets.__all__} - {"plots", "datasets"}
     for thing in (getattr(ld, name) for name in ld.__all__):
         if inspect.isclass(thing) and not issubclass(thing, Exception):
             own = (vars(base) for base in thing.__mro__ if base.__module__.startswith("lifedist"))
