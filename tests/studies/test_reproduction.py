@@ -140,9 +140,9 @@ def test_the_shell_prints_and_plots_a_study(tmp_path):
         ("reproduce weibull", "no paper has the model"),
         ("reproduce --replicates 5", "add --simulation"),
         ("reproduce --format pdf", "must be one of text"),
-        ("simulate exponential --param rate=1 --sizes ten", "whole numbers"),
+        ("simulate exponential --param rate=1 --sizes ten", "takes a number"),
         ("simulate exponential --param rate=1 --plot study.txt", "must end in"),
-        ("simulate exponential --param rate=1 --json --format csv", "conflict"),
+        ("simulate exponential --param rate=1 --json --format csv", "give one of them"),
     ],
 )
 def test_the_shell_refuses_bad_options(words, message):

@@ -92,6 +92,7 @@ class Questions:
             "workers": self.workers,
         }
         at, rows = _covariates_of(fit, given), []
+        chosen = setting(fit, at) if at else None
         if self.intervals:
             fields["params"] = fit.confint(**how)
             rows = parameter_rows(fit._estimate, fields["params"])
@@ -105,10 +106,9 @@ class Questions:
                 fields[key] = [dict(zip(names, row, strict=True)) for row in found]
                 rows += [(label.format(x=x, percent=100 * x), e, a, b) for x, e, a, b in found]
         where, beyond = "", False
-        if at and (self._percents or self._times):
-            chosen = setting(fit, at)
+        if chosen and (self._percents or self._times):
             # The parameters beside them are still those at covariates of 0.
-            where = f", {'with predictions ' * bool(self.intervals)}at {chosen and chosen.label}"
+            where = f", {'with predictions ' * bool(self.intervals)}at {chosen.label}"
             beyond = is_outside(chosen, fitted_sample(fit))
         table = bounds_table(fit._estimate, rows, self.level, method, self.side, where)
         if beyond:

@@ -13,9 +13,10 @@ from lifedist._io.numerals import MISSING
 from lifedist._io.roles import NONE, assign_roles, find_column
 from lifedist._io.source import Source, display_name, fetch
 from lifedist._io.status import read_status
-from lifedist._io.table import Floats, Places
+from lifedist._io.table import Places
 from lifedist._io.values import Converter
 from lifedist._io.wording import quoted, setting
+from lifedist._typing import Floats
 
 Column = str | int
 

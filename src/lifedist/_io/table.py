@@ -5,13 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lifedist._errors import DataError
 from lifedist._io.packed import Indices, Packed
 from lifedist._io.wording import quoted
-
-Floats = NDArray[np.float64]
 
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 10_000

@@ -12,8 +12,9 @@ from lifedist._errors import DataError
 from lifedist._io import numerals
 from lifedist._io.numerals import MISSING
 from lifedist._io.packed import Indices, Packed
-from lifedist._io.table import HEAD, Floats, Table, distinct
+from lifedist._io.table import HEAD, Table, distinct
 from lifedist._io.wording import quoted, setting
+from lifedist._typing import Floats
 
 _INFINITE = frozenset({"inf", "+inf", "infinity", "\u221e"})
 _LONGEST_LABEL = 200
