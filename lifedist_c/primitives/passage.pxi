@@ -138,8 +138,8 @@ cdef void birnbaum_saunders_inverse(Point* p, const Argument* a, Partials* d) no
 register("birnbaum_saunders", birnbaum_saunders, birnbaum_saunders_inverse, 1)
 
 
-cdef double[2] FOUR_NODES = [0.3399810435848563, 0.8611363115940526]
-cdef double[2] FOUR_WEIGHTS = [0.32607257743127305, 0.17392742256872692]
+cdef double[3] SIX_NODES = [0.2386191860831969, 0.6612093864662645, 0.932469514203152]
+cdef double[3] SIX_WEIGHTS = [0.23395696728634552, 0.1803807865240693, 0.08566224618958518]
 
 
 cdef void upper_passage_rate(
@@ -151,18 +151,18 @@ cdef void upper_passage_rate(
     """
     cdef vec fall = 0.5 * (near.lead - far.lead) / at.falling
     cdef vec curve = 0.5 * (far.fall - near.fall) / at.falling
-    cdef mask close = both(upper[0], lt(at.falling, 0.04 * vmax(at.rising, 1.0)))
+    cdef mask close = both(upper[0], lt(at.falling, vmax(0.06 * at.rising, 0.28)))
     cdef NormalHazard h
     cdef vec u
     cdef int i
     if some(close):
         fall = where(close, 0.0, fall)
         curve = where(close, 0.0, curve)
-        for i in range(4):
-            u = vmax(at.rising + at.falling * (FOUR_NODES[i // 2] * (1 - 2 * (i % 2))), -1.0)
+        for i in range(6):
+            u = vmax(at.rising + at.falling * (SIX_NODES[i // 2] * (1 - 2 * (i % 2))), -1.0)
             normal_hazard(&u, &h)
-            fall += where(close, FOUR_WEIGHTS[i // 2] * h.fall, 0.0)
-            curve += where(close, FOUR_WEIGHTS[i // 2] * h.curve, 0.0)
+            fall += where(close, SIX_WEIGHTS[i // 2] * h.fall, 0.0)
+            curve += where(close, SIX_WEIGHTS[i // 2] * h.curve, 0.0)
     cdef vec over = splat(1.0) / (1.0 - fall)
     set_dual(
         rate,
