@@ -6,6 +6,8 @@ import threading
 from collections import deque
 from collections.abc import Callable
 
+from lifedist._errors import ParameterError
+
 _limit: int | None = None
 
 
@@ -24,7 +26,9 @@ def limit() -> int:
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
     if not setting.isdecimal() or int(setting) < 1:
-        raise ValueError(f"LIFEDIST_THREADS is {setting!r}; it must be a whole number from 1 up.")
+        raise ParameterError(
+            f"LIFEDIST_THREADS is {setting!r}; it must be a whole number from 1 up."
+        )
     return int(setting)
 
 

@@ -4,9 +4,10 @@ import pytest
 
 from lifedist._models.evaluate import lambert_w
 
+BRANCH_POINT = float(mp.exp(-1))
 NEGATIVE = np.concatenate(
     [
-        -np.exp(-1) + np.logspace(-16, -1, 60),
+        -BRANCH_POINT + np.logspace(-16, -1, 60),
         -np.logspace(-320, -1, 60),
         np.linspace(-0.36, -0.01, 60),
     ]
@@ -22,6 +23,6 @@ def test_both_branches_match_mpmath(branch, x):
 
 
 def test_the_ends_of_the_branches():
-    x = np.array([-1, -np.exp(-1), 0, np.inf, np.nan])
+    x = np.array([-1, -BRANCH_POINT, 0, np.inf, np.nan])
     np.testing.assert_array_equal(lambert_w(x, 0), [np.nan, -1, 0, np.inf, np.nan])
     np.testing.assert_array_equal(lambert_w(x, -1), [np.nan, -1, -np.inf, np.nan, np.nan])
