@@ -64,6 +64,8 @@ def second_worker() -> None:
     wall = time.perf_counter
     report("2000 replicates, starting the processes", *fastest(*calls, repeats=1, clock=wall))
     report("2000 replicates, reusing them", *fastest(*calls, repeats=2, clock=wall))
+    longer = [partial(study, 10 * REPLICATES, workers) for workers in (2, 1)]
+    report("10000 replicates, reusing them", *fastest(*longer, repeats=1, clock=wall))
     assert study(workers=2).to_dict() == study().to_dict()
 
 

@@ -96,6 +96,31 @@ register("expm1", expm1, log1p, 0)
 register("log1p", log1p, expm1, 0)
 
 
+cdef void log1p_density(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """Stands in for a final `log1p` where only the density, slope · z e^-z, is wanted.
+
+    It sets z to 1 and puts F S in the slope, which needs no logarithm.
+    """
+    cdef vec odds = narrow(&p.z)
+    cdef vec z = vmin(vmax(odds, TINY), 1.0 / TINY)
+    cdef vec sf = splat(1.0) / (1.0 + z)
+    cdef mask far
+    if is_ordinary(odds, 1.0 / TINY):
+        rescale(&p.slope, M_E * z * sf * sf)
+    else:
+        far = either(le(z, TINY), ge(z, 1.0 / TINY))
+        rescale(&p.slope, where(far, M_E, M_E * z * sf * sf))
+        p.slope.power -= where(far, vabs(with_excess(p, wide_log(&p.z))), 0.0)
+    put(&p.z, splat(1.0), splat(0.0))
+    p.capped = False
+    if d:
+        keep(&d.level, 0.0)
+        keep(&d.bend, (1.0 - z) * sf)
+
+
+register("log1p_density", log1p_density, expm1, 0)
+
+
 cdef void minus_log(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """-log z for z <= 1: from a probability F to -log F. The chain's ceiling keeps z in range."""
     cdef vec size = vmax(-wide_log(&p.z), 1e-300)

@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lifedist._errors import ConvergenceError, LifedistError, ParameterError
+from lifedist._errors import ConvergenceError, LifedistError
 
 COMMANDS = ("compare", "fit", "models", "moments", "simulate", "reproduce", "crosscheck", "r")
 
@@ -41,10 +41,7 @@ def _program(
     if os.environ.get("LIFEDIST_THREADS") and context.invoked_subcommand not in ("crosscheck", "r"):
         from lifedist._kernel import threads
 
-        try:
-            threads.limit()
-        except ValueError as error:
-            raise ParameterError(str(error)) from None
+        threads.limit()  # Refuses a bad setting now, whether or not threads will be needed.
 
 
 def build() -> typer.Typer:

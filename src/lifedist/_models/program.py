@@ -81,9 +81,9 @@ def density_program(chain: Chain) -> _kernel.Program:
     """A program for the nearest reading, of which only the density may be used."""
     code = compiled(chain)
     *steps, (last, arguments) = code.ending_in(code.nearest)
-    if last != "gamma":
+    if last not in ("gamma", "log1p"):
         return program(chain, code.nearest)
-    steps.append(("gamma_density", arguments))
+    steps.append((f"{last}_density", arguments))
     return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling)
 
 
