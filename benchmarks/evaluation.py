@@ -34,7 +34,7 @@ def beside_scipy() -> None:
     for name, given, target in (("logpdf", x, 12), ("cdf", x, 6), ("sf", x, 6), ("ppf", p, 6)):
         ours, theirs = (partial(getattr(d, name), given) for d in (OURS, SCIPY))
         check_same(name, ours(), theirs(), atol=1e-12)
-        report(name, *per_point(fastest(ours, theirs)), at_least=target)
+        report(name, *per_point(fastest(ours, theirs, repeats=30)), at_least=target)
 
     # Beside SciPy, each result lands in pages that the system has first to map and clear.
     law, out = make_law(parse("exponentiated_weibull"), OURS.params), np.empty(POINTS)
@@ -50,7 +50,7 @@ def beside_scipy() -> None:
         return SCIPY.rvs(POINTS, random_state=np.random.default_rng(3))
 
     check_same("rvs", draw_ours(), draw_theirs())
-    report("rvs", *per_point(fastest(draw_ours, draw_theirs)), at_least=3)
+    report("rvs", *per_point(fastest(draw_ours, draw_theirs, repeats=30)), at_least=3)
 
 
 def beside_numpy() -> None:

@@ -58,6 +58,11 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_the_readmes_r_example_is_one_that_the_r_tests_run():
+    (example,) = blocks(PAGES[0], "r")
+    assert example in blocks(ROOT / "docs" / "r.md", "r")
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
