@@ -116,7 +116,7 @@ def ranking() -> None:
     )
     own, theirs, own_five, their_five = (s * 1e3 for s in seconds)
     report("the nine classic models, 70 rows; surpyval's default", own, theirs, at_least=100)
-    report("the five models that both have; surpyval", own_five, their_five)
+    report("five models that both have; surpyval", own_five, their_five)
 
 
 def memory() -> None:
