@@ -67,7 +67,7 @@ def report_page(
     deviate(level)
     if isinstance(result, Comparison):
         fit, shown, ranking = result[0], leading(result), result._table()
-        estimates = [each._estimate for each in result]
+        estimates = result._estimates()
         advice, choice = recommendation(estimates, result._by), choose(estimates, result._by)
     else:
         fit, shown, ranking, advice, choice = result, (result._estimate,), None, (), None

@@ -16,12 +16,12 @@ from lifedist._errors import DataError, LifedistError, SpecError
 from lifedist._inference.covariates import Covariate, terms
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.estimators import criterion_for
-from lifedist._inference.functionals import kernel_rows
 from lifedist._inference.likelihood import log_likelihood
 from lifedist._inference.sample import informative, make_sample
 from lifedist._io.atomic import PathLike
 from lifedist._models.chain import Chain
 from lifedist._models.law import make_law
+from lifedist._models.program import kernel_rows
 from lifedist._models.registry import DEFINED
 from lifedist._models.spec import parse
 from lifedist._typing import Floats

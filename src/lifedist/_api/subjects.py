@@ -71,7 +71,7 @@ def profile_of(fit: Fit, parameter: str, level: float) -> Profile:
         raise ParameterError(f"fit is a {type(fit).__name__}; a profile is of one fit.")
     if fit.method not in PROFILED:
         raise ParameterError(f'a fit by "{fit.method}" has no likelihood to profile; use "mle".')
-    profile = Profile(fit._estimate, fitted_sample(fit))
+    profile = fit._profile
     if parameter not in profile.names:
         raise ParameterError(
             f"{fit.model.name} has no free parameter {parameter!r}; it has "
@@ -82,7 +82,7 @@ def profile_of(fit: Fit, parameter: str, level: float) -> Profile:
 
 def leading(comparison: Comparison) -> tuple[Estimate, ...]:
     """The recommended fit, and then the best of the others."""
-    estimates = [fit._estimate for fit in comparison]
+    estimates = comparison._estimates()
     choice = choose(estimates, comparison._by)
     first = choice.chosen if choice else estimates[0]
     if choice and choice.is_limit:
@@ -98,7 +98,7 @@ def leading(comparison: Comparison) -> tuple[Estimate, ...]:
 
 
 def fitted_sample(fit: Fit) -> Sample:
-    return informative(fit._data._sample)
+    return fit._profile.sample
 
 
 def setting(fit: Fit, at: At) -> Setting | None:

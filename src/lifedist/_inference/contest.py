@@ -16,7 +16,7 @@ from lifedist._inference.sufficiency import check_sufficient
 from lifedist._inference.workspace import Workspace
 from lifedist._models.chain import Chain
 from lifedist._models.containment import Form, embedded, form_of, forms_within
-from lifedist._models.program import values_of
+from lifedist._models.program import kernel_rows
 from lifedist._typing import Floats
 
 _AS_GOOD = 5e-7
@@ -140,5 +140,5 @@ def cross_validate(sample: Sample, held: Floats, requests: Sequence[Request]) ->
 
 
 def _row(chain: Chain, params: Mapping[str, float], coef: Mapping[str, float]) -> Floats:
-    values = values_of(chain, [np.float64(params[name]) for name in chain.names])
-    return np.array([[*values, *coef.values()]], dtype=np.float64)
+    natural = [*(params[name] for name in chain.names), *coef.values()]
+    return kernel_rows(chain, np.array([natural], dtype=np.float64))

@@ -42,7 +42,11 @@ class _Layout:
         self.links = compiled(chain).links
         self.thresholds = [j for j, p in enumerate(parameters) if p.domain is Domain.THRESHOLD]
         self.ceiling = chain.names.index(chain.ceiling) if isinstance(chain.ceiling, str) else None
-        self.fixed_shift = sum(shift for shift in chain.shifts if isinstance(shift, float))
+        self.closed = np.zeros(self.size, dtype=bool)
+        """Those that can reach an end of their own range, rather than of the search region."""
+        self.closed[: self.k] = [
+            p.domain.closed or j == self.ceiling for j, p in enumerate(parameters)
+        ]
         self.logarithmic = np.array([p.domain.logarithmic for p in parameters], dtype=bool)
         # The end of the support is passed as it is, so that it can equal the last time exactly.
         logged = [j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling]
@@ -118,7 +122,7 @@ class Coordinates(_Layout):
             else:
                 levels[:, j] = reference - points[:, j] / power
         for j in self.thresholds:
-            room = self._end(levels, which, last=False)[0] - self.fixed_shift
+            room = self._end(levels, which, last=False)[0] - self.chain.fixed_shift
             levels[:, j] = room * np.abs(np.expm1(points[:, j]))
         if self.ceiling is not None:
             room = self._end(levels, which, last=True)[0] - self.shift(levels)
@@ -138,7 +142,7 @@ class Coordinates(_Layout):
             else:
                 points[:, j] = power * (reference - levels[:, j])
         for j in self.thresholds:
-            room = self._end(levels, which, last=False)[0] - self.fixed_shift
+            room = self._end(levels, which, last=False)[0] - self.chain.fixed_shift
             points[:, j] = np.log(np.maximum(1 - levels[:, j] / room, 1e-300))
         if self.ceiling is not None:
             room = self._end(levels, which, last=True)[0] - self.shift(levels)
@@ -172,7 +176,7 @@ class Coordinates(_Layout):
             if regression:
                 by_first = -gradient[:, j] * np.expm1(points[:, j])
                 gradient[:, k:] -= (by_first * first)[:, None] * covariates
-            gradient[:, j] *= (self.fixed_shift - first) * np.exp(points[:, j])
+            gradient[:, j] *= (self.chain.fixed_shift - first) * np.exp(points[:, j])
         if regression:
             gradient[:, k:] -= self._by_reference(gradient, points)[:, None] * self.centre[which]
             gradient[:, k:] /= self.deviation[which]
@@ -227,7 +231,9 @@ class Coordinates(_Layout):
         return np.log(natural - self.floors, out=natural.copy(), where=self.is_logged)
 
     def shift(self, levels: Floats) -> Floats:
-        return sum((levels[:, j] for j in self.thresholds), np.full(len(levels), self.fixed_shift))
+        return sum(
+            (levels[:, j] for j in self.thresholds), np.full(len(levels), self.chain.fixed_shift)
+        )
 
     def reference(self, levels: Floats, which: Indices) -> Floats:
         """The logarithm of the reference time at covariates of 0."""

@@ -10,6 +10,7 @@ from lifedist._inference import notes
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.reporting import Reports, Request
 from lifedist._inference.representable import within_doubles
+from lifedist._inference.sample import Sample
 from lifedist._inference.search import Peaks, search
 from lifedist._inference.spacings import coarsened, without_densities
 from lifedist._inference.verdict import Verdict, judge
@@ -37,7 +38,7 @@ def fit_all(request: Request, workspace: Workspace) -> list[Estimate | Convergen
     results: list[Estimate | ConvergenceError] = []
     for s, verdict in enumerate(verdicts):
         if peaks.spiked[s]:
-            results.append(_unbounded(request, workspace, s, reports.estimate(s)))
+            results.append(_unbounded(request, workspace.samples[s]))
         elif not (math.isfinite(verdict.height) and math.isfinite(reports.loglik[s])):
             results.append(
                 ConvergenceError(
@@ -79,9 +80,8 @@ def _limits_reached(
     return reached
 
 
-def _unbounded(request: Request, workspace: Workspace, s: int, spike: Estimate) -> Estimate:
+def _unbounded(request: Request, sample: Sample) -> Estimate:
     """Where the likelihood has nothing but spikes, the parameters come from the spacings."""
-    sample = workspace.samples[s]
     free = with_fixed(request.chain, request.fixed)
     rescue = within_doubles(search(free, Workspace([coarsened(sample)])))[0]
     spike_on_tie = bool(rescue.spiked[0])
@@ -94,7 +94,5 @@ def _unbounded(request: Request, workspace: Workspace, s: int, spike: Estimate) 
     return replace(
         estimate,
         status="unbounded",
-        n=spike.n,
-        n_events=spike.n_events,
         notes=(notes.unbounded(by_spacings, spike_on_tie), *estimate.notes),
     )

@@ -12,7 +12,7 @@ import numpy as np
 from lifedist._inference.estimate import Estimate
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import evaluate, jacobian
-from lifedist._models.program import compiled, values_of
+from lifedist._models.program import compiled, kernel_rows
 from lifedist._typing import Flags, Floats, Indices
 
 # The steps lengthen into the early tail, and the last node is where S is about 1e-240.
@@ -130,15 +130,6 @@ def _quantiles(
     return np.where(usable[:, None], time, np.nan), gradient
 
 
-def _domains(chain: Chain) -> tuple[Flags, Floats, Floats]:
-    domains = [parameter.domain for parameter in chain.parameters]
-    return (
-        np.array([domain.logarithmic for domain in domains], dtype=bool),
-        np.array([domain.low for domain in domains]),
-        np.array([domain.high for domain in domains]),
-    )
-
-
 def _parts(
     chain: Chain, values: Floats, design: Floats | None, items: Indices
 ) -> tuple[Floats, Floats, Floats]:
@@ -154,12 +145,6 @@ def _plain(chain: Chain, own: Floats, logged: int) -> tuple[Floats, Flags]:
     plain = own.copy()
     plain[:, columns] = np.exp(np.clip(own[:, columns], -705, 705))
     return plain, np.abs(own[:, columns]).max(axis=1, initial=0) <= 705
-
-
-def kernel_rows(chain: Chain, natural: Floats) -> Floats:
-    """Rows of parameters and coefficients as a functional takes them, with nothing logged."""
-    k = len(chain.names)
-    return np.column_stack([*values_of(chain, list(natural.T[:k])), *natural.T[k:]])
 
 
 @np.errstate(all="ignore")
@@ -185,5 +170,5 @@ def natural_slopes(estimate: Estimate, functional: Functional) -> tuple[Floats, 
     for at, (source, link) in enumerate(links, k):
         slopes[:, source] += slopes[:, at] * link.elasticity(row[source : source + 1])
     stretch = np.ones(natural.shape[1])
-    stretch[:k] = np.where(_domains(chain)[0], row[:k], 1)
+    stretch[:k] = np.where([p.domain.logarithmic for p in chain.parameters], row[:k], 1)
     return level, np.delete(slopes, np.s_[k : k + len(links)], axis=1), stretch

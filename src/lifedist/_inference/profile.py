@@ -65,12 +65,7 @@ class Profile:
         reach, _ = self._explore(root)
         coordinates = self._problem.coordinates
         shape = (-1, len(self.names), 2)
-        # Only a threshold or a ceiling has a wall of its own. Other walls are the search region's.
-        real_wall = np.zeros(len(self.names), dtype=bool)
-        real_wall[: coordinates.k] = [p.domain.closed for p in coordinates.chain.parameters]
-        if coordinates.ceiling is not None:
-            real_wall[coordinates.ceiling] = True
-        open_side = reach.walled.reshape(shape) & ~real_wall[:, None]
+        open_side = reach.walled.reshape(shape) & ~coordinates.closed[:, None]
         levels, spiked = _extremes(
             np.where(open_side, _SIDES * np.inf, reach.level.reshape(shape)),
             reach.spiked.reshape(shape),
@@ -192,11 +187,9 @@ class Profile:
     def _parameter(self, points: Floats, items: Indices) -> tuple[Floats, Floats]:
         coordinates, which = self._problem.coordinates, np.zeros_like(items)
         levels, rows = coordinates.levels(points, which), np.arange(len(items))
-        gradient = np.zeros((len(items), coordinates.size + len(coordinates.links)))
-        gradient[rows, np.where(items < coordinates.k, items, items + len(coordinates.links))] = 1
         level = levels[rows, items]
         level = np.where(items == coordinates.ceiling, np.log(level), level)
-        return level, coordinates.pull_back(gradient, points, levels, which)
+        return level, coordinates.pull_back(coordinates.seeds[items], points, levels, which)
 
     def _quantity(self, functional: Functional) -> Quantity:
         coordinates = self._problem.coordinates

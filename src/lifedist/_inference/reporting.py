@@ -13,7 +13,7 @@ from lifedist._inference.problem import Problem
 from lifedist._inference.verdict import Verdict
 from lifedist._inference.workspace import Workspace
 from lifedist._models.chain import Chain
-from lifedist._models.program import values_of
+from lifedist._models.program import kernel_rows
 from lifedist._models.redundancy import redundancy
 from lifedist._models.relatives import Relative
 from lifedist._typing import Floats
@@ -62,9 +62,8 @@ class Reports:
 
     def _loglik(self) -> Floats:
         """At the parameters as they are reported, rounding and all."""
-        chain, k = self.problem.chain, self.problem.coordinates.k
-        columns = [*values_of(chain, list(self.natural.T[:k])), *self.natural.T[k:]]
-        values = np.column_stack(columns) if columns else self.natural
+        chain = self.problem.chain
+        values = kernel_rows(chain, self.natural)
         own = self.data is self.problem.workspace and self.data.criterion is log_likelihood
         objective = self.problem.objective if own else log_likelihood(self.data.samples)(chain)
         return objective(values, 0, np.arange(len(values)), False)[0]
@@ -155,7 +154,7 @@ class Reports:
         for j in np.flatnonzero(verdict.heading):
             name, rising = self.names[j], verdict.heading[j] > 0
             domain = self.problem.chain.parameters[j].domain if j < coordinates.k else None
-            if j == coordinates.ceiling or (domain and domain.closed):
+            if coordinates.closed[j]:
                 ends[name] = values[name]
             else:
                 running[name] = math.inf if rising else domain.low if domain else -math.inf

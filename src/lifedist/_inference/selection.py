@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from lifedist._inference.estimate import Estimate
 from lifedist._models.chain import Chain
-from lifedist._models.relatives import identity, with_fixed
+from lifedist._models.relatives import identity
 
 DECISIVE = 10.0
 """A model that trails by more than this has next to no support (Burnham and Anderson, 2002)."""
@@ -61,7 +61,7 @@ def distinct(field: Sequence[Estimate]) -> list[Estimate]:
 
 
 def same_model(estimate: Estimate, chain: Chain) -> bool:
-    return identity(with_fixed(estimate.chain, estimate.fixed)) == identity(chain)
+    return identity(estimate.free_chain) == identity(chain)
 
 
 def weights(estimates: Sequence[Estimate], by: str) -> list[float]:
@@ -84,7 +84,7 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
     leader, candidates = distinct(field)[0], len(field)
     known = {identity(estimate.chain) for estimate in field}
     limits = [e.limit for e in field if e.limit and is_sound(e.limit)]
-    limits = [e for e in limits if identity(with_fixed(e.chain, e.fixed)) not in known]
+    limits = [e for e in limits if identity(e.free_chain) not in known]
     field = distinct(ranked([*field, *limits], by))
 
     margin = margin_for(candidates)

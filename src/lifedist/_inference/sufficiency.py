@@ -52,7 +52,7 @@ def check_sufficient(chain: Chain, sample: Sample) -> None:
             f"{chain.name}: too few distinct values: {where}, so the data say nothing about the "
             "spread. Collect more, fix a parameter, or fit the exponential."
         )
-    start = first_failure if any(isinstance(s, str) for s in chain.shifts) else _fixed_start(chain)
+    start = first_failure if any(isinstance(s, str) for s in chain.shifts) else chain.fixed_shift
     if sample.design is None and last_alive - first_failure < (first_failure - start) * _FINEST:
         raise DataError(
             f"{chain.name}: the times run only from {first_failure:.15g} to {last_alive:.15g}, "
@@ -112,12 +112,8 @@ def _shortfall(sample: Sample, needed: int) -> str:
     return f"{failures} failure time{'s' * (failures > 1)}" if failures < needed - 1 else ""
 
 
-def _fixed_start(chain: Chain) -> float:
-    return sum(shift for shift in chain.shifts if isinstance(shift, float))
-
-
 def _check_support(chain: Chain, sample: Sample) -> None:
-    start = _fixed_start(chain)
+    start = chain.fixed_shift
     if start and sample.design is None and sample.upper.min() <= start:
         row = int(sample.upper.argmin())
         raise DataError(

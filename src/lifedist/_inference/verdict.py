@@ -208,10 +208,7 @@ def _explained(
     ahead, behind = np.split(coordinates.unit_free_levels(around), 2)
     level_by_point = (ahead - behind).T / 2e-6
     # These end at a value that belongs to the domain, so nothing need follow them.
-    closed = np.zeros(size, dtype=bool)
-    closed[: coordinates.k] = [p.domain.closed for p in problem.chain.parameters]
-    if coordinates.ceiling is not None:
-        closed[coordinates.ceiling] = True
+    closed = coordinates.closed
 
     heading = np.where(closed, leading, 0.0)
     held = (leading != 0) | spare

@@ -60,6 +60,11 @@ class Chain:
         return tuple(layer.binding[layer.stage.shift] for layer in self.layers if layer.stage.shift)
 
     @cached_property
+    def fixed_shift(self) -> float:
+        """The total of the shifts that are held at numbers."""
+        return sum(shift for shift in self.shifts if isinstance(shift, float))
+
+    @cached_property
     def ceiling(self) -> str | float | None:
         baseline = self.layers[0]
         return baseline.binding[baseline.stage.ceiling] if baseline.stage.ceiling else None

@@ -15,6 +15,7 @@ from lifedist import _kernel
 from lifedist._models.chain import Chain, Layer
 from lifedist._models.parameters import Domain
 from lifedist._models.steps import Argument, Link, Linked, Mark, Reading, conversion
+from lifedist._typing import Floats
 
 Instruction = tuple[str, tuple[int | float, ...]]
 """A primitive's name and its arguments: constants, or indices of values."""
@@ -94,6 +95,13 @@ def values_of(chain: Chain, params: Sequence[Any]) -> tuple[Any, ...]:
         for parameter, param in zip(chain.parameters, params, strict=True)
     ]
     return (*values, *(link.value(values[source]) for source, link in compiled(chain).links))
+
+
+def kernel_rows(chain: Chain, natural: Floats) -> Floats:
+    """Rows of parameters and then coefficients as the kernel takes them, with nothing logged."""
+    k = len(chain.names)
+    columns = [*values_of(chain, list(natural.T[:k])), *natural.T[k:]]
+    return np.column_stack(columns) if columns else natural
 
 
 def _resolve(
