@@ -13,6 +13,7 @@ A *point* has one coordinate for each parameter and then one for each coefficien
 data's own unit, and any other parameter or coefficient as it is.
 """
 
+import copy
 import math
 from functools import lru_cache
 
@@ -22,7 +23,7 @@ from lifedist._inference.workspace import Workspace
 from lifedist._models.chain import Chain
 from lifedist._models.parameters import Domain
 from lifedist._models.program import compiled
-from lifedist._typing import Floats, Indices
+from lifedist._typing import Flags, Floats, Indices
 
 SHAPE_LIMIT = math.log(1e8)
 """The search region: shapes from 1e-8 to 1e8, and any scale."""
@@ -80,6 +81,8 @@ class _Layout:
 
 class Coordinates(_Layout):
     """Methods take rows of points, and `which` sample each row belongs to."""
+
+    smoothing = 0.0
 
     def __init__(self, chain: Chain, workspace: Workspace) -> None:
         mean, self.deviation = workspace.covariate_spread
@@ -261,4 +264,26 @@ class Coordinates(_Layout):
             scaled = (sample.lower if last else sample.upper) * speed
             at = scaled.argmax() if last else scaled.argmin()
             times[row], covariates[row] = scaled[at], sample.design[:, at]
+            if self.smoothing:
+                power = (1 if last else -1) / self.smoothing
+                shares = (scaled / scaled[at]) ** power
+                times[row] *= shares.sum() ** (1 / power)
+                covariates[row] = sample.design @ shares / shares.sum()
         return times, covariates
+
+    def on_crease(self, points: Floats, which: Indices) -> Flags:
+        """Where two units share the first failure or the last time, once covariates are allowed
+        for. A threshold or a ceiling is measured from that time, so the surface has a crease.
+        """
+        creased = np.zeros(len(points), dtype=bool)
+        smooth, levels = self.smoothed(1e-4), self.levels(points, which)
+        for last in [False] * bool(self.thresholds) + [True] * (self.ceiling is not None):
+            own, mixed = (c._end(levels, which, last=last)[1] for c in (self, smooth))
+            creased |= (np.abs(own - mixed) > 1e-2 * self.deviation[which]).any(axis=1)
+        return creased
+
+    def smoothed(self, smoothing: float) -> "Coordinates":
+        """With the extreme time replaced by a power mean that lies about this share beyond it."""
+        other = copy.copy(self)
+        other.smoothing = smoothing
+        return other

@@ -8,18 +8,19 @@ finds the floor. All the quantities, sides and starts advance in lockstep.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lifedist._inference.climb import NUDGE, climb, derivatives
-from lifedist._inference.coordinates import SHAPE_LIMIT
+from lifedist._inference.climb import NUDGE, derivatives
+from lifedist._inference.coordinates import SHAPE_LIMIT, Coordinates
 from lifedist._inference.problem import Problem
 from lifedist._inference.spikes import is_spike
 from lifedist._typing import Flags, Floats, Indices
 
-Quantity = Callable[[Floats, Indices], tuple[Floats, Floats]]
-"""Takes (points, items); gives each row's level and its gradient in the coordinates."""
+Quantity = Callable[[Coordinates, Floats, Indices], tuple[Floats, Floats]]
+"""Takes (coordinates, points, items); gives each row's level and its gradient in the coordinates."""
 
 _STIFFNESS = 40.0
 """Of the penalty, in units of the profile's own curvature."""
@@ -56,7 +57,7 @@ class Frontier:
         """From starts above the floor, push each row's item down (side -1) or up (side 1)."""
         rows = len(starts)
         inside, point = starts.copy(), starts.copy()
-        first, gradient = self.quantity(starts, items)
+        first, gradient = self.quantity(self.problem.coordinates, starts, items)
         inner = sides * first
         level, outer = inner.copy(), np.full(rows, np.inf)
         root, width = self._roots(starts), self._widths(starts, gradient)
@@ -76,7 +77,7 @@ class Frontier:
             stiffness = _STIFFNESS / width[a] ** 2
             anchor = aim[a] + pull[a] / stiffness
             point[a] = self.pulled(point[a], items[a], side * anchor, stiffness, nudge)
-            level[a] = side * self.quantity(point[a], items[a])[0]
+            level[a] = side * self.quantity(self.problem.coordinates, point[a], items[a])[0]
             root[a] = self._roots(point[a])
             spiked[a] = is_spike(self.problem, point[a], np.zeros_like(a))
             slope = np.maximum(stiffness * (anchor - level[a]), 0) / np.maximum(root[a], 1e-3)
@@ -128,7 +129,7 @@ class Frontier:
         if not held_back.any():
             return np.zeros(len(points), dtype=bool)
         fall = -self.problem(points, which, True)[1]
-        rise = sides[:, None] * self.quantity(points, items)[1]
+        rise = sides[:, None] * self.quantity(self.problem.coordinates, points, items)[1]
         # Along the floor the two gradients are parallel, in all the coordinates that are free.
         rate = (fall * rise * ~on_edge).sum(axis=1) / (fall**2 * ~on_edge).sum(axis=1)
         follows = (rise - rate[:, None] * fall) * np.sign(points) > _FOLLOWS
@@ -155,16 +156,18 @@ class Frontier:
         stiffness: Floats,
         nudge: float = NUDGE,
     ) -> Floats:
-        def surface(points: Floats, rows: Indices, sloped: bool) -> tuple[Floats, Floats]:
-            heights, gradient = self.problem(points, np.zeros_like(rows), sloped)
-            level, slopes = self.quantity(points, items[rows])
+        def surface(
+            problem: Problem, points: Floats, rows: Indices, sloped: bool
+        ) -> tuple[Floats, Floats]:
+            heights, gradient = problem(points, np.zeros_like(rows), sloped)
+            level, slopes = self.quantity(problem.coordinates, points, items[rows])
             miss = level - anchor[rows]
             heights = heights - stiffness[rows] * miss**2 / 2
             if sloped:
                 gradient = gradient - (stiffness[rows] * miss)[:, None] * slopes
             return np.where(np.isnan(heights), -np.inf, heights), gradient
 
-        bounds = self.problem.bounds(np.zeros(len(starts), np.intp))
-        return climb(surface, starts, np.arange(len(starts)), *bounds, iterations=25, nudge=nudge)[
-            0
-        ]
+        rows = np.arange(len(starts))
+        return self.problem.climb_surface(
+            lambda p: partial(surface, p), starts, rows, 0 * rows, iterations=25, nudge=nudge
+        )[0]

@@ -19,6 +19,10 @@ SEPARATED = (
     "has failed (or none is known to have lived). A life predicted there means nothing: use its "
     "one finite bound."
 )
+SET_BY_EXTREMES = (
+    "The coefficients are set by the few units at the end of the support, not by the curvature of "
+    "the likelihood, so they have no standard errors. Use bootstrap bounds."
+)
 
 
 def listed(names: Iterable[str]) -> str:
@@ -31,7 +35,7 @@ def unbounded(by_spacings: bool, ties_spread: bool) -> str:
     if by_spacings:
         rescue = "maximum product of spacings" + " (with tied times taken as rounded)" * ties_spread
     return (
-        "There is no maximum-likelihood fit: every search ended by piling the density on one "
+        "There is no maximum-likelihood fit: the search ends by piling the density on one "
         f"observation, which raises the likelihood without limit. These values come from {rescue} "
         "instead, and AIC cannot rank them. Prefer another model, or fix the threshold."
     )

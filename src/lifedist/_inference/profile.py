@@ -5,14 +5,15 @@ the known limit of a boundary fit counts as part of it.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from lifedist._inference.climb import climb
+from lifedist._inference.coordinates import Coordinates
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.estimators import criterion_for
-from lifedist._inference.frontier import Frontier, Quantity, Reach
+from lifedist._inference.frontier import Frontier, Reach
 from lifedist._inference.functionals import Functional, Mean
 from lifedist._inference.problem import Problem
 from lifedist._inference.sample import Sample
@@ -42,6 +43,8 @@ class Profile:
     sample: Sample
     coarse: bool = False
     """Use the likelihood of the spacings, which has no spikes."""
+    local: bool = False
+    """Follow the likelihood from the estimate alone: much quicker, but blind to other maxima."""
     _explored: dict[float, tuple[Reach, Floats]] = field(default_factory=dict)
 
     @cached_property
@@ -100,10 +103,10 @@ class Profile:
         They run to where it is root²/2 below its best, or some way along a side that is open.
         """
         j, problem = self.names.index(name), self._problem
-        coordinates, quantity = problem.coordinates, self._parameter
+        coordinates, quantity = problem.coordinates, partial(_parameter, problem.coordinates)
         items, which = np.full(2, j), np.zeros(2, np.intp)
         here = np.tile(self._peak[0], (2, 1))
-        frontier = Frontier(problem, quantity, self._top, root)
+        frontier = Frontier(problem, _parameter, self._top, root)
         reach = frontier.reach(here, items, _SIDES, self._far[items])
         centre = quantity(here, items)[0]
         far = np.where(np.isfinite(reach.level) & ~reach.walled, np.inf, self._far[items] / 12)
@@ -135,12 +138,12 @@ class Profile:
 
     @cached_property
     def _without_spikes(self) -> "Profile":
-        return Profile(self.estimate, self.sample, coarse=True)
+        return Profile(self.estimate, self.sample, coarse=True, local=self.local)
 
     @cached_property
     def _limit(self) -> "Profile | None":
         limit = self.estimate.limit
-        return None if limit is None else Profile(limit, self.sample, self.coarse)
+        return None if limit is None else Profile(limit, self.sample, self.coarse, self.local)
 
     @cached_property
     def _peak(self) -> tuple[Floats, Floats]:
@@ -159,7 +162,7 @@ class Profile:
     def _peaks(self) -> tuple[Floats, Floats]:
         """The estimate, and the best of the other local maxima."""
         problem, (point, height) = self._problem, self._peak
-        if has_one_maximum(problem) or not self.names:
+        if self.local or has_one_maximum(problem) or not self.names:
             return point, height
         rough = Problem(problem.chain, problem.workspace.rough)
         (starts,) = screened_starts(rough)
@@ -184,25 +187,6 @@ class Profile:
         far = _FAR * (6 if self.estimate.coef else 1)
         return np.append(np.where(closed, np.inf, far), _FAR / coordinates.deviation[0])
 
-    def _parameter(self, points: Floats, items: Indices) -> tuple[Floats, Floats]:
-        coordinates, which = self._problem.coordinates, np.zeros_like(items)
-        levels, rows = coordinates.levels(points, which), np.arange(len(items))
-        level = levels[rows, items]
-        level = np.where(items == coordinates.ceiling, np.log(level), level)
-        return level, coordinates.pull_back(coordinates.seeds[items], points, levels, which)
-
-    def _quantity(self, functional: Functional) -> Quantity:
-        coordinates = self._problem.coordinates
-
-        def quantity(points: Floats, items: Indices) -> tuple[Floats, Floats]:
-            which = np.zeros_like(items)
-            levels = coordinates.levels(points, which)
-            values = coordinates.values(levels)
-            level, gradient = functional(coordinates.chain, values, coordinates.logged, items)
-            return level, coordinates.pull_back(gradient, points, levels, which)
-
-        return quantity
-
     def _starts(self, root: float, top: float) -> Floats:
         points, heights = self._peaks
         usable = heights >= top - root**2 / 2
@@ -214,7 +198,7 @@ class Profile:
             starts, size = self._starts(root, self._peaks[1].max()), len(self.names)
             items = np.tile(np.arange(size).repeat(2), len(starts))
             top = self._top if len(self._starts(root, self._top)) else self._peaks[1].max()
-            reach = Frontier(self._problem, self._parameter, top, root).reach(
+            reach = Frontier(self._problem, _parameter, top, root).reach(
                 starts.repeat(2 * size, axis=0),
                 items,
                 np.resize(_SIDES, len(items)),
@@ -224,7 +208,8 @@ class Profile:
         return self._explored[root]
 
     def _levels(self, functional: Functional, root: float, top: float) -> tuple[Floats, Flags]:
-        size, quantity = len(functional), self._quantity(functional)
+        size, coordinates = len(functional), self._problem.coordinates
+        quantity = partial(_quantity, functional)
         peaks = self._starts(root, top)
         items = np.arange(size).repeat(2)
         sides = np.resize(_SIDES, len(items))
@@ -232,12 +217,16 @@ class Profile:
             return np.full((size, 2), np.nan), np.zeros((size, 2), dtype=bool)
         starts = peaks[:, None, :].repeat(len(items), axis=1)
         if not self.names:
-            return quantity(starts[0], items)[0].reshape(size, 2), np.zeros((size, 2), dtype=bool)
+            return quantity(coordinates, starts[0], items)[0].reshape(size, 2), np.zeros(
+                (size, 2), dtype=bool
+            )
         # Far out on a ridge the surface is too flat to show the way back to the rest of the set.
-        plain = has_one_maximum(self._problem) and is_sound(self.estimate)
+        plain = self.local or (has_one_maximum(self._problem) and is_sound(self.estimate))
         if not plain and len(edge := self._explore(root)[1]):
             # One more start: of the parameters' own extremes, that which goes furthest.
-            seen = quantity(edge.repeat(len(items), axis=0), np.tile(items, len(edge)))[0]
+            seen = quantity(
+                coordinates, edge.repeat(len(items), axis=0), np.tile(items, len(edge))
+            )[0]
             furthest = np.nan_to_num(seen.reshape(len(edge), -1) * sides, nan=-np.inf).argmax(0)
             starts = np.concatenate([starts, edge[furthest][None]])
         reach = Frontier(self._problem, quantity, top, root).reach(
@@ -247,13 +236,30 @@ class Profile:
             np.full(len(items) * len(starts), _FAR),
         )
         if isinstance(functional, Mean):
-            coordinates = self._problem.coordinates
             ends = coordinates.levels(reach.point, np.zeros(len(reach.point), np.intp))
             heavy = functional.diverges(
                 coordinates.chain, coordinates.values(ends), coordinates.logged
             )
             reach.level[heavy & (np.tile(sides, len(starts)) > 0)] = np.inf
         return _extremes(reach.level.reshape(-1, size, 2), reach.spiked.reshape(-1, size, 2))
+
+
+def _parameter(coordinates: Coordinates, points: Floats, items: Indices) -> tuple[Floats, Floats]:
+    which, rows = np.zeros_like(items), np.arange(len(items))
+    levels = coordinates.levels(points, which)
+    level = levels[rows, items]
+    level = np.where(items == coordinates.ceiling, np.log(level), level)
+    return level, coordinates.pull_back(coordinates.seeds[items], points, levels, which)
+
+
+def _quantity(
+    functional: Functional, coordinates: Coordinates, points: Floats, items: Indices
+) -> tuple[Floats, Floats]:
+    which = np.zeros_like(items)
+    levels = coordinates.levels(points, which)
+    values = coordinates.values(levels)
+    level, gradient = functional(coordinates.chain, values, coordinates.logged, items)
+    return level, coordinates.pull_back(gradient, points, levels, which)
 
 
 def _extremes(levels: Floats, spiked: Flags) -> tuple[Floats, Flags]:

@@ -81,6 +81,9 @@ class Reports:
         ends, running = self._destinations(verdict, values)
         confounded = [tuple(names[j] for j in group) for group in verdict.confounded]
         lost = {*ends, *running}
+        if request.coefficients and self._rests_on_extremes(verdict):
+            lost.update(request.coefficients)
+            remarks = [notes.SET_BY_EXTREMES, *remarks]
         if limit:
             running = {name: to for name, to in running.items() if name not in limit[0].replaced}
             running |= {name: to for name, to in limit[0].at.items() if name not in ends}
@@ -130,6 +133,15 @@ class Reports:
             limit=limit[1] if limit else None,
             notes=(*said, *remarks),
         )
+
+    def _rests_on_extremes(self, verdict: Verdict) -> bool:
+        """Whether the support begins at the first failure, or ends at the last time."""
+        coordinates = self.problem.coordinates
+        ends = [
+            *coordinates.thresholds,
+            *([] if coordinates.ceiling is None else [coordinates.ceiling]),
+        ]
+        return bool((verdict.heading[ends] < 0).any())
 
     def _errors(self, s: int, lost: set[str]) -> tuple[Floats, Floats]:
         """Standard errors and correlations, with a place for each fixed parameter too."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifedist._inference.climb import derivatives, sprint
+from lifedist._inference.climb import climb, derivatives, sprint
 from lifedist._inference.problem import Problem
 from lifedist._inference.spikes import is_spike
 from lifedist._inference.starts import has_one_maximum, screened_starts, towards_limit
@@ -15,6 +15,10 @@ from lifedist._typing import Flags, Floats, Indices
 
 # (iterations, the share of the field that takes part)
 _ROUNDS = ((8, 1), (16, 1 / 2), (40, 1 / 4))
+_ROWS_CLIMBED = 160_000
+"""Screened starts times rows: how many such starts a large sample can afford to climb."""
+_CLEARLY = 1.0
+"""A lead in log-likelihood that pays for one parameter in AIC."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +29,7 @@ class Peaks:
     points: Floats
     heights: Floats
     spiked: Flags
-    """Every climb ended in a spike, and this is one."""
+    """Every climb ended in a spike, or far below the way to one."""
     set_aside: Flags
     """A higher climb ended in a spike."""
 
@@ -47,25 +51,44 @@ def search(chain: Chain, workspace: Workspace, given: Floats | None = None) -> P
 def search_within(problem: Problem, extra: Floats | None) -> Peaks:
     """Search the problem's own bounds. `extra` adds starts, as (samples, starts, coordinates)."""
     workspace = problem.workspace
+    if extra is None and (has_one_maximum(problem) or not problem.coordinates.size):
+        return _only_maximum(problem)
     if workspace.rough is workspace:
-        return _search(problem, extra)
-    if extra is None:
-        return _polished(problem, search(problem.chain, workspace.rough))
-    rough = Problem(problem.chain, workspace.rough)
-    rough.coordinates.lower, rough.coordinates.upper = problem.bounds(np.arange(len(extra)))
-    return _polished(problem, _search(rough, extra))
+        starts = screened_starts(problem)
+    else:
+        starts = _suggested_by_summary(problem)
+    return _search(problem, starts if extra is None else np.concatenate([starts, extra], axis=1))
 
 
-def _search(problem: Problem, extra: Floats | None) -> Peaks:
-    starts = screened_starts(problem)
-    samples, _, size = starts.shape
-    each_sample = np.arange(samples)
-    if extra is not None:
-        starts = np.concatenate([starts, extra], axis=1)
-    elif has_one_maximum(problem) or not size:
-        never = np.zeros(samples, dtype=bool)
-        return Peaks(problem, *_only_peak(problem, starts[:, 0]), never, never)
+def _only_maximum(problem: Problem) -> Peaks:
+    workspace, which = problem.workspace, np.arange(len(problem.workspace.samples))
+    if workspace.rough is workspace or not problem.coordinates.size:
+        points, heights = _only_peak(problem, screened_starts(problem)[:, 0])
+    else:
+        rough = search(problem.chain, workspace.rough)
+        bend = derivatives(rough.problem, rough.points, which, problem.bounds(which)[1])[2]
+        points, heights = _only_peak(problem, rough.points, bend)
+    never = np.zeros(len(which), dtype=bool)
+    return Peaks(problem, points, heights, never, never)
 
+
+def _suggested_by_summary(problem: Problem) -> Floats:
+    """Starts for large samples: the summary's maximum, and the screened starts best on all rows.
+
+    The summary can have its maximum on a ridge that no climb leaves, or on the wrong hill.
+    """
+    workspace = problem.workspace
+    rough = search(problem.chain, workspace.rough)
+    starts = screened_starts(rough.problem)
+    samples, each, size = starts.shape
+    heights = problem(starts.reshape(-1, size), np.arange(samples).repeat(each), False)[0]
+    affordable = max(1, _ROWS_CLIMBED // max(len(sample.lower) for sample in workspace.samples))
+    best = np.argsort(-heights.reshape(samples, each), axis=1)[:, :affordable, None]
+    return np.concatenate([rough.points[:, None], np.take_along_axis(starts, best, 1)], axis=1)
+
+
+def _search(problem: Problem, starts: Floats) -> Peaks:
+    each_sample = np.arange(len(starts))
     inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
     outer = [
         towards_limit(problem, limit, search(limit.chain, problem.workspace).points)
@@ -97,8 +120,25 @@ def _search(problem: Problem, extra: Floats | None) -> Peaks:
         if below.any():
             below &= ~is_spike(problem, fallback, each_sample)
             points[below], heights[below] = fallback[below], floor[below]
-    set_aside = np.where(field.spiked, field.heights, -np.inf).max(axis=1) > heights
+    spikes = np.where(field.spiked, field.heights, -np.inf)
+    set_aside = spikes.max(axis=1) > heights
+    (doubtful,) = (set_aside & ~spiked).nonzero()
+    if problem.coordinates.thresholds and len(doubtful):
+        tallest = field.points[doubtful, spikes[doubtful].argmax(axis=1)]
+        spiked[doubtful] = _beside_spike(problem, tallest, doubtful) > heights[doubtful] + _CLEARLY
     return Peaks(problem, points, heights, spiked, set_aside)
+
+
+def _beside_spike(problem: Problem, spikes: Floats, which: Indices) -> Floats:
+    """The best height near each spike with the threshold a whole gap before the first failure.
+
+    No one observation makes that height, so a maximum far below it is not the fit of these data.
+    """
+    marks, j = problem.workspace.landmarks, problem.coordinates.thresholds[0]
+    lower, upper = problem.bounds(which)
+    upper[:, j] = lower[:, j] = np.log(marks.first_gap / marks.times[:, 0]).clip(max=0)[which]
+    points, heights = climb(problem, spikes, which, lower, upper, iterations=15, tolerance=1e-3)
+    return np.where(is_spike(problem, points, which), -np.inf, heights)
 
 
 class _Field:
@@ -153,20 +193,6 @@ def _only_peak(
     if not arrived.all():
         points[~arrived], heights[~arrived] = problem.climb(starts[~arrived], which[~arrived])
     return points, heights
-
-
-def _polished(problem: Problem, rough: Peaks) -> Peaks:
-    """From the summary's peak to the whole sample's."""
-    which = np.arange(len(rough.points))
-    if has_one_maximum(problem):
-        bend = derivatives(rough.problem, rough.points, which, problem.bounds(which)[1])[2]
-        points, heights = _only_peak(problem, rough.points, bend)
-    else:
-        points, heights = problem.climb(rough.points, which, iterations=60, tolerance=1e-7)
-    spiked = rough.spiked
-    if problem.coordinates.thresholds:
-        spiked = is_spike(problem, points, which)
-    return Peaks(problem, points, heights, spiked, rough.set_aside)
 
 
 def _columns(source: Problem, target: Problem) -> list[int]:

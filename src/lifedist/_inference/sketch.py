@@ -9,7 +9,7 @@ from lifedist._inference.sample import Sample
 from lifedist._typing import Flags, Floats, Indices
 
 LARGE = 1200
-"""Above this many rows, the search runs on a summary and only the polish on the whole."""
+"""Above this many rows, a summary suggests the starts from which the whole is climbed."""
 _BINS = 384
 _MOST_SORTED = 1 << 14
 _LEVELS = np.array([0.15, 0.5, 0.85])
@@ -29,12 +29,11 @@ def summary(sample: Sample) -> Sample:
 def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, Floats]:
     """The middle row of each of some bins that narrow towards both ends, and the bin's weight."""
     (rows,) = kind.nonzero()
+    # These bound a threshold and the end of a support, so the summary must have them.
+    ends = rows[[sample.upper[rows].argmin(), sample.lower[rows].argmax()]]
     if len(rows) > _MOST_SORTED:
-        ends = rows[sample.upper[rows].argmin()], rows[sample.lower[rows].argmax()]
         # Not a stride, which could keep time with a pattern in the rows.
-        rows = np.append(
-            rows[np.random.default_rng(0).integers(len(rows), size=_MOST_SORTED)], ends
-        )
+        rows = rows[np.random.default_rng(0).integers(len(rows), size=_MOST_SORTED)]
     rows = rows[_typical(sample.take(rows)).argsort()]
     weights = np.ones(len(rows)) if sample.count is None else sample.count[rows]
     if len(rows) > bins:
@@ -43,6 +42,8 @@ def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, F
         before = np.concatenate([[0], weights.cumsum()])[cuts]
         middle = weights.cumsum().searchsorted((before[:-1] + before[1:]) / 2)
         rows, weights = rows[middle], np.diff(before)
+    missing = np.setdiff1d(ends, rows)
+    rows, weights = np.append(rows, missing), np.append(weights, [weights.min()] * len(missing))
     return rows, weights * (sample.total(kind) / weights.sum())
 
 

@@ -49,7 +49,10 @@ def is_spike(
     spike = (log_density - beside > np.log(TOWER)).any(axis=1)
 
     if coordinates.thresholds:
-        touching = (times - shift)[:, 0] < TOUCHING * workspace.landmarks.first_gap[which]
+        # As shares of the first time, since the coefficients rescale the times at covariates of 0.
+        marks = workspace.landmarks
+        first_gap = (marks.first_gap / marks.times[:, 0])[which]
+        touching = (1 - shift / times)[:, 0] < TOUCHING * first_gap
         falling = at("logpdf", times[:, :1])[1][:, 0] < -1e-3
         if (falling & stopped).any():
             pull = problem(points, which, True)[1][:, coordinates.thresholds].min(axis=1)
