@@ -13,7 +13,7 @@ import lifedist as ld
 from lifedist._api.comparison import Comparison
 from lifedist._api.report import write_report
 from lifedist._report import markup
-from lifedist._report.lives import figure
+from lifedist._report.table import figure
 from tests.report.samples import KINDS, LIVES, STRESS, STRESSED
 
 

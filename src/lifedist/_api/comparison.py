@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
@@ -13,20 +14,29 @@ from lifedist._api.fit import Fit
 from lifedist._api.fitting import check_coefficients, with_covariates
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.model import Model, model
-from lifedist._errors import ParameterError, SpecError
+from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
+from lifedist._errors import ConvergenceError, ParameterError, SpecError
 from lifedist._inference.contest import split
 from lifedist._inference.covariates import terms
 from lifedist._inference.estimate import CRITERIA, Estimate
+from lifedist._inference.follow_up import plateau
+from lifedist._inference.functionals import Quantile, Survival
+from lifedist._inference.intervals import deviate
 from lifedist._inference.sample import informative
 from lifedist._inference.selection import choose, weights
 from lifedist._inference.sufficiency import check_has_failures
 from lifedist._models import named, spec
 from lifedist._models.chain import Chain
 from lifedist._report.advice import recommendation
+from lifedist._report.extent import extent
+from lifedist._report.headline import Headline
 from lifedist._report.ranking import Ranking
+from lifedist._report.settings import setting
 from lifedist._report.table import Table, as_html, as_text, strict_json
+from lifedist._studies.model_averaging import consensus
 from lifedist._studies.runner import check_workers
 from lifedist._studies.tournament import Tournament, every_model
+from lifedist._typing import Floats
 
 DEFAULT_MODELS = (*named.CLASSIC, *(entry.name for entry in named.PUBLISHED))
 
@@ -37,7 +47,7 @@ class Comparison(Sequence[Fit]):
     Index it by position, or by a model or its name.
     """
 
-    __slots__ = ("_by", "_cv_loglik", "_failures", "_fits")
+    __slots__ = ("_by", "_cv_loglik", "_failures", "_fits", "_usual_headline", "_workers")
 
     def __init__(
         self,
@@ -45,6 +55,7 @@ class Comparison(Sequence[Fit]):
         failures: Mapping[str, str],
         by: str,
         cv_loglik: Mapping[str, float] | None = None,
+        workers: int | None = None,
     ) -> None:
         def rank(fit: Fit) -> tuple[float, int]:
             score = fit._estimate.criterion(by)
@@ -52,12 +63,76 @@ class Comparison(Sequence[Fit]):
 
         self._fits, self._failures, self._by = tuple(sorted(fits, key=rank)), dict(failures), by
         self._cv_loglik = {n: cv_loglik[n] for n in self._names()} if cv_loglik else {}
+        self._workers = workers
+        self._usual_headline: tuple[Table, ...] | None = None
+
+    def quantile(
+        self, p: ArrayLike, *, at: Any = None, level: float = 0.95, side: str = "both"
+    ) -> Bounds:
+        """The age by which a share `p` has failed, with bounds that allow for the choice of model.
+
+        The estimate inverts the curve of `survival`. The bounds enclose each model's profile
+        bounds, cut back by its distance from the best AIC. Unranked fits are left out.
+
+        Parameters
+        ----------
+        p : array_like
+            Shares between 0 and 1. The B10 life is ``p=0.1``.
+        at : mapping or data frame, optional
+            Values of the covariates, if there are any. They broadcast against `p`.
+        level : float
+            The confidence of the bounds.
+        side : {"both", "lower", "upper"}
+            With one side, the other is the end of the range.
+
+        Returns
+        -------
+        Bounds
+            ``(estimate, lower, upper)``.
+
+        Examples
+        --------
+        >>> c = ld.compare(ld.datasets.load("kevlar"), "weibull, gamma, lognormal")
+        >>> [round(life, 2) for life in c.quantile(0.1)]
+        [0.41, 0.26, 0.59]
+        """
+        bounded = partial(self._bounded, root=deviate(level, side))
+        return predicted(Quantile, checked_shares(p), self[0].data, at, side, bounded)
+
+    def survival(
+        self, t: ArrayLike, *, at: Any = None, level: float = 0.95, side: str = "both"
+    ) -> Bounds:
+        """The chance of lasting beyond `t`, with bounds that allow for the choice of model.
+
+        The estimate is the models' mean, weighted by their AICs whatever criterion ranks them.
+
+        Parameters
+        ----------
+        t : array_like
+            Times from 0 up.
+        at, level, side
+            As for `quantile`.
+
+        Returns
+        -------
+        Bounds
+            ``(estimate, lower, upper)``.
+
+        Examples
+        --------
+        >>> c = ld.compare(ld.datasets.load("kevlar"), "weibull, gamma, lognormal")
+        >>> round(c.survival(1.0, side="lower").lower, 2)
+        0.62
+        """
+        bounded = partial(self._bounded, root=deviate(level, side))
+        return predicted(Survival, checked_times(t), self[0].data, at, side, bounded)
 
     @property
     def recommended(self) -> Fit | None:
-        """The simplest sound fit that the data cannot tell from the best; None if none is ranked.
+        """A sound fit that the data cannot tell from the best; None if none is ranked.
 
-        It may be the limit of one of the models compared. The rule may change between releases.
+        The Weibull is preferred, then the lognormal, then the simplest. It may be the limit of one
+        of the models compared. The rule may change between releases.
         """
         choice = choose(self._estimates(), self._by)
         if choice is None:
@@ -97,7 +172,7 @@ class Comparison(Sequence[Fit]):
         return {
             "by": self._by,
             "recommended": choice and choice.chosen.chain.name,
-            "advice": list(recommendation(self._estimates(), self._by)),
+            "advice": list(self._advice()),
             "fits": fits,
             "failures": [{"model": name, "reason": why} for name, why in self._failures.items()],
         }
@@ -128,12 +203,40 @@ class Comparison(Sequence[Fit]):
     def _estimates(self) -> list[Estimate]:
         return [fit._estimate for fit in self._fits]
 
+    def _bounded(self, functional: Quantile | Survival, root: float) -> Floats:
+        sample = self[0]._profile.sample
+        return consensus(self._estimates(), sample, functional, root, self._workers).overall
+
+    def _headline(self, at: Mapping[str, Any] | None = None, **asked: Any) -> Headline:
+        """A covariate that `at` leaves out is at its typical value."""
+        sample = self[0]._profile.sample
+        chosen = setting(self[0].data._regressors, sample, at)
+        return Headline(self._estimates(), sample, chosen, workers=self._workers, **asked)
+
+    def _leading_tables(self) -> tuple[Table, ...]:
+        """The usual lives, if these fits can give them."""
+        if self._usual_headline is None:
+            try:
+                self._usual_headline = (self._headline().table(),)
+            except ConvergenceError:
+                self._usual_headline = ()
+        return self._usual_headline
+
+    def _advice(self) -> tuple[str, ...]:
+        best, levels_off = self[0], bool(plateau(self[0]._profile.sample))
+        advice = recommendation(self._estimates(), self._by, levels_off=levels_off)
+        return (*advice[:1], *best._cautions(), *advice[1:])
+
     def _ranking(self) -> Ranking:
+        best = self[0]
+        typical = setting(best.data._regressors, best._profile.sample, None)
+        quoted = extent(best._estimate, best._profile.sample, typical).quoted
         return Ranking(
             self._estimates(),
             self._failures,
             self._by,
-            b10=lambda i: _b10(self._fits[i]),
+            self._advice(),
+            b10=lambda i: quoted(_b10(self._fits[i])),
             ks=lambda i: self._fits[i]._ks(),
             cv_loglik=self._cv_loglik,
         )
@@ -141,11 +244,14 @@ class Comparison(Sequence[Fit]):
     def _table(self) -> Table:
         return self._ranking().whole()
 
+    def _brief(self) -> Table:
+        return self._ranking().brief()
+
     def __repr__(self) -> str:
-        return as_text(self._ranking().brief())
+        return "\n\n".join(map(as_text, (*self._leading_tables(), self._brief())))
 
     def _repr_html_(self) -> str:
-        return as_html(self._ranking().brief())
+        return "".join(map(as_html, (*self._leading_tables(), self._brief())))
 
 
 def compare(
@@ -189,7 +295,7 @@ def compare(
         scores = tournament.cross_validate([estimate.chain for estimate in estimates], held)
         tested = {e.chain.name: score for e, score in zip(estimates, scores, strict=True)}
     failures = {name: str(error) for name, error in errors.items()}
-    return Comparison((Fit(e, data) for e in estimates), failures, by.lower(), tested)
+    return Comparison((Fit(e, data) for e in estimates), failures, by.lower(), tested, workers)
 
 
 def _name_of(given: str | Model) -> str:

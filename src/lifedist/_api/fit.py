@@ -10,6 +10,7 @@ from lifedist._api.uncertainty import Uncertainty
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.fit_tests import ks_distance, residuals
 from lifedist._io.atomic import PathLike, write_atomically
+from lifedist._report.extent import follow_up_cautions
 from lifedist._report.summaries import fit_table
 from lifedist._report.table import Table, as_html, as_text, strict_json
 from lifedist._typing import Floats
@@ -136,7 +137,7 @@ class Fit(Uncertainty):
     @property
     def notes(self) -> list[str]:
         """The verdict in plain words. The wording may change between releases."""
-        return list(self._estimate.notes)
+        return [*self._estimate.notes, *self._cautions()]
 
     def summary(self) -> str:
         """The estimates, their standard errors and the verdict, as text."""
@@ -183,8 +184,14 @@ class Fit(Uncertainty):
     def _ks(self) -> float:
         return ks_distance(self._estimate.law, residuals(self._estimate, self._data._sample))
 
+    def _cautions(self) -> tuple[str, ...]:
+        """About the data, whatever the model."""
+        return tuple(follow_up_cautions(self._estimate, self._profile.sample))
+
     def _table(self) -> Table:
-        return fit_table(self._estimate, self._ks())
+        return fit_table(self._estimate, self._ks(), self._cautions())
+
+    _brief = _table
 
     def __repr__(self) -> str:
         return self.summary()

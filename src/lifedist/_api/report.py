@@ -8,16 +8,13 @@ from lifedist._api.comparison import Comparison
 from lifedist._api.config import version
 from lifedist._api.fit import Fit
 from lifedist._api.subjects import At, fitted_sample, groups, leading, setting
-from lifedist._errors import ParameterError
+from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.intervals import deviate
-from lifedist._inference.selection import choose
 from lifedist._io import datasets
 from lifedist._io.atomic import PathLike, check_destination, write_atomically
-from lifedist._report.advice import recommendation
+from lifedist._report.lives import SHARES
 from lifedist._report.page import Contents, render
 from lifedist._report.table import Table
-
-_MOST_RIVALS = 50
 
 
 def write_report(
@@ -67,24 +64,27 @@ def report_page(
     deviate(level)
     if isinstance(result, Comparison):
         fit, shown, ranking = result[0], leading(result), result._table()
-        estimates = result._estimates()
-        advice, choice = recommendation(estimates, result._by), choose(estimates, result._by)
+        advice, headline = result._advice(), result._headline(at, shares=SHARES, level=level)
+        try:
+            headline = headline if headline.lives else None
+        except ConvergenceError:
+            headline = None
     else:
-        fit, shown, ranking, advice, choice = result, (result._estimate,), None, (), None
+        fit, shown, ranking, advice, headline = result, (result._estimate,), None, (), None
     data = fit.data
     remarks = data.remarks
-    cautions: tuple[str, ...] = ()
+    cautions = fit._cautions()
     if data._source and data._source in datasets.names() and not os.path.exists(data._source):
         about = datasets.describe(data._source)
         title, unit = title or about.what, unit or about.unit
         credit = f"The data are from {about.origin}, as printed by {about.printed_by}."
-        remarks, cautions = (credit, *about.repairs), about.cautions
+        remarks, cautions = (credit, *about.repairs), (*about.cautions, *cautions)
     when = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")
     how = "with the command" if command else "from Python."
     return render(
         Contents(
             title=title or "Life data analysis",
-            source=data._source or "",
+            source=os.path.basename(data._source or ""),
             remarks=remarks,
             cautions=cautions,
             as_read=data._sample,
@@ -92,7 +92,7 @@ def report_page(
             sample=fitted_sample(fit),
             unit=unit,
             shown=shown,
-            rivals=choice.rivals[:_MOST_RIVALS] if choice else (),
+            headline=headline,
             advice=advice,
             ranking=ranking,
             answers=tuple(answers),

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifedist._api.columns import design_at
 from lifedist._api.data import Data
-from lifedist._api.functions import Numbers, Seed
+from lifedist._api.functions import Seed
+from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
 from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, likelihood_ratio
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference import intervals
@@ -19,17 +19,8 @@ from lifedist._inference.functionals import Functional, Quantile, Survival, leve
 from lifedist._inference.profile import Profile
 from lifedist._inference.replicates import Replicator
 from lifedist._inference.sample import informative
-from lifedist._models.law import as_floats
 from lifedist._studies import bootstrap
 from lifedist._typing import Floats
-
-
-class Bounds(NamedTuple):
-    """An estimate with its confidence bounds. An open side is 0, 1 or inf."""
-
-    estimate: Numbers
-    lower: Numbers
-    upper: Numbers
 
 
 class _How(NamedTuple):
@@ -106,12 +97,8 @@ class Uncertainty:
         broadcast against `p`. The other options are those of `confint`.
         """
         how = self._how(level, method, side, replicates, rng, workers)
-        shares = as_floats(p, "p")
-        if (bad := ~((shares > 0) & (shares < 1))).any():
-            raise ParameterError(
-                f"p is {shares[bad][0]:.15g}; it must be between 0 and 1, as in 0.1 for B10."
-            )
-        return self._predicted(Quantile, shares, at, how, math.inf)
+        bounded = partial(self._bounded, how=how)
+        return predicted(Quantile, checked_shares(p), self._data, at, side, bounded)
 
     def survival(
         self,
@@ -127,10 +114,8 @@ class Uncertainty:
     ) -> Bounds:
         """The chance of lasting beyond time `t`, with bounds. The options are as for `quantile`."""
         how = self._how(level, method, side, replicates, rng, workers)
-        times = as_floats(t, "t")
-        if (bad := ~(times >= 0)).any():
-            raise ParameterError(f"t is {times[bad][0]:.15g}; it must be a time from 0 up.")
-        return self._predicted(Survival, times, at, how, 1.0)
+        bounded = partial(self._bounded, how=how)
+        return predicted(Survival, checked_times(t), self._data, at, side, bounded)
 
     def gof(self, *, replicates: int = 0, rng: Seed = None, workers: int | None = None) -> FitTests:
         """Goodness of fit: `ks`, `cvm`, `ad`, `w_star` and `a_star`.
@@ -198,36 +183,6 @@ class Uncertainty:
             rows = bootstrap.bootstrap(replicator, measure, how.replicates, how.rng, how.workers)
             last = self._last_bootstrap = key, rows
         return np.hsplit(last[1], 2)
-
-    def _design_at(self, at: Any) -> Floats:
-        covariates = self._data._regressors
-        if covariates and at is None:
-            example = ", ".join(f'"{c.name}": {c.values[0].item()!r}' for c in covariates)
-            raise ParameterError(
-                f"this fit has covariates, so say at which values, as in at={{{example}}}."
-            )
-        if at is not None and not covariates:
-            raise ParameterError("at gives values of covariates, but this fit has none.")
-        return design_at(covariates, at) if covariates else np.empty(0)
-
-    def _predicted(
-        self, kind: type[Quantile | Survival], x: Floats, at: Any, how: _How, most: float
-    ) -> Bounds:
-        design = self._design_at(at)
-        try:
-            shape = np.broadcast_shapes(x.shape, design.shape[:-1])
-        except ValueError:
-            raise ParameterError(
-                f"the shape {x.shape} does not broadcast with that of at, {design.shape[:-1]}. "
-                "For every combination, pass the first as a column: [[0.1], [0.5]]."
-            ) from None
-        size, terms = math.prod(shape), design.shape[-1]
-        rows = np.broadcast_to(design, (*shape, terms)).reshape(size, terms)
-        functional = kind(np.broadcast_to(x, shape).reshape(size), rows)
-        found = self._bounded(functional, how) if size else np.empty((0, 3))
-        if how.side != "both":
-            found[:, 1 if how.side == "upper" else 2] = 0 if how.side == "upper" else most
-        return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in found.T))
 
     def _bounded(self, functional: Functional, how: _How) -> Floats:
         estimate = self._estimate

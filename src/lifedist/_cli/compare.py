@@ -1,18 +1,22 @@
 """lifedist compare."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from lifedist._cli.options import Workers, option, with_groups
 from lifedist._cli.output import Output
+from lifedist._cli.printing import remark
+from lifedist._cli.questions import Predictions
 from lifedist._cli.source import Source
 
 
-@with_groups(source=Source, output=Output)
+@with_groups(asked=Predictions, source=Source, output=Output)
 def command(
     *,
     models: Annotated[
         list[str] | None, option("A,B", "The models, or all. [default: published and classic]")
     ] = None,
+    asked: Predictions,
     by: Annotated[str, option("NAME", "aic, aicc, bic or hqic.")] = "aic",
     folds: Annotated[int | None, option("K", "Also cross-validate, in K folds.")] = None,
     seed: Annotated[int, option("N", "Deals the units into folds.", min=0)] = 0,
@@ -20,17 +24,47 @@ def command(
     output: Output,
     source: Source,
 ) -> None:
-    """Fit many models to the data, rank them and judge them.
+    """Fit many models, and give lives with bounds that allow for the choice among them.
 
     \b
     Examples:
       lifedist compare kevlar
+      lifedist compare pumps.csv --b-life 1,10 --survival 500 --side lower
       lifedist compare pumps.csv --models weibull,few,"kumaraswamy(weibull)"
       lifedist compare pumps.csv --models all --folds 5
     """
     from lifedist._api.comparison import compare
+    from lifedist._errors import ConvergenceError
+    from lifedist._inference.intervals import deviate
+    from lifedist._report.table import strict_json
 
-    output.check(source)
+    deviate(asked.level, asked.side)
+    unasked = not (asked.shares or asked.times)
+    question = replace(asked, b_life=["10", "50"]) if unasked else asked
+    output.check(source, predicts=True)
     specs = ",".join(models) if models else None
     ranked = compare(source.load(), specs, by=by, folds=folds, rng=seed, workers=workers)
-    output.emit(ranked, source)
+    how = {"level": asked.level, "side": asked.side}
+    at = output.settings()
+    headline = ranked._headline(at, shares=question.shares, times=question.times, **how)
+    try:
+        table = headline.table()
+    except ConvergenceError as error:
+        if not unasked:
+            raise
+        remark(f"There are no lives to give: {error}")
+        output.emit(ranked, source, level=asked.level)
+        return
+    answers = question.fields(headline.life_rows(), headline.survival_rows())
+    where = headline.at and headline.at.values
+    fields = strict_json(
+        {**how, "method": "envelope", **answers, "at": where, "notes": table.notes}
+    )
+    output.emit(
+        ranked,
+        source,
+        headline=table,
+        tables=[] if asked == Predictions(level=asked.level) else [table],
+        fields={"bounds": fields},
+        level=asked.level,
+    )

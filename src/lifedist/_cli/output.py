@@ -1,5 +1,6 @@
 """The options that say what to do with a fit or a comparison."""
 
+import os
 import re
 import shlex
 import sys
@@ -27,13 +28,13 @@ class Output(Printing):
         list[str] | None, option("NAME=VALUE", "A covariate's value for lives and survival.")
     ] = None
 
-    def check(self, source: Source) -> None:
+    def check(self, source: Source, *, predicts: bool = False) -> None:
         """Refuse now what would otherwise fail after the fitting."""
         self.check_format()
         if self.settings() and not source.covariates:
             raise ParameterError("--at gives a value of a covariate, so it needs --covariates.")
         if self.report is None:
-            for flag in ("title", "unit", "at"):
+            for flag in ("title", "unit") if predicts else ("title", "unit", "at"):
                 if getattr(self, flag):
                     raise ParameterError(f"--{flag} applies to the report; add --report out.html.")
             return
@@ -47,12 +48,14 @@ class Output(Printing):
         result: "Fit | Comparison",
         source: Source,
         *,
+        headline: "Table | None" = None,
         tables: Sequence["Table"] = (),
         fields: Mapping[str, Any] | None = None,
         level: float = 0.95,
     ) -> None:
-        """`tables` follow the result's own, and `fields` are the same for the JSON.
+        """`tables` answer what was asked, and `fields` are the same for the JSON.
 
+        `headline` leads the text. A file for a program or a paper has only what was asked for.
         `level` is the confidence of the report's bounds.
         """
         from lifedist._report.table import FORMATS
@@ -64,7 +67,8 @@ class Output(Printing):
         if self.as_json:
             print_json({**result.to_dict(), **(fields or {})})
         elif kind == "text":
-            print(result, *map(FORMATS[kind], tables), sep="\n\n")
+            parts = (headline, result._brief(), *(t for t in tables if t is not headline))
+            print(*map(FORMATS[kind], filter(None, parts)), sep="\n\n")
         else:
             tables = (result._table(), *tables)
             print(*map(FORMATS[kind], tables), sep="\n\n")
@@ -90,7 +94,7 @@ class Output(Printing):
             level=level,
             at=self.settings(),
             answers=tables,
-            command=shlex.join(["lifedist", *sys.argv[1:]]),
+            command=shlex.join(["lifedist", *map(_without_folder, sys.argv[1:])]),
         )
         write_atomically(path, page, never_over=source.paths)
         remark(f"Wrote the report to {path}.")
@@ -109,3 +113,10 @@ class Output(Printing):
                 raise ParameterError(f"--at gives {name} twice.")
             found[name] = value
         return found or None
+
+
+def _without_folder(argument: str) -> str:
+    """A page is handed on, and the folders would give away the names of people and projects."""
+    flag, equals, path = argument.partition("=") if argument[:2] == "--" else ("", "", argument)
+    in_folder = os.path.isdir(os.path.dirname(path))
+    return flag + equals + os.path.basename(path) if in_folder else argument

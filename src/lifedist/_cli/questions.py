@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,20 +15,56 @@ from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.fit import Fit
+    from lifedist._report.bounds import Row
     from lifedist._report.table import Table
 
 
 @dataclass(frozen=True)
-class Questions:
-    intervals: Annotated[
-        str | None, option("METHOD", "Bound the parameters: profile, wald or bootstrap.")
-    ] = None
+class Predictions:
+    """What both a fit and a comparison can be asked."""
+
     b_life: Annotated[
         list[str] | None, option("PERCENT", "The time by which this many have failed.")
     ] = None
     survival: Annotated[list[str] | None, option("TIME", "The chance of lasting so long.")] = None
     level: Annotated[float, option("SHARE", "The confidence of the bounds.")] = 0.95
     side: Annotated[str, option("WHICH", "Bounds to give: both, lower or upper.")] = "both"
+
+    @property
+    def shares(self) -> list[float]:
+        percents = numbers("--b-life", [re.sub("[Bb%]", "", text) for text in self.b_life or ()])
+        if bad := [percent for percent in percents if not 0 < percent < 100]:
+            raise ParameterError(f"--b-life got {bad[0]:g}; it takes a percentage, as 10 for B10.")
+        return [percent / 100 for percent in percents]
+
+    @property
+    def times(self) -> list[float]:
+        times = numbers("--survival", self.survival)
+        if bad := [time for time in times if not time >= 0]:
+            raise ParameterError(f"--survival got {bad[0]:g}; it takes a time from 0 up.")
+        return times
+
+    def fields(self, lives: Sequence["Row"], survivals: Sequence["Row"]) -> dict[str, Any]:
+        """The answers for the JSON."""
+        asked = (
+            ("quantiles", "p", self.shares, lives),
+            ("survival", "time", self.times, survivals),
+        )
+        return {
+            key: [
+                dict(zip((argument, "estimate", "lower", "upper"), (x, *row[1:]), strict=True))
+                for x, row in zip(values, rows, strict=True)
+            ]
+            for key, argument, values, rows in asked
+            if values
+        }
+
+
+@dataclass(frozen=True)
+class Questions(Predictions):
+    intervals: Annotated[
+        str | None, option("METHOD", "Bound the parameters: profile, wald or bootstrap.")
+    ] = None
     gof: Annotated[bool, typer.Option("--gof", help="Test the fit, by a bootstrap.")] = False
     versus: Annotated[str | None, option("SPEC", "Test against this nested model.")] = None
     replicates: Annotated[int, option("N", "Of each bootstrap.", min=0)] = 1000
@@ -43,11 +80,8 @@ class Questions:
             raise ParameterError(
                 f'--intervals got "{self.intervals}"; it takes profile, wald or bootstrap.'
             )
-        predicts = bool([*self._percents, *self._times])
-        # The report shares --at, and would refuse it as its own when there is no report.
-        (replace(output, at=None) if predicts else output).check(source)
-        if output.settings() and not source.covariates:
-            raise ParameterError("--at gives values of covariates; name them with --covariates.")
+        predicts = bool([*self.shares, *self.times])
+        output.check(source, predicts=predicts)
         if not (predicts or self.intervals):
             wanted = "add --intervals, --b-life or --survival"
             if self.side != Questions.side:
@@ -79,10 +113,10 @@ class Questions:
 
     def _bounds(self, fit: "Fit", given: dict[str, str]) -> tuple[list["Table"], dict[str, Any]]:
         from lifedist._api.subjects import fitted_sample, setting
-        from lifedist._report.bounds import bounds_table, parameter_rows
-        from lifedist._report.caveats import is_outside
+        from lifedist._report.bounds import bounds_table, life_label, parameter_rows, survival_label
+        from lifedist._report.extent import extent
 
-        if not (self.intervals or self._percents or self._times):
+        if not (self.intervals or self.shares or self.times):
             return [], {}
         method = fit._interval_method(self.intervals)
         fields: dict[str, Any] = {"level": self.level, "side": self.side, "method": method}
@@ -96,39 +130,23 @@ class Questions:
         if self.intervals:
             fields["params"] = fit.confint(**how)
             rows = parameter_rows(fit._estimate, fields["params"])
-        for key, ask, argument, values, label in (
-            ("quantiles", fit.quantile, "p", [x / 100 for x in self._percents], "B{percent:g}"),
-            ("survival", fit.survival, "time", self._times, "S({x:g})"),
-        ):
-            if values:
-                found = list(zip(values, *map(list, ask(values, at=at, **how)), strict=True))
-                names = (argument, "estimate", "lower", "upper")
-                fields[key] = [dict(zip(names, row, strict=True)) for row in found]
-                rows += [(label.format(x=x, percent=100 * x), e, a, b) for x, e, a, b in found]
-        where, beyond = "", False
-        if chosen and (self._percents or self._times):
+        reach, lives, survivals = extent(fit._estimate, fitted_sample(fit), chosen), [], []
+        if self.shares:
+            found = zip(self.shares, *fit.quantile(self.shares, at=at, **how), strict=True)
+            lives = [(life_label(p), *map(reach.quoted, row)) for p, *row in found]
+        if self.times:
+            found = zip(self.times, *fit.survival(self.times, at=at, **how), strict=True)
+            survivals = [(survival_label(t), *row) for t, *row in found]
+        fields |= self.fields(lives, survivals)
+        where = ""
+        if chosen and (lives or survivals):
             # The parameters beside them are still those at covariates of 0.
             where = f", {'with predictions ' * bool(self.intervals)}at {chosen.label}"
-            beyond = is_outside(chosen, fitted_sample(fit))
+        rows += [*lives, *survivals]
         table = bounds_table(fit._estimate, rows, self.level, method, self.side, where)
-        if beyond:
-            note = "These predictions are extrapolated: the covariates are beyond those observed."
-            table = replace(table, notes=(*table.notes, note))
+        if lives or survivals:
+            table = replace(table, notes=(*table.notes, *reach.cautions(lives, self.times)))
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
-
-    @property
-    def _percents(self) -> list[float]:
-        percents = numbers("--b-life", [re.sub("[Bb%]", "", text) for text in self.b_life or ()])
-        if bad := [percent for percent in percents if not 0 < percent < 100]:
-            raise ParameterError(f"--b-life got {bad[0]:g}; it takes a percentage, as 10 for B10.")
-        return percents
-
-    @property
-    def _times(self) -> list[float]:
-        times = numbers("--survival", self.survival)
-        if bad := [time for time in times if not time >= 0]:
-            raise ParameterError(f"--survival got {bad[0]:g}; it takes a time from 0 up.")
-        return times
 
 
 def _covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:

@@ -20,7 +20,7 @@ from lifedist._inference.spikes import is_spike
 from lifedist._typing import Flags, Floats, Indices
 
 Quantity = Callable[[Coordinates, Floats, Indices], tuple[Floats, Floats]]
-"""Takes (coordinates, points, items); gives each row's level and its gradient in the coordinates."""
+"""Takes (coordinates, points, items); gives each row's level and its gradient."""
 
 _STIFFNESS = 40.0
 """Of the penalty, in units of the profile's own curvature."""

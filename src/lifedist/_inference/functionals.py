@@ -15,10 +15,14 @@ from lifedist._models.evaluate import evaluate, jacobian
 from lifedist._models.program import compiled, kernel_rows
 from lifedist._typing import Flags, Floats, Indices
 
-# The steps lengthen into the early tail, and the last node is where S is about 1e-240.
-_STEPS = np.arange(-7.2, 6.4, 0.3)
+# The nodes are values of log(-log S). The steps lengthen into the early tail.
+_STEPS = np.arange(-7.2, 16, 0.3)
 _NODES = _STEPS - np.exp(-_STEPS - 4)
-_WEIGHTS = 0.3 * (1 + np.exp(-_STEPS - 4)) * np.exp(_NODES - np.exp(_NODES))
+_LOG_WEIGHTS = np.log(0.3 * (1 + np.exp(-_STEPS - 4))) + _NODES - np.exp(_NODES)
+_COMPUTED = _NODES[_NODES < 6.4]
+"""The last is where S is about 1e-240. Beyond it, a quantile is continued as a power of S."""
+_BEYOND = np.exp(_NODES[len(_COMPUTED) :]) - np.exp(_COMPUTED[-1])
+_BEYOND /= np.exp(_COMPUTED[-1]) - np.exp(_COMPUTED[-2])
 
 
 class Functional(Protocol):
@@ -83,7 +87,7 @@ class Mean:
 
     A profile asks for it thousands of times at wild parameters, so it is a fixed rule over the
     quantiles, with their own gradients: the trapezoid rule in log(-log S). That is good
-    to 1e-8 for most laws, and to a few parts in 1000 for one with a kink or a very heavy tail.
+    to 1e-8 for most laws, and to a few parts in 1000 for one with a kink.
     """
 
     design: Floats | None = None
@@ -106,12 +110,20 @@ class Mean:
     def diverges(self, chain: Chain, values: Floats, logged: int) -> Flags:
         """Where the tail is so heavy that the mean is infinite, or all but."""
         terms, _ = self._terms(chain, values[:, : compiled(chain).n_values].copy(), logged)
-        return terms[:, -1] > 1e-6 * terms.sum(axis=1)
+        # A quantile that overflows is cut short, and then the terms grow without reaching the end.
+        median = terms[:, np.abs(_NODES).argmin()]
+        return (terms[:, -1] > 1e-6 * terms.sum(axis=1)) | (terms.max(axis=1) > 1e30 * median)
 
     @staticmethod
     def _terms(chain: Chain, own: Floats, logged: int) -> tuple[Floats, Floats]:
-        time, slopes = _quantiles(chain, own, logged, "ilogcumhazard", _NODES)
-        return np.minimum(time, 1e300) * _WEIGHTS, slopes
+        time, slopes = _quantiles(chain, own, logged, "ilogcumhazard", _COMPUTED)
+        log_terms = _continued(np.log(np.minimum(time, 1e300))) + _LOG_WEIGHTS
+        return np.exp(np.minimum(log_terms, 690)), _continued(slopes)
+
+
+def _continued(logs: Floats) -> Floats:
+    last = logs[..., -1:]
+    return np.concatenate([logs, last + (last - logs[..., -2:-1]) * _BEYOND], axis=-1)
 
 
 def _quantiles(

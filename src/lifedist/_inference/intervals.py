@@ -31,6 +31,11 @@ def deviate(level: float, side: str = "both") -> float:
     return -NormalDist().inv_cdf((1 - float(level)) / (2 if side == "both" else 1))
 
 
+def one_sided(rows: Floats, side: str, most: float) -> Floats:
+    """Rows of (estimate, lower, upper), with a side that was not asked for at 0 or at `most`."""
+    return np.where([False, side == "upper", side == "lower"], [0, 0, most], rows)
+
+
 def domains(estimate: Estimate) -> dict[str, Domain]:
     """Of every parameter and coefficient."""
     own = {parameter.name: parameter.domain for parameter in estimate.chain.parameters}

@@ -1,22 +1,34 @@
 """The best point that is not a spike: many starts, thinned out as they climb."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lifedist._inference.climb import climb, derivatives, sprint
 from lifedist._inference.problem import Problem
+from lifedist._inference.sketch import is_summarised_well
 from lifedist._inference.spikes import is_spike
-from lifedist._inference.starts import has_one_maximum, screened_starts, towards_limit
+from lifedist._inference.starts import count_starts, has_one_maximum, screened_starts, towards_limit
 from lifedist._inference.workspace import Workspace
 from lifedist._models.chain import Chain
 from lifedist._models.relatives import Relative, identity, limits, stage_order, sub_models
 from lifedist._typing import Flags, Floats, Indices
 
-# (iterations, the share of the field that takes part)
-_ROUNDS = ((8, 1), (16, 1 / 2), (40, 1 / 4))
-_ROWS_CLIMBED = 160_000
-"""Screened starts times rows: how many such starts a large sample can afford to climb."""
+
+class _Effort(NamedTuple):
+    rounds: tuple[tuple[int, float], ...]
+    """(iterations, the share of the starts that takes part)."""
+    finalists: int
+    last: Mapping[str, float]
+    """The options of the last climb."""
+
+
+_FULL = _Effort(((8, 1), (16, 1 / 2), (40, 1 / 4)), 2, {"iterations": 150, "precise": True})
+_POLISH = _Effort(((12, 1),), 1, {"iterations": 48, "tolerance": 1e-7})
+_MOST_STARTS_CLIMBED, _MOST_ROWS_CLIMBED = 12, 250_000
+"""Screened starts, and those times the rows: beyond either a full search takes many seconds."""
 _CLEARLY = 1.0
 """A lead in log-likelihood that pays for one parameter in AIC."""
 
@@ -50,14 +62,23 @@ def search(chain: Chain, workspace: Workspace, given: Floats | None = None) -> P
 
 def search_within(problem: Problem, extra: Floats | None) -> Peaks:
     """Search the problem's own bounds. `extra` adds starts, as (samples, starts, coordinates)."""
-    workspace = problem.workspace
     if extra is None and (has_one_maximum(problem) or not problem.coordinates.size):
         return _only_maximum(problem)
+    quick = _needs_summary(problem)
+    starts = _suggested_by_summary(problem) if quick else screened_starts(problem)
+    return _search(problem, starts, extra, _POLISH if quick else _FULL)
+
+
+def _needs_summary(problem: Problem) -> bool:
+    """A summary blurs covariates and late entry, so such data go without it where they can."""
+    workspace = problem.workspace
     if workspace.rough is workspace:
-        starts = screened_starts(problem)
-    else:
-        starts = _suggested_by_summary(problem)
-    return _search(problem, starts if extra is None else np.concatenate([starts, extra], axis=1))
+        return False
+    rows = max(len(sample.lower) for sample in workspace.samples)
+    return all(map(is_summarised_well, workspace.samples)) or (
+        rows * count_starts(problem) > _MOST_ROWS_CLIMBED
+        or count_starts(problem) > _MOST_STARTS_CLIMBED
+    )
 
 
 def _only_maximum(problem: Problem) -> Peaks:
@@ -73,21 +94,24 @@ def _only_maximum(problem: Problem) -> Peaks:
 
 
 def _suggested_by_summary(problem: Problem) -> Floats:
-    """Starts for large samples: the summary's maximum, and the screened starts best on all rows.
-
-    The summary can have its maximum on a ridge that no climb leaves, or on the wrong hill.
+    """Starts for large samples: the summary's maximum and, since a poor summary can put that on a
+    ridge or on the wrong hill, the screened start that is best on all the rows.
     """
     workspace = problem.workspace
     rough = search(problem.chain, workspace.rough)
-    starts = screened_starts(rough.problem)
-    samples, each, size = starts.shape
-    heights = problem(starts.reshape(-1, size), np.arange(samples).repeat(each), False)[0]
-    affordable = max(1, _ROWS_CLIMBED // max(len(sample.lower) for sample in workspace.samples))
-    best = np.argsort(-heights.reshape(samples, each), axis=1)[:, :affordable, None]
-    return np.concatenate([rough.points[:, None], np.take_along_axis(starts, best, 1)], axis=1)
+    if all(map(is_summarised_well, workspace.samples)):
+        return rough.points[:, None]
+    return np.stack([rough.points, _highest(problem, screened_starts(rough.problem))], axis=1)
 
 
-def _search(problem: Problem, starts: Floats) -> Peaks:
+def _highest(problem: Problem, points: Floats) -> Floats:
+    """From (samples, points, coordinates), each sample's best."""
+    samples, each, size = points.shape
+    heights = problem(points.reshape(-1, size), np.arange(samples).repeat(each), False)[0]
+    return points[np.arange(samples), heights.reshape(samples, each).argmax(axis=1)]
+
+
+def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: _Effort) -> Peaks:
     each_sample = np.arange(len(starts))
     inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
     outer = [
@@ -97,18 +121,24 @@ def _search(problem: Problem, starts: Floats) -> Peaks:
             limit.at.items() <= relative.at.items() for relative in sub_models(problem.chain)
         )
     ]
-    field = _Field(problem, np.concatenate([starts, *(p[:, None] for p in inner + outer)], axis=1))
-    entrants = len(field.heights.T)
-    for iterations, share in _ROUNDS:
+    related = [points[:, None] for points in inner + outer]
+    if effort is _POLISH and related:
+        # Only one that already beats the summary's maximum shows that the summary has misled.
+        related = [_highest(problem, np.concatenate([starts[:, :1], *related], axis=1))[:, None]]
+        related *= not np.array_equal(related[0], starts[:, :1])
+    entries = [starts, *([] if extra is None else [extra]), *related]
+    field = _Field(problem, np.concatenate(entries, axis=1))
+    entrants, count = len(field.heights.T), effort.finalists
+    for iterations, share in effort.rounds:
         running = field.leaders(max(2, round(entrants * share))) if share < 1 else ~field.spiked
         field.advance(running & ~field.settled, iterations=iterations, tolerance=1e-6)
         if field.settled[running].all():
             break
     # A leader can still end in a spike, and then the next in line gets its turn.
-    polished, count = np.zeros_like(field.spiked), 2
+    polished = np.zeros_like(field.spiked)
     while (undecided := (field.leaders(1) & ~polished).any(axis=1, keepdims=True)).any():
         finalists = field.leaders(count) & undecided & ~polished
-        field.advance(finalists, iterations=150, precise=True, last=True)
+        field.advance(finalists, last=True, **effort.last)
         polished, count = polished | finalists, 4 * count
 
     best = each_sample, field.ranking()[:, 0]

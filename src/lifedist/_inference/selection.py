@@ -7,9 +7,14 @@ from dataclasses import dataclass
 from lifedist._inference.estimate import Estimate
 from lifedist._models.chain import Chain
 from lifedist._models.relatives import identity
+from lifedist._models.spec import parse
 
 DECISIVE = 10.0
 """A model that trails by more than this has next to no support (Burnham and Anderson, 2002)."""
+USUAL = ("weibull", "lognormal")
+"""The models that the field knows best, in order of preference."""
+_TESTS_A_SHAPE = 100
+"""Failures. With fewer, a Weibull shape's 95% bounds are more than a sixth away from it."""
 _TWINS = 1e-4
 """Fits of one size whose log-likelihoods are this close are one model in two guises."""
 
@@ -19,9 +24,11 @@ class Choice:
     leader: Estimate
     """The fit with the lowest criterion."""
     chosen: Estimate
-    """The simplest that the data cannot tell from the best. It may be the limit of another."""
+    """One that the data cannot tell from the best. It may be the limit of another."""
     rivals: tuple[Estimate, ...]
     """The other sound fits that the data cannot tell from the best, best first."""
+    unproven: tuple[Estimate, ...]
+    """Fits with no shape that were passed over, since the failures are too few to test them."""
     margin: float
     candidates: int
     is_limit: bool
@@ -30,6 +37,11 @@ class Choice:
 
 def is_sound(estimate: Estimate) -> bool:
     return estimate.status == "interior" and not estimate.unidentified
+
+
+def can_recommend(estimate: Estimate) -> bool:
+    """A ceiling on life lies either on the last observation or beyond all that the data show."""
+    return is_sound(estimate) and not isinstance(estimate.free_chain.ceiling, str)
 
 
 def margin_for(candidates: int) -> float:
@@ -87,13 +99,34 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
     limits = [e for e in limits if identity(e.free_chain) not in known]
     field = distinct(ranked([*field, *limits], by))
 
-    margin = margin_for(candidates)
     plausible = [e for e in field if e.criterion(by) <= leader.criterion(by) + DECISIVE]
-    eligible = [e for e in plausible if is_sound(e)] or plausible
+    eligible = [e for e in plausible if can_recommend(e)] or plausible
+    margin = margin_for(candidates)
+    near = [e for e in eligible if e.criterion(by) <= eligible[0].criterion(by) + margin]
+    if unproven := tuple(e for e in near if _is_unproven(e, field)):
+        # Its rival may trail only by the price of a parameter, which BIC can set above DECISIVE.
+        eligible = [e for e in field if can_recommend(e) and not _is_unproven(e, field)]
     close = [e for e in eligible if e.criterion(by) <= eligible[0].criterion(by) + margin]
-    chosen = min(close, key=_complexity)
+    chosen = min(close, key=lambda e: (familiarity(e), _complexity(e)))
     rivals = tuple(e for e in close if e is not chosen and is_sound(e) and e not in limits)
-    return Choice(leader, chosen, rivals, margin, candidates, chosen not in estimates)
+    return Choice(leader, chosen, rivals, unproven, margin, candidates, chosen not in estimates)
+
+
+def familiarity(estimate: Estimate) -> int:
+    """The model's place among the USUAL ones; after them all if it is none."""
+    return [*(same_model(estimate, parse(name)) for name in USUAL), True].index(True)
+
+
+def _is_unproven(estimate: Estimate, field: Sequence[Estimate]) -> bool:
+    """Whether it has no shape, fits no better than one that has, and was never put to the test."""
+    return (
+        estimate.df - len(estimate.coef) == 1
+        and estimate.n_events < _TESTS_A_SHAPE
+        and any(
+            can_recommend(e) and e.df == estimate.df + 1 and e.loglik > estimate.loglik - _TWINS
+            for e in field
+        )
+    )
 
 
 def _complexity(estimate: Estimate) -> tuple[int, int, bool]:

@@ -11,7 +11,7 @@ from lifedist._typing import Flags, Floats, Indices
 LARGE = 1200
 """Above this many rows, a summary suggests the starts from which the whole is climbed."""
 _BINS = 384
-_MOST_SORTED = 1 << 14
+MOST_SORTED = 1 << 15
 _LEVELS = np.array([0.15, 0.5, 0.85])
 
 
@@ -26,14 +26,20 @@ def summary(sample: Sample) -> Sample:
     return replace(sample.take(rows), count=weights)
 
 
+def is_summarised_well(sample: Sample) -> bool:
+    """The summary bins all the rows by one time, which says all only if there is nothing else."""
+    plain = sample.design is None and sample.entry is None
+    return plain and len(sample.lower) <= MOST_SORTED and (sample.exact | ~sample.failed).all()
+
+
 def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, Floats]:
     """The middle row of each of some bins that narrow towards both ends, and the bin's weight."""
     (rows,) = kind.nonzero()
     # These bound a threshold and the end of a support, so the summary must have them.
     ends = rows[[sample.upper[rows].argmin(), sample.lower[rows].argmax()]]
-    if len(rows) > _MOST_SORTED:
+    if len(rows) > MOST_SORTED:
         # Not a stride, which could keep time with a pattern in the rows.
-        rows = rows[np.random.default_rng(0).integers(len(rows), size=_MOST_SORTED)]
+        rows = rows[np.random.default_rng(0).integers(len(rows), size=MOST_SORTED)]
     rows = rows[_typical(sample.take(rows)).argsort()]
     weights = np.ones(len(rows)) if sample.count is None else sample.count[rows]
     if len(rows) > bins:

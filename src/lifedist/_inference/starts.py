@@ -28,6 +28,10 @@ def has_one_maximum(problem: Problem) -> bool:
     )
 
 
+def count_starts(problem: Problem) -> int:
+    return len(_design(problem.chain, has_one_maximum(problem)))
+
+
 def screened_starts(problem: Problem) -> Floats:
     """The best candidate from each region of the design, as (samples, starts, coordinates)."""
     coordinates = problem.coordinates

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifedist._inference.likelihood import Criterion, Objective, log_likelihood
 from lifedist._inference.sample import Sample
-from lifedist._inference.sketch import LARGE, Landmarks, landmarks, summary
+from lifedist._inference.sketch import LARGE, MOST_SORTED, Landmarks, landmarks, summary
 from lifedist._models.chain import Chain
 from lifedist._typing import Floats
 
@@ -22,6 +22,8 @@ class Workspace:
     criterion: Criterion = log_likelihood
     found: dict[Any, Any] = field(default_factory=dict)
     """Results by the identity of their chain, so that a shared sub-model is fitted once."""
+    whole: "Workspace | None" = None
+    """For summaries: what they stand for, whose coordinates they share."""
 
     @cached_property
     def objectives(self) -> Callable[[Chain], Objective]:
@@ -32,19 +34,23 @@ class Workspace:
         """Summaries of the samples, or the workspace itself if they are small."""
         if all(len(sample.lower) <= LARGE for sample in self.samples):
             return self
-        return replace(self, samples=[summary(sample) for sample in self.samples], found={})
+        return replace(
+            self, samples=[summary(sample) for sample in self.samples], found={}, whole=self
+        )
 
     @cached_property
     def landmarks(self) -> Landmarks:
-        if self.rough is not self:
-            return self.rough.landmarks
-        return Landmarks(*map(np.array, zip(*map(landmarks, self.samples), strict=True)))
+        if self.whole:
+            return self.whole.landmarks
+        sortable = all(len(sample.lower) <= MOST_SORTED for sample in self.samples)
+        samples = self.samples if sortable else self.rough.samples
+        return Landmarks(*map(np.array, zip(*map(landmarks, samples), strict=True)))
 
     @cached_property
     def covariate_spread(self) -> tuple[Floats, Floats]:
         """The mean and standard deviation of each covariate, as (samples, covariates)."""
-        if self.rough is not self:
-            return self.rough.covariate_spread
+        if self.whole:
+            return self.whole.covariate_spread
         designs = [s.design for s in self.samples if s.design is not None]
         if not designs:
             return np.empty((len(self.samples), 0)), np.empty((len(self.samples), 0))

@@ -4,21 +4,40 @@ from collections.abc import Sequence
 
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.notes import SPIKE_SET_ASIDE, listed
-from lifedist._inference.selection import Choice, choose, is_sound, same_model
+from lifedist._inference.selection import (
+    USUAL,
+    Choice,
+    can_recommend,
+    choose,
+    familiarity,
+    is_sound,
+    same_model,
+)
 from lifedist._models.spec import BASELINES, NAMED, parse
 
 
-def recommendation(estimates: Sequence[Estimate], by: str) -> tuple[str, ...]:
-    """Which model to use, and then why."""
+def recommendation(
+    estimates: Sequence[Estimate], by: str, *, levels_off: bool = False
+) -> tuple[str, ...]:
+    """Which model to use, and then why. No model suits failures that level off."""
     choice = choose(estimates, by)
     if choice is None:
         return (f"No model can be recommended: {by.upper()} is not defined for any of these fits.",)
+    if levels_off:
+        return (f"No model here suits the whole life. {_name(choice)} will do within the data.",)
     if len(estimates) == 1 and choice.chosen is choice.leader:
         return ()
     against = _against_leader(choice, by) or _against_larger(choice, estimates)
     own = choice.chosen.notes if is_sound(choice.chosen) else ()
     cautions = (f"{_name(choice)}: {note}" for note in own if note != SPIKE_SET_ASIDE)
-    said = (_advice(choice, by), against, _rivals(choice), _unit(choice), *cautions)
+    said = (
+        _advice(choice, by),
+        _unproven(choice),
+        against,
+        _rivals(choice),
+        _unit(choice),
+        *cautions,
+    )
     return tuple(filter(None, said))
 
 
@@ -49,28 +68,43 @@ def _name(choice: Choice) -> str:
 
 def _advice(choice: Choice, by: str) -> str:
     name = _name(choice)
-    if not is_sound(choice.chosen):
+    if not can_recommend(choice.chosen):
+        ceiling = " It sets a ceiling on life that the data never reached." * is_sound(
+            choice.chosen
+        )
         return (
-            f"No sound fit comes close to {name}. Its curve may be used within the range of the "
-            "data, but do not interpret its parameters or extrapolate from it."
+            f"No sound fit comes close to {name}.{ceiling} Its curve may be used within the range "
+            "of the data, but do not interpret its parameters or extrapolate from it."
         )
     if choice.chosen is choice.leader:
-        return f"Use {name}: it has the best {by.upper()}, and no simpler model comes close."
+        return f"Use {name}: it has the best {by.upper()}."
     origin = " It is what one of these models tends to." if choice.is_limit else ""
+    kind = "most widely used" if familiarity(choice.chosen) < len(USUAL) else "simplest sound"
+    return f"Use {name}: it is the {kind} model that the data cannot tell from the best.{origin}"
+
+
+def _unproven(choice: Choice) -> str:
+    if not choice.unproven:
+        return ""
+    failures = choice.chosen.n_events
     return (
-        f"Use {name}: it is the simplest sound fit that the data cannot tell from the best.{origin}"
+        f"{some_of([catalogue_name(e) for e in choice.unproven])} would fix the shape of the "
+        f"hazard, which {failures} failure{'s' * (failures != 1)} cannot establish. Too few "
+        "failures to reject a model are no evidence for it."
     )
 
 
 def _against_leader(choice: Choice, by: str) -> str:
     leader, chosen = choice.leader, choice.chosen
     lead = chosen.criterion(by) - leader.criterion(by)
-    if lead < 0.05:
+    if lead < 0.05 or leader in choice.unproven:
         return ""
-    if is_sound(leader):
+    if can_recommend(leader):
         doubt = (
             f"among {choice.candidates} models luck alone can give a lead of {choice.margin:.1f}"
         )
+    elif is_sound(leader):
+        doubt = "it sets a ceiling on life that the data never reached"
     else:
         fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
         doubt = f"its fit {fault}, so the lead means little"
@@ -104,10 +138,7 @@ def _rivals(choice: Choice) -> str:
     names = [e.chain.name for e in choice.rivals if e is not choice.leader]
     if not names:
         return ""
-    return (
-        f"{some_of(names)} {'fits' if len(names) == 1 else 'fit'} about as well. Where such models "
-        "disagree, as on an early B-life, the data do not settle it."
-    )
+    return f"{some_of(names)} {'fits' if len(names) == 1 else 'fit'} about as well."
 
 
 def _unit(choice: Choice) -> str:

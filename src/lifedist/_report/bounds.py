@@ -6,12 +6,25 @@ from collections.abc import Mapping, Sequence
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.intervals import domains
 from lifedist._inference.notes import listed
-from lifedist._report.table import Column, Table
+from lifedist._report.table import Above, Column, Table
 
-Row = tuple[str, float, float, float]
+Row = tuple[str, *tuple[float, ...]]
 """A label, an estimate, and its lower and upper bounds."""
 
-_METHODS = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap"}
+_METHODS = {
+    "profile": "profile-likelihood bounds",
+    "wald": "Wald bounds",
+    "bootstrap": "bootstrap bounds",
+    "envelope": "bounds that allow for not knowing the model",
+}
+
+
+def life_label(share: float) -> str:
+    return f"B{100 * share:g}"
+
+
+def survival_label(time: float) -> str:
+    return f"S({time:g})"
 
 
 def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]) -> list[Row]:
@@ -19,17 +32,22 @@ def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]
 
 
 def bounds_table(
-    estimate: Estimate, rows: Sequence[Row], level: float, method: str, side: str, where: str = ""
+    estimate: Estimate | None,
+    rows: Sequence[Row],
+    level: float,
+    method: str,
+    side: str,
+    where: str = "",
 ) -> Table:
     """A row whose label is not a parameter's is a time or a probability."""
-    ranges = domains(estimate)
+    ranges = domains(estimate) if estimate else {}
     no_lower, no_upper = [], []
     for label, value, lower, upper in rows:
         domain = ranges.get(label)
         floor = 0.0 if domain is None else math.nan if domain.closed else domain.low
         if side != "upper" and lower == floor < value:
             no_lower.append(label)
-        if side != "lower" and upper == math.inf:
+        if side != "lower" and upper == math.inf and not isinstance(upper, Above):
             no_upper.append(label)
     notes = [
         f"The interval is open {way} for {listed(labels)}: these data set no {end} bound."
@@ -47,6 +65,6 @@ def bounds_table(
     return Table(
         tuple(columns[j] for j in shown),
         tuple(tuple(row[j] for j in shown) for row in rows),
-        title=f"{100 * level:g}% {sided}{_METHODS[method]} bounds{where}",
+        title=f"{100 * level:g}% {sided}{_METHODS[method]}{where}",
         notes=tuple(notes),
     )

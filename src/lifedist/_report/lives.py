@@ -106,25 +106,3 @@ def _or_nan(compute: Callable[[], Floats]) -> Floats:
         return compute()
     except ConvergenceError:
         return np.array(np.nan)
-
-
-def figures(value: float, low: float, high: float, least: int = 3) -> tuple[str, ...]:
-    """An estimate and its bounds, with enough digits to tell them apart."""
-    digits = least
-    if 0 < (width := high - low) < abs(value) < math.inf:
-        digits = min(max(least, 2 + int(math.log10(abs(value) / width))), 12)
-    return tuple(figure(number, digits) for number in (value, low, high))
-
-
-def figure(value: float, digits: int = 3) -> str:
-    """A number for reading: rounded, in groups of three, and seldom with an exponent."""
-    if math.isnan(value):
-        return "-"
-    if math.isinf(value):
-        return "\N{INFINITY}" if value > 0 else "-\N{INFINITY}"
-    if value == 0:
-        return "0"
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    if not -4 <= int(exponent) < 9:
-        return f"{mantissa}e{int(exponent)}"
-    return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from html import escape
 from importlib import resources
 
@@ -10,17 +11,19 @@ import numpy as np
 from lifedist._inference.covariates import Covariate
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.sample import Sample
-from lifedist._inference.selection import is_sound
+from lifedist._inference.selection import can_recommend, is_sound
 from lifedist._report import markup
-from lifedist._report.caveats import caveats, disagreements, extrapolated, is_outside
+from lifedist._report.caveats import assumptions, caveats, extrapolated
+from lifedist._report.extent import Extent, extent
 from lifedist._report.gallery import fit_figures, profile_figures
-from lifedist._report.lives import LIVES, Uncertainty, figure, figures, point_lives
+from lifedist._report.headline import Headline
+from lifedist._report.lives import LIVES, Uncertainty, point_lives
 from lifedist._report.markup import bullets, element, wrapped
 from lifedist._report.ranking import verdict
 from lifedist._report.settings import Setting
 from lifedist._report.staging import Stage
 from lifedist._report.summaries import describe_sample
-from lifedist._report.table import Column, Table
+from lifedist._report.table import Column, Table, figure, figures
 from lifedist._typing import Floats
 
 _OPEN_RANKS = 15
@@ -44,8 +47,8 @@ class Contents:
     unit: str | None
     shown: tuple[Estimate, ...]
     """The fit that the page is about, and then those drawn beside it."""
-    rivals: tuple[Estimate, ...]
-    """Sound fits that the data cannot tell from the first."""
+    headline: Headline | None
+    """For a comparison: its B-lives over all the models."""
     advice: tuple[str, ...]
     ranking: Table | None
     answers: tuple[Table, ...]
@@ -63,14 +66,16 @@ def render(contents: Contents) -> str:
     uncertainty = Uncertainty(chosen, contents.sample, contents.level)
     scene = stage.fits(contents.shown, at, contents.level)
     grouped = stage.groups(chosen, contents.groups, contents.level) if contents.groups else None
-    lives = uncertainty.lives(at)
-    rivals = {e.chain.name: point_lives(e, at) for e in contents.rivals}
+    reach, headline = extent(chosen, contents.sample, at), contents.headline
+    lives = headline.lives.overall if headline and headline.lives else uncertainty.lives(at)
     warnings = [
         *contents.cautions,
-        *disagreements(lives, rivals),
-        *caveats(chosen, contents.sample, lives[:, 0], scene, at),
+        *((*headline.disagreements(), *headline.left_out()) if headline else ()),
+        *caveats(chosen, contents.sample, lives[:, 0], scene, reach),
+        assumptions(contents.sample, compared=headline is not None),
     ]
-    flags = [flag or is_outside(at, contents.sample) for flag in extrapolated(lives[:, 0], scene)]
+    flags = extrapolated(lives[:, 0], scene, reach)
+    tiles = map(partial(_tile, reach), LIVES, _MEANINGS, lives, flags)
     about = f"{contents.source}: " if contents.source else ""
     body = [
         wrapped(
@@ -78,7 +83,7 @@ def render(contents: Contents) -> str:
             element("h1", contents.title),
             element("p", f"{about}{describe_sample(contents.as_read)}."),
         ),
-        _verdict(contents, uncertainty, lives, flags),
+        _verdict(contents, uncertainty, wrapped("dl", *tiles, kind="tiles"), reach),
         _section("Before you quote these figures", bullets(warnings)),
         _section("Further results", *map(markup.table, contents.answers)),
         _section("The fit against the data", fit_figures(scene, grouped)),
@@ -109,35 +114,44 @@ def _section(title: str, *parts: str) -> str:
     return wrapped("section", element("h2", title), *parts) if any(parts) else ""
 
 
-def _verdict(contents: Contents, uncertainty: Uncertainty, lives: Floats, flags: list[bool]) -> str:
+def _verdict(contents: Contents, uncertainty: Uncertainty, tiles: str, reach: Extent) -> str:
     chosen = contents.shown[0]
-    if not is_sound(chosen):
-        heading = f"Use with care: {chosen.chain.name} ({verdict(chosen)})"
-    else:
+    trusted = (can_recommend if contents.ranking else is_sound)(chosen) and not reach.levels_off
+    if trusted:
         heading = f"{'Recommended' if contents.ranking else 'Fitted'} model: {chosen.chain.name}"
-    tiles = map(_tile, LIVES, _MEANINGS, lives, flags)
+    else:
+        doubt = "failures level off" if reach.levels_off else verdict(chosen)
+        heading = f"Use with care: {chosen.chain.name} ({doubt})"
     where = f", at {contents.at.label}" if contents.at else ""
     unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
-    return wrapped(
-        "section",
-        element("h2", heading),
-        element("p", "".join(contents.advice[:1])),
-        wrapped("dl", *tiles, kind="tiles"),
-        element("p", f"{unit}{where}. {uncertainty.wording}", "aside"),
-        bullets(contents.advice[1:]),
-        kind="verdict" if is_sound(chosen) else "verdict doubtful",
-    )
+    model = element("h2", heading) + element("p", "".join(contents.advice[:1]))
+    if contents.headline is None:
+        parts = [model, tiles, element("p", f"{unit}{where}. {uncertainty.wording}", "aside")]
+    else:
+        method = (
+            f"Bounds are two-sided at {100 * contents.level:g}% confidence. They take in every "
+            "model that fits nearly as well as the best, and the estimates weigh the models by AIC."
+        )
+        parts = [element("h2", "Lives, allowing for not knowing the model"), tiles]
+        parts += [element("p", f"{unit}{where}. {method}", "aside"), model]
+    advice = bullets(words for words in contents.advice[1:] if words not in contents.cautions)
+    return wrapped("section", *parts, advice, kind="verdict" if trusted else "verdict doubtful")
 
 
-def _tile(name: str, meaning: str, life: Floats, extrapolated: bool) -> str:
-    value, low, high = figures(*life)
+def _tile(reach: Extent, name: str, meaning: str, life: Floats, extrapolated: bool) -> str:
+    value, low, high = _figures(reach, life)
+    unreached = reach.levels_off and life[0] > reach.last
     return wrapped(
         "div",
         wrapped("dt", element("b", name), " ", element("span", meaning)),
-        element("dd", value, "value"),
-        element("dd", "" if np.isnan(life[1:]).all() else f"{low} to {high}"),
-        element("dd", "extrapolated" * extrapolated, "flag"),
+        element("dd", "not reached" if unreached else value, "value"),
+        element("dd", "" if unreached or np.isnan(life[1:]).all() else f"{low} to {high}"),
+        element("dd", "extrapolated" * (extrapolated and not unreached), "flag"),
     )
+
+
+def _figures(reach: Extent, life: Floats) -> tuple[str, ...]:
+    return figures(*map(reach.quoted, life.tolist()))
 
 
 def _ranking(contents: Contents) -> str:
@@ -147,7 +161,7 @@ def _ranking(contents: Contents) -> str:
     rest = table.rows[_OPEN_RANKS:] if len(table.rows) > _OPEN_RANKS + 5 else ()
     first = table.rows[: len(table.rows) - len(rest)]
     first += tuple(row for row in rest if row[0] == name and name not in (r[0] for r in first))[:1]
-    notes = [note for note in table.notes if note not in contents.advice]
+    notes = [note for note in table.notes if note not in (*contents.advice, *contents.cautions)]
     key = (
         "Best first. k counts the free parameters, diff is how far a model trails the best, and "
         "KS is the largest gap between its curve and the data's. interior is a regular maximum "
@@ -166,23 +180,28 @@ def _ranking(contents: Contents) -> str:
 
 
 def _life_tables(contents: Contents, uncertainty: Uncertainty) -> Iterator[str]:
-    columns = tuple(Column(name, "") for name in LIVES)
+    chosen, where = contents.shown[0], f", at {contents.at.label}" if contents.at else ""
+
+    def with_bounds(at: Setting | None) -> Iterator[str]:
+        reach = extent(chosen, contents.sample, at)
+        for life in uncertainty.lives(at):
+            yield "{} ({} to {})".format(*_figures(reach, life)) + " *" * reach.outside
+
+    columns = tuple(map(Column, LIVES))
     if contents.groups:
-        rows = tuple(
-            (
-                group.label,
-                *("{} ({} to {})".format(*figures(*life)) for life in uncertainty.lives(group)),
-            )
-            for group in contents.groups
+        rows = tuple((group.label, *with_bounds(group)) for group in contents.groups)
+        starred = any(row[-1].endswith("*") for row in rows)
+        notes = ("* Extrapolated: beyond the range at which units failed.",) * starred
+        title = f"In each group of the data, with bounds that take {chosen.chain.name} as right"
+        yield markup.table(Table((Column("group"), *columns), rows, title, notes))
+    if contents.headline:
+        quoted = extent(chosen, contents.sample, contents.at).quoted
+        others = (
+            (e.chain.name, *(figure(quoted(life)) for life in point_lives(e, contents.at)))
+            for e in contents.shown[1:]
         )
-        wrapping = (Column("group"), *(Column(name) for name in LIVES))
-        yield markup.table(Table(wrapping, rows, "In each group of the data, with bounds"))
-    if len(contents.shown) > 1:
-        rows = tuple(
-            (e.chain.name, *map(figure, point_lives(e, contents.at))) for e in contents.shown
-        )
-        where = f", at {contents.at.label}" if contents.at else ""
-        note = "Where these disagree, the choice of model matters more than its bounds suggest."
+        rows = ((chosen.chain.name, *with_bounds(contents.at)), *others)
+        note = f"The bounds here take {chosen.chain.name} as right. {uncertainty.wording}"
         table = Table((Column("model"), *columns), rows, f"By the leading models{where}", (note,))
         yield markup.table(table, chosen=rows[0][0])
 

@@ -10,7 +10,7 @@ from typing import Any
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.notes import SPIKE_SET_ASIDE
 from lifedist._inference.selection import choose, distinct, ranked, weights
-from lifedist._report.advice import catalogue_name, recommendation, some_of
+from lifedist._report.advice import catalogue_name, some_of
 from lifedist._report.table import Column, Table
 
 _ALL_SHOWN, _LEADING = 30, 12
@@ -30,6 +30,7 @@ class Ranking:
     """Best first."""
     failures: Mapping[str, str]
     by: str
+    advice: Sequence[str]
     b10: Callable[[int], float]
     ks: Callable[[int], float]
     """Both by position, so that only the rows shown are computed."""
@@ -120,7 +121,7 @@ class Ranking:
         return max(scored, key=lambda n: (round(self.cv_loglik[n], 3), -len(n)), default=None)
 
     def _advice(self) -> Iterator[str]:
-        yield from recommendation(self.estimates, self.by)
+        yield from self.advice
         if best := self._best_tested():
             ruled_out = " -inf: a fit ruled out such a unit." * (
                 -math.inf in self.cv_loglik.values()
@@ -163,7 +164,8 @@ def _is_filled(value: Any) -> bool:
 
 def _life_format(rows: Sequence[Mapping[str, Any]]) -> str:
     """Four digits for the best model's life, with the points of the others in line."""
-    life, longest = rows[0]["B10"], max(row.get("B10", 0.0) for row in rows)
+    lives = [getattr(row["B10"], "least", row["B10"]) for row in rows if "B10" in row]
+    life, longest = lives[0], max(lives)
     if not (1e-3 <= life <= longest < min(1e3 * life, 1e8)):
         return ".4g"
     return f".{max(0, 3 - math.floor(math.log10(life)))}f"

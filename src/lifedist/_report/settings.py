@@ -20,6 +20,7 @@ class Setting:
     """Values of the covariates, in words and as a column of the design."""
 
     label: str
+    values: Mapping[str, Any]
     design: Floats
     rows: Flags | None = None
     """The units that have exactly these values, if the setting is a group of the data."""
@@ -43,7 +44,7 @@ def setting(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Setting
         for covariate, rows in zip(covariates, _terms(covariates, sample.design), strict=True)
     ]
     named = {c.name: np.array([value]) for c, value in zip(covariates, values, strict=True)}
-    return Setting(_label(covariates, values), design(covariates, named)[:, 0])
+    return _setting(covariates, values, design(covariates, named)[:, 0])
 
 
 def groups(covariates: Sequence[Covariate], sample: Sample) -> tuple[Setting, ...]:
@@ -61,7 +62,7 @@ def groups(covariates: Sequence[Covariate], sample: Sample) -> tuple[Setting, ..
             _typical(covariate, terms, np.ones(1), digits=15)
             for covariate, terms in zip(covariates, _terms(covariates, column), strict=True)
         ]
-        found.append((values, Setting(_label(covariates, values), column[:, 0], rows)))
+        found.append((values, _setting(covariates, values, column[:, 0], rows)))
         left &= ~rows
     return tuple(group for _, group in sorted(found, key=lambda pair: pair[0]))
 
@@ -99,8 +100,11 @@ def _checked(covariate: Covariate, value: Any) -> Any:
     )
 
 
-def _label(covariates: Sequence[Covariate], values: Sequence[Any]) -> str:
-    return ", ".join(
-        f"{covariate.name} = {value if covariate.categories else format(value, '.10g')}"
-        for covariate, value in zip(covariates, values, strict=True)
+def _setting(
+    covariates: Sequence[Covariate], values: Sequence[Any], row: Floats, units: Flags | None = None
+) -> Setting:
+    named = {covariate.name: value for covariate, value in zip(covariates, values, strict=True)}
+    words = (
+        f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in named.items()
     )
+    return Setting(", ".join(words), named, row, units)

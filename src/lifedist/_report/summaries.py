@@ -25,7 +25,7 @@ def describe_sample(sample: Sample) -> str:
     return f"{sample.n} units: " + ", ".join(f"{n} {kind}" for kind, n in counts.items() if n)
 
 
-def fit_table(estimate: Estimate, ks: float) -> Table:
+def fit_table(estimate: Estimate, ks: float, cautions: tuple[str, ...]) -> Table:
     rows = [
         (name, value, "fixed" if name in estimate.fixed else se)
         for (name, value), se in zip(
@@ -41,7 +41,7 @@ def fit_table(estimate: Estimate, ks: float) -> Table:
     scores = ", ".join(f"{name} {v:.4f}" for name, v in figures.items() if not math.isnan(v))
     by = "" if estimate.method == "mle" else f" by {METHODS[estimate.method]}"
     units = f"{estimate.n} unit{'s' * (estimate.n != 1)}"
-    notes = estimate.notes
+    notes = estimate.notes + cautions
     if estimate.coef:
         notes += (
             "The parameters are those at covariates of 0. One more unit of a covariate, or being "

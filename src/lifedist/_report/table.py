@@ -32,6 +32,20 @@ _LATEX = str.maketrans(
 )
 
 
+class Above(float):
+    """A number that is shown only as more than `least`. CSV and JSON have the number itself."""
+
+    least: float
+
+    def __new__(cls, value: float, least: float = 0.0) -> "Above":
+        number = super().__new__(cls, value)
+        number.least = least
+        return number
+
+    def __format__(self, spec: str) -> str:
+        return f">{self.least:{spec}}"
+
+
 @dataclass(frozen=True)
 class Column:
     title: str
@@ -57,6 +71,30 @@ def shown(value: Any, column: Column) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
     return plain(value) if isinstance(value, str) else format(value, column.number_format or "")
+
+
+def figures(value: float, low: float, high: float, least: int = 3) -> tuple[str, ...]:
+    """An estimate and its bounds, with enough digits to tell them apart."""
+    digits = least
+    if 0 < (width := high - low) < abs(value) < math.inf:
+        digits = min(max(least, 2 + int(math.log10(abs(value) / width))), 12)
+    return tuple(figure(number, digits) for number in (value, low, high))
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """A number for reading: rounded, in groups of three, and seldom with an exponent."""
+    if isinstance(value, Above):
+        return f">{figure(value.least, digits)}"
+    if math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "\N{INFINITY}" if value > 0 else "-\N{INFINITY}"
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if not -4 <= int(exponent) < 9:
+        return f"{mantissa}e{int(exponent)}"
+    return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"
 
 
 def plain(text: str) -> str:

@@ -1,0 +1,78 @@
+"""Check and broadcast the questions that are put to a fit or a comparison."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifedist._api.columns import design_at
+from lifedist._api.data import Data
+from lifedist._api.functions import Numbers
+from lifedist._errors import ParameterError
+from lifedist._inference.functionals import Quantile, Survival
+from lifedist._inference.intervals import one_sided
+from lifedist._models.law import as_floats
+from lifedist._typing import Floats
+
+
+class Bounds(NamedTuple):
+    """An estimate with its confidence bounds. An open side is 0, 1 or inf."""
+
+    estimate: Numbers
+    lower: Numbers
+    upper: Numbers
+
+
+def checked_shares(p: ArrayLike) -> Floats:
+    shares = as_floats(p, "p")
+    if (bad := ~((shares > 0) & (shares < 1))).any():
+        raise ParameterError(
+            f"p is {shares[bad][0]:.15g}; it must be between 0 and 1, as in 0.1 for B10."
+        )
+    return shares
+
+
+def checked_times(t: ArrayLike) -> Floats:
+    times = as_floats(t, "t")
+    if (bad := ~(times >= 0)).any():
+        raise ParameterError(f"t is {times[bad][0]:.15g}; it must be a time from 0 up.")
+    return times
+
+
+def predicted(
+    kind: type[Quantile | Survival],
+    x: Floats,
+    data: Data,
+    at: Any,
+    side: str,
+    bounded: Callable[[Quantile | Survival], Floats],
+) -> Bounds:
+    """`bounded` gives a row of (estimate, lower, upper) for each item of a functional."""
+    design = checked_design(data, at)
+    try:
+        shape = np.broadcast_shapes(x.shape, design.shape[:-1])
+    except ValueError:
+        raise ParameterError(
+            f"the shape {x.shape} does not broadcast with that of at, {design.shape[:-1]}. "
+            "For every combination, pass the first as a column: [[0.1], [0.5]]."
+        ) from None
+    size, terms = math.prod(shape), design.shape[-1]
+    rows = np.broadcast_to(design, (*shape, terms)).reshape(size, terms)
+    functional = kind(np.broadcast_to(x, shape).reshape(size), rows)
+    found = bounded(functional) if size else np.empty((0, 3))
+    found = one_sided(found, side, 1.0 if kind is Survival else math.inf)
+    return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in found.T))
+
+
+def checked_design(data: Data, at: Any) -> Floats:
+    covariates = data._regressors
+    if covariates and at is None:
+        example = ", ".join(f'"{c.name}": {c.values[0].item()!r}' for c in covariates)
+        raise ParameterError(
+            f"this fit has covariates, so say at which values, as in at={{{example}}}."
+        )
+    if at is not None and not covariates:
+        raise ParameterError("at gives values of covariates, but this fit has none.")
+    return design_at(covariates, at) if covariates else np.empty(0)

@@ -1,0 +1,113 @@
+"""How far the data reach, and what to say of a figure that lies beyond them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifedist._inference.empirical import empirical_survival
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.fit_tests import residuals
+from lifedist._inference.follow_up import Plateau, fewest_at_risk, plateau
+from lifedist._inference.notes import listed
+from lifedist._inference.sample import Sample
+from lifedist._report.bounds import Row, survival_label
+from lifedist._report.settings import Setting
+from lifedist._report.staging import stretch
+from lifedist._report.table import Above, figure
+
+_ABSURD = 100
+"""A life more than this many times the oldest age in the data is not printed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Extent:
+    """The ages that the data cover. With covariates, each unit's are adjusted to `at`."""
+
+    first: float
+    """By when the first unit had failed."""
+    last: float
+    at: Setting | None
+    outside: bool
+    """Whether `at` is beyond the values at which units failed."""
+    levels_off: bool
+
+    def quoted(self, life: float) -> float:
+        """The same number, which prints as only "more than" if it is far beyond the data."""
+        longest = self.last * (1 if self.levels_off else _ABSURD)
+        hidden = life > longest and (self.levels_off or life < math.inf)
+        return Above(life, float(f"{longest:.4g}")) if hidden else life
+
+    def is_extrapolated(self, age: float) -> bool:
+        return self.outside or not self.first <= age <= self.last
+
+    def cautions(self, lives: Sequence[Row], times: Sequence[float] = ()) -> Iterator[str]:
+        """About these lives, and about survival at these times."""
+        ages = {row[0]: row[1] for row in lives} | {survival_label(t): t for t in times}
+        if self.at and self.outside:
+            yield (
+                f"{self.at.label} is outside the range at which units failed, so every figure "
+                "there is extrapolated."
+            )
+            return
+        moved = f" (adjusted to {self.at.label})" if self.at else ""
+        if early := [name for name, age in ages.items() if 0 < age < self.first]:
+            first = age_of(self.first)
+            yield f"{_are(early)} extrapolated: the first failure was recorded at {first}{moved}."
+        if late := [name for name, age in ages.items() if age > self.last]:
+            why = "not reached" if self.levels_off else "extrapolated"
+            yield f"{_are(late)} {why}: the data end at {age_of(self.last)}{moved}."
+
+
+def extent(estimate: Estimate, sample: Sample, at: Setting | None) -> Extent:
+    """Takes a sample of informative rows."""
+    moved, factor = residuals(estimate, sample), stretch(estimate, at)
+    last = np.where(moved.failed, moved.upper, moved.lower).max()
+    outside = False
+    if at is not None and sample.design is not None:
+        # A level at which nothing failed shows only that life there is long.
+        failed = sample.design[:, sample.failed]
+        outside = bool(((at.design < failed.min(1)) | (at.design > failed.max(1))).any())
+    first = moved.upper.min()
+    return Extent(float(first * factor), float(last * factor), at, outside, bool(plateau(sample)))
+
+
+def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
+    """What the course of the study means for any model. Takes a sample of informative rows."""
+    if level := plateau(sample):
+        yield levelling(level)
+    if sample.entry is None or sample.records:
+        return
+    moved = residuals(estimate, sample)
+    curve, adjusted = empirical_survival(moved), " (at covariates of 0)" * bool(estimate.coef)
+    assert moved.entry is not None
+    if curve.origin > moved.entry.min():
+        yield (
+            "Every unit at risk had failed before the later ones entered, which would take the "
+            f"{curve.kind} curve to 0. So that curve and the KS distance are conditional on "
+            f"survival to {age_of(curve.origin)}{adjusted}; earlier ages rest on the model alone."
+        )
+    elif few := fewest_at_risk(moved):
+        yield (
+            f"Only {few[1]} units were at risk at the failure at {age_of(few[0])}{adjusted}, so "
+            f"the whole {curve.kind} curve, and the KS distance from it, is uncertain."
+        )
+
+
+def levelling(level: Plateau) -> str:
+    return (
+        f"Failures level off near {figure(100 * level.share, 2)}%: of the {level.watched:,} units "
+        f"working at {age_of(level.since)}, {level.failed or 'none'} had failed when the data end "
+        f"at {age_of(level.until)}. Perhaps only that share can fail in this way, but the models "
+        "here have every unit fail in the end, so take no life beyond the data from them."
+    )
+
+
+def age_of(time: float) -> str:
+    text = figure(time, 4)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def _are(names: list[str]) -> str:
+    return f"{listed(names)} {'is' if len(names) == 1 else 'are'}"

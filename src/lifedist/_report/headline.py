@@ -1,0 +1,108 @@
+"""The figures that lead a comparison, which allow for not knowing the model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.functionals import Quantile, Survival
+from lifedist._inference.intervals import deviate, one_sided
+from lifedist._inference.notes import listed
+from lifedist._inference.sample import Sample
+from lifedist._inference.selection import ranked
+from lifedist._report.advice import catalogue_name, some_of
+from lifedist._report.bounds import Row, bounds_table, life_label, survival_label
+from lifedist._report.extent import Extent, extent
+from lifedist._report.settings import Setting
+from lifedist._report.table import Table, figure
+from lifedist._studies.model_averaging import Consensus, consensus
+
+USUAL_SHARES = (0.1, 0.5)
+_APART, _APART_AND_OUTSIDE = 1.5, 1.1
+"""Estimates disagree if one is this many times another; less will do outside the best's bounds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Headline:
+    estimates: Sequence[Estimate]
+    sample: Sample
+    at: Setting | None
+    shares: Sequence[float] = USUAL_SHARES
+    times: Sequence[float] = ()
+    level: float = 0.95
+    side: str = "both"
+    workers: int | None = None
+
+    @cached_property
+    def lives(self) -> Consensus | None:
+        return self._asked(Quantile, self.shares)
+
+    @cached_property
+    def survivals(self) -> Consensus | None:
+        return self._asked(Survival, self.times)
+
+    @cached_property
+    def extent(self) -> Extent:
+        return extent(self.estimates[0], self.sample, self.at)
+
+    def life_rows(self) -> list[Row]:
+        found = one_sided(self.lives.overall, self.side, np.inf).tolist() if self.lives else []
+        pairs = zip(self.shares, found, strict=True)
+        return [(life_label(p), *map(self.extent.quoted, row)) for p, row in pairs]
+
+    def survival_rows(self) -> list[Row]:
+        found = one_sided(self.survivals.overall, self.side, 1).tolist() if self.survivals else []
+        return [(survival_label(t), *row) for t, row in zip(self.times, found, strict=True)]
+
+    def table(self) -> Table:
+        lives, where = self.life_rows(), f", at {self.at.label}" if self.at else ""
+        rows = [*lives, *self.survival_rows()]
+        table = bounds_table(None, rows, self.level, "envelope", self.side, where)
+        beyond = self.extent.cautions(lives, self.times)
+        return replace(
+            table, notes=(*self.disagreements(), *beyond, *table.notes, *self.left_out())
+        )
+
+    def disagreements(self) -> Iterator[str]:
+        """Where the choice among the plausible models matters to a figure."""
+        asked = ((self.lives, self.shares, True), (self.survivals, self.times, False))
+        for found, values, is_life in asked:
+            for i, x in enumerate(values if found else ()):
+                assert found is not None
+                own = sorted((rows[i, 0], catalogue_name(e)) for e, rows in found.by_model.items())
+                (low, by_low), (high, by_high) = own[0], own[-1]
+                _, lower, upper = next(iter(found.by_model.values()))[i]
+                # A chance is judged by its odds, so that 0.999 and 0.99 are far apart.
+                larger, smaller = (high, low) if is_life else (high * (1 - low), low * (1 - high))
+                factor = _APART_AND_OUTSIDE if low < lower or high > upper else _APART
+                ends = [self.extent.quoted(v) if is_life else v for v in (low, high)]
+                low, high = (figure(v, 3 if is_life else _digits_of_chance(v)) for v in ends)
+                if larger > factor * smaller and low != high:
+                    yield (
+                        f"The plausible models disagree about "
+                        f"{life_label(x) if is_life else survival_label(x)}: it is {low} by "
+                        f"{by_low} and {high} by {by_high}, and the data cannot say which is right."
+                    )
+
+    def left_out(self) -> Iterator[str]:
+        field = ranked(self.estimates, "aic")
+        if unranked := [e.chain.name for e in self.estimates if e not in field]:
+            yield f"These figures leave out {some_of(unranked)}, with no maximum to weigh."
+        found = self.lives or self.survivals
+        if found and found.left_out:
+            names = listed(e.chain.name for e in found.left_out)
+            yield f"The bounds leave out {names}, which the search region held back."
+
+    def _asked(self, kind: type[Quantile | Survival], x: Sequence[float]) -> Consensus | None:
+        if not len(x):
+            return None
+        design = None if self.at is None else np.tile(self.at.design, (len(x), 1))
+        root = deviate(self.level, self.side)
+        return consensus(self.estimates, self.sample, kind(np.array(x), design), root, self.workers)
+
+
+def _digits_of_chance(chance: float) -> int:
+    """Enough to show two of the chance of failing."""
+    return 2 + int(-np.log10(max(1 - chance, 1e-12)))
