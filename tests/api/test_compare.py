@@ -53,7 +53,7 @@ def test_the_table_fits_a_screen_and_names_limits(kevlar):
 
 def test_results_are_strict_json_and_pickle(kevlar):
     stored = json.loads(json.dumps(kevlar.to_dict(), allow_nan=False))
-    assert stored["recommended"] == kevlar.recommended.model.name == "gamma"
+    assert stored["recommended"] == kevlar.recommended.model.name == "weibull"
     assert str(pickle.loads(pickle.dumps(kevlar))) == str(kevlar)
 
 

@@ -14,6 +14,7 @@ from lifedist._api.comparison import Comparison
 from lifedist._api.report import write_report
 from lifedist._report import markup
 from lifedist._report.table import figure
+from tests.cli.shell import run
 from tests.report.samples import KINDS, LIVES, STRESS, STRESSED
 
 
@@ -85,7 +86,7 @@ def test_narrow_bounds_get_the_digits_that_tell_them_apart(report):
 
 def test_an_equally_good_model_that_disagrees_is_named(report):
     page = report(ld.compare(KINDS["heavily censored"], ["exponential", "weibull"]))
-    assert re.search(r"B50 depends on the model: it is [\d,]+ by weibull", page.text)
+    assert re.search(r"disagree about B50: it is [\d,]+ by weibull", page.text)
 
 
 def test_a_good_fit_is_not_said_to_stray(report):
@@ -178,3 +179,37 @@ def test_the_input_is_never_replaced(tmp_path):
 )
 def test_figures_are_rounded_for_reading(value, words):
     assert figure(value) == words
+
+
+def test_a_comparison_leads_with_lives_over_all_its_models(report):
+    compared = ld.compare(KINDS["right-censored"], "weibull,lognormal,gamma")
+    page = report(compared)
+    assert page.words[2] == "Lives, allowing for not knowing the model"
+    lower = float(page.tile("B1")[1].split(" to ")[0])
+    assert lower == pytest.approx(compared.quantile(0.01).lower, rel=5e-3)
+    assert "do not allow for the choice" not in page.text
+
+
+def test_a_mean_with_a_very_heavy_tail_has_bounds_in_proportion(report):
+    lives = stats.fisk.rvs(1.011, size=300, random_state=1)
+    fit = ld.fit("loglogistic", lives, fixed={"shape": 1.011})
+    page, factor = report(fit), np.pi / 1.011 / np.sin(np.pi / 1.011)
+    mean, bounds, _ = page.tile("Mean life")
+    expected = factor * np.array([fit.params["scale"], *fit.confint()["scale"]])
+    assert [mean, *bounds.split(" to ")] == [figure(value) for value in expected]
+    assert "shape = 1.011 was fixed" in page.text
+
+
+def test_the_share_that_outlasts_the_data_is_the_datas_own(report):
+    early = ld.Data.right_censored(np.minimum(LIVES, 50), LIVES < 50)
+    page = report(ld.fit("exponential", early, fixed={"rate": 0.1}))
+    assert f"{(LIVES >= 50).mean():.0%} of units outlast the data" in page.text
+
+
+def test_the_page_names_no_folder(tmp_path):
+    path = tmp_path / "pumps.csv"
+    path.write_text("3\n5\n9\n")
+    run("fit", path, "--model", "weibull", f"--report={tmp_path / 'out.html'}")
+    page = Page((tmp_path / "out.html").read_text(encoding="utf-8"))
+    assert "lifedist fit pumps.csv --model weibull --report=out.html" in page.text
+    assert tmp_path.name not in page.text

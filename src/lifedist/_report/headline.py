@@ -71,9 +71,9 @@ class Headline:
         for found, values, is_life in asked:
             for i, x in enumerate(values if found else ()):
                 assert found is not None
-                own = sorted((rows[i, 0], catalogue_name(e)) for e, rows in found.by_model.items())
+                own = sorted((values[i], catalogue_name(e)) for e, values in found.by_model.items())
                 (low, by_low), (high, by_high) = own[0], own[-1]
-                _, lower, upper = next(iter(found.by_model.values()))[i]
+                _, lower, upper = found.best[i]
                 # A chance is judged by its odds, so that 0.999 and 0.99 are far apart.
                 larger, smaller = (high, low) if is_life else (high * (1 - low), low * (1 - high))
                 factor = _APART_AND_OUTSIDE if low < lower or high > upper else _APART

@@ -10,18 +10,22 @@ from lifedist._errors import ConvergenceError
 from lifedist._inference.envelope import averaged, member_levels, members
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Quantile, Survival
+from lifedist._inference.intervals import deviate, fitted_levels
 from lifedist._inference.sample import Sample
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
+_PLAUSIBLE = deviate(0.95)
+"""A low level of confidence should not hide that good models disagree."""
+
 
 @dataclass(frozen=True, eq=False)
 class Consensus:
-    """Each array has a row of (estimate, lower, upper) for each item asked about."""
-
     overall: Floats
+    best: Floats
+    """Over all the models, and by the best alone: rows of (estimate, lower, upper)."""
     by_model: Mapping[Estimate, Floats]
-    """For each plausible model, best first: its own estimate, and its part of the bounds."""
+    """Each plausible model's own estimates."""
     left_out: tuple[Estimate, ...]
     """Fits that the search region held back, whose bounds would be wrong."""
 
@@ -43,20 +47,24 @@ def consensus(
         )
     work = partial(member_levels, sample, functional)
     found = dict(run_tasks(work, plausible, workers=workers if len(plausible) > 20 else 1))
-    by_model = {
+    bounds = {
         member.estimate: functional.natural(levels)
         for i, member in enumerate(plausible)
         if (levels := found[i]) is not None
     }
-    left_out = tuple(m.estimate for m in plausible if m.estimate not in by_model)
+    left_out = tuple(m.estimate for m in plausible if m.estimate not in bounds)
     if plausible[0].estimate in left_out:
         raise ConvergenceError(
             f"{left_out[0].chain.name}: the best fit stopped at the edge of the search region with "
             "the likelihood still rising steeply, so bounds from it would be wrong. If the times "
             "differ little beside their size, subtract a starting time from them all."
         )
-    overall = _with_extremes(np.column_stack([averaged(estimates, functional), *by_model.values()]))
-    return Consensus(overall, {e: _with_extremes(rows) for e, rows in by_model.items()}, left_out)
+    overall = _with_extremes(np.column_stack([averaged(estimates, functional), *bounds.values()]))
+    own = {
+        member.estimate: functional.natural(fitted_levels(member.estimate, functional))
+        for member in members(estimates, max(root, _PLAUSIBLE))
+    }
+    return Consensus(overall, _with_extremes(bounds[plausible[0].estimate]), own, left_out)
 
 
 def _with_extremes(rows: Floats) -> Floats:
