@@ -12,6 +12,7 @@ from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.intervals import deviate
 from lifedist._io import datasets
 from lifedist._io.atomic import PathLike, check_destination, write_atomically
+from lifedist._report.headline import Headline
 from lifedist._report.lives import SHARES
 from lifedist._report.page import Contents, render
 from lifedist._report.table import Table
@@ -64,11 +65,7 @@ def report_page(
     deviate(level)
     if isinstance(result, Comparison):
         fit, shown, ranking = result[0], leading(result), result._table()
-        advice, headline = result._advice(), result._headline(at, shares=SHARES, level=level)
-        try:
-            headline = headline if headline.lives else None
-        except ConvergenceError:
-            headline = None
+        advice, headline = result._advice(), _headline(result, at, level)
     else:
         fit, shown, ranking, advice, headline = result, (result._estimate,), None, (), None
     data = fit.data
@@ -103,3 +100,11 @@ def report_page(
             command=command,
         )
     )
+
+
+def _headline(comparison: Comparison, at: At, level: float) -> Headline | None:
+    headline = comparison._headline(at, shares=SHARES, level=level)
+    try:
+        return headline if headline.lives else None
+    except ConvergenceError:
+        return None

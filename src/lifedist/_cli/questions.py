@@ -112,8 +112,10 @@ class Questions(Predictions):
         return tables, strict_json(fields)
 
     def _bounds(self, fit: "Fit", given: dict[str, str]) -> tuple[list["Table"], dict[str, Any]]:
+        import numpy as np
+
         from lifedist._api.subjects import fitted_sample, setting
-        from lifedist._report.bounds import bounds_table, life_label, parameter_rows, survival_label
+        from lifedist._report.bounds import bounds_table, parameter_rows, survival_rows
         from lifedist._report.extent import extent
 
         if not (self.intervals or self.shares or self.times):
@@ -132,11 +134,11 @@ class Questions(Predictions):
             rows = parameter_rows(fit._estimate, fields["params"])
         reach, lives, survivals = extent(fit._estimate, fitted_sample(fit), chosen), [], []
         if self.shares:
-            found = zip(self.shares, *fit.quantile(self.shares, at=at, **how), strict=True)
-            lives = [(life_label(p), *map(reach.quoted, row)) for p, *row in found]
+            found = np.transpose(fit.quantile(self.shares, at=at, **how))
+            lives = reach.life_rows(self.shares, found)
         if self.times:
-            found = zip(self.times, *fit.survival(self.times, at=at, **how), strict=True)
-            survivals = [(survival_label(t), *row) for t, *row in found]
+            found = np.transpose(fit.survival(self.times, at=at, **how))
+            survivals = survival_rows(self.times, found)
         fields |= self.fields(lives, survivals)
         where = ""
         if chosen and (lives or survivals):

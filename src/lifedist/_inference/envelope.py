@@ -16,7 +16,7 @@ from lifedist._inference.functionals import Quantile, Survival
 from lifedist._inference.intervals import fitted_levels
 from lifedist._inference.profile import Profile
 from lifedist._inference.sample import Sample
-from lifedist._inference.selection import distinct, is_sound, ranked, weights
+from lifedist._inference.selection import DECISIVE, distinct, is_sound, ranked, weights
 from lifedist._models.relatives import identity
 from lifedist._typing import Floats
 
@@ -37,17 +37,23 @@ def members(estimates: Sequence[Estimate], root: float) -> list[Member]:
     """The fits within root² of the best AIC, best first, with each model only once.
 
     A fit that merely tends to a known limit lies where its likelihood is too flat to follow, so
-    the limit stands in for it.
+    the limit stands in for it. An unsound fit can gain more than AIC's penalty by bending to a few
+    observations, so unless it leads decisively the sound fits are measured from their own best.
     """
     field = ranked(estimates, "aic")
     originals = distinct([estimate for estimate in field if is_sound(estimate)])
     found: dict[object, Member] = {}
     for estimate in field:
-        left = root**2 - (estimate.criterion("aic") - field[0].criterion("aic"))
+        best = field[0].criterion("aic")
+        if is_sound(estimate) and originals[0].criterion("aic") <= best + DECISIVE:
+            best = originals[0].criterion("aic")
+        left = root**2 - (estimate.criterion("aic") - best)
         if left > 0 and (estimate in originals or not is_sound(estimate)):
             while estimate.limit is not None and estimate.limit.status != "unbounded":
                 estimate = estimate.limit
-            found.setdefault(identity(estimate.free_chain), Member(estimate, math.sqrt(left)))
+            model = identity(estimate.free_chain)
+            if model not in found or found[model].root ** 2 < left:
+                found[model] = Member(estimate, math.sqrt(left))
     return list(found.values())
 
 

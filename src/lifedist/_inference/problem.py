@@ -52,7 +52,7 @@ class Problem:
             smooth, moved, box = copy.copy(self), points[rows], self.bounds(which[rows])
             for smoothing in (1e-2, 1e-3, 1e-4, 1e-6, 1e-8):
                 smooth.coordinates = coordinates.smoothed(smoothing)
-                steps = {"iterations": 20, "nudge": min(NUDGE, smoothing / 100)}
+                steps: dict[str, Any] = {"iterations": 20, "nudge": min(NUDGE, smoothing / 100)}
                 moved, _ = climb(surface_of(smooth), moved, labels[rows], *box, **steps)
             reached = surface(moved, labels[rows], False)[0]
             better = reached > heights[rows]

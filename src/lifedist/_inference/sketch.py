@@ -29,7 +29,7 @@ def summary(sample: Sample) -> Sample:
 def is_summarised_well(sample: Sample) -> bool:
     """The summary bins all the rows by one time, which says all only if there is nothing else."""
     plain = sample.design is None and sample.entry is None
-    return plain and len(sample.lower) <= MOST_SORTED and (sample.exact | ~sample.failed).all()
+    return plain and len(sample.lower) <= MOST_SORTED and bool(sample.exact[sample.failed].all())
 
 
 def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, Floats]:

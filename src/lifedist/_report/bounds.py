@@ -7,8 +7,9 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.intervals import domains
 from lifedist._inference.notes import listed
 from lifedist._report.table import Above, Column, Table
+from lifedist._typing import Floats
 
-Row = tuple[str, *tuple[float, ...]]
+Row = tuple[str, float, float, float]
 """A label, an estimate, and its lower and upper bounds."""
 
 _METHODS = {
@@ -25,6 +26,11 @@ def life_label(share: float) -> str:
 
 def survival_label(time: float) -> str:
     return f"S({time:g})"
+
+
+def survival_rows(times: Sequence[float], found: Floats) -> list[Row]:
+    """From rows of (estimate, lower, upper)."""
+    return [(survival_label(t), *row) for t, row in zip(times, found.tolist(), strict=True)]
 
 
 def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]) -> list[Row]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from lifedist._inference.fit_tests import residuals
 from lifedist._inference.follow_up import Plateau, fewest_at_risk, plateau
 from lifedist._inference.notes import listed
 from lifedist._inference.sample import Sample
-from lifedist._report.bounds import Row, survival_label
+from lifedist._report.bounds import Row, life_label, survival_label
 from lifedist._report.settings import Setting
 from lifedist._report.staging import stretch
 from lifedist._report.table import Above, figure
+from lifedist._typing import Floats
 
 _ABSURD = 100
 """A life more than this many times the oldest age in the data is not printed."""
@@ -39,11 +41,20 @@ class Extent:
         hidden = life > longest and (self.levels_off or life < math.inf)
         return Above(life, float(f"{longest:.4g}")) if hidden else life
 
+    def life_rows(self, shares: Sequence[float], found: Floats) -> list[Row]:
+        """From rows of (estimate, lower, upper)."""
+        return [
+            (life_label(p), self.quoted(life), self.quoted(lower), self.quoted(upper))
+            for p, (life, lower, upper) in zip(shares, found.tolist(), strict=True)
+        ]
+
     def is_extrapolated(self, age: float) -> bool:
         return self.outside or not self.first <= age <= self.last
 
-    def cautions(self, lives: Sequence[Row], times: Sequence[float] = ()) -> Iterator[str]:
-        """About these lives, and about survival at these times."""
+    def cautions(
+        self, lives: Sequence[tuple[Any, ...]], times: Sequence[float] = ()
+    ) -> Iterator[str]:
+        """About these rows of (label, life, ...), and about survival at these times."""
         ages = {row[0]: row[1] for row in lives} | {survival_label(t): t for t in times}
         if self.at and self.outside:
             yield (

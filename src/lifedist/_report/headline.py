@@ -13,7 +13,7 @@ from lifedist._inference.notes import listed
 from lifedist._inference.sample import Sample
 from lifedist._inference.selection import ranked
 from lifedist._report.advice import catalogue_name, some_of
-from lifedist._report.bounds import Row, bounds_table, life_label, survival_label
+from lifedist._report.bounds import Row, bounds_table, life_label, survival_label, survival_rows
 from lifedist._report.extent import Extent, extent
 from lifedist._report.settings import Setting
 from lifedist._report.table import Table, figure
@@ -48,13 +48,14 @@ class Headline:
         return extent(self.estimates[0], self.sample, self.at)
 
     def life_rows(self) -> list[Row]:
-        found = one_sided(self.lives.overall, self.side, np.inf).tolist() if self.lives else []
-        pairs = zip(self.shares, found, strict=True)
-        return [(life_label(p), *map(self.extent.quoted, row)) for p, row in pairs]
+        if self.lives is None:
+            return []
+        return self.extent.life_rows(self.shares, one_sided(self.lives.overall, self.side, np.inf))
 
     def survival_rows(self) -> list[Row]:
-        found = one_sided(self.survivals.overall, self.side, 1).tolist() if self.survivals else []
-        return [(survival_label(t), *row) for t, row in zip(self.times, found, strict=True)]
+        if self.survivals is None:
+            return []
+        return survival_rows(self.times, one_sided(self.survivals.overall, self.side, 1))
 
     def table(self) -> Table:
         lives, where = self.life_rows(), f", at {self.at.label}" if self.at else ""

@@ -151,7 +151,8 @@ def _tile(reach: Extent, name: str, meaning: str, life: Floats, extrapolated: bo
 
 
 def _figures(reach: Extent, life: Floats) -> tuple[str, ...]:
-    return figures(*map(reach.quoted, life.tolist()))
+    estimate, lower, upper = map(reach.quoted, life.tolist())
+    return figures(estimate, lower, upper)
 
 
 def _ranking(contents: Contents) -> str:
