@@ -30,7 +30,8 @@ def survival_label(time: float) -> str:
 
 def survival_rows(times: Sequence[float], found: Floats) -> list[Row]:
     """From rows of (estimate, lower, upper)."""
-    return [(survival_label(t), *row) for t, row in zip(times, found.tolist(), strict=True)]
+    pairs = zip(times, found.tolist(), strict=True)
+    return [(survival_label(t), chance, lower, upper) for t, (chance, lower, upper) in pairs]
 
 
 def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]) -> list[Row]:
