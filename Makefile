@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
 KERNEL := $(shell find lifedist_c -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
-BENCHMARKS ?= evaluation fitting moments study search reading r_bridge accuracy calibration
+BENCHMARKS ?= evaluation fitting turnbull moments study search reading r_bridge accuracy calibration
 
 .PHONY: demo test lint bench sanitize check-dist clean
 

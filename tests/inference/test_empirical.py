@@ -75,3 +75,44 @@ def test_records_are_taken_from_a_series_and_have_no_curve():
         data.empirical_survival()
     with pytest.raises(ld.DataError, match=r"series\[1\] is nan"):
         ld.Data.records_of([1, np.nan, 2])
+
+
+@pytest.mark.parametrize("unit", [2.0**-60, 1, 2.0**60])
+def test_times_that_differ_by_rounding_are_tied(unit):
+    late, early, one, two = unit * np.array([0.1 + 0.2, 0.3, 1, 2])
+    censored = ld.Data.right_censored([late, early, one, two], [1, 0, 1, 0])
+    assert censored.empirical_survival().survival == pytest.approx([3 / 4, 3 / 8])
+    entering = ld.Data([late, one, two], entry=[0, 0, early])
+    assert entering.empirical_survival().survival == pytest.approx([1 / 2, 1 / 4, 0])
+    touching = ld.Data.intervals([0, early], [late, one])
+    assert touching.empirical_survival().survival == pytest.approx([1 / 2, 0])
+
+
+@pytest.mark.parametrize("times", [[1e-30, 1e-20, 1e-10, 1], 1e9 + np.arange(4)])
+def test_times_that_are_tiny_or_far_from_zero_stay_apart(times):
+    assert ld.Data(times).empirical_survival().time.tolist() == list(times)
+
+
+@pytest.mark.parametrize("truncated", [False, True])
+@pytest.mark.parametrize(("width", "exact"), [(0.002, 0), (0.05, 0), (0.5, 0.3)])
+@pytest.mark.parametrize("most", [1, 1e4])
+def test_turnbulls_curve_is_the_maximum_with_hundreds_of_steps(most, width, exact, truncated):
+    rng, n = np.random.default_rng(0), 2000
+    life = 1 + rng.weibull(1.5, n)
+    lower, upper = life - width * rng.random(n), life + width * rng.random(n)
+    known = rng.random(n) < exact
+    lower[known] = upper[known] = life[known]
+    entry = lower * rng.random(n) * (rng.random(n) < 0.5) * truncated
+    count = np.ceil(most ** rng.random(n))
+    curve = ld.Data.intervals(lower, upper, entry=entry, count=count).empirical_survival()
+    assert len(curve.time) > 100
+
+    grid = np.union1d(upper, entry[entry > 0])
+    mass = np.zeros(len(grid))
+    mass[grid.searchsorted(curve.time)] = -np.diff(curve.survival, prepend=1)
+    holds = (grid <= upper[:, None]) & ((grid > lower[:, None]) | (grid == upper[:, None]))
+    visible = grid > entry[:, None]
+    slope = (count / (holds @ mass)) @ holds - (count / (visible @ mass)) @ visible
+    slope /= count.sum()
+    assert slope.max() < 1e-6
+    assert slope[mass > 0] == pytest.approx(0, abs=1e-6)

@@ -1,6 +1,6 @@
 """The survival curve with no model: Kaplan and Meier's, or Turnbull's for intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from weakref import WeakKeyDictionary
 
@@ -10,6 +10,11 @@ from lifedist._errors import DataError
 from lifedist._inference.sample import Sample, informative
 from lifedist._inference.turnbull import Spans, hazard_rises
 from lifedist._typing import Floats
+
+_TIED = 1.5e-8
+"""The relative difference below which two times are one, as in R's survival::aeqSurv."""
+_TIED_ENDS = 1e-11
+"""Less for intervals: among many, some truly overlap by that little, and the estimate uses it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +55,39 @@ def empirical_survival(sample: Sample) -> Empirical:
             "record values have no empirical survival curve, since they are not a sample of lives."
         )
     if sample not in _KNOWN:
-        rows = informative(sample)
-        intervals = (rows.failed & ~rows.exact).any()
-        _KNOWN[sample] = _turnbull(rows) if intervals else _kaplan_meier(rows)
+        rows = _with_ties(informative(sample))
+        _KNOWN[sample] = _turnbull(rows) if _has_intervals(rows) else kaplan_meier(rows)
     return _KNOWN[sample]
+
+
+def _has_intervals(sample: Sample) -> bool:
+    return bool((sample.failed & ~sample.exact).any())
+
+
+def _with_ties(sample: Sample) -> Sample:
+    """With times that differ only by rounding replaced by the least of them.
+
+    A gap is judged against the time itself, so that the unit does not matter, or against the range
+    of the times if that is less, so that readings far from 0 stay apart.
+    """
+    columns = [sample.lower, sample.upper, *([] if sample.entry is None else [sample.entry])]
+    times = np.unique(np.concatenate(columns))
+    times = times[(times > 0) & (times < np.inf)]
+    if len(times) < 2:
+        return sample
+    tolerance = _TIED_ENDS if _has_intervals(sample) else _TIED
+    tied = np.diff(times) <= tolerance * np.minimum(times[1:], np.ptp(times)) + 1e-15 * times[1:]
+    if not tied.any():
+        return sample
+    least = np.maximum.accumulate(np.where(np.append(False, tied), 0, times))
+    moved, target = times[1:][tied], least[1:][tied]
+
+    def rounded(column: Floats) -> Floats:
+        at = moved.searchsorted(column).clip(max=len(moved) - 1)
+        return np.where(moved[at] == column, target[at], column)
+
+    lower, upper, *entry = map(rounded, columns)
+    return replace(sample, lower=lower, upper=upper, entry=entry[0] if entry else None)
 
 
 def _span(sample: Sample) -> tuple[float, float]:
@@ -71,7 +105,8 @@ def _weight_from(times: Floats, count: Floats | None, at: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def _kaplan_meier(sample: Sample) -> Empirical:
+def kaplan_meier(sample: Sample) -> Empirical:
+    """Of exact and right-censored rows, with times tied only if they are equal."""
     failures = sample.lower[sample.exact]
     time = np.unique(failures)
     count = None if sample.count is None else sample.count[sample.exact]
@@ -87,6 +122,7 @@ def _kaplan_meier(sample: Sample) -> Empirical:
 
 
 def _turnbull(sample: Sample) -> Empirical:
+    sample = sample.take(sample.lower.argsort())  # Searches in order stay in the cache.
     # Ranks 2i and 2i + 1 stand for just before the i-th distinct time and for the time itself.
     entry = np.zeros(len(sample.lower)) if sample.entry is None else sample.entry
     times = np.unique(np.concatenate([sample.lower, sample.upper, entry]))
@@ -101,10 +137,8 @@ def _turnbull(sample: Sample) -> Empirical:
     begins, ends = lefts[innermost], after[innermost]
     size, first = len(begins), begins.searchsorted(left)
     survivors = Spans(begins.searchsorted(entered), first, size).covering(sample.weights)
-    spans = (first * (size + 1) + ends.searchsorted(right, "right"))[sample.failed]
-    spans, kind = np.unique(spans, return_inverse=True)
-    weight = np.bincount(kind, sample.weights[sample.failed]).astype(np.float64)
-    rise = hazard_rises(Spans(spans // (size + 1), spans % (size + 1), size), weight, survivors)
+    failures = Spans(first[sample.failed], ends.searchsorted(right[sample.failed], "right"), size)
+    rise = hazard_rises(*failures.merged(sample.weights[sample.failed]), survivors)
 
     start, time = times[begins // 2], times[ends // 2]
     drops = (rise > 1e-12) & (time < np.inf)

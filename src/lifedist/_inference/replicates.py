@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from lifedist._errors import DataError
-from lifedist._inference.empirical import empirical_survival
+from lifedist._inference.empirical import kaplan_meier
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.sample import Sample, informative
 from lifedist._typing import Floats
@@ -82,7 +82,7 @@ class Replicator:
         units = self._units
         # A failure comes before a withdrawal at the same time, which it therefore hides.
         seen = np.where(units.failed, np.nextafter(units.upper, 0), units.lower)
-        curve = empirical_survival(Sample(seen, np.where(units.failed, np.inf, seen)))
+        curve = kaplan_meier(Sample(seen, np.where(units.failed, np.inf, seen)))
         return np.append(curve.time, np.inf), np.append(1, curve.survival)
 
     def _end_of_watch(self, rng: np.random.Generator) -> Floats:

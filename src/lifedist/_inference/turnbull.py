@@ -15,8 +15,10 @@ import numpy as np
 from lifedist._errors import ConvergenceError
 from lifedist._typing import Flags, Floats, Indices
 
-_MOST_DENSE = 400
+_MOST_DENSE = 150
 """With more rising cells than this, the Newton step comes from conjugate gradients."""
+_RIDGES = (1e-10, 1e-3, 0.03, 0.3, 3, 100, 1e4, 1e6)
+"""Shares of the diagonal to add, in turn. Never 0: two cells may be covered by the same rows."""
 
 
 class Spans(NamedTuple):
@@ -37,6 +39,12 @@ class Spans(NamedTuple):
     def among(self, kept: Flags) -> "Spans":
         before = np.append(0, kept.cumsum())
         return Spans(before[self.first], before[self.stop], int(before[-1]))
+
+    def merged(self, by_row: Floats) -> tuple["Spans", Floats]:
+        """The distinct rows, and the total for each."""
+        keys, kind = np.unique(self.first * (self.size + 1) + self.stop, return_inverse=True)
+        first, stop = np.divmod(keys, self.size + 1)
+        return Spans(first, stop, self.size), np.bincount(kind, by_row).astype(np.float64)
 
 
 @np.errstate(all="ignore")
@@ -59,7 +67,9 @@ def hazard_rises(failures: Spans, weight: Floats, survivors: Floats) -> Floats:
         if (np.where(rise > 0, np.abs(slope), slope) < 1e-9 * survivors).all():
             break
         free = (rise > 0) | _steepest_in_each_gap(slope, rise > 0)
-        step = _step(spans, weight * odds * (1 + odds), slope, rise, free)
+        rows, bend = spans.among(free).merged(weight * odds * (1 + odds))
+        step = np.zeros(len(rise))
+        step[free] = _step(rows, bend, slope[free], rise[free])
         before, gain = loglik(rise), slope @ step
         rounding = 1e-13 * (1 + abs(before))
         for share in 0.5 ** np.arange(50):
@@ -91,34 +101,46 @@ def _steepest_in_each_gap(slope: Floats, support: Flags) -> Flags:
     return (slope == steepest[gap]) & (slope > 0)
 
 
-def _step(spans: Spans, bend: Floats, slope: Floats, rise: Floats, free: Flags) -> Floats:
-    """Newton's, with each cell that it would take below 0 held there."""
-    step = np.zeros(len(rise))
-    while free.any():
-        pull = slope - spans.covering(bend * spans.sums(step))
-        change = np.zeros(len(rise))
-        change[free] = _solve(spans.among(free), bend, pull[free])
-        room = np.where(change < 0, (rise + step) / -change, np.inf)
-        if room.min() >= 1:
-            return step + change
-        spent = room <= room.min()
-        step = np.where(spent, -rise, np.maximum(step + room.min() * change, -rise))
-        free = free & ~spent
-    return step
+def _step(spans: Spans, bend: Floats, slope: Floats, rise: Floats) -> Floats:
+    """Newton's, with each cell that it would take below 0 held there.
+
+    Holding all such cells at once takes a few solutions however many there are. If that holds too
+    many to gain anything, the step is damped towards the gradient's, which always gains.
+    """
+
+    def gain(step: Floats) -> float:
+        return float(slope @ step - bend @ spans.sums(step) ** 2 / 2)
+
+    for ridge in _RIDGES:
+        kept = np.ones(len(rise), dtype=bool)
+        while kept.any():
+            step = np.where(kept, 0, -rise)
+            pull = slope - spans.covering(bend * spans.sums(step))
+            step[kept] = _solve(spans.among(kept), bend, pull[kept], ridge)
+            if not (most := gain(step)) > 0:
+                break
+            if gain(clipped := np.maximum(step, -rise)) >= 0.9 * most:
+                return clipped
+            kept = kept & (step >= -rise)
+    return np.zeros(len(rise))
 
 
-def _solve(spans: Spans, bend: Floats, pull: Floats) -> Floats:
+def _solve(spans: Spans, bend: Floats, pull: Floats, ridge: float) -> Floats:
     size = spans.size
     if size <= _MOST_DENSE:
         # Two cells are tied by the rows that begin by the first and end after the second.
         rows = np.bincount(spans.first * (size + 1) + spans.stop, bend, (size + 1) ** 2)
         ties = rows.reshape(size + 1, -1).cumsum(axis=0)[:-1, :0:-1].cumsum(axis=1)[:, ::-1]
         above = np.triu(ties, 1)
-        return np.linalg.solve(above + above.T + np.diag(ties.diagonal() * (1 + 1e-10)), pull)
-    from scipy.sparse import diags_array
-    from scipy.sparse.linalg import LinearOperator, cg
+        return np.linalg.solve(above + above.T + np.diag(ties.diagonal() * (1 + ridge)), pull)
+    from lifedist._inference.laplacian import solve_laplacian  # Late: SciPy is slow to load.
 
-    curvature = LinearOperator(
-        (size, size), lambda v: spans.covering(bend * spans.sums(v)), dtype=float
+    # In the cumulative hazard at the cells' ends, a row ties only its own two ends together.
+    cells, covers = np.arange(size), spans.first < spans.stop
+    cumhazard = solve_laplacian(
+        np.concatenate([spans.first[covers], cells]),
+        np.concatenate([spans.stop[covers], cells + 1]),
+        np.concatenate([bend[covers], ridge * np.abs(spans.covering(bend))]),
+        -np.diff(pull, append=0),
     )
-    return cg(curvature, pull, rtol=1e-6, maxiter=500, M=diags_array(1 / spans.covering(bend)))[0]
+    return np.diff(cumhazard, prepend=0)
