@@ -88,6 +88,7 @@ from_formula <- function(formula, call, envir) {
   frame <- eval(call, envir)
   terms <- attr(frame, "terms")
   check_terms(terms)
+  check_levels(terms, frame)
   design <- stats::model.matrix(terms, frame)
   omitted <- attr(frame, "na.action")
   lifetimes <- as_lifetimes(stats::model.response(frame))
@@ -127,6 +128,24 @@ check_terms <- function(terms) {
       " is not supported; the formula may have only ordinary covariates.",
       call. = FALSE
     )
+  }
+}
+
+# The library sees only columns of 0 and 1, and would take an empty level for collinearity.
+check_levels <- function(terms, frame) {
+  weights <- stats::model.weights(frame)
+  levels <- if (is.numeric(weights)) stats::.getXlevels(terms, frame)
+  for (name in names(levels)) {
+    empty <- setdiff(levels[[name]], as.character(frame[[name]][weights != 0]))
+    if (length(empty)) {
+      stop(
+        name,
+        ' has no units at the level "',
+        empty[1L],
+        '": each of its rows has a weight of 0. Drop those rows.',
+        call. = FALSE
+      )
+    }
   }
 }
 

@@ -26,6 +26,37 @@ def column(given: Any, role: str) -> Floats:
     return values
 
 
+def shared_index(columns: Mapping[str, Any], index: Any = None) -> Any:
+    """The first pandas index among the columns, or `index`, that of the data they go with.
+
+    Columns are paired by position. Where two have the same labels in different orders, either
+    pairing could be the one meant, so they are refused.
+    """
+    seen = {} if index is None else {"the data": index}
+    for role, given in columns.items():
+        own = getattr(given, "index", None)
+        if own is None or not hasattr(own, "nlevels"):
+            continue
+        for other, theirs in seen.items():
+            if _reordered(own, theirs):
+                row = next(i for i, (a, b) in enumerate(zip(own, theirs, strict=True)) if a != b)
+                raise DataError(
+                    f"{role} and {other} have the same pandas index in different orders: row {row} "
+                    f"is labelled {own[row]} in one and {theirs[row]} in the other. To pair them "
+                    "by label, align them with .sort_index() on both; by position, .to_numpy()."
+                )
+        if not any(own.equals(theirs) for theirs in seen.values()):
+            seen[role] = own
+    return next(iter(seen.values()), None)
+
+
+def _reordered(one: Any, other: Any) -> bool:
+    if len(one) != len(other) or one.nlevels != other.nlevels or one.equals(other):
+        return False
+    # `equals` also tells apart the same labels held in different types.
+    return one.isin(other).all() and other.isin(one).all() and one.tolist() != other.tolist()
+
+
 def _numbers(given: Any, role: str) -> Floats:
     try:
         array = np.asarray(given)
@@ -105,9 +136,17 @@ def covariate(name: str, given: Any, rows: int) -> Covariate:
     return Covariate(name, values, categories)
 
 
+def check_order_at(at: Any, **points: Any) -> None:
+    """The times or shares that are asked for are paired with the rows of `at`."""
+    if at is not None and shared_index(points) is not None:
+        columns = {f'at["{name}"]': c for name, c in named_columns(at, "at").items()}
+        shared_index(points | columns)
+
+
 def design_at(covariates: Sequence[Covariate], at: Any) -> Floats:
     """New rows, with the terms on the last axis. Columns that the fit lacks are ignored."""
     given = named_columns(at, "at")
+    shared_index({f'at["{c.name}"]': given.get(c.name) for c in covariates})
     values: dict[str, NDArray[Any]] = {}
     for own in covariates:
         role = f'at["{own.name}"]'

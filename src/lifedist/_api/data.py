@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifedist._api.columns import column
+from lifedist._api.columns import column, shared_index
 from lifedist._errors import DataError
 from lifedist._inference.covariates import Covariate, design
 from lifedist._inference.empirical import empirical_survival
@@ -34,12 +34,14 @@ class Data:
     how many like units each row stands for.
     """
 
-    __slots__ = ("_covariates", "_regressors", "_remarks", "_sample", "_source")
+    __slots__ = ("_covariates", "_index", "_regressors", "_remarks", "_sample", "_source")
     _sample: Sample
     _covariates: dict[str, Any]
     """Columns read from a file, which a fit uses unless it is given others."""
     _regressors: tuple[Covariate, ...]
     """Those that make up the sample's design."""
+    _index: Any
+    """The pandas index that the rows came with, or None."""
     _source: str | None
     _remarks: tuple[str, ...]
 
@@ -47,7 +49,8 @@ class Data:
         self, time: ArrayLike, *, entry: ArrayLike | None = None, count: ArrayLike | None = None
     ) -> None:
         times = column(time, "time")
-        self._fill(make_sample(times, times, *_extras(entry, count), roles=("time", "time")))
+        sample = make_sample(times, times, *_extras(entry, count), roles=("time", "time"))
+        self._fill(sample, index=shared_index({"time": time, "entry": entry, "count": count}))
 
     @classmethod
     def right_censored(
@@ -71,7 +74,9 @@ class Data:
                 f"event[{row}] is {failed[row]:g}; expected 1 (failed) or 0 (still running).{hint}"
             )
         upper = np.where(failed == 1, times, np.inf)
-        return cls._of(make_sample(times, upper, *_extras(entry, count), roles=("time", "time")))
+        index = shared_index({"time": time, "event": event, "entry": entry, "count": count})
+        sample = make_sample(times, upper, *_extras(entry, count), roles=("time", "time"))
+        return cls._of(sample, index=index)
 
     @classmethod
     def intervals(
@@ -88,7 +93,8 @@ class Data:
         left-censored.
         """
         ends = column(lower, "lower"), column(upper, "upper")
-        return cls._of(make_sample(*ends, *_extras(entry, count)))
+        index = shared_index({"lower": lower, "upper": upper, "entry": entry, "count": count})
+        return cls._of(make_sample(*ends, *_extras(entry, count)), index=index)
 
     @classmethod
     def records(cls, values: ArrayLike) -> "Data":
@@ -123,15 +129,16 @@ class Data:
         covariates: dict[str, Any] | None = None,
         source: str | None = None,
         remarks: tuple[str, ...] = (),
+        index: Any = None,
     ) -> None:
-        self._sample, self._covariates = sample, covariates or {}
+        self._sample, self._covariates, self._index = sample, covariates or {}, index
         self._source, self._remarks, self._regressors = source, remarks, ()
 
     def _regressed_on(self, covariates: Sequence[Covariate]) -> "Data":
         if not (covariates or self._regressors):
             return self
         sample = replace(self._sample, design=design(covariates) if covariates else None)
-        data = Data._of(sample, source=self._source, remarks=self._remarks)
+        data = Data._of(sample, source=self._source, remarks=self._remarks, index=self._index)
         data._regressors = tuple(covariates)
         return data
 

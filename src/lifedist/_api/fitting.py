@@ -5,14 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lifedist._api.columns import covariate, named_columns
+from lifedist._api.columns import covariate, named_columns, shared_index
 from lifedist._api.data import Data, as_data
 from lifedist._api.fit import Fit
 from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
 from lifedist._api.saving import decoded
 from lifedist._errors import ConvergenceError, DataError, ParameterError
-from lifedist._inference.covariates import check_design, check_origin, terms
+from lifedist._inference.covariates import check_categories, check_design, check_origin, terms
 from lifedist._inference.estimators import check_method, estimate_all
 from lifedist._inference.fitting import Request
 from lifedist._inference.sample import informative
@@ -61,12 +61,14 @@ def with_covariates(data: Data, given: Any = None) -> Data:
     if given is None and not data._covariates:
         return data
     columns = named_columns(data._covariates if given is None else given, "covariates")
+    shared_index({f'covariate "{name}"': c for name, c in columns.items()}, data._index)
     data = data._regressed_on([covariate(name, c, len(data)) for name, c in columns.items()])
     sample = informative(data._sample)
     if sample.design is not None:
         if sample.records:
             raise DataError("record values come from one series, so they cannot have covariates.")
         check_has_failures(sample)
+        check_categories(data._regressors, sample.design)
         check_design(terms(data._regressors), sample.design)
         check_origin(terms(data._regressors), sample)
     return data

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from lifedist._errors import DataError, ParameterError
+from lifedist._inference.covariates import outside_span
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fit_tests import Statistics, residuals, statistics
-from lifedist._inference.nesting import chi_square_sf, deviance, nesting
+from lifedist._inference.nesting import best_loglik, chi_square_sf, deviance, nesting
 from lifedist._inference.notes import listed
 from lifedist._inference.replicates import Replicator
 from lifedist._inference.sample import Sample
@@ -18,6 +19,8 @@ from lifedist._report.table import Column, Table, as_html, as_text, strict_json
 from lifedist._studies import bootstrap
 
 _TITLES = ("Kolmogorov-Smirnov", "Cramér-von Mises", "Anderson-Darling", "W*", "A*")
+_SHORTFALL = 1e-3
+"""A larger model that only tends to the simpler one may stop this far below its log-likelihood."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -138,10 +141,15 @@ def likelihood_ratio(
     statistic, df = deviance(smaller, larger), larger.df - smaller.df
     notes = [f"A small p says that {small} is not enough, and {large} is needed."]
     edge = f"The simpler model lies at an edge of the larger ({listed(within.edges or ['-'])})"
-    if replicates:
-        # As the larger fit with coefficients of 0, so that its covariates stay with each unit.
-        padded = replace(smaller, coef={name: smaller.coef.get(name, 0.0) for name in larger.coef})
-        replicator = Replicator(padded, sample)
+    if (shortfall := best_loglik(smaller) - best_loglik(larger)) > _SHORTFALL:
+        p, reference = math.nan, "none"
+        notes = [
+            f"The log-likelihood of {large} is {shortfall:.3g} lower than that of {small}, which "
+            "it contains. So its fit is not the maximum, and there is no p. Fit it again with a "
+            "start near the simpler fit."
+        ]
+    elif replicates:
+        replicator = _under_null(smaller, small_sample, sample)
         measure = partial(bootstrap.refitted_deviance, smaller, larger)
         rows = bootstrap.bootstrap(replicator, measure, replicates, rng, workers)
         p, reference = bootstrap.p_value(statistic, rows[:, 0]), "bootstrap"
@@ -178,14 +186,22 @@ def _check_comparable(smaller: Estimate, small: Sample, larger: Estimate, large:
             f"{_called(smaller)} and {_called(larger)} both have {larger.df} free parameters, so "
             "neither is a special case of the other. Compare their AIC instead."
         )
-    for j, name in enumerate(smaller.coef):
-        assert small.design is not None
-        if (
-            name not in larger.coef
-            or large.design is None
-            or not np.array_equal(small.design[j], large.design[list(larger.coef).index(name)])
-        ):
-            raise ParameterError(
-                f'the simpler fit has the covariate "{name}" and the larger does not, so they are '
-                "not nested. Compare their AIC instead."
-            )
+    if small.design is None:
+        return
+    # A free scale plays the part of an intercept.
+    if outside := outside_span(small.design, large.design, constant=larger.free_chain.scalable):
+        raise ParameterError(
+            f'the simpler fit has the covariate "{list(smaller.coef)[outside[0]]}", which is no '
+            "linear combination of the larger fit's, so they are not nested. Compare their AIC "
+            "instead."
+        )
+
+
+def _under_null(smaller: Estimate, small: Sample, large: Sample) -> Replicator:
+    """Draws from the simpler fit. Each unit keeps its covariates in both, the simpler's first."""
+    if large.design is None:
+        return Replicator(smaller, small)
+    design = large.design if small.design is None else np.vstack([small.design, large.design])
+    values = [*smaller.coef.values(), *[0.0] * len(large.design)]
+    padded = replace(smaller, coef={str(j): value for j, value in enumerate(values)})
+    return Replicator(padded, replace(large, design=design))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifedist._api.columns import design_at
+from lifedist._api.columns import check_order_at, design_at
 from lifedist._api.data import Data
 from lifedist._api.functions import Numbers, Seed
 from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, likelihood_ratio
@@ -111,6 +111,7 @@ class Uncertainty:
             raise ParameterError(
                 f"p is {shares[bad][0]:.15g}; it must be between 0 and 1, as in 0.1 for B10."
             )
+        check_order_at(at, p=p)
         return self._predicted(Quantile, shares, at, how, math.inf)
 
     def survival(
@@ -130,6 +131,7 @@ class Uncertainty:
         times = as_floats(t, "t")
         if (bad := ~(times >= 0)).any():
             raise ParameterError(f"t is {times[bad][0]:.15g}; it must be a time from 0 up.")
+        check_order_at(at, t=t)
         return self._predicted(Survival, times, at, how, 1.0)
 
     def gof(self, *, replicates: int = 0, rng: Seed = None, workers: int | None = None) -> FitTests:

@@ -63,6 +63,36 @@ def check_origin(names: Sequence[str], sample: Sample) -> None:
         )
 
 
+def check_categories(covariates: Sequence[Covariate], rows: Floats) -> None:
+    """Takes the design of the informative rows, in which every category must still appear."""
+    ends = np.cumsum([len(covariate.terms) for covariate in covariates])
+    for covariate, own in zip(covariates, np.split(rows, ends[:-1]), strict=True):
+        if covariate.categories is None:
+            continue
+        present = [not own.any(axis=0).all(), *map(np.any, own)]
+        if not all(present):
+            raise DataError(
+                f'covariate "{covariate.name}" has no units in the category '
+                f'"{covariate.categories[present.index(False)]}": each of its rows has a count of '
+                "0, or was watched for no time. Drop those rows."
+            )
+
+
+def outside_span(rows: Floats, basis: Floats | None, *, constant: bool) -> list[int]:
+    """Which rows of a design are no linear combination of another's, and perhaps a constant."""
+
+    def standardised(design: Floats) -> Floats:
+        design = design - design.mean(axis=1, keepdims=True) if constant else design
+        design = design / np.abs(design).max(axis=1, keepdims=True)
+        return (design / np.linalg.norm(design, axis=1, keepdims=True)).T
+
+    if basis is None:
+        return list(range(len(rows)))
+    columns, orthonormal = standardised(rows), np.linalg.qr(standardised(basis))[0]
+    residuals = columns - orthonormal @ (orthonormal.T @ columns)
+    return np.flatnonzero(np.linalg.norm(residuals, axis=0) > _DEPENDENT).tolist()
+
+
 def check_design(names: Sequence[str], rows: Floats) -> None:
     """Takes the design of the informative rows."""
     for name, row in zip(names, rows, strict=True):

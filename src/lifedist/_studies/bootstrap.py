@@ -113,12 +113,17 @@ def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Seque
 def refitted_deviance(
     smaller: Estimate, larger: Estimate, samples: Sequence[Sample]
 ) -> list[Sequence[float] | None]:
-    """The samples have the larger fit's covariates."""
-    shared = [list(larger.coef).index(name) for name in smaller.coef]
-    reduced = [
-        replace(s, design=s.design[shared] if shared and s.design is not None else None)
-        for s in samples
-    ]
+    """The samples have the smaller fit's covariates, and then the larger's."""
+
+    def keeping(rows: slice) -> list[Sample]:
+        designs = (None if s.design is None else s.design[rows] for s in samples)
+        return [
+            replace(s, design=design if design is not None and len(design) else None)
+            for s, design in zip(samples, designs, strict=True)
+        ]
+
+    first = len(smaller.coef)
+    reduced, samples = keeping(slice(first)), keeping(slice(first, None))
     # An unbounded likelihood beats the observed statistic, whatever that is.
     return [
         None

@@ -172,3 +172,11 @@ test_that("bad input is named, with rows counted as R counts them", {
   expect_error(confint(fans, level = c(0.9, 0.95)), "one number")
   expect_error(quantile(fans, 0.1, levl = 0.9), "unused argument levl")
 })
+
+test_that("a level whose weights are all 0 is named", {
+  units <- data.frame(life = c(3, 5, 9, 2, 7, 4, 8, 6, 1), batch = c("a", "b", "c"))
+  for (empty in c("a", "c")) {
+    units$n <- as.numeric(units$batch != empty)
+    expect_error(ld_fit(life ~ batch, "weibull", units, weights = n), paste0('level "', empty))
+  }
+})

@@ -86,3 +86,20 @@ for (name in names(studies)) {
     })
   }
 }
+
+test_that("anova takes a line within a spline, as survreg does", {
+  formulas <- c(
+    survival::Surv(time, status) ~ age,
+    survival::Surv(time, status) ~ splines::ns(age, 3)
+  )
+  ours <- lapply(formulas, function(formula) ld_fit(formula, "weibull", survival::lung))
+  theirs <- vapply(formulas, function(f) survival::survreg(f, survival::lung)$loglik[2L], 0)
+  test <- anova(ours[[1L]], ours[[2L]])
+  expect_equal(c(test$statistic, test$df), c(2 * diff(theirs), 2), tolerance = 1e-5)
+})
+
+test_that("times that differ by rounding are tied, as in survfit", {
+  lives <- survival::Surv(c(0.1 + 0.2, 0.3, 2015.8 - 2015.1, 0.7, 1, 2), c(1, 0, 0, 1, 1, 0))
+  curve <- request("curves", recipe = recipe_of(ld_fit(lives, "weibull")))$empirical
+  expect_equal(unique(curve$survival), c(1, summary(survival::survfit(lives ~ 1))$surv))
+})
