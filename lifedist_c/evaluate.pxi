@@ -70,14 +70,48 @@ cdef vec log_limit(
         walk.time = wide_exp(splat(side * (1099511627776.0 if i else 4096.0)))
         walk_forward(request.code, arguments, &walk, 1, True, NULL)
         finish(output, &walk, &probes[i])
-    cdef vec drift = probes[1] - probes[0]
-    return where(gt(drift, 0.01), HUGE_VAL, where(lt(drift, -0.01), -HUGE_VAL, probes[0]))
+    return unless_drifting(probes[1] - probes[0], probes[0])
+
+
+cdef inline vec unless_drifting(vec drift, vec value) noexcept nogil:
+    return where(gt(drift, 0.01), HUGE_VAL, where(lt(drift, -0.01), -HUGE_VAL, value))
+
+
+cdef vec log_limit_at_ceiling(
+    const Code* code, const Argument* arguments, Output output, const Pass* at_ceiling
+) noexcept nogil:
+    """Likewise as t rises to the ceiling, comparing with a point e^(2^40) times as close.
+
+    No time is that close, so the distance is shrunk where `minus_log` has just formed it.
+    """
+    cdef Pass walk
+    cdef vec near, nearer
+    cdef const Step* step
+    cdef int i
+    walk.time = at_ceiling.time
+    walk.point.z = walk.time
+    put(&walk.point.slope, splat(1.0), splat(0.0))
+    walk.point.sloped = True
+    walk.point.capped = False
+    for i in range(code.n_steps):
+        step = &code.steps[i]
+        step.primitive.forward(&walk.point, &arguments[step.first], NULL)
+        if step.primitive.forward == minus_log:
+            walk.point.z.power -= splat(1099511627776.0)
+            walk.point.slope.power += splat(1099511627776.0)
+    absorb_excess(&walk.point)
+    finish(output, at_ceiling, &near)
+    finish(output, &walk, &nearer)
+    return unless_drifting(nearer - near, near)
 
 
 cdef void mend_outside(
-    const Request* request, const Argument* arguments, Pass* walk, vec* result
+    const Request* request, const Argument* arguments, Pass* walk, vec* result, bint for_fit
 ) noexcept nogil:
-    """Put right the lanes at the ends of the support, beyond them, or NaN."""
+    """Put right the lanes at the ends of the support, beyond them, or NaN.
+
+    A fit may put the ceiling on the last time, so it gets the finite density just inside.
+    """
     cdef vec t = walk.elapsed
     cdef vec ceiling = ceiling_of(request.code, arguments)
     cdef mask early = le(t, 0.0)
@@ -97,8 +131,11 @@ cdef void mend_outside(
             if some(eq(t, 0.0)):
                 mended = where(eq(t, 0.0), log_limit(request, arguments, logged, -1.0), mended)
             if request.code.ceiling != NONE:
-                if logged == LOG_DENSITY or not request.increasing:
-                    finish(logged, walk, &at_ceiling)
+                if (logged == LOG_DENSITY or not request.increasing) and some(eq(t, ceiling)):
+                    if for_fit:
+                        finish(logged, walk, &at_ceiling)
+                    else:
+                        at_ceiling = log_limit_at_ceiling(request.code, arguments, logged, walk)
                     mended = where(eq(t, ceiling), at_ceiling, mended)
             elif logged == LOG_RATE and request.increasing and some(eq(t, HUGE_VAL)):
                 mended = where(eq(t, HUGE_VAL), log_limit(request, arguments, logged, 1.0), mended)
@@ -134,7 +171,7 @@ cdef void apply_forward(
             put(&walks[k].time, splat(1.0), splat(0.0))
         finish(request.output, &walks[k], &block)
         if some(walks[k].outside):
-            mend_outside(request, arguments, &walks[k], &block)
+            mend_outside(request, arguments, &walks[k], &block, False)
         write_block(&out[k * LANES], n - k * LANES, block)
 
 
@@ -320,7 +357,7 @@ cdef class Function:
                     gradient[k] *= block
                     finish(output, &walk, &result)
                     if some(walk.outside):
-                        mend_outside(&self.request, arguments, &walk, &result)
+                        mend_outside(&self.request, arguments, &walk, &result, True)
                     write_block(&out[row, start], n - start, result)
                     for j in range(k + 1):
                         write_block(

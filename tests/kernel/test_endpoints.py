@@ -73,3 +73,24 @@ def test_a_quantile_too_far_out_for_a_double_is_the_end_of_the_support():
     for scale in (1e-100, 3.0, 1e100):
         bounded = ld.model("weibull_x(power_function)")(theta=0.005, alpha=1, shape=2, scale=scale)
         np.testing.assert_allclose(bounded.ilogsf(log_p), scale, rtol=1e-13)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 2.0, 1e200])
+@pytest.mark.parametrize("generator", ["kumaraswamy", "beta"])
+def test_the_density_at_a_ceiling_is_its_limit(generator, scale):
+    """With a = 1, both are b (1 - x/scale)^(b - 1) / scale."""
+    b = np.array([0.2, 0.999, 1, 1.001, 3])
+    model = ld.model(f"{generator}(power_function)")
+    d = model(a=1, b=b, shape=1, scale=scale)
+    expected = [INF, INF, 1 / scale, 0, 0]
+    np.testing.assert_allclose(d.pdf(scale), expected, rtol=1e-11)
+    np.testing.assert_allclose(d.reversed_hazard(scale), expected, rtol=1e-11)
+    assert d.logpdf(scale)[[0, 1, 3, 4]].tolist() == [INF, INF, -INF, -INF]
+    assert model(a=1, b=0.5, shape=1, scale=scale).pdf(scale) == INF
+
+
+@pytest.mark.parametrize(("a", "expected"), [(0.5, 0), (1, 0.5), (2, INF)])
+def test_a_density_that_goes_like_a_logarithm_at_its_ceiling(a, expected):
+    """It is (-log(1 - x/2))^(a - 1) / (2 Gamma(a))."""
+    d = ld.model("gamma_g(power_function)")(a=a, shape=1, scale=2)
+    assert d.pdf(2) == pytest.approx(expected, rel=1e-11, abs=0)
