@@ -213,3 +213,17 @@ def test_categories_and_a_group_with_no_failure():
     assert r"volts = 2, \$_lot\$ = b" in figure.axes[0].get_legend_handles_labels()[1]
     with pytest.raises(ld.ParameterError, match="one of a, b"):
         plots.density(fit, at={"$_lot$": "c"})
+
+
+@pytest.mark.parametrize("plot", ["weibull_paper", "pp", "qq"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_second_plot_on_the_same_axes_leaves_the_firsts_points_in_view(plot, order):
+    life = np.random.default_rng(0).weibull(2, 300)
+    few_failed = ld.Data.right_censored(1e3 * np.minimum(life, 0.2), life < 0.2)
+    ax = None
+    for data in [life[:20], few_failed][::order]:
+        ax = getattr(ld.plots, plot)(ld.fit("weibull", data), ax=ax)
+    first, second = (line for line in ax.lines if line.get_linestyle() == "None")
+    assert first.get_marker() != second.get_marker()
+    for x, y in np.vstack([first.get_xydata(), second.get_xydata()]):
+        assert ax.viewLim.contains(x, y)

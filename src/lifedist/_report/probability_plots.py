@@ -19,30 +19,34 @@ _MORE_PERCENTS = (0.002, 0.005, 0.02, 0.05, 0.2, 0.5, 2, 5, 20, 30, 70, 99)
 
 
 def draw_pp(ax: Axes, scene: Scene) -> None:
-    top = 0.0
-    for i, (curve, observed) in enumerate(scene.pairs()):
+    top, earlier = 0.0, _styles_used(ax)
+    shown = ax.get_xlim()[1] if earlier else 0.0
+    for i, (curve, observed) in enumerate(scene.pairs(), earlier):
         t, failed = observed.points()
         fitted = curve("cdf", t)
         ax.plot(failed, fitted, label=literal(curve.label), **_dots(i, len(t)))
         top = max(top, failed.max(initial=0), fitted.max(initial=0))
-    _square(ax, 0, min(1.0, 1.1 * top) or 1.0)
+    _square(ax, 0, min(1.0, max(1.1 * top, shown)) or 1.0)
     frame(ax, "share failed, in the data", "share failed, by the model")
     legend(ax, "upper left")
 
 
 def draw_qq(ax: Axes, scene: Scene) -> None:
     ends: list[Floats] = []
+    earlier, shown = _styles_used(ax), ax.get_xlim()
     for i, (curve, observed) in enumerate(scene.pairs()):
         t, failed = observed.points()
         fitted = curve("ppf", failed)
-        ax.plot(t, fitted, label=literal(curve.label), **_dots(i, len(t)))
+        ax.plot(t, fitted, label=literal(curve.label), **_dots(earlier + i, len(t)))
         ends += [t, fitted] if i == 0 else []
     low, high, log = scene.span()
     values = np.concatenate(ends)
     if len(values := values[(values > 0) & (values < np.inf)]):
         margin = 1.3 if log else 1 + 0.05 * np.ptp(values) / values.max() + 1e-9
         low, high = min(low, values.min() / margin), margin * values.max()
-    _square(ax, low, high, log=log)
+    if earlier:
+        low, high = min(low, *shown), max(high, *shown)
+    _square(ax, low, high, log=log and low > 0)
     frame(ax, f"{scene.time_label}, in the data", "quantile of the model")
     legend(ax, "upper left")
 
@@ -94,19 +98,24 @@ def draw_weibull_paper(ax: Axes, scene: Scene) -> None:
     )
     low, high = _paper(reach) + np.array([-0.5, 0.4])
 
+    first, last, earlier = t[0], t[-1], _styles_used(ax)
+    if earlier and ax.get_xscale() == "log":
+        first, last = min(first, *ax.get_xlim()), max(last, *ax.get_xlim())
+        low, high = min(low, *ax.get_ylim()), max(high, *ax.get_ylim())
+
     for i, (x, failed) in enumerate(points):
-        dots = _dots(i, len(x))
+        dots = _dots(earlier + i, len(x))
         if not scene.grouped:
-            dots.update(color=INK, label="data")
+            dots.update(color=dots["color"] if earlier else INK, label="data")
         ax.plot(x, _paper(failed), **dots)
     for i, curve in enumerate(scene.curves):
         height = np.clip(curve("logcumhazard", t), low - 50, high + 50)
-        ax.plot(t, height, label=literal(curve.label), **scene.style(i))
+        ax.plot(t, height, label=literal(curve.label), **scene.style(i) | line_style(earlier + i))
     for i, band in enumerate(scene.bands(t)):
         label = None if scene.grouped else f"{scene.percent} band of the fit"
         lower, upper = (np.clip(_paper(1 - side), low - 50, high + 50) for side in band)
         ax.fill_between(
-            t, lower, upper, color=line_style(i)["color"], alpha=0.16, lw=0, label=label
+            t, lower, upper, color=line_style(earlier + i)["color"], alpha=0.16, lw=0, label=label
         )
 
     ticks: dict[float, float] = {}
@@ -114,7 +123,7 @@ def draw_weibull_paper(ax: Axes, scene: Scene) -> None:
         at = float(_paper(np.array(percent / 100)))
         if low <= at <= high and all(abs(at - other) > (high - low) / 16 for other in ticks):
             ticks[at] = percent
-    scale(ax, "x", t[0], t[-1], log=True)
+    scale(ax, "x", first, last, log=True)
     ax.set_yticks(list(ticks), [short(percent) for percent in ticks.values()])
     ax.set_ylim(low, high)
     frame(ax, scene.time_label, "percent failed, on the Weibull scale")
@@ -124,6 +133,12 @@ def draw_weibull_paper(ax: Axes, scene: Scene) -> None:
 def _paper(failed: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return np.log(-np.log1p(-failed))
+
+
+def _styles_used(ax: Axes) -> int:
+    """By earlier plots on these axes, whose points must stay in view and be told from new ones."""
+    dots = sum(line.get_linestyle() == "None" for line in ax.lines)
+    return max(dots, sum(line.get_zorder() > 1 for line in ax.lines) - dots)
 
 
 def _dots(index: int, count: int) -> dict[str, Any]:
