@@ -4,11 +4,14 @@ import contextlib
 import os
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from functools import cache
 
 from lifedist._errors import ParameterError
 
 _limit: int | None = None
+_alone = ContextVar("alone", default=False)
 
 
 def set_limit(threads: int | None) -> None:
@@ -16,15 +19,33 @@ def set_limit(threads: int | None) -> None:
     _limit = threads
 
 
+@contextlib.contextmanager
+def single_threaded() -> Iterator[None]:
+    """For the calling thread only, so that other work in the process keeps its limit."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
+
+
+@cache
+def _cores() -> int:
+    """joblib's count allows for the process's affinity and a container's quota."""
+    import joblib  # Late, because it is slow to load.
+
+    return int(joblib.cpu_count())
+
+
 def limit() -> int:
     """The most threads that one call may use."""
+    if _alone.get():
+        return 1
     if _limit is not None:
         return _limit
     setting = os.environ.get("LIFEDIST_THREADS", "").strip()
     if not setting:
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return _cores()
     if not setting.isdecimal() or int(setting) < 1:
         raise ParameterError(
             f"LIFEDIST_THREADS is {setting!r}; it must be a whole number from 1 up."
@@ -34,7 +55,7 @@ def limit() -> int:
 
 def run_pieces(work: Callable[[int], None], pieces: int) -> None:
     """Call work(0) to work(pieces - 1), each once. An error or Ctrl-C stops them between pieces."""
-    threads = min(limit(), pieces)
+    threads = min(limit(), pieces) if pieces > 1 else pieces
     errors: list[BaseException] = []
     # Contiguous shares, so that two threads seldom fault on the same page of the output.
     shares = [

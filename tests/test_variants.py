@@ -36,3 +36,16 @@ def test_every_variant_that_the_processor_has_passes(variant):
 def test_an_unknown_variant_is_refused_by_name():
     result = run_under("mmx", "-c", "import lifedist; lifedist.show_config()")
     assert "LIFEDIST_SIMD is 'mmx'" in result.stderr
+
+
+def test_a_build_with_only_the_baseline_falls_back_to_it():
+    program = """if True:
+        import sys, types
+        cpu = types.SimpleNamespace(supported=lambda: ("avx512", "avx2", "baseline"))
+        absent = {"lifedist._kernel.avx512": None, "lifedist._kernel.avx2": None}
+        sys.modules.update({"lifedist._kernel.cpu": cpu, **absent})
+        import lifedist
+        lifedist.show_config()
+    """
+    assert "SIMD variant: baseline" in run_under("", "-c", program).stdout
+    assert "can run baseline." in run_under("avx2", "-c", program).stderr

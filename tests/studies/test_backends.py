@@ -192,3 +192,26 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(
     study = ld.simulate(LAW, client=cluster, checkpoint=tmp_path / "study.jsonl", **DESIGN)
     assert has_ended(ended[0])
     assert study.to_dict() == serial
+
+
+def test_a_cluster_worker_has_one_thread_in_a_study_and_its_own_count_after(cluster):
+    cluster.run(threads.set_limit, 3)
+    assert {limit for _, (_, limit) in run_tasks(whereabouts(), range(8), client=cluster)} == {1}
+    after = cluster.gather(cluster.map(whereabouts(), range(8), pure=False))
+    assert {limit for _, limit in after} == {3}
+    cluster.run(threads.set_limit, None)
+
+
+def test_the_default_count_of_threads_keeps_to_a_containers_quota():
+    program = """if True:
+        import os
+        from joblib.externals.loky.backend import context
+        os.cpu_count, os.sched_getaffinity = lambda: 64, lambda _: range(64)
+        context._cpu_count_cgroup = lambda _: 3
+        import lifedist
+        lifedist.show_config()
+    """
+    environment = {**os.environ, "LIFEDIST_THREADS": ""}
+    assert b"threads: 3" in subprocess.check_output(
+        [sys.executable, "-c", program], env=environment
+    )

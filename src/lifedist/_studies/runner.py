@@ -3,7 +3,6 @@
 import importlib
 import numbers
 import os
-import platform
 import signal
 import sys
 import threading
@@ -67,13 +66,14 @@ def check_workers(workers: int | None, client: Any = None) -> None:
 def _on_this_machine(
     function: Callable[[Task], Result], tasks: Sequence[Task], workers: int | None
 ) -> Generator[tuple[int, Result], None, None]:
-    processes = _cores() if workers is None else int(workers)
     spent = 0.0
     for done, task in enumerate(tasks):
         left = len(tasks) - done
         worth_it = spent > _TRIAL and spent / done * left > _WORTH_PROCESSES
-        if min(processes, left) > 1 and (worth_it or workers is not None):
-            yield from _on_processes(function, tasks, done, min(processes, left))
+        # Counting the cores loads joblib, which a short job can do without.
+        processes = min(int(workers or (_cores() if worth_it else 1)), left)
+        if processes > 1:
+            yield from _on_processes(function, tasks, done, processes)
             return
         began = time.perf_counter()
         result = function(task)
@@ -135,9 +135,8 @@ def _on_cluster(
     function: Callable[[Task], Result], tasks: Sequence[Task], client: Any
 ) -> Generator[tuple[int, Result], None, None]:
     distributed = importlib.import_module("distributed")
-    caller = _this_process()
     # A closure is opaque to Dask, which would take a dataclass or a tuple of arguments apart.
-    calls = [_single_threaded(function, task, caller) for task in tasks]
+    calls = [_single_threaded(function, task) for task in tasks]
     futures = client.map(_call, calls, pure=False)
     pending = {future: index for index, future in enumerate(futures)}
     try:
@@ -151,18 +150,11 @@ def _on_cluster(
             client.cancel(list(pending))
 
 
-def _this_process() -> tuple[str, int]:
-    return platform.node(), os.getpid()
-
-
-def _single_threaded(
-    function: Callable[[Task], Result], task: Task, caller: tuple[str, int]
-) -> Callable[[], Result]:
+def _single_threaded(function: Callable[[Task], Result], task: Task) -> Callable[[], Result]:
     def call() -> Result:
-        # Dask gives each core a task already. A worker inside the caller keeps the caller's limit.
-        if _this_process() != caller:
-            threads.set_limit(1)
-        return function(task)
+        # Dask gives each core a task already.
+        with threads.single_threaded():
+            return function(task)
 
     return call
 
