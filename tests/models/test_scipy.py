@@ -69,3 +69,33 @@ def test_array_parameters_broadcast():
 def test_a_moment_that_does_not_exist_is_infinite():
     d = ld.model("lomax")(shape=1.5, scale=1).to_scipy()
     assert (d.mean(), d.var()) == (pytest.approx(2), np.inf)
+
+
+def test_scipy_fits_it():
+    x = stats.weibull_min(1.7, scale=3).rvs(200, random_state=0)
+    family = ld.model("weibull")(shape=1, scale=1).to_scipy().dist
+    found = stats.fit(family, x, {"shape_": (0.1, 9), "scale_": (0.1, 9)}).params
+    shape, _, scale = stats.weibull_min.fit(x, floc=0)
+    assert found[:2] == pytest.approx((shape, scale), rel=1e-3)
+
+
+@pytest.mark.skipif(not hasattr(stats, "make_distribution"), reason="new in SciPy 1.15")
+@pytest.mark.parametrize(("spec", "params", "theirs"), PAIRS, ids=[pair[0] for pair in PAIRS])
+def test_scipy_makes_a_random_variable_of_it(spec, params, theirs):
+    family = stats.make_distribution(ld.model(spec)(**params).to_scipy().dist)
+    ours = family(**{f"{name}_": value for name, value in params.items()})
+    x = theirs.ppf([0.1, 0.6])
+    assert ours.support() == theirs.support()
+    np.testing.assert_allclose([ours.pdf(x), ours.ccdf(x)], [theirs.pdf(x), theirs.sf(x)], 1e-10)
+    np.testing.assert_allclose(ours.icdf([0.1, 0.6]), x, 1e-10)
+    found = ours.mean(), ours.variance(), ours.skewness(), ours.entropy()
+    np.testing.assert_allclose(found, [*theirs.stats("mvs"), theirs.entropy()], 1e-7)
+    assert np.isnan(family(**{f"{name}_": -1.0 for name in params}).cdf(1))
+
+
+@pytest.mark.parametrize("conditional", [False, True])
+def test_the_ends_are_treated_as_scipy_treats_them(conditional):
+    ours, theirs = ld.model("gamma")(shape=3, rate=0.5).to_scipy(), stats.gamma(3, scale=2)
+    assert (ours.dist.a, ours.dist.b) == (theirs.dist.a, theirs.dist.b)
+    ends = {"lb": 9, "ub": 2, "conditional": conditional}
+    assert ours.expect(np.sqrt, **ends) == pytest.approx(theirs.expect(np.sqrt, **ends))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import integrate, stats
+from scipy.stats._distn_infrastructure import _ShapeInfo
 
 from lifedist._api.measures import Measures
 from lifedist._models.chain import Chain
@@ -12,8 +13,8 @@ from lifedist._models.law import Law
 
 
 def _delegate(function: str) -> Callable[..., Any]:
-    def method(self: "Adapter", x: Any, *params: Any) -> Any:
-        return getattr(self._at(params), function)(x)
+    def method(self: "Adapter", x: Any, *params: Any, **named: Any) -> Any:
+        return self._if_valid(lambda d: getattr(d, function)(x), params, named)
 
     return method
 
@@ -26,10 +27,34 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
     def __init__(self, chain: Chain, **options: Any) -> None:
         self._chain = chain
         shapes = ", ".join(f"{name}_" for name in chain.names)
-        super().__init__(**{"name": chain.name, "shapes": shapes or None, **options})
+        # `a` and `b` hold the support at any parameters; `support` gives it at particular ones.
+        own = {"name": chain.name, "shapes": shapes or None, "a": float(chain.fixed_shift)}
+        super().__init__(**own | options)
 
     def _updated_ctor_param(self) -> dict[str, Any]:
         return {**super()._updated_ctor_param(), "chain": self._chain}
+
+    def _shape_info(self) -> list[Any]:
+        """The parameters' ranges, which `stats.fit` and `stats.make_distribution` ask for."""
+        domains = {f"{p.name}_": p.domain for p in self._chain.parameters}
+        return [
+            _ShapeInfo(name, False, (d.low, d.high), (d.closed, d.closed and d.high < np.inf))
+            for name, d in domains.items()
+        ]
+
+    def _if_valid(
+        self, measure: Callable[[Measures], Any], params: tuple[Any, ...], named: dict[str, Any]
+    ) -> Any:
+        """`stats.make_distribution` passes parameters by name, and relies on NaN for bad ones."""
+        if not named:
+            return measure(self._at(params))
+        params = tuple(named[f"{name}_"] for name in self._chain.names)
+        valid = self._argcheck(*params)
+        usable = tuple(
+            np.where(valid, value, min(2.0, parameter.domain.high))
+            for parameter, value in zip(self._chain.parameters, params, strict=True)
+        )
+        return np.where(valid, measure(self._at(usable)), np.nan)
 
     def _at(self, params: tuple[Any, ...]) -> Measures:
         arrays = (np.asarray(param, dtype=np.float64) for param in params)
@@ -41,8 +66,11 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
             valid = valid & parameter.domain.contains(value)
         return valid
 
-    def _get_support(self, *params: Any) -> Any:
-        return self._at(params).support()
+    def _get_support(self, *params: Any, **named: Any) -> Any:
+        return (
+            self._if_valid(lambda d: d.support()[0], params, named),
+            self._if_valid(lambda d: d.support()[1], params, named),
+        )
 
     _pdf = _delegate("pdf")
     _logpdf = _delegate("logpdf")
@@ -54,17 +82,20 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
     _isf = _delegate("isf")
     _munp = _delegate("moment")
 
-    def _stats(self, *params: Any, moments: str = "mv") -> tuple[Any, ...]:
-        d = self._at(params)
-        return (
-            d.mean() if "m" in moments else None,
-            d.var() if "v" in moments else None,
-            d.skewness() if "s" in moments else None,
-            d.kurtosis(excess=True) if "k" in moments else None,
+    def _stats(self, *params: Any, moments: str = "mv", **named: Any) -> tuple[Any, ...]:
+        measures: dict[str, Callable[[Measures], Any]] = {
+            "m": Measures.mean,
+            "v": Measures.var,
+            "s": Measures.skewness,
+            "k": lambda d: d.kurtosis(excess=True),
+        }
+        return tuple(
+            self._if_valid(measure, params, named) if letter in moments else None
+            for letter, measure in measures.items()
         )
 
-    def _entropy(self, *params: Any) -> Any:
-        return self._at(params).entropy()
+    def _entropy(self, *params: Any, **named: Any) -> Any:
+        return self._if_valid(Measures.entropy, params, named)
 
     def expect(
         self,
@@ -84,6 +115,8 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
         d = self._at(args)
         low = -np.inf if lb is None else (lb - loc) / scale
         high = np.inf if ub is None else (ub - loc) / scale
+        # As in any integral, reversed ends change the sign: of the conditioning mass too.
+        sign, (low, high) = -1.0 if low > high and not conditional else 1.0, sorted((low, high))
         halves = [
             (quantile, start, min(stop, 0.5))
             for quantile, start, stop in (
@@ -100,4 +133,4 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
         options = {"epsabs": 0.0, "limit": 200, **options}
         total = sum(integrate.quad(integrand, a, b, (q,), **options)[0] for q, a, b in halves)
         mass = sum(b - a for _, a, b in halves) if conditional else 1.0
-        return total / mass if mass else np.nan
+        return sign * total / mass if mass else np.nan
