@@ -46,12 +46,18 @@ incomplete gamma function.
 `exponential_lomax` is often printed without the `- 1`, and then has mass below 0. The law here is
 that one given x > 0.
 
+`flexible_weibull` is usually written with `exp(alpha x - beta/x)`, as in R's reliaR. So `a` here is
+that `beta`, and `b` is that `alpha`.
+
 ## Generators
 
 F is the CDF of the model inside, and S = 1 - F. `I_F(a, b)` is the regularised incomplete beta
 function. The fourth column gives the values, or the limit, at which the generator changes nothing.
 
 {generators}
+
+`odd_weibull` is the Weibull-G generator. The "odd Weibull" distribution of Cooray (2006), as R's
+RelDists defines it, is another model: `odd_loglogistic(weibull)`.
 
 ## Other named models
 

@@ -203,3 +203,11 @@ def test_the_worked_example_quotes_the_source():
         source = " ".join((ROOT / path).read_text(encoding="utf-8").split())
         for part in code.split("...\n"):
             assert " ".join(part.split()) in source
+
+
+def test_the_notes_on_names_that_mean_something_else_elsewhere_are_true():
+    x, alpha, beta = np.array([0.3, 1, 4]), 0.4, 1.5
+    flexible = ld.model("flexible_weibull")(a=beta, b=alpha)
+    np.testing.assert_allclose(flexible.cumhazard(x), np.exp(alpha * x - beta / x))
+    cooray = ld.model("odd_loglogistic(weibull)")(a=beta, shape=alpha, scale=2)
+    np.testing.assert_allclose(cooray.sf(x), 1 / (1 + np.expm1((x / 2) ** alpha) ** beta))
