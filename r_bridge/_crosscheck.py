@@ -19,7 +19,16 @@ from lifedist._inference.spikes import is_spike
 from lifedist._inference.sufficiency import check_sufficient
 from lifedist._inference.workspace import Workspace
 from lifedist._typing import Floats
-from lifedist.r._findings import AGREE, NOT_COMPARED, R_BETTER, R_WORSE, Crosscheck, Finding, beside
+from lifedist.r._findings import (
+    AGREE,
+    MAXIMUM,
+    NOT_COMPARED,
+    R_BETTER,
+    R_WORSE,
+    Crosscheck,
+    Finding,
+    beside,
+)
 from lifedist.r._lambert import REFERENCE, lambert_findings
 from lifedist.r._peer import ask, written_in_r
 from lifedist.r._starts import typical_time
@@ -125,7 +134,7 @@ def _judged(problem: Problem, run: Tree) -> _Run:
 def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
     if not runs:
         notes.append("R could not fit this model from either start.")
-        return [Finding("maximum log-likelihood", ours.loglik, math.nan, NOT_COMPARED)]
+        return [Finding(MAXIMUM, ours.loglik, math.nan, NOT_COMPARED)]
     # A spike is no rival, so the run to show is the best that is not excused, if it is any good.
     best = max(
         runs, key=lambda r: (not r.excuse and r.loglik > ours.loglik - _SAME_HEIGHT, r.loglik)
@@ -161,7 +170,7 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
             beside(f"std. error of {name}", ours.se[name], their_se, slack if compared else None)
         )
     return [
-        Finding("maximum log-likelihood", ours.loglik, best.loglik, verdict),
+        Finding(MAXIMUM, ours.loglik, best.loglik, verdict),
         *estimates,
         *errors,
         _close("log-likelihood at R's estimate", best.our_loglik, best.loglik),

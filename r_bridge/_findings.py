@@ -8,6 +8,7 @@ from lifedist._report.table import Column, Table, as_html, as_text, strict_json
 
 AGREE, DIFFER, NOT_COMPARED = "agree", "DIFFER", "not compared"
 R_WORSE, R_BETTER = "R is worse", "R IS BETTER"
+MAXIMUM = "maximum log-likelihood"
 
 _SCHEMA = 1
 _COLUMNS = (Column("quantity"), Column("lifedist", ".9g"), Column("R", ".9g"), Column("verdict"))
@@ -49,6 +50,17 @@ class Crosscheck:
         """Whether R confirmed something, contradicted nothing, and found no better fit."""
         return all(row.ok for row in self.rows) and any(row.verdict == AGREE for row in self.rows)
 
+    @property
+    def outcome(self) -> str:
+        """One of "passed", "not confirmed" and "failed".
+
+        A check that is `ok` is still not confirmed unless R reached the same maximum.
+        """
+        if not self.ok:
+            return "failed"
+        reached = any(row.quantity == MAXIMUM and row.verdict == AGREE for row in self.rows)
+        return "passed" if reached else "not confirmed"
+
     def to_dict(self) -> dict[str, Any]:
         """The results as strict JSON data, with None for NaN."""
         return strict_json(
@@ -56,6 +68,7 @@ class Crosscheck:
                 "schema": _SCHEMA,
                 "model": self.model,
                 "ok": self.ok,
+                "outcome": self.outcome,
                 "time_unit": self.time_unit,
                 "rows": [{**asdict(row), "ok": row.ok} for row in self.rows],
                 "notes": self.notes,
@@ -63,7 +76,7 @@ class Crosscheck:
         )
 
     def _table(self) -> Table:
-        outcome = "passed" if self.ok else "FAILED"
+        outcome = self.outcome if self.ok else "FAILED"
         return Table(
             _COLUMNS,
             tuple((row.quantity, row.ours, row.theirs, row.verdict) for row in self.rows),

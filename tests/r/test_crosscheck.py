@@ -37,7 +37,7 @@ def verdicts(check):
 
 
 def failures(check):
-    assert not check.ok
+    assert (check.ok, check.outcome) == (False, "failed")
     return [row.quantity for row in check.rows if not row.ok]
 
 
@@ -46,7 +46,10 @@ def test_the_published_models_pass_on_their_papers_data(model, name):
     check = crosscheck(model, ld.datasets.load(name))
     assert check.ok, check
     assert verdicts(check)["log-likelihood at R's estimate"] == "agree", check
+    if model == "ngew":  # R follows its likelihood beyond our search region.
+        assert check.outcome == "not confirmed", check
     if model in ("few", "kpw"):
+        assert check.outcome == "passed", check
         assert set(verdicts(check).values()) == {"agree"}, check
 
 
@@ -140,6 +143,21 @@ def test_a_spike_or_a_point_beyond_the_region_is_no_rival(monkeypatch, model, pa
     check = crosscheck(model, KEVLAR)
     assert verdicts(check)["maximum log-likelihood"] == "not compared"
     assert excuse in " ".join(check.notes)
+
+
+@pytest.mark.parametrize("runs", [{}, {"only": {"params": np.ones(2), "se": np.ones(2)}}])
+def test_a_maximum_that_r_did_not_reach_is_not_confirmed(monkeypatch, runs):
+    assert crosscheck("weibull", KEVLAR).outcome == "passed"
+    ask = _crosscheck.ask
+
+    def stopping_short(*task, **request):
+        unit_exponential = {"loglik": -request["lower"].sum(keepdims=True)}
+        return {**ask(*task, **request), "runs": {k: v | unit_exponential for k, v in runs.items()}}
+
+    monkeypatch.setattr(_crosscheck, "ask", stopping_short)
+    check = crosscheck("weibull", KEVLAR)
+    assert (check.ok, check.to_dict()["outcome"]) == (True, "not confirmed")
+    assert ": not confirmed" in repr(check)
 
 
 def test_what_r_cannot_check_is_refused():
