@@ -31,8 +31,10 @@ def import_rpy2() -> Any:
         absent = isinstance(error, ModuleNotFoundError) and error.name == "rpy2"
         cause = "is not installed" if absent else f"cannot load the R in {home} ({error})"
         again = "" if absent else " --force-reinstall --no-cache-dir"
+        # An rpy2 before 3.6 must not be advised: it would overwrite the files of rpy2-rinterface.
         raise RUnavailableError(
-            f'rpy2 {cause}. With R on the PATH, run: pip install{again} "rpy2>=3.5.17,<3.6"'
+            f'rpy2 {cause}. With R on the PATH, run: pip install{again} "rpy2>=3.6", and for an R '
+            'before 4.5 add "rpy2-rinterface<3.6.6" to that command.'
         ) from error
     finally:
         if choose:

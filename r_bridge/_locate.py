@@ -78,6 +78,9 @@ def restart_with_rs_openssl() -> None:
             [sys.executable, *sys.orig_argv[1:]],
             {**os.environ, "LD_PRELOAD": f"{own} {preloads}"},
         )
+    # Its other half comes with Python's ssl module, which joblib imports.
+    if ssl := _beside_r("libssl.so.3"):
+        ctypes.CDLL(str(ssl))
 
 
 def _beside_r(library: str) -> Path | None:

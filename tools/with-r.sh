@@ -12,7 +12,6 @@ recipe=$root/environment.yml
 prefix=$root/.r-env
 # A copy of the recipe, written last: without it the environment is half-made or out of date.
 stamp=$prefix/made-from.yml
-rpy2='rpy2>=3.5.17,<3.6'
 
 say() { echo "with-r: $*" >&2; }
 
@@ -40,7 +39,8 @@ find_r() {
     if has_packages Rscript; then
         R_HOME=$(R RHOME)
     elif { cmp -s "$recipe" "$stamp" && has_packages "$prefix/bin/Rscript"; } || create; then
-        R_HOME=$prefix/lib/R
+        # R prints a warning if R_HOME reaches it through a symbolic link.
+        R_HOME=$(cd -P "$prefix" && pwd)/lib/R
         # R's own two programs come first; the environment's other tools hide nothing.
         PATH=$R_HOME/bin:$PATH:$prefix/bin
     else
@@ -55,10 +55,14 @@ rpy2_works() {
 
 find_rpy2() {
     rpy2_works && return
-    say "installing $rpy2"
-    # From 3.6 its parts are packages of their own. A cached wheel may be built for another R.
+    set -- 'rpy2>=3.6'
+    # Later releases call functions that R gained in 4.5.
+    Rscript -e 'quit(status = getRversion() < "4.5")' >/dev/null </dev/null ||
+        set -- "$@" 'rpy2-rinterface<3.6.6'
+    say "installing $*"
+    # Its parts are packages of their own. A cached wheel may be built for another R.
     python -m pip uninstall --quiet --yes rpy2 rpy2-rinterface rpy2-robjects >/dev/null 2>&1 || true
-    python -m pip install --quiet --no-cache-dir "$rpy2" >&2 </dev/null && rpy2_works
+    python -m pip install --quiet --no-cache-dir "$@" >&2 </dev/null && rpy2_works
 }
 
 without() {

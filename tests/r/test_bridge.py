@@ -22,6 +22,11 @@ def test_an_error_stops_the_script(rpy2):
     assert not done.stdout
 
 
+def test_rs_internet_routines_load_after_work_on_several_threads(rpy2):
+    script = "x <- dfew(1:3e5, 1, 1, 1); stopifnot(nzchar(libcurlVersion()))"
+    lifedist("r", "-", feed=script, LD_LIBRARY_PATH=None, LIFEDIST_THREADS=None)
+
+
 def test_expose_ignores_the_callers_conversion_rules_and_survives_many_calls(rpy2):
     python("""if True:
         import gc, sys
@@ -78,6 +83,7 @@ def test_an_rpy2_that_cannot_load_is_explained(r, tmp_path):
     complaint = python(program, cwd=tmp_path, status=1).stderr.splitlines()[-1]
     assert "R_getVar" in complaint
     assert "pip install --force-reinstall" in complaint
+    assert '"rpy2-rinterface<3.6.6"' in complaint
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import os
 import re
 import shutil
 import sys
@@ -125,6 +126,28 @@ def test_loading_starts_no_python_and_a_wrong_one_is_explained(installed, tmp_pa
     """
     bare = {**installed, "RETICULATE_PYTHON": tmp_path / "bare/bin/python", "PYTHONPATH": None}
     assert "lifedist r --install" in rscript(script, status=1, **bare).stderr
+
+
+def test_a_python_that_has_gone_is_named_and_no_environment_is_built(installed, tmp_path):
+    library = installed["R_LIBS"].split(os.pathsep)[0]
+    package = shutil.copytree(Path(library, "lifedist"), tmp_path / "library" / "lifedist")
+    (package / "python-path").write_text(f"{tmp_path}/gone/python\n")
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare")
+    # reticulate builds its environments with uv.
+    uv = tmp_path / "uv"
+    uv.write_text(f"#!/bin/sh\ntouch {tmp_path}/called; echo uv 99.0.0\n")
+    uv.chmod(0o755)
+    variables = {
+        **installed,
+        "R_LIBS": os.pathsep.join([str(package.parent), installed["R_LIBS"]]),
+        "PATH": os.pathsep.join([str(tmp_path / "bare" / "bin"), os.environ["PATH"]]),
+        "PYTHONPATH": None,
+        "RETICULATE_UV": uv,
+        "WORKON_HOME": tmp_path,
+    }
+    done = rscript("lifedist::dfew(1, 1, 1, 1)", cwd=tmp_path, status=1, **variables)
+    assert "gone/python, is gone" in done.stderr
+    assert not (tmp_path / "called").exists()
 
 
 def test_the_installed_package_shares_the_embedded_backend(rpy2, installed):

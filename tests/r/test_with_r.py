@@ -59,3 +59,13 @@ def test_the_environment_is_made_once_and_again_when_stale_or_half_made(machine)
     assert times_made() == 2
     (machine / ".r-env" / "bin" / "Rscript").unlink()
     assert times_made() == 3
+
+
+@pytest.mark.parametrize(("old", "cap"), [(0, ""), (1, " rpy2-rinterface<3.6.6")])
+def test_only_an_old_r_holds_rpy2_back(machine, old, cap):
+    provide(machine, "Rscript", f'case "$2" in *getRversion*) exit {old};; esac')
+    provide(machine, "R", "echo /its/home")
+    log = machine / "log"
+    provide(machine, "python", f'[ "$3" = install ] && echo "$*" > {log}; [ -e {log} ]')
+    with_r(machine, "true", CI="true")
+    assert log.read_text().endswith(f" rpy2>=3.6{cap}\n")

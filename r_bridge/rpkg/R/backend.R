@@ -83,14 +83,25 @@ import_service <- function() {
   try(suppressWarnings(libcurlVersion()), silent = TRUE)
   # `lifedist r --install` records its own Python here.
   record <- system.file("python-path", package = "lifedist")
+  stale <- NULL
   if (nzchar(record) && !nzchar(Sys.getenv("RETICULATE_PYTHON")) && !reticulate::py_available()) {
     python <- readLines(record, n = 1L, encoding = "UTF-8")
-    if (file.exists(python)) reticulate::use_python(python, required = TRUE)
+    if (file.exists(python)) {
+      reticulate::use_python(python, required = TRUE)
+    } else {
+      stale <- paste0("The Python that this package was installed with, ", python, ", is gone.\n")
+    }
+  }
+  # Finding no Python, reticulate would download one and build an environment that lacks lifedist.
+  if (!nzchar(Sys.getenv("RETICULATE_USE_MANAGED_VENV"))) {
+    Sys.setenv(RETICULATE_USE_MANAGED_VENV = "no")
+    on.exit(Sys.unsetenv("RETICULATE_USE_MANAGED_VENV"))
   }
   tryCatch(reticulate::import("lifedist.r._service"), error = function(error) {
     stop(
       "the Python library lifedist could not be loaded. Run `lifedist r --install` again, or set ",
       "RETICULATE_PYTHON to a Python that has it, and restart R.\n",
+      stale,
       conditionMessage(error),
       call. = FALSE
     )
