@@ -97,7 +97,7 @@ class Comparison(Sequence[Fit]):
         [0.41, 0.26, 0.59]
         """
         bounded = partial(self._bounded, root=deviate(level, side))
-        return predicted(Quantile, checked_shares(p), self[0].data, at, side, bounded)
+        return predicted(Quantile, checked_shares(p, at), self[0].data, at, side, bounded)
 
     def survival(
         self, t: ArrayLike, *, at: Any = None, level: float = 0.95, side: str = "both"
@@ -125,7 +125,7 @@ class Comparison(Sequence[Fit]):
         0.62
         """
         bounded = partial(self._bounded, root=deviate(level, side))
-        return predicted(Survival, checked_times(t), self[0].data, at, side, bounded)
+        return predicted(Survival, checked_times(t, at), self[0].data, at, side, bounded)
 
     @property
     def recommended(self) -> Fit | None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifedist._api.columns import design_at
+from lifedist._api.columns import check_order_at, design_at
 from lifedist._api.data import Data
 from lifedist._api.functions import Numbers
 from lifedist._errors import ParameterError
@@ -25,19 +25,21 @@ class Bounds(NamedTuple):
     upper: Numbers
 
 
-def checked_shares(p: ArrayLike) -> Floats:
+def checked_shares(p: ArrayLike, at: Any) -> Floats:
     shares = as_floats(p, "p")
     if (bad := ~((shares > 0) & (shares < 1))).any():
         raise ParameterError(
             f"p is {shares[bad][0]:.15g}; it must be between 0 and 1, as in 0.1 for B10."
         )
+    check_order_at(at, p=p)
     return shares
 
 
-def checked_times(t: ArrayLike) -> Floats:
+def checked_times(t: ArrayLike, at: Any) -> Floats:
     times = as_floats(t, "t")
     if (bad := ~(times >= 0)).any():
         raise ParameterError(f"t is {times[bad][0]:.15g}; it must be a time from 0 up.")
+    check_order_at(at, t=t)
     return times
 
 

@@ -98,7 +98,7 @@ class Uncertainty:
         """
         how = self._how(level, method, side, replicates, rng, workers)
         bounded = partial(self._bounded, how=how)
-        return predicted(Quantile, checked_shares(p), self._data, at, side, bounded)
+        return predicted(Quantile, checked_shares(p, at), self._data, at, side, bounded)
 
     def survival(
         self,
@@ -115,7 +115,7 @@ class Uncertainty:
         """The chance of lasting beyond time `t`, with bounds. The options are as for `quantile`."""
         how = self._how(level, method, side, replicates, rng, workers)
         bounded = partial(self._bounded, how=how)
-        return predicted(Survival, checked_times(t), self._data, at, side, bounded)
+        return predicted(Survival, checked_times(t, at), self._data, at, side, bounded)
 
     def gof(self, *, replicates: int = 0, rng: Seed = None, workers: int | None = None) -> FitTests:
         """Goodness of fit: `ks`, `cvm`, `ad`, `w_star` and `a_star`.
