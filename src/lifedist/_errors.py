@@ -13,6 +13,10 @@ class ParameterError(LifedistError, ValueError):
     """A parameter or an option is missing, unknown or outside its domain."""
 
 
+class WriteError(ParameterError):
+    """The system could not write a file. The shell tells this apart from a bad option."""
+
+
 class SpecError(LifedistError, ValueError):
     """A model's name or composition is malformed or unknown."""
 

@@ -160,7 +160,6 @@ def test_a_list_over_several_lines_is_one_sample(text, values):
             {"event": 2, "failed": "wear"},
             [(5, 5), (7, inf)],
         ),
-        ("lower,upper,event\n5,5,0\n", "--event none", {"event": "none"}, [(5, 5)]),
         ("1,234.5\n950\n", '--decimal "."', {"decimal": "."}, [(1234.5, 1234.5), (950, 950)]),
         ("5 6\n9 8\n", "--layout", {"layout": "list"}, [(5, 5), (6, 6), (9, 9), (8, 8)]),
         ("5 6\n9 8\n", "--time 1", {"time": "1"}, [(5, 5), (9, 9)]),

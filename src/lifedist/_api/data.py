@@ -34,7 +34,7 @@ class Data:
     how many like units each row stands for.
     """
 
-    __slots__ = ("_covariates", "_regressors", "_remarks", "_sample", "_source")
+    __slots__ = ("_cautions", "_covariates", "_regressors", "_remarks", "_sample", "_source")
     _sample: Sample
     _covariates: dict[str, Any]
     """Columns read from a file, which a fit uses unless it is given others."""
@@ -42,6 +42,8 @@ class Data:
     """Those that make up the sample's design."""
     _source: str | None
     _remarks: tuple[str, ...]
+    _cautions: tuple[str, ...]
+    """Those remarks that bear on any advice: modes were pooled, or rows may be repairs."""
 
     def __init__(
         self, time: ArrayLike, *, entry: ArrayLike | None = None, count: ArrayLike | None = None
@@ -123,15 +125,17 @@ class Data:
         covariates: dict[str, Any] | None = None,
         source: str | None = None,
         remarks: tuple[str, ...] = (),
+        cautions: tuple[str, ...] = (),
     ) -> None:
         self._sample, self._covariates = sample, covariates or {}
         self._source, self._remarks, self._regressors = source, remarks, ()
+        self._cautions = cautions
 
     def _regressed_on(self, covariates: Sequence[Covariate]) -> "Data":
         if not (covariates or self._regressors):
             return self
         sample = replace(self._sample, design=design(covariates) if covariates else None)
-        data = Data._of(sample, source=self._source, remarks=self._remarks)
+        data = Data._of(sample, source=self._source, remarks=self._remarks, cautions=self._cautions)
         data._regressors = tuple(covariates)
         return data
 

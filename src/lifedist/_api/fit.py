@@ -9,7 +9,7 @@ from lifedist._api.saving import encoded
 from lifedist._api.uncertainty import Uncertainty
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.fit_tests import ks_distance, residuals
-from lifedist._io.atomic import PathLike, write_atomically
+from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
 from lifedist._report.summaries import fit_table
 from lifedist._report.table import Table, as_html, as_text, strict_json
 from lifedist._typing import Floats
@@ -177,8 +177,19 @@ class Fit(Uncertainty):
         return overview(self)
 
     def save(self, path: PathLike) -> None:
-        """Write the fit and its data as JSON, for `ld.load_fit`. The file is whole or untouched."""
-        write_atomically(path, encoded(self._estimate, self._data))
+        """Write the fit and its data as JSON, for `ld.load_fit`.
+
+        Parameters
+        ----------
+        path : str or path
+            A new file, or an earlier saved fit. It is left either whole or untouched.
+
+        Raises
+        ------
+        ParameterError
+            If `path` cannot be written, or is a file of another kind, which may hold data.
+        """
+        write_atomically(path, encoded(self._estimate, self._data), kind=SAVED_FIT)
 
     def _ks(self) -> float:
         return ks_distance(self._estimate.law, residuals(self._estimate, self._data._sample))

@@ -18,17 +18,63 @@ def read(
     entry: str | int | None = None,
     count: str | int | None = None,
     covariates: str | Iterable[str | int] | None = None,
+    ignore: str | int | Iterable[str | int] | None = None,
     sheet: str | int | None = None,
     failed: str | float | Iterable[str | float] | None = None,
+    left_censored: str | float | Iterable[str | float] | None = None,
     decimal: str | None = None,
     separator: str | None = None,
     layout: str | None = None,
     encoding: str | None = None,
 ) -> Data:
-    """Read CSV, TSV, plain text or xlsx from a path, "-" (standard input) or an open file.
+    """Read lifetimes from CSV, TSV, plain text or a workbook.
 
-    Columns and sheets are chosen by name or by number, counting from 1. The other options are
-    needed only where a file is ambiguous, and the error then says which.
+    Columns and sheets are chosen by name or by number, counting from 1. The options are needed
+    only where a file is ambiguous, and the error then says which.
+
+    Parameters
+    ----------
+    path : str, path or open file
+        ``"-"`` is standard input.
+    time, event : str or int, optional
+        The columns of times and of status.
+    lower, upper : str or int, optional
+        The columns of the two ends of intervals, in place of `time`.
+    entry, count : str or int, optional
+        The columns of ages when observation began, and of how many units a row stands for. Like
+        `event`, each may be ``"none"``.
+    covariates : list of str or int, optional
+        Columns that affect the life.
+    ignore : list of str or int, optional
+        Columns that mean nothing, whatever their names or cells suggest.
+    sheet : str or int, optional
+        A workbook's sheet. Numbers count the visible sheets.
+    failed, left_censored : str, number or list, optional
+        The status codes that mean failed, and failed before the row's time. Any other code is
+        right-censored, unless it is a word for left or interval censoring.
+    decimal, separator, encoding : str, optional
+        The decimal mark, what lies between cells, and the text's codec.
+    layout : {"table", "list"}, optional
+        ``"list"`` says that every value is a time.
+
+    Returns
+    -------
+    Data
+        Its `remarks` say what was decided or skipped.
+
+    Raises
+    ------
+    DataError
+        If a cell cannot be used, or if a column that may change what the rows mean is not
+        understood. When `time` or the two ends are named, such a column gets a remark instead.
+
+    Examples
+    --------
+    >>> import io
+    >>> import lifedist as ld
+    >>> file = io.StringIO("hours,status,n\\n120,Failed,7\\n340,Right,4\\n90,Left,2\\n")
+    >>> ld.read(file, ignore=["n"]).upper.tolist()
+    [120.0, inf, 90.0]
     """
     return from_reading(
         read_lifetimes(
@@ -40,8 +86,10 @@ def read(
             entry=entry,
             count=count,
             covariates=covariates,
+            ignore=ignore,
             sheet=sheet,
             failed=failed,
+            left_censored=left_censored,
             decimal=decimal,
             separator=separator,
             layout=layout,
@@ -56,4 +104,10 @@ def from_reading(reading: Reading) -> Data:
     )
     columns = ", ".join(f'{role} from column "{name}"' for role, name in reading.columns.items())
     remarks = (f"Took {columns}.", *reading.remarks) if columns else reading.remarks
-    return Data._of(sample, covariates=reading.covariates, source=reading.source, remarks=remarks)
+    return Data._of(
+        sample,
+        covariates=reading.covariates,
+        source=reading.source,
+        remarks=remarks,
+        cautions=reading.cautions,
+    )

@@ -12,7 +12,7 @@ from lifedist._errors import ParameterError
 from lifedist._inference.intervals import deviate
 from lifedist._inference.selection import choose
 from lifedist._io import datasets
-from lifedist._io.atomic import PathLike, check_destination, write_atomically
+from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
 from lifedist._report.advice import recommendation
 from lifedist._report.page import Contents, render
 from lifedist._report.table import Table
@@ -52,6 +52,7 @@ def check_report_path(path: PathLike, inputs: Sequence[str]) -> None:
             f"will not write {path}: the report is a web page, so its name must end in .html. "
             "A browser can print it as a PDF."
         )
+    check_destination(path, kind=PAGE)
 
 
 def report_page(

@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lifedist._errors import ConvergenceError, LifedistError
+from lifedist._errors import ConvergenceError, LifedistError, WriteError
 
 COMMANDS = ("compare", "fit", "models", "moments", "simulate", "reproduce", "crosscheck", "r")
 
@@ -73,7 +73,7 @@ def main() -> None:
             finally:
                 sys.stdout.flush()
     except LifedistError as error:
-        _stop(str(error), 1 if isinstance(error, ConvergenceError) else 2)
+        _stop(str(error), 1 if isinstance(error, ConvergenceError | WriteError) else 2)
     except ImportError as error:
         _stop(str(error), 1)
     except MemoryError:

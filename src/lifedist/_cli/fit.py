@@ -37,12 +37,12 @@ def command(
     from lifedist._api.data import Data
     from lifedist._api.fitting import fit
     from lifedist._errors import DataError
-    from lifedist._io.atomic import check_destination, check_distinct
+    from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
 
     fixed = assignments("--fix", fix)
     questions.check(source, output)
     if save is not None:
-        check_destination(save, never_over=source.paths)
+        check_destination(save, kind=SAVED_FIT, never_over=source.paths)
     check_distinct({"--save": save, "--report": output.report})
     data = source.load()
     if records:

@@ -9,8 +9,6 @@ from lifedist._cli.printing import Printing
 from lifedist._cli.running import Running, resumable
 from lifedist._errors import ParameterError
 
-_PICTURES = (".png", ".pdf", ".svg")
-
 
 @with_groups(running=Running, printing=Printing)
 def command(
@@ -85,12 +83,12 @@ def _sizes(groups: list[str]) -> list[int]:
 
 
 def _check_plot(path: str, checkpoint: str | None) -> None:
-    from lifedist._io.atomic import check_destination, check_distinct
+    from lifedist._io.atomic import PICTURE, check_destination, check_distinct
 
-    if Path(path).suffix.lower() not in _PICTURES:
-        raise ParameterError(f'--plot is "{path}"; it must end in {", ".join(_PICTURES)}.')
+    if Path(path).suffix.lower() not in PICTURE.suffixes:
+        raise ParameterError(f'--plot is "{path}"; it must end in {", ".join(PICTURE.suffixes)}.')
     check_distinct({"--plot": path, "--checkpoint": checkpoint})
-    check_destination(path)
+    check_destination(path, kind=PICTURE)
 
 
 def _save_plot(study: Any, path: str) -> None:

@@ -28,8 +28,12 @@ class Source:
     entry: Annotated[str | None, option("COLUMN", "The age when observation began.")] = None
     count: Annotated[str | None, option("COLUMN", "How many units a row stands for.")] = None
     covariates: Annotated[list[str] | None, option("A,B", "Columns that affect the life.")] = None
+    ignore: Annotated[list[str] | None, option("COLUMN", "A column that means nothing.")] = None
     sheet: Annotated[str | None, option("SHEET", "The sheet of a workbook.")] = None
     failed: Annotated[list[str] | None, option("CODE", "The status that means failed.")] = None
+    left_censored: Annotated[
+        list[str] | None, option("CODE", "The status that means failed earlier.")
+    ] = None
     decimal: Annotated[str | None, option("MARK", "The decimal mark: . or ,")] = None
     separator: Annotated[str | None, option("MARK", "What lies between cells.")] = None
     layout: Annotated[str | None, option("KIND", "table, or list if all are times.")] = None
@@ -54,7 +58,7 @@ class Source:
         if not self._is_bundled(datasets.names()):
             data = read(self.file, **options)
         elif options:
-            flag = next(iter(options))
+            flag = next(iter(options)).replace("_", "-")
             raise ParameterError(f"--{flag} does not apply to the bundled set {self.file}.")
         else:
             data = datasets.load(self.file)

@@ -1,21 +1,40 @@
 """Writing a file so that it is either whole or untouched."""
 
 import os
+import re
 import secrets
 import stat
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
-from lifedist._errors import ParameterError
+from lifedist._errors import ParameterError, WriteError
 
 PathLike = str | os.PathLike[str]
 
 
+class Output(NamedTuple):
+    """A kind of file that we write: its name, a pattern for its first bytes, and its suffixes."""
+
+    name: str
+    start: bytes
+    suffixes: tuple[str, ...]
+
+
+SAVED_FIT = Output("a saved fit", rb'\s*\{.*"format":\s*"lifedist-fit"', (".json",))
+PAGE = Output("a web page", rb"(\xef\xbb\xbf)?\s*<", (".html", ".htm"))
+PICTURE = Output("a picture", rb"\x89PNG|%PDF|\s*<", (".png", ".pdf", ".svg"))
+
+
 def write_atomically(
-    path: PathLike, content: str | bytes, *, never_over: Iterable[PathLike] = ()
+    path: PathLike,
+    content: str | bytes,
+    *,
+    kind: Output | None = None,
+    never_over: Iterable[PathLike] = (),
 ) -> None:
-    """Write `content` (text as UTF-8) to `path`, unless that is one of the files `never_over`."""
-    check_destination(path, never_over=never_over)
+    """Write `content` (text as UTF-8), but not over `never_over` or a file of another `kind`."""
+    check_destination(path, kind=kind, never_over=never_over)
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     target = Path(path).expanduser()
     try:
@@ -24,10 +43,12 @@ def write_atomically(
         else:
             _replace(target.resolve(), data)
     except OSError as error:
-        raise ParameterError(f"cannot write {path}: {error.strerror}.") from error
+        raise WriteError(f"cannot write {path}: {error.strerror}.") from error
 
 
-def check_destination(path: PathLike, *, never_over: Iterable[PathLike] = ()) -> None:
+def check_destination(
+    path: PathLike, *, kind: Output | None = None, never_over: Iterable[PathLike] = ()
+) -> None:
     """Raise what `write_atomically` would about the path, so that long work need not start."""
     target = os.path.expanduser(path)
     folder = os.path.dirname(os.path.realpath(target))
@@ -40,6 +61,23 @@ def check_destination(path: PathLike, *, never_over: Iterable[PathLike] = ()) ->
             raise ParameterError(
                 f"will not write {path}: it is the input file {source}; choose another name."
             )
+    if kind and os.path.isfile(target) and not _is_replaceable(target, kind):
+        raise ParameterError(
+            f"will not write {path}: it exists and is not {kind.name}, so it may hold data. Choose "
+            "another name, or delete it first."
+        )
+
+
+def _is_replaceable(target: str, kind: Output) -> bool:
+    """Whether the file is empty, is of this kind, or is named as one and holds no numbers."""
+    try:
+        with open(target, "rb") as file:
+            start = file.read(4096)
+    except OSError:
+        return False
+    is_named = Path(target).resolve().suffix.lower() in kind.suffixes
+    is_same_kind = bool(re.match(kind.start, start, re.DOTALL))
+    return not start or is_same_kind or (is_named and not re.search(rb"\d", start))
 
 
 def check_distinct(outputs: Mapping[str, PathLike | None]) -> None:

@@ -102,6 +102,13 @@ def _is_one_column(
     )
 
 
+def split_names(text: str) -> list[str]:
+    """The names in a header that does not use the separator of the rows."""
+    if len(parts := re.split(r" *[,;] *| {2,}", text)) > 1:
+        return parts
+    return [a or b for a, b in _WORD.findall(text)]
+
+
 def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:
     """The rows that are not blank, numbered as an editor numbers lines."""
     lines = enumerate((match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text)), 1)

@@ -9,8 +9,9 @@ from statistics import median
 import numpy as np
 
 from lifedist._errors import DataError
-from lifedist._io.delimited import SPACE
-from lifedist._io.names import UNITS, plain, role_of, suggests_time
+from lifedist._io.cells import is_error
+from lifedist._io.delimited import SPACE, split_names
+from lifedist._io.names import UNITS, is_only_time, plain, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
 from lifedist._io.packed import Indices
 from lifedist._io.table import HEAD, Places, Row, Table, check_shape
@@ -112,7 +113,7 @@ def _is_preamble(head: Sequence[Row], index: int, width: int) -> bool:
 def _is_broken_data(row: Row) -> bool:
     """Whether a row without a number is still data: `n/a`, `12O`, `#DIV/0!`."""
     return all(
-        cell.casefold() in MISSING or re.match(r"[-+<>~]?\d\S*( \w+)?$|#[A-Z]{3}|=\(", cell)
+        cell.casefold() in MISSING or is_error(cell) or re.match(r"[-+<>~]?\d\S*( \w+)?$", cell)
         for cell in row.cells
     ) and not all(set(cell) <= {"-"} and len(cell) > 2 for cell in row.cells)
 
@@ -185,7 +186,9 @@ def _lines(word: str, numbers: list[int]) -> str:
 
 def _is_comment(row: Row, names: list[str] | None) -> bool:
     fits_header = len(row.cells) == len(names or ()) and any(map(is_number, row.cells))
-    return bool(_COMMENT.match(row.cells[0])) and not fits_header
+    # A cell too narrow for its number is exported as ####.
+    is_value = len(row.cells) == 1 and len(row.cells[0]) < 16 and is_error(row.cells[0])
+    return bool(_COMMENT.match(row.cells[0])) and not (fits_header or is_value)
 
 
 def _is_summary(row: Row) -> bool:
@@ -294,9 +297,17 @@ def column_names(rows: Sequence[Row], header: Row | None, separator: str | None)
             names.insert(0, "")  # R's write.table leaves its row names unnamed.
         if width == 1 and len(names) > 1 and role_of(names[-1]) != "upper":
             names = [" ".join(names)]
+    if separator not in (None, SPACE) and len(names) < width:
+        # A header typed by hand may be split by spaces, above rows pasted with tabs.
+        words = [word for name in names for word in split_names(name)]
+        names = words if len(words) == width and any(map(_is_known, words)) else names
     if len(names) == 1 < width and not (role_of(names[0]) or suggests_time(names[0])):
         names = []
     return (*names, *[""] * (width - len(names)))
+
+
+def _is_known(name: str) -> bool:
+    return bool(role_of(name)) or is_only_time(name)
 
 
 def column_table(
@@ -305,6 +316,13 @@ def column_table(
     """The rows as columns under their names."""
     names = column_names(rows, header, separator)
     check_shape(len(rows), len(names), source)
+    if header and separator and _filled(header) == 1 < len(names):
+        words = split_names(header.cells[0])
+        if not any(names[1:]) and sum(map(_is_known, words)) > 1 < len(words) - 1:
+            raise DataError(
+                f"{source}, line {header.line}: cannot tell which of the {len(names)} columns each "
+                f"name in {quoted(header.cells[0])} belongs to. Separate the names as the cells are."
+            )
     # A stray or missing separator shifts cells into the wrong columns.
     named = max((j + 1 for j, name in enumerate(names) if name), default=0)
     most = named if named and separator in (",", SPACE) else len(names)

@@ -1,17 +1,19 @@
 """From a file's content to a table of cells."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
+from statistics import median_low
 
 import numpy as np
 
 from lifedist._errors import DataError
-from lifedist._io import delimited, layout, workbook
+from lifedist._io import delimited, layout, printed, workbook
 from lifedist._io.lines import Lines
 from lifedist._io.packed import Indices
 from lifedist._io.source import decode
-from lifedist._io.table import HEAD, MAX_ROWS, Places, Row, Table, check_shape
+from lifedist._io.table import HEAD, MAX_CELLS, MAX_ROWS, Places, Row, Table, check_shape
 from lifedist._io.wording import quoted, setting
 from lifedist._typing import Flags
 
@@ -39,13 +41,39 @@ def load_table(content: str | bytes, source: str, form: Format, remarks: list[st
     text = decode(content, form.encoding, source)
     if len(text) > 2 * MAX_ROWS:  # A shorter text cannot have too many rows of data.
         check_shape(text.count("\n"), 1, source)
+    text, is_vector = printed.without_r_indices(text, source, remarks)
+    if is_vector:
+        form = replace(form, separator=delimited.SPACE, layout="list")
     has_columns = form.layout is not None or len(form.wanted) > 0
     separator = form.separator or delimited.find_separator(text, form.decimal, has_columns, source)
+    return _split(text, source, separator, form, remarks)
+
+
+def _split(text: str, source: str, separator: str, form: Format, remarks: list[str]) -> Table:
+    _check_cells(text, separator, source)
     rows_to_come = delimited.split_rows(text, separator, source)
     head = list(islice(rows_to_come, 2 * HEAD))
+    if separator == delimited.SPACE and form.layout != "list":
+        header, start = layout.find_header(head, form.wanted, source)
+        data = layout.data_rows(head, header, start, np.array([0]), "line", [])
+        if header and (tabbed := printed.aligned_as_tabs(text, header, data, form.wanted)):
+            remarks.append("Read the columns by their positions on the line.")
+            return _split(tabbed, source, "\t", form, remarks)
     if len(head) == 2 * HEAD and (table := _pack(text, head, source, separator, form, remarks)):
         return table
     return _arrange([*head, *rows_to_come], source, separator, form, remarks)
+
+
+def _check_cells(text: str, separator: str, source: str) -> None:
+    """Refuse too many cells before they are split, which takes many times the text's memory."""
+    if len(text) > MAX_CELLS:
+        start = re.sub(r'"[^"]*"?', "x", text[: text.rfind("\n", 0, HEAD * 5000) + 1])
+        widths = [
+            len(row.cells) for row in islice(delimited.split_rows(start, separator, source), HEAD)
+        ]
+        rows = text.count("\n") - text.count("\n\n")
+        # Without one whole line in the start, the text is a few very long lines.
+        check_shape(*((rows, median_low(widths)) if widths else (text.count(separator), 1)), source)
 
 
 def _arrange(

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 
 MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", ".", "?", "*",
-     "-", "--", "\u2013", "\u2014"}
+    {"", "na", "n/a", "n.a.", "nan", "null", "none", ".", "?", "*",
+     "-", "--", "\u2013", "\u2014", "\u2022"}
 )  # fmt: skip
 
 _SPACES = " '\u2019\u00a0\u202f\u2009"

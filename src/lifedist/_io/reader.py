@@ -7,18 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifedist._errors import DataError, ParameterError
+from lifedist._io.cautions import find_cautions
+from lifedist._io.censoring import read_ends
 from lifedist._io.delimited import SPACE
 from lifedist._io.loading import Format, load_table
-from lifedist._io.numerals import MISSING
-from lifedist._io.roles import NONE, assign_roles, find_column
+from lifedist._io.names import NONE
+from lifedist._io.roles import assign_roles, find_column
 from lifedist._io.source import Source, display_name, fetch
-from lifedist._io.status import read_status
+from lifedist._io.status import Codes
 from lifedist._io.table import Places
 from lifedist._io.values import Converter
-from lifedist._io.wording import quoted, setting
+from lifedist._io.wording import quoted
 from lifedist._typing import Floats
 
 Column = str | int
+StatusCodes = str | float | Iterable[str | float]
 
 _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _SEPARATORS = {mark: mark for mark in ",;\t|: "} | {
@@ -48,6 +51,8 @@ class Reading:
     source: str
     columns: dict[str, str]
     remarks: tuple[str, ...]
+    # Those remarks that question whether the rows are independent lives with one cause of failure.
+    cautions: tuple[str, ...]
     _places: Places = field(repr=False)
     _indices: dict[str, int] = field(repr=False)
 
@@ -67,8 +72,10 @@ def read_lifetimes(
     entry: Column | None = None,
     count: Column | None = None,
     covariates: Column | Iterable[Column] | None = (),
+    ignore: Column | Iterable[Column] | None = (),
     sheet: str | int | None = None,
-    failed: str | float | Iterable[str | float] | None = None,
+    failed: StatusCodes | None = None,
+    left_censored: StatusCodes | None = None,
     decimal: str | None = None,
     separator: str | None = None,
     layout: str | None = None,
@@ -77,9 +84,7 @@ def read_lifetimes(
 ) -> Reading:
     """Read a path, "-" (standard input) or an open file; `name` is what messages call it.
 
-    Columns and sheets are given by name or by number, counting from 1. `event`, `entry` and `count`
-    may be "none". `failed` gives the status codes that mean failed, `decimal` the decimal mark,
-    `separator` what lies between cells, and `layout` is "table" or "list" (every value is a time).
+    The other options are those of `lifedist.read`.
     """
     given = {
         "time": time,
@@ -92,25 +97,24 @@ def read_lifetimes(
     asked = {role: column for role, column in given.items() if column is not None}
     if "time" in asked and asked.keys() & {"lower", "upper"}:
         raise ParameterError("give either time or lower and upper, not both.")
-    if isinstance(covariates, str | int):
-        covariates = [covariates]
-    extra = [] if covariates is None else list(covariates)
+    extra, unwanted = _columns(covariates), _columns(ignore)
     form = Format(
         sheet=sheet,
         encoding=encoding,
         separator=_choice("separator", separator, _SEPARATORS),
         decimal=_choice("decimal", decimal, _DECIMALS),
         layout=_choice("layout", layout, _LAYOUTS),
-        wanted=tuple(str(column) for column in (*asked.values(), *extra) if column != NONE),
+        wanted=tuple(str(c) for c in (*asked.values(), *extra, *unwanted) if c != NONE),
     )
     name = name or display_name(source)
     remarks: list[str] = []
     table = load_table(fetch(source, name), name, form, remarks)
     covariate_columns = [find_column(table, column) for column in extra]
-    roles = assign_roles(table, asked, covariate_columns, remarks)
+    ignored = [find_column(table, column) for column in unwanted]
+    roles = assign_roles(table, asked, covariate_columns, ignored, remarks)
 
     convert = Converter(table, form.decimal, remarks)
-    lower_ends, upper_ends = _ends(convert, roles, _codes(failed))
+    lower_ends, upper_ends = read_ends(convert, roles, Codes(_codes(failed), _codes(left_censored)))
     if "time" in roles and _ends_with_its_sum(lower_ends):
         remarks.append(
             f"The last time, {lower_ends[-1]:.10g}, is the sum of the others. Delete it if it is "
@@ -122,6 +126,9 @@ def read_lifetimes(
     covariate_values = {titles[j]: convert.covariate(j) for j in covariate_columns}
     if len(covariate_values) < len(covariate_columns):
         raise DataError(f"{name}: two covariates have the same name; rename one in the header.")
+    unused = [j for j in range(len(titles)) if j not in {*roles.values(), *covariate_columns}]
+    has_failed = np.isfinite(upper_ends) & (True if counts is None else counts > 0)
+    cautions = tuple(find_cautions(table, roles, unused, has_failed))
     unnamed_times = table.places.names == ("",)
     return Reading(
         lower=lower_ends,
@@ -131,7 +138,8 @@ def read_lifetimes(
         covariates=covariate_values,
         source=table.places.source,
         columns={} if unnamed_times else {r: titles[roles[r]] for r in given if r in roles},
-        remarks=tuple(remarks),
+        remarks=(*remarks, *cautions),
+        cautions=cautions,
         _places=table.places,
         _indices={titles[j]: j for j in covariate_columns} | roles,
     )
@@ -151,50 +159,12 @@ def _choice(option: str, value: str | None, choices: Mapping[str, str]) -> str |
     return choices[value.lower()]
 
 
-def _codes(failed: str | float | Iterable[str | float] | None) -> list[str] | None:
-    if failed is None:
-        return None
-    if isinstance(failed, str):
-        failed = failed.split(",")
-    codes = failed if isinstance(failed, Iterable) else [failed]
-    return [str(code).strip() for code in codes] or None
+def _codes(given: StatusCodes | None) -> list[str]:
+    if given is None:
+        return []
+    codes = given.split(",") if isinstance(given, str) else given
+    return [str(code).strip() for code in (codes if isinstance(codes, Iterable) else [codes])]
 
 
-def _ends(
-    convert: Converter, roles: dict[str, int], failed: list[str] | None
-) -> tuple[Floats, Floats]:
-    table = convert.table
-    if failed is not None and "event" not in roles:
-        raise DataError(
-            f"{table.places.source}: {setting('failed')} needs a status column; name it with "
-            f"{setting('event')}."
-        )
-    if "lower" in roles:
-        lower, upper = _interval_ends(convert, roles["lower"], roles["upper"])
-    else:
-        lower, upper = convert.times(roles["time"])
-    if "event" not in roles:
-        return lower, upper
-    has_failed = read_status(table, roles["event"], failed, convert.remarks)
-    # Beside interval ends, or a time such as 120+, a status can only confirm what they say.
-    is_stated = (lower < upper) | ("lower" in roles)
-    clash = is_stated & (has_failed == np.isinf(upper))
-    if clash.any():
-        label = table.places.label(roles["event"])
-        raise table.bad_cell(
-            int(clash.argmax()),
-            roles.get("time", roles.get("upper", 0)),
-            f"a time that agrees with column {label}. To ignore that column, give "
-            f"{setting('event', NONE)}.",
-        )
-    return lower, np.where(has_failed, upper, np.inf)
-
-
-def _interval_ends(convert: Converter, lower: int, upper: int) -> tuple[Floats, Floats]:
-    table = convert.table
-    lowers, uppers = convert.numbers(lower, blank=0.0), convert.numbers(upper, blank=np.inf)
-    for row in np.flatnonzero((lowers == 0) & np.isinf(uppers)).tolist():
-        if table.columns[lower][row].casefold() in MISSING:
-            other = table.places.label(upper)
-            raise table.bad_cell(row, lower, f"a number here or in column {other}.")
-    return lowers, uppers
+def _columns(given: Column | Iterable[Column] | None) -> list[Column]:
+    return [given] if isinstance(given, str | int) else [] if given is None else list(given)

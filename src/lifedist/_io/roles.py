@@ -4,24 +4,28 @@ import difflib
 from collections.abc import Mapping, Sequence
 
 from lifedist._errors import DataError
+from lifedist._io import doubts
+from lifedist._io.cells import mostly
 from lifedist._io.layout import is_numbering
 from lifedist._io.names import (
-    CAUSE_NAMES,
-    MAYBE_COUNT_NAMES,
-    MAYBE_EVENT_NAMES,
-    NOT_FAILED_NAMES,
+    ENDS,
+    NONE,
+    SPANS,
+    find_pair,
+    is_only_time,
     plain,
     role_of,
+    suggests_code,
+    suggests_count,
+    suggests_date,
     suggests_label,
     suggests_time,
+    suggests_truncation,
 )
 from lifedist._io.numerals import MISSING, is_number
-from lifedist._io.status import could_be_status, mentions_censoring, names_outcomes
+from lifedist._io.status import could_be_status, mentions_left_or_interval, names_outcomes
 from lifedist._io.table import Table
-from lifedist._io.wording import listed, quoted, setting
-
-# As the name of the event, entry or count column: there is none, whatever the header suggests.
-NONE = "none"
+from lifedist._io.wording import listed, quoted, setting, settings
 
 
 def find_column(table: Table, wanted: str | int) -> int:
@@ -49,9 +53,16 @@ def find_column(table: Table, wanted: str | int) -> int:
 
 
 def assign_roles(
-    table: Table, asked: Mapping[str, str | int], covariates: Sequence[int], remarks: list[str]
+    table: Table,
+    asked: Mapping[str, str | int],
+    covariates: Sequence[int],
+    ignored: Sequence[int],
+    remarks: list[str],
 ) -> dict[str, int]:
-    """The column of each role: as asked, else by its name, else by what it holds."""
+    """The column of each role: as asked, else by its name, else by what it holds.
+
+    A column left over that may change the meaning is an error, unless the times were asked for.
+    """
     names = table.places.names
     declined = {
         role
@@ -59,7 +70,7 @@ def assign_roles(
         if asked.get(role) == NONE and NONE not in names
     }
     roles = {role: find_column(table, c) for role, c in asked.items() if role not in declined}
-    taken = [*roles.values(), *covariates]
+    taken = [*roles.values(), *covariates, *set(ignored)]
     if twice := [j for j in taken if taken.count(j) > 1]:
         raise DataError(
             f"{table.places.source}: column {table.places.label(twice[0])} is asked for twice; "
@@ -67,7 +78,7 @@ def assign_roles(
         )
 
     def free() -> list[int]:
-        used = {*roles.values(), *covariates}
+        used = {*roles.values(), *covariates, *ignored}
         return [
             j for j in range(len(names)) if j not in used and (names[j] or any(table.columns[j]))
         ]
@@ -82,7 +93,17 @@ def assign_roles(
     def named(role: str) -> list[int]:
         return [j for j in free() if role_of(names[j]) == role]
 
-    if "time" not in roles and _has_bounds(table, roles, named("time")):
+    is_told = bool(asked.keys() & {"time", "lower", "upper"})
+
+    def doubt(words: str) -> None:
+        if not is_told:
+            raise DataError(f"{table.places.source}: {words}")
+        remarks.append(words[0].upper() + words[1:])
+
+    if not is_told:
+        for role, j in _paired_roles(table, free()).items():
+            take(role, [j])
+    if roles.keys() & {"lower", "upper"}:
         take("lower", named("lower"))
         take("upper", named("upper"))
         if not {"lower", "upper"} <= roles.keys():
@@ -91,36 +112,98 @@ def assign_roles(
                 f"{table.places.source}: intervals need both ends; name the other column with "
                 f"{setting(missing)}."
             )
-        take("event", [j for j in named("event") if could_be_status(table.sample(j))])
-    take("entry", named("entry"))
+    take("entry", named("entry") or _left_truncation_times(table, free()))
     take("count", named("count"))
-    if "lower" not in roles:
-        spans = {plain(names[j]).removeprefix("t").strip(): j for j in free()}
-        if "time" not in roles and {"start", "stop"} <= spans.keys() and named("event"):
-            take("time", [spans["stop"]])
-            take("entry", [spans["start"]])
-        take("time", _time_candidates(table, free()))
+    by_name = named("event")
+    for j in by_name if len(by_name) > 1 and "event" not in asked else ():
+        if doubts.is_tally(names[j], table.sample(j)):
+            raise DataError(f"{table.places.source}: {doubts.life_table(table, j)}")
+    if "lower" in roles:
+        # A status in unknown codes is needed only if the ends leave something unsaid.
+        by_name = [j for j in by_name if doubts.adds_to_ends(table, roles, j)]
+    elif "time" not in roles:
+        candidates = _time_candidates(table, free())
+        if words := doubts.unread_times(table, candidates, free()):
+            doubt(words)
+        take("time", candidates)
         if "time" not in roles:
             raise DataError(
                 f"{table.places.source}: found no column of times among "
                 f"{_labels(table, range(len(names)))}; name it with {setting('time')}."
             )
-        by_name = named("event")
-        if "event" not in asked and len(by_name) > 1:
-            _check_not_tallies(table, by_name)
-        take("event", [j for j in by_name if could_be_status(table.sample(j))] or by_name)
-        take("event", [j for j in free() if names_outcomes(table.sample(j))])
-        if not any(names) and len(free()) == 1:
-            take("event", [j for j in free() if could_be_status(table.sample(j))])
-    for role, suspect in (("event", _may_be_event), ("count", _may_be_count)):
-        if role in roles or role in declined or (role == "event" and "lower" in roles):
-            continue
-        if suspects := [j for j in free() if suspect(names[j], table.sample(j))]:
-            _doubt(table, role, suspects[0], "time" in asked, remarks)
+    take("event", [j for j in named("event") if could_be_status(table.sample(j))])
+    by_name = [j for j in by_name if j in free()]
+    if "time" in roles or not is_told or _has_interval_code(table, by_name):
+        take("event", by_name)
+    worded = [j for j in free() if names_outcomes(table.sample(j))]
+    take("event", [j for j in worded if not suggests_truncation(names[j])])
+    if not any(names) and len(free()) == 1 and "time" in roles:
+        take("event", [j for j in free() if could_be_status(table.sample(j))])
+    for words in doubts.find_doubts(table, roles, free(), declined):
+        doubt(words)
     _check_covariates(table, roles, asked, covariates)
-    if ignored := free():
-        remarks.append(f"Ignored column{'s' * (len(ignored) > 1)} {_labels(table, ignored)}.")
+    if rest := sorted({*free(), *ignored}):
+        remarks.append(f"Ignored column{'s' * (len(rest) > 1)} {_labels(table, rest)}.")
     return roles
+
+
+def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
+    """The roles of two columns that belong together, such as `lower,upper` or `start,stop`."""
+    names = table.places.names
+    by_role = {role: [j for j in free if role_of(names[j]) == role] for role in ("lower", "upper")}
+    if all(by_role.values()):
+        for role, columns in by_role.items():
+            if len(columns) > 1:
+                raise _ambiguous(table, role, columns)
+        ends = {role: columns[0] for role, columns in by_role.items()}
+        for time in (j for j in free if role_of(names[j]) == "time"):
+            raise DataError(
+                f"{table.places.source} has both times and interval ends. Choose with "
+                f"{setting('time', table.handle(time))}, or with {_choosing(table, ends)}."
+            )
+        return ends
+    numeric = [j for j in free if mostly(is_number, table.sample(j))]
+    pair = find_pair(names, numeric, ENDS) or find_pair(names, numeric, SPANS)
+    if not pair or any(is_only_time(names[j]) for j in numeric if j not in pair):
+        return {}
+    ends, late = (dict(zip(roles, pair, strict=True)) for roles in (by_role, ("entry", "time")))
+    statuses = [j for j in free if role_of(names[j]) == "event" or names_outcomes(table.sample(j))]
+    if find_pair(names, pair, ENDS) or _has_interval_code(table, statuses):
+        return ends
+    if statuses and [plain(names[j]).lstrip("t ") for j in pair] == ["start", "stop"]:
+        return late
+    # Minitab and JMP list intervals by start and end, and mark an end that is open.
+    starts, stops = ({*map(str.casefold, table.both_ends(j))} & MISSING for j in pair)
+    has_count = any(role_of(names[j]) == "count" for j in free)
+    if not statuses and (starts or (stops and has_count) or stops & {"*", ".", "\u2022"}):
+        return ends
+    raise DataError(
+        f"{table.places.source}: columns {_labels(table, pair)} can be read in several ways. If "
+        f"each unit failed between these ages, give {_choosing(table, ends)}. If it was observed "
+        f"from the first age to the second, give {_choosing(table, late)}. If they are readings "
+        "of a clock, add a column of their differences, named time."
+    )
+
+
+def _has_interval_code(table: Table, statuses: Sequence[int]) -> bool:
+    return any(mentions_left_or_interval("censoring", table.both_ends(j)) for j in statuses)
+
+
+def _left_truncation_times(table: Table, free: list[int]) -> list[int]:
+    """The truncation times, if their name or a column of types says that they are on the left."""
+    names = table.places.names
+    marked = [j for j in free if suggests_truncation(names[j])]
+    times = [
+        j for j in marked if mostly(is_number, table.sample(j)) and not suggests_code(names[j])
+    ]
+    words = {w for j in marked if j not in times for w in map(str.casefold, table.both_ends(j))}
+    words |= {word for j in times for word in plain(names[j]).split()}
+    is_left = words & {"left", "right", "interval"} == {"left"}
+    return times if is_left and len(times) == 1 else []
+
+
+def _choosing(table: Table, roles: Mapping[str, int]) -> str:
+    return settings({role: table.handle(j) for role, j in roles.items()})
 
 
 def _check_covariates(
@@ -148,91 +231,34 @@ def _check_covariates(
         )
 
 
-def _check_not_tallies(table: Table, statuses: Sequence[int]) -> None:
-    """Refuse a life table, whose columns `failed` and `suspended` count units."""
-    for j in statuses:
-        cells = [*filter(None, table.sample(j))]
-        counts = cells and all(map(str.isdigit, cells)) and not could_be_status(cells)
-        if counts and plain(table.places.names[j]) in NOT_FAILED_NAMES:
-            raise DataError(
-                f"{table.places.source}: columns {_labels(table, statuses)} seem to count units. "
-                "Give the failures and the suspensions rows of their own, under time, event and "
-                f"count; or if one column is the status, name it with {setting('event')}."
-            )
-
-
-def _has_bounds(table: Table, roles: Mapping[str, int], times: list[int]) -> bool:
-    if roles.keys() & {"lower", "upper"}:
-        return True
-    found = {role_of(name) for name in table.places.names}
-    if {"lower", "upper"} <= found and times:
-        raise DataError(
-            f"{table.places.source} has both times and interval ends. Choose with "
-            f"{setting('time', table.places.names[times[0]])}, or with {setting('lower')}."
-        )
-    return {"lower", "upper"} <= found
-
-
 def _time_candidates(table: Table, free: list[int]) -> list[int]:
     names = table.places.names
     if exact := [j for j in free if role_of(names[j]) == "time"]:
         return exact
     if len(free) == 1 and (len(names) == 1 or role_of(names[free[0]]) is None):
         return free
-    numeric = [j for j in free if _is_numeric(table.sample(j))]
+    numeric = [j for j in free if mostly(is_number, table.sample(j))]
+    numeric = [j for j in numeric if not (suggests_date(names[j]) or suggests_truncation(names[j]))]
     if suggested := [j for j in numeric if suggests_time(names[j]) and not role_of(names[j])]:
         return suggested
     return [
         j
         for j in numeric
         if role_of(names[j]) != "event"
-        and not suggests_label(names[j])
+        and not (suggests_label(names[j]) or suggests_count(names[j]))
         and not is_numbering(table.sample(j))
         and not could_be_status(table.sample(j))
     ]
 
 
-def _is_numeric(cells: list[str]) -> bool:
-    present = [cell for cell in cells if cell.casefold() not in MISSING]
-    return 2 * sum(map(is_number, present)) >= len(present) > 0
-
-
-def _may_be_event(name: str, cells: list[str]) -> bool:
-    if plain(name) in MAYBE_EVENT_NAMES or (plain(name) in CAUSE_NAMES and "" in cells):
-        return True
-    return could_be_status(cells) or mentions_censoring(cells)
-
-
-def _may_be_count(name: str, cells: list[str]) -> bool:
-    is_whole = all(map(str.isdigit, cells))
-    return plain(name) in MAYBE_COUNT_NAMES and is_whole and not is_numbering(cells)
-
-
-def _doubt(table: Table, role: str, column: int, time_asked: bool, remarks: list[str]) -> None:
-    """Missing a status or a count ruins a fit, so a likely one is never passed over in silence."""
-    label, choice = table.places.label(column), setting(role, _handle(table, column))
-    meaning = "which units failed" if role == "event" else "how many units a row stands for"
-    doubt = f"{label} may say {meaning}. If so, give {choice}"
-    if not time_asked:
-        raise DataError(
-            f"{table.places.source}: column {doubt}; if not, give {setting(role, NONE)}."
-        )
-    remarks.append(f"Column {doubt}.")
-
-
 def _ambiguous(table: Table, role: str, candidates: list[int]) -> DataError:
     message = (
         f"{table.places.source}: columns {_labels(table, candidates)} could each be the {role} "
-        f"column. Choose one, as in {setting(role, _handle(table, candidates[0]))}."
+        f"column. Choose one, as in {setting(role, table.handle(candidates[0]))}."
     )
     if not any(table.places.names):
         message += f" If every value is a time, give {setting('layout', 'list')}."
     return DataError(message)
-
-
-def _handle(table: Table, column: int) -> str:
-    name = table.places.names[column]
-    return name if name and table.places.names.count(name) == 1 else str(column + 1)
 
 
 def _labels(table: Table, columns: Sequence[int]) -> str:

@@ -1,5 +1,6 @@
 """A file's cells as named columns, and the way back from a value to its place in the file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifedist._errors import DataError
+from lifedist._io.cells import instead_of_error, is_error
 from lifedist._io.packed import Indices, Packed
 from lifedist._io.wording import quoted
 
@@ -63,9 +65,21 @@ class Table:
         """The first cells of a column."""
         return list(self.columns[column][:HEAD])
 
+    def both_ends(self, column: int) -> list[str]:
+        """The first and the last cells of a column: a sorted file keeps its survivors for last."""
+        cells = self.columns[column]
+        return [*cells[:HEAD], *cells[max(HEAD, len(cells) - HEAD) :]]
+
+    def handle(self, column: int) -> str:
+        """What an option must say to choose the column: its name if that will do, or its number."""
+        name = self.places.names[column]
+        is_usable = self.places.names.count(name) == 1 and re.fullmatch(r'[^,"$`\n]{1,50}', name)
+        return name if is_usable else str(column + 1)
+
     def bad_cell(self, row: int, column: int, expected: str) -> DataError:
         """The error for a cell that cannot be used."""
         cell = self.columns[column][row]
+        expected = instead_of_error(cell) if is_error(cell) else expected
         found = f"found {quoted(cell)}" if cell else "the cell is empty"
         return DataError(f"{self.places.locate(row, column)}: {found}; expected {expected}")
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from lifedist._errors import DataError
 from lifedist._io import numerals
+from lifedist._io.cells import is_date, is_error
 from lifedist._io.numerals import MISSING
 from lifedist._io.packed import Indices, Packed
 from lifedist._io.table import HEAD, Table, distinct
@@ -45,7 +46,8 @@ class Converter:
         labels, index = distinct(self.table.columns[column])
         for level, label in enumerate(labels):
             # "None" is a usual level of a treatment, and "-" of a test result.
-            if label.casefold() in MISSING - {"none", "-"} or len(label) > _LONGEST_LABEL:
+            is_missing = label.casefold() in MISSING - {"none", "-"} or is_error(label)
+            if is_missing or len(label) > _LONGEST_LABEL:
                 row = int(np.argmax(index == level))
                 raise self.table.bad_cell(row, column, "a number or a short label in every row.")
         return np.array(labels, dtype=np.str_)[index]
@@ -158,8 +160,8 @@ def _plain_numbers(cells: Sequence[str], mark: str) -> Floats:
 def _expected(cell: str, mark: str) -> str:
     if numerals.proven_mark(cell) not in (None, mark):
         return f"a number with a decimal {_MARK_NAMES[mark]}, the same throughout the column."
-    if re.match(r"\d+[-/.]\d+[-/.]\d+|.{0,12}\d:\d\d", cell):
-        return "a number, not a date or a time of day. Give the elapsed time, in one unit."
+    if is_date(cell) or re.match(r".{0,12}\d:\d\d", cell):
+        return "a number, not a date or hours and minutes. Give the elapsed time, in one unit."
     if cell.casefold() in MISSING:
         return "a number. Fill it in, or delete the row."
     if re.fullmatch(r"[\d.,]+ ?[^\W\d]+", cell[:50]):

@@ -1,6 +1,6 @@
 """Pieces that the reader's messages share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _LONGEST_QUOTE = 50
 _LONGEST_LIST = 8
@@ -23,6 +23,19 @@ def listed(items: Sequence[str]) -> str:
 def setting(option: str, value: str | None = None) -> str:
     """An option as it is typed in the shell and in Python."""
     if value is None:
-        return f"--{option} (in Python, {option}=)"
-    text = quoted(value)
-    return f"--{option} {value if value.isalnum() else text} (in Python, {option}={text})"
+        return f"--{option.replace('_', '-')} (in Python, {option}=)"
+    return settings({option: value})
+
+
+def settings(options: Mapping[str, str | list[str]]) -> str:
+    """Options that are given together, as they are typed in the shell and in Python."""
+    flags, keywords = [], []
+    for option, value in options.items():
+        items = [value] if isinstance(value, str) else value
+        words = ",".join(
+            item if item.replace("_", "").isalnum() else quoted(item) for item in items
+        )
+        texts = ", ".join(map(quoted, items))
+        flags.append(f"--{option.replace('_', '-')} {words}")
+        keywords.append(f"{option}={texts if isinstance(value, str) else f'[{texts}]'}")
+    return f"{' '.join(flags)} (in Python, {', '.join(keywords)})"

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lifedist._errors import ParameterError
+from lifedist._errors import ParameterError, WriteError
 from lifedist._studies.plan import Batch, Plan
 from lifedist._studies.replicates import Outcomes
 
@@ -44,7 +44,7 @@ def resume(path: Path, plan: Plan, release: str) -> dict[Batch, Outcomes]:
                 file.write(b"\n")  # The next batch must not run on from a line that was cut short.
             return found
     except OSError as error:
-        raise ParameterError(f"cannot use the checkpoint {path}: {error.strerror}.") from error
+        raise WriteError(f"cannot use the checkpoint {path}: {error.strerror}.") from error
 
 
 def record(path: Path, batch: Batch, outcomes: Outcomes) -> None:
@@ -62,7 +62,7 @@ def record(path: Path, batch: Batch, outcomes: Outcomes) -> None:
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
-        raise ParameterError(
+        raise WriteError(
             f"cannot write to the checkpoint {path}: {error.strerror}. The batches in it are kept."
         ) from error
 

@@ -1,0 +1,198 @@
+"""Columns that have no role, yet may change what the rows mean."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from lifedist._io import names as naming
+from lifedist._io import status
+from lifedist._io.cells import is_date, is_duration, is_error, mostly
+from lifedist._io.layout import is_numbering
+from lifedist._io.numerals import MISSING, is_number
+from lifedist._io.table import Table
+from lifedist._io.wording import listed, setting, settings
+
+
+def find_doubts(
+    table: Table, roles: Mapping[str, int], free: Sequence[int], declined: set[str]
+) -> Iterator[str]:
+    """For each doubt, a sentence that starts "column" and says what would settle it."""
+    names = table.places.names
+    cells = {j: table.both_ends(j) for j in free}
+    yield from _truncation(table, roles, cells, "entry" in declined)
+    cells = {j: column for j, column in cells.items() if not naming.suggests_truncation(names[j])}
+    if tallies := [j for j in cells if is_tally(names[j], cells[j])]:
+        yield life_table(table, tallies[0])
+    elif "event" not in roles and "event" not in declined:
+        yield from _status(table, roles, cells)
+    if "count" not in roles and "count" not in declined and not tallies:
+        for j in [j for j in cells if may_be_count(names[j], cells[j])][:1]:
+            yield (
+                f"column {table.places.label(j)} may say how many units a row stands for. If so, "
+                f"give {setting('count', table.handle(j))}; if not, give {_ignoring(table, [j])}."
+            )
+    for j, column in cells.items():
+        label, otherwise = table.places.label(j), f"if not, give {_ignoring(table, [j])}."
+        if "event" in roles and status.mentions_left_or_interval(names[j], column):
+            yield (
+                f"column {label} may mark rows as left- or interval-censored. If so, put that in "
+                f"the status column, {table.places.label(roles['event'])}; {otherwise}"
+            )
+        elif "time" in roles and naming.suggests_end(names[j]) and mostly(is_number, column):
+            yield (
+                f"column {label} may hold one end of an interval. If so, name the ends with "
+                f"{setting('lower')} and {setting('upper')}; {otherwise}"
+            )
+        elif "event" not in roles and any(column) and all(map(is_error, filter(None, column))):
+            yield (
+                f"column {label} holds only errors or formulas never calculated, and may be a "
+                f"status or a count. If so, recalculate it; {otherwise}"
+            )
+
+
+def unread_times(table: Table, candidates: Sequence[int], free: Sequence[int]) -> str | None:
+    """The doubt that the lives are in a column of dates or durations, and not in a candidate."""
+    names = table.places.names
+    if any(naming.role_of(names[j]) == "time" for j in candidates):
+        return None
+    others = {j: table.sample(j) for j in free if j not in candidates}
+    dates = [j for j in others if naming.suggests_date(names[j]) or mostly(is_date, others[j])]
+    durations = [j for j in others if mostly(is_duration, others[j])]
+    named = [
+        j
+        for j in others
+        if naming.suggests_time(names[j]) and not naming.role_of(names[j]) and j not in dates
+    ]
+    if any(naming.is_only_time(names[j]) for j in candidates):
+        suspects = [j for j in durations if j in named]
+    elif any(naming.suggests_time(names[j]) for j in candidates):
+        suspects = durations + dates * (len(dates) > 1)
+    else:
+        suspects = durations + dates + named
+    if not (suspects := sorted(set(suspects))):
+        return None
+    several = len(suspects) > 1
+    labels = listed([*map(table.places.label, suspects)])
+    otherwise = f"; if not, give {_ignoring(table, suspects)}" if len(candidates) == 1 else ""
+    return (
+        f"column{'s' * several} {labels} may give the lives, as dates, durations or text. If so, "
+        f"add a column of the elapsed times as plain numbers, in one unit{otherwise}. A column "
+        f"that already holds them can be named with {setting('time')}."
+    )
+
+
+def _truncation(
+    table: Table, roles: Mapping[str, int], cells: Mapping[int, list[str]], declined: bool
+) -> Iterator[str]:
+    names = table.places.names
+    marked = [j for j in cells if naming.suggests_truncation(names[j])]
+    for j in marked:
+        if {"right", "interval"} & {*naming.plain(names[j]).split(), *map(str.lower, cells[j])}:
+            yield (
+                f"column {table.places.label(j)} shows right truncation: units are listed only if "
+                "they failed by some age. lifedist does not model that, and would understate the "
+                "lives. Add the units that had not failed, as censored rows."
+            )
+            return
+    # Beside a column of lives, a start and an end are readings of a clock.
+    span = naming.find_pair(names, cells, naming.SPANS) or ()
+    suspects = [
+        j
+        for j in cells
+        if (j in marked or (naming.suggests_entry(names[j]) and j not in span))
+        and mostly(is_number, cells[j])
+        and any(re.search("[1-9]", cell) for cell in cells[j])
+    ]
+    times = [j for j in suspects if not naming.suggests_code(names[j])]
+    if times and "entry" not in roles and not declined:
+        yield (
+            f"column {table.places.label(times[0])} may hold truncation times. If each unit was "
+            f"observed only from that age on, give {setting('entry', table.handle(times[0]))}; if "
+            f"it has no bearing on which units are listed, give {_ignoring(table, suspects)}."
+        )
+
+
+def _status(
+    table: Table, roles: Mapping[str, int], cells: Mapping[int, list[str]]
+) -> Iterator[str]:
+    names = table.places.names
+    suspects = [j for j in cells if _may_be_event(names[j], cells[j])]
+    if "lower" in roles:
+        suspects = [j for j in suspects if adds_to_ends(table, roles, j)]
+    if not suspects:
+        return
+    j = max(suspects, key=lambda j: status.mentions_censoring(cells[j]))
+    choice: dict[str, str | list[str]] = {"event": table.handle(j)}
+    doubt = f"column {table.places.label(j)} may say which units failed. If so, give "
+    if not status.calls_censored(cells[j]):
+        otherwise = f"if not, give {_ignoring(table, suspects)} or {setting('event', naming.NONE)}"
+        yield f"{doubt}{settings(choice)}; {otherwise}."
+        return
+    if naming.suggests_cause(names[j]) and (modes := status.other_codes(table.columns[j])):
+        yield f"{doubt}{settings(choice | {'failed': modes})}, keeping only the modes of failure."
+    else:
+        yield f"{doubt}{settings(choice)}."
+
+
+def adds_to_ends(table: Table, roles: Mapping[str, int], column: int) -> bool:
+    """Whether a status could say more than the two ends do."""
+    rows = [*zip(*map(table.both_ends, (roles["lower"], roles["upper"], column)), strict=True)]
+    of_equal_ends = {code for lower, upper, code in rows if lower == upper}
+    is_named = naming.suggests_status(table.places.names[column])
+    if all(is_number(upper) for _, upper, _ in rows):
+        return is_named or bool(of_equal_ends)
+    return is_named and len(of_equal_ends) > 1
+
+
+def _may_be_event(name: str, cells: list[str]) -> bool:
+    if may_be_count(name, cells) and not status.could_be_status(cells):
+        return False
+    if naming.suggests_status(name) and not mostly(is_date, cells):
+        return True
+    # A unit that has no cause of failure, or no date of it, has probably not failed.
+    is_of_failures = naming.suggests_cause(name) or naming.mentions_failure(name)
+    if is_of_failures and (MISSING | {"0"}) & {*map(str.casefold, cells)}:
+        return True
+    if naming.suggests_side(name):
+        return False
+    return status.could_be_status(cells) or status.mentions_censoring(cells)
+
+
+def _whole_numbers(cells: Sequence[str]) -> list[int]:
+    """The cells' values, if they are whole numbers that do not just number the rows."""
+    present = [cell for cell in cells if cell.casefold() not in MISSING and not is_error(cell)]
+    found = [re.fullmatch(r"([0-9]{1,3}(?:[, ][0-9]{3})+|[0-9]{1,15})(\.0*)?", c) for c in present]
+    if not all(found) or is_numbering(cells[:100]):
+        return []
+    return [int(re.sub(r"\D", "", match[1])) for match in found if match]
+
+
+def may_be_count(name: str, cells: Sequence[str]) -> bool:
+    """Whether the column may say how many units each row stands for."""
+    if not (values := _whole_numbers(cells)):
+        return False
+    if not name:
+        return len(set(values)) < len(values)
+    # Weights of bodies or parts are whole numbers too, but seldom as small as 1 or 2.
+    return naming.suggests_count(name) or (naming.suggests_weight(name) and min(values) < 3)
+
+
+def is_tally(name: str, cells: Sequence[str]) -> bool:
+    """Whether the column counts the survivors or the units at risk, as in a life table."""
+    return (
+        naming.suggests_survivors(name)
+        and max(_whole_numbers(cells), default=0) > 1
+        and (naming.suggests_count(name) or not set(cells) <= {"1", "2"})
+    )
+
+
+def life_table(table: Table, column: int) -> str:
+    """The doubt about a column for which `is_tally` holds."""
+    return (
+        f"column {table.places.label(column)} seems to count units, as in a life table. Give the "
+        "failures and the survivors rows of their own, under time, event and count. If it counts "
+        f"nothing, give {_ignoring(table, [column])}, and name any status with {setting('event')}."
+    )
+
+
+def _ignoring(table: Table, columns: Sequence[int]) -> str:
+    return settings({"ignore": [*map(table.handle, columns)]})
