@@ -3,13 +3,14 @@
 import io
 import pickle
 import sys
+import tracemalloc
 from math import inf
 
 import numpy as np
 import pytest
 
 from lifedist._errors import DataError, ParameterError
-from lifedist._io import source, table
+from lifedist._io import loading, source, table
 from lifedist._io.reader import read_lifetimes
 
 
@@ -365,3 +366,20 @@ def test_empty_cells_are_censored_where_only_failures_are_marked():
 def test_a_total_of_several_columns_is_skipped_and_a_category_is_not():
     text = "load,hours,temp\nlow,120,20\nmax,34,25\nmax,50,30\nTotal,204,75\n"
     assert from_text(text).lower.tolist() == [120, 34, 50]
+
+
+@pytest.mark.parametrize(
+    "text", [("1," * 99 + "1\n") * 30_000, "1," * 3_000_000], ids=["table", "line"]
+)
+def test_too_many_cells_are_refused_before_they_are_split(text, monkeypatch):
+    for module in (table, loading):
+        monkeypatch.setattr(module, "MAX_CELLS", 2_000_000)
+    content = text.encode()
+    tracemalloc.start()
+    try:
+        with pytest.raises(DataError, match="cells; at most 2,000,000"):
+            read(content)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 3 * len(content)

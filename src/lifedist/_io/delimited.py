@@ -18,7 +18,12 @@ UNSPLIT = "\0"
 
 _QUOTED = re.compile(r'"[^"\n]*"')
 # A quoted text, or a word; a unit in brackets and a detached "+" stay with the word before.
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^()\[\]]{1,20}[)\]]| \+(?![^ \t]))?)')
+_WORD = re.compile(
+    r'"([^"]*)"|((?i:(?:left|right|interval) censored\b)'
+    r"|[^ \t]+(?: [(\[][^()\[\]]{1,20}[)\]]| \+(?![^ \t]))?)"
+)
+_UNIT = f"(?:time|{'|'.join(sorted(UNITS))})"
+_UNIT_AND_END = rf"(?i)\b(?:{_UNIT} (?:lower|upper)|(?:lower|upper) {_UNIT}|censoring indicator)\b"
 _WITH_UNIT = re.compile(r"[\d.]+( [^\W\d]+)?")
 _STARTS_AS_NUMBER = re.compile(r"[-+<>]?[.,]?\d")
 
@@ -102,11 +107,11 @@ def _is_one_column(
     )
 
 
-def split_names(text: str) -> list[str]:
-    """The names in a header that does not use the separator of the rows."""
-    if len(parts := re.split(r" *[,;] *| {2,}", text)) > 1:
-        return parts
-    return [a or b for a, b in _WORD.findall(text)]
+def split_names(text: str) -> list[list[str]]:
+    """The ways to split a header typed by hand, ending with one that takes each word alone."""
+    words = [a or b for a, b in _WORD.findall(re.sub("[,;]", " ", text))]
+    joined = re.sub(_UNIT_AND_END, lambda found: f'"{found[0]}"', " ".join(words))
+    return [re.split(r" *[,;] *| {2,}", text), [a or b for a, b in _WORD.findall(joined)], words]
 
 
 def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from lifedist._io import names as naming
 from lifedist._io import status
 from lifedist._io.cells import is_date, is_duration, is_error, mostly
-from lifedist._io.layout import is_numbering
 from lifedist._io.numerals import MISSING, is_number
-from lifedist._io.table import Table
+from lifedist._io.table import HEAD, Table
 from lifedist._io.wording import listed, setting, settings
 
 
@@ -140,7 +140,8 @@ def adds_to_ends(table: Table, roles: Mapping[str, int], column: int) -> bool:
     is_named = naming.suggests_status(table.places.names[column])
     if all(is_number(upper) for _, upper, _ in rows):
         return is_named or bool(of_equal_ends)
-    return is_named and len(of_equal_ends) > 1
+    of_open_ends = {code for _, upper, code in rows if not is_number(upper)}
+    return is_named and max(len(of_equal_ends), len(of_open_ends)) > 1
 
 
 def _may_be_event(name: str, cells: list[str]) -> bool:
@@ -158,17 +159,18 @@ def _may_be_event(name: str, cells: list[str]) -> bool:
 
 
 def _whole_numbers(cells: Sequence[str]) -> list[int]:
-    """The cells' values, if they are whole numbers that do not just number the rows."""
+    """The cells' values, if all are whole numbers."""
     present = [cell for cell in cells if cell.casefold() not in MISSING and not is_error(cell)]
     found = [re.fullmatch(r"([0-9]{1,3}(?:[, ][0-9]{3})+|[0-9]{1,15})(\.0*)?", c) for c in present]
-    if not all(found) or is_numbering(cells[:100]):
-        return []
-    return [int(re.sub(r"\D", "", match[1])) for match in found if match]
+    return [int(re.sub(r"\D", "", match[1])) for match in found if match] if all(found) else []
 
 
 def may_be_count(name: str, cells: Sequence[str]) -> bool:
     """Whether the column may say how many units each row stands for."""
     if not (values := _whole_numbers(cells)):
+        return False
+    numbers_rows = len(values) > 2 and all(b == a + 1 for a, b in pairwise(values[:HEAD]))
+    if numbers_rows and naming.plain(name) in ("n", "num", "number", "units", "items", "cases"):
         return False
     if not name:
         return len(set(values)) < len(values)

@@ -297,17 +297,28 @@ def column_names(rows: Sequence[Row], header: Row | None, separator: str | None)
             names.insert(0, "")  # R's write.table leaves its row names unnamed.
         if width == 1 and len(names) > 1 and role_of(names[-1]) != "upper":
             names = [" ".join(names)]
-    if separator not in (None, SPACE) and len(names) < width:
-        # A header typed by hand may be split by spaces, above rows pasted with tabs.
-        words = [word for name in names for word in split_names(name)]
-        names = words if len(words) == width and any(map(_is_known, words)) else names
     if len(names) == 1 < width and not (role_of(names[0]) or suggests_time(names[0])):
         names = []
     return (*names, *[""] * (width - len(names)))
 
 
-def _is_known(name: str) -> bool:
-    return bool(role_of(name)) or is_only_time(name)
+def fitted_header(header: Row, rows: Sequence[Row], source: str) -> Row:
+    """The header with a name for each column, where it is not separated as the rows are."""
+    width, text = max(len(row.cells) for row in rows[:HEAD]), "  ".join(header.cells)
+    ways = split_names(text if len(header.cells) < width else " ".join(header.cells))
+    roles = {role_of(word) or is_only_time(word) for word in ways[-1]} - {False}
+    is_title = bool({"in", "of", "to", "for", "the"} & {*text.casefold().split()})
+    if len(header.cells) == width or width < 2 or not roles or "" in header.cells:
+        return header
+    for names in ways:
+        if len(names) == width and not is_title and len(roles) > (len(header.cells) > 1):
+            return header._replace(cells=names)
+    if len(header.cells) == 1 and len(roles) > 1 and roles & {"lower", "upper", "count"}:
+        raise DataError(
+            f"{source}, line {header.line}: cannot tell which of the {width} columns each name in "
+            f"{quoted(text)} belongs to. Separate the names as the cells are."
+        )
+    return header
 
 
 def column_table(
@@ -316,17 +327,10 @@ def column_table(
     """The rows as columns under their names."""
     names = column_names(rows, header, separator)
     check_shape(len(rows), len(names), source)
-    if header and separator and _filled(header) == 1 < len(names):
-        words = split_names(header.cells[0])
-        if not any(names[1:]) and sum(map(_is_known, words)) > 1 < len(words) - 1:
-            raise DataError(
-                f"{source}, line {header.line}: cannot tell which of the {len(names)} columns each "
-                f"name in {quoted(header.cells[0])} belongs to. Separate the names as the cells are."
-            )
     # A stray or missing separator shifts cells into the wrong columns.
     named = max((j + 1 for j, name in enumerate(names) if name), default=0)
     most = named if named and separator in (",", SPACE) else len(names)
-    least = len(names) - (role_of(names[-1]) == "upper") if separator == SPACE else 0
+    least = most - (role_of(names[-1]) == "upper") if separator == SPACE else 0
     for row in rows:
         if not least <= len(row.cells) <= most and (len(row.cells) > most or most > 2):
             raise DataError(

@@ -92,6 +92,8 @@ def _arrange(
     data = layout.data_rows(rows, header, start, filled, line_word, remarks)
     if not data:
         raise DataError(f"{source} holds no rows of data.")
+    if header and separator and form.layout != "list":
+        header = layout.fitted_header(header, data, source)
     if form.layout == "list" or (
         form.layout is None and not form.wanted and layout.is_bare_list(data, header)
     ):

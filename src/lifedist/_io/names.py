@@ -51,8 +51,8 @@ _FAILURE_WORDS = {"fail", "failed", "failure", "failing", "dead", "died", "death
 # The words for the two ends of an interval, and for two times that may or may not be such ends.
 ENDS = (("lower", "upper"), ("left", "right"), ("l", "u"), ("l", "r"), ("low", "high"),
         ("lo", "hi"), ("lb", "ub"), ("min", "max"), ("from", "to"))  # fmt: skip
-SPANS = (("start", "stop"), ("start", "end"), ("begin", "end"), ("start", "finish"), ("1", "2"),
-         ("", "2"))  # fmt: skip
+SPANS = (("start", "stop"), ("start", "end"), ("begin", "end"), ("start", "finish"), ("in", "out"),
+         ("entry", "exit"), ("1", "2"), ("", "2"))  # fmt: skip
 
 
 def plain(name: str) -> str:
@@ -202,7 +202,7 @@ def suggests_side(name: str) -> bool:
 def suggests_count(name: str) -> bool:
     """Whether a name such as `n_events` or `number failed` may be that of a count."""
     words = plain(name).split()
-    if not words or suggests_time(name):
+    if not words or suggests_time(name) or words in (["no"], ["nr"]):
         return False
     rest = {*words[1:]} - {"of", "at"}
     counted = _FAILURE_WORDS | NOT_FAILED_NAMES | _LABEL_WORDS - {"id"} | {"risk", "parts", "cens"}
@@ -210,7 +210,9 @@ def suggests_count(name: str) -> bool:
         bool(_COUNT_WORDS & {*words})
         or (words[0] in _NUMBER_WORDS and (not rest or "of" in words or bool(rest & counted)))
         or (name.startswith("#") and bool(counted & {*words}))
-        or bool(re.fullmatch(r"(n|num)(fail|event|dead|death|unit|obs|cens|risk)\w*|d|f", words[0]))
+        or bool(
+            re.fullmatch(r"(n|num)(fail|event|dead|death|unit|obs|cens|risk)\w*|d|f", plain(name))
+        )
     )
 
 

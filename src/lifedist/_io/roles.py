@@ -133,7 +133,7 @@ def assign_roles(
             )
     take("event", [j for j in named("event") if could_be_status(table.sample(j))])
     by_name = [j for j in by_name if j in free()]
-    if "time" in roles or not is_told or _has_interval_code(table, by_name):
+    if "time" in roles or not is_told or _marks_intervals(table, roles, by_name):
         take("event", by_name)
     worded = [j for j in free() if names_outcomes(table.sample(j))]
     take("event", [j for j in worded if not suggests_truncation(names[j])])
@@ -156,10 +156,10 @@ def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
             if len(columns) > 1:
                 raise _ambiguous(table, role, columns)
         ends = {role: columns[0] for role, columns in by_role.items()}
-        for time in (j for j in free if role_of(names[j]) == "time"):
+        if times := [j for j in free if role_of(names[j]) == "time"]:
             raise DataError(
                 f"{table.places.source} has both times and interval ends. Choose with "
-                f"{setting('time', table.handle(time))}, or with {_choosing(table, ends)}."
+                f"{setting('time', table.handle(times[0]))}, or with {_choosing(table, ends)}."
             )
         return ends
     numeric = [j for j in free if mostly(is_number, table.sample(j))]
@@ -168,8 +168,10 @@ def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
         return {}
     ends, late = (dict(zip(roles, pair, strict=True)) for roles in (by_role, ("entry", "time")))
     statuses = [j for j in free if role_of(names[j]) == "event" or names_outcomes(table.sample(j))]
-    if find_pair(names, pair, ENDS) or _has_interval_code(table, statuses):
+    if find_pair(names, pair, ENDS) or _marks_intervals(table, ends, statuses):
         return ends
+    if find_pair(names, pair, [("entry", "exit")]):
+        return late
     if statuses and [plain(names[j]).lstrip("t ") for j in pair] == ["start", "stop"]:
         return late
     # Minitab and JMP list intervals by start and end, and mark an end that is open.
@@ -177,6 +179,7 @@ def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
     has_count = any(role_of(names[j]) == "count" for j in free)
     if not statuses and (starts or (stops and has_count) or stops & {"*", ".", "\u2022"}):
         return ends
+    ends |= {"event": j for j in statuses[:1]}
     raise DataError(
         f"{table.places.source}: columns {_labels(table, pair)} can be read in several ways. If "
         f"each unit failed between these ages, give {_choosing(table, ends)}. If it was observed "
@@ -185,8 +188,15 @@ def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
     )
 
 
-def _has_interval_code(table: Table, statuses: Sequence[int]) -> bool:
-    return any(mentions_left_or_interval("censoring", table.both_ends(j)) for j in statuses)
+def _marks_intervals(table: Table, ends: Mapping[str, int], statuses: Sequence[int]) -> bool:
+    """Whether a status speaks of left or interval censoring, in words or by R's code 3."""
+    pairs = zip(table.both_ends(ends["lower"]), table.both_ends(ends["upper"]), strict=True)
+    differ = [lower != upper and is_number(lower) and is_number(upper) for lower, upper in pairs]
+    return any(
+        mentions_left_or_interval("censoring", cells)
+        or (any(differ) and differ == [cell in ("3", "3.0") for cell in cells])
+        for cells in map(table.both_ends, statuses)
+    )
 
 
 def _left_truncation_times(table: Table, free: list[int]) -> list[int]:

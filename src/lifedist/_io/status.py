@@ -151,8 +151,8 @@ def read_status(
 ) -> Kinds:
     """The kind of each row. Beside two ends, `is_interval` marks the rows whose ends differ."""
     cells, index = distinct(table.columns[column])
-    for level in (level for level, cell in enumerate(cells) if is_error(cell)):
-        raise table.bad_cell(int(np.argmax(index == level)), column, "a status.")
+    if any(errors := [*map(is_error, cells)]):
+        raise table.bad_cell(int(np.argmax(index == errors.index(True))), column, "a status.")
     codes = [*map(_code, cells)]
     if stated.given:
         meaning = _stated_meaning(table, column, codes, stated, remarks)
@@ -221,6 +221,10 @@ def _usual_meaning(
     used = sorted(answers.keys() & set(codes))
     vocabulary = _vocabulary(set(codes) - MISSING)
     usual = vocabulary | {code: int(answer != inverted) for code, answer in answers.items()}
+    if side := re.fullmatch("(left|interval) ?censored", name):
+        usual |= {code: _SIDES[side[1]] if answer else FAILED for code, answer in answers.items()}
+        _explain(table, column, usual, set(codes), remarks)
+        return usual
     heading = table.places.names[column][:200].casefold()
     if (keyed := _keyed_meaning(heading, set(codes) - MISSING, usual)) is not None:
         failures = [quoted(code) for code in sorted(keyed) if keyed[code] == FAILED]
@@ -231,6 +235,8 @@ def _usual_meaning(
     has_key = bool(re.search(r"=|cens|susp|alive|surviv|fail|dead|died|death", aside))
     two_way = bool(words & (TWO_WAY_NAMES | {"not", "non"})) or (inverted and len(words) > 2)
     if used and (two_way or has_key):
+        if set(codes) - MISSING - usual.keys():
+            return vocabulary  # One code for failed would not settle the others.
         choices = (f"{setting('failed', code)} if {quoted(code)} means failed" for code in used)
         raise DataError(
             f"{table.places.source}, column {label}: a column of this name is coded both ways (in "
