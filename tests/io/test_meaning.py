@@ -141,6 +141,20 @@ def test_following_the_advice_reads_the_file_rightly(text, expected):
     assert rows(read(text, **advice(text)[0])) == expected
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,broke\n5,1\n6,0\n7,1\n8,0\n9,l\n",
+        "time,broke\n5,1\n6,0\n7,#REF!\n",
+        "time,event,n\n5,1,3\n6,0,8\n7,1,two\n",
+        "time,event,n\n5,1,#REF!\n6,0,#REF!\n",
+        "time,event,TruncTime\n5,1,#REF!\n6,0,#REF!\n",
+    ],
+)
+def test_a_bad_cell_does_not_make_a_doubtful_column_ordinary(text):
+    assert {"ignore": [text.split()[0].split(",")[-1]]} in advice(text)
+
+
 @pytest.mark.parametrize("name", ["TruncTime", "Trun_Time", "age at entry", "Start hours"])
 def test_a_truncation_time_is_not_passed_over(name):
     text = f"HoursL,HoursU,{name}\n100,250,40\n300,,160\n"
@@ -190,6 +204,10 @@ def test_a_price_is_not_fitted_in_place_of_dates_or_durations(names, first, seco
         ("No", (104, 117)),
         ("marital status", ("single", "married")),
         ("start temp", (20, 25)),
+        ("prior", (0, 10)),
+        ("tested", (2019, 2021)),
+        ("test result", (1.5, 2.25)),
+        ("time of day", ("10:30", "14:05")),
         ("cost", ("#DIV/0!", 12.5)),
     ],
 )
@@ -243,7 +261,12 @@ def test_the_positions_that_r_prints_are_not_times(text):
     assert read(text).upper.tolist() == [12.5, 13, 9, 44, 3, 21, 8]
 
 
-@pytest.mark.parametrize("second", ["[1] 1 0 1", "[7] 8 9", "[4] [2, 5]"])
+def test_a_footnote_is_not_an_r_vector():
+    data = read("[1] 2019 field report\n\ntime,event\n5,1\n7,0\n")
+    assert data.upper.tolist() == [5, inf]
+
+
+@pytest.mark.parametrize("second", ["[1] 1 0 1", "[7] 8 9", "8 9", "[4] [2, 5]"])
 def test_anything_but_one_whole_r_vector_is_refused(second):
     with pytest.raises(ld.DataError, match=r"line 2.*one vector"):
         read(f"[1] 12 15 17\n{second}\n")

@@ -170,7 +170,8 @@ def test_sound_cells_and_a_far_note_in_ods():
     assert [read_lifetimes(ods(c)).upper[1] for c in (four, "<table:table-cell/>")] == [4, inf]
     far = (
         '<table:table-row table:number-rows-repeated="99996"><table:table-cell/></table:table-row>'
-        '<table:table-row><table:table-cell table:number-columns-repeated="39"/>{}</table:table-row>'
+        '<table:table-row><table:table-cell table:number-columns-repeated="39"/>{}'
+        "</table:table-row>"
     )
     with pytest.raises(DataError, match="row 100000 and column AN"):
         read_lifetimes(ods(four, far))

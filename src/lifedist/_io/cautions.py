@@ -8,7 +8,7 @@ import numpy as np
 from lifedist._io.cells import is_error
 from lifedist._io.names import UNITS, suggests_cause, suggests_system
 from lifedist._io.numerals import MISSING
-from lifedist._io.status import failure_modes
+from lifedist._io.status import Codes, failure_modes
 from lifedist._io.table import Table, distinct
 from lifedist._io.wording import listed, quoted
 from lifedist._typing import Flags
@@ -18,12 +18,12 @@ _MOST_IDENTIFIERS = 20_000
 
 
 def find_cautions(
-    table: Table, roles: Mapping[str, int], unused: Sequence[int], has_failed: Flags
+    table: Table, roles: Mapping[str, int], unused: Sequence[int], stated: Codes, has_failed: Flags
 ) -> Iterator[str]:
     """A sentence for each sign. `unused` are the columns that are neither roles nor covariates."""
     names = table.places.names
     causes = [j for j in unused if suggests_cause(names[j])]
-    for j in [roles["event"], *causes] if "event" in roles else causes:
+    for j in [roles["event"], *causes] if len(stated.failed) > 1 else causes:
         modes = _modes(table.columns[j], has_failed)
         # Beside two ends, numbers in the status are kinds of censoring.
         if j not in causes and "lower" in roles and not suggests_cause(names[j]):

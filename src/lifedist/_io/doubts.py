@@ -42,11 +42,18 @@ def find_doubts(
                 f"column {label} may hold one end of an interval. If so, name the ends with "
                 f"{setting('lower')} and {setting('upper')}; {otherwise}"
             )
-        elif "event" not in roles and any(column) and all(map(is_error, filter(None, column))):
+        elif _is_lost(names[j], column, roles):
             yield (
                 f"column {label} holds only errors or formulas never calculated, and may be a "
-                f"status or a count. If so, recalculate it; {otherwise}"
+                f"status, a count or an entry time. If so, recalculate it; {otherwise}"
             )
+
+
+def _is_lost(name: str, cells: Sequence[str], roles: Mapping[str, int]) -> bool:
+    """Whether errors hide all of a column that might have had a role."""
+    hints = (naming.suggests_count, naming.suggests_weight, naming.suggests_entry)
+    may_matter = "event" not in roles or any(hint(name) for hint in hints)
+    return may_matter and any(cells) and all(map(is_error, filter(None, cells)))
 
 
 def unread_times(table: Table, candidates: Sequence[int], free: Sequence[int]) -> str | None:
@@ -63,7 +70,7 @@ def unread_times(table: Table, candidates: Sequence[int], free: Sequence[int]) -
         if naming.suggests_time(names[j]) and not naming.role_of(names[j]) and j not in dates
     ]
     if any(naming.is_only_time(names[j]) for j in candidates):
-        suspects = [j for j in durations if j in named]
+        suspects = [j for j in durations if j in named and "of day" not in names[j].lower()]
     elif any(naming.suggests_time(names[j]) for j in candidates):
         suspects = durations + dates * (len(dates) > 1)
     else:
@@ -99,8 +106,8 @@ def _truncation(
         j
         for j in cells
         if (j in marked or (naming.suggests_entry(names[j]) and j not in span))
-        and mostly(is_number, cells[j])
-        and any(re.search("[1-9]", cell) for cell in cells[j])
+        and (mostly(is_number, cells[j]) or (j in marked and any(map(is_error, cells[j]))))
+        and any(re.search("[1-9]", cell) or is_error(cell) for cell in cells[j])
     ]
     times = [j for j in suspects if not naming.suggests_code(names[j])]
     if times and "entry" not in roles and not declined:
@@ -140,6 +147,8 @@ def adds_to_ends(table: Table, roles: Mapping[str, int], column: int) -> bool:
     is_named = naming.suggests_status(table.places.names[column])
     if all(is_number(upper) for _, upper, _ in rows):
         return is_named or bool(of_equal_ends)
+    if naming.suggests_cause(table.places.names[column]):
+        return False
     of_open_ends = {code for _, upper, code in rows if not is_number(upper)}
     return is_named and max(len(of_equal_ends), len(of_open_ends)) > 1
 
@@ -147,7 +156,8 @@ def adds_to_ends(table: Table, roles: Mapping[str, int], column: int) -> bool:
 def _may_be_event(name: str, cells: list[str]) -> bool:
     if may_be_count(name, cells) and not status.could_be_status(cells):
         return False
-    if naming.suggests_status(name) and not mostly(is_date, cells):
+    is_measure = mostly(is_number, cells) and any(re.search(r"[.,]\d*[1-9]", c) for c in cells)
+    if naming.suggests_status(name) and not (is_measure or mostly(is_date, cells)):
         return True
     # A unit that has no cause of failure, or no date of it, has probably not failed.
     is_of_failures = naming.suggests_cause(name) or naming.mentions_failure(name)
@@ -155,12 +165,15 @@ def _may_be_event(name: str, cells: list[str]) -> bool:
         return True
     if naming.suggests_side(name):
         return False
-    return status.could_be_status(cells) or status.mentions_censoring(cells)
+    # A few words among the codes are slips, and do not make the column an ordinary one.
+    codes = [cell for cell in cells if is_number(cell) or status.could_be_status([cell])]
+    has_slips = len(codes) >= 0.8 * len(cells) and status.could_be_status(codes)
+    return has_slips or status.could_be_status(cells) or status.mentions_censoring(cells)
 
 
 def _whole_numbers(cells: Sequence[str]) -> list[int]:
-    """The cells' values, if all are whole numbers."""
-    present = [cell for cell in cells if cell.casefold() not in MISSING and not is_error(cell)]
+    """The numbers, if most cells are numbers and all of those are whole."""
+    present = [*filter(is_number, cells)] if mostly(is_number, cells) else []
     found = [re.fullmatch(r"([0-9]{1,3}(?:[, ][0-9]{3})+|[0-9]{1,15})(\.0*)?", c) for c in present]
     return [int(re.sub(r"\D", "", match[1])) for match in found if match] if all(found) else []
 
@@ -180,11 +193,12 @@ def may_be_count(name: str, cells: Sequence[str]) -> bool:
 
 def is_tally(name: str, cells: Sequence[str]) -> bool:
     """Whether the column counts the survivors or the units at risk, as in a life table."""
-    return (
-        naming.suggests_survivors(name)
-        and max(_whole_numbers(cells), default=0) > 1
-        and (naming.suggests_count(name) or not set(cells) <= {"1", "2"})
-    )
+    values = _whole_numbers(cells) if naming.suggests_survivors(name) else []
+    if naming.suggests_count(name):
+        return any(values)
+    # Under a name such as "removed", 1 and 2 may be codes, and 2019 or 20190314 a date.
+    are_dates = all(re.fullmatch(r"(19|20)\d\d(\d{4})?", str(value)) for value in values)
+    return not (are_dates or set(values) <= {0, 1} or set(values) == {1, 2})
 
 
 def life_table(table: Table, column: int) -> str:

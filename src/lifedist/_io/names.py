@@ -38,8 +38,8 @@ _TIME_WORDS = {"time", "times", "life", "lifetime", "lifetimes", "duration", "tt
 _OTHER_WORDS = {"age", "start", "stamp", "per", "repair", "min", "sec"}
 _LABEL_WORDS = {"id", "no", "nr", "index", "row", "obs", "serial", "unit", "item", "sample",
                 "specimen", "patient", "subject", "unnamed"}  # fmt: skip
-_SYSTEM_WORDS = {"id", "serial", "sn", "unit", "item", "system", "sys", "engine", "machine", "asset",
-                 "vehicle", "equipment", "device", "patient", "subject", "usubjid"}  # fmt: skip
+_SYSTEM_WORDS = {"id", "serial", "sn", "unit", "item", "system", "sys", "engine", "machine",
+                 "asset", "vehicle", "equipment", "device", "patient", "subject"}  # fmt: skip
 _GROUP_WORDS = {"batch", "lot", "group", "site", "plant", "test", "study", "type", "model", "mode",
                 "vendor", "supplier", "operator", "design", "rig", "center", "centre"}  # fmt: skip
 _COUNT_WORDS = {"count", "counts", "freq", "frequency", "qty", "quantity", "failures", "fails",
@@ -153,7 +153,9 @@ def suggests_entry(name: str) -> bool:
     starts = {"entry", "enter", "entered", "start", "tstart", "begin", "t0", "initial", "delayed",
               "enrolment", "enrollment", "prior", "starttime", "entrytime"}  # fmt: skip
     words = _words(name)
-    return bool(words & starts) and _is_age(words - starts - {"study", "observation", "late"})
+    return bool(words & starts and words - {"initial", "prior"}) and _is_age(
+        words - starts - {"study", "observation", "late"}
+    )
 
 
 def suggests_code(name: str) -> bool:

@@ -15,7 +15,7 @@ _REPEATS = re.compile(rb"""\stable:number-(?:columns|rows)-repeated=["'](\d{1,10
 
 
 def extents(xml: bytes) -> Iterator[tuple[int, int, int]]:
-    """For each sheet, the last row and column that hold anything, and the number of filled cells."""
+    """For each sheet, the last filled row and column, and the number of filled cells."""
     height = width = filled = row = column = rows = 0
     for part in _PART.finditer(xml):
         repeats = int(found[1]) if (found := _REPEATS.search(part[2])) else 1

@@ -19,6 +19,9 @@ _PROMPT = re.compile(r"(?m)^>(?: +[^\d\s.].*| *)$")
 def without_r_indices(text: str, source: str, remarks: list[str]) -> tuple[str, bool]:
     """The text without R's `[1]` or `[1,]` before each line, and whether it is one vector."""
     first, row = (pattern.search(text, 0, 10_000) for pattern in (_INDEXED, _MATRIX_ROW))
+    # A footnote may begin with [1] too, but goes on in words.
+    if first and re.search(r"(?!NA|NaN|Inf)\b[^\W\d]", text[first.end() :][:200].split("\n")[0]):
+        first = None
     if not (found := first or row):
         return text, False
     lines, position, started = _PROMPT.sub("", text).split("\n"), 1, False
@@ -28,9 +31,9 @@ def without_r_indices(text: str, source: str, remarks: list[str]) -> tuple[str, 
                 raise DataError(f"{source}, line {number + 1}: R's matrix is in several blocks.")
             started |= bool(_MATRIX_ROW.match(line))
             lines[number] = _MATRIX_ROW.sub("", _MATRIX_HEADER.sub("", line))
-        elif index := _INDEXED.match(line):
-            lines[number] = line[index.end() :]
-            if int(index[1]) != position or re.search(r"[][()]", lines[number]):
+        elif (index := _INDEXED.match(line)) or re.match(r"\s*\d", line):
+            lines[number] = line[index.end() :] if index else line
+            if not index or int(index[1]) != position or re.search(r"[][()]", lines[number]):
                 raise DataError(
                     f"{source}, line {number + 1}: found {quoted(line.strip())}; expected one "
                     f"vector of times as R prints it, here from [{position}]. Paste one whole "

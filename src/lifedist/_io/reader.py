@@ -114,7 +114,8 @@ def read_lifetimes(
     roles = assign_roles(table, asked, covariate_columns, ignored, remarks)
 
     convert = Converter(table, form.decimal, remarks)
-    lower_ends, upper_ends = read_ends(convert, roles, Codes(_codes(failed), _codes(left_censored)))
+    stated = Codes(_codes(failed), _codes(left_censored))
+    lower_ends, upper_ends = read_ends(convert, roles, stated)
     if "time" in roles and _ends_with_its_sum(lower_ends):
         remarks.append(
             f"The last time, {lower_ends[-1]:.10g}, is the sum of the others. Delete it if it is "
@@ -128,7 +129,7 @@ def read_lifetimes(
         raise DataError(f"{name}: two covariates have the same name; rename one in the header.")
     unused = [j for j in range(len(titles)) if j not in {*roles.values(), *covariate_columns}]
     has_failed = np.isfinite(upper_ends) & (True if counts is None else counts > 0)
-    cautions = tuple(find_cautions(table, roles, unused, has_failed))
+    cautions = tuple(find_cautions(table, roles, unused, stated, has_failed))
     unnamed_times = table.places.names == ("",)
     return Reading(
         lower=lower_ends,

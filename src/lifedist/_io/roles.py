@@ -16,7 +16,6 @@ from lifedist._io.names import (
     plain,
     role_of,
     suggests_code,
-    suggests_count,
     suggests_date,
     suggests_label,
     suggests_time,
@@ -179,7 +178,7 @@ def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
     has_count = any(role_of(names[j]) == "count" for j in free)
     if not statuses and (starts or (stops and has_count) or stops & {"*", ".", "\u2022"}):
         return ends
-    ends |= {"event": j for j in statuses[:1]}
+    ends |= {"event": statuses[0]} if statuses else {}
     raise DataError(
         f"{table.places.source}: columns {_labels(table, pair)} can be read in several ways. If "
         f"each unit failed between these ages, give {_choosing(table, ends)}. If it was observed "
@@ -255,7 +254,8 @@ def _time_candidates(table: Table, free: list[int]) -> list[int]:
         j
         for j in numeric
         if role_of(names[j]) != "event"
-        and not (suggests_label(names[j]) or suggests_count(names[j]))
+        and not suggests_label(names[j])
+        and not (names[j] and doubts.may_be_count(names[j], table.sample(j)))
         and not is_numbering(table.sample(j))
         and not could_be_status(table.sample(j))
     ]

@@ -122,8 +122,8 @@ def _check_extent(height: int, width: int, filled: int, source: str) -> None:
     if height * width > max(_MOST_SPARSE, 100 * filled):
         raise DataError(
             f"{source} spans {height * width:,} cells; at most {_MOST_SPARSE:,} are read where "
-            f"nearly all are empty. Delete what lies far from the table, as far out as row {height} "
-            f"and column {_letters(width)}."
+            f"nearly all are empty. Delete what lies far from the table, as far out as row "
+            f"{height} and column {_letters(width)}."
         )
     check_shape(height, width, source)
 
