@@ -225,7 +225,7 @@ class Comparison(Sequence[Fit]):
     def _advice(self) -> tuple[str, ...]:
         best, levels_off = self[0], bool(plateau(self[0]._profile.sample))
         advice = recommendation(self._estimates(), self._by, levels_off=levels_off)
-        return (*advice[:1], *best._cautions(), *advice[1:])
+        return (*advice[:1], *best.data._cautions, *best._cautions(), *advice[1:])
 
     def _ranking(self) -> Ranking:
         best = self[0]

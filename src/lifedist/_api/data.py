@@ -34,7 +34,15 @@ class Data:
     how many like units each row stands for.
     """
 
-    __slots__ = ("_covariates", "_index", "_regressors", "_remarks", "_sample", "_source")
+    __slots__ = (
+        "_cautions",
+        "_covariates",
+        "_index",
+        "_regressors",
+        "_remarks",
+        "_sample",
+        "_source",
+    )
     _sample: Sample
     _covariates: dict[str, Any]
     """Columns read from a file, which a fit uses unless it is given others."""
@@ -44,6 +52,8 @@ class Data:
     """The pandas index that the rows came with, or None."""
     _source: str | None
     _remarks: tuple[str, ...]
+    _cautions: tuple[str, ...]
+    """Those remarks that bear on any advice: modes were pooled, or rows may be repairs."""
 
     def __init__(
         self, time: ArrayLike, *, entry: ArrayLike | None = None, count: ArrayLike | None = None
@@ -130,15 +140,23 @@ class Data:
         source: str | None = None,
         remarks: tuple[str, ...] = (),
         index: Any = None,
+        cautions: tuple[str, ...] = (),
     ) -> None:
         self._sample, self._covariates, self._index = sample, covariates or {}, index
         self._source, self._remarks, self._regressors = source, remarks, ()
+        self._cautions = cautions
 
     def _regressed_on(self, covariates: Sequence[Covariate]) -> "Data":
         if not (covariates or self._regressors):
             return self
         sample = replace(self._sample, design=design(covariates) if covariates else None)
-        data = Data._of(sample, source=self._source, remarks=self._remarks, index=self._index)
+        data = Data._of(
+            sample,
+            source=self._source,
+            remarks=self._remarks,
+            index=self._index,
+            cautions=self._cautions,
+        )
         data._regressors = tuple(covariates)
         return data
 

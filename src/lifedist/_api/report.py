@@ -11,7 +11,7 @@ from lifedist._api.subjects import At, fitted_sample, groups, leading, setting
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.intervals import deviate
 from lifedist._io import datasets
-from lifedist._io.atomic import PathLike, check_destination, write_atomically
+from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
 from lifedist._report.headline import Headline
 from lifedist._report.lives import SHARES
 from lifedist._report.page import Contents, render
@@ -50,6 +50,7 @@ def check_report_path(path: PathLike, inputs: Sequence[str]) -> None:
             f"will not write {path}: the report is a web page, so its name must end in .html. "
             "A browser can print it as a PDF."
         )
+    check_destination(path, kind=PAGE)
 
 
 def report_page(
@@ -70,7 +71,7 @@ def report_page(
         fit, shown, ranking, advice, headline = result, (result._estimate,), None, (), None
     data = fit.data
     remarks = data.remarks
-    cautions = fit._cautions()
+    cautions = (*data._cautions, *fit._cautions())
     if data._source and data._source in datasets.names() and not os.path.exists(data._source):
         about = datasets.describe(data._source)
         title, unit = title or about.what, unit or about.unit

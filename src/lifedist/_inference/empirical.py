@@ -22,7 +22,7 @@ class Empirical:
     """Survival falls to `survival[j]` somewhere in (start[j], time[j]], and is level between.
 
     For an exact failure the two are equal. Under truncation the curve is conditional on
-    survival to `origin`, the first entry.
+    survival to `origin`: the first entry, or a later one if the risk set empties early.
     """
 
     kind: str
@@ -55,9 +55,20 @@ def empirical_survival(sample: Sample) -> Empirical:
             "record values have no empirical survival curve, since they are not a sample of lives."
         )
     if sample not in _KNOWN:
-        rows = _with_ties(informative(sample))
-        _KNOWN[sample] = _turnbull(rows) if _has_intervals(rows) else kaplan_meier(rows)
+        _KNOWN[sample] = _estimated(_with_ties(informative(sample)))
     return _KNOWN[sample]
+
+
+def _estimated(sample: Sample) -> Empirical:
+    """Where all those at risk fail before most failures have entered, the curve starts afresh."""
+    while True:
+        curve = _turnbull(sample) if _has_intervals(sample) else kaplan_meier(sample)
+        if sample.entry is None or not (curve.survival == 0).any():
+            return curve
+        later = sample.entry >= curve.time[(curve.survival == 0).argmax()]
+        if 2 * sample.total(later & sample.failed) <= sample.n_events or later.all():
+            return curve
+        sample = sample.take(later)
 
 
 def _has_intervals(sample: Sample) -> bool:

@@ -18,7 +18,12 @@ UNSPLIT = "\0"
 
 _QUOTED = re.compile(r'"[^"\n]*"')
 # A quoted text, or a word; a unit in brackets and a detached "+" stay with the word before.
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^()\[\]]{1,20}[)\]]| \+(?![^ \t]))?)')
+_WORD = re.compile(
+    r'"([^"]*)"|((?i:(?:left|right|interval) censored\b)'
+    r"|[^ \t]+(?: [(\[][^()\[\]]{1,20}[)\]]| \+(?![^ \t]))?)"
+)
+_UNIT = f"(?:time|{'|'.join(sorted(UNITS))})"
+_UNIT_AND_END = rf"(?i)\b(?:{_UNIT} (?:lower|upper)|(?:lower|upper) {_UNIT}|censoring indicator)\b"
 _WITH_UNIT = re.compile(r"[\d.]+( [^\W\d]+)?")
 _STARTS_AS_NUMBER = re.compile(r"[-+<>]?[.,]?\d")
 
@@ -100,6 +105,13 @@ def _is_one_column(
         f"For one, give {setting('decimal', proven_mark(with_comma[0]) or ',')}; for two, give "
         f"{setting('separator', ',')}, or add a header."
     )
+
+
+def split_names(text: str) -> list[list[str]]:
+    """The ways to split a header typed by hand, ending with one that takes each word alone."""
+    words = [a or b for a, b in _WORD.findall(re.sub("[,;]", " ", text))]
+    joined = re.sub(_UNIT_AND_END, lambda found: f'"{found[0]}"', " ".join(words))
+    return [re.split(r" *[,;] *| {2,}", text), [a or b for a, b in _WORD.findall(joined)], words]
 
 
 def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:

@@ -9,8 +9,9 @@ from statistics import median
 import numpy as np
 
 from lifedist._errors import DataError
-from lifedist._io.delimited import SPACE
-from lifedist._io.names import UNITS, plain, role_of, suggests_time
+from lifedist._io.cells import is_error
+from lifedist._io.delimited import SPACE, split_names
+from lifedist._io.names import UNITS, is_only_time, plain, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
 from lifedist._io.packed import Indices
 from lifedist._io.table import HEAD, Places, Row, Table, check_shape
@@ -112,7 +113,7 @@ def _is_preamble(head: Sequence[Row], index: int, width: int) -> bool:
 def _is_broken_data(row: Row) -> bool:
     """Whether a row without a number is still data: `n/a`, `12O`, `#DIV/0!`."""
     return all(
-        cell.casefold() in MISSING or re.match(r"[-+<>~]?\d\S*( \w+)?$|#[A-Z]{3}|=\(", cell)
+        cell.casefold() in MISSING or is_error(cell) or re.match(r"[-+<>~]?\d\S*( \w+)?$", cell)
         for cell in row.cells
     ) and not all(set(cell) <= {"-"} and len(cell) > 2 for cell in row.cells)
 
@@ -185,7 +186,9 @@ def _lines(word: str, numbers: list[int]) -> str:
 
 def _is_comment(row: Row, names: list[str] | None) -> bool:
     fits_header = len(row.cells) == len(names or ()) and any(map(is_number, row.cells))
-    return bool(_COMMENT.match(row.cells[0])) and not fits_header
+    # A cell too narrow for its number is exported as ####.
+    is_value = len(row.cells) == 1 and len(row.cells[0]) < 16 and is_error(row.cells[0])
+    return bool(_COMMENT.match(row.cells[0])) and not (fits_header or is_value)
 
 
 def _is_summary(row: Row) -> bool:
@@ -299,6 +302,25 @@ def column_names(rows: Sequence[Row], header: Row | None, separator: str | None)
     return (*names, *[""] * (width - len(names)))
 
 
+def fitted_header(header: Row, rows: Sequence[Row], source: str) -> Row:
+    """The header with a name for each column, where it is not separated as the rows are."""
+    width, text = max(len(row.cells) for row in rows[:HEAD]), "  ".join(header.cells)
+    ways = split_names(text if len(header.cells) < width else " ".join(header.cells))
+    roles = {role_of(word) or is_only_time(word) for word in ways[-1]} - {False}
+    is_title = bool({"in", "of", "to", "for", "the"} & {*text.casefold().split()})
+    if len(header.cells) == width or width < 2 or not roles or "" in header.cells:
+        return header
+    for names in ways:
+        if len(names) == width and not is_title and len(roles) > (len(header.cells) > 1):
+            return header._replace(cells=names)
+    if len(header.cells) == 1 and len(roles) > 1 and roles & {"lower", "upper", "count"}:
+        raise DataError(
+            f"{source}, line {header.line}: cannot tell which of the {width} columns each name in "
+            f"{quoted(text)} belongs to. Separate the names as the cells are."
+        )
+    return header
+
+
 def column_table(
     rows: list[Row], header: Row | None, source: str, line_word: str, separator: str | None
 ) -> Table:
@@ -308,7 +330,7 @@ def column_table(
     # A stray or missing separator shifts cells into the wrong columns.
     named = max((j + 1 for j, name in enumerate(names) if name), default=0)
     most = named if named and separator in (",", SPACE) else len(names)
-    least = len(names) - (role_of(names[-1]) == "upper") if separator == SPACE else 0
+    least = most - (role_of(names[-1]) == "upper") if separator == SPACE else 0
     for row in rows:
         if not least <= len(row.cells) <= most and (len(row.cells) > most or most > 2):
             raise DataError(

@@ -93,7 +93,7 @@ def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
     moved = residuals(estimate, sample)
     curve, adjusted = empirical_survival(moved), " (at covariates of 0)" * bool(estimate.coef)
     assert moved.entry is not None
-    if curve.origin > moved.entry.min():
+    if curve.origin > moved.entry.min() * (1 + 1e-6):
         yield (
             "Every unit at risk had failed before the later ones entered, which would take the "
             f"{curve.kind} curve to 0. So that curve and the KS distance are conditional on "
