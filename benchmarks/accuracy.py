@@ -17,7 +17,7 @@ import numpy as np
 from scipy import stats
 
 import lifedist as ld
-from lifedist._models.spec import BASELINES, GENERATORS
+from lifedist._models.parser import BASELINES, GENERATORS
 from tests import oracle
 from tests.catalogue import PUBLISHED, draw_parameters, seeded
 

@@ -13,10 +13,10 @@ from benchmarks.harness import check_same, fastest, heading, peak_bytes, report
 from lifedist import _kernel
 from lifedist._api.distribution import Distribution
 from lifedist._models.evaluate import kernel_function
-from lifedist._models.law import make_law
+from lifedist._models.frozen import freeze
+from lifedist._models.parser import parse
 from lifedist._models.program import compiled, program
-from lifedist._models.spec import parse
-from lifedist._models.steps import Reading
+from lifedist._models.steps import Representation
 from lifedist._typing import Floats
 
 POINTS = 2**20
@@ -37,7 +37,7 @@ def beside_scipy() -> None:
         report(name, *per_point(fastest(ours, theirs, repeats=30)), at_least=target)
 
     # Beside SciPy, each result lands in pages that the system has first to map and clear.
-    law, out = make_law(parse("exponentiated_weibull"), OURS.params), np.empty(POINTS)
+    law, out = freeze(parse("exponentiated_weibull"), OURS.params), np.empty(POINTS)
     reusing = partial(kernel_function(law.chain, "logpdf").array, x, law.values, out)
     seconds = fastest(reusing, partial(SCIPY.logpdf, x))
     check_same("the kernel", out, SCIPY.logpdf(x), atol=1e-12)
@@ -82,10 +82,10 @@ def beside_vector_math() -> None:
 def gradient_cost() -> None:
     heading("Log-likelihood of 100 points for 1000 rows, ns per point", "gradient", "alone")
     for name, formula in FORMULAS.items():
-        law = make_law(parse(name), formula.params)
+        law = freeze(parse(name), formula.params)
         x = law("ppf", np.random.default_rng(1).random(100))
         reading = compiled(law.chain).nearest
-        terms = ("density", program(law.chain, reading), reading is Reading.HAZARD, x)
+        terms = ("density", program(law.chain, reading), reading is Representation.HAZARD, x)
         kernel = _kernel.Likelihood(
             [(*terms, None, None, None, np.array([0, x.size]))], len(law.values), 0, 1
         )

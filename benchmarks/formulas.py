@@ -174,7 +174,7 @@ def tlegoira_in_place(
 
 
 @dataclass(frozen=True)
-class Formula:
+class CallableMap:
     params: dict[str, float]
     plain: Callable[..., Floats]
     in_place: Callable[..., Floats]
@@ -184,16 +184,16 @@ class Formula:
 
 
 FORMULAS = {
-    "ngew": Formula(
+    "ngew": CallableMap(
         {"alpha": 2.5, "beta": 1.7, "theta": 3.0, "gamma": 0.5}, ngew, ngew_in_place, 2, 2
     ),
-    "few": Formula({"a": 0.3, "b": 1.2, "c": 0.8}, few, few_in_place, 2, 2),
-    "kpw": Formula({"k": 1.4, "lam": 0.6, "beta": 1.7}, kpw, kpw_in_place, 2, 2),
-    "pgtlpl": Formula(
+    "few": CallableMap({"a": 0.3, "b": 1.2, "c": 0.8}, few, few_in_place, 2, 2),
+    "kpw": CallableMap({"k": 1.4, "lam": 0.6, "beta": 1.7}, kpw, kpw_in_place, 2, 2),
+    "pgtlpl": CallableMap(
         {"alpha": 2.0, "beta": 1.5, "lam": 1.3, "a": 0.8, "b": 1.6, "c": 2.2, "d": 3.0},
         *(pgtlpl, pgtlpl_in_place, 5, 6),
     ),
-    "tlegoira": Formula(
+    "tlegoira": CallableMap(
         {"theta": 0.9, "alpha": 1.2, "gamma": 0.3, "beta": 0.4, "lam": 0.5},
         *(tlegoira, tlegoira_in_place, 4, 4),
     ),

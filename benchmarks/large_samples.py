@@ -56,7 +56,7 @@ def shortfalls(task: tuple[str, int]) -> tuple[float, float, float, float]:
     began = time.process_time()
     fit = ld.fit(model, data, covariates=columns or None)
     between = time.process_time()
-    with mock.patch("lifedist._inference.workspace.LARGE", math.inf):
+    with mock.patch("lifedist._likelihood.sample_set.LARGE", math.inf):
         whole = ld.fit(model, data, covariates=columns or None)
     ended = time.process_time()
     return truth - fit.loglik, whole.loglik - fit.loglik, between - began, ended - between

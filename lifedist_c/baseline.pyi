@@ -5,9 +5,7 @@ from numpy.typing import NDArray
 
 _Floats = NDArray[np.float64]
 _Indices = NDArray[np.intp]
-_Group = tuple[
-    str, Program, bool, _Floats, _Floats | None, _Floats | None, _Floats | None, _Indices
-]
+_Group = tuple[str, Program, bool, _Floats, _Floats | None, _Floats | None, _Indices]
 
 class Program:
     def __init__(
@@ -35,7 +33,7 @@ class Function:
 
 class Likelihood:
     def __init__(
-        self, groups: Sequence[_Group], n_values: int, n_coefficients: int, n_samples: int
+        self, groups: Sequence[_Group], n_values: int, n_samples: int, varying: Sequence[int] = ...
     ) -> None: ...
     def evaluate(
         self,
@@ -44,6 +42,9 @@ class Likelihood:
         samples: _Indices | None,
         out: _Floats,
         gradient: _Floats | None,
+        by_term: _Floats | None = ...,
+        scores: _Floats | None = ...,
+        terms: _Floats | None = ...,
     ) -> None: ...
 
 def lambert_w(x: _Floats, lower_branch: bool, out: _Floats) -> None: ...

@@ -271,7 +271,7 @@ cdef class Function:
             raise ValueError(f"expected {code.n_values} values")
         for j in range(code.n_values):
             numbers[j] = values[j]
-        bind(code, Rows(&numbers[0], 0, 1), 0, arguments)
+        bind(code, Sets(&numbers[0], 0, 1), 0, arguments)
         apply(&self.request, arguments, Column(<const char*> &x, 0), 1, &result)
         return result
 
@@ -298,7 +298,7 @@ cdef class Function:
             else:
                 raise ValueError(f"value {j} does not have {n} elements")
         with nogil:
-            bind(code, Rows(&numbers[0], 0, 1), 0, arguments)
+            bind(code, Sets(&numbers[0], 0, 1), 0, arguments)
             while start < n:
                 for j in range(code.n_arguments if varying else 0):
                     if code.source[j] != NONE and columns[code.source[j]].data != NULL:
@@ -340,7 +340,7 @@ cdef class Function:
         cdef Pass walk
         with nogil:
             for row in range(rows if n else 0):
-                bind(code, Rows(&values[row, 0], 0, 1), logged, arguments)
+                bind(code, Sets(&values[row, 0], 0, 1), logged, arguments)
                 points.data = <const char*> &x[row, 0]
                 points.stride = x.strides[1]
                 start = 0

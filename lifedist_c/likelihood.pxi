@@ -1,8 +1,8 @@
-# The log-likelihood and its gradient in one pass, for many parameter vectors and samples.
+# The log-likelihood and its gradient in one pass, for many sets of values and many samples.
 #
 # A small sample would leave much of its last block empty, so each register of a block works for
-# a row of values of its own. A large sample has the whole block. Only the sample decides which,
-# so a row's sum is taken in the same order whatever other rows there are.
+# a set of values of its own. A large sample has the whole block. Only the sample decides which,
+# so a set's sum is taken in the same order whatever other sets there are.
 
 cdef enum:
     MAX_GROUPS = 8
@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef struct Cursor:
-    # For each register, the observations that it has still to take.
+    # For each register, the terms that it has still to take.
     Py_ssize_t[REGISTERS] start
     Py_ssize_t[REGISTERS] stop
 
@@ -19,57 +19,105 @@ cdef inline vec read_at(const Cursor* at, const double* column) noexcept nogil:
     return load_registers(column, at.start, at.stop)
 
 
-cdef inline vec covariate(const Group* group, const Cursor* at, int j) noexcept nogil:
-    return read_at(at, &group.covariates[j * group.n_rows])
+cdef inline vec read_by_term(const Tally* tally, const Cursor* at, int v) noexcept nogil:
+    """Varying value v of these terms. A register that does not count reads the first number."""
+    cdef Cursor moved
+    cdef int i
+    for i in range(REGISTERS):
+        moved.start[i] = at.start[i] + tally.offset[i] if tally.counted[i] else 1
+        moved.stop[i] = at.stop[i] + tally.offset[i] if tally.counted[i] else 1
+    return read_at(&moved, &tally.by_term[v * tally.plane])
 
 
-cdef inline void read_terms(
-    const Tally* tally, Rows rows, const Cursor* at, Block* b
+cdef inline void write_by_term(
+    const Tally* tally, const Cursor* at, double* plane, const vec* block
 ) noexcept nogil:
+    cdef const double* lanes
+    cdef double* place
+    cdef Py_ssize_t count
+    cdef int i
+    for i in range(REGISTERS):
+        count = at.stop[i] - at.start[i] if tally.counted[i] else 0
+        lanes = <const double*> block + i * REGISTER_LANES
+        place = plane + at.start[i] + tally.offset[i]
+        if count >= REGISTER_LANES:
+            memcpy(place, lanes, REGISTER_LANES * sizeof(double))
+        elif count > 0:
+            memcpy(place, lanes, count * sizeof(double))
+
+
+cdef void bind_by_term(Tally* tally, const Cursor* at, int v) noexcept nogil:
+    """Give each lane its own argument wherever the program uses varying value v."""
+    cdef const Code* code = tally.group.code
+    cdef int j, source = tally.varying[v]
+    cdef vec given = read_by_term(tally, at, v)
+    cdef Argument argument
+    if (tally.logged >> source) & 1:
+        set_argument(&argument, vexp(vmin(vmax(given, -700.0), 700.0)))
+        widen_far(&argument, given)
+    else:
+        set_argument(&argument, given)
+    for j in range(code.n_arguments):
+        if code.source[j] == source:
+            tally.arguments[j] = argument
+    if tally.tapes:
+        keep(&tally.gradient[source], 0.0)
+
+
+cdef inline void read_terms(Tally* tally, const Cursor* at, Block* b) noexcept nogil:
     cdef const Group* group = tally.group
     cdef vec speed
-    cdef int j
+    cdef int v
     keep(&b.time, read_at(at, group.time))
     if group.until:
         keep(&b.until, read_at(at, group.until))
     cdef vec weight = choose(group.weight != NULL, read_at(at, group.weight), 1.0)
     keep(&b.weight, where(lanes_loaded(at.start, at.stop), weight, 0.0))
-    if not tally.n_coefficients:
-        return
-    # Accelerated failure time: a row lives e^log_life times as long as the baseline.
-    keep(&b.by_log_time, 0.0)
-    keep(&b.log_life, 0.0)
-    for j in range(tally.n_coefficients):
-        b.log_life += spread_value(rows, group.code.n_values + j) * covariate(group, at, j)
-    speed = vexp(-b.log_life)
-    b.time *= speed
-    if group.until:
-        b.until *= speed
+    for v in range(tally.n_varying):
+        if v != tally.stretch:
+            bind_by_term(tally, at, v)
+            continue
+        keep(&b.by_log_time, 0.0)
+        keep(&b.log_stretch, read_by_term(tally, at, v))
+        keep(&speed, vexp(-b.log_stretch))
+        b.time *= speed
+        if group.until:
+            b.until *= speed
 
 
 cdef inline void add_terms(Tally* tally, const Cursor* at, Block* b) noexcept nogil:
-    cdef const Group* group = tally.group
-    cdef int j
-    if tally.n_coefficients and group.kind <= AT_RATE:
-        b.term -= b.log_life
+    cdef vec own
+    cdef int v
+    if tally.stretch != NONE and tally.group.kind <= AT_RATE:
+        b.term -= b.log_stretch
         b.by_log_time += b.weight
     tally.total += b.weight * b.term
-    for j in range(tally.n_coefficients if tally.tapes else 0):
-        tally.gradient[group.code.n_values + j] -= b.by_log_time * covariate(group, at, j)
+    if tally.terms:
+        keep(&own, b.weight * b.term)
+        write_by_term(tally, at, tally.terms, &own)
+    for v in range(tally.n_varying if tally.tapes else 0):
+        if v == tally.stretch:
+            keep(&own, -b.by_log_time)
+        else:
+            keep(&own, tally.gradient[tally.varying[v]])
+            keep(&tally.gradient[tally.varying[v]], 0.0)
+        write_by_term(tally, at, &tally.scores[v * tally.plane], &own)
 
 
 cdef void add_group(
-    Tally* tally, Rows rows, Cursor* cursor, Py_ssize_t stride, Py_ssize_t n_blocks
+    Tally* tally, Cursor* cursor, Py_ssize_t stride, Py_ssize_t n_blocks
 ) noexcept nogil:
     cdef Block[TERM_BATCH] blocks
     cdef Cursor[TERM_BATCH] cursors
     cdef int i, k, count
+    # Blocks that walk together share their arguments.
+    cdef int together = TERM_BATCH if tally.n_varying == (tally.stretch != NONE) else 1
     while n_blocks:
-        count = min(n_blocks, TERM_BATCH)
+        count = min(n_blocks, together)
         n_blocks -= count
         for k in range(count):
-            read_terms(tally, rows, cursor, &blocks[k])
-            if tally.n_coefficients:
+            read_terms(tally, cursor, &blocks[k])
+            if tally.n_varying or tally.terms:
                 cursors[k] = cursor[0]
             for i in range(REGISTERS):
                 cursor.start[i] += stride
@@ -83,63 +131,76 @@ cdef void add_group(
 
 
 cdef void sum_group(
-    Tally* tally, Rows rows, uint64_t logged, const Py_ssize_t* samples, bint small, double* out,
-    double* gradient,
+    Tally* tally, Sets sets, const Py_ssize_t* samples, Py_ssize_t* first_term, bint small,
+    double* out, double* gradient,
 ) noexcept nogil:
-    """Add one group's terms to the results for these rows. A large sample's row is alone."""
+    """Add one group's terms to the results for these sets. A large sample's set is alone.
+
+    `first_term` is where each register's terms begin in a plane, and is moved on past them.
+    """
     cdef const Py_ssize_t* bounds
     cdef Py_ssize_t longest = 0, stride = REGISTER_LANES if small else LANES
-    cdef bint[REGISTERS] counted
     cdef Cursor cursor
-    cdef int i, j, row
+    cdef int i, j, own
     for i in range(REGISTERS):
-        bounds = &tally.group.bounds[samples[min(i, rows.count - 1)]]
-        counted[i] = bounds[0] < bounds[1] and (i < rows.count or not small)
+        bounds = &tally.group.bounds[samples[min(i, sets.count - 1)]]
+        tally.counted[i] = bounds[0] < bounds[1] and (i < sets.count or not small)
+        tally.offset[i] = first_term[i] - bounds[0]
+        first_term[i] += bounds[1] - bounds[0]
         cursor.start[i] = bounds[0] + (0 if small else i * REGISTER_LANES)
         cursor.stop[i] = max(bounds[1], 1)
         longest = max(longest, bounds[1] - bounds[0])
     if not longest:
         return
-    bind(tally.group.code, rows, logged, tally.arguments)
+    bind(tally.group.code, sets, tally.logged, tally.arguments)
     keep(&tally.total, 0.0)
-    for j in range(rows.width if gradient else 0):
+    for j in range(sets.width if gradient else 0):
         keep(&tally.gradient[j], 0.0)
-    add_group(tally, rows, &cursor, stride, (longest + stride - 1) // stride)
+    add_group(tally, &cursor, stride, (longest + stride - 1) // stride)
     for i in range(REGISTERS):
-        if counted[i]:
-            row = i if small else 0
-            out[row] += register_sum(&tally.total, i)
-            for j in range(rows.width if gradient else 0):
-                gradient[row * rows.width + j] += register_sum(&tally.gradient[j], i)
+        if tally.counted[i]:
+            own = i if small else 0
+            out[own] += register_sum(&tally.total, i)
+            for j in range(sets.width if gradient else 0):
+                gradient[own * sets.width + j] += register_sum(&tally.gradient[j], i)
 
 
 cdef class Likelihood:
-    """Groups of terms, each (kind, program, increasing, time, until, weight, covariates, bounds).
+    """Groups of terms, each (kind, program, increasing, time, until, weight, bounds).
 
-    `covariates` is (n_coefficients, rows). Sample s has the rows from bounds[s] to bounds[s + 1].
+    Sample s has a group's rows from bounds[s] to bounds[s + 1]. `varying` lists the values that
+    each term has for itself. The index `n_values` stands for the logarithm of a factor that
+    stretches the whole distribution in time.
     """
 
     cdef Group[MAX_GROUPS] groups
+    cdef int[MAX_VALUES + 1] varying
     cdef list owners
-    cdef int n_groups, n_values, n_coefficients, longest
+    cdef int n_groups, n_values, n_varying, stretch, longest
     cdef Py_ssize_t n_samples
 
-    def __init__(self, groups, int n_values, int n_coefficients, Py_ssize_t n_samples):
-        if len(groups) > MAX_GROUPS:
-            raise ValueError("too many groups of terms")
+    def __init__(self, groups, int n_values, Py_ssize_t n_samples, varying=()):
+        if len(groups) > MAX_GROUPS or n_values > MAX_VALUES:
+            raise ValueError("too many groups of terms, or too many values")
+        if len(set(varying)) < len(varying) or not all([0 <= j <= n_values for j in varying]):
+            raise ValueError("the varying values must be distinct values of the program")
         self.owners = []
         self.n_groups = 0
         self.longest = 0
         self.n_values = n_values
-        self.n_coefficients = n_coefficients
         self.n_samples = n_samples
-        for kind, program, increasing, time, until, weight, covariates, bounds in groups:
-            self.add(kinds[kind], program, increasing, time, until, weight, covariates, bounds)
+        self.n_varying = len(varying)
+        self.stretch = NONE
+        for v, j in enumerate(varying):
+            self.varying[v] = j
+            if j == n_values:
+                self.stretch = v
+        for kind, program, increasing, time, until, weight, bounds in groups:
+            self.add(kinds[kind], program, increasing, time, until, weight, bounds)
 
     cdef add(
         self, Kind kind, Program program, bint increasing, const double[::1] time,
-        const double[::1] until, const double[::1] weight, const double[:, ::1] covariates,
-        const Py_ssize_t[::1] bounds,
+        const double[::1] until, const double[::1] weight, const Py_ssize_t[::1] bounds,
     ):
         cdef Py_ssize_t s, n = time.shape[0]
         if (
@@ -147,8 +208,6 @@ cdef class Likelihood:
             or bounds.shape[0] != self.n_samples + 1
             or (kind >= SURVIVED_SPAN and (until is None or until.shape[0] != n))
             or (weight is not None and weight.shape[0] != n)
-            or (0 if covariates is None else covariates.shape[0]) != self.n_coefficients
-            or (covariates is not None and covariates.shape[1] != n)
         ):
             raise ValueError("the arrays of a group do not agree")
         for s in range(self.n_samples):
@@ -165,75 +224,99 @@ cdef class Likelihood:
         group.weight = NULL
         if weight is not None:
             group.weight = &weight[0]
-        group.covariates = &covariates[0, 0] if self.n_coefficients else NULL
-        group.n_rows = n
         group.bounds = &bounds[0]
         self.n_groups += 1
         self.longest = max(self.longest, program.code.n_steps)
-        self.owners.append((program, time, until, weight, covariates, bounds))
+        self.owners.append((program, time, until, weight, bounds))
 
-    cdef bint is_small(self, Py_ssize_t sample) noexcept nogil:
+    cdef Py_ssize_t count_terms(self, Py_ssize_t sample) noexcept nogil:
         cdef Py_ssize_t size = 0
         cdef int g
         for g in range(self.n_groups):
             size += self.groups[g].bounds[sample + 1] - self.groups[g].bounds[sample]
-        return size <= SMALL_SAMPLE
+        return size
 
     def evaluate(
         self, const double[:, ::1] values, uint64_t logged, const Py_ssize_t[::1] samples,
-        double[::1] out, double[:, ::1] gradient,
+        double[::1] out, double[:, ::1] gradient, const double[:, :, ::1] by_term=None,
+        double[:, :, ::1] scores=None, double[:, ::1] terms=None,
     ):
-        """For each row of values (then coefficients), the log-likelihood of its sample.
+        """For each set of values, the log-likelihood of its sample: -inf wherever the data are
+        impossible or the sum is not finite.
 
         Value j is given as its logarithm if bit j of `logged` is set. `samples` may be None for
-        sample 0, and `gradient` None to skip it. The result is -inf wherever the data are
-        impossible or the sum is not finite.
+        sample 0, and `gradient` None to skip it.
+
+        `by_term` has the varying values, as (varying, sets, terms), with a sample's terms in the
+        order of the groups. Their derivatives go into `scores`, term by term, and are 0 in
+        `gradient`. `terms` receives each term itself. Places past a sample's terms are left alone.
         """
-        cdef Py_ssize_t row, rows = values.shape[0]
-        cdef int g, width = self.n_values + self.n_coefficients
+        cdef Py_ssize_t at, n_sets = values.shape[0], room = 0
+        cdef int g, i, width = self.n_values
         cdef bint indexed = samples is not None, wanted = gradient is not None
+        cdef bint termwise = self.n_varying or terms is not None
+        if self.n_varying and (by_term is None or (wanted and scores is None)):
+            raise ValueError("the varying values, or the place for their scores, are missing")
+        if termwise:
+            room = by_term.shape[2] if self.n_varying else terms.shape[1]
+        planes = (self.n_varying, n_sets, room)
         if (
             values.shape[1] != width
-            or out.shape[0] != rows
-            or (indexed and samples.shape[0] != rows)
-            or (wanted and (gradient.shape[0], gradient.shape[1]) != (rows, width))
+            or out.shape[0] != n_sets
+            or (indexed and samples.shape[0] != n_sets)
+            or (wanted and (gradient.shape[0], gradient.shape[1]) != (n_sets, width))
+            or (self.n_varying and (by_term.shape[0], by_term.shape[1], room) != planes)
+            or (scores is not None and (scores.shape[0], scores.shape[1], scores.shape[2]) != planes)
+            or (terms is not None and (terms.shape[0], terms.shape[1]) != (n_sets, room))
         ):
             raise ValueError("the arrays' shapes do not agree")
-        for row in range(rows):
-            if not 0 <= (samples[row] if indexed else 0) < self.n_samples:
+        for at in range(n_sets):
+            if not 0 <= (samples[at] if indexed else 0) < self.n_samples:
                 raise ValueError("there is no such sample")
+            if termwise and self.count_terms(samples[at] if indexed else 0) > room:
+                raise ValueError("a sample has more terms than there is room for")
 
         cdef Scratch scratch = Scratch(width * sizeof(vec) + 4 * self.longest * sizeof(Partials))
         cdef Argument[MAX_ARGUMENTS] arguments
         cdef Py_ssize_t[REGISTERS] chosen
+        cdef Py_ssize_t[REGISTERS] first_term
         cdef Tally tally
-        cdef Rows together
+        cdef Sets together
         cdef bint small
         tally.arguments = arguments
-        tally.n_coefficients = self.n_coefficients
+        tally.logged = logged
         tally.gradient = <vec*> scratch.start
         tally.tapes = <Partials*> &tally.gradient[width] if wanted else NULL
+        tally.varying = self.varying
+        tally.n_varying = self.n_varying
+        tally.stretch = self.stretch
+        tally.plane = n_sets * room
+        tally.by_term = &by_term[0, 0, 0] if self.n_varying else NULL
+        tally.scores = &scores[0, 0, 0] if self.n_varying and wanted else NULL
+        tally.terms = &terms[0, 0] if terms is not None else NULL
         with nogil:
             out[:] = 0.0
             if wanted:
                 gradient[:, :] = 0.0
-            row = 0
-            while row < rows:
-                together = Rows(&values[row, 0], width, 1)
-                chosen[0] = samples[row] if indexed else 0
-                small = self.is_small(chosen[0])
-                while small and together.count < min(REGISTERS, rows - row):
-                    chosen[together.count] = samples[row + together.count] if indexed else 0
-                    if not self.is_small(chosen[together.count]):
+            at = 0
+            while at < n_sets:
+                together = Sets(&values[at, 0], width, 1)
+                chosen[0] = samples[at] if indexed else 0
+                small = self.count_terms(chosen[0]) <= SMALL_SAMPLE
+                while small and together.count < min(REGISTERS, n_sets - at):
+                    chosen[together.count] = samples[at + together.count] if indexed else 0
+                    if self.count_terms(chosen[together.count]) > SMALL_SAMPLE:
                         break
                     together.count += 1
+                for i in range(REGISTERS):
+                    first_term[i] = (at + min(i, together.count - 1)) * room
                 for g in range(self.n_groups):
                     tally.group = &self.groups[g]
                     sum_group(
-                        &tally, together, logged, chosen, small, &out[row],
-                        &gradient[row, 0] if wanted else NULL,
+                        &tally, together, chosen, first_term, small, &out[at],
+                        &gradient[at, 0] if wanted else NULL,
                     )
-                row += together.count
-            for row in range(rows):
-                if not -HUGE_VAL < out[row] < HUGE_VAL:
-                    out[row] = -HUGE_VAL
+                at += together.count
+            for at in range(n_sets):
+                if not -HUGE_VAL < out[at] < HUGE_VAL:
+                    out[at] = -HUGE_VAL

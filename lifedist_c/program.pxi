@@ -91,47 +91,49 @@ cdef inline void set_argument(Argument* argument, vec value) noexcept nogil:
     assign(&argument.wide, where(gt(value, 0.0), value, 1.0), splat(0.0))
 
 
-cdef struct Rows:
-    # Rows of values. Each register of a block has the next, or the last if there is no next.
+cdef inline void widen_far(Argument* argument, vec logarithm) noexcept nogil:
+    """Where the value had to be clipped to a double, its wide form still holds it."""
+    cdef mask far = negation(lt(vabs(logarithm), 700.0))
+    if some(far):
+        argument.wide = wide_where(far, wide_exp(logarithm), argument.wide)
+
+
+cdef struct Sets:
+    # Sets of values. Each register of a block has the next, or the last if there is no next.
     const double* first
     Py_ssize_t width
     int count
 
 
-cdef inline double value_for(Rows rows, int register_index, int j) noexcept nogil:
-    return rows.first[min(register_index, rows.count - 1) * rows.width + j]
+cdef inline double value_for(Sets sets, int register_index, int j) noexcept nogil:
+    return sets.first[min(register_index, sets.count - 1) * sets.width + j]
 
 
-cdef inline vec spread_value(Rows rows, int j) noexcept nogil:
+cdef inline vec spread_value(Sets sets, int j) noexcept nogil:
     cdef double[REGISTERS] numbers
     cdef int i
     for i in range(REGISTERS):
-        numbers[i] = value_for(rows, i, j)
+        numbers[i] = value_for(sets, i, j)
     return spread(numbers)
 
 
-cdef void bind(const Code* code, Rows rows, uint64_t logged, Argument* arguments) noexcept nogil:
+cdef void bind(const Code* code, Sets sets, uint64_t logged, Argument* arguments) noexcept nogil:
     """Value j is given as its logarithm if bit j of `logged` is set: a search then runs the same
     in any unit of time, even one in which a rate is no double.
     """
     cdef double[REGISTERS] numbers
     cdef int i, j, source
-    cdef mask far
     for j in range(code.n_arguments):
         source = code.source[j]
         if source == NONE:
             set_argument(&arguments[j], splat(code.constant[j]))
         elif not (logged >> source) & 1:
-            set_argument(&arguments[j], spread_value(rows, source))
+            set_argument(&arguments[j], spread_value(sets, source))
         else:
-            for i in range(rows.count):
-                numbers[i] = scalar_exp(min(max(value_for(rows, i, source), -700.0), 700.0))
-            set_argument(&arguments[j], spread_value(Rows(&numbers[0], 1, rows.count), 0))
-            far = negation(lt(vabs(spread_value(rows, source)), 700.0))
-            if some(far):
-                arguments[j].wide = wide_where(
-                    far, wide_exp(spread_value(rows, source)), arguments[j].wide
-                )
+            for i in range(sets.count):
+                numbers[i] = scalar_exp(min(max(value_for(sets, i, source), -700.0), 700.0))
+            set_argument(&arguments[j], spread_value(Sets(&numbers[0], 1, sets.count), 0))
+            widen_far(&arguments[j], spread_value(sets, source))
 
 
 cdef inline vec total_shift(const Code* code, const Argument* arguments) noexcept nogil:

@@ -7,13 +7,13 @@ from libc.math cimport (
     isfinite, isnan, lgamma, log, log1p, pow, sin,
 )
 
-include "sums/taylor.pxi"
-include "sums/special.pxi"
-include "sums/rules.pxi"
-include "sums/composite_rules.pxi"
-include "sums/chain.pxi"
-include "sums/mixture.pxi"
-include "sums/panels.pxi"
+include "series/taylor.pxi"
+include "series/special.pxi"
+include "series/rules.pxi"
+include "series/composite_rules.pxi"
+include "series/chain.pxi"
+include "series/mixture.pxi"
+include "series/panels.pxi"
 
 
 def has_rule(str primitive):

@@ -24,8 +24,6 @@ cdef struct Group:
     const double* time
     const double* until
     const double* weight  # NULL for all ones
-    const double* covariates  # one contiguous column after another
-    Py_ssize_t n_rows
     const Py_ssize_t* bounds  # sample s has rows bounds[s] to bounds[s + 1]
 
 
@@ -37,10 +35,20 @@ cdef struct Tally:
     # What the blocks of one group share.
     const Group* group
     Argument* arguments
-    int n_coefficients
+    uint64_t logged
     Partials* tapes  # four in a row, or NULL when no gradient is wanted
     vec* gradient
     vec total
+    # Values that each term has for itself. A plane has one number for each set and term.
+    const int* varying
+    int n_varying
+    int stretch  # which of them is the logarithm of the stretch in time, or NONE
+    Py_ssize_t plane
+    const double* by_term
+    double* scores
+    double* terms  # NULL unless each term is wanted
+    Py_ssize_t[REGISTERS] offset  # from a row of the group to its place in a plane
+    bint[REGISTERS] counted  # whether the register has a set and terms of its own
 
 
 cdef struct Block:
@@ -48,8 +56,8 @@ cdef struct Block:
     vec until
     vec weight
     vec term
-    # Only with covariates:
-    vec log_life
+    # Only with a stretch in time:
+    vec log_stretch
     vec by_log_time  # the derivative as all the row's times grow by one factor
 
 
@@ -63,9 +71,9 @@ cdef inline void credit(
     cdef vec by_time
     differentiate(
         tally.group.code, walk, tape_of(tally, tape), by_level * b.weight, by_rate * b.weight,
-        tally.gradient, &by_time if tally.n_coefficients else NULL,
+        tally.gradient, &by_time if tally.stretch != NONE else NULL,
     )
-    if tally.n_coefficients:
+    if tally.stretch != NONE:
         b.by_log_time += x * by_time
 
 
@@ -169,5 +177,5 @@ cdef void span_terms(Tally* tally, Block* b) noexcept nogil:
     for i in range(2 if integrated else 0):
         by_end = where(close, by_gain * nodes[i], 0.0)
         credit(tally, b, x[2 + i], &walks[2 + i], 2 + i, splat(0.0), by_end)
-        if tally.n_coefficients:
+        if tally.stretch != NONE:
             b.by_log_time += by_end * b.weight

@@ -11,13 +11,13 @@ from lifedist._api.fit import Fit
 from lifedist._api.fitting import fit
 from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
+from lifedist._data.sample import informative
 from lifedist._errors import DataError, SpecError
-from lifedist._inference.fit_tests import statistics
-from lifedist._inference.problem import Problem
-from lifedist._inference.sample import informative
-from lifedist._inference.spikes import is_spike
-from lifedist._inference.sufficiency import check_sufficient
-from lifedist._inference.workspace import Workspace
+from lifedist._inference.fitting.estimability import check_estimable
+from lifedist._inference.fitting.spikes import is_spike
+from lifedist._inference.goodness_of_fit import statistics
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._optimize.problem import Problem
 from lifedist._typing import Floats
 from lifedist.r._findings import (
     AGREE,
@@ -70,7 +70,7 @@ def crosscheck(model: str | Model, data: Data | ArrayLike) -> Crosscheck:
         upper=scaled.upper,
         ours=list(ours.params.values()),
     )
-    problem = Problem(model._chain, Workspace([scaled._sample]))
+    problem = Problem(model._chain, SampleSet([scaled._sample]))
     runs = [_judged(problem, run) for run in reply["runs"].values() if "params" in run]
 
     fitter = "fitdist" if scaled._sample.complete else "fitdistcens"
@@ -97,7 +97,7 @@ def _for_r(model: Model, data: Data) -> tuple[Data, float]:
         )
     if sample.n > _MOST_UNITS:
         raise DataError(f"there are {sample.n} units; R is given at most {_MOST_UNITS}.")
-    check_sufficient(model._chain, sample)
+    check_estimable(model._chain, sample)
     unit, repeats = typical_time(sample), sample.weights.astype(np.intp)
     lower, upper = (end.repeat(repeats) / unit for end in (sample.lower, sample.upper))
     return Data.intervals(lower, upper), unit
@@ -120,15 +120,15 @@ def _judged(problem: Problem, run: Tree) -> _Run:
     levels = coordinates.from_natural(run["params"][None])
     point = coordinates.points(levels, which)
     values = coordinates.values(levels)
-    height = problem.objective(values, coordinates.logged, which, False)[0][0]
+    loglik = problem.objective(values, coordinates.logged, which, False)[0][0]
     # A climb that was cut short on its way into a spike is as good as in it.
-    if any(is_spike(problem, at, which)[0] for at in (point, problem.climb(point, which)[0])):
+    if any(is_spike(problem, at, which)[0] for at in (point, problem.maximize(point, which)[0])):
         excuse = "at a spike, with the density piled on one observation"
     elif not np.allclose(coordinates.levels(point, which), levels, rtol=1e-9, atol=1e-9):
         excuse = "outside our search region"
     else:
         excuse = ""
-    return _Run(run["params"], run["se"], float(run["loglik"][0]), float(height), excuse)
+    return _Run(run["params"], run["se"], float(run["loglik"][0]), float(loglik), excuse)
 
 
 def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
@@ -180,7 +180,7 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
 def _at_our_estimate(ours: Fit, theirs: Tree) -> list[Finding]:
     rows = [_close("log-likelihood at our estimate", ours.loglik, theirs["loglik"][0])]
     if ours.data._sample.complete:
-        distances = statistics(ours._estimate.law, ours.data._sample)
+        distances = statistics(ours._estimate.dist, ours.data._sample)
         for label in ("KS", "CvM", "AD"):
             name = label.lower()
             rows.append(

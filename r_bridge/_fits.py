@@ -1,6 +1,5 @@
 """Fits and inference for the R package."""
 
-import math
 import uuid
 from collections import OrderedDict
 from dataclasses import asdict
@@ -10,10 +9,10 @@ import numpy as np
 
 from lifedist._api import comparison, fitting
 from lifedist._api.fit import Fit
-from lifedist._inference.empirical import Empirical, empirical_survival
+from lifedist._data.empirical import Empirical, empirical_survival
+from lifedist._data.sample import informative
 from lifedist._inference.estimate import CRITERIA
-from lifedist._inference.fit_tests import residuals
-from lifedist._inference.sample import informative
+from lifedist._inference.residuals import adjusted
 from lifedist._typing import Floats
 from lifedist.r._trees import Tree, data_from, numbers
 
@@ -59,32 +58,32 @@ def lr_test(recipe: Tree, other: Tree, options: Tree) -> Tree:
 def curves(recipe: Tree) -> Tree:
     """What to plot. With covariates, each time is carried to the mean of them."""
     found = _recalled(recipe)
-    estimate, sample, stretch = found._estimate, informative(found.data._sample), 1.0
-    if sample.design is not None:
-        centre = np.average(sample.design, axis=1, weights=sample.weights)
-        stretch = math.exp(centre @ list(estimate.coef.values()))
-    sample = residuals(estimate, sample)
+    estimate, sample = found._estimate, informative(found.data._sample)
+    dist, sample = (
+        estimate.given(sample.mean_design),
+        adjusted(estimate, sample, sample.mean_design),
+    )
     curve = None if sample.records else empirical_survival(sample)
     origin, end = (0.0, sample.lower.max()) if curve is None else (curve.origin, curve.end)
     time = np.linspace(origin, end, 401)[1:]
     # Under late entry the empirical curve is conditional on the first entry, so the fit's is too.
-    cumhazard = estimate.law("cumhazard", time) - estimate.law("cumhazard", origin)
+    cumhazard = dist("cumhazard", time) - dist("cumhazard", origin)
     return {
-        "time": time * stretch,
+        "time": time,
         "survival": np.exp(-cumhazard),
         "cumhazard": cumhazard,
-        "hazard": estimate.law("hazard", time) / stretch,
-        "empirical": curve and _staircase(curve, stretch),
+        "hazard": dist("hazard", time),
+        "empirical": curve and _staircase(curve),
     }
 
 
-def _staircase(curve: Empirical, stretch: float) -> Tree:
+def _staircase(curve: Empirical) -> Tree:
     corners = np.column_stack([curve.start, curve.time]).ravel()
     low, high = curve.band()
     levels = {"survival": curve.survival, "low": low, "high": high}
     return {
         "kind": curve.kind,
-        "time": np.concatenate([[curve.origin], corners, [curve.end]]) * stretch,
+        "time": np.concatenate([[curve.origin], corners, [curve.end]]),
         **{name: np.append(1, level).repeat(2) for name, level in levels.items()},
     }
 

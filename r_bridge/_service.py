@@ -9,9 +9,9 @@ import numpy as np
 
 from lifedist._api.model import model as as_model
 from lifedist._errors import LifedistError
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._models.parameters import Domain
-from lifedist._models.spec import parse
+from lifedist._models.parser import parse
 from lifedist._typing import Floats
 from lifedist.r._trees import Tree, as_tree, numbers
 
@@ -32,17 +32,17 @@ def evaluate(spec: str, function: str, x: Floats, parameters: Floats) -> Floats 
     except LifedistError as error:
         return str(error)
     if len(parameters) == len(names):
-        law = _law(spec, parameters.tobytes())
-        return np.full(len(x), np.nan) if law is None else law(function, x)
+        dist = _frozen(spec, parameters.tobytes())
+        return np.full(len(x), np.nan) if dist is None else dist(function, x)
     columns = dict(zip(names, parameters.reshape(len(names), -1), strict=True))
     return np.asarray(as_model(spec).evaluate(function, x, **columns))
 
 
 @lru_cache(maxsize=16)
-def _law(spec: str, packed: bytes) -> Law | None:
+def _frozen(spec: str, packed: bytes) -> FrozenModel | None:
     chain, values = parse(spec), tuple(np.frombuffer(packed).tolist())
     valid = (p.domain.contains(value) for p, value in zip(chain.parameters, values, strict=True))
-    return Law(chain, values) if all(valid) else None
+    return FrozenModel(chain, values) if all(valid) else None
 
 
 def serve(name: str, arguments: Tree) -> Any:

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from lifedist._api.fitting import fit
-from lifedist._inference.climb import climb
-from lifedist._inference.problem import Problem
-from lifedist._inference.sample import Sample, informative
-from lifedist._inference.starts import screened_starts
-from lifedist._inference.workspace import Workspace
+from lifedist._data.sample import Sample, informative
+from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain
 from lifedist._models.relatives import with_fixed
+from lifedist._optimize.newton import maximize
+from lifedist._optimize.problem import Problem
+from lifedist._optimize.starts import screened_starts
 from lifedist._typing import Floats
 from lifedist.r._trees import Tree, data_from, numbers
 
@@ -47,7 +47,7 @@ def typical_time(sample: Sample) -> float:
 @np.errstate(all="ignore")
 def _moderate(chain: Chain, sample: Sample) -> list[Floats]:
     """For each reach, the best parameters that are within that factor of 1, free of units."""
-    problem = Problem(chain, Workspace([sample]))
+    problem = Problem(chain, SampleSet([sample]))
     coordinates, spread = problem.coordinates, screened_starts(problem)[0]
     rows = []
     for reach in _REACHES:
@@ -59,11 +59,11 @@ def _moderate(chain: Chain, sample: Sample) -> list[Floats]:
                 margin = 0.05 * (upper[j] - lower[j])
                 lower[j], upper[j] = lower[j] + margin, upper[j] - margin
         points = np.clip(spread, lower, upper)
-        heights = problem(points, np.zeros(len(points), dtype=np.intp), False)[0]
-        points = points[np.argsort(-heights)[:_CLIMBS]]
+        logliks = problem(points, np.zeros(len(points), dtype=np.intp), False)[0]
+        points = points[np.argsort(-logliks)[:_CLIMBS]]
         which = np.zeros(len(points), dtype=np.intp)
         box = np.tile(lower, (len(points), 1)), np.tile(upper, (len(points), 1))
-        points, heights = climb(problem, points, which, *box)
-        best = np.nan_to_num(heights, nan=-np.inf).argmax()
+        points, logliks = maximize(problem, points, which, *box)
+        best = np.nan_to_num(logliks, nan=-np.inf).argmax()
         rows.append(coordinates.natural(coordinates.levels(points, which))[best])
     return rows

@@ -5,9 +5,9 @@ import zlib
 
 import numpy as np
 
-from lifedist._models import named
+from lifedist._models.catalogue import named
 from lifedist._models.parameters import Domain
-from lifedist._models.spec import BASELINES, GENERATORS, NAMED, parse
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
 
 # LIFEDIST_TEST_EFFORT=20 runs a sweep twenty times as long.
 EFFORT = int(os.environ.get("LIFEDIST_TEST_EFFORT", "1"))

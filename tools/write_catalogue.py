@@ -5,9 +5,9 @@ from pathlib import Path
 
 import lifedist as ld
 from lifedist._api.catalogue import Entry
-from lifedist._models.limits import LIMITS
+from lifedist._models.catalogue.limits import LIMITS
 from lifedist._models.parameters import Domain
-from lifedist._models.spec import BASELINES, GENERATORS, parse
+from lifedist._models.parser import BASELINES, GENERATORS, parse
 
 PAGE = """\
 # Catalogue

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import lifedist as ld
-from lifedist._inference import contest
-from lifedist._inference.selection import choose
+from lifedist._inference.comparison import joint_fitting
+from lifedist._inference.comparison.selection import choose
 from lifedist._report.advice import recommendation
 
 TIMES = 100 * np.random.default_rng(0).weibull(1.5, 100)
@@ -139,7 +139,7 @@ def test_leaving_one_out_matches_the_exponentials_closed_form():
 
 def test_folds_share_out_the_failures_and_follow_the_seed():
     data = ld.Data.right_censored(TIMES, np.arange(100) < 10, count=1 + np.arange(100) % 2)
-    held = contest.split(data._sample, 5, np.random.default_rng(0))
+    held = joint_fitting.split(data._sample, 5, np.random.default_rng(0))
     np.testing.assert_array_equal(held.sum(axis=0), data.count)
     np.testing.assert_array_equal(held[:, :10].sum(axis=1), 3)
     scores = [ld.compare(data, "weibull", folds=5, rng=s).cv_loglik for s in (1, 1, 2)]

@@ -8,7 +8,7 @@ from scipy import stats
 
 import lifedist as ld
 from lifedist._api.comparison import _chains
-from lifedist._inference import contest
+from lifedist._inference.comparison import joint_fitting
 
 TIMES = 100 * np.random.default_rng(0).weibull(1.5, 100)
 
@@ -83,14 +83,16 @@ def test_a_long_ranking_is_cut_short_but_shows_the_choice(search):
 
 @pytest.mark.parametrize("refit_works", [True, False])
 def test_a_search_that_falls_short_is_repaired(monkeypatch, refit_works):
-    real = contest.fit_one
+    real = joint_fitting.fit_one
 
-    def poor(request, workspace):
-        estimate = real(request, workspace)
-        fails = request.chain.name == "kumaraswamy(gamma)" and not (request.starts and refit_works)
+    def poor(request, sample_set):
+        estimate = real(request, sample_set)
+        fails = request.spec.chain.name == "kumaraswamy(gamma)" and not (
+            request.starts and refit_works
+        )
         return replace(estimate, loglik=estimate.loglik - 99) if fails else estimate
 
-    monkeypatch.setattr(contest, "fit_one", poor)
+    monkeypatch.setattr(joint_fitting, "fit_one", poor)
     fit = ld.compare(TIMES, "kumaraswamy(gamma),exponential", workers=1)["kumaraswamy(gamma)"]
     floor = stats.expon(scale=TIMES.mean()).logpdf(TIMES).sum()
     assert fit.distribution.logpdf(TIMES).sum() == pytest.approx(fit.loglik)

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import lifedist as ld
-from lifedist._models import registry, spec
+from lifedist._models import parser, registry
 from lifedist._models.evaluate import PUBLIC_FUNCTIONS
 
 TIMES = 100 * np.random.default_rng(0).weibull(1.5, 60)
@@ -32,7 +32,7 @@ def definitions():
     yield
     registry.DEFINED.clear()
     registry.DEFINED.update(before)
-    spec._parse.cache_clear()
+    parser._parse.cache_clear()
 
 
 def test_a_composition_takes_your_names():

@@ -5,9 +5,10 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import lifedist as ld
-from lifedist._inference.estimators import DISTANCES, estimate_all
-from lifedist._inference.fitting import Request
-from lifedist._inference.sample import Sample
+from lifedist._data.sample import Sample
+from lifedist._inference.fitting.estimators import DISTANCES, estimate_all
+from lifedist._inference.fitting.fit import Request
+from lifedist._models.model_spec import ModelSpec
 
 TIMES = np.sort(30 * np.random.default_rng(3).weibull(1.7, 40))
 
@@ -64,7 +65,7 @@ def test_spacings_count_a_tie_by_its_density():
 @pytest.mark.parametrize("method", ["mps", *DISTANCES])
 def test_standard_errors_match_the_spread_of_estimates(method):
     draws = np.random.default_rng(0).weibull(2, (600, 200))
-    request = Request(ld.model("weibull")._chain, method=method)
+    request = Request(ModelSpec(ld.model("weibull")._chain), method=method)
     estimates = estimate_all(request, [Sample(row, row) for row in draws])
     spread = np.std([list(e.params.values()) for e in estimates], axis=0)
     assert np.mean([e.se for e in estimates], axis=0) == pytest.approx(spread, rel=0.09)

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 import lifedist as ld
-from lifedist._inference.replicates import Replicator
+from lifedist._inference.resampling import Replicator
 
 KEVLAR = ld.datasets.load("kevlar")
 

@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import lifedist as ld
+from lifedist._inference.bounds.intervals import profile_bounds, profile_curve
 from lifedist._inference.functionals import Mean
-from lifedist._inference.intervals import profile_bounds, profile_curve
 
 RNG = np.random.default_rng(5)
 LIFE, WATCH = 50 * RNG.weibull(1.8, (2, 60))

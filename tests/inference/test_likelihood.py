@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import lifedist as ld
-from lifedist._inference.likelihood import log_likelihood
-from lifedist._inference.problem import Problem
-from lifedist._inference.sample import Sample, informative
-from lifedist._inference.starts import screened_starts
-from lifedist._inference.workspace import Workspace
-from lifedist._models.law import make_law
-from lifedist._models.spec import parse
+from lifedist._data.sample import Sample, informative
+from lifedist._likelihood.log_likelihood import log_likelihood
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.frozen import freeze
+from lifedist._models.model_spec import ModelSpec, Regression
+from lifedist._models.parser import parse
+from lifedist._optimize.problem import Problem
+from lifedist._optimize.starts import screened_starts
 from tests import oracle
 from tests.catalogue import EVERY_MODEL, draw_parameters, seeded
 
@@ -31,8 +32,8 @@ def mixed_sample(times):
 
 
 def loglik(spec, params, sample):
-    values = np.array([make_law(parse(spec), params).values])
-    return log_likelihood([sample])(parse(spec))(values, 0, FIRST, False)[0][0]
+    values = np.array([freeze(parse(spec), params).values])
+    return log_likelihood([sample])(ModelSpec(parse(spec)))(values, 0, FIRST, False)[0][0]
 
 
 def expected(spec, params, sample):
@@ -66,7 +67,7 @@ def test_the_gradient_in_the_search_coordinates_equals_the_numerical_one(spec, w
     sample = mixed_sample([0.8, 1.0, 1.3, 1.3001, 2.0, 2.6])
     design = rng.normal(1, 1, (2, len(sample.lower))) if with_covariates else None
     sample = Sample(sample.lower, sample.upper, sample.entry, sample.count, design)
-    problem = Problem(parse(spec), Workspace([sample]))
+    problem = Problem(parse(spec), SampleSet([sample], Regression.on_time("xy" * with_covariates)))
     with np.errstate(all="ignore"):
         starts = screened_starts(problem)[0]
     heights = problem(starts, FIRST.repeat(len(starts)), False)[0]
@@ -87,7 +88,7 @@ def test_many_parameter_vectors_and_samples_go_in_one_call():
     samples = [mixed_sample(np.sort(rng.weibull(2, 6))) for _ in range(3)]
     samples += [ld.Data(rng.weibull(2, n))._sample for n in (1, 31, 32, 33)]
     which, values = rng.integers(len(samples), size=12), rng.uniform(0.5, 2, (12, 3))
-    found = log_likelihood(samples)(parse("few"))(values, 0, which, False)[0]
+    found = log_likelihood(samples)(ModelSpec(parse("few")))(values, 0, which, False)[0]
     for total, s, row in zip(found, which, values, strict=True):
         params = dict(zip("abc", row, strict=True))
         assert total == pytest.approx(expected("few", params, samples[s]), abs=1e-10)
@@ -95,7 +96,7 @@ def test_many_parameter_vectors_and_samples_go_in_one_call():
 
 def test_a_large_sum_is_the_same_on_any_number_of_threads():
     x = seeded("large").weibull(2, 300_000)
-    objective = log_likelihood([ld.Data(x)._sample])(parse("weibull"))
+    objective = log_likelihood([ld.Data(x)._sample])(ModelSpec(parse("weibull")))
     results = []
     try:
         for threads in (1, 2, 3):

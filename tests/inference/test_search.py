@@ -7,9 +7,10 @@ import pytest
 from scipy import optimize, stats
 
 import lifedist as ld
-from lifedist._inference.fitting import Request, fit_all
-from lifedist._inference.workspace import Workspace
-from lifedist._models.spec import parse
+from lifedist._inference.fitting.fit import Request, fit_all
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.parser import parse
 from tests import oracle
 from tests.catalogue import PUBLISHED, draw_parameters, seeded
 
@@ -106,7 +107,7 @@ def test_a_threshold_on_a_large_sample_stays_below_its_least_value():
 def test_samples_fitted_in_lockstep_get_the_fits_they_would_get_alone(spec):
     rng = seeded(spec)
     data = [ld.Data(1 + rng.weibull(2.5, n)) for n in (30, 45, 64, 100)]
-    together = fit_all(Request(parse(spec)), Workspace([d._sample for d in data]))
+    together = fit_all(Request(ModelSpec(parse(spec))), SampleSet([d._sample for d in data]))
     for estimate, d in zip(together, data, strict=True):
         alone = ld.fit(spec, d)
         assert estimate.status == alone.status

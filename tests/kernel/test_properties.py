@@ -7,10 +7,10 @@ from scipy import stats
 
 import lifedist as ld
 from lifedist._models.evaluate import PUBLIC_FUNCTIONS, jacobian
-from lifedist._models.law import make_law
+from lifedist._models.frozen import freeze
 from lifedist._models.parameters import Domain
+from lifedist._models.parser import parse
 from lifedist._models.program import compiled
-from lifedist._models.spec import parse
 from tests import oracle
 from tests.catalogue import EFFORT, EVERY_MODEL, LONGER_CHAINS, draw_parameters, seeded
 
@@ -42,7 +42,7 @@ def test_the_density_integrates_to_one(spec):
     nodes, weights = np.polynomial.legendre.leggauss(24)
     tail = np.logspace(-11, -0.31, 60)
     for d in distributions(spec, count=3):
-        law = make_law(parse(spec), d.params)
+        law = freeze(parse(spec), d.params)
         # In log time, which reaches the mass that lies closer to the threshold than any double.
         edges = np.concatenate(
             [law(f, p, log_time=True) for f, p in (("ppf", tail), ("isf", tail))]
@@ -127,7 +127,7 @@ def test_derivatives_equal_numerical_ones(spec):
     chain = parse(spec)
     thresholds = [j for j, p in enumerate(chain.parameters) if p.domain is Domain.THRESHOLD]
     for d in distributions(spec, count=2):
-        params, values = d.params, np.array([make_law(chain, d.params).values])
+        params, values = d.params, np.array([freeze(chain, d.params).values])
         low, high = d.support()
         x = np.array([d.ppf(1e-30), d.ppf(0.3), d.isf(0.1), d.isf(1e-90)])
         x = x[(x > max(low + 1e-6 * bool(low), 1e-200)) & (x < min(high * 0.999, 1e200))]

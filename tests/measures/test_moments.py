@@ -32,7 +32,7 @@ def check(spec, params, orders=ORDERS, t=math.inf):
             continue
         for method in ("auto", "quadrature"):
             assert abs(d.incomplete_moment(r, t, method=method) / exact - 1) < 1e-10, where
-        for tried in (mixture_sum(d._law, r, t), panel_sum(d._law, r, t)):
+        for tried in (mixture_sum(d._frozen, r, t), panel_sum(d._frozen, r, t)):
             if tried is not None and not tried.failure:
                 assert abs(tried.value / exact - 1) <= tried.bound, (where, tried)
         try:
@@ -173,10 +173,10 @@ def test_a_stage_without_a_series_is_named_and_then_integrated():
 
 def test_the_binomial_sum_is_accelerated_and_gives_way_when_it_cancels():
     model = ld.model("exponentiated_weibull")
-    slow = mixture_sum(model(alpha=0.3, shape=1.5, scale=1)._law, 1.0, math.inf)
+    slow = mixture_sum(model(alpha=0.3, shape=1.5, scale=1)._frozen, 1.0, math.inf)
     assert slow.terms < 50
     assert slow.bound < 1e-13
-    assert mixture_sum(model(alpha=50.5, shape=1.5, scale=1)._law, 1.0, math.inf).bound > 1e-8
+    assert mixture_sum(model(alpha=50.5, shape=1.5, scale=1)._frozen, 1.0, math.inf).bound > 1e-8
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import lifedist as ld
 from lifedist._cli.app import build
 from lifedist._models.parameters import Domain
-from lifedist._models.spec import BASELINES, GENERATORS, NAMED, parse
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
 from tests.catalogue import EVERY_MODEL, LONGER_CHAINS, draw_parameters, seeded
 
 ROOT = Path(__file__).parents[2]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import lifedist as ld
+from lifedist._models.catalogue.special_cases import SPECIAL_CASES
 from lifedist._models.containment import embedded, form_of, forms_within
-from lifedist._models.spec import BASELINES, GENERATORS, parse
-from lifedist._models.special_cases import SPECIAL_CASES
+from lifedist._models.parser import BASELINES, GENERATORS, parse
 
 LEVELS = np.array([0.001, 0.1, 0.5, 0.9, 0.999])
 

@@ -7,7 +7,7 @@ from scipy import special
 
 import lifedist as ld
 from lifedist._models.evaluate import jacobian
-from lifedist._models.spec import parse
+from lifedist._models.parser import parse
 from tests import oracle
 
 BETA_PRIME = "beta(loglogistic)"

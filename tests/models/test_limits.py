@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import lifedist as ld
-from lifedist._models.limits import LIMITS
-from lifedist._models.spec import BASELINES, GENERATORS, parse
+from lifedist._models.catalogue.limits import LIMITS
+from lifedist._models.parser import BASELINES, GENERATORS, parse
 from tests.catalogue import draw_parameters, seeded
 
 LEVELS = (np.arange(60) + 0.5) / 60

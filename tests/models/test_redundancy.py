@@ -3,7 +3,7 @@
 import pytest
 
 import lifedist as ld
-from lifedist._models.spec import BASELINES, GENERATORS, NAMED
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED
 
 # Baselines that absorb an operation, and the generators whose first step is that operation.
 ABSORBED = [

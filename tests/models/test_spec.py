@@ -5,7 +5,7 @@ import random
 import pytest
 
 import lifedist as ld
-from lifedist._models.spec import BASELINES, GENERATORS, MAX_GENERATORS, NAMED, parse, split
+from lifedist._models.parser import BASELINES, GENERATORS, MAX_GENERATORS, NAMED, parse, split
 
 
 def nested(generators, baseline):

@@ -2,7 +2,7 @@
 
 import mpmath as mp
 
-from lifedist._models.spec import parse
+from lifedist._models.parser import parse
 from tests.oracle.stages import BASELINES, GENERATORS, log_of
 
 DIGITS = 70

@@ -6,7 +6,7 @@ import pytest
 
 import lifedist as ld
 from lifedist._api.fit import Fit
-from lifedist._models.named import CLASSIC
+from lifedist._models.catalogue.named import CLASSIC
 from lifedist.r import _crosscheck, _lambert, crosscheck
 from lifedist.r._embedded import rinterface
 from tests.r.programs import lifedist

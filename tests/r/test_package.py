@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lifedist as ld
-from lifedist._models.named import PUBLISHED
+from lifedist._models.catalogue.named import PUBLISHED
 from lifedist.r._locate import PACKAGE, r_home
 from tests.catalogue import draw_parameters, seeded
 from tests.r.programs import lifedist, rscript, run

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 import lifedist as ld
 from lifedist._api.papers import chosen_papers, reproduce_all
 from lifedist._cli.app import build
-from lifedist._inference.sample import Sample
-from lifedist._inference.workspace import Workspace
-from lifedist._models.spec import parse
+from lifedist._data.sample import Sample
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.parser import parse
 from lifedist._studies.published import PrintedFit, PrintedValue, floats
 from lifedist._studies.reproduction import check_fit, check_value
 
@@ -92,7 +92,7 @@ def test_verdicts_follow_from_the_figures(figure, printed, rate, verdict, reason
     # On these times the best rate is 1/2, where -log L is 3 + 3 log 2.
     times = np.array([1.0, 2.0, 3.0])
     row = PrintedFit("exponential", Decimal(printed), {"rate": Decimal(rate)} if rate else {})
-    check = check_fit("three", figure, row, Workspace([Sample(times, times)]))
+    check = check_fit("three", figure, row, SampleSet([Sample(times, times)]))
     assert check.verdict == verdict
     assert reason in check.reason
     assert check.estimate.loglik == pytest.approx(-3 - 3 * math.log(2))

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, overload
 
-from lifedist._models import named
-from lifedist._models.spec import BASELINES, GENERATORS, NAMED, parse
+from lifedist._models.catalogue import named
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
 from lifedist._report.table import Column, Table, as_html, as_text
 
 

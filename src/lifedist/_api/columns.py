@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lifedist._data.design import MOST_CATEGORIES, Covariate, design
 from lifedist._errors import DataError, ParameterError
-from lifedist._inference.covariates import MOST_CATEGORIES, Covariate, design
-from lifedist._models.law import as_floats
+from lifedist._models.frozen import as_floats
 from lifedist._typing import Floats
 
 

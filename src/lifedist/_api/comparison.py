@@ -15,18 +15,20 @@ from lifedist._api.fitting import check_coefficients, with_covariates
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.model import Model, model
 from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
+from lifedist._data.design import terms
+from lifedist._data.follow_up import plateau
+from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, ParameterError, SpecError
-from lifedist._inference.contest import split
-from lifedist._inference.covariates import terms
+from lifedist._inference.bounds.intervals import deviate
+from lifedist._inference.comparison.joint_fitting import split
+from lifedist._inference.comparison.selection import choose, weights
 from lifedist._inference.estimate import CRITERIA, Estimate
-from lifedist._inference.follow_up import plateau
+from lifedist._inference.fitting.estimability import check_has_failures
 from lifedist._inference.functionals import Quantile, Survival
-from lifedist._inference.intervals import deviate
-from lifedist._inference.sample import informative
-from lifedist._inference.selection import choose, weights
-from lifedist._inference.sufficiency import check_has_failures
-from lifedist._models import named, spec
+from lifedist._models import parser
+from lifedist._models.catalogue import named
 from lifedist._models.chain import Chain
+from lifedist._models.model_spec import Regression
 from lifedist._report.advice import recommendation
 from lifedist._report.extent import extent
 from lifedist._report.headline import Headline
@@ -34,8 +36,8 @@ from lifedist._report.ranking import Ranking
 from lifedist._report.settings import setting
 from lifedist._report.table import Table, as_html, as_text, strict_json
 from lifedist._studies.model_averaging import consensus
+from lifedist._studies.model_search import ModelSearch, every_model
 from lifedist._studies.runner import check_workers
-from lifedist._studies.tournament import Tournament, every_model
 from lifedist._typing import Floats
 
 DEFAULT_MODELS = (*named.CLASSIC, *(entry.name for entry in named.PUBLISHED))
@@ -286,13 +288,13 @@ def compare(
         _check_folds(folds, sample.n_events)
         held = split(sample, int(folds), generator_from(rng))
 
-    tournament = Tournament(sample, coefficients, workers)
-    estimates, errors = tournament.fit(chains)
+    model_search = ModelSearch(sample, Regression.on_time(coefficients), workers)
+    estimates, errors = model_search.fit(chains)
     if not estimates:
         raise next(iter(errors.values()))
     tested = None
     if held is not None:
-        scores = tournament.cross_validate([estimate.chain for estimate in estimates], held)
+        scores = model_search.cross_validate([estimate.chain for estimate in estimates], held)
         tested = {e.chain.name: score for e, score in zip(estimates, scores, strict=True)}
     failures = {name: str(error) for name, error in errors.items()}
     return Comparison((Fit(e, data) for e in estimates), failures, by.lower(), tested, workers)
@@ -304,7 +306,7 @@ def _name_of(given: str | Model) -> str:
 
 def _chains(models: str | Model | Iterable[str | Model] | None) -> list[Chain]:
     if isinstance(models, str):
-        models = spec.split(models)
+        models = parser.split(models)
     elif not isinstance(models, Iterable):
         models = DEFAULT_MODELS if models is None else [models]
     chosen: dict[str, Chain] = {}
@@ -329,6 +331,4 @@ def _check_folds(folds: int, failures: int) -> None:
 @np.errstate(all="ignore")
 def _b10(fit: Fit) -> float:
     """With covariates, of a unit that has their means."""
-    sample, coef = fit.data._sample, list(fit.coef.values())
-    means = [] if sample.design is None else sample.design @ sample.weights / sample.weights.sum()
-    return float(fit._estimate.law("ppf", 0.1) * np.exp(np.dot(coef, means)))
+    return float(fit._estimate.given(fit.data._sample.mean_design)("ppf", 0.1))

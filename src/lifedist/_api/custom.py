@@ -11,9 +11,9 @@ from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
 from lifedist._errors import SpecError
 from lifedist._models.chain import rebind, wrap
-from lifedist._models.definitions import keywords_of, make_stage, parameters_for
-from lifedist._models.law import check_names
-from lifedist._models.spec import BASELINES, GENERATORS, NAMED, define, wrapped
+from lifedist._models.frozen import check_names
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED, define, wrapped
+from lifedist._models.user.definitions import keywords_of, make_stage, parameters_for
 
 Function = Callable[..., Any]
 Bounds = Mapping[str, tuple[float, float]]

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifedist._api.columns import column, shared_index
+from lifedist._data.design import Covariate, design
+from lifedist._data.empirical import empirical_survival
+from lifedist._data.sample import Sample, make_sample
 from lifedist._errors import DataError
-from lifedist._inference.covariates import Covariate, design
-from lifedist._inference.empirical import empirical_survival
-from lifedist._inference.intervals import deviate
-from lifedist._inference.sample import Sample, make_sample
+from lifedist._inference.bounds.intervals import deviate
 from lifedist._report.summaries import describe_sample
 from lifedist._typing import Floats
 

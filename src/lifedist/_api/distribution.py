@@ -19,15 +19,15 @@ class Distribution(Measures):
     @property
     def params(self) -> dict[str, Numbers]:
         """The parameters by name."""
-        law = self._law
-        copies = (p if isinstance(p, float) else p.copy() for p in law.params)
-        return dict(zip(law.chain.names, copies, strict=True))
+        dist = self._frozen
+        copies = (p if isinstance(p, float) else p.copy() for p in dist.params)
+        return dict(zip(dist.chain.names, copies, strict=True))
 
     def to_scipy(self) -> Any:
         """The same law as a frozen `scipy.stats.rv_continuous`, for `probplot` and the like."""
         from lifedist._api.scipy_adapter import Adapter
 
-        return Adapter(self._law.chain)(*self._law.params)
+        return Adapter(self._frozen.chain)(*self._frozen.params)
 
     def __repr__(self) -> str:
         shown = (
@@ -36,7 +36,7 @@ class Distribution(Measures):
             else f"{name}={np.array2string(value, threshold=6, precision=6, separator=', ')}"
             for name, value in self.params.items()
         )
-        return f"<Distribution {self._law.chain.name}: {', '.join(shown)}>"
+        return f"<Distribution {self._frozen.chain.name}: {', '.join(shown)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Distribution, (self._law,)
+        return Distribution, (self._frozen,)

@@ -8,7 +8,8 @@ from lifedist._api.model import Model
 from lifedist._api.saving import encoded
 from lifedist._api.uncertainty import Uncertainty
 from lifedist._inference.estimate import CRITERIA
-from lifedist._inference.fit_tests import ks_distance, residuals
+from lifedist._inference.goodness_of_fit import ks_distance
+from lifedist._inference.residuals import pooled
 from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
 from lifedist._report.extent import follow_up_cautions
 from lifedist._report.summaries import fit_table
@@ -45,7 +46,7 @@ class Fit(Uncertainty):
     @property
     def distribution(self) -> Distribution:
         """The fitted distribution, at covariates of 0."""
-        return Distribution(self._estimate.law)
+        return Distribution(self._estimate.dist)
 
     @property
     def params(self) -> dict[str, float]:
@@ -193,7 +194,7 @@ class Fit(Uncertainty):
         write_atomically(path, encoded(self._estimate, self._data), kind=SAVED_FIT)
 
     def _ks(self) -> float:
-        return ks_distance(self._estimate.law, residuals(self._estimate, self._data._sample))
+        return ks_distance(*pooled(self._estimate, self._data._sample))
 
     def _cautions(self) -> tuple[str, ...]:
         """About the data, whatever the model."""

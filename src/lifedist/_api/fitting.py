@@ -11,15 +11,16 @@ from lifedist._api.fit import Fit
 from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
 from lifedist._api.saving import decoded
+from lifedist._data.design import check_categories, check_design, check_origin, terms
+from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, DataError, ParameterError
-from lifedist._inference.covariates import check_categories, check_design, check_origin, terms
-from lifedist._inference.estimators import check_method, estimate_all
-from lifedist._inference.fitting import Request
-from lifedist._inference.sample import informative
-from lifedist._inference.sufficiency import check_has_failures, check_sufficient
+from lifedist._inference.fitting.estimability import check_estimable, check_has_failures
+from lifedist._inference.fitting.estimators import check_method, estimate_all
+from lifedist._inference.fitting.fit import Request
 from lifedist._io.atomic import PathLike
 from lifedist._models.chain import Chain
-from lifedist._models.law import check_names, checked
+from lifedist._models.frozen import check_names, checked
+from lifedist._models.model_spec import ModelSpec, Regression
 from lifedist._models.relatives import with_fixed
 
 
@@ -43,9 +44,10 @@ def fit(
     starts = [given] if (given := scalar_parameters(chain, start, "start")) else []
     sample, coefficients = informative(data._sample), terms(data._regressors)
     check_method(method, sample)
-    check_sufficient(with_fixed(chain, held), sample)
+    check_estimable(with_fixed(chain, held), sample)
     check_coefficients(chain, coefficients)
-    (result,) = estimate_all(Request(chain, held, starts, coefficients, method), [sample])
+    spec = ModelSpec(chain, Regression.on_time(coefficients), held)
+    (result,) = estimate_all(Request(spec, starts, method), [sample])
     if isinstance(result, ConvergenceError):
         raise result
     return Fit(result, data)
@@ -70,7 +72,7 @@ def with_covariates(data: Data, given: Any = None) -> Data:
         check_has_failures(sample)
         check_categories(data._regressors, sample.design)
         check_design(terms(data._regressors), sample.design)
-        check_origin(terms(data._regressors), sample)
+        check_origin(Regression.on_time(terms(data._regressors)), sample)
     return data
 
 

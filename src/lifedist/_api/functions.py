@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from lifedist import _kernel
 from lifedist._errors import ParameterError
 from lifedist._models.evaluate import evaluate, kernel_function, support
-from lifedist._models.law import Law, as_floats, check_broadcast
+from lifedist._models.frozen import FrozenModel, as_floats, check_broadcast
 from lifedist._typing import Floats
 
 Numbers = Any
@@ -29,27 +29,27 @@ def generator_from(rng: Seed) -> np.random.Generator:
 class DistributionFunctions:
     """Outside the support the density is 0. NaN gives NaN, as does a probability outside [0, 1]."""
 
-    __slots__ = ("_law", "_scalar_functions")
-    _law: Law
+    __slots__ = ("_frozen", "_scalar_functions")
+    _frozen: FrozenModel
     _scalar_functions: dict[str, _kernel.Function]
 
-    def __init__(self, law: Law) -> None:
-        self._law = law
+    def __init__(self, dist: FrozenModel) -> None:
+        self._frozen = dist
         self._scalar_functions = {}
 
     def _evaluate(self, name: str, x: Any, overwrite: bool = False) -> Numbers:
-        law = self._law
-        if isinstance(x, (float, int)) and not law.shape:
+        dist = self._frozen
+        if isinstance(x, (float, int)) and not dist.shape:
             function = self._scalar_functions.get(name)
             if function is None:
-                function = self._scalar_functions[name] = kernel_function(law.chain, name)
-            return function.scalar(x, law.values)
+                function = self._scalar_functions[name] = kernel_function(dist.chain, name)
+            return function.scalar(x, dist.values)
         points = as_floats(x, f"the argument of {name}")
-        if law.shape:
-            params = dict(zip(law.chain.names, law.params, strict=True))
-            check_broadcast(law.chain, {"the argument": points, **params})
+        if dist.shape:
+            params = dict(zip(dist.chain.names, dist.params, strict=True))
+            check_broadcast(dist.chain, {"the argument": points, **params})
         converted = isinstance(x, np.ndarray) and not np.may_share_memory(x, points)
-        result = evaluate(law.chain, name, points, law.values, overwrite=overwrite or converted)
+        result = evaluate(dist.chain, name, points, dist.values, overwrite=overwrite or converted)
         return result if result.ndim else float(result)
 
     def pdf(self, x: ArrayLike) -> Numbers:
@@ -115,22 +115,22 @@ class DistributionFunctions:
     def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None) -> Numbers:
         """Random lifetimes, by inversion. Without `size`, one for each set of parameters."""
         generator = generator_from(rng)
-        wanted = self._law.shape if size is None else size
+        wanted = self._frozen.shape if size is None else size
         try:
             uniform: Floats = generator.random(wanted)
-            fits = np.broadcast_shapes(uniform.shape, self._law.shape) == uniform.shape
+            fits = np.broadcast_shapes(uniform.shape, self._frozen.shape) == uniform.shape
         except (TypeError, ValueError):
             fits = False
         if not fits:
             raise ParameterError(
                 f"size is {size!r}; it must be a whole number from 0 up, or a tuple of them, to "
-                f"which the parameters' shape {self._law.shape} broadcasts."
+                f"which the parameters' shape {self._frozen.shape} broadcasts."
             )
         return self._evaluate("ppf", uniform, overwrite=True)
 
     def support(self) -> tuple[Numbers, Numbers]:
         """The least and the greatest possible lifetime."""
-        ends = support(self._law.chain, self._law.values)
-        if self._law.shape:
-            ends = (ends[0] + np.zeros(self._law.shape), ends[1] + np.zeros(self._law.shape))
+        ends = support(self._frozen.chain, self._frozen.values)
+        if self._frozen.shape:
+            ends = (ends[0] + np.zeros(self._frozen.shape), ends[1] + np.zeros(self._frozen.shape))
         return ends

@@ -15,8 +15,8 @@ from lifedist._measures.batch import flatten, take
 from lifedist._measures.integrated import central_measure
 from lifedist._measures.moments import moment
 from lifedist._models.chain import rebind
-from lifedist._models.law import Law, as_floats, check_broadcast
-from lifedist._models.spec import GENERATORS, wrapped
+from lifedist._models.frozen import FrozenModel, as_floats, check_broadcast
+from lifedist._models.parser import GENERATORS, wrapped
 from lifedist._typing import Flags, Floats
 
 Method = Literal["auto", "series", "quadrature"]
@@ -49,9 +49,9 @@ class Measures(DistributionFunctions):
     __slots__ = ()
 
     def _arguments(self, **given: ArrayLike) -> list[Floats]:
-        law = self._law
+        dist = self._frozen
         arrays = {name: as_floats(value, name) for name, value in given.items()}
-        check_broadcast(law.chain, arrays | dict(zip(law.chain.names, law.params, strict=True)))
+        check_broadcast(dist.chain, arrays | dict(zip(dist.chain.names, dist.params, strict=True)))
         return list(arrays.values())
 
     def _moment(self, r: Any, t: Any, method: str) -> Numbers:
@@ -60,10 +60,10 @@ class Measures(DistributionFunctions):
                 f'method is {method!r}; it must be "auto", "series" or "quadrature".'
             )
         if type(r) in (int, float) and type(t) is float and abs(r) < 1e300:
-            return plain(moment(self._law, float(r), t, method=method))
+            return plain(moment(self._frozen, float(r), t, method=method))
         r, t = self._arguments(r=r, t=t)
         require("r", r, np.isfinite, "finite")
-        return plain(moment(self._law, r, t, method=method))
+        return plain(moment(self._frozen, r, t, method=method))
 
     def moment(self, r: ArrayLike, *, method: Method = "auto") -> Numbers:
         """E X^r, for any real r.
@@ -83,19 +83,19 @@ class Measures(DistributionFunctions):
 
     def var(self) -> Numbers:
         """The variance, also where it is tiny beside the square of the mean."""
-        return plain(central_measure(self._law, order=2))
+        return plain(central_measure(self._frozen, order=2))
 
     def std(self) -> Numbers:
         """The standard deviation."""
-        return plain(central_measure(self._law, order=2, root=True))
+        return plain(central_measure(self._frozen, order=2, root=True))
 
     def skewness(self) -> Numbers:
         """The third central moment over the cube of the standard deviation."""
-        return plain(central_measure(self._law, order=3))
+        return plain(central_measure(self._frozen, order=3))
 
     def kurtosis(self, *, excess: bool = False) -> Numbers:
         """The fourth central moment over the square of the variance; less 3 with `excess`."""
-        return plain(central_measure(self._law, order=4)) - (3.0 if excess else 0.0)
+        return plain(central_measure(self._frozen, order=4)) - (3.0 if excess else 0.0)
 
     def median(self) -> Numbers:
         """The B50 life."""
@@ -103,19 +103,19 @@ class Measures(DistributionFunctions):
 
     def mode(self) -> Numbers:
         """The highest peak of the density. An infinite end counts only if there is no other."""
-        return plain(shape.mode(self._law))
+        return plain(shape.mode(self._frozen))
 
     def bowley_skewness(self) -> Numbers:
         """(Q3 + Q1 - 2 Q2)/(Q3 - Q1) of the quartiles."""
-        return plain(shape.bowley_skewness(self._law))
+        return plain(shape.bowley_skewness(self._frozen))
 
     def moors_kurtosis(self) -> Numbers:
         """(E7 - E5 + E3 - E1)/(E6 - E2) of the octiles; 1.233 for a normal law."""
-        return plain(shape.moors_kurtosis(self._law))
+        return plain(shape.moors_kurtosis(self._frozen))
 
     def mgf(self, t: ArrayLike) -> Numbers:
         """The moment generating function E exp(t X)."""
-        return plain(information.mgf(self._law, *self._arguments(t=t)))
+        return plain(information.mgf(self._frozen, *self._arguments(t=t)))
 
     def entropy(self, *, order: ArrayLike = 1) -> Numbers:
         """Shannon's entropy in nats, or Rényi's for another positive order."""
@@ -126,27 +126,27 @@ class Measures(DistributionFunctions):
             lambda s: (s >= 1e-6) & (s < np.inf),
             "positive (1e-6 or more) and finite",
         )
-        return plain(information.entropy(self._law, orders))
+        return plain(information.entropy(self._frozen, orders))
 
     def mean_residual_life(self, t: ArrayLike) -> Numbers:
         """E[X - t | X > t]: the life left to a unit that has reached t."""
-        return plain(reliability.mean_residual_life(self._law, *self._arguments(t=t)))
+        return plain(reliability.mean_residual_life(self._frozen, *self._arguments(t=t)))
 
     def mean_past_life(self, t: ArrayLike) -> Numbers:
         """E[t - X | X <= t]: the mean waiting time since a failure that is found at t."""
-        return plain(reliability.mean_past_life(self._law, *self._arguments(t=t)))
+        return plain(reliability.mean_past_life(self._frozen, *self._arguments(t=t)))
 
     def restricted_mean(self, t: ArrayLike) -> Numbers:
         """E min(X, t): the area under the survival curve up to t."""
-        return plain(reliability.restricted_mean(self._law, *self._arguments(t=t)))
+        return plain(reliability.restricted_mean(self._frozen, *self._arguments(t=t)))
 
     def conditional_sf(self, t: ArrayLike, age: ArrayLike) -> Numbers:
         """S(age + t)/S(age): the chance that a unit of this age lasts a further t."""
-        return plain(reliability.conditional_sf(self._law, *self._arguments(t=t, age=age)))
+        return plain(reliability.conditional_sf(self._frozen, *self._arguments(t=t, age=age)))
 
     def ttt(self, p: ArrayLike) -> Numbers:
         """The scaled total time on test: the restricted mean at the p-quantile, over the mean."""
-        return plain(reliability.total_time_on_test(self._law, *self._arguments(p=p)))
+        return plain(reliability.total_time_on_test(self._frozen, *self._arguments(p=p)))
 
     def premium(self, loading: ArrayLike) -> Numbers:
         """(1 + loading) E X: the insurance premium by the expected value principle."""
@@ -157,12 +157,12 @@ class Measures(DistributionFunctions):
 
     def hazard_shape(self) -> HazardShape:
         """The kind of hazard and its turning points; object arrays for array parameters."""
-        law = self._law
-        if not law.shape:
-            return HazardShape(*shape.hazard_shape(law))
-        flat = flatten(law, law.shape)
-        kinds, turns = np.empty(law.shape, dtype=object), np.empty(law.shape, dtype=object)
-        for row, at in enumerate(np.ndindex(law.shape)):
+        dist = self._frozen
+        if not dist.shape:
+            return HazardShape(*shape.hazard_shape(dist))
+        flat = flatten(dist, dist.shape)
+        kinds, turns = np.empty(dist.shape, dtype=object), np.empty(dist.shape, dtype=object)
+        for row, at in enumerate(np.ndindex(dist.shape)):
             kinds[at], turns[at] = shape.hazard_shape(take(flat, row))
         return HazardShape(kinds, turns)
 
@@ -175,8 +175,8 @@ class Measures(DistributionFunctions):
                 raise ParameterError(
                     f"{name} is {value!r}; it must be a whole number from 1 {top}."
                 )
-        law = self._law
-        chain = wrapped(GENERATORS["beta"], law.chain, use_spare=True)
+        dist = self._frozen
+        chain = wrapped(GENERATORS["beta"], dist.chain, use_spare=True)
         ranks = dict(zip(chain.names, (float(k), float(n - k + 1)), strict=False))
-        name = f"order statistic {int(k)} of {int(n)} from {law.chain.name}"
-        return type(self)(Law(rebind(chain, name, ranks), law.params))
+        name = f"order statistic {int(k)} of {int(n)} from {dist.chain.name}"
+        return type(self)(FrozenModel(rebind(chain, name, ranks), dist.params))

@@ -10,9 +10,9 @@ from lifedist._api.functions import Numbers
 from lifedist._errors import ParameterError
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import PUBLIC_FUNCTIONS
-from lifedist._models.law import Law, as_floats, check_broadcast, check_names, make_law
+from lifedist._models.frozen import FrozenModel, as_floats, check_broadcast, check_names, freeze
+from lifedist._models.parser import parse
 from lifedist._models.redundancy import redundancy
-from lifedist._models.spec import parse
 
 
 class Model:
@@ -48,7 +48,7 @@ class Model:
         if positional:
             example = ", ".join(f"{name}=..." for name in self.param_names)
             raise TypeError(f"{self.name}: papers disagree on order, so give names: {example}")
-        return Distribution(make_law(self._chain, params))
+        return Distribution(freeze(self._chain, params))
 
     def evaluate(self, function: str, x: ArrayLike, /, **params: ArrayLike) -> Numbers:
         """A function such as "logpdf" at x, with NaN wherever a parameter is outside its domain.
@@ -70,7 +70,7 @@ class Model:
                 points = np.where(valid, points, np.nan)
                 value = np.where(valid, value, max(parameter.domain.low, 0.0) + 1)
             usable.append(value if value.ndim else float(value))
-        result = Law(chain, tuple(usable))(function, points)
+        result = FrozenModel(chain, tuple(usable))(function, points)
         return result if result.ndim else float(result)
 
     def __eq__(self, other: object) -> bool:

@@ -11,9 +11,9 @@ from lifedist._api.columns import check_order_at, design_at
 from lifedist._api.data import Data
 from lifedist._api.functions import Numbers
 from lifedist._errors import ParameterError
+from lifedist._inference.bounds.intervals import one_sided
 from lifedist._inference.functionals import Quantile, Survival
-from lifedist._inference.intervals import one_sided
-from lifedist._models.law import as_floats
+from lifedist._models.frozen import as_floats
 from lifedist._typing import Floats
 
 
@@ -62,7 +62,7 @@ def predicted(
         ) from None
     size, terms = math.prod(shape), design.shape[-1]
     rows = np.broadcast_to(design, (*shape, terms)).reshape(size, terms)
-    functional = kind(np.broadcast_to(x, shape).reshape(size), rows)
+    functional = kind(np.broadcast_to(x, shape).reshape(size), rows.T)
     found = bounded(functional) if size else np.empty((0, 3))
     found = one_sided(found, side, 1.0 if kind is Survival else math.inf)
     return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in found.T))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from lifedist._api.data import Data
-from lifedist._inference.sample import make_sample
+from lifedist._data.sample import make_sample
 from lifedist._io.reader import Reading, read_lifetimes
 from lifedist._io.source import Source
 

@@ -9,7 +9,7 @@ from lifedist._api.config import version
 from lifedist._api.fit import Fit
 from lifedist._api.subjects import At, fitted_sample, groups, leading, setting
 from lifedist._errors import ConvergenceError, ParameterError
-from lifedist._inference.intervals import deviate
+from lifedist._inference.bounds.intervals import deviate
 from lifedist._io import datasets
 from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
 from lifedist._report.headline import Headline

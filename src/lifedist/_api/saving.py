@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 
 from lifedist._api.data import Data
+from lifedist._data.design import Covariate, terms
+from lifedist._data.sample import informative, make_sample
 from lifedist._errors import DataError, LifedistError, SpecError
-from lifedist._inference.covariates import Covariate, terms
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.estimators import criterion_for
-from lifedist._inference.likelihood import log_likelihood
-from lifedist._inference.sample import informative, make_sample
+from lifedist._inference.fitting.estimators import objective_factory_for
 from lifedist._io.atomic import PathLike
+from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._models.chain import Chain
-from lifedist._models.law import make_law
-from lifedist._models.program import kernel_rows
+from lifedist._models.frozen import freeze
+from lifedist._models.model_spec import ModelSpec, Regression
+from lifedist._models.parser import parse
 from lifedist._models.registry import DEFINED
-from lifedist._models.spec import parse
 from lifedist._typing import Floats
 
 FORMAT, VERSION = "lifedist-fit", 1
@@ -168,15 +168,16 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
         raise changed
     params = {name: float(fields["params"][name]) for name in chain.names}
     coef = {name: float(fields["coef"][name]) for name in terms(data._regressors)}
-    make_law(chain, params)
-    criterion_for(fields["method"])
+    freeze(chain, params)
+    objective_factory_for(fields["method"])
     at = [fields["order"].index(name) for name in (*params, *coef)]
     size = len(at)
     estimate = Estimate(
-        chain=chain,
+        spec=ModelSpec(
+            chain, Regression.on_time(list(coef)), {n: params[n] for n in fields["fixed"]}
+        ),
         method=fields["method"],
         params=params,
-        fixed={name: params[name] for name in fields["fixed"]},
         coef=coef,
         se=_floats(fields["se"]).reshape(size)[at],
         correlation=_floats(fields["correlation"]).reshape(size, size)[np.ix_(at, at)],
@@ -198,7 +199,5 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
 
 @np.errstate(all="ignore")
 def _reproduces(estimate: Estimate, data: Data) -> bool:
-    rows = kernel_rows(estimate.chain, np.array([list(estimate.values.values())]))
-    objective = log_likelihood([informative(data._sample)])(estimate.chain)
-    (loglik,) = objective(rows, 0, np.zeros(1, np.intp), False)[0]
+    (loglik,) = log_likelihood([informative(data._sample)])(estimate.spec).at(estimate.theta[None])
     return math.isclose(loglik, estimate.loglik, rel_tol=1e-6, abs_tol=1e-3)

@@ -9,7 +9,7 @@ from scipy.stats._distn_infrastructure import _ShapeInfo
 
 from lifedist._api.measures import Measures
 from lifedist._models.chain import Chain
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 
 
 def _delegate(function: str) -> Callable[..., Any]:
@@ -58,7 +58,7 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
 
     def _at(self, params: tuple[Any, ...]) -> Measures:
         arrays = (np.asarray(param, dtype=np.float64) for param in params)
-        return Measures(Law(self._chain, tuple(a if a.ndim else float(a) for a in arrays)))
+        return Measures(FrozenModel(self._chain, tuple(a if a.ndim else float(a) for a in arrays)))
 
     def _argcheck(self, *params: Any) -> Any:
         valid: Any = np.True_

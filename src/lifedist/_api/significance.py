@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from lifedist._data.design import outside_span
+from lifedist._data.sample import Sample
 from lifedist._errors import DataError, ParameterError
-from lifedist._inference.covariates import outside_span
+from lifedist._inference.comparison.nesting import best_loglik, chi_square_sf, deviance, nesting
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fit_tests import Statistics, residuals, statistics
-from lifedist._inference.nesting import best_loglik, chi_square_sf, deviance, nesting
-from lifedist._inference.notes import listed
-from lifedist._inference.replicates import Replicator
-from lifedist._inference.sample import Sample
+from lifedist._inference.goodness_of_fit import Statistics, statistics
+from lifedist._inference.resampling import Replicator
+from lifedist._inference.residuals import pooled
 from lifedist._report.table import Column, Table, as_html, as_text, strict_json
 from lifedist._studies import bootstrap
+from lifedist._wording import listed
 
 _TITLES = ("Kolmogorov-Smirnov", "Cramér-von Mises", "Anderson-Darling", "W*", "A*")
 _SHORTFALL = 1e-3
@@ -68,7 +69,7 @@ class FitTests:
 def fit_tests(
     estimate: Estimate, sample: Sample, replicates: int, rng: Any, workers: int | None
 ) -> FitTests:
-    observed = statistics(estimate.law, residuals(estimate, sample))
+    observed = statistics(*pooled(estimate, sample))
     notes: list[str] = []
     if not bootstrap.check_replicates(replicates, 0):
         notes.append(
@@ -202,6 +203,4 @@ def _under_null(smaller: Estimate, small: Sample, large: Sample) -> Replicator:
     if large.design is None:
         return Replicator(smaller, small)
     design = large.design if small.design is None else np.vstack([small.design, large.design])
-    values = [*smaller.coef.values(), *[0.0] * len(large.design)]
-    padded = replace(smaller, coef={str(j): value for j, value in enumerate(values)})
-    return Replicator(padded, replace(large, design=design))
+    return Replicator(smaller, replace(large, design=design))

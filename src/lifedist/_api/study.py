@@ -14,8 +14,8 @@ from lifedist._api.distribution import Distribution
 from lifedist._api.fitting import scalar_parameters
 from lifedist._api.functions import Seed, generator_from
 from lifedist._errors import DataError, ParameterError
-from lifedist._inference.estimators import DISTANCES, METHODS, check_method
-from lifedist._models.law import Law
+from lifedist._inference.fitting.estimators import DISTANCES, METHODS, check_method
+from lifedist._models.frozen import FrozenModel
 from lifedist._models.redundancy import redundancy
 from lifedist._models.relatives import with_fixed
 from lifedist._report.study_plot import plot_study
@@ -113,11 +113,11 @@ def simulate(
     to gain) and on a Dask `client`. With a `checkpoint` file, the same call resumes a study that
     was interrupted.
     """
-    law = _law_of(distribution)
+    dist = _law_of(distribution)
     if scheme is None:
         scheme = "complete" if censoring in (None, 0) else "random"
     plan = Plan(
-        law=law,
+        dist=dist,
         sizes=tuple(dict.fromkeys(_count("a size", n) for n in _several("sizes", sizes))),
         replicates=_count("replicates", replicates),
         methods=tuple(
@@ -125,7 +125,7 @@ def simulate(
         ),
         scheme=_check_choice("scheme", scheme, SCHEMES),
         censoring=_censoring(scheme, censoring),
-        fixed=scalar_parameters(law.chain, fixed, "fixed"),
+        fixed=scalar_parameters(dist.chain, fixed, "fixed"),
         interval=_check_choice("interval", interval, INTERVALS),
         level=_share("level", level, 0.95),
         seed=_seed(rng),
@@ -136,19 +136,19 @@ def simulate(
     return Study(plan, outcomes)
 
 
-def _law_of(distribution: Distribution) -> Law:
+def _law_of(distribution: Distribution) -> FrozenModel:
     if not isinstance(distribution, Distribution):
         raise ParameterError(
             f"cannot simulate from {distribution!r}; give a model with values for its parameters, "
             'as in ld.model("weibull")(shape=2, scale=9), or a fit\'s .distribution.'
         )
-    law = distribution._law
-    if law.shape:
+    dist = distribution._frozen
+    if dist.shape:
         raise ParameterError(
-            f"{law.chain.name}: the parameters have shape {law.shape}; a study takes one number "
+            f"{dist.chain.name}: the parameters have shape {dist.shape}; a study takes one number "
             "for each. Run a study for each set."
         )
-    return law
+    return dist
 
 
 def _several(option: str, given: Any) -> list[Any]:
@@ -207,7 +207,7 @@ def _checkpoint_path(checkpoint: Any, rng: Seed) -> Path:
 
 def _check_feasible(plan: Plan) -> None:
     """Refuse a study in which every replicate of some size or estimator would fail."""
-    chain, n = plan.law.chain, min(plan.sizes)
+    chain, n = plan.dist.chain, min(plan.sizes)
     if max(plan.sizes) > _LARGEST_SIZE:
         raise ParameterError(f"a size is {max(plan.sizes):,}; the most is {_LARGEST_SIZE:,}.")
     if not plan.truth:

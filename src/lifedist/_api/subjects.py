@@ -10,18 +10,18 @@ from lifedist._api.comparison import Comparison
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
+from lifedist._data.sample import Sample, informative
 from lifedist._errors import DataError, ParameterError
+from lifedist._inference.bounds.intervals import deviate
+from lifedist._inference.bounds.profile import Profile
+from lifedist._inference.comparison.selection import choose
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.intervals import deviate
-from lifedist._inference.profile import Profile
-from lifedist._inference.sample import Sample, informative
-from lifedist._inference.selection import choose
 from lifedist._report import settings
 from lifedist._report.advice import catalogue_name
 from lifedist._report.lives import PROFILED
 from lifedist._report.scene import Scene
+from lifedist._report.scene_builder import MOST_CURVES, SceneBuilder, distributions_scene
 from lifedist._report.settings import Setting
-from lifedist._report.staging import MOST_CURVES, Stage, laws_scene
 
 Fits = Fit | Comparison | Iterable[Fit]
 Subject = Fits | Distribution | Iterable[Distribution] | Data
@@ -46,16 +46,16 @@ def scene_of(
     if at and not isinstance(first, Fit):
         raise ParameterError("at gives values of covariates, so it applies only to a fit.")
     if isinstance(first, Distribution):
-        return laws_scene([item._law for item in items])
+        return distributions_scene([item._frozen for item in items])
     if isinstance(first, Data):
         if not first.n_events:
             raise DataError("no unit has failed, so the data have no curve to draw.")
-        return Stage(informative(first._sample)).data(level)
+        return SceneBuilder(informative(first._sample)).data(level)
     estimates = leading(subject) if isinstance(subject, Comparison) else _together(items)
-    stage = Stage(fitted_sample(first))
+    builder = SceneBuilder(fitted_sample(first))
     if by_group and at is None and len(estimates) == 1 and (found := groups(first)):
-        return stage.groups(estimates[0], found, level)
-    return stage.fits(estimates, setting(first, at), level)
+        return builder.groups(estimates[0], found, level)
+    return builder.fits(estimates, setting(first, at), level)
 
 
 def overview_scenes(subject: Fits, at: At, level: float | None) -> tuple[Scene, Scene]:
@@ -86,7 +86,8 @@ def leading(comparison: Comparison) -> tuple[Estimate, ...]:
     choice = choose(estimates, comparison._by)
     first = choice.chosen if choice else estimates[0]
     if choice and choice.is_limit:
-        first = replace(first, chain=replace(first.chain, name=catalogue_name(first)))
+        named = replace(first.chain, name=catalogue_name(first))
+        first = replace(first, spec=replace(first.spec, chain=named))
     # One that merely turns into another would be drawn on top of it.
     shown, names = [first], {first.chain.name, catalogue_name(first)}
     for estimate in estimates[: 10 * _RIVALS]:

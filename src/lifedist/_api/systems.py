@@ -7,7 +7,7 @@ from lifedist._api.functions import Numbers
 from lifedist._api.measures import plain
 from lifedist._errors import ParameterError
 from lifedist._measures import reliability
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 
 
 def stress_strength(strength: Distribution, stress: Distribution) -> Numbers:
@@ -23,20 +23,20 @@ def availability(life: Distribution, repair: Distribution) -> Numbers:
     return plain(reliability.availability(*_laws(life=life, repair=repair)))
 
 
-def law_of(given: object, name: str) -> Law:
+def law_of(given: object, name: str) -> FrozenModel:
     if not isinstance(given, Distribution):
         raise ParameterError(
             f"{name} is of type {type(given).__name__}; it must be a distribution, such as "
             'ld.model("weibull")(shape=2, scale=9) or a fit\'s .distribution.'
         )
-    return given._law
+    return given._frozen
 
 
-def _laws(**given: object) -> list[Law]:
-    laws = {name: law_of(value, name) for name, value in given.items()}
+def _laws(**given: object) -> list[FrozenModel]:
+    dists = {name: law_of(value, name) for name, value in given.items()}
     try:
-        np.broadcast_shapes(*(law.shape for law in laws.values()))
+        np.broadcast_shapes(*(dist.shape for dist in dists.values()))
     except ValueError:
-        shapes = ", ".join(f"{name} {law.shape}" for name, law in laws.items())
+        shapes = ", ".join(f"{name} {dist.shape}" for name, dist in dists.items())
         raise ParameterError(f"the parameters' shapes do not broadcast: {shapes}.") from None
-    return list(laws.values())
+    return list(dists.values())

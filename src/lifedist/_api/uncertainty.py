@@ -11,14 +11,14 @@ from lifedist._api.data import Data
 from lifedist._api.functions import Seed
 from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
 from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, likelihood_ratio
+from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, ParameterError
-from lifedist._inference import intervals
+from lifedist._inference.bounds import intervals
+from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.estimators import DISTANCES
-from lifedist._inference.functionals import Functional, Quantile, Survival, levels_at
-from lifedist._inference.profile import Profile
-from lifedist._inference.replicates import Replicator
-from lifedist._inference.sample import informative
+from lifedist._inference.fitting.estimators import DISTANCES
+from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
+from lifedist._inference.resampling import Replicator
 from lifedist._studies import bootstrap
 from lifedist._typing import Floats
 
@@ -195,11 +195,11 @@ class Uncertainty:
         if how.method == "profile":
             levels = self._profile.bounds(functional, how.root)
         elif how.method == "wald":
-            levels = intervals.wald_levels(estimate, functional, how.root)
+            levels = intervals.wald_link_bounds(estimate, functional, how.root)
         else:
             levels = bootstrap.percentile_bounds(
-                intervals.fitted_levels(estimate, functional),
-                levels_at(estimate.chain, self._replicated(how)[0], functional),
+                intervals.fitted_link(estimate, functional),
+                link_at(estimate.spec, self._replicated(how)[0], functional),
                 how.root,
             )
         return intervals.with_estimates(estimate, functional, levels)

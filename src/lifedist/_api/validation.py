@@ -11,7 +11,7 @@ from lifedist._api.systems import law_of
 from lifedist._errors import ParameterError
 from lifedist._measures.batch import described
 from lifedist._measures.validation import MomentCheck, check_moment
-from lifedist._models.law import as_floats
+from lifedist._models.frozen import as_floats
 from lifedist._report.table import Column, Table, as_html, as_text, strict_json
 
 _SCHEMA = 1
@@ -43,7 +43,7 @@ class MomentValidation:
         return strict_json(
             {
                 "schema": _SCHEMA,
-                "model": self.distribution._law.chain.name,
+                "model": self.distribution._frozen.chain.name,
                 "params": self.distribution.params,
                 "ok": self.ok,
                 "moments": [asdict(row) for row in self.rows],
@@ -65,7 +65,7 @@ class MomentValidation:
                 (r.order, r.series, r.quadrature, r.terms or None, r.bound, r.difference, r.verdict)
                 for r in self.rows
             ),
-            title=f"Moments of {described(self.distribution._law)}",
+            title=f"Moments of {described(self.distribution._frozen)}",
             notes=("The bound and the difference are relative.", *notes),
         )
 
@@ -78,12 +78,12 @@ class MomentValidation:
 
 def validate_moments(d: Distribution, *, orders: ArrayLike = (1, 2, 3, 4)) -> MomentValidation:
     """Each raw moment by series and by quadrature, which share no code, and whether they agree."""
-    law = law_of(d, "d")
-    if law.shape:
+    dist = law_of(d, "d")
+    if dist.shape:
         raise ParameterError(
-            f"d has parameters of shape {law.shape}; validate_moments takes one set at a time."
+            f"d has parameters of shape {dist.shape}; validate_moments takes one set at a time."
         )
     wanted = as_floats(orders, "orders").ravel()
     if not wanted.size or not np.isfinite(wanted).all():
         raise ParameterError(f"orders is {orders!r}; it must be one or more finite numbers.")
-    return MomentValidation(d, tuple(check_moment(law, r) for r in wanted.tolist()))
+    return MomentValidation(d, tuple(check_moment(dist, r) for r in wanted.tolist()))

@@ -35,7 +35,7 @@ def command(
     """
     from lifedist._api.comparison import compare
     from lifedist._errors import ConvergenceError
-    from lifedist._inference.intervals import deviate
+    from lifedist._inference.bounds.intervals import deviate
     from lifedist._report.table import strict_json
 
     deviate(asked.level, asked.side)

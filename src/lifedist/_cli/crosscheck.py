@@ -27,7 +27,7 @@ def command(
     # First, so that R's C++ runtime is loaded before NumPy's.
     import lifedist.r
     from lifedist._api.model import model
-    from lifedist._models.named import PUBLISHED
+    from lifedist._models.catalogue.named import PUBLISHED
 
     specs = [entry.name for entry in PUBLISHED] if models is None else items(models)
     chosen = list(dict.fromkeys(map(model, specs)))

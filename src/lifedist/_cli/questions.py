@@ -73,7 +73,7 @@ class Questions(Predictions):
 
     def check(self, source: Source, output: Output) -> None:
         """Refuse now what would otherwise fail after the fitting."""
-        from lifedist._inference.intervals import deviate
+        from lifedist._inference.bounds.intervals import deviate
 
         deviate(self.level, self.side)
         if self.intervals not in (None, "profile", "wald", "bootstrap"):

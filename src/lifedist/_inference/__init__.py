@@ -1,1 +1,1 @@
-"""Samples, objectives, the search and its verdict: from a Sample to an Estimate."""
+"""Fits, their bounds and tests, and comparisons between them."""

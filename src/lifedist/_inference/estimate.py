@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifedist._models.chain import Chain
-from lifedist._models.law import Law
-from lifedist._models.relatives import with_fixed
+from lifedist._models.frozen import FrozenModel
+from lifedist._models.model_spec import ConditionalDistribution, ModelSpec
 from lifedist._typing import Floats
 
 CRITERIA = ("aic", "aicc", "bic", "hqic")
@@ -16,11 +16,10 @@ CRITERIA = ("aic", "aicc", "bic", "hqic")
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    chain: Chain
+    spec: ModelSpec
     method: str
     params: Mapping[str, float]
     """All of the chain's, in its order, the fixed ones too."""
-    fixed: Mapping[str, float]
     coef: Mapping[str, float]
     se: Floats
     correlation: Floats
@@ -39,8 +38,24 @@ class Estimate:
     notes: tuple[str, ...]
 
     @property
-    def law(self) -> Law:
-        return Law(self.chain, tuple(self.params.values()))
+    def chain(self) -> Chain:
+        return self.spec.chain
+
+    @property
+    def fixed(self) -> Mapping[str, float]:
+        return self.spec.fixed
+
+    @property
+    def theta(self) -> Floats:
+        return np.array(list(self.values.values()))
+
+    def given(self, design: Floats | None) -> ConditionalDistribution:
+        return self.spec.distribution(self.theta, design)
+
+    @property
+    def dist(self) -> FrozenModel:
+        """At covariates of 0."""
+        return FrozenModel(self.chain, tuple(self.params.values()))
 
     @property
     def cov(self) -> Floats:
@@ -49,7 +64,7 @@ class Estimate:
 
     @property
     def free_chain(self) -> Chain:
-        return with_fixed(self.chain, self.fixed)
+        return self.spec.free.chain
 
     @property
     def values(self) -> dict[str, float]:
@@ -66,6 +81,11 @@ class Estimate:
             "hqic": 2.0 * k * math.log(math.log(n)) if n > 2 else math.nan,
         }[name]
         return math.nan if self.status == "unbounded" else penalty - 2 * self.loglik
+
+
+def is_sound(estimate: Estimate) -> bool:
+    """Whether it is a regular maximum at which every parameter is identified."""
+    return estimate.status == "interior" and not estimate.unidentified
 
 
 def standardised(covariance: Floats) -> tuple[Floats, Floats]:

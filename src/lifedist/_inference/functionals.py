@@ -1,17 +1,19 @@
 """Quantities that get intervals, each on a scale where it has no bounds of its own.
 
-A functional holds several *items*, such as a few quantiles. It is called on rows of the kernel's
-values followed by the coefficients, as an Objective is, and row i is asked about `items[i]`.
+A functional is a number computed from a distribution. Profile, Wald and bootstrap bounds each take
+any functional, and no functional knows about them. It holds several *items*, such as a few
+quantiles, each for a unit of its own. It is called on sets of values, as an Objective is, and set i
+is asked about `items[i]`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from lifedist._inference.estimate import Estimate
-from lifedist._models.chain import Chain
-from lifedist._models.evaluate import evaluate, jacobian
+from lifedist._models.model_spec import ConditionalDistribution, ModelSpec
 from lifedist._models.program import compiled, kernel_rows
 from lifedist._typing import Flags, Floats, Indices
 
@@ -23,13 +25,14 @@ _COMPUTED = _NODES[_NODES < 6.4]
 """The last is where S is about 1e-240. Beyond it, a quantile is continued as a power of S."""
 _BEYOND = np.exp(_NODES[len(_COMPUTED) :]) - np.exp(_COMPUTED[-1])
 _BEYOND /= np.exp(_COMPUTED[-1]) - np.exp(_COMPUTED[-2])
+_STEP = 1e-5
 
 
 class Functional(Protocol):
     def __len__(self) -> int: ...
 
     def __call__(
-        self, chain: Chain, values: Floats, logged: int, items: Indices
+        self, spec: ModelSpec, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
         """Each row's level, and its gradient as an Objective would give it."""
 
@@ -43,18 +46,17 @@ class Survival:
 
     time: Floats
     design: Floats | None = None
-    """Covariates, as (items, coefficients). None means 0."""
+    """With a column for each item. None means covariates of 0."""
 
     def __len__(self) -> int:
         return len(self.time)
 
     def __call__(
-        self, chain: Chain, values: Floats, logged: int, items: Indices
+        self, spec: ModelSpec, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
-        own, covariates, log_life = _parts(chain, values, self.design, items)
-        time = self.time[items] * np.exp(-log_life)
-        level, slopes = jacobian(chain, "logcumhazard", time[:, None], own, logged)
-        return level[:, 0], np.hstack([slopes[:, :-1, 0], -slopes[:, -1] * covariates])
+        time, design = self.time[items, None], _columns(self.design, items)
+        level, slopes = spec.jacobian("logcumhazard", time, values, logged, design)
+        return level[:, 0], slopes[:, :-1, 0]
 
     def natural(self, levels: Floats) -> Floats:
         return np.exp(-np.exp(levels))
@@ -71,11 +73,11 @@ class Quantile:
         return len(self.p)
 
     def __call__(
-        self, chain: Chain, values: Floats, logged: int, items: Indices
+        self, spec: ModelSpec, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
-        own, covariates, log_life = _parts(chain, values, self.design, items)
-        time, gradient = _quantiles(chain, own, logged, "ppf", self.p[items, None])
-        return np.log(time[:, 0]) + log_life, np.hstack([gradient[:, :, 0], covariates])
+        p, design = self.p[items, None], _columns(self.design, items)
+        log_time, slopes = spec.log_quantiles("ppf", p, values, logged, design)
+        return log_time[:, 0], slopes[:, :, 0]
 
     def natural(self, levels: Floats) -> Floats:
         return np.exp(levels)
@@ -93,32 +95,33 @@ class Mean:
     design: Floats | None = None
 
     def __len__(self) -> int:
-        return 1 if self.design is None else len(self.design)
+        return 1 if self.design is None else self.design.shape[1]
 
     def __call__(
-        self, chain: Chain, values: Floats, logged: int, items: Indices
+        self, spec: ModelSpec, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
-        own, covariates, log_life = _parts(chain, values, self.design, items)
-        terms, slopes = self._terms(chain, own, logged)
-        mean = terms.sum(axis=1)
-        gradient = (np.nan_to_num(slopes, posinf=0, neginf=0) @ terms[:, :, None])[:, :, 0]
-        return np.log(mean) + log_life, np.hstack([gradient / mean[:, None], covariates])
+        log_terms, slopes = self._terms(spec, values, logged, items)
+        log_mean = np.logaddexp.reduce(log_terms, axis=1)
+        shares = np.exp(log_terms - log_mean[:, None])
+        return log_mean, (np.nan_to_num(slopes, posinf=0, neginf=0) @ shares[:, :, None])[:, :, 0]
 
     def natural(self, levels: Floats) -> Floats:
         return np.exp(levels)
 
-    def diverges(self, chain: Chain, values: Floats, logged: int) -> Flags:
+    def diverges(self, spec: ModelSpec, values: Floats, logged: int, items: Indices) -> Flags:
         """Where the tail is so heavy that the mean is infinite, or all but."""
-        terms, _ = self._terms(chain, values[:, : compiled(chain).n_values].copy(), logged)
+        log_terms, _ = self._terms(spec, values, logged, items)
+        log_mean = np.logaddexp.reduce(log_terms, axis=1)
         # A quantile that overflows is cut short, and then the terms grow without reaching the end.
-        median = terms[:, np.abs(_NODES).argmin()]
-        return (terms[:, -1] > 1e-6 * terms.sum(axis=1)) | (terms.max(axis=1) > 1e30 * median)
+        beyond_body = log_mean - log_terms[:, np.abs(_NODES).argmin()]
+        return (log_terms[:, -1] > log_mean - 14) | (beyond_body > 70)
 
-    @staticmethod
-    def _terms(chain: Chain, own: Floats, logged: int) -> tuple[Floats, Floats]:
-        time, slopes = _quantiles(chain, own, logged, "ilogcumhazard", _COMPUTED)
-        log_terms = _continued(np.log(np.minimum(time, 1e300))) + _LOG_WEIGHTS
-        return np.exp(np.minimum(log_terms, 690)), _continued(slopes)
+    def _terms(
+        self, spec: ModelSpec, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        design = _columns(self.design, items)
+        log_time, slopes = spec.log_quantiles("ilogcumhazard", _COMPUTED, values, logged, design)
+        return _continued(np.minimum(log_time, 690)) + _LOG_WEIGHTS, _continued(slopes)
 
 
 def _continued(logs: Floats) -> Floats:
@@ -126,45 +129,50 @@ def _continued(logs: Floats) -> Floats:
     return np.concatenate([logs, last + (last - logs[..., -2:-1]) * _BEYOND], axis=-1)
 
 
-def _quantiles(
-    chain: Chain, own: Floats, logged: int, inverse: str, at: Floats
-) -> tuple[Floats, Floats]:
-    """Times as (rows, points), and their logarithms' gradients as (rows, values, points)."""
-    plain, usable = _plain(chain, own, logged)
-    time = evaluate(chain, inverse, at, tuple(plain.T[:, :, None]))
-    time = np.broadcast_to(time, (len(own), at.shape[-1])).copy()
-    slopes = jacobian(chain, "logcumhazard", time, own, logged)[1]
-    # A quantile that rounds to the start of the support moves with it.
-    at_start = slopes[:, -1] == 0
-    gradient = np.where(at_start[:, None], 0, -slopes[:, :-1] / slopes[:, -1:])
-    for j in (slot for slot in compiled(chain).shifts if isinstance(slot, int)):
-        gradient[:, j] = np.where(at_start, 1 / time, gradient[:, j])
-    return np.where(usable[:, None], time, np.nan), gradient
+@dataclass(frozen=True, eq=False)
+class Computed:
+    """Any smooth function of a unit's distribution, differentiated by central differences."""
+
+    function: Callable[[ConditionalDistribution], Floats]
+    """Takes a distribution with arrays of parameters, and gives a number for each."""
+    design: Floats | None = None
+
+    def __len__(self) -> int:
+        return 1 if self.design is None else self.design.shape[1]
+
+    def __call__(
+        self, spec: ModelSpec, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        parameters, n = spec.chain.parameters, compiled(spec.chain).n_values
+        # A value that is derived from a parameter moves with it, and has no derivative of its own.
+        columns = [*range(len(parameters)), *range(n, values.shape[1])]
+        steps = _STEP * np.eye(len(columns))
+        steps = np.hstack([0 * steps[:, :1], steps, -steps])[:, :, None]
+        around = values.T[columns, None] + steps
+        for j, parameter in enumerate(parameters):
+            if parameter.domain.logarithmic:
+                log_value = values[:, j] if logged >> j & 1 else np.log(values[:, j])
+                around[j] = parameter.domain.low + np.exp(log_value + steps[j])
+        found = self.function(spec.distribution(around, _columns(self.design, items)))
+        ahead, behind = np.split(found[1:], 2)
+        gradient = np.zeros(values.shape)
+        gradient[:, columns] = (ahead - behind).T / (2 * _STEP)
+        return found[0], gradient
+
+    def natural(self, levels: Floats) -> Floats:
+        return levels
 
 
-def _parts(
-    chain: Chain, values: Floats, design: Floats | None, items: Indices
-) -> tuple[Floats, Floats, Floats]:
-    """The kernel's own values, each row's covariates, and what they add to its log life."""
-    own, coefficients = np.hsplit(values, [compiled(chain).n_values])
-    covariates = np.zeros_like(coefficients) if design is None else design[items]
-    return np.ascontiguousarray(own), covariates, (coefficients * covariates).sum(axis=1)
-
-
-def _plain(chain: Chain, own: Floats, logged: int) -> tuple[Floats, Flags]:
-    """The values with no logarithms among them, and the rows that doubles can hold."""
-    columns = [j for j in range(len(chain.names)) if logged >> j & 1]
-    plain = own.copy()
-    plain[:, columns] = np.exp(np.clip(own[:, columns], -705, 705))
-    return plain, np.abs(own[:, columns]).max(axis=1, initial=0) <= 705
+def _columns(design: Floats | None, items: Indices) -> Floats | None:
+    return None if design is None else design[:, items]
 
 
 @np.errstate(all="ignore")
-def levels_at(chain: Chain, natural: Floats, functional: Functional) -> Floats:
+def link_at(spec: ModelSpec, theta: Floats, functional: Functional) -> Floats:
     """As (rows of parameters and coefficients, items)."""
-    rows = kernel_rows(chain, natural).repeat(len(functional), axis=0)
-    items = np.tile(np.arange(len(functional)), len(natural))
-    return functional(chain, rows, 0, items)[0].reshape(len(natural), len(functional))
+    rows = kernel_rows(spec.chain, theta).repeat(len(functional), axis=0)
+    items = np.tile(np.arange(len(functional)), len(theta))
+    return functional(spec, rows, 0, items)[0].reshape(len(theta), len(functional))
 
 
 @np.errstate(all="ignore")
@@ -174,13 +182,13 @@ def natural_slopes(estimate: Estimate, functional: Functional) -> tuple[Floats, 
     The gradients are in the logarithm of each positive parameter; divided by `stretch` they are
     in the parameter itself.
     """
-    chain, natural = estimate.chain, np.array([list(estimate.values.values())])
-    k, links = len(chain.names), compiled(chain).links
+    chain, natural = estimate.chain, estimate.theta[None]
+    k, derivations = len(chain.names), compiled(chain).derivations
     (row,) = kernel_rows(chain, natural)
     items = np.arange(len(functional))
-    level, slopes = functional(chain, np.tile(row, (len(items), 1)), 0, items)
-    for at, (source, link) in enumerate(links, k):
-        slopes[:, source] += slopes[:, at] * link.elasticity(row[source : source + 1])
+    level, slopes = functional(estimate.spec, np.tile(row, (len(items), 1)), 0, items)
+    for at, (source, derivation) in enumerate(derivations, k):
+        slopes[:, source] += slopes[:, at] * derivation.elasticity(row[source : source + 1])
     stretch = np.ones(natural.shape[1])
     stretch[:k] = np.where([p.domain.logarithmic for p in chain.parameters], row[:k], 1)
-    return level, np.delete(slopes, np.s_[k : k + len(links)], axis=1), stretch
+    return level, np.delete(slopes, np.s_[k : k + len(derivations)], axis=1), stretch

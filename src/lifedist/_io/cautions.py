@@ -9,7 +9,7 @@ from lifedist._io.cells import is_error
 from lifedist._io.names import UNITS, suggests_cause, suggests_system
 from lifedist._io.numerals import MISSING
 from lifedist._io.status import Codes, failure_modes
-from lifedist._io.table import Table, distinct
+from lifedist._io.table import Grid, distinct
 from lifedist._io.wording import listed, quoted
 from lifedist._typing import Flags
 
@@ -18,7 +18,7 @@ _MOST_IDENTIFIERS = 20_000
 
 
 def find_cautions(
-    table: Table, roles: Mapping[str, int], unused: Sequence[int], stated: Codes, has_failed: Flags
+    table: Grid, roles: Mapping[str, int], unused: Sequence[int], stated: Codes, has_failed: Flags
 ) -> Iterator[str]:
     """A sentence for each sign. `unused` are the columns that are neither roles nor covariates."""
     names = table.places.names
@@ -51,7 +51,7 @@ def _modes(cells: Sequence[str], has_failed: Flags) -> list[str]:
 
 
 def _repeat(
-    table: Table, column: int, has_failed: Flags, roles: Mapping[str, int]
+    table: Grid, column: int, has_failed: Flags, roles: Mapping[str, int]
 ) -> tuple[str, int] | None:
     cells = list(table.columns[column][:_MOST_IDENTIFIERS])
     rows = Counter(cells)

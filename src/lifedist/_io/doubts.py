@@ -8,12 +8,12 @@ from lifedist._io import names as naming
 from lifedist._io import status
 from lifedist._io.cells import is_date, is_duration, is_error, mostly
 from lifedist._io.numerals import MISSING, is_number
-from lifedist._io.table import HEAD, Table
+from lifedist._io.table import HEAD, Grid
 from lifedist._io.wording import listed, setting, settings
 
 
 def find_doubts(
-    table: Table, roles: Mapping[str, int], free: Sequence[int], declined: set[str]
+    table: Grid, roles: Mapping[str, int], free: Sequence[int], declined: set[str]
 ) -> Iterator[str]:
     """For each doubt, a sentence that starts "column" and says what would settle it."""
     names = table.places.names
@@ -56,7 +56,7 @@ def _is_lost(name: str, cells: Sequence[str], roles: Mapping[str, int]) -> bool:
     return may_matter and any(cells) and all(map(is_error, filter(None, cells)))
 
 
-def unread_times(table: Table, candidates: Sequence[int], free: Sequence[int]) -> str | None:
+def unread_times(table: Grid, candidates: Sequence[int], free: Sequence[int]) -> str | None:
     """The doubt that the lives are in a column of dates or durations, and not in a candidate."""
     names = table.places.names
     if any(naming.role_of(names[j]) == "time" for j in candidates):
@@ -88,7 +88,7 @@ def unread_times(table: Table, candidates: Sequence[int], free: Sequence[int]) -
 
 
 def _truncation(
-    table: Table, roles: Mapping[str, int], cells: Mapping[int, list[str]], declined: bool
+    table: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]], declined: bool
 ) -> Iterator[str]:
     names = table.places.names
     marked = [j for j in cells if naming.suggests_truncation(names[j])]
@@ -118,9 +118,7 @@ def _truncation(
         )
 
 
-def _status(
-    table: Table, roles: Mapping[str, int], cells: Mapping[int, list[str]]
-) -> Iterator[str]:
+def _status(table: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]]) -> Iterator[str]:
     names = table.places.names
     suspects = [j for j in cells if _may_be_event(names[j], cells[j])]
     if "lower" in roles:
@@ -140,7 +138,7 @@ def _status(
         yield f"{doubt}{settings(choice)}."
 
 
-def adds_to_ends(table: Table, roles: Mapping[str, int], column: int) -> bool:
+def adds_to_ends(table: Grid, roles: Mapping[str, int], column: int) -> bool:
     """Whether a status could say more than the two ends do."""
     rows = [*zip(*map(table.both_ends, (roles["lower"], roles["upper"], column)), strict=True)]
     of_equal_ends = {code for lower, upper, code in rows if lower == upper}
@@ -201,7 +199,7 @@ def is_tally(name: str, cells: Sequence[str]) -> bool:
     return not (are_dates or set(values) <= {0, 1} or set(values) == {1, 2})
 
 
-def life_table(table: Table, column: int) -> str:
+def life_table(table: Grid, column: int) -> str:
     """The doubt about a column for which `is_tally` holds."""
     return (
         f"column {table.places.label(column)} seems to count units, as in a life table. Give the "
@@ -210,5 +208,5 @@ def life_table(table: Table, column: int) -> str:
     )
 
 
-def _ignoring(table: Table, columns: Sequence[int]) -> str:
+def _ignoring(table: Grid, columns: Sequence[int]) -> str:
     return settings({"ignore": [*map(table.handle, columns)]})

@@ -14,7 +14,7 @@ from lifedist._io.delimited import SPACE, split_names
 from lifedist._io.names import UNITS, is_only_time, plain, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
 from lifedist._io.packed import Indices
-from lifedist._io.table import HEAD, Places, Row, Table, check_shape
+from lifedist._io.table import HEAD, Grid, Places, Row, check_shape
 from lifedist._io.wording import listed, quoted, setting
 
 _SUMMARY = re.compile(
@@ -270,7 +270,7 @@ def is_numbering(cells: Sequence[str]) -> bool:
     )
 
 
-def list_table(rows: list[Row], source: str, line_word: str, separator: str | None) -> Table:
+def list_table(rows: list[Row], source: str, line_word: str, separator: str | None) -> Grid:
     """Every value of every row, as one column."""
     lines: list[int] = []
     ranks: list[int] = []
@@ -281,7 +281,7 @@ def list_table(rows: list[Row], source: str, line_word: str, separator: str | No
         lines += [row.line] * len(items)
         ranks += range(1, len(items) + 1)
     check_shape(len(cells), 1, source)
-    return Table(Places(source, line_word, lines, ("",), ranks), [cells], separator)
+    return Grid(Places(source, line_word, lines, ("",), ranks), [cells], separator)
 
 
 def column_names(rows: Sequence[Row], header: Row | None, separator: str | None) -> tuple[str, ...]:
@@ -323,7 +323,7 @@ def fitted_header(header: Row, rows: Sequence[Row], source: str) -> Row:
 
 def column_table(
     rows: list[Row], header: Row | None, source: str, line_word: str, separator: str | None
-) -> Table:
+) -> Grid:
     """The rows as columns under their names."""
     names = column_names(rows, header, separator)
     check_shape(len(rows), len(names), source)
@@ -342,4 +342,4 @@ def column_table(
     columns = [
         [cells[j] if j < len(cells) else "" for _, cells, _ in rows] for j in range(len(names))
     ]
-    return Table(Places(source, line_word, [row.line for row in rows], names), columns, separator)
+    return Grid(Places(source, line_word, [row.line for row in rows], names), columns, separator)

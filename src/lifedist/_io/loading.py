@@ -13,7 +13,7 @@ from lifedist._io import delimited, layout, printed, workbook
 from lifedist._io.lines import Lines
 from lifedist._io.packed import Indices
 from lifedist._io.source import decode
-from lifedist._io.table import HEAD, MAX_CELLS, MAX_ROWS, Places, Row, Table, check_shape
+from lifedist._io.table import HEAD, MAX_CELLS, MAX_ROWS, Grid, Places, Row, check_shape
 from lifedist._io.wording import quoted, setting
 from lifedist._typing import Flags
 
@@ -31,7 +31,7 @@ class Format:
     wanted: tuple[str, ...]
 
 
-def load_table(content: str | bytes, source: str, form: Format, remarks: list[str]) -> Table:
+def load_table(content: str | bytes, source: str, form: Format, remarks: list[str]) -> Grid:
     """The table in a workbook or a text. Decisions that the user should know join `remarks`."""
     if isinstance(content, bytes) and workbook.is_workbook(content):
         sheet, rows = workbook.sheet_rows(content, form.sheet, source, remarks)
@@ -49,7 +49,7 @@ def load_table(content: str | bytes, source: str, form: Format, remarks: list[st
     return _split(text, source, separator, form, remarks)
 
 
-def _split(text: str, source: str, separator: str, form: Format, remarks: list[str]) -> Table:
+def _split(text: str, source: str, separator: str, form: Format, remarks: list[str]) -> Grid:
     _check_cells(text, separator, source)
     rows_to_come = delimited.split_rows(text, separator, source)
     head = list(islice(rows_to_come, 2 * HEAD))
@@ -83,7 +83,7 @@ def _arrange(
     form: Format,
     remarks: list[str],
     filled: Indices | None = None,
-) -> Table:
+) -> Grid:
     """If `rows` are only some of the file's, `filled` are the lines of them all."""
     if filled is None:
         filled = np.array([row.line for row in rows])
@@ -111,7 +111,7 @@ def _arrange(
 
 def _pack(
     text: str, head: list[Row], source: str, separator: str, form: Format, remarks: list[str]
-) -> Table | None:
+) -> Grid | None:
     """The fast way through a long file; None if it needs a closer look.
 
     The head, the tail and the odd lines between are judged as in a short file. The rest are data.
@@ -146,7 +146,7 @@ def _pack(
         return None
     check_shape(len(numbers), len(names), source)
     remarks += found
-    return Table(Places(source, "line", numbers, names), columns[: len(names)], separator)
+    return Grid(Places(source, "line", numbers, names), columns[: len(names)], separator)
 
 
 def _line_numbers(chosen: Flags, more: Sequence[int] | Indices) -> Indices:

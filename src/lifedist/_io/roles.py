@@ -23,11 +23,11 @@ from lifedist._io.names import (
 )
 from lifedist._io.numerals import MISSING, is_number
 from lifedist._io.status import could_be_status, mentions_left_or_interval, names_outcomes
-from lifedist._io.table import Table
+from lifedist._io.table import Grid
 from lifedist._io.wording import listed, quoted, setting, settings
 
 
-def find_column(table: Table, wanted: str | int) -> int:
+def find_column(table: Grid, wanted: str | int) -> int:
     """The index of a column given by name, or by its number counting from 1."""
     names, source = table.places.names, table.places.source
     if isinstance(wanted, str):
@@ -52,7 +52,7 @@ def find_column(table: Table, wanted: str | int) -> int:
 
 
 def assign_roles(
-    table: Table,
+    table: Grid,
     asked: Mapping[str, str | int],
     covariates: Sequence[int],
     ignored: Sequence[int],
@@ -146,7 +146,7 @@ def assign_roles(
     return roles
 
 
-def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
+def _paired_roles(table: Grid, free: list[int]) -> dict[str, int]:
     """The roles of two columns that belong together, such as `lower,upper` or `start,stop`."""
     names = table.places.names
     by_role = {role: [j for j in free if role_of(names[j]) == role] for role in ("lower", "upper")}
@@ -187,7 +187,7 @@ def _paired_roles(table: Table, free: list[int]) -> dict[str, int]:
     )
 
 
-def _marks_intervals(table: Table, ends: Mapping[str, int], statuses: Sequence[int]) -> bool:
+def _marks_intervals(table: Grid, ends: Mapping[str, int], statuses: Sequence[int]) -> bool:
     """Whether a status speaks of left or interval censoring, in words or by R's code 3."""
     pairs = zip(table.both_ends(ends["lower"]), table.both_ends(ends["upper"]), strict=True)
     differ = [lower != upper and is_number(lower) and is_number(upper) for lower, upper in pairs]
@@ -198,7 +198,7 @@ def _marks_intervals(table: Table, ends: Mapping[str, int], statuses: Sequence[i
     )
 
 
-def _left_truncation_times(table: Table, free: list[int]) -> list[int]:
+def _left_truncation_times(table: Grid, free: list[int]) -> list[int]:
     """The truncation times, if their name or a column of types says that they are on the left."""
     names = table.places.names
     marked = [j for j in free if suggests_truncation(names[j])]
@@ -211,12 +211,12 @@ def _left_truncation_times(table: Table, free: list[int]) -> list[int]:
     return times if is_left and len(times) == 1 else []
 
 
-def _choosing(table: Table, roles: Mapping[str, int]) -> str:
+def _choosing(table: Grid, roles: Mapping[str, int]) -> str:
     return settings({role: table.handle(j) for role, j in roles.items()})
 
 
 def _check_covariates(
-    table: Table,
+    table: Grid,
     roles: Mapping[str, int],
     asked: Mapping[str, str | int],
     covariates: Sequence[int],
@@ -240,7 +240,7 @@ def _check_covariates(
         )
 
 
-def _time_candidates(table: Table, free: list[int]) -> list[int]:
+def _time_candidates(table: Grid, free: list[int]) -> list[int]:
     names = table.places.names
     if exact := [j for j in free if role_of(names[j]) == "time"]:
         return exact
@@ -261,7 +261,7 @@ def _time_candidates(table: Table, free: list[int]) -> list[int]:
     ]
 
 
-def _ambiguous(table: Table, role: str, candidates: list[int]) -> DataError:
+def _ambiguous(table: Grid, role: str, candidates: list[int]) -> DataError:
     message = (
         f"{table.places.source}: columns {_labels(table, candidates)} could each be the {role} "
         f"column. Choose one, as in {setting(role, table.handle(candidates[0]))}."
@@ -271,5 +271,5 @@ def _ambiguous(table: Table, role: str, candidates: list[int]) -> DataError:
     return DataError(message)
 
 
-def _labels(table: Table, columns: Sequence[int]) -> str:
+def _labels(table: Grid, columns: Sequence[int]) -> str:
     return listed([table.places.label(j) for j in columns])

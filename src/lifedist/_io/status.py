@@ -12,7 +12,7 @@ from lifedist._errors import DataError
 from lifedist._io.cells import is_error
 from lifedist._io.names import NOT_FAILED_NAMES, TWO_WAY_NAMES, plain, status_name
 from lifedist._io.numerals import MISSING, value_of
-from lifedist._io.table import Table, distinct
+from lifedist._io.table import Grid, distinct
 from lifedist._io.wording import listed, quoted, setting
 from lifedist._typing import Flags
 
@@ -147,7 +147,7 @@ def other_codes(cells: Sequence[str]) -> list[str]:
 
 
 def read_status(
-    table: Table, column: int, stated: Codes, is_interval: Flags | None, remarks: list[str]
+    table: Grid, column: int, stated: Codes, is_interval: Flags | None, remarks: list[str]
 ) -> Kinds:
     """The kind of each row. Beside two ends, `is_interval` marks the rows whose ends differ."""
     cells, index = distinct(table.columns[column])
@@ -174,7 +174,7 @@ def read_status(
 
 
 def _has_survival_codes(
-    table: Table, column: int, codes: list[str], of_intervals: NDArray[np.intp]
+    table: Grid, column: int, codes: list[str], of_intervals: NDArray[np.intp]
 ) -> bool:
     """Whether the ends bear out R's codes. Other programs give 3 to left-censored rows."""
     words = set(status_name(table.places.names[column]).split())
@@ -188,13 +188,13 @@ def _has_survival_codes(
 
 
 def _explain(
-    table: Table, column: int, meaning: dict[str, int], codes: set[str], remarks: list[str]
+    table: Grid, column: int, meaning: dict[str, int], codes: set[str], remarks: list[str]
 ) -> None:
     if pairs := [f"{quoted(c)} as {_KIND_NAMES[meaning[c]]}" for c in sorted(codes & {*meaning})]:
         remarks.append(f"In column {table.places.label(column)}, read {listed(pairs)}.")
 
 
-def _how_to_state(table: Table, column: int, codes: set[str], has_ends: bool) -> str:
+def _how_to_state(table: Grid, column: int, codes: set[str], has_ends: bool) -> str:
     when = "at the row's time or between its two ends" if has_ends else "at the row's time"
     advice = (
         f" The column holds {listed([*map(quoted, sorted(codes))])}; say which of them mean failed "
@@ -212,7 +212,7 @@ def _how_to_state(table: Table, column: int, codes: set[str], has_ends: bool) ->
 
 
 def _usual_meaning(
-    table: Table, column: int, codes: list[str], remarks: list[str]
+    table: Grid, column: int, codes: list[str], remarks: list[str]
 ) -> dict[str, int]:
     name, label = status_name(table.places.names[column]), table.places.label(column)
     words = set(name.split())
@@ -266,7 +266,7 @@ def _keyed_meaning(heading: str, codes: set[str], usual: dict[str, int]) -> dict
 
 
 def _stated_meaning(
-    table: Table, column: int, codes: list[str], stated: Codes, remarks: list[str]
+    table: Grid, column: int, codes: list[str], stated: Codes, remarks: list[str]
 ) -> dict[str, int]:
     present, label = set(codes) - MISSING, table.places.label(column)
     vocabulary = _vocabulary(present)

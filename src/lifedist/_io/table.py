@@ -54,7 +54,7 @@ class Places:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Grid:
     """Columns of equal length. `separator` is None for a workbook."""
 
     places: Places

@@ -13,7 +13,7 @@ from lifedist._io import numerals
 from lifedist._io.cells import is_date, is_error
 from lifedist._io.numerals import MISSING
 from lifedist._io.packed import Indices, Packed
-from lifedist._io.table import HEAD, Table, distinct
+from lifedist._io.table import HEAD, Grid, distinct
 from lifedist._io.wording import quoted, setting
 from lifedist._typing import Floats
 
@@ -26,7 +26,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 class Converter:
     """Converts the columns of one table, and adds what it decides to `remarks`."""
 
-    table: Table
+    table: Grid
     decimal: str | None
     remarks: list[str]
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from lifedist import _wording
+
 _LONGEST_QUOTE = 50
 _LONGEST_LIST = 8
 
@@ -15,9 +17,7 @@ def quoted(text: str) -> str:
 
 def listed(items: Sequence[str]) -> str:
     """'a, b and c', cut short when long."""
-    if len(items) > _LONGEST_LIST:
-        items = [*items[: _LONGEST_LIST - 1], f"{len(items) - _LONGEST_LIST + 1} more"]
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+    return _wording.listed(items, _LONGEST_LIST)
 
 
 def setting(option: str, value: str | None = None) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifedist._measures.extrapolation import warn_if_extrapolated
 from lifedist._models.evaluate import support
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._models.parameters import Domain
 from lifedist._typing import Floats
 
@@ -28,12 +28,15 @@ def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
         result = np.full(shape, np.nan).reshape(-1)
         known = np.ones(result.size, dtype=bool)
         for item in flat:
-            known &= isinstance(item, Law) or ~np.isnan(item)
+            known &= isinstance(item, FrozenModel) or ~np.isnan(item)
         rows = np.flatnonzero(known)
         with np.errstate(all="ignore"):
             for first in range(0, rows.size, _ROWS):
                 part = rows[first : first + _ROWS]
-                own = (take(item, part) if isinstance(item, Law) else item[part] for item in flat)
+                own = (
+                    take(item, part) if isinstance(item, FrozenModel) else item[part]
+                    for item in flat
+                )
                 result[part] = measure(*own, **options)
         return result.reshape(shape)
 
@@ -47,32 +50,32 @@ def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
 
 
 def flatten(item: Any, shape: tuple[int, ...]) -> Any:
-    if isinstance(item, Law):
+    if isinstance(item, FrozenModel):
         params = (p if isinstance(p, float) else flatten(p, shape) for p in item.params)
-        return Law(item.chain, tuple(params)) if item.shape else item
+        return FrozenModel(item.chain, tuple(params)) if item.shape else item
     return np.broadcast_to(item, shape).reshape(-1)
 
 
-def take(law: Law, rows: Any) -> Law:
+def take(dist: FrozenModel, rows: Any) -> FrozenModel:
     """These rows of a flat law. One whole number gives a law of floats."""
-    if not law.shape:
-        return law
-    params = (p if isinstance(p, float) else p[rows] for p in law.params)
-    return Law(law.chain, tuple(p if np.ndim(p) else float(p) for p in params))
+    if not dist.shape:
+        return dist
+    params = (p if isinstance(p, float) else p[rows] for p in dist.params)
+    return FrozenModel(dist.chain, tuple(p if np.ndim(p) else float(p) for p in params))
 
 
-def each_row(law: Law) -> Floats:
+def each_row(dist: FrozenModel) -> Floats:
     """A zero for each row."""
-    return np.zeros(law.shape or 1)
+    return np.zeros(dist.shape or 1)
 
 
-def start_of(law: Law) -> Any:
-    return support(law.chain, law.values)[0]
+def start_of(dist: FrozenModel) -> Any:
+    return support(dist.chain, dist.values)[0]
 
 
-def log_elapsed(law: Law, t: Floats, unit: Floats) -> Floats:
+def log_elapsed(dist: FrozenModel, t: Floats, unit: Floats) -> Floats:
     """log((t - start)/unit), the coordinate of every measure; -inf up to the start."""
-    return log_ratio(np.maximum(t - start_of(law), 0.0), unit)
+    return log_ratio(np.maximum(t - start_of(dist), 0.0), unit)
 
 
 def log_ratio(a: Floats, b: Floats) -> Floats:
@@ -80,31 +83,31 @@ def log_ratio(a: Floats, b: Floats) -> Floats:
     return np.where(np.abs(direct) < 700, direct, np.log(a) - np.log(b))
 
 
-def log_lifetime(law: Law, elapsed: Floats) -> Floats:
+def log_lifetime(dist: FrozenModel, elapsed: Floats) -> Floats:
     """log t, from log(t - start)."""
-    return np.logaddexp(np.log(start_of(law)), elapsed) if law.chain.shifts else elapsed
+    return np.logaddexp(np.log(start_of(dist)), elapsed) if dist.chain.shifts else elapsed
 
 
-def log_median(law: Law) -> Floats:
-    return law("ppf", each_row(law) + 0.5, log_time=True)
+def log_median(dist: FrozenModel) -> Floats:
+    return dist("ppf", each_row(dist) + 0.5, log_time=True)
 
 
-def in_own_unit(law: Law) -> tuple[Law, Floats]:
+def in_own_unit(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
     """The law past its start, in a unit near its median or at its ceiling, and that unit.
 
     Log times near 0 resolve a spread of 1e-12, and the last 1e-300 of a bounded support. The
     parameters are rounded, which only scales the law by a part in 1e16. Where a rate stands
     outside a power, a tiny spread already implies a median near 1.
     """
-    chain = law.chain
+    chain = dist.chain
     dimensioned = [p for p in chain.parameters if p.unit and p.name not in chain.shifts]
     if not chain.scalable or any(p.absorbs_exponent for p in dimensioned):
-        return law, each_row(law) + 1
-    given = dict(zip(chain.names, law.params, strict=True))
+        return dist, each_row(dist) + 1
+    given = dict(zip(chain.names, dist.params, strict=True))
     if isinstance(chain.ceiling, str):
-        unit = given[chain.ceiling] + each_row(law)
+        unit = given[chain.ceiling] + each_row(dist)
     else:
-        median = log_median(law)
+        median = log_median(dist)
         in_range = np.abs(median) * max(abs(p.unit) for p in dimensioned) < 700
         unit = np.exp(np.where(in_range, median, np.clip(median, -300, 300)))
     usable = np.ones(unit.shape, dtype=bool)
@@ -116,11 +119,11 @@ def in_own_unit(law: Law) -> tuple[Law, Floats]:
         changed[p.name] = new
     for name, new in changed.items():
         new = np.where(usable, new, given[name])
-        given[name] = new if law.shape else new.item()
-    return Law(chain, tuple(given.values())), np.where(usable, unit, 1.0)
+        given[name] = new if dist.shape else new.item()
+    return FrozenModel(chain, tuple(given.values())), np.where(usable, unit, 1.0)
 
 
-def described(law: Law) -> str:
+def described(dist: FrozenModel) -> str:
     """A law of floats, for messages."""
-    pairs = zip(law.chain.names, law.params, strict=True)
-    return f"{law.chain.name} at {', '.join(f'{name}={value:.6g}' for name, value in pairs)}"
+    pairs = zip(dist.chain.names, dist.params, strict=True)
+    return f"{dist.chain.name} at {', '.join(f'{name}={value:.6g}' for name, value in pairs)}"

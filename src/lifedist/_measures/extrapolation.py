@@ -13,8 +13,8 @@ import numpy as np
 
 from lifedist._errors import ConvergenceError
 from lifedist._models.chain import Chain, Layer
-from lifedist._models.interpreter import warn_caller
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
+from lifedist._models.user.interpreter import warn_caller
 from lifedist._typing import Floats
 
 _SHARE_BELIEVED = 0.7
@@ -22,20 +22,26 @@ _AGREEMENT = 1e-5
 """Relative. The first opinion's own error is usually well under a tenth of the difference."""
 
 
-def believed_less(law: Law) -> Law:
-    return Law(_believed_less(law.chain), law.params) if law.chain.formulas else law
+def believed_less(dist: FrozenModel) -> FrozenModel:
+    return (
+        FrozenModel(_believed_less(dist.chain), dist.params) if dist.chain.callable_maps else dist
+    )
 
 
 def warn_if_extrapolated(
     measure: Callable[..., Floats], given: Sequence[Any], result: Floats
 ) -> None:
     """`result` is measure(*given). As NumPy's warnings do, this one heeds `np.errstate`."""
-    names = [item.chain.name for item in given if isinstance(item, Law) and item.chain.formulas]
+    names = [
+        item.chain.name
+        for item in given
+        if isinstance(item, FrozenModel) and item.chain.callable_maps
+    ]
     if not names or np.geterr()["invalid"] == "ignore":
         return
     with np.errstate(all="ignore"):
         try:
-            other = measure(*(believed_less(i) if isinstance(i, Law) else i for i in given))
+            other = measure(*(believed_less(i) if isinstance(i, FrozenModel) else i for i in given))
         except ConvergenceError:
             other = np.full(result.shape, np.nan)
         differs = ~np.isclose(other, result, rtol=_AGREEMENT, atol=0, equal_nan=True)

@@ -9,7 +9,7 @@ from lifedist._measures.batch import described, in_own_unit, rowwise, start_of, 
 from lifedist._measures.integrated import MEDIAN_LEVEL, log_distance
 from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Side, expectation, trusted
 from lifedist._measures.tails import diverges
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Flags, Floats, Indices
 
 _LAST_LOG_TIMES = np.array([-1e-140, -1e-280])
@@ -18,18 +18,18 @@ _NEAR_SHANNON = 0.01
 
 
 @rowwise
-def mgf(law: Law, t: Floats) -> Floats:
+def mgf(dist: FrozenModel, t: Floats) -> Floats:
     """E exp(t X)."""
     logs = np.where(np.isinf(t) | (t > 0), t * np.inf, 0.0)
     finite = np.isfinite(t)
     growing = finite & (t > 0)
     if growing.any():
-        own, given = take(law, growing), t[growing]
+        own, given = take(dist, growing), t[growing]
         finite[growing] = ~diverges(own, UPPER, _exponent(given), given.size, "the mgf")
     for side in (UPPER, LOWER):
         rows = finite & (t * side.direction > 0)
         if rows.any():
-            own, given = take(law, rows), t[rows]
+            own, given = take(dist, rows), t[rows]
             integral = expectation(own, side, _exponent(given), np.full(given.shape, -np.inf))
             logs[rows] = trusted(integral, own, "the mgf") + given * start_of(own)
     return np.exp(logs)
@@ -40,45 +40,45 @@ def _exponent(t: Floats) -> LogIntegrand:
 
 
 @rowwise
-def entropy(law: Law, order: Floats) -> Floats:
+def entropy(dist: FrozenModel, order: Floats) -> Floats:
     """Rényi's entropy, log E[f^(order - 1)] / (1 - order), and Shannon's at order 1."""
-    law, unit = in_own_unit(law)
+    dist, unit = in_own_unit(dist)
     excess = order - 1
     result = -np.sign(excess) * np.inf
-    finite = ~(_is_infinite(law, UPPER, excess) | _is_infinite(law, LOWER, excess))
+    finite = ~(_is_infinite(dist, UPPER, excess) | _is_infinite(dist, LOWER, excess))
     near = np.abs(excess) < _NEAR_SHANNON
     for rows, method in ((finite & near, _near_shannon), (finite & ~near, _renyi)):
         if rows.any():
-            result[rows] = method(take(law, rows), excess[rows])
+            result[rows] = method(take(dist, rows), excess[rows])
     unbounded = ~finite & (excess == 0)
     if unbounded.any():
-        result = np.where(unbounded, _infinite_shannon(law, excess), result)
+        result = np.where(unbounded, _infinite_shannon(dist, excess), result)
     return result + np.log(unit)
 
 
-def _log_density(law: Law, elapsed: Floats) -> Floats:
-    if law.chain.ceiling is not None:
+def _log_density(dist: FrozenModel, elapsed: Floats) -> Floats:
+    if dist.chain.ceiling is not None:
         elapsed = np.minimum(elapsed, _LAST_LOG_TIMES[-1])
-    return law("logpdf", elapsed, log_time=True) - elapsed
+    return dist("logpdf", elapsed, log_time=True) - elapsed
 
 
 def _log_density_power(excess: Floats) -> LogIntegrand:
     """log f^excess; for Shannon's entropy, log |log f|."""
 
-    def log_g(law: Law, rows: Indices, elapsed: Floats) -> Floats:
-        log_f = _log_density(law, elapsed)
+    def log_g(dist: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
+        log_f = _log_density(dist, elapsed)
         return np.where(excess[rows] == 0, np.log(np.abs(log_f)), excess[rows] * log_f)
 
     return log_g
 
 
-def _is_infinite(law: Law, side: Side, excess: Floats) -> Flags:
+def _is_infinite(dist: FrozenModel, side: Side, excess: Floats) -> Flags:
     log_g = _log_density_power(excess)
-    if side is LOWER or law.chain.ceiling is None:
-        return diverges(law, side, log_g, excess.size, "the entropy", cancels=True)
+    if side is LOWER or dist.chain.ceiling is None:
+        return diverges(dist, side, log_g, excess.size, "the entropy", cancels=True)
     # Times cannot come as near to a ceiling as to 0 or to infinity.
     rows = np.arange(excess.size)[:, None]
-    own, last = take(law, rows), _LAST_LOG_TIMES + np.zeros(rows.shape)
+    own, last = take(dist, rows), _LAST_LOG_TIMES + np.zeros(rows.shape)
     hazards = own("cumhazard", last, log_time=True)
     decay = np.diff(hazards - log_g(own, rows, last))[:, 0]
     in_tail = hazards[:, 0] > 1
@@ -86,45 +86,45 @@ def _is_infinite(law: Law, side: Side, excess: Floats) -> Flags:
     unsettled = ~infinite & ~(in_tail & (decay >= 12))
     if unsettled.any():
         raise ConvergenceError(
-            f"{described(take(law, int(np.argmax(unsettled))))}: the entropy depends on times "
+            f"{described(take(dist, int(np.argmax(unsettled))))}: the entropy depends on times "
             "closer to the end of the support than a double can resolve."
         )
     return infinite
 
 
-def _infinite_shannon(law: Law, excess: Floats) -> Floats:
+def _infinite_shannon(dist: FrozenModel, excess: Floats) -> Floats:
     """An infinite Shannon entropy has the sign of the tail in which E |log X| diverges."""
-    above, below = (_is_infinite(law, side, excess) for side in (UPPER, LOWER))
+    above, below = (_is_infinite(dist, side, excess) for side in (UPPER, LOWER))
     return np.where(above, np.inf, 0.0) - np.where(below, np.inf, 0.0)
 
 
-def _log_mean(law: Law, log_g: LogIntegrand, n: int) -> Floats:
-    halves = (expectation(law, side, log_g, np.full(n, MEDIAN_LEVEL)) for side in (UPPER, LOWER))
-    above, below = (trusted(half, law, "the entropy") for half in halves)
+def _log_mean(dist: FrozenModel, log_g: LogIntegrand, n: int) -> Floats:
+    halves = (expectation(dist, side, log_g, np.full(n, MEDIAN_LEVEL)) for side in (UPPER, LOWER))
+    above, below = (trusted(half, dist, "the entropy") for half in halves)
     return np.logaddexp(above, below) - math.log(2)
 
 
-def _renyi(law: Law, excess: Floats) -> Floats:
-    return -_log_mean(law, _log_density_power(excess), excess.size) / excess
+def _renyi(dist: FrozenModel, excess: Floats) -> Floats:
+    return -_log_mean(dist, _log_density_power(excess), excess.size) / excess
 
 
-def _near_shannon(law: Law, excess: Floats) -> Floats:
+def _near_shannon(dist: FrozenModel, excess: Floats) -> Floats:
     """From the mean of d = ((f/c)^excess - 1)/excess, which tends to log(f/c).
 
     c is the density at the median. With p = hypot(1, d), the means of p + d/2 and of p are those
     of smooth positive functions, and differ by half that of d.
     """
-    centre = _log_density(law, law("ppf", np.full(excess.shape, 0.5), log_time=True))
+    centre = _log_density(dist, dist("ppf", np.full(excess.shape, 0.5), log_time=True))
 
     def log_mean(share: float) -> Floats:
-        def log_g(own: Law, rows: Indices, elapsed: Floats) -> Floats:
+        def log_g(own: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
             gap, e = _log_density(own, elapsed) - centre[rows], excess[rows]
             scaled = log_distance(e * gap, np.zeros(1)) - np.log(np.abs(e))
             log_d = np.where(e == 0, np.log(np.abs(gap)), scaled)
             log_p = np.logaddexp(0.0, 2 * log_d) / 2
             return log_p + np.log1p(share * np.sign(gap) * np.exp(np.fmin(log_d - log_p, 0.0)))
 
-        return _log_mean(law, log_g, excess.size)
+        return _log_mean(dist, log_g, excess.size)
 
     mean = 2 * (np.exp(log_mean(0.5)) - np.exp(log_mean(0.0)))
     return -centre - np.where(excess == 0, mean, np.log1p(excess * mean) / excess)

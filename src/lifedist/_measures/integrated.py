@@ -15,37 +15,37 @@ from lifedist._measures.batch import (
 )
 from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Side, expectation, trusted
 from lifedist._measures.tails import diverges
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Flags, Floats, Indices
 
 MEDIAN_LEVEL = math.log(math.log(2))
 
 
 def _log_power(r: Floats) -> LogIntegrand:
-    return lambda law, rows, elapsed: r[rows] * log_lifetime(law, elapsed)
+    return lambda dist, rows, elapsed: r[rows] * log_lifetime(dist, elapsed)
 
 
-def is_infinite(law: Law, r: Floats, t: Floats) -> Flags:
+def is_infinite(dist: FrozenModel, r: Floats, t: Floats) -> Flags:
     """Whether E[X^r; X <= t] does not exist."""
     infinite = np.zeros(r.shape, dtype=bool)
-    begun = t > start_of(law)
+    begun = t > start_of(dist)
     for side, rows in ((UPPER, (r > 0) & (t == np.inf)), (LOWER, (r < 0) & begun)):
         if rows.any():
-            own, order = take(law, rows), r[rows]
+            own, order = take(dist, rows), r[rows]
             infinite[rows] = diverges(own, side, _log_power(order), order.size, "the moment")
     return infinite
 
 
 @rowwise
-def partial_moment(law: Law, r: Floats, t: Floats) -> Floats:
+def partial_moment(dist: FrozenModel, r: Floats, t: Floats) -> Floats:
     """E[X^r; X <= t]. Each sign of r is integrated towards the end at which x^r is large."""
-    infinite = is_infinite(law, r, t)
+    infinite = is_infinite(dist, r, t)
     logs = np.where(infinite, np.inf, -np.inf)
-    wanted = ~infinite & (t > start_of(law))
+    wanted = ~infinite & (t > start_of(dist))
     for side, rows in ((UPPER, wanted & (r > 0)), (LOWER, wanted & (r < 0))):
         if not rows.any():
             continue
-        own, log_g = take(law, rows), _log_power(r[rows])
+        own, log_g = take(dist, rows), _log_power(r[rows])
         level = own(side.level, t[rows])
         if side is UPPER:
             whole = np.full(level.shape, -np.inf)
@@ -53,7 +53,7 @@ def partial_moment(law: Law, r: Floats, t: Floats) -> Floats:
         else:
             given = trusted(expectation(own, side, log_g, level), own, "a moment")
             logs[rows] = np.where(level < np.inf, given - np.exp(level), -np.inf)
-    return np.where(r == 0, law("cdf", t), np.exp(logs))
+    return np.where(r == 0, dist("cdf", t), np.exp(logs))
 
 
 def log_distance(a: Floats, b: Floats) -> Floats:
@@ -62,28 +62,28 @@ def log_distance(a: Floats, b: Floats) -> Floats:
 
 
 @rowwise
-def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
+def central_measure(dist: FrozenModel, *, order: int, root: bool = False) -> Floats:
     """The variance (or its root), the skewness or the kurtosis.
 
     The powers are integrated about the median, on each side of it. That is within one standard
     deviation of the mean, so moving them to the mean cancels nothing. A ratio is infinite if only
     its numerator is, and NaN if the variance is too.
     """
-    law, unit = in_own_unit(law)
-    zeros = each_row(law)
+    dist, unit = in_own_unit(dist)
+    zeros = each_row(dist)
     if order > 2:
-        no_variance = is_infinite(law, zeros + 2, zeros + np.inf)
+        no_variance = is_infinite(dist, zeros + 2, zeros + np.inf)
         result = np.where(no_variance, np.nan, np.inf)
     else:
         result = zeros + np.inf
-    rows = ~is_infinite(law, zeros + order, zeros + np.inf)
+    rows = ~is_infinite(dist, zeros + order, zeros + np.inf)
     if not rows.any():
         return result
-    law = take(law, rows)
-    median = log_median(law)
+    dist = take(dist, rows)
+    median = log_median(dist)
     # At a tiny shape the median is e^-1e20, and a ratio to it would have no digits.
     log_size = np.maximum(median, -700.0)
-    above, below = (_half_moments(law, side, median, log_size, order) for side in (UPPER, LOWER))
+    above, below = (_half_moments(dist, side, median, log_size, order) for side in (UPPER, LOWER))
     log_spread = np.logaddexp(above[1], below[1]) / 2
     powers = np.arange(1, order + 1)[:, None]
     about_median = np.exp(above - powers * log_spread)
@@ -99,14 +99,16 @@ def central_measure(law: Law, *, order: int, root: bool = False) -> Floats:
     return result
 
 
-def _half_moments(law: Law, side: Side, median: Floats, log_size: Floats, order: int) -> Floats:
+def _half_moments(
+    dist: FrozenModel, side: Side, median: Floats, log_size: Floats, order: int
+) -> Floats:
     """log E[(|Y - median|/size)^k; Y on this side], with a row for each k from 1 to `order`."""
     powers, source = np.divmod(np.arange(order * median.size), median.size)
 
-    def log_g(_: Law, rows: Indices, elapsed: Floats) -> Floats:
+    def log_g(_: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
         centre, size = median[source[rows]], log_size[source[rows]]
         return (powers[rows] + 1) * log_distance(elapsed - size, centre - size)
 
-    own = take(law, source)
+    own = take(dist, source)
     halves = expectation(own, side, log_g, np.full(source.shape, MEDIAN_LEVEL))
     return trusted(halves, own, "a central moment").reshape(order, -1) - math.log(2)

@@ -9,35 +9,35 @@ from lifedist._errors import ConvergenceError
 from lifedist._measures.batch import described, rowwise, take
 from lifedist._measures.integrated import is_infinite, partial_moment
 from lifedist._measures.series import GOOD_ENOUGH, Sum, mixture_sum, panel_sum
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats
 
 TOLERANCE = {"auto": 1e-11, "series": 1e-8}
 """The largest relative bound at which each method accepts a series."""
 
 
-def moment(law: Law, r: Any, t: Any = math.inf, *, method: str = "auto") -> Any:
+def moment(dist: FrozenModel, r: Any, t: Any = math.inf, *, method: str = "auto") -> Any:
     """E[X^r; X <= t], broadcast over the parameters, r and t."""
     if method == "quadrature":
-        return partial_moment(law, r, t)
-    if type(r) is float and type(t) is float and not law.shape:
+        return partial_moment(dist, r, t)
+    if type(r) is float and type(t) is float and not dist.shape:
         # Every positive moment of a mixture exists, and takes less than setting up one row would.
-        mixture = mixture_sum(law, r, t)
+        mixture = mixture_sum(dist, r, t)
         if mixture is not None and r >= 0 and not math.isnan(t):
-            best = mixture if mixture.bound <= GOOD_ENOUGH else panel_sum(law, r, t)
+            best = mixture if mixture.bound <= GOOD_ENOUGH else panel_sum(dist, r, t)
             if best.bound <= GOOD_ENOUGH:
                 return best.value
-    return _by_series(law, r, t, method=method)
+    return _by_series(dist, r, t, method=method)
 
 
-def sums_tried(law: Law, r: float, t: float) -> list[Sum]:
+def sums_tried(dist: FrozenModel, r: float, t: float) -> list[Sum]:
     """The series tried for a moment that exists, of a law of floats; the tightest first."""
-    mixture = mixture_sum(law, r, t)
+    mixture = mixture_sum(dist, r, t)
     if mixture is None:
-        return [panel_sum(law, r, t)]
+        return [panel_sum(dist, r, t)]
     if mixture.bound <= GOOD_ENOUGH:
         return [mixture]
-    return sorted([mixture, panel_sum(law, r, t)], key=lambda tried: tried.bound)
+    return sorted([mixture, panel_sum(dist, r, t)], key=lambda tried: tried.bound)
 
 
 def why_not(sums: list[Sum]) -> str:
@@ -45,10 +45,10 @@ def why_not(sums: list[Sum]) -> str:
 
 
 @rowwise
-def _by_series(law: Law, r: Floats, t: Floats, *, method: str) -> Floats:
-    result = np.where(is_infinite(law, r, t), np.inf, np.nan)
+def _by_series(dist: FrozenModel, r: Floats, t: Floats, *, method: str) -> Floats:
+    result = np.where(is_infinite(dist, r, t), np.inf, np.nan)
     for row in np.flatnonzero(np.isnan(result)):
-        own, order = take(law, row), float(r[row])
+        own, order = take(dist, row), float(r[row])
         sums = sums_tried(own, order, float(t[row]))
         if sums[0].bound <= TOLERANCE[method]:
             result[row] = sums[0].value
@@ -59,5 +59,5 @@ def _by_series(law: Law, r: Floats, t: Floats, *, method: str) -> Floats:
             )
     left = np.isnan(result)
     if left.any():
-        result[left] = partial_moment(take(law, left), r[left], t[left])
+        result[left] = partial_moment(take(dist, left), r[left], t[left])
     return result

@@ -13,7 +13,7 @@ import numpy as np
 
 from lifedist._errors import ConvergenceError
 from lifedist._measures.batch import described, take
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats, Indices
 
 _TOLERANCE = 2e-14
@@ -65,7 +65,7 @@ class Integral:
     """Estimated, and relative."""
 
 
-LogIntegrand = Callable[[Law, Indices, Floats], Floats]
+LogIntegrand = Callable[[FrozenModel, Indices, Floats], Floats]
 """From the rows' law, their indices as a column, and log(x - start), to log g(x)."""
 
 
@@ -116,7 +116,7 @@ def _hidden_peaks(logs: Floats) -> Floats:
 
 
 def expectation(
-    law: Law, side: Side, log_g: LogIntegrand, beyond: Floats, *, top: Any = np.inf
+    dist: FrozenModel, side: Side, log_g: LogIntegrand, beyond: Floats, *, top: Any = np.inf
 ) -> Integral:
     """E[g(X) | X lies in the tail whose level is `beyond`], for each row. -inf is the whole law.
 
@@ -124,7 +124,7 @@ def expectation(
     """
 
     def log_integrand(rows: Indices, v: Floats) -> Floats:
-        own = take(law, rows)
+        own = take(dist, rows)
         elapsed = own(side.inverse, np.logaddexp(beyond[rows], v), log_time=True)
         return log_g(own, rows, elapsed) + (v - np.exp(v))
 
@@ -136,7 +136,7 @@ def expectation(
     return replace(integral, error=np.where(unfinished, np.inf, integral.error))
 
 
-def trusted(integral: Integral, law: Law, what: str) -> Floats:
+def trusted(integral: Integral, dist: FrozenModel, what: str) -> Floats:
     """The integral's logarithm, or a ConvergenceError."""
     fine = (integral.error <= _WORST_ERROR) | (np.abs(integral.log) > _LOG_RANGE)
     if not fine.all():
@@ -148,6 +148,6 @@ def trusted(integral: Integral, law: Law, what: str) -> Floats:
             else "the tail cannot be followed far enough"
         )
         raise ConvergenceError(
-            f"{described(take(law, row))}: the integral for {what} did not settle: {reason}."
+            f"{described(take(dist, row))}: the integral for {what} did not settle: {reason}."
         )
     return integral.log

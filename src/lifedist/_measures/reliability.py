@@ -6,7 +6,7 @@ from lifedist._measures.batch import in_own_unit, log_elapsed, log_ratio, rowwis
 from lifedist._measures.integrated import is_infinite, log_distance, partial_moment
 from lifedist._measures.moments import moment
 from lifedist._measures.quadrature import LOWER, UPPER, Side, expectation, integrate, trusted
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats, Indices
 
 _STEEP = 5.0
@@ -14,37 +14,37 @@ _STEEP = 5.0
 
 
 @rowwise
-def mean_residual_life(law: Law, t: Floats) -> Floats:
+def mean_residual_life(dist: FrozenModel, t: Floats) -> Floats:
     """E[X - t | X > t]: 0 past the end of a bounded support, and 1/hazard in the limit."""
-    result = np.where(t == np.inf, 1 / law("hazard", t), 0.0)
-    infinite = is_infinite(law, np.ones(t.shape), np.full(t.shape, np.inf))
-    rows = ~infinite & (law(UPPER.level, t) < np.inf)
+    result = np.where(t == np.inf, 1 / dist("hazard", t), 0.0)
+    infinite = is_infinite(dist, np.ones(t.shape), np.full(t.shape, np.inf))
+    rows = ~infinite & (dist(UPPER.level, t) < np.inf)
     if rows.any():
-        result[rows] = _mean_distance(take(law, rows), UPPER, t[rows])
-    return np.where(infinite, np.inf, result + np.maximum(start_of(law) - t, 0.0))
+        result[rows] = _mean_distance(take(dist, rows), UPPER, t[rows])
+    return np.where(infinite, np.inf, result + np.maximum(start_of(dist) - t, 0.0))
 
 
 @rowwise
-def mean_past_life(law: Law, t: Floats) -> Floats:
+def mean_past_life(dist: FrozenModel, t: Floats) -> Floats:
     """E[t - X | X <= t]: 0 up to the start of the support."""
     result = np.where(t == np.inf, np.inf, 0.0)
-    rows = (t < np.inf) & (law(LOWER.level, t) < np.inf)
+    rows = (t < np.inf) & (dist(LOWER.level, t) < np.inf)
     if rows.any():
-        result[rows] = _mean_distance(take(law, rows), LOWER, t[rows])
+        result[rows] = _mean_distance(take(dist, rows), LOWER, t[rows])
     return result
 
 
-def _mean_distance(law: Law, side: Side, t: Floats) -> Floats:
+def _mean_distance(dist: FrozenModel, side: Side, t: Floats) -> Floats:
     """E[|X - t| given that X is on this side of t].
 
     Where the tail is steep, x - t cancels. By parts the mean is also that of 1/hazard (or of
     1/reversed hazard), which does not.
     """
-    law, unit = in_own_unit(law)
-    origin = log_elapsed(law, t, unit)
-    steep = law(side.log_rate, origin, log_time=True) > _STEEP
+    dist, unit = in_own_unit(dist)
+    origin = log_elapsed(dist, t, unit)
+    steep = dist(side.log_rate, origin, log_time=True) > _STEEP
 
-    def log_g(own: Law, rows: Indices, elapsed: Floats) -> Floats:
+    def log_g(own: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
         at = origin[rows]
         direct = np.where(at > -np.inf, log_distance(elapsed, at), elapsed)
         if not steep.any():
@@ -52,38 +52,38 @@ def _mean_distance(law: Law, side: Side, t: Floats) -> Floats:
         by_parts = elapsed - own(side.log_rate, elapsed, log_time=True)
         return np.where(steep[rows], np.where(np.isnan(by_parts), -np.inf, by_parts), direct)
 
-    level = law(side.level, origin, log_time=True)
-    mean = trusted(expectation(law, side, log_g, level), law, "a conditional mean")
+    level = dist(side.level, origin, log_time=True)
+    mean = trusted(expectation(dist, side, log_g, level), dist, "a conditional mean")
     return np.exp(mean + np.log(unit))
 
 
 @rowwise
-def restricted_mean(law: Law, t: Floats) -> Floats:
+def restricted_mean(dist: FrozenModel, t: Floats) -> Floats:
     """E min(X, t)."""
-    survivors = np.where(t > 0, np.exp(np.log(t) + law("logsf", t)), t)
-    survivors = np.where(t <= start_of(law), t, survivors)
-    return partial_moment(law, 1.0, t) + np.where(t < np.inf, survivors, 0.0)
+    survivors = np.where(t > 0, np.exp(np.log(t) + dist("logsf", t)), t)
+    survivors = np.where(t <= start_of(dist), t, survivors)
+    return partial_moment(dist, 1.0, t) + np.where(t < np.inf, survivors, 0.0)
 
 
 @rowwise
-def total_time_on_test(law: Law, p: Floats) -> Floats:
+def total_time_on_test(dist: FrozenModel, p: Floats) -> Floats:
     """The restricted mean at the p-quantile over the mean; NaN if the mean is infinite."""
-    mean = partial_moment(law, 1.0, np.inf)
-    return np.where(mean < np.inf, restricted_mean(law, law("ppf", p)) / mean, np.nan)
+    mean = partial_moment(dist, 1.0, np.inf)
+    return np.where(mean < np.inf, restricted_mean(dist, dist("ppf", p)) / mean, np.nan)
 
 
 @rowwise
-def conditional_sf(law: Law, t: Floats, age: Floats) -> Floats:
+def conditional_sf(dist: FrozenModel, t: Floats, age: Floats) -> Floats:
     """S(age + t)/S(age). Where the cumulative hazards would cancel, the hazard is integrated."""
-    lived = age - start_of(law)
+    lived = age - start_of(dist)
     before, after = (
-        law("cumhazard", np.log(np.maximum(y, 0.0)), log_time=True) for y in (lived, lived + t)
+        dist("cumhazard", np.log(np.maximum(y, 0.0)), log_time=True) for y in (lived, lived + t)
     )
     gained = np.where(after == np.inf, np.inf, after - before)
     rows = (before > 4) & ~(after > 2 * before) & (t > 0) & (lived + t < np.inf)
-    rows &= law.chain.ceiling is None or after < np.inf
+    rows &= dist.chain.ceiling is None or after < np.inf
     if rows.any():
-        own, first, span = take(law, rows), np.log(lived[rows]), np.log1p(t / lived)[rows]
+        own, first, span = take(dist, rows), np.log(lived[rows]), np.log1p(t / lived)[rows]
         log_span = np.where(span > 1e-20, np.log(span), log_ratio(t, lived)[rows])
 
         def log_hazard(at: Indices, share: Floats) -> Floats:
@@ -91,13 +91,13 @@ def conditional_sf(law: Law, t: Floats, age: Floats) -> Floats:
 
         mean = integrate(log_hazard, np.tile([0.0, 1.0], (first.size, 1)))
         gained[rows] = np.exp(trusted(mean, own, "the conditional survival") + log_span)
-    if law.chain.ceiling is None and (age == np.inf).any():
-        gained = np.where(age == np.inf, t * law("hazard", age), gained)
+    if dist.chain.ceiling is None and (age == np.inf).any():
+        gained = np.where(age == np.inf, t * dist("hazard", age), gained)
     return np.where(t <= 0, 1.0, np.exp(-np.maximum(gained, 0.0)))
 
 
 @rowwise
-def stress_strength(strength: Law, stress: Law) -> Floats:
+def stress_strength(strength: FrozenModel, stress: FrozenModel) -> Floats:
     """P(strength > stress), as the mean of the strength's survival function at the stress."""
     n = np.broadcast_shapes(strength.shape, stress.shape, (1,))
     (strength, unit), (stress, stress_unit) = in_own_unit(strength), in_own_unit(stress)
@@ -105,7 +105,7 @@ def stress_strength(strength: Law, stress: Law) -> Floats:
     log_lead = log_ratio(np.abs(lead), unit)
     change_of_unit = log_ratio(stress_unit, unit) + np.zeros(n)
 
-    def log_survival(_: Law, rows: Indices, elapsed: Floats) -> Floats:
+    def log_survival(_: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
         gap, elapsed = log_lead[rows], elapsed + change_of_unit[rows]
         behind = np.where(elapsed > gap, log_distance(elapsed, gap), -np.inf)
         seen = np.where(lead[rows] < 0, behind, np.logaddexp(elapsed, gap))
@@ -116,6 +116,6 @@ def stress_strength(strength: Law, stress: Law) -> Floats:
 
 
 @rowwise
-def availability(life: Law, repair: Law) -> Floats:
+def availability(life: FrozenModel, repair: FrozenModel) -> Floats:
     """MTTF/(MTTF + MTTR); NaN if both are infinite."""
     return 1 / (1 + moment(repair, 1.0) / moment(life, 1.0))

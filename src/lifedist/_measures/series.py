@@ -9,9 +9,9 @@ from typing import NamedTuple
 from lifedist._kernel.series import Series, has_rule
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import kernel_function
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._models.program import compiled
-from lifedist._models.steps import Reading, Step
+from lifedist._models.steps import Representation, Step
 
 GOOD_ENOUGH = 1e-12
 """A mixture with this relative bound is not worth trying to beat with panels."""
@@ -46,37 +46,37 @@ class _Mixture:
     kernel: Series
 
 
-def mixture_sum(law: Law, r: float, t: float) -> Sum | None:
+def mixture_sum(dist: FrozenModel, r: float, t: float) -> Sum | None:
     """E[X^r; X <= t] for a law of floats, if it is a mixture of Weibull laws."""
-    mixture = _mixture_of(law.chain)
+    mixture = _mixture_of(dist.chain)
     if mixture is None:
         return None
     return Sum(
-        *mixture.kernel.mixture(mixture.family, mixture.n_affine, r, t, _floats(law)),
+        *mixture.kernel.mixture(mixture.family, mixture.n_affine, r, t, _floats(dist)),
         mixture.family,
     )
 
 
-def panel_sum(law: Law, r: float, t: float) -> Sum:
+def panel_sum(dist: FrozenModel, r: float, t: float) -> Sum:
     """E[X^r; X <= t] for a law of floats. The moment must exist."""
-    kernel = _panels_of(law.chain)
+    kernel = _panels_of(dist.chain)
     if kernel is None:
-        stages = " or ".join(_stages_without_rules(law.chain))
+        stages = " or ".join(_stages_without_rules(dist.chain))
         failure = f"there is no power-series rule for the stage {stages}"
         return Sum(math.nan, 0, math.inf, failure, "panel")
-    values = _floats(law)
-    log_median = kernel_function(law.chain, "ppf", True).scalar(0.5, values)
+    values = _floats(dist)
+    log_median = kernel_function(dist.chain, "ppf", True).scalar(0.5, values)
     return Sum(*kernel.panels(r, t, values, log_median), "panel")
 
 
-def _floats(law: Law) -> tuple[float, ...]:
-    return tuple(map(float, law.values))
+def _floats(dist: FrozenModel) -> tuple[float, ...]:
+    return tuple(map(float, dist.values))
 
 
 @lru_cache(maxsize=2048)
 def _mixture_of(chain: Chain) -> _Mixture | None:
     code = compiled(chain)
-    steps = code.ending_in(Reading.HAZARD)
+    steps = code.ending_in(Representation.HAZARD)
     names = [name for name, _ in steps]
     n_affine = next((i for i, name in enumerate(names) if name not in _WEIBULL), len(names))
     for family, pattern in _FAMILIES.items():
@@ -91,7 +91,7 @@ def _panels_of(chain: Chain) -> Series | None:
     steps = code.ending_in(code.nearest)
     if code.ceiling is not None or not all(has_rule(name) for name, _ in steps):
         return None
-    return Series(steps, code.n_values, code.shifts, code.nearest is Reading.HAZARD)
+    return Series(steps, code.n_values, code.shifts, code.nearest is Representation.HAZARD)
 
 
 def _stages_without_rules(chain: Chain) -> list[str]:

@@ -9,7 +9,7 @@ from lifedist._measures.batch import each_row, in_own_unit, rowwise, start_of, t
 from lifedist._measures.extrapolation import believed_less
 from lifedist._measures.quadrature import LOWER, UPPER
 from lifedist._models.evaluate import support
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats
 
 _LEVELS = np.concatenate([np.arange(-0.36, 4, 0.005), np.arange(4, 28, 0.05)])
@@ -29,22 +29,22 @@ _KINDS = {
 }
 
 
-def _octiles(law: Law) -> Floats:
+def _octiles(dist: FrozenModel) -> Floats:
     """Q(i/8)/Q(6/8) - 1 past the start, for i from 0 to 7: no location or scale is left."""
-    law, _ = in_own_unit(law)
-    logs = law("ppf", np.arange(8)[:, None] / 8 + each_row(law), log_time=True)
+    dist, _ = in_own_unit(dist)
+    logs = dist("ppf", np.arange(8)[:, None] / 8 + each_row(dist), log_time=True)
     return np.expm1(logs - logs[6])
 
 
 @rowwise
-def bowley_skewness(law: Law) -> Floats:
-    q = _octiles(law)
+def bowley_skewness(dist: FrozenModel) -> Floats:
+    q = _octiles(dist)
     return (q[6] + q[2] - 2 * q[4]) / (q[6] - q[2])
 
 
 @rowwise
-def moors_kurtosis(law: Law) -> Floats:
-    q = _octiles(law)
+def moors_kurtosis(dist: FrozenModel) -> Floats:
+    q = _octiles(dist)
     return (q[7] - q[5] + q[3] - q[1]) / (q[6] - q[2])
 
 
@@ -60,41 +60,41 @@ class _Course:
 
 
 @rowwise
-def mode(law: Law) -> Floats:
-    return np.array([_mode(take(law, row)) for row in range(each_row(law).size)])
+def mode(dist: FrozenModel) -> Floats:
+    return np.array([_mode(take(dist, row)) for row in range(each_row(dist).size)])
 
 
-def _mode(law: Law) -> float:
+def _mode(dist: FrozenModel) -> float:
     """The highest peak inside the support. An end is taken if it is finite and higher still."""
-    course = _course(law, "logpdf")
-    start, end = support(law.chain, law.values)
+    course = _course(dist, "logpdf")
+    start, end = support(dist.chain, dist.values)
     places = (start, *course.times, end)
     peaks = list(range(course.first > 0, len(places), 2))
     inside = [i for i in peaks if 0 < i < len(places) - 1]
     if inside:
-        peaks = [i for i in peaks if i in inside or law("logpdf", places[i]) < np.inf]
+        peaks = [i for i in peaks if i in inside or dist("logpdf", places[i]) < np.inf]
     return places[max(peaks, key=course.heights.__getitem__)]
 
 
-def hazard_shape(law: Law) -> tuple[str, tuple[float, ...]]:
+def hazard_shape(dist: FrozenModel) -> tuple[str, tuple[float, ...]]:
     """For a law of floats: the name of the hazard's shape, and the times at which it turns."""
     with np.errstate(all="ignore"):
-        course = _course(law, "loghazard")
+        course = _course(dist, "loghazard")
     return _KINDS.get((course.first, len(course.times)), "other"), course.times
 
 
-def _course(given: Law, function: str) -> _Course:
-    law, unit = in_own_unit(given)
+def _course(given: FrozenModel, function: str) -> _Course:
+    dist, unit = in_own_unit(given)
 
     def curve(elapsed: Floats) -> Floats:
-        return law(function, elapsed, log_time=True) - elapsed
+        return dist(function, elapsed, log_time=True) - elapsed
 
-    grid = _grid(law)
+    grid = _grid(dist)
     heights = curve(grid)
     usable, noise = np.isfinite(heights), _NOISE
-    if law.chain.formulas:
+    if dist.chain.callable_maps:
         # Just before a tail is extrapolated it is mostly rounding, and after that a guess.
-        resolved = usable & (believed_less(law)(function, grid, log_time=True) - grid == heights)
+        resolved = usable & (believed_less(dist)(function, grid, log_time=True) - grid == heights)
         usable, noise = resolved if resolved.any() else usable, _DIFFERENCED_NOISE
     grid, heights = grid[usable], heights[usable]
     first, turns = _turns(heights, noise * (1 + np.abs(grid) + np.abs(heights)))
@@ -103,13 +103,13 @@ def _course(given: Law, function: str) -> _Course:
     return _Course(first, tuple(times.tolist()), (heights[0], *curve(places), heights[-1]))
 
 
-def _grid(law: Law) -> Floats:
+def _grid(dist: FrozenModel) -> Floats:
     """Log times even in probability, and between them even in time, for gaps with little mass."""
-    quantiles = np.concatenate([law(s.inverse, _LEVELS, log_time=True) for s in (LOWER, UPPER)])
-    low, high = law("ppf", [1e-6, 1 - 1e-6], log_time=True)
+    quantiles = np.concatenate([dist(s.inverse, _LEVELS, log_time=True) for s in (LOWER, UPPER)])
+    low, high = dist("ppf", [1e-6, 1 - 1e-6], log_time=True)
     grid = np.concatenate([quantiles, np.linspace(low, high, 1001)])
     grid = np.clip(grid[~np.isnan(grid)], min(-_LOG_RANGE, low), max(_LOG_RANGE, high))
-    return np.unique(grid if law.chain.ceiling is None else grid[grid < -1e-280])
+    return np.unique(grid if dist.chain.ceiling is None else grid[grid < -1e-280])
 
 
 def _turns(heights: Floats, noise: Floats) -> tuple[int, list[int]]:

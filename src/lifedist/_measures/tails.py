@@ -10,7 +10,7 @@ import numpy as np
 from lifedist._errors import ConvergenceError
 from lifedist._measures.batch import described, take
 from lifedist._measures.quadrature import LogIntegrand, Side
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Flags, Floats
 
 _PROBES = np.array([1e4, 1e8, 1e50, 1e100])
@@ -21,15 +21,15 @@ _FITTED_NOISE = 1e-5
 
 
 def diverges(
-    law: Law, side: Side, log_g: LogIntegrand, n: int, what: str, *, cancels: bool = False
+    dist: FrozenModel, side: Side, log_g: LogIntegrand, n: int, what: str, *, cancels: bool = False
 ) -> Flags:
     """For each of n rows, whether E g(X) is infinite on this side.
 
     `cancels` says that log g is a difference of numbers as large as z, so a tiny growth is noise.
     """
-    noise = _FITTED_NOISE if law.chain.formulas else _NOISE
+    noise = _FITTED_NOISE if dist.chain.callable_maps else _NOISE
     rows = np.arange(n)[:, None]
-    own = take(law, rows)
+    own = take(dist, rows)
     elapsed = own(side.inverse, np.log(_PROBES) + np.zeros((n, 1)), log_time=True)
     logs = log_g(own, rows, elapsed)
     near, far = (logs[:, 2:] / _PROBES[2:]).T
@@ -47,7 +47,7 @@ def diverges(
             if marginal[row]
             else "may not exist: the model cannot be evaluated far enough into its tail to tell"
         )
-        raise ConvergenceError(f"{described(take(law, row))}: {what} {reason}.")
+        raise ConvergenceError(f"{described(take(dist, row))}: {what} {reason}.")
     return infinite
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from lifedist._errors import ConvergenceError
 from lifedist._measures.integrated import is_infinite, partial_moment
 from lifedist._measures.moments import TOLERANCE, sums_tried, why_not
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 
 QUADRATURE_ALLOWANCE = 1e-11
 """The part of a difference that may be the quadrature's."""
@@ -31,14 +31,14 @@ class MomentCheck:
     note: str = ""
 
 
-def check_moment(law: Law, r: float) -> MomentCheck:
+def check_moment(dist: FrozenModel, r: float) -> MomentCheck:
     """For a law of floats."""
     with np.errstate(all="ignore"):
-        if is_infinite(law, np.array([r]), np.array([np.inf]))[0]:
+        if is_infinite(dist, np.array([r]), np.array([np.inf]))[0]:
             return MomentCheck(r, "infinite", math.inf, math.inf, note="the moment does not exist")
-    best, *others = sums = sums_tried(law, r, math.inf)
+    best, *others = sums = sums_tried(dist, r, math.inf)
     try:
-        integral, note = float(partial_moment(law, r, math.inf)), why_not(others)
+        integral, note = float(partial_moment(dist, r, math.inf)), why_not(others)
     except ConvergenceError as error:
         integral, note = math.nan, str(error)
     if not best.bound <= TOLERANCE["series"]:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from lifedist._models.formula import Formula
 from lifedist._models.parameters import Parameter
 from lifedist._models.steps import Steps
+from lifedist._models.user.callables import CallableMap
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Stage:
     """The parameter that is subtracted from the time."""
     ceiling: str | None = None
     """Baselines: the parameter at which the support ends."""
-    formula: Formula | None = None
+    formula: CallableMap | None = None
     """For a stage written in Python: what its one step that is not the kernel's does."""
 
 
@@ -70,7 +70,7 @@ class Chain:
         return baseline.binding[baseline.stage.ceiling] if baseline.stage.ceiling else None
 
     @cached_property
-    def formulas(self) -> tuple[Formula, ...]:
+    def callable_maps(self) -> tuple[CallableMap, ...]:
         """Those of its stages that are written in Python, innermost first."""
         return tuple(layer.stage.formula for layer in self.layers if layer.stage.formula)
 

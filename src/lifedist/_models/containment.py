@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from lifedist._models.catalogue.special_cases import SPECIAL_CASES
 from lifedist._models.chain import Chain, Stage, wrap
 from lifedist._models.registry import BASELINES, GENERATORS
-from lifedist._models.special_cases import SPECIAL_CASES
 
 Form = tuple[Stage, ...]
 """A chain's stages, the baseline first."""

@@ -9,10 +9,10 @@ import numpy as np
 
 from lifedist import _kernel
 from lifedist._kernel import threads
-from lifedist._models import interpreter
 from lifedist._models.chain import Chain
 from lifedist._models.program import compiled, density_program, program
-from lifedist._models.steps import Reading
+from lifedist._models.steps import Representation
+from lifedist._models.user import interpreter
 from lifedist._typing import Floats
 
 _PIECE = 1 << 17
@@ -33,26 +33,30 @@ _OUTPUTS: dict[str, tuple[str | None, str | None]] = {
     "logcumhazard": ("log_value", None),
     "reversed_hazard": (None, "rate"),
 }
-_INVERSES = {"ppf": "cdf", "isf": "sf", "ilogcdf": "logcdf", "ilogsf": "logsf"}
+INVERSES = {"ppf": "cdf", "isf": "sf", "ilogcdf": "logcdf", "ilogsf": "logsf"}
 
-PUBLIC_FUNCTIONS = (*_OUTPUTS, *_INVERSES)
+PUBLIC_FUNCTIONS = (*_OUTPUTS, *INVERSES)
 
 # log(-log S) and log(-log F) each hold both tails, however far out.
 _OUTPUTS |= {"logcumreversed": (None, "log_value"), "logreversed": (None, "log_rate")}
-_INVERSES |= {"ilogcumhazard": "logcumhazard", "ilogcumreversed": "logcumreversed"}
+INVERSES |= {"ilogcumhazard": "logcumhazard", "ilogcumreversed": "logcumreversed"}
 
 
 @lru_cache(maxsize=8192)
 def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.Function:
-    by_hazard, by_reversed = _OUTPUTS[_INVERSES.get(name, name)]
-    increasing = not by_reversed or (bool(by_hazard) and compiled(chain).nearest is Reading.HAZARD)
-    reading, output = (Reading.HAZARD, by_hazard) if increasing else (Reading.REVERSED, by_reversed)
+    by_hazard, by_reversed = _OUTPUTS[INVERSES.get(name, name)]
+    increasing = not by_reversed or (
+        bool(by_hazard) and compiled(chain).nearest is Representation.HAZARD
+    )
+    reading, output = (
+        (Representation.HAZARD, by_hazard) if increasing else (Representation.REVERSED, by_reversed)
+    )
     assert output is not None
-    if chain.formulas:
-        stand_in = interpreter.Function(chain, reading, output, name in _INVERSES, log_time)
+    if chain.callable_maps:
+        stand_in = interpreter.Function(chain, reading, output, name in INVERSES, log_time)
         return cast(_kernel.Function, stand_in)
     steps = density_program(chain) if output.endswith("density") else program(chain, reading)
-    return _kernel.Function(steps, output, increasing, name in _INVERSES, log_time)
+    return _kernel.Function(steps, output, increasing, name in INVERSES, log_time)
 
 
 def evaluate(

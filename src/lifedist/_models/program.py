@@ -14,7 +14,7 @@ import numpy as np
 from lifedist import _kernel
 from lifedist._models.chain import Chain, Layer
 from lifedist._models.parameters import Domain
-from lifedist._models.steps import Argument, Link, Linked, Mark, Reading, conversion
+from lifedist._models.steps import Argument, Derivation, Derived, Mark, Representation, conversion
 from lifedist._typing import Floats
 
 Instruction = tuple[str, tuple[int | float, ...]]
@@ -25,29 +25,29 @@ Instruction = tuple[str, tuple[int | float, ...]]
 class Compiled:
     instructions: tuple[Instruction, ...]
     """From the shifted time to `reading`."""
-    reading: Reading
-    links: tuple[tuple[int, Link], ...]
+    reading: Representation
+    derivations: tuple[tuple[int, Derivation], ...]
     """For each value after the parameters': the parameter it comes from, and how."""
     n_values: int
     shifts: tuple[int | float, ...]
     ceiling: int | float | None
 
     @property
-    def nearest(self) -> Reading:
+    def nearest(self) -> Representation:
         """Whichever of -log S and -log F costs less."""
-        rising = self.reading in (Reading.HAZARD, Reading.ODDS)
-        return Reading.HAZARD if rising else Reading.REVERSED
+        rising = self.reading in (Representation.HAZARD, Representation.ODDS)
+        return Representation.HAZARD if rising else Representation.REVERSED
 
-    def ending_in(self, reading: Reading) -> tuple[Instruction, ...]:
+    def ending_in(self, reading: Representation) -> tuple[Instruction, ...]:
         last = conversion(self.reading, reading)
         return (*self.instructions, *((step.primitive, ()) for step in last))
 
 
 @lru_cache(maxsize=2048)
 def compiled(chain: Chain) -> Compiled:
-    links: list[tuple[int, Link]] = []
+    derivations: list[tuple[int, Derivation]] = []
     instructions: list[Instruction] = []
-    reading = Reading.HAZARD
+    reading = Representation.HAZARD
     for layer in chain.layers:
         for item in layer.stage.steps:
             if isinstance(item, Mark):
@@ -55,7 +55,7 @@ def compiled(chain: Chain) -> Compiled:
                 instructions += [(step.primitive, ()) for step in steps]
                 reading = item.reading
             else:
-                arguments = tuple(_resolve(a, layer, chain, links) for a in item.arguments)
+                arguments = tuple(_resolve(a, layer, chain, derivations) for a in item.arguments)
                 instructions.append((item.primitive, arguments))
 
     def slot(bound: str | float) -> int | float:
@@ -64,15 +64,15 @@ def compiled(chain: Chain) -> Compiled:
     return Compiled(
         tuple(instructions),
         reading,
-        tuple(links),
-        len(chain.names) + len(links),
+        tuple(derivations),
+        len(chain.names) + len(derivations),
         tuple(map(slot, chain.shifts)),
         None if chain.ceiling is None else slot(chain.ceiling),
     )
 
 
 @lru_cache(maxsize=4096)
-def program(chain: Chain, reading: Reading) -> _kernel.Program:
+def program(chain: Chain, reading: Representation) -> _kernel.Program:
     code = compiled(chain)
     return _kernel.Program(code.ending_in(reading), code.n_values, code.shifts, code.ceiling)
 
@@ -94,7 +94,10 @@ def values_of(chain: Chain, params: Sequence[Any]) -> tuple[Any, ...]:
         param - 1.0 if parameter.domain is Domain.ABOVE_ONE else param
         for parameter, param in zip(chain.parameters, params, strict=True)
     ]
-    return (*values, *(link.value(values[source]) for source, link in compiled(chain).links))
+    return (
+        *values,
+        *(derivation.value(values[source]) for source, derivation in compiled(chain).derivations),
+    )
 
 
 def kernel_rows(chain: Chain, natural: Floats) -> Floats:
@@ -105,17 +108,21 @@ def kernel_rows(chain: Chain, natural: Floats) -> Floats:
 
 
 def _resolve(
-    argument: Argument, layer: Layer, chain: Chain, links: list[tuple[int, Link]]
+    argument: Argument, layer: Layer, chain: Chain, derivations: list[tuple[int, Derivation]]
 ) -> int | float:
-    if not isinstance(argument, str | Linked):
+    if not isinstance(argument, str | Derived):
         return float(argument)
-    own = argument.parameter if isinstance(argument, Linked) else argument
+    own = argument.parameter if isinstance(argument, Derived) else argument
     bound = layer.binding[own]
     if isinstance(bound, str):
-        if not isinstance(argument, Linked):
+        if not isinstance(argument, Derived):
             return chain.names.index(bound)
-        links.append((chain.names.index(bound), argument.link))
-        return len(chain.names) + len(links) - 1
+        derivations.append((chain.names.index(bound), argument.derivation))
+        return len(chain.names) + len(derivations) - 1
     domain = next(p.domain for p in layer.stage.parameters if p.name == own)
     value = bound - domain.low if domain.logarithmic else bound
-    return float(argument.link.value(np.asarray(value))) if isinstance(argument, Linked) else value
+    return (
+        float(argument.derivation.value(np.asarray(value)))
+        if isinstance(argument, Derived)
+        else value
+    )

@@ -31,7 +31,7 @@ def redundancy(chain: Chain) -> Redundancy:
     if k < 2:
         return Redundancy(k, (), ())
     # The rank is greatest at almost every point, so take the best of a few.
-    zero = _ZERO_BY_DIFFERENCES if chain.formulas else _ZERO
+    zero = _ZERO_BY_DIFFERENCES if chain.callable_maps else _ZERO
     null = min((_null_space(slopes, zero) for slopes in _gradients(chain)), key=len)
     groups = linked_groups(np.abs(null.T @ null) > max(1e-7, 1e3 * zero))
     spare = []
@@ -43,10 +43,10 @@ def redundancy(chain: Chain) -> Redundancy:
     return Redundancy(k - len(spare), named, tuple(spare))
 
 
-def linked_groups(links: Flags) -> list[list[int]]:
+def linked_groups(derivations: Flags) -> list[list[int]]:
     """The connected parts of a symmetric relation, leaving out what is linked to nothing."""
-    reach = links | links.T
-    for _ in range(len(links).bit_length()):
+    reach = derivations | derivations.T
+    for _ in range(len(derivations).bit_length()):
         reach = reach | (reach @ reach)
     groups = {tuple(np.flatnonzero(row).tolist()) for row in reach if row.any()}
     return [list(group) for group in sorted(groups)]
@@ -55,15 +55,15 @@ def linked_groups(links: Flags) -> list[list[int]]:
 @np.errstate(all="ignore")
 def _gradients(chain: Chain) -> Floats:
     """Of log(-log S) at quantiles through both tails: (trials, parameters, points)."""
-    k, links = len(chain.names), compiled(chain).links
+    k, derivations = len(chain.names), compiled(chain).derivations
     position = np.random.default_rng(0).uniform(0.3, 0.7, (k, _TRIALS))
     columns = [p.typical_value(u) for p, u in zip(chain.parameters, position, strict=True)]
-    columns += [link.value(columns[source]) for source, link in links]
-    cumhazard = np.exp(np.sinh(np.linspace(-3.2, 1.5 if chain.formulas else 2, 48)))
+    columns += [derivation.value(columns[source]) for source, derivation in derivations]
+    cumhazard = np.exp(np.sinh(np.linspace(-3.2, 1.5 if chain.callable_maps else 2, 48)))
     x = evaluate(chain, "ilogsf", -cumhazard, tuple(column[:, None] for column in columns))
     slopes = jacobian(chain, "logcumhazard", x, np.column_stack(columns))[1]
-    for j, (source, link) in enumerate(links):
-        slopes[:, source] += slopes[:, k + j] * link.elasticity(columns[source])[:, None]
+    for j, (source, derivation) in enumerate(derivations):
+        slopes[:, source] += slopes[:, k + j] * derivation.elasticity(columns[source])[:, None]
     slopes = np.nan_to_num(slopes[:, :k], posinf=0, neginf=0)
     return slopes / np.maximum(np.abs(slopes).max(axis=1, keepdims=True), 1e-300)
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
-from lifedist._models import baselines, generators, named
+from lifedist._models.catalogue import baselines, generators, named
 from lifedist._models.chain import Chain, Layer, Stage
 
 BASELINES = {stage.name: stage for stage in baselines.BASELINES}

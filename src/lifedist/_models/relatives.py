@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from lifedist._models import named
+from lifedist._models.catalogue import named
+from lifedist._models.catalogue.limits import LIMITS, Limit
 from lifedist._models.chain import Chain, Layer, rebind, spec_of, wrap
-from lifedist._models.limits import LIMITS, Limit
 from lifedist._models.parameters import Domain
-from lifedist._models.spec import parse
+from lifedist._models.parser import parse
 
 _MOST_LAYERS_TO_UNWRAP = 4
 """Past this only the outermost generator is taken off, or the fits would double with each one."""

@@ -14,7 +14,7 @@ import numpy as np
 from lifedist._typing import Floats
 
 
-class Reading(enum.Enum):
+class Representation(enum.Enum):
     HAZARD = "-log S"
     REVERSED = "-log F"
     ODDS = "F/S"
@@ -22,7 +22,7 @@ class Reading(enum.Enum):
 
 
 @dataclass(frozen=True)
-class Link:
+class Derivation:
     """An argument of a primitive, as a function of a positive parameter's value q."""
 
     value: Callable[[Floats], Floats]
@@ -31,12 +31,12 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Linked:
+class Derived:
     parameter: str
-    link: Link
+    derivation: Derivation
 
 
-Argument = str | float | Linked
+Argument = str | float | Derived
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Mark:
-    reading: Reading
+    reading: Representation
     convert: bool
 
 
@@ -58,11 +58,11 @@ def step(primitive: str, *arguments: Argument) -> Step:
     return Step(primitive, arguments)
 
 
-def read_as(reading: Reading) -> Mark:
+def read_as(reading: Representation) -> Mark:
     return Mark(reading, convert=True)
 
 
-def stands_for(reading: Reading) -> Mark:
+def stands_for(reading: Representation) -> Mark:
     return Mark(reading, convert=False)
 
 
@@ -80,20 +80,20 @@ def raise_to(exponent: Argument) -> Step:
 
 def power(exponent: Argument) -> Steps:
     """G = F^exponent."""
-    return read_as(Reading.REVERSED), multiply(exponent)
+    return read_as(Representation.REVERSED), multiply(exponent)
 
 
 def dual_power(exponent: Argument) -> Steps:
     """G = 1 - S^exponent."""
-    return read_as(Reading.HAZARD), multiply(exponent)
+    return read_as(Representation.HAZARD), multiply(exponent)
 
 
-def conversion(source: Reading, target: Reading) -> tuple[Step, ...]:
+def conversion(source: Representation, target: Representation) -> tuple[Step, ...]:
     """The shortest way from one reading to another."""
     return tuple(map(Step, _CONVERSIONS[source, target])) if source is not target else ()
 
 
-_H, _R, _O, _A = Reading
+_H, _R, _O, _A = Representation
 _CONVERSIONS = {
     (_H, _R): ("flip",),
     (_R, _H): ("flip",),
@@ -135,8 +135,8 @@ def _minus_one(q: Floats) -> Floats:
     return np.full_like(q, -1.0)
 
 
-ONE_PLUS = Link(_one_plus, elasticity=_share)
-SHARE = Link(_share, elasticity=_rest)
+ONE_PLUS = Derivation(_one_plus, elasticity=_share)
+SHARE = Derivation(_share, elasticity=_rest)
 # For an argument that may be negative.
-AS_REAL = Link(_same, elasticity=_same)
-MINUS_LOG = Link(_minus_log, elasticity=_minus_one)
+AS_REAL = Derivation(_same, elasticity=_same)
+MINUS_LOG = Derivation(_minus_log, elasticity=_minus_one)

@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 
-from lifedist._inference.estimate import Estimate
-from lifedist._inference.notes import SPIKE_SET_ASIDE, listed
-from lifedist._inference.selection import (
+from lifedist._inference.comparison.selection import (
     USUAL,
     Choice,
     can_recommend,
     choose,
     familiarity,
-    is_sound,
     same_model,
 )
-from lifedist._models.spec import BASELINES, NAMED, parse
+from lifedist._inference.estimate import Estimate, is_sound
+from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
+from lifedist._models.parser import BASELINES, NAMED, parse
+from lifedist._wording import listed
 
 
 def recommendation(
@@ -57,9 +57,7 @@ def catalogue_name(estimate: Estimate) -> str:
 
 
 def some_of(names: Sequence[str], most: int = 4) -> str:
-    return listed(
-        names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
-    )
+    return listed(names, most)
 
 
 def _name(choice: Choice) -> str:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from lifedist._inference.bounds.intervals import domains
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.intervals import domains
-from lifedist._inference.notes import listed
 from lifedist._report.table import Above, Column, Table
 from lifedist._typing import Floats
+from lifedist._wording import listed
 
 Row = tuple[str, float, float, float]
 """A label, an estimate, and its lower and upper bounds."""

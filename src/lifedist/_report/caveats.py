@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.notes import listed
-from lifedist._inference.sample import Sample
 from lifedist._report.extent import Extent, age_of
 from lifedist._report.lives import LIVES, SHARES
 from lifedist._report.scene import Scene
 from lifedist._report.table import figure
 from lifedist._typing import Floats
+from lifedist._wording import listed
 
 _FEW_FAILURES = 20
 
@@ -55,10 +55,10 @@ def caveats(
             f"The data's own curve begins at the age of {age_of(observed.origin)}{moved}. The "
             "share that failed earlier comes from the model alone, in the plots too."
         )
-    if at:
+    for target in estimate.spec.regression.targets:
         yield (
-            "Each covariate is taken to stretch all lives by one factor, whose logarithm is "
-            "linear in it."
+            f"Covariates are taken to multiply {target.multiplies} by one factor, whose logarithm "
+            "is linear in each of them."
         )
 
 

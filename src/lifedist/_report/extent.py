@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from lifedist._inference.empirical import empirical_survival
+from lifedist._data.empirical import empirical_survival
+from lifedist._data.follow_up import Plateau, fewest_at_risk, plateau
+from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fit_tests import residuals
-from lifedist._inference.follow_up import Plateau, fewest_at_risk, plateau
-from lifedist._inference.notes import listed
-from lifedist._inference.sample import Sample
+from lifedist._inference.residuals import adjusted
 from lifedist._report.bounds import Row, life_label, survival_label
 from lifedist._report.settings import Setting
-from lifedist._report.staging import stretch
 from lifedist._report.table import Above, figure
 from lifedist._typing import Floats
+from lifedist._wording import listed
 
 _ABSURD = 100
 """A life more than this many times the oldest age in the data is not printed."""
@@ -73,7 +72,7 @@ class Extent:
 
 def extent(estimate: Estimate, sample: Sample, at: Setting | None) -> Extent:
     """Takes a sample of informative rows."""
-    moved, factor = residuals(estimate, sample), stretch(estimate, at)
+    moved = adjusted(estimate, sample, at.design if at else None)
     last = np.where(moved.failed, moved.upper, moved.lower).max()
     outside = False
     if at is not None and sample.design is not None:
@@ -81,7 +80,7 @@ def extent(estimate: Estimate, sample: Sample, at: Setting | None) -> Extent:
         failed = sample.design[:, sample.failed]
         outside = bool(((at.design < failed.min(1)) | (at.design > failed.max(1))).any())
     first = moved.upper.min()
-    return Extent(float(first * factor), float(last * factor), at, outside, bool(plateau(sample)))
+    return Extent(float(first), float(last), at, outside, bool(plateau(sample)))
 
 
 def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
@@ -90,18 +89,18 @@ def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
         yield levelling(level)
     if sample.entry is None or sample.records:
         return
-    moved = residuals(estimate, sample)
-    curve, adjusted = empirical_survival(moved), " (at covariates of 0)" * bool(estimate.coef)
+    moved = adjusted(estimate, sample, sample.mean_design)
+    curve, where = empirical_survival(moved), " (at the mean covariates)" * bool(estimate.coef)
     assert moved.entry is not None
     if curve.origin > moved.entry.min() * (1 + 1e-6):
         yield (
             "Every unit at risk had failed before the later ones entered, which would take the "
             f"{curve.kind} curve to 0. So that curve and the KS distance are conditional on "
-            f"survival to {age_of(curve.origin)}{adjusted}; earlier ages rest on the model alone."
+            f"survival to {age_of(curve.origin)}{where}; earlier ages rest on the model alone."
         )
     elif few := fewest_at_risk(moved):
         yield (
-            f"Only {few[1]} units were at risk at the failure at {age_of(few[0])}{adjusted}, so "
+            f"Only {few[1]} units were at risk at the failure at {age_of(few[0])}{where}, so "
             f"the whole {curve.kind} curve, and the KS distance from it, is uncertain."
         )
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from lifedist._report.lives import Uncertainty
+from lifedist._report.lives import FitBounds
 from lifedist._report.markup import element, figure, wrapped
 from lifedist._report.probability_plots import draw_pp, draw_qq, draw_ttt, draw_weibull_paper
 from lifedist._report.profile_plot import draw_profile
@@ -62,7 +62,7 @@ def fit_figures(scene: Scene, grouped: Scene | None) -> str:
     return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
 
 
-def profile_figures(uncertainty: Uncertainty) -> str:
+def profile_figures(uncertainty: FitBounds) -> str:
     if not (profile := uncertainty.profile) or not profile.names:
         return ""
     names = sorted(profile.names, key=lambda name: name not in profile.estimate.runaway)

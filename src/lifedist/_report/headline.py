@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
+from lifedist._data.sample import Sample
+from lifedist._inference.bounds.intervals import deviate, one_sided
+from lifedist._inference.comparison.selection import ranked
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Quantile, Survival
-from lifedist._inference.intervals import deviate, one_sided
-from lifedist._inference.notes import listed
-from lifedist._inference.sample import Sample
-from lifedist._inference.selection import ranked
 from lifedist._report.advice import catalogue_name, some_of
 from lifedist._report.bounds import Row, bounds_table, life_label, survival_label, survival_rows
 from lifedist._report.extent import Extent, extent
-from lifedist._report.settings import Setting
+from lifedist._report.settings import Setting, repeated
 from lifedist._report.table import Table, figure
 from lifedist._studies.model_averaging import Consensus, consensus
+from lifedist._wording import listed
 
 USUAL_SHARES = (0.1, 0.5)
 _APART, _APART_AND_OUTSIDE = 1.5, 1.1
@@ -99,7 +99,7 @@ class Headline:
     def _asked(self, kind: type[Quantile | Survival], x: Sequence[float]) -> Consensus | None:
         if not len(x):
             return None
-        design = None if self.at is None else np.tile(self.at.design, (len(x), 1))
+        design = repeated(self.at, len(x))
         root = deviate(self.level, self.side)
         return consensus(self.estimates, self.sample, kind(np.array(x), design), root, self.workers)
 

@@ -7,17 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from lifedist._data.sample import Sample
 from lifedist._errors import ConvergenceError
-from lifedist._inference import intervals
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.bounds import intervals
+from lifedist._inference.bounds.profile import Profile
+from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Mean, Quantile
-from lifedist._inference.profile import Profile
-from lifedist._inference.sample import Sample
-from lifedist._inference.selection import is_sound
 from lifedist._measures.moments import moment
-from lifedist._models.law import Law
-from lifedist._report.settings import Setting
-from lifedist._report.staging import designs, stretch
+from lifedist._report.settings import Setting, repeated
 from lifedist._typing import Floats
 
 LIVES = ("B1", "B10", "B50", "Mean life")
@@ -33,7 +30,7 @@ _MANY_FAILURES = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Uncertainty:
+class FitBounds:
     """The best bounds that can be had quickly for one fit. NaN where there are none."""
 
     estimate: Estimate
@@ -75,30 +72,27 @@ class Uncertainty:
         """Rows of (estimate, lower, upper), one for each of LIVES."""
         found = np.full((len(LIVES), 3), np.nan)
         found[:, 0] = point_lives(self.estimate, at)
-        found[:-1, 1:] = self._bounds(Quantile(SHARES, designs(self.estimate, at, len(SHARES))))
+        found[:-1, 1:] = self._bounds(Quantile(SHARES, repeated(at, len(SHARES))))
         if math.isfinite(found[-1, 0]):
-            found[-1, 1:] = self._bounds(Mean(designs(self.estimate, at, 1)))
+            found[-1, 1:] = self._bounds(Mean(repeated(at, 1)))
         return found
 
     def _bounds(self, functional: Functional) -> Floats:
         def compute() -> Floats:
             if self.profile:
                 return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
-            levels = intervals.wald_levels(self.estimate, functional, intervals.deviate(self.level))
+            levels = intervals.wald_link_bounds(
+                self.estimate, functional, intervals.deviate(self.level)
+            )
             return intervals.with_estimates(self.estimate, functional, levels)[:, 1:]
 
         return _or_nan(compute)
 
 
 def point_lives(estimate: Estimate, at: Setting | None) -> Sequence[float]:
-    law = estimate.law
-    lives = np.append(law("ppf", SHARES), _or_nan(lambda: _mean(law)))
-    return [life * stretch(estimate, at) for life in lives.tolist()]
-
-
-def _mean(law: Law) -> Floats:
-    # A profile asks for thousands of these, and quadrature does them in batches.
-    return moment(law, 1.0, method="quadrature")
+    dist = estimate.given(at.design if at else None)
+    mean = _or_nan(lambda: dist.stretch * moment(dist.unstretched, 1.0, method="quadrature"))
+    return np.append(dist("ppf", SHARES), mean).tolist()
 
 
 def _or_nan(compute: Callable[[], Floats]) -> Floats:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifedist._inference.empirical import Empirical, empirical_survival
-from lifedist._inference.sample import Sample
+from lifedist._data.empirical import Empirical, empirical_survival
+from lifedist._data.sample import Sample
 from lifedist._typing import Floats, Indices
 
 NEGLIGIBLE = 1e-6

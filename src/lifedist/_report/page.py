@@ -8,20 +8,20 @@ from importlib import resources
 
 import numpy as np
 
-from lifedist._inference.covariates import Covariate
-from lifedist._inference.estimate import Estimate
-from lifedist._inference.sample import Sample
-from lifedist._inference.selection import can_recommend, is_sound
+from lifedist._data.design import Covariate
+from lifedist._data.sample import Sample
+from lifedist._inference.comparison.selection import can_recommend
+from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._report import markup
 from lifedist._report.caveats import assumptions, caveats, extrapolated
 from lifedist._report.extent import Extent, extent
 from lifedist._report.gallery import fit_figures, profile_figures
 from lifedist._report.headline import Headline
-from lifedist._report.lives import LIVES, Uncertainty, point_lives
+from lifedist._report.lives import LIVES, FitBounds, point_lives
 from lifedist._report.markup import bullets, element, wrapped
 from lifedist._report.ranking import verdict
+from lifedist._report.scene_builder import SceneBuilder
 from lifedist._report.settings import Setting
-from lifedist._report.staging import Stage
 from lifedist._report.summaries import describe_sample
 from lifedist._report.table import Column, Table, figure, figures
 from lifedist._typing import Floats
@@ -62,8 +62,8 @@ class Contents:
 
 def render(contents: Contents) -> str:
     chosen, at = contents.shown[0], contents.at
-    stage = Stage(contents.sample, contents.unit or "time")
-    uncertainty = Uncertainty(chosen, contents.sample, contents.level)
+    stage = SceneBuilder(contents.sample, contents.unit or "time")
+    uncertainty = FitBounds(chosen, contents.sample, contents.level)
     scene = stage.fits(contents.shown, at, contents.level)
     grouped = stage.groups(chosen, contents.groups, contents.level) if contents.groups else None
     reach, headline = extent(chosen, contents.sample, at), contents.headline
@@ -114,7 +114,7 @@ def _section(title: str, *parts: str) -> str:
     return wrapped("section", element("h2", title), *parts) if any(parts) else ""
 
 
-def _verdict(contents: Contents, uncertainty: Uncertainty, tiles: str, reach: Extent) -> str:
+def _verdict(contents: Contents, uncertainty: FitBounds, tiles: str, reach: Extent) -> str:
     chosen = contents.shown[0]
     trusted = (can_recommend if contents.ranking else is_sound)(chosen) and not reach.levels_off
     if trusted:
@@ -180,7 +180,7 @@ def _ranking(contents: Contents) -> str:
     return markup.table(top, chosen=name) + further * (len(notes) > _OPEN_NOTES) + more * bool(rest)
 
 
-def _life_tables(contents: Contents, uncertainty: Uncertainty) -> Iterator[str]:
+def _life_tables(contents: Contents, uncertainty: FitBounds) -> Iterator[str]:
     chosen, where = contents.shown[0], f", at {contents.at.label}" if contents.at else ""
 
     def with_bounds(at: Setting | None) -> Iterator[str]:
@@ -207,11 +207,16 @@ def _life_tables(contents: Contents, uncertainty: Uncertainty) -> Iterator[str]:
         yield markup.table(table, chosen=rows[0][0])
 
 
-def _parameters(uncertainty: Uncertainty) -> Table:
+def _parameters(uncertainty: FitBounds) -> Table:
     estimate = uncertainty.estimate
     void = {name: "not identified" for group in estimate.unidentified for name in group}
     void |= {name: f"best towards {figure(goal)}" for name, goal in estimate.runaway.items()}
-    remarks = dict.fromkeys(estimate.coef, "effect on log life") | void
+    regression = estimate.spec.regression
+    effects = zip(regression.predictors, regression.targets, strict=True)
+    remarks = {
+        n: f"log of the factor on {t.multiplies}" for p, t in effects for n in p.coefficients
+    }
+    remarks |= void
     rows: list[tuple[str, ...]] = []
     found = zip(estimate.values.items(), estimate.se, uncertainty.parameters(), strict=True)
     for (name, value), se, (low, high) in found:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifedist._inference.intervals import deviate
-from lifedist._inference.profile import Profile
+from lifedist._inference.bounds.intervals import deviate
+from lifedist._inference.bounds.profile import Profile
 from lifedist._report.axes import frame, legend, scale, short
 from lifedist._report.palette import COLOURS, INK, MUTED
 

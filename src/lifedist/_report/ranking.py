@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from lifedist._inference.comparison.selection import choose, distinct, ranked, weights
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.notes import SPIKE_SET_ASIDE
-from lifedist._inference.selection import choose, distinct, ranked, weights
+from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
 from lifedist._report.advice import catalogue_name, some_of
 from lifedist._report.table import Column, Table
 

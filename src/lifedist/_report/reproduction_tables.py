@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from lifedist._models.spec import parse
+from lifedist._models.parser import parse
 from lifedist._report.table import Column, Table
 from lifedist._studies.published import floats
 from lifedist._studies.reproduction import VERDICTS, FitCheck, Reproduction, ValueCheck

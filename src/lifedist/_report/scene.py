@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
+from lifedist._models.model_spec import ConditionalDistribution
 from lifedist._report.observed import Observed
 from lifedist._report.palette import line_style
 from lifedist._typing import Floats
@@ -16,19 +17,13 @@ Band = tuple[Floats, Floats]
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A law whose times are multiplied by `stretch`, as covariates do."""
-
-    law: Law
+    dist: FrozenModel | ConditionalDistribution
     label: str
-    stretch: float = 1.0
     band: Callable[[Floats], Band] | None = None
     """The lower and upper confidence bounds on survival at given times."""
 
     def __call__(self, function: str, x: Any) -> Floats:
-        if function == "ppf":
-            return self.stretch * self.law(function, x)
-        values = self.law(function, np.divide(x, self.stretch))
-        return values / self.stretch if function in ("pdf", "hazard") else values
+        return self.dist(function, x)
 
 
 @dataclass(frozen=True, eq=False)

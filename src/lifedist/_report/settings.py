@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from lifedist._data.design import Covariate, design
+from lifedist._data.sample import Sample
 from lifedist._errors import ParameterError
-from lifedist._inference.covariates import Covariate, design
-from lifedist._inference.sample import Sample
 from lifedist._typing import Flags, Floats
 
 _MOST_GROUPS = 6
@@ -24,6 +24,11 @@ class Setting:
     design: Floats
     rows: Flags | None = None
     """The units that have exactly these values, if the setting is a group of the data."""
+
+
+def repeated(at: Setting | None, items: int) -> Floats | None:
+    """The design of several questions about one setting."""
+    return None if at is None else at.design[:, None].repeat(items, axis=1)
 
 
 def setting(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Setting | None:

@@ -2,9 +2,9 @@
 
 import math
 
+from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.estimators import METHODS
-from lifedist._inference.sample import Sample
+from lifedist._inference.fitting.estimators import METHODS
 from lifedist._report.table import Column, Table
 
 
@@ -42,10 +42,10 @@ def fit_table(estimate: Estimate, ks: float, cautions: tuple[str, ...]) -> Table
     by = "" if estimate.method == "mle" else f" by {METHODS[estimate.method]}"
     units = f"{estimate.n} unit{'s' * (estimate.n != 1)}"
     notes = estimate.notes + cautions
-    if estimate.coef:
+    if targets := [target.multiplies for target in estimate.spec.regression.targets]:
         notes += (
             "The parameters are those at covariates of 0. One more unit of a covariate, or being "
-            "in the category named, multiplies the life by exp(its estimate).",
+            f"in the category named, multiplies {' or '.join(targets)} by exp(its estimate).",
         )
     return Table(
         (Column("parameter"), Column("estimate", ".6g"), Column("std. error", ".3g")),

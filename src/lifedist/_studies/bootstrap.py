@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from lifedist._data.sample import Sample
 from lifedist._errors import ConvergenceError, DataError, ParameterError
+from lifedist._inference.bounds.intervals import domains
+from lifedist._inference.comparison.nesting import deviance
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.estimators import criterion_for
-from lifedist._inference.fit_tests import Statistics, residuals, statistics
-from lifedist._inference.fitting import Request, fit_all
-from lifedist._inference.intervals import domains
-from lifedist._inference.nesting import deviance
-from lifedist._inference.replicates import Replicator
-from lifedist._inference.sample import Sample
-from lifedist._inference.sufficiency import check_sufficient
-from lifedist._inference.workspace import Workspace
+from lifedist._inference.fitting.estimability import check_estimable
+from lifedist._inference.fitting.estimators import objective_factory_for
+from lifedist._inference.fitting.fit import Request, fit_all
+from lifedist._inference.goodness_of_fit import Statistics, statistics
+from lifedist._inference.resampling import Replicator
+from lifedist._inference.residuals import pooled
+from lifedist._likelihood.sample_set import SampleSet
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
@@ -79,15 +80,17 @@ def refits(like: Estimate, samples: Sequence[Sample]) -> list[Estimate | None]:
     usable = [s for s, sample in enumerate(samples) if _suffices(like, sample)]
     if not usable:
         return [None] * len(samples)
-    request = Request(like.chain, like.fixed, coefficients=tuple(like.coef), method=like.method)
-    results = fit_all(request, Workspace([samples[s] for s in usable], criterion_for(like.method)))
+    sample_set = SampleSet(
+        [samples[s] for s in usable], like.spec.regression, objective_factory_for(like.method)
+    )
+    results = fit_all(Request(like.spec, method=like.method), sample_set)
     found = {s: r for s, r in zip(usable, results, strict=True) if isinstance(r, Estimate)}
     return [found.get(s) for s in range(len(samples))]
 
 
 def _suffices(like: Estimate, sample: Sample) -> bool:
     try:
-        check_sufficient(like.free_chain, sample)
+        check_estimable(like.free_chain, sample)
     except DataError:
         return False
     return True
@@ -105,7 +108,7 @@ def refitted_values(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[
 
 def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
     return [
-        None if refit is None else statistics(refit.law, residuals(refit, sample), steadied=True)
+        None if refit is None else statistics(*pooled(refit, sample), steadied=True)
         for refit, sample in zip(refits(like, samples), samples, strict=True)
     ]
 
@@ -147,7 +150,7 @@ def fit_test_p_values(
 ) -> tuple[Statistics, int]:
     """And how many replicates they rest on."""
     estimate = replicator.estimate
-    observed = statistics(estimate.law, residuals(estimate, replicator.sample), steadied=True)
+    observed = statistics(*pooled(estimate, replicator.sample), steadied=True)
     measure = partial(refitted_statistics, estimate)
     rows = bootstrap(replicator, measure, replicates, rng, workers)
     return Statistics(*map(p_value, observed, rows.T)), len(rows)
@@ -170,7 +173,7 @@ def percentile_bounds(fitted: Floats, replicated: Floats, root: float) -> Floats
 
 def parameter_bounds(estimate: Estimate, replicated: Floats, root: float) -> Floats:
     """A refit leaves a lost parameter wherever its search stopped, which is no bound."""
-    fitted = np.array(list(estimate.values.values()))
+    fitted = estimate.theta
     # The correction assumes an estimate inside its range.
     bounds = percentile_bounds(np.where(np.isnan(estimate.se), np.nan, fitted), replicated, root)
     lost = set().union(*estimate.unidentified)

@@ -69,7 +69,7 @@ def record(path: Path, batch: Batch, outcomes: Outcomes) -> None:
 
 def _identity(plan: Plan) -> dict[str, Any]:
     # The quartiles tell apart two models of the user's own that were given the same name.
-    quartiles = [f"{q:.6g}" for q in plan.law("ppf", [0.25, 0.5, 0.75])]
+    quartiles = [f"{q:.6g}" for q in plan.dist("ppf", [0.25, 0.5, 0.75])]
     return {**plan.described(), "quartiles": quartiles}
 
 

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from lifedist._data.sample import Sample
 from lifedist._errors import ConvergenceError
-from lifedist._inference.envelope import averaged, member_levels, members
+from lifedist._inference.bounds.intervals import deviate, fitted_link
+from lifedist._inference.comparison.envelope import averaged, member_link_bounds, members
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Quantile, Survival
-from lifedist._inference.intervals import deviate, fitted_levels
-from lifedist._inference.sample import Sample
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
@@ -45,7 +45,7 @@ def consensus(
             "none of these fits has a maximum of the likelihood, so they cannot be weighed against "
             "each other. Add a model with no threshold, such as weibull."
         )
-    work = partial(member_levels, sample, functional)
+    work = partial(member_link_bounds, sample, functional)
     found = dict(run_tasks(work, plausible, workers=workers if len(plausible) > 20 else 1))
     bounds = {
         member.estimate: functional.natural(levels)
@@ -61,7 +61,7 @@ def consensus(
         )
     overall = _with_extremes(np.column_stack([averaged(estimates, functional), *bounds.values()]))
     own = {
-        member.estimate: functional.natural(fitted_levels(member.estimate, functional))
+        member.estimate: functional.natural(fitted_link(member.estimate, functional))
         for member in members(estimates, max(root, _PLAUSIBLE))
     }
     return Consensus(overall, _with_extremes(bounds[plausible[0].estimate]), own, left_out)

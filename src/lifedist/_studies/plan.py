@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from lifedist._models.law import Law
+from lifedist._models.frozen import FrozenModel
 
 # These two decide the batches, so they are part of the checkpoint format.
 _MOST_REPLICATES = 100
@@ -13,7 +13,7 @@ _MOST_LIFETIMES = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    law: Law
+    dist: FrozenModel
     sizes: tuple[int, ...]
     replicates: int
     methods: tuple[str, ...]
@@ -27,14 +27,14 @@ class Plan:
     @property
     def truth(self) -> dict[str, float]:
         """The true values of the parameters that are estimated."""
-        pairs = zip(self.law.chain.names, self.law.params, strict=True)
+        pairs = zip(self.dist.chain.names, self.dist.params, strict=True)
         return {name: value for name, value in pairs if name not in self.fixed}
 
     def described(self) -> dict[str, Any]:
         """All that decides the results, as JSON data."""
         return {
-            "model": self.law.chain.name,
-            "params": dict(zip(self.law.chain.names, self.law.params, strict=True)),
+            "model": self.dist.chain.name,
+            "params": dict(zip(self.dist.chain.names, self.dist.params, strict=True)),
             "sizes": list(self.sizes),
             "replicates": self.replicates,
             "methods": list(self.methods),

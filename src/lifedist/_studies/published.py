@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from importlib import resources
 
-from lifedist._models import named
+from lifedist._models.catalogue import named
 
 PAPERS = tuple(entry.name for entry in named.PUBLISHED)
 """Each paper goes by the name of its model."""

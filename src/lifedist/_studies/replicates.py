@@ -6,13 +6,14 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
+from lifedist._data.sample import Sample
 from lifedist._errors import DataError, LifedistError
+from lifedist._inference.bounds.intervals import profile_intervals, wald_intervals
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.estimators import check_method, estimate_all
-from lifedist._inference.fitting import Request
-from lifedist._inference.intervals import profile_intervals, wald_intervals
-from lifedist._inference.sample import Sample
-from lifedist._inference.sufficiency import check_sufficient
+from lifedist._inference.fitting.estimability import check_estimable
+from lifedist._inference.fitting.estimators import check_method, estimate_all
+from lifedist._inference.fitting.fit import Request
+from lifedist._models.model_spec import ModelSpec
 from lifedist._models.relatives import with_fixed
 from lifedist._studies.plan import Batch, Plan
 from lifedist._studies.sampling import as_sample, draw, has_ties
@@ -43,18 +44,18 @@ def joined(parts: Sequence[Outcomes]) -> Outcomes:
 
 def fit_batch(plan: Plan, batch: Batch) -> Outcomes:
     times, failed = draw(plan, batch.n, range(batch.first, batch.first + batch.count))
-    free = with_fixed(plan.law.chain, plan.fixed)
+    free = with_fixed(plan.dist.chain, plan.fixed)
     samples: dict[int, Sample] = {}
     results: dict[int, Estimate | Exception] = {}
     for row in range(batch.count):
         try:
             sample = as_sample(plan.scheme, times[row], failed[row])
-            check_sufficient(free, sample)
+            check_estimable(free, sample)
             check_method(batch.method, sample)
             samples[row] = sample
         except DataError as error:
             results[row] = error
-    request = Request(plan.law.chain, plan.fixed, method=batch.method)
+    request = Request(ModelSpec(plan.dist.chain, fixed=plan.fixed), method=batch.method)
     results.update(zip(samples, _fitted(request, list(samples.values())), strict=True))
 
     names = list(plan.truth)

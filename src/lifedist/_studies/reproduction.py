@@ -8,16 +8,17 @@ from decimal import Decimal
 
 import numpy as np
 
+from lifedist._data.sample import Sample
 from lifedist._errors import ConvergenceError
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fitting import Request, fit_all
-from lifedist._inference.notes import SPIKE_SET_ASIDE
-from lifedist._inference.sample import Sample
-from lifedist._inference.workspace import Workspace
+from lifedist._inference.fitting.fit import Request, fit_all
+from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
+from lifedist._likelihood.sample_set import SampleSet
 from lifedist._measures.shape import bowley_skewness, moors_kurtosis
 from lifedist._models.chain import Chain
-from lifedist._models.law import make_law
-from lifedist._models.spec import parse
+from lifedist._models.frozen import freeze
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.parser import parse
 from lifedist._studies.published import Paper, PrintedFit, PrintedValue, floats, last_place
 
 AGREES, BETTER, NOT_REPRODUCIBLE = VERDICTS = ("agrees", "better optimum", "not reproducible")
@@ -63,26 +64,26 @@ def reproduce(paper: Paper, load: Callable[[str], Sample]) -> Reproduction:
     """`load` gives a data set by name. The search is not told the printed estimates."""
     fits = []
     for application in paper.applications:
-        data, figure, workspace = application.data, application.figure, None
+        data, figure, sample_set = application.data, application.figure, None
         for row in application.fits:
             if row.obstacle:
                 fits.append(FitCheck(data, figure, row, NOT_REPRODUCIBLE, row.obstacle))
             else:
-                workspace = workspace or Workspace([load(data)])
-                fits.append(check_fit(data, figure, row, workspace))
+                sample_set = sample_set or SampleSet([load(data)])
+                fits.append(check_fit(data, figure, row, sample_set))
     chain = parse(paper.model)
     return Reproduction(paper, tuple(fits), tuple(check_value(chain, v) for v in paper.values))
 
 
-def check_fit(data: str, figure: str, row: PrintedFit, workspace: Workspace) -> FitCheck:
+def check_fit(data: str, figure: str, row: PrintedFit, sample_set: SampleSet) -> FitCheck:
     assert row.printed is not None
     chain = parse(row.model)
     # The papers count every parameter, whether or not the data can identify it.
     slope, penalty = (2, 2 * len(chain.names)) if figure == "AIC" else (1, 0)
     printed = float(row.printed)
     slack = max(last_place(row.printed), slope * _STOPPING)
-    at_printed, least, most = slope * _at_estimates(chain, row, workspace.samples[0]) + penalty
-    (estimate,) = fit_all(Request(chain), workspace)
+    at_printed, least, most = slope * _at_estimates(chain, row, sample_set.samples[0]) + penalty
+    (estimate,) = fit_all(Request(ModelSpec(chain)), sample_set)
     if isinstance(estimate, ConvergenceError):
         return FitCheck(data, figure, row, NOT_REPRODUCIBLE, str(estimate), at_printed)
 
@@ -114,7 +115,7 @@ def _at_estimates(chain: Chain, row: PrintedFit, sample: Sample) -> np.ndarray:
         name: np.maximum(float(value) + last_place(value) * step[:, None], float(value) / 2)
         for (name, value), step in zip(row.estimates.items(), steps.T, strict=True)
     }
-    heights = -make_law(chain, params)("logpdf", sample.lower) @ sample.weights
+    heights = -freeze(chain, params)("logpdf", sample.lower) @ sample.weights
     return np.array([heights[0], heights.min(), heights.max()])
 
 
@@ -134,11 +135,11 @@ def _gap(difference: float) -> str:
 
 
 def check_value(chain: Chain, row: PrintedValue) -> ValueCheck:
-    law = make_law(chain, floats(row.params))
+    dist = freeze(chain, floats(row.params))
     if isinstance(row.quantity, Decimal):
-        ours = float(law("ppf", float(row.quantity)))
+        ours = float(dist("ppf", float(row.quantity)))
     else:
-        ours = float(_MEASURES[row.quantity](law))
+        ours = float(_MEASURES[row.quantity](dist))
     difference = abs(ours - float(row.printed))
     if not difference <= _SOLVING * abs(ours):
         reason = f"it differs by {difference:.2g}, more than 1 part in {1 / _SOLVING:,.0f}"

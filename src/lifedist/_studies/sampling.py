@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lifedist._data.sample import Sample, informative, make_sample
 from lifedist._errors import DataError
-from lifedist._inference.sample import Sample, informative, make_sample
 from lifedist._studies.plan import Plan
 from lifedist._typing import Flags, Floats
 
@@ -32,9 +32,9 @@ def draw(plan: Plan, n: int, replicates: Iterable[int]) -> tuple[Floats, Flags]:
     uniforms = np.array([np.random.default_rng(seed).random(shape) for seed in seeds])
     if plan.scheme == "records":
         # The cumulative hazards at the records are the points of a Poisson process.
-        times = plan.law("ilogsf", np.log1p(-uniforms[:, 0]).cumsum(axis=1))
+        times = plan.dist("ilogsf", np.log1p(-uniforms[:, 0]).cumsum(axis=1))
         return times, np.ones(times.shape, dtype=bool)
-    lives = plan.law("ppf", uniforms[:, 0])
+    lives = plan.dist("ppf", uniforms[:, 0])
     ends = _ENDS[plan.scheme](plan, lives, uniforms[:, -1])
     return np.minimum(lives, ends), lives <= ends
 
@@ -50,13 +50,13 @@ def _at_a_failure(plan: Plan, lives: Floats, _: Floats) -> Floats:
 
 def _at_random(plan: Plan, _: Floats, uniforms: Floats) -> Floats:
     # A hazard of p / (1 - p) times the lifetime's own censors a share p, whatever the law.
-    return plan.law("ilogsf", np.log1p(-uniforms) * (1 - plan.censoring) / plan.censoring)
+    return plan.dist("ilogsf", np.log1p(-uniforms) * (1 - plan.censoring) / plan.censoring)
 
 
 _ENDS: dict[str, Callable[[Plan, Floats, Floats], Floats]] = {
     "complete": lambda *_: np.array(np.inf),
     "random": _at_random,
-    "type1": lambda plan, *_: plan.law("isf", plan.censoring),
+    "type1": lambda plan, *_: plan.dist("isf", plan.censoring),
     "type2": _at_a_failure,
 }
 """When the watch on each unit ends."""

@@ -20,7 +20,7 @@ def run_study(
     done = resume(checkpoint, plan, release) if checkpoint else {}
     wanted = batches(plan)
     left = [batch for batch in wanted if batch not in done]
-    label = f"{plan.law.chain.name}{', resumed' if done else ''}"
+    label = f"{plan.dist.chain.name}{', resumed' if done else ''}"
     fit = partial(fit_batch, plan)
     with closing(run_tasks(fit, left, workers=workers, client=client, progress=label)) as results:
         for index, outcomes in results:

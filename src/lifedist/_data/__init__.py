@@ -1,0 +1,1 @@
+"""Lifetimes and covariates in one form, and what they show with no model."""

@@ -1,0 +1,146 @@
+"""The nonparametric maximum of the likelihood of intervals, by Newton's method on its support.
+
+In the rises of the cumulative hazard the log-likelihood is concave, late entry included:
+
+    sum of weight · log(1 - exp(-rise over a row's cells))  -  sum of survivors · rise
+
+Few cells rise at the maximum, so each step adds the promising ones and drops the spent ones.
+EM, the usual method, needs thousands of steps where this needs about ten.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifedist._errors import ConvergenceError
+from lifedist._typing import Flags, Floats, Indices
+
+_MOST_DENSE = 150
+"""With more rising cells than this, the Newton step comes from conjugate gradients."""
+_RIDGES = (1e-10, 1e-3, 0.03, 0.3, 3, 100, 1e4, 1e6)
+"""Shares of the diagonal to add, in turn. Never 0: two cells may be covered by the same rows."""
+
+
+class Spans(NamedTuple):
+    """Row i covers the cells from first[i] to before stop[i], out of `size`."""
+
+    first: Indices
+    stop: Indices
+    size: int
+
+    def sums(self, by_cell: Floats) -> Floats:
+        running = np.append(0, by_cell.cumsum())
+        return running[self.stop] - running[self.first]
+
+    def covering(self, by_row: Floats) -> Floats:
+        begun, ended = (np.bincount(at, by_row, self.size + 1) for at in (self.first, self.stop))
+        return (begun - ended).cumsum()[:-1].astype(np.float64)
+
+    def among(self, kept: Flags) -> "Spans":
+        before = np.append(0, kept.cumsum())
+        return Spans(before[self.first], before[self.stop], int(before[-1]))
+
+    def merged(self, by_row: Floats) -> tuple["Spans", Floats]:
+        """The distinct rows, and the total for each."""
+        keys, kind = np.unique(self.first * (self.size + 1) + self.stop, return_inverse=True)
+        first, stop = np.divmod(keys, self.size + 1)
+        return Spans(first, stop, self.size), np.bincount(kind, by_row).astype(np.float64)
+
+
+@np.errstate(all="ignore")
+def hazard_rises(failures: Spans, weight: Floats, survivors: Floats) -> Floats:
+    """For each cell. It is infinite in one that no unit is known to have survived."""
+    certain = survivors < 1e-9
+    informative = failures.sums(certain.astype(np.float64)) == 0
+    spans = Spans(failures.first[informative], failures.stop[informative], failures.size)
+    weight, survivors = weight[informative], np.where(certain, 1.0, survivors)
+
+    def loglik(rise: Floats) -> float:
+        return float(weight @ np.log(-np.expm1(-spans.sums(rise))) - survivors @ rise)
+
+    support = _piercing(spans)
+    deaths = spans.covering(weight / spans.sums(support.astype(np.float64)))
+    rise = np.where(support, deaths / (deaths + survivors), 0)
+    for _ in range(200):
+        odds = 1 / np.expm1(spans.sums(rise))
+        slope = spans.covering(weight * odds) - survivors
+        if (np.where(rise > 0, np.abs(slope), slope) < 1e-9 * survivors).all():
+            break
+        free = (rise > 0) | _steepest_in_each_gap(slope, rise > 0)
+        rows, information = spans.among(free).merged(weight * odds * (1 + odds))
+        step = np.zeros(len(rise))
+        step[free] = _step(rows, information, slope[free], rise[free])
+        before, gain = loglik(rise), slope @ step
+        rounding = 1e-13 * (1 + abs(before))
+        for share in 0.5 ** np.arange(50):
+            if loglik(rise + share * step) >= before + share * gain / 10 - rounding:
+                break
+        rise = rise + share * step
+        if gain < rounding:
+            break
+    else:
+        raise ConvergenceError("Turnbull's estimate of survival did not converge on these data.")
+    return np.where(certain, np.inf, rise)
+
+
+def _piercing(spans: Spans) -> Flags:
+    """The fewest cells such that every row covers one."""
+    soonest = np.full(spans.size + 1, spans.size + 1)
+    np.minimum.at(soonest, spans.first, spans.stop)
+    following = np.minimum.accumulate(soonest[::-1])[::-1].tolist()
+    chosen, at = np.zeros(spans.size, dtype=bool), following[0]
+    while at <= spans.size:
+        chosen[at - 1], at = True, following[at]
+    return chosen
+
+
+def _steepest_in_each_gap(slope: Floats, support: Flags) -> Flags:
+    gap = support.cumsum()
+    steepest = np.zeros(len(slope) + 1)
+    np.maximum.at(steepest, gap[~support], slope[~support])
+    return (slope == steepest[gap]) & (slope > 0)
+
+
+def _step(spans: Spans, information: Floats, slope: Floats, rise: Floats) -> Floats:
+    """Newton's, with each cell that it would take below 0 held there.
+
+    Holding all such cells at once takes a few solutions however many there are. If that holds too
+    many to gain anything, the step is damped towards the gradient's, which always gains.
+    """
+
+    def gain(step: Floats) -> float:
+        return float(slope @ step - information @ spans.sums(step) ** 2 / 2)
+
+    for ridge in _RIDGES:
+        kept = np.ones(len(rise), dtype=bool)
+        while kept.any():
+            step = np.where(kept, 0, -rise)
+            pull = slope - spans.covering(information * spans.sums(step))
+            step[kept] = _solve(spans.among(kept), information, pull[kept], ridge)
+            if not (most := gain(step)) > 0:
+                break
+            if gain(clipped := np.maximum(step, -rise)) >= 0.9 * most:
+                return clipped
+            kept = kept & (step >= -rise)
+    return np.zeros(len(rise))
+
+
+def _solve(spans: Spans, information: Floats, pull: Floats, ridge: float) -> Floats:
+    size = spans.size
+    if size <= _MOST_DENSE:
+        # Two cells are tied by the rows that begin by the first and end after the second.
+        rows = np.bincount(spans.first * (size + 1) + spans.stop, information, (size + 1) ** 2)
+        ties = rows.reshape(size + 1, -1).cumsum(axis=0)[:-1, :0:-1].cumsum(axis=1)[:, ::-1]
+        above = np.triu(ties, 1)
+        return np.linalg.solve(above + above.T + np.diag(ties.diagonal() * (1 + ridge)), pull)
+    from lifedist._data.laplacian import solve_laplacian  # Late: SciPy is slow to load.
+
+    # In the cumulative hazard at the cells' ends, a row ties only its own two ends together.
+    cells, covers = np.arange(size), spans.first < spans.stop
+    cumhazard = solve_laplacian(
+        np.concatenate([spans.first[covers], cells]),
+        np.concatenate([spans.stop[covers], cells + 1]),
+        np.concatenate([information[covers], ridge * np.abs(spans.covering(information))]),
+        -np.diff(pull, append=0),
+    )
+    return np.diff(cumhazard, prepend=0)

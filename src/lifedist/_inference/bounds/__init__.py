@@ -1,0 +1,1 @@
+"""Profile and Wald bounds on parameters and on functionals."""

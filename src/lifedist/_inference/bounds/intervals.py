@@ -1,0 +1,122 @@
+"""Wald and profile intervals, for parameters and for functionals of the fitted law.
+
+Bounds come as rows of (lower, upper). A side that the data leave open is the end of the domain.
+"""
+
+import numbers
+from statistics import NormalDist
+
+import numpy as np
+
+from lifedist._data.sample import Sample
+from lifedist._errors import ParameterError
+from lifedist._inference.bounds.profile import Profile
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.functionals import Functional, link_at, natural_slopes
+from lifedist._models.parameters import Domain
+from lifedist._typing import Floats
+
+SIDES = ("both", "lower", "upper")
+
+
+def deviate(level: float, side: str = "both") -> float:
+    """The normal deviate at which a bound with this confidence lies."""
+    if not isinstance(side, str) or side not in SIDES:
+        raise ParameterError(f"side is {side!r}; it must be one of {', '.join(SIDES)}.")
+    least = 0 if side == "both" else 0.5
+    if not (isinstance(level, numbers.Real) and least < float(level) < 1):
+        raise ParameterError(
+            f"level is {level!r}; it must be between {least} and 1, as in 0.95 for 95%."
+        )
+    return -NormalDist().inv_cdf((1 - float(level)) / (2 if side == "both" else 1))
+
+
+def one_sided(rows: Floats, side: str, most: float) -> Floats:
+    """Rows of (estimate, lower, upper), with a side that was not asked for at 0 or at `most`."""
+    return np.where([False, side == "upper", side == "lower"], [0, 0, most], rows)
+
+
+def domains(estimate: Estimate) -> dict[str, Domain]:
+    """Of every parameter and coefficient."""
+    own = {parameter.name: parameter.domain for parameter in estimate.chain.parameters}
+    return own | dict.fromkeys(estimate.coef, Domain.REAL)
+
+
+def wald_intervals(estimate: Estimate, level: float = 0.95) -> dict[str, tuple[float, float]]:
+    """For every parameter and coefficient. NaN where the standard error is."""
+    return _by_name(estimate, wald_parameter_bounds(estimate, deviate(level)))
+
+
+@np.errstate(all="ignore")
+def wald_parameter_bounds(estimate: Estimate, root: float, sample: Sample | None = None) -> Floats:
+    """Symmetric on a scale where the parameter has no bounds.
+
+    A threshold's is on its own scale, cut off at 0 and, given the sample, at the first failure.
+    """
+    rows = []
+    for (name, domain), se in zip(domains(estimate).items(), estimate.se, strict=True):
+        value, reach = estimate.values[name], np.array([-root, root]) * se
+        if se == 0:
+            rows.append(np.full(2, value))
+        elif domain.logarithmic:
+            rows.append(domain.low + (value - domain.low) * np.exp(reach / (value - domain.low)))
+        elif domain is Domain.WITHIN_ONE:
+            rows.append(np.tanh(np.arctanh(value) + reach / (1 - value**2)))
+        else:
+            capped = domain is Domain.THRESHOLD and sample is not None and sample.design is None
+            most = sample.upper.min() if sample and capped else np.inf
+            rows.append(np.clip(value + reach, domain.low, most))
+    return np.array(rows)
+
+
+def profile_parameter_bounds(profile: Profile, root: float) -> Floats:
+    found = dict(zip(profile.names, profile.parameter_bounds(root), strict=True))
+    return np.array([found.get(name, (v, v)) for name, v in profile.estimate.values.items()])
+
+
+def profile_intervals(
+    estimate: Estimate, sample: Sample, level: float = 0.95
+) -> dict[str, tuple[float, float]]:
+    """For every parameter and coefficient. Takes the sample of informative rows."""
+    return _by_name(estimate, profile_parameter_bounds(Profile(estimate, sample), deviate(level)))
+
+
+def profile_curve(
+    estimate: Estimate, sample: Sample, name: str, points: int = 41
+) -> tuple[Floats, Floats]:
+    """Rising values of a free parameter or coefficient, and the profile log-likelihood there.
+
+    It is that of the spacings for a fit that is by spacings, or unbounded.
+    """
+    return Profile(estimate, sample).curve(name, points)
+
+
+def fitted_link(estimate: Estimate, functional: Functional) -> Floats:
+    return link_at(estimate.spec, estimate.theta[None], functional)[0]
+
+
+@np.errstate(all="ignore")
+def wald_link_bounds(estimate: Estimate, functional: Functional, root: float) -> Floats:
+    """By the delta method. NaN for a fit with a parameter that has no standard error."""
+    level, slopes, stretch = natural_slopes(estimate, functional)
+    moves = np.where(estimate.se == 0, 0, slopes * (estimate.se / stretch))
+    se = np.sqrt(np.maximum(((moves @ estimate.correlation) * moves).sum(axis=1), 0))
+    return level[:, None] + se[:, None] * [-root, root]
+
+
+@np.errstate(all="ignore")
+def with_estimates(estimate: Estimate, functional: Functional, levels: Floats) -> Floats:
+    """Bounds on the levels, as rows of (estimate, lower, upper) of the quantity itself."""
+    fitted = fitted_link(estimate, functional)
+    ends = np.array([np.minimum(levels[:, 0], fitted), np.maximum(levels[:, 1], fitted)])
+    ends = functional.natural(ends)
+    return np.column_stack([functional.natural(fitted), ends.min(axis=0), ends.max(axis=0)])
+
+
+def profile_bounds(profile: Profile, functional: Functional, level: float = 0.95) -> Floats:
+    """Rows of (estimate, lower, upper): `Mean()`, say, or `Quantile(p)`."""
+    return with_estimates(profile.estimate, functional, profile.bounds(functional, deviate(level)))
+
+
+def _by_name(estimate: Estimate, bounds: Floats) -> dict[str, tuple[float, float]]:
+    return {n: (low, high) for n, (low, high) in zip(estimate.values, bounds.tolist(), strict=True)}

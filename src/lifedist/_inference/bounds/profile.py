@@ -1,0 +1,282 @@
+"""Profile-likelihood bounds: the extremes of a quantity over the parameters that fit well enough.
+
+That set can be curved, unbounded or in pieces, so it is explored from several points in it, and
+the known limit of a boundary fit counts as part of it.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+
+from lifedist._data.sample import Sample
+from lifedist._inference.bounds.profile_solver import Endpoints, ProfileSolver
+from lifedist._inference.estimate import Estimate, is_sound
+from lifedist._inference.fitting.estimators import objective_factory_for
+from lifedist._inference.fitting.spikes import is_spike
+from lifedist._inference.fitting.verdict import pressing
+from lifedist._inference.functionals import Functional, Mean
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._likelihood.spacings import without_densities
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.parameters import Domain
+from lifedist._optimize.coordinates import Coordinates
+from lifedist._optimize.newton import maximize
+from lifedist._optimize.problem import Problem
+from lifedist._optimize.starts import has_one_maximum, screened_starts
+from lifedist._typing import Flags, Floats, Indices
+
+_FAR = 100.0
+"""A logarithm that moves this far with the fit still good enough is unbounded."""
+_SIDES = np.array([-1.0, 1.0])
+_OTHER_MAXIMA = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Of an estimate by likelihood or spacings, on its sample of informative rows.
+
+    Each `root` is a normal deviate: 1.96 gives two-sided 95% bounds. Bounds are (items, 2).
+    """
+
+    estimate: Estimate
+    sample: Sample
+    coarse: bool = False
+    """Use the likelihood of the spacings, which has no spikes."""
+    local: bool = False
+    """Follow the likelihood from the estimate alone: much quicker, but blind to other maxima."""
+    _explored: dict[float, tuple[Endpoints, Floats]] = field(default_factory=dict)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.estimate.spec.free.names
+
+    @cached_property
+    def held_back(self) -> bool:
+        """Whether the search region stopped the fit well short of where the data want it."""
+        if self.estimate.status != "boundary" or self.estimate.limit is not None:
+            return False
+        with np.errstate(all="ignore"):
+            point, which = self._maximum[0], np.zeros(1, np.intp)
+            return bool(pressing(self._problem, point, self._problem(point, which, True)[1]).any())
+
+    @np.errstate(all="ignore")
+    def parameter_bounds(self, root: float) -> Floats:
+        """For each of `names`. An open side is the end of the parameter's domain."""
+        if not self.names:
+            return np.empty((0, 2))
+        reach, _ = self._explore(root)
+        coordinates = self._problem.coordinates
+        shape = (-1, len(self.names), 2)
+        open_side = reach.at_edge.reshape(shape) & ~coordinates.closed[:, None]
+        levels, spiked = _extremes(
+            np.where(open_side, _SIDES * np.inf, reach.level.reshape(shape)),
+            reach.spiked.reshape(shape),
+        )
+        if coordinates.ceiling is not None:
+            levels[coordinates.ceiling] = np.exp(levels[coordinates.ceiling])
+        bounds = coordinates.natural(levels.T).T
+        if spiked.any() and not self.coarse:
+            bounds = np.where(spiked, self._without_spikes.parameter_bounds(root), bounds)
+        # A ridge towards a known limit can be too slow for any climb to follow.
+        goals = self.estimate.runaway if self.estimate.limit else {}
+        for j, name in enumerate(self.names):
+            value = self.estimate.values[name]
+            bounds[j] = _including(bounds[j], value, goals.get(name, value))
+        return bounds
+
+    @np.errstate(all="ignore")
+    def bounds(self, functional: Functional, root: float) -> Floats:
+        """The functional's lowest and highest levels."""
+        levels, spiked = self._levels(functional, root, self._top)
+        if self._limit is not None:
+            theirs, their_spikes = self._limit._levels(functional, root, self._top)
+            levels, spiked = _extremes(np.stack([levels, theirs]), np.stack([spiked, their_spikes]))
+        if spiked.any() and not self.coarse:
+            levels = np.where(spiked, self._without_spikes.bounds(functional, root), levels)
+        return levels
+
+    @np.errstate(all="ignore")
+    def curve(self, name: str, points: int = 41, root: float = 2.8) -> tuple[Floats, Floats]:
+        """Values of one parameter or coefficient, and the profile log-likelihood at each.
+
+        They run to where it is root²/2 below its best, or some way along a side that is open.
+        """
+        j, problem = self.names.index(name), self._problem
+        coordinates, quantity = problem.coordinates, partial(_parameter, problem.coordinates)
+        items, which = np.full(2, j), np.zeros(2, np.intp)
+        here = np.tile(self._maximum[0], (2, 1))
+        solver = ProfileSolver(problem, _parameter, self._top, root)
+        reach = solver.reach(here, items, _SIDES, self._far[items])
+        centre = quantity(here, items)[0]
+        far = np.where(np.isfinite(reach.level) & ~reach.at_edge, np.inf, self._far[items] / 12)
+        spans = np.clip(quantity(reach.point, items)[0] - centre, -far, far)
+        strides = np.where(spans == 0, 1.0, spans) / (points // 2)
+        walk = [here]
+        for i in range(1, points // 2 + 1):
+            aims = centre + strides * i * (spans != 0)
+            walk.append(solver.pulled(walk[-1], items, aims, 30 / strides**2))
+        found, which = np.concatenate(walk), which.repeat(len(walk))
+        values = coordinates.natural(coordinates.levels(found, which))[:, j]
+        logliks = problem(found, which, False)[0]
+        proper = np.isfinite(logliks) & ~is_spike(problem, found, which)
+        values, first = np.unique(values[proper], return_index=True)
+        return values, logliks[proper][first]
+
+    @property
+    def _by_spacings(self) -> bool:
+        return self.coarse or self.estimate.status == "unbounded"
+
+    @cached_property
+    def _problem(self) -> Problem:
+        estimate, regression = self.estimate, self.estimate.spec.regression
+        if self._by_spacings:
+            sample_set = SampleSet([without_densities(self.sample)], regression)
+        else:
+            sample_set = SampleSet(
+                [self.sample], regression, objective_factory_for(estimate.method)
+            )
+        return Problem(estimate.free_chain, sample_set)
+
+    @cached_property
+    def _without_spikes(self) -> "Profile":
+        return Profile(self.estimate, self.sample, coarse=True, local=self.local)
+
+    @cached_property
+    def _limit(self) -> "Profile | None":
+        limit = self.estimate.limit
+        return None if limit is None else Profile(limit, self.sample, self.coarse, self.local)
+
+    @cached_property
+    def _maximum(self) -> tuple[Floats, Floats]:
+        """The estimate as one row of points, and its height."""
+        coordinates, which = self._problem.coordinates, np.zeros(1, np.intp)
+        natural = np.array([[self.estimate.values[name] for name in self.names]])
+        point = coordinates.points(coordinates.from_natural(natural), which)
+        return self._problem.maximize(point, which, iterations=60 if self._by_spacings else 1)
+
+    @cached_property
+    def _top(self) -> float:
+        own = float(self._local_maxima[1].max())
+        return own if self._limit is None else max(own, self._limit._top)
+
+    @cached_property
+    def _local_maxima(self) -> tuple[Floats, Floats]:
+        """The estimate, and the best of the other local maxima."""
+        problem, (point, loglik) = self._problem, self._maximum
+        if self.local or has_one_maximum(problem) or not self.names:
+            return point, loglik
+        binned = Problem(problem.chain, problem.sample_set.binned)
+        (starts,) = screened_starts(binned)
+        which = np.zeros(len(starts), np.intp)
+        found, _ = maximize(
+            binned, starts, which, *binned.bounds(which), iterations=20, tolerance=1e-4
+        )
+        found = found[~is_spike(binned, found, which)]
+        logliks = problem(found, which[: len(found)], False)[0]
+        chosen = [point[0]]
+        # One above the estimate is on its way to a spike, or the search would have kept it.
+        lower = (logliks < loglik + 1e-3) & (logliks > loglik - 8)
+        for candidate in found[lower][np.argsort(-logliks[lower])]:
+            if np.abs(candidate - chosen).max(axis=1).min() > 1.5:
+                chosen.append(candidate)
+        points = np.array(chosen[: 1 + _OTHER_MAXIMA])
+        return points, problem(points, np.zeros(len(points), np.intp), False)[0]
+
+    @cached_property
+    def _far(self) -> Floats:
+        coordinates = self._problem.coordinates
+        closed = [p.domain is Domain.THRESHOLD for p in coordinates.chain.parameters]
+        # A scale is quoted at covariates of 0, which may lie far outside the data.
+        far = _FAR * (6 if self.estimate.coef else 1)
+        return np.append(np.where(closed, np.inf, far), _FAR / coordinates.deviation[0])
+
+    def _starts(self, root: float, top: float) -> Floats:
+        points, logliks = self._local_maxima
+        usable = logliks >= top - root**2 / 2
+        return points[usable]
+
+    def _explore(self, root: float) -> tuple[Endpoints, Floats]:
+        """Each parameter pushed each way from each peak, and the points so found."""
+        if root not in self._explored:
+            starts, size = self._starts(root, self._local_maxima[1].max()), len(self.names)
+            items = np.tile(np.arange(size).repeat(2), len(starts))
+            top = self._top if len(self._starts(root, self._top)) else self._local_maxima[1].max()
+            reach = ProfileSolver(self._problem, _parameter, top, root).reach(
+                starts.repeat(2 * size, axis=0),
+                items,
+                np.resize(_SIDES, len(items)),
+                self._far[items],
+            )
+            self._explored[root] = reach, reach.point[~reach.spiked]
+        return self._explored[root]
+
+    def _levels(self, functional: Functional, root: float, top: float) -> tuple[Floats, Flags]:
+        size, coordinates = len(functional), self._problem.coordinates
+        quantity = partial(_quantity, self._problem.spec, functional)
+        maxima = self._starts(root, top)
+        items = np.arange(size).repeat(2)
+        sides = np.resize(_SIDES, len(items))
+        if not len(maxima):
+            return np.full((size, 2), np.nan), np.zeros((size, 2), dtype=bool)
+        starts = maxima[:, None, :].repeat(len(items), axis=1)
+        if not self.names:
+            return quantity(coordinates, starts[0], items)[0].reshape(size, 2), np.zeros(
+                (size, 2), dtype=bool
+            )
+        # Far out on a ridge the surface is too flat to show the way back to the rest of the set.
+        plain = self.local or (has_one_maximum(self._problem) and is_sound(self.estimate))
+        if not plain and len(edge := self._explore(root)[1]):
+            # One more start: of the parameters' own extremes, that which goes furthest.
+            seen = quantity(
+                coordinates, edge.repeat(len(items), axis=0), np.tile(items, len(edge))
+            )[0]
+            furthest = np.nan_to_num(seen.reshape(len(edge), -1) * sides, nan=-np.inf).argmax(0)
+            starts = np.concatenate([starts, edge[furthest][None]])
+        reach = ProfileSolver(self._problem, quantity, top, root).reach(
+            starts.reshape(-1, len(self.names)),
+            np.tile(items, len(starts)),
+            np.tile(sides, len(starts)),
+            np.full(len(items) * len(starts), _FAR),
+        )
+        if isinstance(functional, Mean):
+            ends = coordinates.levels(reach.point, np.zeros(len(reach.point), np.intp))
+            heavy = functional.diverges(
+                self._problem.spec,
+                coordinates.values(ends),
+                coordinates.logged,
+                np.tile(items, len(starts)),
+            )
+            reach.level[heavy & (np.tile(sides, len(starts)) > 0)] = np.inf
+        return _extremes(reach.level.reshape(-1, size, 2), reach.spiked.reshape(-1, size, 2))
+
+
+def _parameter(coordinates: Coordinates, points: Floats, items: Indices) -> tuple[Floats, Floats]:
+    which, rows = np.zeros_like(items), np.arange(len(items))
+    levels = coordinates.levels(points, which)
+    level = levels[rows, items]
+    level = np.where(items == coordinates.ceiling, np.log(level), level)
+    return level, coordinates.pull_back(coordinates.seeds[items], points, levels, which)
+
+
+def _quantity(
+    spec: ModelSpec,
+    functional: Functional,
+    coordinates: Coordinates,
+    points: Floats,
+    items: Indices,
+) -> tuple[Floats, Floats]:
+    which = np.zeros_like(items)
+    levels = coordinates.levels(points, which)
+    values = coordinates.values(levels)
+    level, gradient = functional(spec, values, coordinates.logged, items)
+    return level, coordinates.pull_back(gradient, points, levels, which)
+
+
+def _extremes(levels: Floats, spiked: Flags) -> tuple[Floats, Flags]:
+    """Over the starts, which are the first axis. The first start is the estimate."""
+    return _SIDES * np.fmax.reduce(np.where(spiked, np.nan, levels) * _SIDES, axis=0), spiked[0]
+
+
+def _including(bounds: Floats, *values: float) -> Floats:
+    return np.array([np.min([bounds[0], *values]), np.max([bounds[1], *values])])

@@ -1,0 +1,195 @@
+"""How far a quantity can go while the log-likelihood stays above a floor.
+
+Maximising  loglik - stiffness/2 · (quantity - aim)²  lands exactly on the quantity's profile
+curve, whatever the aim and the stiffness, and the pull left in the penalty is the curve's slope
+there. So any smooth quantity can be profiled without solving for a parameter, and Newton's method
+finds the floor. All the quantities, sides and starts advance in lockstep.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from lifedist._inference.fitting.spikes import is_spike
+from lifedist._optimize.coordinates import SHAPE_LIMIT, Coordinates
+from lifedist._optimize.newton import NUDGE, derivatives, differences
+from lifedist._optimize.problem import Problem
+from lifedist._typing import Flags, Floats, Indices
+
+Quantity = Callable[[Coordinates, Floats, Indices], tuple[Floats, Floats]]
+"""Takes (coordinates, points, items); gives each row's level and its gradient."""
+
+_STIFFNESS = 40.0
+"""Of the penalty, in units of the profile's own curvature."""
+_STEPS = 40
+_CLOSE = 2e-4
+"""In the root of the deviance. The last Newton step squares it."""
+_FOLLOWS = 0.02
+"""A bound that moves this much for each unit of a log-shape depends on that shape's limit."""
+
+
+class Endpoints(NamedTuple):
+    """One row for each start."""
+
+    level: Floats
+    """Infinite where the quantity went further than `far` with the floor still not met."""
+    point: Floats
+    """The furthest one found above the floor."""
+    at_edge: Flags
+    """What stopped the quantity was not the data, but an edge of the search region or a ridge."""
+    spiked: Flags
+    """The way led into a spike, so the level means nothing."""
+
+
+@dataclass(frozen=True, eq=False)
+class ProfileSolver:
+    problem: Problem
+    quantity: Quantity
+    top: float
+    root: float
+    """The floor is root²/2 below the top."""
+
+    @np.errstate(all="ignore")
+    def reach(self, starts: Floats, items: Indices, sides: Floats, far: Floats) -> Endpoints:
+        """From starts above the floor, push each row's item down (side -1) or up (side 1)."""
+        rows = len(starts)
+        inside, point = starts.copy(), starts.copy()
+        first, gradient = self.quantity(self.problem.coordinates, starts, items)
+        inner = sides * first
+        level, outer = inner.copy(), np.full(rows, np.inf)
+        root, width = self._roots(starts), self._widths(starts, gradient)
+        aim, pull = inner + np.maximum(self.root - root, 0.1) * width, self.root / width
+        stalls, at_edge, spiked = np.zeros(rows), np.zeros(rows, bool), np.zeros(rows, bool)
+        result = inner.copy()
+        (alive,) = (np.isfinite(inner) & np.isfinite(root)).nonzero()
+        # A life of 1e9 + 1 has few digits left to move in, and a huge sample's height likewise.
+        grain = np.spacing(np.abs(first)) / np.abs(gradient).max(axis=1)
+        nudge = min(1e3 * grain[grain < 1e-3].max(initial=NUDGE / 1e3), 1e-2)
+        close = max(_CLOSE, 8 * np.spacing(abs(self.top)))
+
+        for _ in range(_STEPS):
+            if not len(alive):
+                break
+            a, side = alive, sides[alive]
+            stiffness = _STIFFNESS / width[a] ** 2
+            anchor = aim[a] + pull[a] / stiffness
+            point[a] = self.pulled(point[a], items[a], side * anchor, stiffness, nudge)
+            level[a] = side * self.quantity(self.problem.coordinates, point[a], items[a])[0]
+            root[a] = self._roots(point[a])
+            spiked[a] = is_spike(self.problem, point[a], np.zeros_like(a))
+            slope = np.maximum(stiffness * (anchor - level[a]), 0) / np.maximum(root[a], 1e-3)
+            newton = (self.root - root[a]) / slope
+
+            above = root[a] <= self.root
+            asked, gained = aim[a] - inner[a], level[a] - inner[a]
+            stalls[a] = np.where(above & ~(gained > 0.01 * asked), stalls[a] + 1, 0)
+            forward = a[above & (gained > 0)]
+            inside[forward], inner[forward] = point[forward], level[forward]
+            outer[a] = np.where(above, outer[a], np.fmin(outer[a], np.fmax(level[a], inner[a])))
+            # A climb that fell short looks like a point below the floor: drop it once disproved.
+            doubtful = above & (inner[a] + newton > outer[a] + 8 * (outer[a] - inner[a]))
+            outer[a[doubtful | (outer[a] <= inner[a])]] = np.inf
+
+            longest = np.where(above, 3 * np.maximum(asked, gained), asked / 2)
+            wanted = np.fmin(level[a] + newton, inner[a] + longest + ~above * asked / 2)
+            within = (wanted > inner[a]) & (wanted < outer[a])
+            halfway = inner[a] + np.fmin((outer[a] - inner[a]) / 2, longest)
+            aim[a] = np.where(within, wanted, halfway)
+            near = np.abs(root[a] - self.root) < 0.3
+            point[a[~near]] = inside[a[~near]]
+            width[a] = np.clip(1 / slope, width[a] / 4, width[a] * 3)
+            width[a] = np.where(np.isfinite(width[a]), width[a], asked / 2)
+            pull[a] = np.where(near, slope * self.root, np.fmin(slope, 1 / width[a]) * self.root)
+
+            met = (np.abs(root[a] - self.root) < close) & (
+                np.abs(newton) < max(0.01, close) * width[a]
+            )
+            gone = inner[a] > side * first[a] + far[a]
+            at_edge[a] = (stalls[a] >= 2) & ~met
+            result[a] = np.select(
+                [met, gone, at_edge[a] | near & above],
+                [level[a] + newton, np.inf, inner[a]],
+                outer[a],
+            )
+            inside[a[met]] = point[a[met]]
+            alive = a[~(met | gone | at_edge[a] | spiked[a])]
+        at_edge[alive] = True
+        at_edge |= self._leans_on_edge(inside, items, sides)
+        return Endpoints(sides * result, inside, at_edge, spiked)
+
+    def _leans_on_edge(self, points: Floats, items: Indices, sides: Floats) -> Flags:
+        """Whether the bound would follow a shape that the search region is holding back."""
+        which = np.zeros(len(points), np.intp)
+        lower, upper = self.problem.bounds(which)
+        on_edge = (points <= lower) | (points >= upper)
+        held_back = on_edge & (upper == SHAPE_LIMIT)
+        if not held_back.any():
+            return np.zeros(len(points), dtype=bool)
+        fall = -self.problem(points, which, True)[1]
+        rise = sides[:, None] * self.quantity(self.problem.coordinates, points, items)[1]
+        # Along the floor the two gradients are parallel, in all the coordinates that are free.
+        rate = (fall * rise * ~on_edge).sum(axis=1) / (fall**2 * ~on_edge).sum(axis=1)
+        follows = (rise - rate[:, None] * fall) * np.sign(points) > _FOLLOWS
+        return np.count_nonzero(follows & held_back, axis=1) > 0
+
+    def _roots(self, points: Floats) -> Floats:
+        logliks = self.problem(points, np.zeros(len(points), np.intp), False)[0]
+        return np.sqrt(2 * np.maximum(self.top - logliks, 0))
+
+    def _widths(self, points: Floats, gradient: Floats) -> Floats:
+        """Standard errors, but with no direction taken to be flatter than a variance of 1."""
+        which = np.zeros(len(points), np.intp)
+        information = derivatives(self.problem, points, which, self.problem.bounds(which)[1])[2]
+        curvature, axes = np.linalg.eigh(np.nan_to_num(information, posinf=0, neginf=0))
+        slopes = (gradient[:, None, :] @ axes)[:, 0]
+        widths = np.sqrt((slopes**2 / np.maximum(np.abs(curvature), 1)).sum(axis=1))
+        return np.where(np.isfinite(widths) & (widths > 0), widths, 1.0)
+
+    def pulled(
+        self,
+        starts: Floats,
+        items: Indices,
+        anchor: Floats,
+        stiffness: Floats,
+        nudge: float = NUDGE,
+    ) -> Floats:
+        rows = np.arange(len(starts))
+        penalised = partial(_Penalised, self.quantity, items, anchor, stiffness)
+        options = {"iterations": 25, "nudge": nudge}
+        return self.problem.maximize_surface(penalised, starts, rows, 0 * rows, **options)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class _Penalised:
+    """The Surface of the log-likelihood less a penalty. Each row has a penalty of its own."""
+
+    quantity: Quantity
+    items: Indices
+    anchor: Floats
+    stiffness: Floats
+    problem: Problem
+
+    @property
+    def block_size(self) -> int:
+        return self.problem.block_size
+
+    def __call__(self, points: Floats, rows: Indices, sloped: bool) -> tuple[Floats, Floats]:
+        logliks, gradient = self.problem(points, np.zeros_like(rows), sloped)
+        penalty, slopes = self._penalty(points, rows, sloped)
+        logliks = logliks - penalty
+        return np.where(
+            np.isnan(logliks), -np.inf, logliks
+        ), gradient - slopes if sloped else slopes
+
+    def hessian_block(self, points: Floats, rows: Indices) -> Floats:
+        size, first = points.shape[1], points.shape[1] - self.block_size
+        penalty = differences(self._penalty, points, rows, np.inf, None, NUDGE, size)[2]
+        return self.problem.hessian_block(points, np.zeros_like(rows)) + penalty[:, first:, first:]
+
+    def _penalty(self, points: Floats, rows: Indices, _: bool) -> tuple[Floats, Floats]:
+        level, slopes = self.quantity(self.problem.coordinates, points, self.items[rows])
+        miss, stiffness = level - self.anchor[rows], self.stiffness[rows]
+        return stiffness * miss**2 / 2, (stiffness * miss)[:, None] * slopes

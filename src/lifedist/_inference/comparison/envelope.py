@@ -1,0 +1,96 @@
+"""Estimates and bounds that allow for not knowing which of several models is right.
+
+The bounds are the profile likelihood with the model as one more parameter: a value is inside if
+some model, held to that value, has an AIC within χ² of the best. So each model gives its own
+profile interval at χ² less its AIC's distance from the best, and the envelope is their union.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lifedist._data.sample import Sample
+from lifedist._inference.bounds.intervals import fitted_link
+from lifedist._inference.bounds.profile import Profile
+from lifedist._inference.comparison.selection import DECISIVE, distinct, ranked, weights
+from lifedist._inference.estimate import Estimate, is_sound
+from lifedist._inference.functionals import Quantile, Survival
+from lifedist._models.relatives import identity
+from lifedist._typing import Floats
+
+_GRID = np.linspace(0, 1, 33)
+_REFINEMENTS = 12
+"""Each narrows a bracket 32 times, so these take any range of log times to its last digit."""
+
+
+class Member(NamedTuple):
+    """A fit that takes part in the envelope."""
+
+    estimate: Estimate
+    root: float
+    """The square root of its share of χ²."""
+
+
+def members(estimates: Sequence[Estimate], root: float) -> list[Member]:
+    """The fits within root² of the best AIC, best first, with each model only once.
+
+    A fit that merely tends to a known limit lies where its likelihood is too flat to follow, so
+    the limit stands in for it. An unsound fit can gain more than AIC's penalty by bending to a few
+    observations, so unless it leads decisively the sound fits are measured from their own best.
+    """
+    field = ranked(estimates, "aic")
+    originals = distinct([estimate for estimate in field if is_sound(estimate)])
+    found: dict[object, Member] = {}
+    for estimate in field:
+        best = field[0].criterion("aic")
+        if is_sound(estimate) and originals[0].criterion("aic") <= best + DECISIVE:
+            best = originals[0].criterion("aic")
+        left = root**2 - (estimate.criterion("aic") - best)
+        if left > 0 and (estimate in originals or not is_sound(estimate)):
+            while estimate.limit is not None and estimate.limit.status != "unbounded":
+                estimate = estimate.limit
+            model = identity(estimate.free_chain)
+            if model not in found or found[model].root ** 2 < left:
+                found[model] = Member(estimate, math.sqrt(left))
+    return list(found.values())
+
+
+def member_link_bounds(
+    sample: Sample, functional: Quantile | Survival, member: Member
+) -> Floats | None:
+    """Rows of (estimate, lowest, highest) levels; None if the search region held the fit back."""
+    profile = Profile(member.estimate, sample, local=True)
+    if profile.held_back:
+        return None
+    fitted = fitted_link(member.estimate, functional)
+    return np.column_stack([fitted, profile.bounds(functional, member.root)])
+
+
+@np.errstate(all="ignore")
+def averaged(estimates: Sequence[Estimate], functional: Quantile | Survival) -> Floats:
+    """The models' mean survival by Akaike weight, or the time at which that curve reaches 1 - p."""
+    field = ranked(estimates, "aic")
+    shares = weights(field, "aic")
+    design = None if functional.design is None else functional.design[:, :, None]
+    dists = [estimate.given(design) for estimate in field]
+
+    def mean(function: str, time: Floats) -> Floats:
+        return np.sum(
+            [w * dist(function, time) for dist, w in zip(dists, shares, strict=True)], axis=0
+        )
+
+    if isinstance(functional, Survival):
+        return np.minimum(mean("sf", functional.time[:, None])[:, 0], 1)
+    p, rows = functional.p[:, None], np.arange(len(functional))
+    own = [np.log(dist("ppf", p)) for dist in dists]
+    low, high = (end.clip(-745, 710) for end in (np.min(own, axis=0), np.max(own, axis=0)))
+    for _ in range(_REFINEMENTS):
+        grid = low + (high - low) * _GRID
+        # Each tail is compared where it is small, and so exact.
+        early = mean("cdf", np.exp(grid)) < p if (p <= 0.5).any() else False
+        late = mean("sf", np.exp(grid)) > 1 - p if (p > 0.5).any() else False
+        after = np.where(p <= 0.5, early, late).sum(axis=1).clip(1, len(_GRID) - 1)
+        low, high = grid[rows, after - 1, None], grid[rows, after, None]
+    return np.exp(high[:, 0])

@@ -1,0 +1,1 @@
+"""From samples to Estimates: the search and its verdict."""

@@ -1,0 +1,122 @@
+"""Whether a sample can determine a model at all."""
+
+import numpy as np
+
+from lifedist._data.sample import Sample
+from lifedist._errors import DataError
+from lifedist._models.chain import Chain
+from lifedist._models.redundancy import redundancy
+from lifedist._typing import Floats, Indices
+
+_PLENTY = 24
+"""Rows to look at before counting distinct times in all of them."""
+_FINEST = 1e-7
+"""The least relative spread of the times that a model with no threshold can follow."""
+
+
+def check_has_failures(sample: Sample) -> None:
+    if not sample.failed.any():
+        raise DataError(
+            "there are no failures: every row is right-censored, so the data show only that "
+            "life is longer than the times seen. If these are failures, check the event coding."
+        )
+    if not sample.lower.any():
+        raise DataError(
+            "every row is left-censored, so the data show only that life is shorter than the "
+            "times seen. A fit needs at least one unit known to have lived for some time."
+        )
+    if sample.entry is not None and not (sample.lower > sample.entry).any():
+        raise DataError(
+            "no unit is known to have lived past its entry time, so the data show only that the "
+            "rest of life is short. Check that entry is the age at which observation began."
+        )
+
+
+def check_estimable(chain: Chain, sample: Sample) -> None:
+    """Takes a sample of informative rows."""
+    check_has_failures(sample)
+    _check_support(chain, sample)
+    needed = redundancy(chain).rank + (0 if sample.design is None else len(sample.design))
+    if needed < 2:
+        return
+    first_failure, last_alive = sample.upper.min(), sample.lower.max()
+    if sample.design is None and last_alive <= first_failure:
+        row = int(sample.upper.argmin())
+        where = (
+            f"every failure can be at {first_failure:.15g} (row {row + 1}), and no unit is known "
+            "to have lived longer"
+            if last_alive == first_failure
+            else f"all the intervals include ({last_alive:.15g}, {first_failure:.15g}]"
+        )
+        raise DataError(
+            f"{chain.name}: too few distinct values: {where}, so the data say nothing about the "
+            "spread. Collect more, fix a parameter, or fit the exponential."
+        )
+    start = first_failure if any(isinstance(s, str) for s in chain.shifts) else chain.fixed_shift
+    if sample.design is None and last_alive - first_failure < (first_failure - start) * _FINEST:
+        raise DataError(
+            f"{chain.name}: the times run only from {first_failure:.15g} to {last_alive:.15g}, "
+            "which would take a shape beyond the search region. If they are dates or readings "
+            "of a counter, subtract the start of service."
+        )
+    shortfall = _shortfall(sample.take(slice(_PLENTY)), needed) and _shortfall(sample, needed)
+    if shortfall:
+        raise DataError(
+            f"{chain.name}: too few distinct values: {shortfall} cannot determine {needed} "
+            "parameters. Fit a simpler model, or fix some parameters."
+        )
+    if sample.design is not None and redundancy(chain).rank > 1 and _fits_exactly(sample):
+        raise DataError(
+            f"{chain.name}: the covariates account for every failure time exactly, so the data "
+            "say nothing about the spread. Leave out any column that was computed from the times, "
+            "collect more failures, or fix the shape."
+        )
+
+
+def _fits_exactly(sample: Sample) -> bool:
+    """Whether one plane in log time passes through all the rows, some of them exact times."""
+    (exact,) = sample.exact.nonzero()
+    if not len(exact):
+        return False
+    # A few rows nearly always settle it.
+    for rows in (exact[:_PLENTY], exact):
+        terms, log_time = _terms(sample, rows), np.log(sample.lower[rows])
+        plane = terms @ np.linalg.lstsq(terms, log_time, rcond=None)[0]
+        if np.abs(plane - log_time).max() > _FINEST:
+            return False
+    from scipy.optimize import linprog
+
+    terms, lived, failed = _terms(sample, slice(None)), sample.lower > 0, sample.failed
+    sides = np.vstack([-terms[lived], terms[failed]])
+    ends = np.concatenate([-np.log(sample.lower[lived]), np.log(sample.upper[failed])])
+    return bool(linprog(np.zeros(len(terms.T)), sides, ends + _FINEST, bounds=(None, None)).success)
+
+
+def _terms(sample: Sample, rows: Indices | slice) -> Floats:
+    """A constant and each covariate, as columns of a like size."""
+    assert sample.design is not None
+    columns = sample.design.T[rows]
+    columns = columns - columns[0]
+    columns /= np.maximum(np.abs(columns).max(axis=0), 1e-300)
+    return np.column_stack([np.ones(len(columns)), columns])
+
+
+def _shortfall(sample: Sample, needed: int) -> str:
+    """What there is too little of, or nothing."""
+    if sample.design is not None:
+        return f"{len(sample.lower)} rows" if len(sample.lower) < needed else ""
+    rows = set(zip(sample.lower.tolist(), sample.upper.tolist(), strict=True))
+    if (times := len({time for row in rows for time in row} - {0, np.inf})) < needed:
+        return f"{times} time{'s' * (times > 1)}"
+    failures = sum(upper < np.inf for _, upper in rows)
+    return f"{failures} failure time{'s' * (failures > 1)}" if failures < needed - 1 else ""
+
+
+def _check_support(chain: Chain, sample: Sample) -> None:
+    start = chain.fixed_shift
+    if start and sample.design is None and sample.upper.min() <= start:
+        row = int(sample.upper.argmin())
+        raise DataError(
+            f"{chain.name}: row {row + 1} failed by {sample.upper[row]:.15g}, but the fixed "
+            f"threshold allows no failure up to {start:.15g}."
+        )

@@ -1,0 +1,111 @@
+"""A verdict in words that a non-statistician can act on."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from lifedist._inference.estimate import Estimate
+from lifedist._wording import listed
+
+SPIKE_SET_ASIDE = (
+    "The likelihood can be raised further by piling all the density near one observation. Such "
+    "a spike describes nothing, so it was set aside and this is the best proper fit."
+)
+STALLED = (
+    "The likelihood was still rising slowly when the search ended, so these values are one "
+    "point on a ridge. The fitted curve is usable within the range of the data; prefer a "
+    "simpler model."
+)
+SEPARATED = (
+    "A coefficient runs away when no unit in some category, or at one end of a covariate's range, "
+    "has failed (or none is known to have lived). A life predicted there means nothing: use its "
+    "one finite bound."
+)
+SET_BY_EXTREMES = (
+    "The coefficients are set by the few units at the end of the support, not by the curvature of "
+    "the likelihood, so they have no standard errors. Use bootstrap bounds."
+)
+
+
+def unbounded(by_spacings: bool, ties_spread: bool) -> str:
+    rescue = "treating each time as a short interval"
+    if by_spacings:
+        rescue = "maximum product of spacings" + " (with tied times taken as rounded)" * ties_spread
+    return (
+        "There is no maximum-likelihood fit: the search ends by piling the density on one "
+        f"observation, which raises the likelihood without limit. These values come from {rescue} "
+        "instead, and AIC cannot rank them. Prefer another model, or fix the threshold."
+    )
+
+
+def held_back(names: Iterable[str]) -> str:
+    return (
+        f"The search region stops {listed(names)} while the fit is still improving fast, so this "
+        "is no best fit: use neither the curve nor the parameters. Check any fixed values. If the "
+        "times differ little beside their size, subtract a starting time from them all."
+    )
+
+
+def at_ends(ends: Mapping[str, float]) -> str:
+    where = listed(f"{name} = {value:.6g}" for name, value in ends.items())
+    return (
+        f"The best fit has {where}, at the end of what is allowed, where a standard error has no "
+        "meaning. Fixing it there gives the same fit with fewer parameters."
+    )
+
+
+def is_settled(estimate: Estimate) -> bool:
+    """Whether every parameter is determined, if only at the end of its range."""
+    arrived = (estimate.params.get(name) == goal for name, goal in estimate.runaway.items())
+    return not estimate.unidentified and all(arrived)
+
+
+def running(runaway: Mapping[str, float], limit: Estimate | None) -> str:
+    ways = listed(f"{name} to {_destination(value)}" for name, value in runaway.items())
+    words = f"There is no best fit in the search region: it keeps improving as {ways}."
+    words = words.replace(" to ", " goes to ", 1)
+    if limit is not None:
+        words += (
+            f" The model then turns into {limit.chain.name} (log-likelihood {limit.loglik:.4f})"
+        )
+        if is_settled(limit):
+            return words + ", so use that."
+        words += ", which these data do not pin down either."
+    return (
+        f"{words} The fitted curve is usable within the range of the data, but do not quote or "
+        "interpret those parameters."
+    )
+
+
+def redundant(group: Iterable[str]) -> str:
+    names = list(group)
+    if len(names) == 1:
+        return f"{names[0]} has no effect in this model, and is not counted as a parameter."
+    return (
+        f"{listed(names)} act only in combination in this model, so no data can tell them apart. "
+        "Each redundant one is left out of the count of parameters; fix one to get the others."
+    )
+
+
+def confounded(group: Iterable[str]) -> str:
+    return (
+        f"These data do not identify {listed(group)}: very different values fit equally well. Do "
+        "not quote or interpret them; a model with fewer parameters would do."
+    )
+
+
+def vague(names: Iterable[str]) -> str:
+    return (
+        f"The data barely determine {listed(names)}: values ten times larger or smaller may fit "
+        "about as well, so trust the fitted curve rather than those numbers."
+    )
+
+
+def out_of_range(names: Iterable[str]) -> str:
+    return (
+        f"At the best fit {listed(names)} would be beyond the range of floating-point numbers, so "
+        "this one stops short of it. A unit in which the times are near 1 may reach it."
+    )
+
+
+def _destination(value: float) -> str:
+    return f"{value:.6g}" if math.isfinite(value) else "infinity" if value > 0 else "minus infinity"

@@ -1,0 +1,171 @@
+"""From verdicts on coordinates to Estimates of the parameters that were asked for."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifedist._inference.estimate import Estimate, standardised
+from lifedist._inference.fitting import notes
+from lifedist._inference.fitting.verdict import Verdict
+from lifedist._likelihood.log_likelihood import log_likelihood
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.program import kernel_rows
+from lifedist._models.redundancy import redundancy
+from lifedist._models.relatives import Relative
+from lifedist._optimize.problem import Problem
+from lifedist._typing import Floats
+
+_VAGUE = 2.0
+"""A standard error of a log-parameter above which the estimate deserves a warning."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    spec: ModelSpec
+    starts: Sequence[Mapping[str, float]] = ()
+    """Tried beside the search's own. Each may name only some parameters and coefficients."""
+    method: str = "mle"
+    """What to call the workspace's criterion."""
+
+
+class Reports:
+    """Verdicts in the parameters that users know."""
+
+    def __init__(
+        self,
+        request: Request,
+        problem: Problem,
+        verdicts: list[Verdict],
+        data: SampleSet | None = None,
+    ) -> None:
+        self.request, self.problem, self.verdicts = request, problem, verdicts
+        self.data = data or problem.sample_set
+        self.names = problem.spec.names
+        coordinates, which = problem.coordinates, np.arange(len(verdicts))
+        points = np.array([verdict.point for verdict in verdicts])
+        levels = coordinates.levels(points, which)
+        self.natural = coordinates.natural(levels)
+        self.loglik = self._loglik()
+
+        slopes = coordinates.jacobian(points, levels, which)
+        covariance = np.array([verdict.covariance for verdict in verdicts])
+        self.level_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
+        self.stretch = np.exp(levels * coordinates.is_logged)
+        if coordinates.ceiling is not None:
+            self.stretch[:, coordinates.ceiling] = levels[:, coordinates.ceiling]
+
+    def _loglik(self) -> Floats:
+        """At the parameters as they are reported, rounding and all."""
+        objective = self.problem.objective
+        if self.data is not self.problem.sample_set or self.data.criterion is not log_likelihood:
+            objective = log_likelihood(self.data.samples)(self.problem.spec)
+        values = kernel_rows(self.problem.chain, self.natural)
+        return objective(values, 0, np.arange(len(values)), False)[0]
+
+    def estimate(
+        self,
+        s: int,
+        limit: tuple[Relative, Estimate] | None = None,
+        cut_short: Mapping[str, float] | None = None,
+        remarks: Sequence[str] = (),
+    ) -> Estimate:
+        request, verdict, names = self.request, self.verdicts[s], self.names
+        coefficients = request.spec.regression.coefficients
+        values = dict(zip(names, self.natural[s].tolist(), strict=True))
+        structure, sample = redundancy(self.problem.chain), self.data.samples[s]
+        ends, running = self._destinations(verdict, values)
+        confounded = [tuple(names[j] for j in group) for group in verdict.confounded]
+        lost = {*ends, *running}
+        if coefficients and self._rests_on_extremes(verdict):
+            lost.update(coefficients)
+            remarks = [notes.SET_BY_EXTREMES, *remarks]
+        if limit:
+            steady = {*limit[0].replaced, *(c for c in coefficients if c not in limit[1].runaway)}
+            running = {name: to for name, to in running.items() if name not in steady}
+            running |= {name: to for name, to in limit[0].at.items() if name not in ends}
+            if notes.is_settled(limit[1]):
+                confounded = [group for group in confounded if running.keys().isdisjoint(group)]
+
+        said = [notes.at_ends(ends)] if ends else []
+        if cut_short:
+            said.append(notes.out_of_range(cut_short))
+        if verdict.held_back and not limit:
+            said.append(notes.held_back(names[j] for j in verdict.held_back))
+        elif running and (limit or not verdict.stalled):
+            said.append(notes.running(running, limit[1] if limit else None))
+        elif verdict.stalled and not cut_short:
+            said.append(notes.STALLED)
+        if running.keys() & set(coefficients) and not sample.complete:
+            said.append(notes.SEPARATED)
+        said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
+        runaway = {**ends, **running, **(cut_short or {})}
+        unidentified = (*structure.groups, *confounded)
+
+        lost = lost.union(runaway, *unidentified)
+        vague = self.problem.coordinates.is_logged & (
+            self.level_covariance[s].diagonal() > _VAGUE**2
+        )
+        if barely := [names[j] for j in vague.nonzero()[0] if names[j] not in lost]:
+            said.append(notes.vague(barely))
+        se, correlation = self._errors(s, lost)
+        return Estimate(
+            spec=request.spec,
+            method=request.method,
+            params={
+                n: values[n] if n in self.problem.chain.names else request.spec.fixed[n]
+                for n in request.spec.chain.names
+            },
+            coef={name: values[name] for name in coefficients},
+            se=se,
+            correlation=correlation,
+            loglik=float(self.loglik[s]),
+            df=structure.rank + len(coefficients),
+            n=sample.n,
+            n_events=sample.n_events,
+            status="boundary" if runaway or verdict.stalled else "interior",
+            runaway={name: runaway[name] for name in names if name in runaway},
+            unidentified=unidentified,
+            limit=limit[1] if limit else None,
+            notes=(*said, *remarks),
+        )
+
+    def _rests_on_extremes(self, verdict: Verdict) -> bool:
+        """Whether the support begins at the first failure, or ends at the last time."""
+        coordinates = self.problem.coordinates
+        ends = [
+            *coordinates.thresholds,
+            *([] if coordinates.ceiling is None else [coordinates.ceiling]),
+        ]
+        return bool((verdict.heading[ends] < 0).any())
+
+    def _errors(self, s: int, lost: set[str]) -> tuple[Floats, Floats]:
+        """Standard errors and correlations, with a place for each fixed parameter too."""
+        deviation, own = standardised(self.level_covariance[s])
+        if lost:
+            void = np.array([name in lost for name in self.names])
+            deviation[void] = own[void] = own[:, void] = np.nan
+        if not self.request.spec.fixed:
+            return self.stretch[s] * deviation, own
+        everything = self.request.spec.names
+        at = np.array([everything.index(name) for name in self.names], dtype=np.intp)
+        se, correlation = np.zeros(len(everything)), np.zeros((len(everything), len(everything)))
+        se[at], correlation[at[:, None], at] = self.stretch[s] * deviation, own
+        return se, correlation
+
+    def _destinations(
+        self, verdict: Verdict, values: Mapping[str, float]
+    ) -> tuple[dict[str, float], dict[str, float]]:
+        """Those parameters that lie at an end of their range, and those that run towards one."""
+        coordinates = self.problem.coordinates
+        ends, running = {}, {}
+        for j in np.flatnonzero(verdict.heading):
+            name, rising = self.names[j], verdict.heading[j] > 0
+            domain = self.problem.chain.parameters[j].domain if j < coordinates.k else None
+            if coordinates.closed[j]:
+                ends[name] = values[name]
+            else:
+                running[name] = math.inf if rising else domain.low if domain else -math.inf
+        return ends, running

@@ -1,0 +1,216 @@
+"""The best point that is not a spike: many starts, thinned out as they climb."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from lifedist._data.binning import is_binned_well
+from lifedist._inference.fitting.spikes import is_spike
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.chain import Chain
+from lifedist._models.relatives import Relative, identity, limits, stage_order, sub_models
+from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, multistart
+from lifedist._optimize.newton import derivatives, maximize, plain_newton
+from lifedist._optimize.problem import Problem
+from lifedist._optimize.starts import count_starts, has_one_maximum, screened_starts, towards_limit
+from lifedist._typing import Flags, Floats, Indices
+
+_MOST_STARTS_CLIMBED, _MOST_ROWS_CLIMBED = 12, 250_000
+"""Screened starts, and those times the rows: beyond either a full search takes many seconds."""
+_SMOOTHING = 1e-2
+_CLEARLY = 1.0
+"""A lead in log-likelihood that pays for one parameter in AIC."""
+
+
+@dataclass(frozen=True, eq=False)
+class Maxima:
+    """One row for each sample."""
+
+    problem: Problem
+    points: Floats
+    logliks: Floats
+    spiked: Flags
+    """Every climb ended in a spike, or far below the way to one."""
+    set_aside: Flags
+    """A higher climb ended in a spike."""
+
+
+@np.errstate(all="ignore")
+def search(
+    chain: Chain, sample_set: SampleSet, given: Floats | None = None, smoothing: float = 0.0
+) -> Maxima:
+    """`given` adds starts: rows of parameters and coefficients, with NaN for those left open."""
+    problem, key = Problem(chain, sample_set, smoothing), (identity(chain), smoothing)
+    if given is None and key in sample_set.found:
+        known: Maxima = sample_set.found[key]
+        order = _columns(known.problem, problem)
+        return Maxima(problem, known.points[:, order], known.logliks, known.spiked, known.set_aside)
+    maxima = search_within(problem, None if given is None else _completed(problem, given))
+    if given is None:
+        sample_set.found[key] = maxima
+    return maxima
+
+
+def search_limit(chain: Chain, sample_set: SampleSet) -> tuple[Maxima, Floats]:
+    """A limit's maxima, perhaps only roughly, and a bound that their heights cannot pass.
+
+    A ceiling under covariates takes long to fit exactly and seldom matters. Smoothing moves it out
+    by at most smoothing·log(rows), and the slope in the ceiling says what that can have cost.
+    """
+    if not (sample_set.regression and isinstance(chain.ceiling, str)):
+        maxima = search(chain, sample_set)
+        return maxima, maxima.logliks
+    maxima = search(chain, sample_set, smoothing=_SMOOTHING)
+    gradient = maxima.problem(maxima.points, np.arange(len(maxima.points)), True)[1]
+    moved = _SMOOTHING * np.log([len(sample.lower) for sample in sample_set.samples])
+    return maxima, maxima.logliks + moved * np.abs(
+        gradient[:, chain.names.index(chain.ceiling)]
+    ) + 1
+
+
+def search_within(problem: Problem, extra: Floats | None) -> Maxima:
+    """Search the problem's own bounds. `extra` adds starts, as (samples, starts, coordinates)."""
+    if extra is None and (has_one_maximum(problem) or not problem.coordinates.size):
+        return _only_maximum(problem)
+    quick = _needs_binning(problem)
+    starts = _starts_from_binned(problem) if quick else screened_starts(problem)
+    return _search(problem, starts, extra, POLISH if quick else THOROUGH)
+
+
+def _needs_binning(problem: Problem) -> bool:
+    """A summary blurs covariates and late entry, so such data go without it where they can."""
+    sample_set = problem.sample_set
+    if sample_set.binned is sample_set:
+        return False
+    rows = max(len(sample.lower) for sample in sample_set.samples)
+    return all(map(is_binned_well, sample_set.samples)) or (
+        rows * count_starts(problem) > _MOST_ROWS_CLIMBED
+        or count_starts(problem) > _MOST_STARTS_CLIMBED
+    )
+
+
+def _only_maximum(problem: Problem) -> Maxima:
+    sample_set, which = problem.sample_set, np.arange(len(problem.sample_set.samples))
+    if sample_set.binned is sample_set or not problem.coordinates.size:
+        points, logliks = _newton_from(problem, screened_starts(problem)[:, 0])
+    else:
+        binned = search(problem.chain, sample_set.binned, smoothing=problem.coordinates.smoothing)
+        information = derivatives(binned.problem, binned.points, which, problem.bounds(which)[1])[2]
+        points, logliks = _newton_from(problem, binned.points, information)
+    never = np.zeros(len(which), dtype=bool)
+    return Maxima(problem, points, logliks, never, never)
+
+
+def _starts_from_binned(problem: Problem) -> Floats:
+    """Starts for large samples: the summary's maximum and, since a poor summary can put that on a
+    ridge or on the wrong hill, the screened start that is best on all the rows.
+    """
+    sample_set = problem.sample_set
+    binned = search(problem.chain, sample_set.binned, smoothing=problem.coordinates.smoothing)
+    if all(map(is_binned_well, sample_set.samples)):
+        return binned.points[:, None]
+    return np.stack([binned.points, _highest(problem, screened_starts(binned.problem))], axis=1)
+
+
+def _highest(problem: Problem, points: Floats) -> Floats:
+    """From (samples, points, coordinates), each sample's best."""
+    samples, each, size = points.shape
+    logliks = problem(points.reshape(-1, size), np.arange(samples).repeat(each), False)[0]
+    return points[np.arange(samples), logliks.reshape(samples, each).argmax(axis=1)]
+
+
+def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effort) -> Maxima:
+    each_sample = np.arange(len(starts))
+    inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
+    outer = [
+        towards_limit(problem, limit, search_limit(limit.chain, problem.sample_set)[0].points)
+        for limit in limits(problem.chain)
+        if not any(
+            limit.at.items() <= relative.at.items() for relative in sub_models(problem.chain)
+        )
+    ]
+    related = [points[:, None] for points in inner + outer]
+    if effort is POLISH and related:
+        # Only one that already beats the summary's maximum shows that the summary has misled.
+        related = [_highest(problem, np.concatenate([starts[:, :1], *related], axis=1))[:, None]]
+        related *= not np.array_equal(related[0], starts[:, :1])
+    entries = [starts, *([] if extra is None else [extra]), *related]
+    runs = multistart(problem, np.concatenate(entries, axis=1), effort, partial(is_spike, problem))
+    best = each_sample, runs.ranking()[:, 0]
+    points, logliks, spiked = runs.points[best], runs.values[best], runs.rejected[best]
+    for fallback in inner:
+        # The climb from a sub-model can end in a spike, and no model may score below its own.
+        floor = problem(fallback, each_sample, False)[0]
+        below = ~spiked & (floor > logliks + 1e-6)
+        if below.any():
+            below &= ~is_spike(problem, fallback, each_sample)
+            points[below], logliks[below] = fallback[below], floor[below]
+    spikes = np.where(runs.rejected, runs.values, -np.inf)
+    set_aside = spikes.max(axis=1) > logliks
+    (doubtful,) = (set_aside & ~spiked).nonzero()
+    if problem.coordinates.thresholds and len(doubtful):
+        tallest = runs.points[doubtful, spikes[doubtful].argmax(axis=1)]
+        spiked[doubtful] = _beside_spike(problem, tallest, doubtful) > logliks[doubtful] + _CLEARLY
+    return Maxima(problem, points, logliks, spiked, set_aside)
+
+
+def _beside_spike(problem: Problem, spikes: Floats, which: Indices) -> Floats:
+    """The best height near each spike with the threshold a whole gap before the first failure.
+
+    No one observation makes that height, so a maximum far below it is not the fit of these data.
+    """
+    described, j = problem.sample_set.descriptives, problem.coordinates.thresholds[0]
+    lower, upper = problem.bounds(which)
+    upper[:, j] = lower[:, j] = np.log(described.first_gap / described.times[:, 0]).clip(max=0)[
+        which
+    ]
+    points, logliks = maximize(problem, spikes, which, lower, upper, iterations=15, tolerance=1e-3)
+    return np.where(is_spike(problem, points, which), -np.inf, logliks)
+
+
+def _newton_from(
+    problem: Problem, starts: Floats, information: Floats | None = None
+) -> tuple[Floats, Floats]:
+    which = np.arange(len(starts))
+    if problem.coordinates.ceiling is not None or not starts.size:
+        return problem.maximize(starts, which)
+    points, logliks, arrived = plain_newton(problem, starts, which, information)
+    arrived &= ((points >= problem.coordinates.lower) & (points <= problem.coordinates.upper)).all(
+        axis=1
+    )
+    if not arrived.all():
+        points[~arrived], logliks[~arrived] = problem.maximize(starts[~arrived], which[~arrived])
+    return points, logliks
+
+
+def _columns(source: Problem, target: Problem) -> list[int]:
+    """Where each of the target's coordinates is in a source of the same identity."""
+    theirs = dict(zip(stage_order(target.chain), stage_order(source.chain), strict=True))
+    columns = [source.chain.names.index(theirs[name]) for name in target.chain.names]
+    return [*columns, *range(len(columns), target.coordinates.size)]
+
+
+def _embedded(problem: Problem, relative: Relative) -> Floats:
+    """The fit of a sub-model, as points of the model."""
+    smoothing = problem.coordinates.smoothing if relative.chain.ceiling else 0.0
+    inner = search(relative.chain, problem.sample_set, smoothing=smoothing)
+    coordinates, which = problem.coordinates, np.arange(len(inner.points))
+    held = [relative.at.get(name, 2.0) for name in problem.chain.names]
+    held += [0.0] * (coordinates.size - coordinates.k)
+    levels = coordinates.from_natural(np.tile(held, (len(which), 1))).clip(-700, 700)
+    columns = [problem.chain.names.index(name) for name in relative.chain.names]
+    columns += range(coordinates.k, coordinates.size)
+    levels[:, columns] = inner.problem.coordinates.levels(inner.points, which)
+    return coordinates.points(levels, which)
+
+
+def _completed(problem: Problem, given: Floats) -> Floats:
+    """The caller's starts for every sample, with their gaps filled from a screened one."""
+    coordinates, screened = problem.coordinates, screened_starts(problem)
+    samples, size = len(screened), coordinates.size
+    which = np.arange(samples).repeat(len(given))
+    levels = coordinates.from_natural(np.tile(given, (samples, 1)))
+    filling = coordinates.levels(screened[which, screened.shape[1] // 2], which)
+    points = coordinates.points(np.where(np.isnan(levels), filling, levels), which)
+    return points.reshape(samples, len(given), size)

@@ -1,0 +1,250 @@
+"""What kind of point the search has found, and which parameters it determines.
+
+A parameter's size alone proves nothing, so a flat direction is probed: the parameter is pushed
+each way, the others are refitted, and the likelihood either falls or it does not.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lifedist._inference.fitting.representable import beyond_doubles
+from lifedist._inference.fitting.search import Maxima
+from lifedist._inference.fitting.spikes import is_spike
+from lifedist._models.redundancy import linked_groups, redundancy
+from lifedist._optimize.coordinates import SHAPE_LIMIT
+from lifedist._optimize.newton import derivatives, maximize
+from lifedist._optimize.problem import Problem
+from lifedist._optimize.starts import has_one_maximum
+from lifedist._typing import Flags, Floats, Indices
+
+_SUSPECT = 4.0
+"""A coordinate with a larger standard error than this is probed."""
+_PUSH = 3.0
+_FLAT = 1e-6
+"""A change of the log-likelihood smaller than this is none."""
+_LEVEL_TO_EDGE = 1e-3
+"""A peak this little above a nearby edge of the search region is a point on a ridge to it."""
+_RISING = 2e-3
+"""Twice the gain that Newton's method may still expect at a maximum."""
+_LOST = 10.0
+"""A combination of log-parameters with a larger standard error than this is not identified."""
+_FOLLOWS = 0.02
+"""A parameter runs away too if its log moves by this much for each unit of the leader's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    point: Floats
+    loglik: float
+    covariance: Floats
+    """Of the coordinates, with those on an edge and the spare ones held."""
+    heading: Floats
+    """For each coordinate: -1 or 1 if its level runs away, or lies at an end, in that direction."""
+    confounded: list[list[int]]
+    stalled: bool = False
+    """The likelihood is still rising, though no parameter has reached an edge."""
+    held_back: tuple[int, ...] = ()
+    """The coordinates that are `pressing`."""
+
+
+@np.errstate(all="ignore")
+def diagnose(maxima: Maxima) -> list[Verdict]:
+    problem, points, logliks = maxima.problem, maxima.points.copy(), maxima.logliks.copy()
+    samples, size = points.shape
+    if not size:
+        empty = Verdict(points[0], 0.0, np.empty((0, 0)), np.empty(0), [])
+        return [replace(empty, loglik=float(loglik)) for loglik in logliks]
+    lower, upper = problem.bounds(np.arange(samples))
+    spare_names = redundancy(problem.chain).spare
+    pending = np.arange(samples)
+    # One well-rounded maximum does not need the last digits of its curvature.
+    central = (
+        None
+        if has_one_maximum(problem) and problem.sample_set.binned is not problem.sample_set
+        else lower
+    )
+    _, gradient, information = derivatives(problem, points, pending, upper, central)
+    on_edge = (points <= lower) | (points >= upper)
+    if not (spare_names or on_edge.any()) and np.isfinite(information.sum()):
+        covariance = _inverse(information)
+        if (covariance.max() < _SUSPECT**2) and (
+            gradient[:, None] @ covariance @ gradient[:, :, None]
+        ).max() < _RISING:
+            steady = np.zeros(size)
+            return [
+                Verdict(*own, steady, [])
+                for own in zip(points, logliks.tolist(), covariance, strict=True)
+            ]
+    spare = np.zeros(size, dtype=bool)
+    spare[[problem.chain.names.index(name) for name in spare_names]] = True
+    return _diagnose_by_probing(
+        replace(maxima, points=points, logliks=logliks), spare, gradient, information
+    )
+
+
+def _diagnose_by_probing(
+    maxima: Maxima, spare: Flags, gradient: Floats, information: Floats
+) -> list[Verdict]:
+    """Probe every flat direction, and move on wherever that finds higher ground."""
+    problem, points, logliks = maxima.problem, maxima.points, maxima.logliks
+    samples, size = points.shape
+    pending = np.arange(samples)
+    lower, upper = problem.bounds(pending)
+    open_side = np.zeros_like(points)
+    for attempts_left in (2, 1, 0):
+        np.nan_to_num(information, copy=False, posinf=0, neginf=0)
+        on_edge = (points <= lower) | (points >= upper)
+        suspects = _suspects(problem, information[pending], on_edge[pending] | spare)
+        suspects[maxima.spiked[pending]] = False
+        if not suspects.any():
+            open_side[pending] = 0
+            break
+        open_side[pending], moved, gained = _probe(
+            problem, points[pending], logliks[pending], pending, information[pending], suspects
+        )
+        pending, moved = pending[gained], moved[gained]
+        if not len(pending) or not attempts_left:
+            break
+        moved, reached = problem.maximize(moved, pending, iterations=100, precise=True)
+        sound = ~is_spike(problem, moved, pending)
+        sound &= ~beyond_doubles(problem.coordinates, moved, pending).any(axis=1)
+        pending = pending[sound]
+        points[pending], logliks[pending] = moved[sound], reached[sound]
+        if not len(pending):
+            break
+        _, gradient[pending], information[pending] = derivatives(
+            problem, points[pending], pending, upper[pending], lower[pending]
+        )
+
+    leading = np.where(on_edge, np.where(points >= upper, 1.0, -1.0), open_side)
+    covariance = _inverse(information, (leading != 0) | spare)
+    newton = (covariance @ gradient[:, :, None])[:, :, 0]
+    stalled = ~((gradient * np.clip(newton, -1, 1)).sum(axis=1) < _RISING)
+    weakest = covariance.diagonal(axis1=1, axis2=2).max(axis=1)
+    plain = ~leading.any(axis=1) & ~stalled & (weakest < _LOST**2 / size)
+
+    pressed = pressing(problem, points, gradient)
+
+    verdicts = []
+    for s in range(samples):
+        verdict = Verdict(points[s], float(logliks[s]), covariance[s], leading[s], [])
+        if not plain[s]:
+            verdict = _explained(
+                problem, s, verdict, information[s], spare, newton[s] if stalled[s] else None
+            )
+        verdicts.append(replace(verdict, held_back=tuple(np.flatnonzero(pressed[s]).tolist())))
+    return verdicts
+
+
+def pressing(problem: Problem, points: Floats, gradient: Floats) -> Flags:
+    """Shapes at the edge of the search region, with the likelihood still rising steeply."""
+    is_shape = problem.coordinates.region[1] == SHAPE_LIMIT
+    return is_shape & (np.abs(points) > SHAPE_LIMIT - 1e-6) & (gradient * np.sign(points) > 1)
+
+
+def _inverse(information: Floats, held: Flags | None = None) -> Floats:
+    """Inverse curvature over the coordinates not held. A flat direction gets a huge variance."""
+    if held is not None:
+        free = ~held[:, :, None] & ~held[:, None, :]
+        return _inverse(np.where(free, information, np.eye(information.shape[1]))) * free
+    curvature, axes = np.linalg.eigh(information)
+    return (axes / (np.abs(curvature[:, None, :]) + 1e-12)) @ axes.transpose(0, 2, 1)
+
+
+def _suspects(problem: Problem, information: Floats, held: Flags) -> Flags:
+    """One coordinate for each flat direction: with these held, the rest are well determined."""
+    suspects, rows = np.zeros_like(held), np.arange(len(held))
+    # A scale moves with everything else, so it is the last choice to lead a ridge.
+    priority = np.ones(held.shape[1])
+    priority[[j for j, p in enumerate(problem.chain.parameters) if p.unit]] = 1e-30
+    for _ in range(held.shape[1]):
+        variance = _inverse(information, held | suspects).diagonal(axis1=1, axis2=2)
+        worst = (variance * priority * (variance > _SUSPECT**2)).argmax(axis=1)
+        weak = variance[rows, worst] > _SUSPECT**2
+        if not weak.any():
+            break
+        suspects[rows[weak], worst[weak]] = True
+    return suspects
+
+
+def _probe(
+    problem: Problem,
+    points: Floats,
+    logliks: Floats,
+    which: Indices,
+    information: Floats,
+    suspects: Flags,
+) -> tuple[Floats, Floats, Flags]:
+    """The side on which each suspect is open, the best point met, and whether that is higher."""
+    rows, columns = (index.repeat(2) for index in suspects.nonzero())
+    probes, side = np.arange(len(rows)), np.resize([-1.0, 1.0], len(rows))
+    lower, upper = problem.bounds(which[rows])
+    here = points[rows, columns]
+    there = np.clip(here + side * _PUSH, lower[probes, columns], upper[probes, columns])
+    held = suspects[rows] | (points[rows] <= lower) | (points[rows] >= upper)
+    follow = -(_inverse(information[rows], held) @ information[rows, columns][:, :, None])[:, :, 0]
+    starts = points[rows] + follow * (there - here)[:, None]
+    lower[probes, columns] = upper[probes, columns] = there
+    reached, found = maximize(
+        problem, starts, which[rows], lower, upper, iterations=25, tolerance=1e-8
+    )
+    change = np.where(is_spike(problem, reached, which[rows]), -np.inf, found - logliks[rows])
+
+    # Refitting far out along a ridge is itself only good to a few decimals.
+    slack = np.where(np.abs(here) > 4 * _PUSH, 100 * _FLAT, _FLAT) + 1e-14 * np.abs(logliks[rows])
+    slack[np.abs(there) == SHAPE_LIMIT] += _LEVEL_TO_EDGE
+    flat = (change > -slack).reshape(-1, 2)
+    # Far along a ridge both sides are flat, and the open one is the way out.
+    outward = np.sign(here[::2]) * (np.abs(here[::2]) > 2 * _PUSH)
+    open_side = np.zeros_like(points)
+    open_side[suspects] = np.where(flat.all(axis=1), outward, flat[:, 1] * 1.0 - flat[:, 0])
+
+    best, gain = points.copy(), np.zeros(len(points))
+    for probe in change.argsort():
+        best[rows[probe]], gain[rows[probe]] = reached[probe], change[probe]
+    return open_side, best, gain > 10 * _FLAT
+
+
+def _explained(
+    problem: Problem,
+    s: int,
+    verdict: Verdict,
+    information: Floats,
+    spare: Flags,
+    newton: Floats | None,
+) -> Verdict:
+    """Find the parameters that follow the leaders, and the groups that the data cannot part."""
+    coordinates, point, leading = problem.coordinates, verdict.point, verdict.heading
+    size = len(point)
+    nudges = 1e-6 * np.eye(size)
+    around = coordinates.uncentred(point + np.vstack([nudges, -nudges]), np.full(2 * size, s))
+    ahead, behind = np.split(coordinates.unit_free_levels(around), 2)
+    level_by_point = (ahead - behind).T / 2e-6
+    # These end at a value that belongs to the domain, so nothing need follow them.
+    closed = coordinates.closed
+
+    heading = np.where(closed, leading, 0.0)
+    held = (leading != 0) | spare
+    held |= _suspects(problem, information[None], held[None])[0]
+    steady = _inverse(information[None], held[None])[0]
+    ways = [
+        (np.eye(size)[j] - steady @ information[j]) * leading[j]
+        for j in np.flatnonzero(leading * ~closed)
+    ]
+    if newton is not None and not ways:
+        ways = [np.nan_to_num(newton / np.abs(newton).max())]
+    for way in ways:
+        moves = level_by_point @ way
+        unit = np.abs(moves[(leading != 0) & (way != 0)]).max(initial=0) or np.abs(moves).max()
+        runs = (np.abs(moves) > _FOLLOWS * unit) & (heading == 0) & ~closed
+        heading[runs] = np.sign(moves[runs])
+    leaders = (leading != 0) & ~closed
+    heading[leaders] = (leading * np.sign(level_by_point.diagonal()))[leaders]
+
+    free = np.flatnonzero(~spare & ~(closed & (leading != 0)))
+    curvature, axes = np.linalg.eigh(information[np.ix_(free, free)])
+    loadings = np.abs(level_by_point[:, free] @ axes[:, np.abs(curvature) < _LOST**-2])
+    involved = loadings > 0.05 * loadings.max(axis=0, initial=0)
+    groups = [g for g in linked_groups(involved @ involved.T) if len(g) > 1]
+    return replace(verdict, heading=heading, confounded=groups, stalled=newton is not None)

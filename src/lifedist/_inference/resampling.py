@@ -1,0 +1,144 @@
+"""New samples from a fitted law, observed in the way that the real one was.
+
+The data show only part of how each unit was watched. The rest is drawn from what the other units
+show, and never depends on the new lifetime, so the censoring stays uninformative.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lifedist._data.empirical import kaplan_meier
+from lifedist._data.sample import Sample, informative
+from lifedist._errors import DataError
+from lifedist._inference.estimate import Estimate
+from lifedist._typing import Floats
+
+MOST_UNITS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Replicator:
+    """Takes a sample of informative rows."""
+
+    estimate: Estimate
+    sample: Sample
+
+    def __post_init__(self) -> None:
+        if self.sample.n > MOST_UNITS:
+            raise DataError(
+                f"a bootstrap draws every unit, and these data count {self.sample.n}; it takes "
+                f"at most {MOST_UNITS}. With so many, profile or Wald intervals are accurate."
+            )
+
+    @np.errstate(all="ignore")
+    def draw(self, rng: np.random.Generator) -> Sample:
+        units, dist = self._units, self.estimate.given(self._units.design)
+        spent = rng.standard_exponential(len(units.lower))
+        if units.records:
+            life = dist("ilogsf", -spent.cumsum())
+            return Sample(life, life, np.append(0, life[:-1]), records=True)
+        if units.entry is not None:
+            spent += dist("cumhazard", units.entry)
+        life = np.clip(dist("ilogsf", -spent), 1e-300, 1e300)
+        lower, upper = self._observed(life, rng)
+        if units.entry is not None:
+            lower, upper = np.maximum(lower, units.entry), np.maximum(upper, units.entry)
+        drawn = informative(replace(units, lower=lower, upper=upper))
+        return drawn if self.sample.count is None else _grouped(drawn)
+
+    @cached_property
+    def _units(self) -> Sample:
+        """One row for each."""
+        sample = self.sample
+        if sample.count is None:
+            return sample
+        rows = np.arange(len(sample.lower)).repeat(sample.count.astype(np.intp))
+        return replace(sample.take(rows), count=None)
+
+    def _observed(self, life: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        units = self._units
+        inspected, early = units.failed & ~units.exact, units.lower == 0
+        if not units.exact.any() and early[inspected].all():
+            # Each unit was looked at once.
+            look = np.where(units.failed, units.upper, units.lower)
+            return np.where(life <= look, 0, look), np.where(life <= look, look, np.inf)
+        end = self._end_of_watch(rng)
+        if not inspected.any():
+            lower, upper = life, life
+        elif early[inspected].all():
+            lower, upper = self._with_detection_limits(life, rng)
+        else:
+            lower, upper = self._between_inspections(life, rng)
+        return np.where(life > end, end, lower), np.where(life > end, np.inf, upper.clip(max=end))
+
+    @cached_property
+    def _withdrawal(self) -> tuple[Floats, Floats]:
+        """Times at which watching stops, and the chance that it goes on past each."""
+        units = self._units
+        # A failure comes before a withdrawal at the same time, which it therefore hides.
+        seen = np.where(units.failed, np.nextafter(units.upper, 0), units.lower)
+        curve = kaplan_meier(Sample(seen, np.where(units.failed, np.inf, seen)))
+        return np.append(curve.time, np.inf), np.append(1, curve.survival)
+
+    def _end_of_watch(self, rng: np.random.Generator) -> Floats:
+        """A censored unit keeps its own; one that failed draws from those that came later."""
+        units = self._units
+        if units.failed.all():
+            return np.full(len(units.lower), np.inf)
+        times, watched = self._withdrawal
+        first = times.searchsorted(units.upper)
+        drawn = (-watched[1:]).searchsorted(-watched[first] * rng.random(len(first)))
+        return np.where(units.failed, times[np.maximum(drawn, first)], units.lower)
+
+    def _with_detection_limits(
+        self, life: Floats, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """A left-censored unit keeps its limit; any other draws one below its own time."""
+        units = self._units
+        early = units.lower == 0
+        limits = np.append(0, np.sort(units.upper[early]))
+        below = limits.searchsorted(units.lower, "right") - 1
+        drawn = np.ceil(below * rng.random(len(below))).astype(np.intp)
+        limit = np.where(early, units.upper, limits[drawn])
+        return np.where(life <= limit, 0, life), np.maximum(life, limit)
+
+    def _between_inspections(self, life: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        units = self._units
+        # A unit that never failed is watched like one that did.
+        like = np.arange(len(life))
+        like[~units.failed] = rng.choice(like[units.failed], np.count_nonzero(~units.failed))
+        if self._schedule is not None:
+            after = self._schedule.searchsorted(life)
+            lower, upper = self._schedule[after - 1], self._schedule[after]
+        else:
+            period = (units.upper - units.lower)[like]
+            periods = np.ceil((life - units.lower) / period)
+            lower = np.maximum(units.lower + (periods - 1) * period, 0)
+            upper = units.lower + periods * period
+        exact = units.exact[like]
+        return np.where(exact, life, lower), np.where(exact, life, upper)
+
+    @cached_property
+    def _schedule(self) -> Floats | None:
+        """The inspections, if all units share them. Otherwise each has a period of its own."""
+        units = self._units
+        inspected = units.failed & ~units.exact
+        lower, upper = units.lower[inspected], units.upper[inspected]
+        times = np.unique(np.concatenate([[0, np.inf], lower, upper]))
+        shared = (times.searchsorted(upper) == times.searchsorted(lower) + 1).all()
+        return times if shared else None
+
+
+def _grouped(sample: Sample) -> Sample:
+    """With like rows counted together."""
+    entry = () if sample.entry is None else (sample.entry,)
+    keys = np.array(
+        [sample.lower, sample.upper, *entry, *(() if sample.design is None else sample.design)]
+    )
+    order = np.lexsort(keys)
+    (firsts,) = np.append(True, (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0)).nonzero()
+    if not len(order):
+        return sample
+    return replace(sample.take(order[firsts]), count=np.diff(firsts, append=float(len(order))))

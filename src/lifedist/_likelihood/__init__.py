@@ -1,0 +1,1 @@
+"""From a ModelSpec and samples to a function to maximise."""

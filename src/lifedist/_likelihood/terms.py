@@ -1,0 +1,128 @@
+"""Rows of every kind as the five kinds of term that the kernel sums."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lifedist._data.sample import Sample
+from lifedist._models.steps import Representation
+from lifedist._typing import Flags, Floats, Indices
+
+_PIECE = 1 << 16
+"""Rows summed in one go. It is fixed, so that a sum does not depend on the number of threads."""
+
+
+class Group(NamedTuple):
+    """Terms of one kind. Those of sample s run from bounds[s] to bounds[s + 1]."""
+
+    kind: str
+    reading: Representation | None
+    """None where either tail's reading will do."""
+    time: Floats
+    until: Floats | None
+    weight: Floats | None
+    bounds: Indices
+    rows: Flags
+    """Those that the terms come from."""
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Of several samples end to end, or of a piece of one. A row may give two terms."""
+
+    sample: Sample
+    n_samples: int
+    groups: Sequence[Group]
+
+    @cached_property
+    def rows(self) -> Indices:
+        return np.concatenate([np.flatnonzero(group.rows) for group in self.groups])
+
+    @cached_property
+    def design(self) -> Floats:
+        """Each term's covariates. For several samples it is (samples, coefficients, terms)."""
+        assert self.sample.design is not None
+        columns = self.sample.design.take(self.rows, axis=1)
+        if self.n_samples == 1:
+            return columns
+        each = np.arange(self.n_samples)
+        owner = np.concatenate([each.repeat(np.diff(group.bounds)) for group in self.groups])
+        counts, order = np.bincount(owner, minlength=len(each)), owner.argsort(kind="stable")
+        places = np.arange(len(owner)) - (counts.cumsum() - counts).repeat(counts)
+        padded = np.zeros((len(each), len(columns), counts.max()))
+        padded[owner[order], :, places] = columns.T[order]
+        return padded
+
+    def design_for(self, which: Indices) -> Floats:
+        return self.design if self.n_samples == 1 else self.design[which]
+
+    def centred_design(self, centre: Floats) -> Floats:
+        """Takes a centre for each sample."""
+        return self.design - (centre[0] if self.n_samples == 1 else centre)[..., None]
+
+    def blank(self, shape: tuple[int, ...]) -> Floats:
+        """For results by term. The kernel leaves alone the places past a shorter sample's end."""
+        return np.empty(shape) if self.n_samples == 1 else np.zeros(shape)
+
+    def by_row(self, by_term: Floats) -> Floats:
+        return np.bincount(self.rows, by_term, len(self.sample.lower)).astype(np.float64)
+
+
+def terms_of(samples: Sequence[Sample]) -> list[Terms]:
+    """One large sample comes in pieces, which threads can share."""
+    if len(samples) > 1:
+        joined, ends = _joined(samples), np.cumsum([0, *(len(s.lower) for s in samples)])
+        return [Terms(joined, len(samples), _groups(joined, ends))]
+    starts = range(0, len(samples[0].lower), _PIECE)
+    parts = [samples[0].take(slice(at, at + _PIECE)) for at in starts] if starts[1:] else samples
+    return [Terms(part, 1, _groups(part, np.array([0, len(part.lower)]))) for part in parts]
+
+
+def _groups(sample: Sample, bounds: Indices) -> list[Group]:
+    lower, upper, entry, exact = sample.lower, sample.upper, sample.entry, sample.exact
+    groups = []
+
+    def add(
+        kind: str,
+        reading: Representation | None,
+        rows: Flags,
+        time: Floats,
+        until: Floats | None = None,
+    ) -> None:
+        (at,) = rows.nonzero()
+        if len(at):
+            ends, count = (None if c is None else c[at] for c in (until, sample.count))
+            groups.append(
+                Group(kind, reading, time[at], ends, count, at.searchsorted(bounds), rows)
+            )
+
+    from_birth = np.True_ if entry is None else entry == 0
+    add("density", None, exact & from_birth, lower)
+    if sample.complete:
+        return groups
+    lived, interval = lower > 0, sample.failed & ~exact
+    add("tail", Representation.HAZARD, ~exact & lived & from_birth, lower)
+    add("tail", Representation.REVERSED, interval & ~lived, upper)
+    add("failed", Representation.HAZARD, interval & lived, lower, upper)
+    if entry is not None:
+        # As a hazard and a span, because log f(t) - log S(entry) cancels late in life.
+        add("rate", Representation.HAZARD, exact & ~from_birth, lower)
+        add("survived", Representation.HAZARD, ~from_birth & (lower > entry), entry, lower)
+    return groups
+
+
+def _joined(samples: Sequence[Sample]) -> Sample:
+    entries = (np.zeros(len(s.lower)) if s.entry is None else s.entry for s in samples)
+    designs = [s.design for s in samples if s.design is not None]
+    return Sample(
+        np.concatenate([s.lower for s in samples]),
+        np.concatenate([s.upper for s in samples]),
+        np.concatenate(list(entries)) if any(s.entry is not None for s in samples) else None,
+        np.concatenate([s.weights for s in samples])
+        if any(s.count is not None for s in samples)
+        else None,
+        np.concatenate(designs, axis=1) if designs else None,
+    )

@@ -1,0 +1,99 @@
+"""A chain with numbers for its parameters, and the checks that those numbers pass."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lifedist._errors import LifedistError, ParameterError
+from lifedist._models.chain import Chain
+from lifedist._models.evaluate import evaluate
+from lifedist._models.parameters import Parameter
+from lifedist._models.program import values_of
+from lifedist._typing import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FrozenModel:
+    chain: Chain
+    params: tuple[Any, ...]
+    """Valid floats or read-only arrays, in the chain's order."""
+
+    @cached_property
+    def values(self) -> tuple[Any, ...]:
+        return values_of(self.chain, self.params)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(p.shape for p in self.params if not isinstance(p, float)))
+
+    def __call__(self, function: str, x: Any, *, log_time: bool = False) -> Floats:
+        points = np.asarray(x, dtype=np.float64)
+        return evaluate(self.chain, function, points, self.values, log_time=log_time)
+
+
+def freeze(chain: Chain, params: Mapping[str, Any]) -> FrozenModel:
+    check_names(chain, params, complete=True)
+    dist = FrozenModel(chain, tuple(checked(chain, p, params[p.name]) for p in chain.parameters))
+    check_broadcast(chain, dict(zip(chain.names, dist.params, strict=True)))
+    return dist
+
+
+def check_names(chain: Chain, names: Iterable[str], *, complete: bool = False) -> None:
+    names = list(names)
+    listed = ", ".join(chain.names)
+    for name in names:
+        if name not in chain.names:
+            nearest = difflib.get_close_matches(str(name), chain.names, n=1)
+            hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
+            raise ParameterError(f'{chain.name}: no parameter "{name}"; it has {listed}.{hint}')
+    if complete and len(names) < len(chain.names):
+        missing = ", ".join(name for name in chain.names if name not in names)
+        raise ParameterError(f"{chain.name}: no value for {missing}; it needs {listed}.")
+
+
+def check_broadcast(chain: Chain, arrays: Mapping[str, Any]) -> None:
+    shapes = {name: a.shape for name, a in arrays.items() if not isinstance(a, float) and a.ndim}
+    try:
+        if len(shapes) > 1:
+            np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ParameterError(f"{chain.name}: these shapes do not broadcast: {listed}.") from None
+
+
+def checked(chain: Chain, parameter: Parameter, given: Any) -> float | Floats:
+    """The value as a float or a private read-only array, or a ParameterError."""
+    if type(given) is float and parameter.domain.contains(given):
+        return given
+    label = f"{chain.name}: {parameter.name}"
+    array = np.array(as_floats(given, label))
+    valid = np.asarray(parameter.domain.contains(array))
+    if not valid.all():
+        at = tuple(int(i) for i in np.argwhere(~valid)[0])
+        index = str(list(at)) if at else ""
+        raise ParameterError(
+            f"{label}{index} is {float(array[at])!r}; it must be {parameter.domain.wording}."
+        )
+    array.flags.writeable = False
+    return array if array.ndim else float(array)
+
+
+def as_floats(given: Any, label: str, error: type[LifedistError] = ParameterError) -> Floats:
+    """Real numbers as doubles, with NaN for what is masked or missing. Nothing else is coerced."""
+    try:
+        array = np.asarray(given)
+        if array.dtype.kind == "O" and not any(isinstance(v, str | bytes) for v in array.flat):
+            array = array.astype(np.float64) if given is not None else array
+        if array.dtype.kind in "biuf":
+            array = array.astype(np.float64, copy=False)
+            masked = getattr(given, "_mask", None) if isinstance(given, np.ndarray) else None
+            return array if masked is None else np.where(masked, np.nan, array)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    shown = " ".join(repr(given).split())
+    shown = shown if len(shown) <= 60 else shown[:57] + "..."
+    raise error(f"{label} is {shown}; it must be a real number, or an array of them.")

@@ -1,0 +1,151 @@
+"""From a name such as "kumaraswamy(weibull)" to a Chain. A spec is parsed, never evaluated."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache, lru_cache
+
+from lifedist._errors import SpecError
+from lifedist._models.chain import Chain, Stage, rebind, wrap
+from lifedist._models.program import compiled
+from lifedist._models.registry import BASELINES, DEFINED, GENERATORS, NAMED
+
+__all__ = ["BASELINES", "GENERATORS", "NAMED", "define", "parse", "split", "wrapped"]
+
+MAX_GENERATORS = 10
+"""Built-in stages fit the kernel at any depth up to this, with an order statistic around them."""
+MAX_VALUES = 64
+"""The kernel's room for parameters and their links."""
+
+_TOO_DEEP = f"a model may have at most {MAX_GENERATORS} generators."
+_TOKEN = re.compile(r"\w+|\S")
+
+
+def parse(spec: str) -> Chain:
+    if not isinstance(spec, str):
+        shown = " ".join(repr(spec).split())[:60]
+        raise SpecError(f'a model is named by a string such as "weibull", not by {shown}.')
+    return _parse(spec)
+
+
+def split(specs: str) -> list[str]:
+    """The specs in a list such as "weibull, few". A comma inside parentheses is the parser's."""
+    return [spec.strip() for spec in re.split(r",(?![^()]*\))", specs) if spec.strip()]
+
+
+def define(name: str, definition: Chain | Stage) -> None:
+    """Let specs use a model (a chain) or a generator (a stage). It replaces any of that name."""
+    DEFINED[name] = definition
+    _parse.cache_clear()
+
+
+def wrapped(generator: Stage, inner: Chain, *, use_spare: bool = False) -> Chain:
+    """`wrap`, or a SpecError if the result is too large.
+
+    Room for one stage of two parameters is kept spare, so that every model has order statistics.
+    """
+    if len(inner.layers) > MAX_GENERATORS + use_spare:
+        raise SpecError(_TOO_DEEP)
+    chain = wrap(generator, inner)
+    if chain.callable_maps and compiled(chain).n_values > MAX_VALUES - (0 if use_spare else 2):
+        raise SpecError(f"{len(chain.names)} parameters are too many for one model.")
+    return chain
+
+
+@lru_cache(maxsize=4096)
+def _parse(spec: str) -> Chain:
+    *outer, (innermost, at) = _names_in(spec)
+    models = [*BASELINES, *NAMED, *(n for n, own in DEFINED.items() if isinstance(own, Chain))]
+    generators = GENERATORS | {n: own for n, own in DEFINED.items() if isinstance(own, Stage)}
+    for name, place in outer:
+        if name in models and name not in generators:
+            problem = f'"{name}" is not a generator, so it can only be innermost.'
+            hint = f' Did you mean "{name}_g"?' if f"{name}_g" in generators else ""
+            raise _error(spec, place, problem + hint)
+        if name not in generators:
+            raise _error(spec, place, _unknown("generator", name, generators))
+    if innermost not in models:
+        problem = f'"{innermost}" is a generator; give it a baseline, as in "{innermost}(weibull)".'
+        if innermost not in generators:
+            problem = _as_composition(innermost, generators, models) or _unknown(
+                "model or baseline", innermost, models
+            )
+        raise _error(spec, at, problem)
+
+    own = DEFINED.get(innermost)
+    chain = own if isinstance(own, Chain) else _model_called(innermost)
+    for name, at in reversed(outer):
+        try:
+            chain = wrapped(generators[name], chain)
+        except SpecError as error:
+            raise _error(spec, at, str(error)) from None
+    return chain
+
+
+@cache
+def _model_called(name: str) -> Chain:
+    if name in BASELINES:
+        return wrap(BASELINES[name])
+    entry = NAMED[name]
+    chain = rebind(parse(entry.spec), name, entry.changes)
+    return replace(chain, names=entry.order) if entry.order else chain
+
+
+def _as_composition(name: str, generators: Iterable[str], models: list[str]) -> str:
+    """Papers write "Kumaraswamy Weibull" for kumaraswamy(weibull)."""
+    for generator in generators:
+        if name.startswith(f"{generator}_") and (inner := name[len(generator) + 1 :]) in models:
+            return f'no model or baseline "{name}". Did you mean "{generator}({inner})"?'
+    return ""
+
+
+def _names_in(spec: str) -> list[tuple[str, int]]:
+    """The names in a(b(c)), outermost first, each with its position."""
+    tokens = ((match.group(), match.start()) for match in _TOKEN.finditer(spec))
+    end = ("", len(spec))
+    names: list[tuple[str, int]] = []
+    while True:
+        token, at = next(tokens, end)
+        if not token.isidentifier():
+            raise _error(spec, at, f"expected a name, found {_shown(token)}.")
+        if len(names) > MAX_GENERATORS:
+            raise _error(spec, at, _TOO_DEEP)
+        names.append((token.lower(), at))
+        token, at = next(tokens, end)
+        if token != "(":
+            break
+    if token == "-" or token.isidentifier():
+        hint = 'Join words with "_", and compose as in "marshall_olkin(weibull)".'
+        raise _error(spec, at, f"a name is one word, but {_shown(token)} follows. {hint}")
+    if token in ("=", ",") and len(names) > 1:
+        raise _error(
+            spec, at, "a generator takes one model and no values; give those by name later."
+        )
+    for _ in names[1:]:
+        if token != ")":
+            raise _error(spec, at, f'expected ")", found {_shown(token)}.')
+        token, at = next(tokens, end)
+    if token:
+        raise _error(spec, at, f"expected the end, found {_shown(token)}.")
+    return names
+
+
+def _shown(token: str) -> str:
+    return f'"{_printable(token[:40])}"' if token else "the end"
+
+
+def _unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    nearest = difflib.get_close_matches(name[:40], list(known), n=1)
+    hint = f'Did you mean "{nearest[0]}"?' if nearest else "`lifedist models` lists them."
+    return f"no {kind} {_shown(name)}. {hint}"
+
+
+def _error(spec: str, at: int, problem: str) -> SpecError:
+    start = max(0, at - 40)
+    excerpt = _printable(spec[start : start + 76])
+    return SpecError(f"{problem}\n  {excerpt}\n  {' ' * (at - start)}^")
+
+
+def _printable(text: str) -> str:
+    return "".join(" " if c.isspace() else c if c.isprintable() else "?" for c in text)

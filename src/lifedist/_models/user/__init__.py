@@ -1,0 +1,1 @@
+"""Stages that a user wrote as Python functions."""

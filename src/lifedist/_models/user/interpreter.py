@@ -1,0 +1,290 @@
+"""The kernel's Function for a chain that has a stage written in Python.
+
+The steps between such stages still run in the kernel, from one logarithm to the next. Derivatives
+in the parameters are central differences, all taken in one call of each Python function.
+"""
+
+import inspect
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from lifedist import _kernel
+from lifedist._models.chain import Chain
+from lifedist._models.program import Instruction, compiled
+from lifedist._models.steps import Derivation, Representation
+from lifedist._models.user.callables import PRIMITIVE, STENCIL, STENCIL_WEIGHTS, CallableMap
+from lifedist._typing import Flags, Floats
+
+_STEP, _LONG_STEP = 1e-5, 1e-2
+_NEGLIGIBLE = 1e-8
+"""A probability or a density of log T below this is right in absolute terms, continued or not."""
+_SLOPED = ("log_rate", "rate", "log_density", "density")
+_PLAIN = ("tail", "other_tail", "density")
+
+Values = tuple[Any, ...]
+
+
+class _Native:
+    """Consecutive primitives of the kernel."""
+
+    def __init__(
+        self, steps: list[Instruction], n_values: int, ceiling: int | float | None, rising: bool
+    ) -> None:
+        program = _kernel.Program(steps, n_values, (), ceiling)
+        self.level = _kernel.Function(program, "log_value", rising, False, True)
+        self.rate = _kernel.Function(program, "log_rate", rising, False, True)
+        self.back = _kernel.Function(program, "log_value", rising, True, True)
+
+    def forward(self, u: Floats, values: Values, sloped: bool, layers: int) -> tuple[Any, ...]:
+        level = _filled(self.level, u, values)
+        return level, _filled(self.rate, u, values) - level if sloped else 0.0, False
+
+    def inverse(self, level: Floats, values: Values) -> tuple[Floats, Any]:
+        return _filled(self.back, level, values), False
+
+
+@dataclass(frozen=True)
+class _Python:
+    formula: CallableMap
+    slots: tuple[int | float, ...]
+
+    def forward(self, u: Floats, values: Values, sloped: bool, layers: int) -> tuple[Any, ...]:
+        """Layers that differ from the first only in later stages' parameters share its results."""
+        given = np.vstack([u, self._arguments(len(u), values)])
+        given = given.reshape(len(given), layers, len(u) // layers)
+        fresh = (given != given[:, :1]).any(axis=(0, 2))
+        fresh[0] = True
+        distinct = given[:, fresh].reshape(len(given), -1)
+        results = self.formula.forward(distinct[0], distinct[1:], sloped)
+        source = np.where(fresh, fresh.cumsum() - 1, 0)
+        return tuple(r.reshape(fresh.sum(), given.shape[2])[source].ravel() for r in results)
+
+    def inverse(self, level: Floats, values: Values) -> tuple[Floats, Any]:
+        return self.formula.inverse(level, self._arguments(len(level), values))
+
+    def _arguments(self, n: int, values: Values) -> Floats:
+        arguments = np.empty((len(self.slots), n))
+        for row, slot in zip(arguments, self.slots, strict=True):
+            row[:] = _value(slot, values)
+        return arguments
+
+
+class Function:
+    """As `_kernel.Function`, whose names for the outputs it takes."""
+
+    def __init__(
+        self, chain: Chain, reading: Representation, output: str, inverse: bool, log_time: bool
+    ) -> None:
+        self.chain, self.code, self.parts = chain, compiled(chain), tuple(_parts(chain, reading))
+        self.output, self.inverse, self.log_time = output, inverse, log_time
+        self.rising = reading is Representation.HAZARD
+
+    def scalar(self, x: float, values: Values) -> float:
+        return float(_filled(self, np.array([x]), values)[0])
+
+    def array(self, x: Floats, values: Values, out: Floats) -> None:
+        # Like NumPy's own warnings, this one is for callers who have not switched those off.
+        heeded = np.geterr()["invalid"] != "ignore" and not self.log_time
+        with np.errstate(all="ignore"):
+            shift = 0.0 if self.log_time else self._shift(values)
+            if self.inverse:
+                u, continued = self._backward(x, values)
+                out[:] = u if self.log_time else shift + np.exp(u)
+            else:
+                u = x if self.log_time else _log_elapsed(x - shift)
+                out[:], continued = self._forward(u, values, self.output)
+                if self.output in _SLOPED and not self.log_time and np.any(x == shift):
+                    out[:] = np.where(x == shift, self._at_start(len(x), values), out)
+        if heeded and continued.any():
+            warn_caller(
+                f"{self.chain.name}: the result at {x[continued.argmax()]:.6g} is extrapolated: it "
+                "lies further out in a tail than the functions that define the model resolve."
+            )
+
+    @np.errstate(all="ignore")
+    def jacobian(self, x: Floats, values: Floats, logged: int, out: Floats, slopes: Floats) -> None:
+        natural = natural_values(values, logged)
+        elapsed = x - self._shift(tuple(natural.T[:, :, None]))
+        moved = [j for j in range(natural.shape[1]) if j not in self._shift_slots()]
+        centre = np.vstack([natural.T.repeat(x.shape[1], axis=1), _log_elapsed(elapsed).ravel()])
+        steps = np.full((len(moved) + 1, x.size), _STEP)
+        offsets, weights = np.array([-1.0, 1.0]), np.array([-0.5, 0.5])
+        if not all(formula.pdf for formula in self.chain.callable_maps):
+            # A density that is itself a difference is noisy, and needs the longest safe step.
+            here, (there,) = self._around(centre, moved, 0.1 * steps[None], "log_value")
+            pace = np.abs(there - here) / (0.1 * steps * np.hypot(1, np.minimum(here, 0)))
+            steps = np.where(np.isfinite(pace), _LONG_STEP / np.maximum(pace, 1), _LONG_STEP)
+            # Two steps must not carry a time past the end of the support.
+            room = (self._log_ceiling(tuple(centre)) - centre[-1]) / 4
+            for i in (i for i, j in enumerate([*moved, None]) if j is None or self._ends_at(j)):
+                steps[i] = np.fmin(steps[i], np.maximum(room, _STEP))
+            for i, j in enumerate(moved):
+                if j < len(self.chain.names) and self.chain.parameters[j].domain.closed:
+                    steps[i] = np.minimum(steps[i], np.maximum((1 - np.abs(centre[j])) / 4, 1e-6))
+            offsets, weights = STENCIL, STENCIL_WEIGHTS
+        here, there = self._around(centre, moved, offsets[:, None, None] * steps, self.output)
+
+        change = np.tensordot(weights, there, 1)
+        # At the end of a range, the neighbours exist on one side only.
+        for side in (0, -1):
+            change = np.where(np.isfinite(change), change, (there[side] - here) / offsets[side])
+        change = np.where(np.isfinite(change), change / steps, 0.0).reshape(-1, *x.shape)
+        by_time = np.where(elapsed > 0, change[-1] / elapsed, 0.0)
+        out[:] = here.reshape(x.shape)
+        slopes[:, moved] = change[:-1].transpose(1, 0, 2)
+        slopes[:, self._shift_slots()] = -by_time[:, None]
+        slopes[:, -1] = by_time * x
+
+    def _around(
+        self, centre: Floats, moved: list[int], steps: Floats, output: str
+    ) -> tuple[Floats, Floats]:
+        """The output at `centre` (the values and then log time, by points), and with each moved
+        value and the time stepped in turn. `steps` is (offsets, moved + 1, points).
+        """
+        layers = np.repeat(centre[:, None], 1 + steps.shape[0] * steps.shape[1], axis=1)
+        for i, j in enumerate([*moved, -1]):
+            own = layers[j, 1 + i :: steps.shape[1]]
+            scaled = j >= 0 and _in_logs(self.chain)[j]
+            own[:] = own * np.exp(steps[:, i]) if scaled else own + steps[:, i]
+        *values, u = layers.reshape(len(centre), -1)
+        results = self._forward(u, tuple(values), output, layers.shape[1])[0]
+        return results[: centre.shape[1]], results[centre.shape[1] :].reshape(steps.shape)
+
+    def _ends_at(self, slot: int) -> bool:
+        return isinstance(self.code.ceiling, int) and slot == self.code.ceiling
+
+    def _shift_slots(self) -> list[int]:
+        return [slot for slot in self.code.shifts if isinstance(slot, int)]
+
+    def _shift(self, values: Values) -> Any:
+        return sum((_value(slot, values) for slot in self.code.shifts), 0.0)
+
+    def _log_ceiling(self, values: Values) -> Any:
+        return math.inf if self.code.ceiling is None else np.log(_value(self.code.ceiling, values))
+
+    def _forward(
+        self, u: Floats, values: Values, output: str, layers: int = 1
+    ) -> tuple[Floats, Flags]:
+        sloped, end = output in _SLOPED, self._log_ceiling(values)
+        # A density is wanted at the very end of the support, where a fit puts the last time.
+        inside = np.isfinite(u) & (u <= end if sloped else u < end)
+        last = end - 1e-8 if sloped and not self.log_time else end
+        level = np.where(inside & (u < last), u, np.minimum(np.where(inside, u, 0.0), end - 1e-8))
+        log_rate, continued = np.zeros(len(u)), np.zeros(len(u), dtype=bool)
+        for part in self.parts:
+            level, log_slope, far = part.forward(level, values, sloped, layers)
+            log_rate, continued = log_rate + log_slope, continued | far
+        log_rate += level
+        early = u == -np.inf
+        level = np.where(inside, level, np.where(early == self.rising, -np.inf, np.inf))
+        z = np.exp(level)
+        if output in _PLAIN:
+            least = np.exp(log_rate - z) if sloped else np.minimum(z, np.exp(-z))
+            continued &= least > _NEGLIGIBLE
+        if sloped:
+            # A hazard's limit at infinity is beyond what the functions can tell.
+            beyond = np.where(end == np.inf, np.nan, np.inf) if self.rising else -np.inf
+            log_rate = log_rate if self.log_time else log_rate - u
+            log_rate = np.where(inside, log_rate, np.where(early, -np.inf, beyond))
+        result = _finished(output, level, z, log_rate, inside)
+        return np.where(np.isnan(u), np.nan, result), continued & inside
+
+    def _at_start(self, n: int, values: Values) -> Floats:
+        """The limit of a density or a hazard as the time falls to the start of the support."""
+        near, nearer = (
+            self._forward(np.full(n, u), values, self.output)[0] for u in (-150.0, -300.0)
+        )
+        logged = self.output.startswith("log")
+        drift = nearer - near if logged else np.log(nearer / near)
+        return np.where(
+            drift > 0.01, np.inf, np.where(drift < -0.01, -np.inf if logged else 0, near)
+        )
+
+    def _backward(self, given: Floats, values: Values) -> tuple[Floats, Flags]:
+        if self.output == "log_value":
+            level = given
+        elif self.output == "log_tail":
+            level = np.log(-given)
+        else:
+            level = np.log(-np.log(given) if self.output == "tail" else -np.log1p(-given))
+        inside = np.isfinite(level)
+        u, continued = np.where(inside, level, 0.0), np.zeros(len(given), dtype=bool)
+        for part in reversed(self.parts):
+            u, far = part.inverse(u, values)
+            continued |= far
+        ends = np.where((level < 0) == self.rising, -np.inf, self._log_ceiling(values))
+        return np.where(inside, u, np.where(np.isnan(level), np.nan, ends)), continued & inside
+
+
+def warn_caller(message: str) -> None:
+    """A RuntimeWarning that points at the first line outside this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("lifedist."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def natural_values(values: Floats, logged: int) -> Floats:
+    """Rows of the kernel's values, of which those marked in `logged` come as logarithms."""
+    marked = np.array([logged >> j & 1 for j in range(values.shape[1])], dtype=bool)
+    return np.where(marked, np.exp(values.clip(-700, 700)), values)
+
+
+def _finished(output: str, level: Floats, z: Floats, log_rate: Floats, inside: Flags) -> Floats:
+    if output in _SLOPED:
+        if output.endswith("density"):
+            log_rate = np.where(inside & np.isfinite(level) & (z < np.inf), log_rate - z, -np.inf)
+        return log_rate if output.startswith("log") else np.exp(log_rate)
+    if output in _PLAIN:
+        return np.exp(-z) if output == "tail" else -np.expm1(-z)
+    return {"log_value": level, "value": z, "log_tail": -z}[output]
+
+
+def _parts(chain: Chain, reading: Representation) -> Iterator[_Native | _Python]:
+    code, callable_maps = compiled(chain), iter(chain.callable_maps)
+    ceiling, steps = code.ceiling, list[Instruction]()
+    for primitive, slots in code.ending_in(reading):
+        if primitive != PRIMITIVE:
+            steps.append((primitive, slots))
+            continue
+        if steps:
+            yield _Native(steps, code.n_values, ceiling, True)
+        yield _Python(next(callable_maps), slots)
+        ceiling, steps = None, []
+    yield _Native(steps, code.n_values, None, reading is Representation.HAZARD)
+
+
+@lru_cache(maxsize=256)
+def _in_logs(chain: Chain) -> tuple[bool, ...]:
+    """For each value, whether the kernel would differentiate in its logarithm."""
+    derivations = (
+        _elasticity_is_of_log(derivation) for _, derivation in compiled(chain).derivations
+    )
+    return (*(p.domain.logarithmic for p in chain.parameters), *derivations)
+
+
+def _elasticity_is_of_log(derivation: Derivation) -> bool:
+    low, high = derivation.value(2 * np.exp(np.array([-_STEP, _STEP])))
+    return bool(
+        abs((high - low) / (high + low) / _STEP - derivation.elasticity(np.array(2.0))) < 1e-6
+    )
+
+
+def _log_elapsed(elapsed: Floats) -> Floats:
+    return np.log(np.maximum(elapsed, 0.0))
+
+
+def _value(slot: int | float, values: Values) -> Any:
+    return values[slot] if isinstance(slot, int) else slot
+
+
+def _filled(function: "_kernel.Function | Function", x: Floats, values: Values) -> Floats:
+    out = np.empty(len(x))
+    function.array(x, values, out)
+    return out

@@ -1,0 +1,1 @@
+"""Coordinates, starts and Newton's method, for many problems at once."""

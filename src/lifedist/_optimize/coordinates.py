@@ -1,0 +1,312 @@
+"""The coordinates in which a model is fitted: free of the unit of time, and of order 1.
+
+A *point* has one coordinate for each parameter and then one for each coefficient:
+
+    a shape                    its logarithm (of k - 1, for k > 1)
+    a scale or a rate          its logarithm, in units of a reference time near the median
+    one that has an exponent   log (reference/scale)^exponent, in which the ridges run straighter
+    a threshold                log(1 - threshold/first failure)
+    the end of the support     log(end/last time)
+    a coefficient              per standard deviation of its covariate
+
+*Levels* are what the kernel differentiates in: the logarithm of each positive parameter, in the
+data's own unit, and any other parameter or coefficient as it is.
+"""
+
+import copy
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.chain import Chain
+from lifedist._models.parameters import Domain
+from lifedist._models.program import compiled
+from lifedist._typing import Flags, Floats, Indices
+
+SHAPE_LIMIT = math.log(1e8)
+"""The search region: shapes from 1e-8 to 1e8, and any scale."""
+_IN_CACHE = 1 << 17
+
+
+@lru_cache(maxsize=2048)
+def _layout(chain: Chain, n_coefficients: int) -> "_Layout":
+    return _Layout(chain, n_coefficients)
+
+
+class _Layout:
+    """What each coordinate is, whatever the data."""
+
+    def __init__(self, chain: Chain, n_coefficients: int) -> None:
+        parameters = chain.parameters
+        self.chain, self.k, self.size = chain, len(parameters), len(parameters) + n_coefficients
+        self.derivations = compiled(chain).derivations
+        self.thresholds = [j for j, p in enumerate(parameters) if p.domain is Domain.THRESHOLD]
+        self.ceiling = chain.names.index(chain.ceiling) if isinstance(chain.ceiling, str) else None
+        self.closed = np.zeros(self.size, dtype=bool)
+        """Those that can reach an end of their own range, rather than of the search region."""
+        self.closed[: self.k] = [
+            p.domain.closed or j == self.ceiling for j, p in enumerate(parameters)
+        ]
+        self.logarithmic = np.array([p.domain.logarithmic for p in parameters], dtype=bool)
+        # The end of the support is passed as it is, so that it can equal the last time exactly.
+        logged = [j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling]
+        self.logged = sum(1 << j for j in logged)
+        self.is_logged = np.isin(np.arange(self.size), logged)
+        self.floors = np.zeros(self.size)
+        self.floors[logged] = [parameters[j].domain.low for j in logged]
+        self.paired = [
+            (j, chain.names.index(p.exponent), p.unit if p.absorbs_exponent else 0.0)
+            for j, p in enumerate(parameters)
+            if p.exponent
+        ]
+        """(scale, exponent, the scale's unit if it has absorbed the exponent)."""
+        self.units = np.array([0.0 if p.exponent else p.unit for p in parameters])
+        self.units[self.thresholds] = 0
+        self.has_units = bool(self.units.any())
+        self.seeds = np.insert(np.eye(self.size), [self.k] * len(self.derivations), 0, axis=1)
+        """The gradient of each level in an Objective's values."""
+
+        self.region = np.tile([[-np.inf], [np.inf]], self.size)
+        for j, parameter in enumerate(parameters):
+            if j in self.thresholds:
+                self.region[1, j] = 0
+            elif j == self.ceiling:
+                self.region[0, j] = 0
+            elif parameter.domain.closed:
+                self.region[:, j] = parameter.domain.low, parameter.domain.high
+            elif not parameter.unit:
+                self.region[:, j] = -SHAPE_LIMIT, SHAPE_LIMIT
+
+
+class Coordinates(_Layout):
+    """Methods take rows of points, and `which` sample each row belongs to."""
+
+    smoothing = 0.0
+
+    def __init__(self, chain: Chain, sample_set: SampleSet) -> None:
+        mean, self.deviation = sample_set.covariate_spread
+        # Copied, because working it out afresh would be a tenth of a small fit.
+        vars(self).update(vars(_layout(chain, mean.shape[1])))
+        self.sample_set, described = sample_set, sample_set.descriptives
+        # The reference time belongs to the mean covariates, and moves with the coefficients.
+        self.centre = mean * (sample_set.regression.stretches & chain.scalable)
+        self.log_reference = np.log(self._typical_age(described.times))
+        if self.size > self.k:
+            self.log_reference += (described.coefficients * self.centre).sum(axis=1)
+        self.lower, self.upper = self.region[:, None].repeat(len(mean), axis=1)
+        for j in self.thresholds:
+            self.lower[:, j] = np.log(
+                (1e-8 * described.first_gap / described.times[:, 0]).clip(1e-14, 1e-8)
+            )
+        if self.ceiling is not None and self.size > self.k:
+            # Rounding in the covariates' effect must not put the last time beyond the end.
+            self.lower[:, self.ceiling] = 1e-12
+        if self.ceiling is not None and any(s.entry is not None for s in sample_set.samples):
+            # A late entrant's term is a hazard, which is infinite at the very end.
+            self.lower[:, self.ceiling] = 1e-7
+
+    def _typical_age(self, times: Floats) -> Floats:
+        """The median. Past a threshold, the scale can be far smaller than the times themselves."""
+        if not self.chain.shifts:
+            return times[:, 2]
+        span = 10 * np.abs(times[:, -1] - times[:, 0])
+        return np.where(span > 0, np.minimum(times[:, 2], span), times[:, 2])
+
+    def levels(self, points: Floats, which: Indices) -> Floats:
+        """As described above, except that the end of the support is not a logarithm."""
+        k, levels = self.k, points.copy()
+        if self.size > k:
+            levels[:, k:] /= self.deviation[which]
+        reference = self.reference(levels, which)
+        if self.has_units:
+            levels[:, :k] += reference[:, None] * self.units
+        for j, exponent, unit in self.paired:
+            power = np.exp(points[:, exponent])
+            if unit:
+                levels[:, j] += unit * power * reference
+            else:
+                levels[:, j] = reference - points[:, j] / power
+        for j in self.thresholds:
+            room = self._end(levels, which, last=False)[0] - self.chain.fixed_shift
+            levels[:, j] = room * np.abs(np.expm1(points[:, j]))
+        if self.ceiling is not None:
+            room = self._end(levels, which, last=True)[0] - self.shift(levels)
+            levels[:, self.ceiling] = room * np.exp(np.minimum(points[:, self.ceiling], 300))
+        return levels
+
+    def points(self, levels: Floats, which: Indices) -> Floats:
+        """The inverse of `levels`, moved into the search region."""
+        k, points = self.k, levels.copy()
+        reference = self.reference(levels, which)
+        points[:, k:] *= self.deviation[which]
+        points[:, :k] -= reference[:, None] * self.units
+        for j, exponent, unit in self.paired:
+            power = np.exp(np.clip(levels[:, exponent], -SHAPE_LIMIT, SHAPE_LIMIT))
+            if unit:
+                points[:, j] -= unit * power * reference
+            else:
+                points[:, j] = power * (reference - levels[:, j])
+        for j in self.thresholds:
+            room = self._end(levels, which, last=False)[0] - self.chain.fixed_shift
+            points[:, j] = np.log(np.maximum(1 - levels[:, j] / room, 1e-300))
+        if self.ceiling is not None:
+            room = self._end(levels, which, last=True)[0] - self.shift(levels)
+            points[:, self.ceiling] = np.log(levels[:, self.ceiling] / room)
+        return np.clip(points, self.lower[which], self.upper[which])
+
+    def values(self, levels: Floats) -> Floats:
+        """What an Objective takes, with `self.logged`."""
+        if not self.derivations:
+            return levels
+        linked = [
+            derivation.value(np.exp(levels[:, source])) for source, derivation in self.derivations
+        ]
+        return np.ascontiguousarray(
+            np.column_stack([levels[:, : self.k], *linked, levels[:, self.k :]])
+        )
+
+    def pull_back(self, gradient: Floats, points: Floats, levels: Floats, which: Indices) -> Floats:
+        """An Objective's gradient as one in the coordinates. It may overwrite its argument."""
+        k = self.k
+        if self.derivations:
+            for at, (source, derivation) in enumerate(self.derivations, k):
+                gradient[:, source] += gradient[:, at] * derivation.elasticity(
+                    np.exp(levels[:, source])
+                )
+            gradient = np.concatenate(
+                [gradient[:, :k], gradient[:, k + len(self.derivations) :]], axis=1
+            )
+        regression = self.size > k
+        if self.ceiling is not None:
+            last, covariates = self._end(levels, which, last=True)
+            by_room = gradient[:, self.ceiling] / (last - self.shift(levels))
+            gradient[:, self.thresholds] -= by_room[:, None]
+            gradient[:, k:] -= (by_room * last)[:, None] * covariates
+        for j in self.thresholds:
+            first, covariates = self._end(levels, which, last=False)
+            if regression:
+                by_first = -gradient[:, j] * np.expm1(points[:, j])
+                gradient[:, k:] -= (by_first * first)[:, None] * covariates
+            gradient[:, j] *= (self.chain.fixed_shift - first) * np.exp(points[:, j])
+        if regression:
+            gradient[:, k:] -= self._by_reference(gradient, points)[:, None] * self.centre[which]
+            gradient[:, k:] /= self.deviation[which]
+        for j, exponent, unit in self.paired:
+            power = np.exp(points[:, exponent])
+            if unit:
+                gradient[:, exponent] += gradient[:, j] * (levels[:, j] - points[:, j])
+            else:
+                gradient[:, j] /= -power
+                gradient[:, exponent] -= gradient[:, j] * points[:, j]
+        return gradient
+
+    def jacobian(self, points: Floats, levels: Floats, which: Indices) -> Floats:
+        """The derivative of each level in each coordinate, as (rows, levels, coordinates)."""
+        rows, size = points.shape
+        each = np.arange(rows).repeat(size)
+        slopes = self.pull_back(
+            self.seeds[None].repeat(rows, axis=0).reshape(len(each), self.seeds.shape[1]),
+            points[each],
+            levels[each],
+            which[each],
+        )
+        return slopes.reshape(rows, size, size)
+
+    def stretched(self, points: Floats, log_factor: Floats) -> Floats:
+        """The points whose times past the threshold are e^log_factor times as long."""
+        points = points.copy()
+        points[:, : self.k] += log_factor[:, None] * self.units
+        for j, exponent, unit in self.paired:
+            points[:, j] += (unit or -1) * np.exp(points[:, exponent]) * log_factor
+        return points
+
+    def uncentred(self, points: Floats, which: Indices) -> Floats:
+        """The points as they would be if the reference time belonged to covariates of 0."""
+        effects = points[:, self.k :] * self.centre[which] / self.deviation[which]
+        return self.stretched(points, -effects.sum(axis=1))
+
+    def unit_free_levels(self, points: Floats) -> Floats:
+        """The levels if the reference time were 1. Thresholds and coefficients are not moved."""
+        levels = points.copy()
+        for j, exponent, unit in self.paired:
+            if not unit:
+                levels[:, j] /= -np.exp(points[:, exponent])
+        return levels
+
+    def natural(self, levels: Floats) -> Floats:
+        """Parameters and coefficients. One beyond the range of a double is 0 or infinite."""
+        return self.floors + np.exp(levels, out=levels.copy(), where=self.is_logged)
+
+    def from_natural(self, natural: Floats) -> Floats:
+        """The inverse of `natural`."""
+        return np.log(natural - self.floors, out=natural.copy(), where=self.is_logged)
+
+    def shift(self, levels: Floats) -> Floats:
+        return sum(
+            (levels[:, j] for j in self.thresholds), np.full(len(levels), self.chain.fixed_shift)
+        )
+
+    def reference(self, levels: Floats, which: Indices) -> Floats:
+        """The logarithm of the reference time at covariates of 0."""
+        if self.size == self.k:
+            return self.log_reference[which]
+        return self.log_reference[which] - (levels[:, self.k :] * self.centre[which]).sum(axis=1)
+
+    def _by_reference(self, gradient: Floats, points: Floats) -> Floats:
+        units = self.units.copy()
+        if self.ceiling is not None:
+            units[self.ceiling] = 0
+        total = gradient[:, : self.k] @ units
+        for j, exponent, unit in self.paired:
+            total += gradient[:, j] * (unit * np.exp(points[:, exponent]) if unit else 1)
+        return total
+
+    def _end(self, levels: Floats, which: Indices, *, last: bool) -> tuple[Floats, Floats]:
+        """The first failure or the last time alive, at covariates of 0, and that row's own."""
+        regression, side = self.sample_set.regression, 1.0 if last else -1.0
+        covariates = np.empty((len(which), self.size - self.k))
+        times = self.sample_set.descriptives.times[which, -1 if last else 0]
+        for s in np.unique(which) if regression else ():
+            design, log_time = self.sample_set.log_ends[s][last]
+            (sets,) = (which == s).nonzero()
+            run = 1 + _IN_CACHE // len(log_time)
+            for part in (sets[first : first + run] for first in range(0, len(sets), run)):
+                beyond = log_time - regression.log_stretch(levels[part, self.k :], design)
+                beyond *= side
+                at = beyond.argmax(axis=1)
+                extreme, covariates[part] = beyond[np.arange(len(part)), at], design.T[at]
+                if self.smoothing:
+                    # Only the rows near the extreme have any share in it.
+                    beyond -= extreme[:, None]
+                    (near,) = (beyond.max(axis=0) > -40 * self.smoothing).nonzero()
+                    shares = np.exp(beyond[:, near] / self.smoothing)
+                    total = shares.sum(axis=1)
+                    extreme += self.smoothing * np.log(total)
+                    covariates[part] = shares @ design.T[near] / total[:, None]
+                times[part] = np.exp(side * extreme)
+        return times, covariates * regression.stretches
+
+    def on_crease(self, points: Floats, which: Indices) -> Flags:
+        """Where two units share the first failure or the last time, once covariates are allowed
+        for. A threshold or a ceiling is measured from that time, so the surface has a crease.
+        """
+        creased = np.zeros(len(points), dtype=bool)
+        if (
+            self.size == self.k
+            or self.smoothing
+            or not (self.thresholds or self.ceiling is not None)
+        ):
+            return creased
+        smooth, levels = self.smoothed(1e-4), self.levels(points, which)
+        for last in [False] * bool(self.thresholds) + [True] * (self.ceiling is not None):
+            own, mixed = (c._end(levels, which, last=last)[1] for c in (self, smooth))
+            creased |= (np.abs(own - mixed) > 1e-2 * self.deviation[which]).any(axis=1)
+        return creased
+
+    def smoothed(self, smoothing: float) -> "Coordinates":
+        """With the extreme time replaced by a power mean that lies about this share beyond it."""
+        other = copy.copy(self)
+        other.smoothing = smoothing
+        return other

@@ -1,0 +1,185 @@
+"""Starting points: an even spread of shapes, each with its scale and spread matched to the data."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from lifedist._models.catalogue.limits import ONE_MAXIMUM
+from lifedist._models.chain import Chain
+from lifedist._models.evaluate import kernel_function
+from lifedist._models.parameters import Domain, Parameter
+from lifedist._models.relatives import Relative
+from lifedist._optimize.coordinates import SHAPE_LIMIT, Coordinates
+from lifedist._optimize.problem import Problem
+from lifedist._typing import Floats, Indices
+
+# By the number of parameters that matching leaves open: (regions, candidates in each).
+_EFFORT = ((1, 1), (4, 3), (8, 6), (32, 6), (32, 12))
+_ON_THE_WAY = np.array([3.0, 7.0, 16.0])
+
+
+def has_one_maximum(problem: Problem) -> bool:
+    chain = problem.chain
+    return (
+        chain.spec in ONE_MAXIMUM
+        and chain.scalable
+        and problem.spec.unit_chain is chain
+        and all(sample.entry is None for sample in problem.sample_set.samples)
+    )
+
+
+def count_starts(problem: Problem) -> int:
+    return len(_design(problem.chain, has_one_maximum(problem)))
+
+
+def screened_starts(problem: Problem) -> Floats:
+    """The best candidate from each region of the design, as (samples, starts, coordinates)."""
+    coordinates = problem.coordinates
+    design = _design(problem.chain, has_one_maximum(problem))
+    guess = problem.sample_set.descriptives.coefficients * coordinates.deviation
+    points = np.empty((len(guess), *design.shape[:2], coordinates.size))
+    points[..., : coordinates.k], points[..., coordinates.k :] = design, guess[:, None, None]
+    for j in coordinates.thresholds:
+        # Times that are far from 0 beside their spread need thresholds that much nearer the first.
+        first, *_, last = problem.sample_set.descriptives.times.T
+        nearer = np.log((10 * (last / first - 1)).clip(1e-12, 1))[:, None, None]
+        points[..., j] += nearer * (points[..., j] < -0.2)
+    return _best_matched(problem, points)
+
+
+def towards_limit(problem: Problem, limit: Relative, its_points: Floats) -> Floats:
+    """For each sample, the best of a few points on the way to the fit of a limiting model."""
+    chain, coordinates = problem.chain, problem.coordinates
+    name, goal = next(iter(limit.at.items()))
+    points = np.empty((len(its_points), len(_ON_THE_WAY), coordinates.size))
+    points[:, :, : coordinates.k] = _design(chain, True)
+    points[:, :, coordinates.k :] = its_points[:, None, len(limit.chain.names) :]
+    for ours, theirs in limit.shared.items():
+        points[:, :, chain.names.index(ours)] = its_points[:, None, limit.chain.names.index(theirs)]
+    points[:, :, chain.names.index(name)] = _ON_THE_WAY if goal == math.inf else -_ON_THE_WAY
+    return _best_matched(problem, points[:, None])[:, 0]
+
+
+def _best_matched(problem: Problem, candidates: Floats) -> Floats:
+    """From (samples, regions, candidates, coordinates), the best of each region once matched."""
+    samples, regions, each, size = candidates.shape
+    which = np.arange(samples).repeat(regions * each)
+    points = _matched(problem.coordinates, candidates.reshape(len(which), size), which)
+    if each > 1:
+        best = problem(points, which, False)[0].reshape(-1, each).argmax(axis=1)
+        points = points[best + each * np.arange(len(best))]
+    return points.reshape(samples, regions, size)
+
+
+def _matched_by_data(chain: Chain) -> tuple[int | None, int | None]:
+    """The parameters that set the location and the spread of log T, where there are such."""
+    if not chain.scalable:
+        return None, None
+    numbered = list(enumerate(chain.parameters))
+    location = next(j for j, p in numbered if p.unit and p.domain is not Domain.THRESHOLD)
+    own = chain.layers[0].binding.values()
+    return location, next((j for j, p in numbered if p.sharpens and p.name in own), None)
+
+
+@lru_cache(maxsize=2048)
+def _design(chain: Chain, single: bool) -> Floats:
+    """Unmatched candidates, as (regions, candidates, parameters)."""
+    parameters = chain.parameters
+    centre = np.array([_coordinate(p, np.array(0.5)) for p in parameters])
+    if single or not parameters:
+        return centre.reshape(1, 1, len(parameters))
+    open_ones = [j for j in range(len(parameters)) if j not in _matched_by_data(chain)]
+    # Matching can mislead under truncation, so then even a plain model gets a spread of starts.
+    open_ones = open_ones or list(range(len(parameters)))
+    regions, each = _EFFORT[min(len(open_ones), len(_EFFORT) - 1)]
+    uniform = _in_regions(_even_sequence(regions * each, len(open_ones)), regions)
+    design = np.tile(centre, (regions, each, 1))
+    for column, j in enumerate(open_ones):
+        design[:, :, j] = _coordinate(parameters[j], uniform[:, :, column])
+    # An end that belongs to the range often has a maximum of its own, behind a shallow valley.
+    spread = design.reshape(-1, len(parameters))[regions // 2 :: regions]
+    ends = [
+        np.where(np.arange(len(parameters)) == j, end, spread)[None]
+        for j, parameter in enumerate(parameters)
+        if parameter.domain is Domain.WITHIN_ONE
+        for end in (-1.0, 1.0)
+    ]
+    return np.concatenate([design, *ends])
+
+
+def _coordinate(parameter: Parameter, uniform: Floats) -> Floats:
+    """Half of the candidates fall in the typical range; the rest reach far beyond it."""
+    if parameter.domain is Domain.THRESHOLD:
+        return -5 * uniform**2
+    if parameter.domain.closed:
+        return np.interp(uniform, (0, 1), parameter.typical)
+    low, high = np.log(parameter.typical) if parameter.domain.logarithmic else parameter.typical
+    spread = np.sinh(3.2 * (2 * uniform - 1)) / math.sinh(1.6)
+    return np.clip((low + high + (high - low) * spread) / 2, -SHAPE_LIMIT, SHAPE_LIMIT)
+
+
+def _even_sequence(count: int, dimensions: int) -> Floats:
+    """Roberts' additive recurrence, a low-discrepancy sequence in the unit cube."""
+    root = 2.0
+    for _ in range(40):
+        root = (1 + root) ** (1 / (dimensions + 1))
+    steps: Floats = np.power(root, -np.arange(1.0, dimensions + 1))
+    return (0.5 + np.outer(np.arange(count), steps)) % 1
+
+
+def _in_regions(points: Floats, regions: int) -> Floats:
+    """Halve the set along one axis after another, so that the best of each part stay diverse."""
+    parts = points[None]
+    for level in range(regions.bit_length() - 1):
+        order = parts[:, :, level % points.shape[1]].argsort(axis=1)
+        parts = np.take_along_axis(parts, order[:, :, None], axis=1)
+        parts = parts.reshape(2 * len(parts), -1, points.shape[1])
+    return parts
+
+
+def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats:
+    chain, described = coordinates.chain, coordinates.sample_set.descriptives
+    lower, upper = coordinates.lower[which], coordinates.upper[which]
+    location, spread = _matched_by_data(chain)
+    if location is None:
+        return points.clip(lower, upper)
+    times, reference = described.times[which], coordinates.log_reference[which]
+    if chain.shifts or coordinates.size > coordinates.k:
+        # Several thresholds share the room that one would have.
+        points[:, coordinates.thresholds[1:]] = 0
+        levels = coordinates.levels(points, which)
+        times = times - coordinates.shift(levels)[:, None]
+        times = np.maximum(times, 0.1 * times[:, :1])
+        reference = coordinates.reference(levels, which)
+    observed = np.log(times) - reference[:, None]
+    log_sf = -described.cumhazard[which].reshape(-1)
+    quantile = kernel_function(chain, "ilogsf", log_time=True)
+
+    def log_quantiles() -> Floats:
+        free = coordinates.unit_free_levels(points)[:, : coordinates.k]
+        values = np.exp(free.clip(-700, 700), out=free, where=coordinates.logarithmic)
+        values = values.T.repeat(times.shape[1], axis=1)
+        linked = (
+            derivation.value(values[source]) for source, derivation in coordinates.derivations
+        )
+        found = np.empty(times.shape)
+        quantile.array(log_sf, (*values, *linked), found.reshape(-1))
+        return found
+
+    if spread is not None:
+        model = log_quantiles()
+        ratio = np.log((model[:, 3] - model[:, 1]) / (observed[:, 3] - observed[:, 1]))
+        points[:, spread] += (
+            np.where(np.isfinite(ratio), ratio, 0) * chain.parameters[spread].sharpens
+        )
+        points[:, spread] = points[:, spread].clip(lower[:, spread], upper[:, spread])
+    gaps = observed - log_quantiles()
+    # Match the middle, unless that leaves the first or last time far outside the distribution.
+    stretch = np.maximum(np.minimum(gaps[:, 2], gaps[:, 0]), gaps[:, 4])
+    points = coordinates.stretched(points, np.where(np.isfinite(stretch), stretch, 0))
+    if coordinates.ceiling is not None:
+        points[:, coordinates.ceiling] = np.maximum(
+            points[:, coordinates.ceiling] - observed[:, 4], 0.01
+        )
+    return points.clip(lower, upper)

@@ -1,0 +1,104 @@
+"""Scenes from fits, from data alone and from laws alone."""
+
+from collections.abc import Sequence
+from functools import lru_cache, partial
+
+import numpy as np
+
+from lifedist._data.sample import Sample
+from lifedist._errors import ParameterError
+from lifedist._inference.bounds.intervals import deviate, wald_link_bounds, with_estimates
+from lifedist._inference.estimate import Estimate, is_sound
+from lifedist._inference.functionals import Survival
+from lifedist._inference.residuals import adjusted
+from lifedist._models.frozen import FrozenModel
+from lifedist._report.observed import Observed, observe
+from lifedist._report.scene import Band, Curve, Scene
+from lifedist._report.settings import Setting, repeated
+from lifedist._typing import Floats
+
+MOST_CURVES = 30
+
+
+class SceneBuilder:
+    """Makes scenes of fits to one sample, and estimates each empirical curve only once."""
+
+    def __init__(self, sample: Sample, time_label: str = "time") -> None:
+        self.sample, self.time_label = sample, time_label
+        self._observe = lru_cache(maxsize=None)(self._observe_afresh)
+
+    def fits(
+        self, estimates: Sequence[Estimate], at: Setting | None, level: float | None = None
+    ) -> Scene:
+        """With covariates, each unit's times are adjusted to `at` by the fit."""
+        curves = tuple(_curve(e, _name(e), at, level) for e in estimates)
+        data = tuple(
+            _conditioned(self._observe(e if e.coef else None, at), curve)
+            for e, curve in zip(estimates, curves, strict=True)
+        )
+        label = self.time_label + (f", adjusted to {at.label}" if at else "")
+        return Scene(curves, data, time_label=label, level=level)
+
+    def groups(self, estimate: Estimate, groups: Sequence[Setting], level: float | None) -> Scene:
+        """One model beside the unadjusted data of each group."""
+        curves = tuple(_curve(estimate, group.label, group, level) for group in groups)
+        data = tuple(
+            _conditioned(self._observe(None, group), curve)
+            for group, curve in zip(groups, curves, strict=True)
+        )
+        return Scene(curves, data, grouped=True, time_label=self.time_label, level=level)
+
+    def data(self, level: float | None = None) -> Scene:
+        observed = self._observe(None, None)
+        late = f", given survival to {observed.origin:g}" if observed.origin else ""
+        return Scene((), (observed,), time_label=self.time_label + late, level=level)
+
+    def _observe_afresh(self, estimate: Estimate | None, at: Setting | None) -> Observed:
+        sample = self.sample
+        if estimate and at:
+            return observe(adjusted(estimate, sample, at.design))
+        return observe(sample.take(at.rows) if at and at.rows is not None else sample)
+
+
+def distributions_scene(dists: Sequence[FrozenModel]) -> Scene:
+    """A law with arrays of parameters gives a curve for each element."""
+    count = sum(int(np.prod(dist.shape)) for dist in dists)
+    if not 0 < count <= MOST_CURVES:
+        raise ParameterError(f"that is {count} curves; a plot takes from 1 to {MOST_CURVES}.")
+    singles = [
+        FrozenModel(dist.chain, tuple(map(float, values)))
+        for dist in dists
+        for values in zip(*(p.ravel() for p in np.broadcast_arrays(*dist.params)), strict=True)
+    ]
+    one_model = len({dist.chain.name for dist in singles}) == 1
+    varies = np.ptp([dist.params for dist in singles], axis=0) > 0 if one_model else np.False_
+
+    def label(dist: FrozenModel) -> str:
+        shown = np.broadcast_to(varies if varies.any() else True, len(dist.params))
+        triples = zip(dist.chain.names, dist.params, shown, strict=True)
+        values = ", ".join(f"{name} = {value:.4g}" for name, value, on in triples if on)
+        return values if varies.any() else f"{dist.chain.name}: {values}"
+
+    return Scene(tuple(Curve(dist, label(dist)) for dist in singles))
+
+
+def _name(estimate: Estimate) -> str:
+    method = "" if estimate.method == "mle" else f" by {estimate.method}"
+    doubt = "not identified" if estimate.status == "interior" else estimate.status
+    return estimate.chain.name + method + ("" if is_sound(estimate) else f" ({doubt})")
+
+
+def _curve(estimate: Estimate, label: str, at: Setting | None, level: float | None) -> Curve:
+    banded = level is not None and is_sound(estimate) and np.isfinite(estimate.se).all()
+    band = partial(_band, estimate, at, deviate(level)) if banded and level else None
+    return Curve(estimate.given(at.design if at else None), label, band)
+
+
+def _band(estimate: Estimate, at: Setting | None, root: float, t: Floats) -> Band:
+    survival = Survival(t, repeated(at, len(t)))
+    _, low, high = with_estimates(estimate, survival, wald_link_bounds(estimate, survival, root)).T
+    return low, high
+
+
+def _conditioned(observed: Observed, curve: Curve) -> Observed:
+    return observed.given(float(curve("sf", observed.origin))) if observed.origin else observed

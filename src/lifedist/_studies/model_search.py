@@ -1,0 +1,87 @@
+"""Fit many models to one sample, on all cores."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import TypeVar
+
+from lifedist._data.sample import Sample
+from lifedist._errors import LifedistError
+from lifedist._inference.comparison import joint_fitting
+from lifedist._inference.estimate import Estimate
+from lifedist._inference.fitting.fit import Request
+from lifedist._models.chain import Chain, Stage
+from lifedist._models.model_spec import NO_REGRESSION, ModelSpec, Regression
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
+from lifedist._studies.runner import run_tasks
+from lifedist._typing import Floats
+
+Result = TypeVar("Result")
+
+_REFITS = 2
+"""Rounds of refitting. A model that gains in one may raise the floor of others."""
+_GROUP = 24
+"""The most models in a task: enough to share sub-models, and few enough to keep all cores busy."""
+
+
+@cache
+def every_model() -> tuple[Chain, ...]:
+    """The baselines, the named models, and every generator on every baseline."""
+    composed = (f"{generator}({baseline})" for baseline in BASELINES for generator in GENERATORS)
+    return tuple(map(parse, (*BASELINES, *NAMED, *composed)))
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSearch:
+    sample: Sample
+    """Of informative rows."""
+    regression: Regression = NO_REGRESSION
+    workers: int | None = None
+
+    def fit(self, chains: Sequence[Chain]) -> tuple[list[Estimate], dict[str, LifedistError]]:
+        """The fits, none of them worse than that of a model it contains; and the failures."""
+        work = partial(joint_fitting.fit_each, self.sample)
+        results = self._run(work, list(map(self._request, chains)), f"Fitting {len(chains)} models")
+        estimates = [result for result in results if isinstance(result, Estimate)]
+        tried: set[tuple[int, Estimate]] = set()
+        for _ in range(_REFITS):
+            found = joint_fitting.shortfalls(estimates, self.sample)
+            behind = [b for b in found if (b.index, b.inner) not in tried]
+            tried |= {(b.index, b.inner) for b in behind}
+            requests = [
+                replace(self._request(estimates[b.index].chain), starts=[b.start]) for b in behind
+            ]
+            for b, again in zip(behind, self._run(work, requests, "Refitting"), strict=True):
+                if isinstance(again, Estimate) and again.status != "unbounded":
+                    estimates[b.index] = max(estimates[b.index], again, key=lambda e: e.loglik)
+        for b in list(joint_fitting.shortfalls(estimates, self.sample)):
+            estimates[b.index] = joint_fitting.adopted(estimates[b.index], b)
+        pairs = zip(chains, results, strict=True)
+        return estimates, {c.name: error for c, error in pairs if isinstance(error, LifedistError)}
+
+    def cross_validate(self, chains: Sequence[Chain], held: Floats) -> list[float]:
+        work = partial(joint_fitting.cross_validate, self.sample, held)
+        return self._run(work, list(map(self._request, chains)), "Cross-validating")
+
+    def _request(self, chain: Chain) -> Request:
+        return Request(ModelSpec(chain, self.regression))
+
+    def _run(
+        self, work: Callable[[list[Request]], list[Result]], requests: list[Request], label: str
+    ) -> list[Result]:
+        """The groups do not depend on the number of workers, so neither do the results."""
+        by_baseline: dict[Stage, list[int]] = defaultdict(list)
+        for i, request in enumerate(requests):
+            by_baseline[request.spec.chain.layers[0].stage].append(i)
+        groups = [
+            members[at : at + _GROUP]
+            for members in by_baseline.values()
+            for at in range(0, len(members), _GROUP)
+        ]
+        tasks = [[requests[i] for i in group] for group in groups]
+        found: dict[int, Result] = {}
+        shown = label if len(requests) > _GROUP else None
+        for done, results in run_tasks(work, tasks, workers=self.workers, progress=shown):
+            found.update(zip(groups[done], results, strict=True))
+        return [found[i] for i in range(len(requests))]
