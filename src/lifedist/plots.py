@@ -13,12 +13,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from lifedist._api import subjects as _subjects
-from lifedist._api.fit import Fit as _Fit
 from lifedist._report import probability_plots as _probability
 from lifedist._report import profile_plot as _profile
 from lifedist._report import time_plots as _time
 from lifedist._report.axes import given_or_new as _axes
-from lifedist._report.axes import new_figure as _new_figure
 
 if _TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,14 +73,14 @@ def hazard(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
 
 def pp(subject: Fits, *, ax: Axes | None = None) -> Axes:
     """The fitted against the empirical share failed, at each failure."""
-    scene = _subjects.scene_of(subject, None, takes=(_Fit,))
+    scene = _subjects.fits_of(subject).scene(None, None)
     _probability.draw_pp(ax := _axes(ax), scene)
     return ax
 
 
 def qq(subject: Fits, *, at: At = None, ax: Axes | None = None) -> Axes:
     """The fitted quantiles against the failure times."""
-    scene = _subjects.scene_of(subject, at, takes=(_Fit,))
+    scene = _subjects.fits_of(subject).scene(at, None)
     _probability.draw_qq(ax := _axes(ax), scene)
     return ax
 
@@ -115,13 +113,4 @@ def profile(fit: Fit, parameter: str, *, level: float = 0.95, ax: Axes | None = 
 
 def overview(subject: Fits, *, level: float | None = 0.95, at: At = None) -> Figure:
     """Six panels: survival, Weibull paper, density, hazard, PP and QQ."""
-    pooled, grouped = _subjects.overview_scenes(subject, at, level)
-    figure = _new_figure(12.6, 7.2)
-    panels = figure.subplots(2, 3).ravel()
-    _time.draw_tail(panels[0], grouped, "sf")
-    _probability.draw_weibull_paper(panels[3], grouped)
-    _time.draw_density(panels[1], pooled)
-    _time.draw_hazard(panels[4], pooled)
-    _probability.draw_pp(panels[2], pooled)
-    _probability.draw_qq(panels[5], pooled)
-    return figure
+    return _subjects.fits_of(subject, level).overview(at, level)

@@ -4,14 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
+from lifedist._api.intervals_and_tests import IntervalsAndTests
 from lifedist._api.model import Model
 from lifedist._api.saving import encoded
-from lifedist._api.uncertainty import Uncertainty
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.goodness_of_fit import ks_distance
 from lifedist._inference.residuals import pooled
 from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
 from lifedist._report.extent import follow_up_cautions
+from lifedist._report.overview import FitsToDraw
 from lifedist._report.summaries import fit_table
 from lifedist._report.table import Table, as_html, as_text, strict_json
 from lifedist._typing import Floats
@@ -23,7 +24,7 @@ SCHEMA = 1
 """The version of `to_dict`'s layout. Keys may be added without changing it."""
 
 
-class Fit(Uncertainty):
+class Fit(IntervalsAndTests):
     """The result of `ld.fit`. Look at `status` and `notes` before the parameters."""
 
     __slots__ = ()
@@ -174,9 +175,8 @@ class Fit(Uncertainty):
 
     def plot(self) -> "Figure":
         """A Matplotlib figure of the standard panels, which set the fit beside the data."""
-        from lifedist.plots import overview
-
-        return overview(self)
+        fits = FitsToDraw([self._estimate], self._data._regressors, self._profile.sample)
+        return fits.overview(at=None, level=0.95)
 
     def save(self, path: PathLike) -> None:
         """Write the fit and its data as JSON, for `ld.load_fit`.

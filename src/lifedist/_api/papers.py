@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lifedist import datasets
 from lifedist._api.model import model
+from lifedist._api.reading import from_reading
 from lifedist._api.study import Study, simulate
 from lifedist._errors import ParameterError
+from lifedist._io import datasets
 from lifedist._report.reproduction_tables import fit_entry, paper_tables, sheet, tally, value_entry
 from lifedist._report.table import FORMATS, strict_json
 from lifedist._studies.published import PAPERS, Paper, floats, paper
@@ -56,7 +57,7 @@ def reproduce_all(papers: Sequence[Paper], **backend: Any) -> Reproductions:
 
 
 def _reproduce(printed: Paper) -> Reproduction:
-    return reproduce(printed, lambda name: datasets.load(name)._sample)
+    return reproduce(printed, lambda name: from_reading(datasets.load(name))._sample)
 
 
 def run_designs(

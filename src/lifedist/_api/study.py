@@ -113,7 +113,7 @@ def simulate(
     to gain) and on a Dask `client`. With a `checkpoint` file, the same call resumes a study that
     was interrupted.
     """
-    dist = _law_of(distribution)
+    dist = _true_distribution(distribution)
     if scheme is None:
         scheme = "complete" if censoring in (None, 0) else "random"
     plan = Plan(
@@ -136,7 +136,7 @@ def simulate(
     return Study(plan, outcomes)
 
 
-def _law_of(distribution: Distribution) -> FrozenModel:
+def _true_distribution(distribution: Distribution) -> FrozenModel:
     if not isinstance(distribution, Distribution):
         raise ParameterError(
             f"cannot simulate from {distribution!r}; give a model with values for its parameters, "

@@ -19,6 +19,7 @@ from lifedist._inference.estimate import Estimate
 from lifedist._report import settings
 from lifedist._report.advice import catalogue_name
 from lifedist._report.lives import PROFILED
+from lifedist._report.overview import FitsToDraw
 from lifedist._report.scene import Scene
 from lifedist._report.scene_builder import MOST_CURVES, SceneBuilder, distributions_scene
 from lifedist._report.settings import Setting
@@ -31,38 +32,30 @@ _RIVALS = 3
 
 
 def scene_of(
-    subject: Subject,
-    at: At,
-    *,
-    level: float | None = None,
-    by_group: bool = False,
-    takes: tuple[type, ...] = (Fit, Distribution, Data),
+    subject: Subject, at: At, *, level: float | None = None, by_group: bool = False
 ) -> Scene:
-    """With `by_group`, one fit with few distinct covariate values is shown for each of them."""
+    items = _items(subject, (Fit, Distribution, Data))
+    first = items[0]
+    if isinstance(first, Fit):
+        fits = subject if isinstance(subject, Comparison) else items
+        return fits_of(fits, level).scene(at, level, by_group)
     if level is not None:
         deviate(level)
-    items = _items(subject, takes)
-    first = items[0]
-    if at and not isinstance(first, Fit):
+    if at:
         raise ParameterError("at gives values of covariates, so it applies only to a fit.")
     if isinstance(first, Distribution):
         return distributions_scene([item._frozen for item in items])
-    if isinstance(first, Data):
-        if not first.n_events:
-            raise DataError("no unit has failed, so the data have no curve to draw.")
-        return SceneBuilder(informative(first._sample)).data(level)
-    estimates = leading(subject) if isinstance(subject, Comparison) else _together(items)
-    builder = SceneBuilder(fitted_sample(first))
-    if by_group and at is None and len(estimates) == 1 and (found := groups(first)):
-        return builder.groups(estimates[0], found, level)
-    return builder.fits(estimates, setting(first, at), level)
+    if not first.n_events:
+        raise DataError("no unit has failed, so the data have no curve to draw.")
+    return SceneBuilder(informative(first._sample)).data(level)
 
 
-def overview_scenes(subject: Fits, at: At, level: float | None) -> tuple[Scene, Scene]:
-    """All units together, and by group where that can be shown."""
-    fits = subject if isinstance(subject, Comparison) else _items(subject, (Fit,))
-    pooled = scene_of(fits, at, level=level)
-    return pooled, scene_of(fits, at, level=level, by_group=True) if fits[0].coef else pooled
+def fits_of(subject: Fits, level: float | None = None) -> FitsToDraw:
+    if level is not None:
+        deviate(level)
+    fits = _items(subject, (Fit,))
+    estimates = leading(subject) if isinstance(subject, Comparison) else _together(fits)
+    return FitsToDraw(estimates, fits[0].data._regressors, fitted_sample(fits[0]))
 
 
 def profile_of(fit: Fit, parameter: str, level: float) -> Profile:

@@ -15,15 +15,15 @@ def stress_strength(strength: Distribution, stress: Distribution) -> Numbers:
 
     For a tiny probability of failure, exchange the arguments rather than subtract from 1.
     """
-    return plain(reliability.stress_strength(*_laws(strength=strength, stress=stress)))
+    return plain(reliability.stress_strength(*_broadcastable(strength=strength, stress=stress)))
 
 
 def availability(life: Distribution, repair: Distribution) -> Numbers:
     """The long-run share of time that a repaired unit works: MTTF/(MTTF + MTTR)."""
-    return plain(reliability.availability(*_laws(life=life, repair=repair)))
+    return plain(reliability.availability(*_broadcastable(life=life, repair=repair)))
 
 
-def law_of(given: object, name: str) -> FrozenModel:
+def frozen_of(given: object, name: str) -> FrozenModel:
     if not isinstance(given, Distribution):
         raise ParameterError(
             f"{name} is of type {type(given).__name__}; it must be a distribution, such as "
@@ -32,8 +32,8 @@ def law_of(given: object, name: str) -> FrozenModel:
     return given._frozen
 
 
-def _laws(**given: object) -> list[FrozenModel]:
-    dists = {name: law_of(value, name) for name, value in given.items()}
+def _broadcastable(**given: object) -> list[FrozenModel]:
+    dists = {name: frozen_of(value, name) for name, value in given.items()}
     try:
         np.broadcast_shapes(*(dist.shape for dist in dists.values()))
     except ValueError:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifedist._api.distribution import Distribution
-from lifedist._api.systems import law_of
+from lifedist._api.systems import frozen_of
 from lifedist._errors import ParameterError
 from lifedist._measures.batch import described
 from lifedist._measures.validation import MomentCheck, check_moment
@@ -78,7 +78,7 @@ class MomentValidation:
 
 def validate_moments(d: Distribution, *, orders: ArrayLike = (1, 2, 3, 4)) -> MomentValidation:
     """Each raw moment by series and by quadrature, which share no code, and whether they agree."""
-    dist = law_of(d, "d")
+    dist = frozen_of(d, "d")
     if dist.shape:
         raise ParameterError(
             f"d has parameters of shape {dist.shape}; validate_moments takes one set at a time."

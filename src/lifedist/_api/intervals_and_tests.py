@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,8 +32,8 @@ class _How(NamedTuple):
     workers: int | None
 
 
-class Uncertainty:
-    """The part of `Fit` that says how sure it is."""
+class IntervalsAndTests:
+    """The methods of `Fit` that give confidence intervals and hypothesis tests."""
 
     __slots__ = ("_data", "_estimate", "_last_bootstrap", "_profile")
 
@@ -127,7 +127,7 @@ class Uncertainty:
 
     def lr_test(
         self,
-        other: "Uncertainty",
+        other: Self,
         *,
         replicates: int = 0,
         rng: Seed = None,
@@ -138,7 +138,7 @@ class Uncertainty:
         A small `p` says that the extra parameters are needed. With `replicates` it comes from a
         bootstrap, which is the only way for some simpler models at the edge of the larger.
         """
-        if not isinstance(other, Uncertainty):
+        if not isinstance(other, IntervalsAndTests):
             raise ParameterError(f"other is a {type(other).__name__}; it must be from ld.fit.")
         pair = [(fit._estimate, fit._profile.sample) for fit in (self, other)]
         return likelihood_ratio(*pair[0], *pair[1], replicates, rng, workers)
