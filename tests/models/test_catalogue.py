@@ -4,6 +4,7 @@ import json
 import math
 import re
 import runpy
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,9 @@ import lifedist as ld
 from lifedist._cli.app import build
 from lifedist._models.parameters import Domain
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
+from tests import oracle
 from tests.catalogue import EVERY_MODEL, LONGER_CHAINS, draw_parameters, seeded
+from tests.oracle import compositions
 
 ROOT = Path(__file__).parents[2]
 LEVELS = np.array([1e-40, 1e-3, 0.2, 0.45])
@@ -25,7 +28,7 @@ def quantiles(d):
     return np.concatenate([d.ppf(LEVELS), d.isf(LEVELS)])
 
 
-def assert_same_law(d, parent):
+def assert_same_distribution(d, parent):
     np.testing.assert_allclose(quantiles(d), quantiles(parent), rtol=1e-10)
     x = parent.ppf([0.1, 0.5, 0.9])
     np.testing.assert_allclose(d.logpdf(x), parent.logpdf(x), rtol=1e-10, atol=1e-10)
@@ -115,17 +118,23 @@ def test_a_generator_at_its_neutral_values_changes_nothing(name):
             values[p.name] = 1e30 if values[p.name] else 1e-30
     inner = {"mu": 0.3, "sigma": 0.8}
     wrapped = ld.model(f"{name}(lognormal)")(**values, **inner)
-    assert_same_law(wrapped, ld.model("lognormal")(**inner))
+    assert_same_distribution(wrapped, ld.model("lognormal")(**inner))
 
 
-@pytest.mark.parametrize("entry", NAMED.values(), ids=lambda entry: entry.name)
-def test_a_named_model_is_its_parent_with_values_renamed_or_held(entry):
-    params = draw_parameters(entry.name, seeded(entry.name))
-    parent = ld.model(entry.spec)
-    assert set(entry.changes) <= set(parent.param_names)
-    bound = {name: entry.changes.get(name, name) for name in parent.param_names}
-    values = {name: params.get(to, to) for name, to in bound.items()}
-    assert_same_law(ld.model(entry.name)(**params), parent(**values))
+@pytest.mark.parametrize("name", sorted({*NAMED, *compositions.NAMED}))
+def test_a_named_model_has_the_parameters_and_the_cdf_of_its_source(name):
+    model, params = ld.model(name), draw_parameters(name, seeded(name))
+    assert set(model.param_names) == compositions.parameters_of(compositions.NAMED[name])
+    d = model(**params)
+    x = d.ppf([0.1, 0.5, 0.9])
+    expected = [float(oracle.tails(name, params, point)[0]) for point in x]
+    np.testing.assert_allclose(d.cdf(x), expected, rtol=1e-10)
+
+
+def test_the_oracle_imports_nothing_from_lifedist():
+    sources = [path.read_text(encoding="utf-8") for path in (ROOT / "tests/oracle").glob("*.py")]
+    imported = set(re.findall(r"^ *(?:from|import) (tests\.\w+|\w+)", "".join(sources), re.M))
+    assert imported - sys.stdlib_module_names == {"mpmath", "numpy", "tests.oracle"}
 
 
 @pytest.mark.parametrize(
@@ -153,7 +162,7 @@ def test_a_named_model_is_its_parent_with_values_renamed_or_held(entry):
     ],
 )
 def test_known_identities_hold_in_both_tails(spec, params, other, other_params):
-    assert_same_law(ld.model(spec)(**params), ld.model(other)(**other_params))
+    assert_same_distribution(ld.model(spec)(**params), ld.model(other)(**other_params))
 
 
 def test_every_entry_names_a_model_with_those_parameters():

@@ -2,7 +2,7 @@
 
 import mpmath as mp
 
-from lifedist._models.parser import parse
+from tests.oracle.compositions import stages_of
 from tests.oracle.stages import BASELINES, GENERATORS, log_of
 
 DIGITS = 70
@@ -10,12 +10,8 @@ ROUNDING = 2.0**-53
 
 
 def _stages(spec, params):
-    for layer in parse(spec).layers:
-        bound = layer.binding.items()
-        yield (
-            layer.stage.name,
-            {n: mp.mpf(params[b] if isinstance(b, str) else b) for n, b in bound},
-        )
+    for name, supplied in stages_of(spec):
+        yield name, {n: mp.mpf(params[s] if isinstance(s, str) else s) for n, s in supplied.items()}
 
 
 def _past_shift(spec, params, x):
