@@ -56,6 +56,32 @@ def crosscheck(model: str | Model, data: Data | ArrayLike) -> Crosscheck:
     """Fit a model here and with fitdistrplus, and put the results side by side.
 
     For "few" and "pgtlpl", the quantiles and Lambert's W are also put beside LambertW's.
+
+    Parameters
+    ----------
+    model : str or Model
+        A published or classic model, alone or inside one of the commonest generators.
+    data : Data or array_like
+        Exact or censored times.
+
+    Returns
+    -------
+    Crosscheck
+
+    Raises
+    ------
+    SpecError
+        If the model has no independent density in plain R. The message lists those that have.
+    DataError
+        For late entry, record values, covariates or more than a million units.
+    RUnavailableError
+        If R, rpy2 or an R package is missing.
+
+    Examples
+    --------
+    >>> import lifedist.r
+    >>> lifedist.r.crosscheck("weibull", ld.datasets.load("kevlar")).outcome
+    'passed'
     """
     model = as_model(model)
     scaled, unit = _for_r(model, as_data(data))

@@ -14,8 +14,33 @@ from lifedist.r._locate import HERE, PACKAGE
 def expose(*models: str | Model, name: str | None = None) -> tuple[str, ...]:
     """Give the embedded R all that `library(lifedist)` would, and d/p/q/r/h/H for these models.
 
-    Returns the name by which R knows each of them: "kumaraswamy(weibull)" is
-    "kumaraswamy_weibull", unless a `name` is given.
+    Parameters
+    ----------
+    *models : str or Model
+        "weibull" and "gamma" mask R's own functions of those names.
+    name : str, optional
+        What R is to call a single model.
+
+    Returns
+    -------
+    tuple of str
+        The name of each in R. By default "kumaraswamy(weibull)" is "kumaraswamy_weibull".
+
+    Raises
+    ------
+    ParameterError
+        If `name` is not letters, digits, dots and underscores, or is not for exactly one model.
+    RUnavailableError
+        If R or rpy2 is missing.
+
+    Examples
+    --------
+    >>> import lifedist.r
+    >>> from rpy2 import robjects
+    >>> lifedist.r.expose("kumaraswamy(weibull)", name="kw")
+    ('kw',)
+    >>> round(robjects.r("pkw(log(2), a = 2, b = 1, shape = 1, scale = 1)")[0], 4)
+    0.25
     """
     specs = [model(spec).name for spec in models]
     if name is not None and len(specs) != 1:

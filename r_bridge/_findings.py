@@ -37,11 +37,27 @@ def beside(quantity: str, ours: float, theirs: float, tolerance: float | None) -
 
 @dataclass(frozen=True, repr=False)
 class Crosscheck:
-    """The result of `lifedist.r.crosscheck`. It prints as a table."""
+    """The result of `lifedist.r.crosscheck`. It prints as a table.
+
+    Attributes
+    ----------
+    model : str
+    time_unit : float
+        What the times were divided by, on both sides.
+    rows : tuple
+        For each comparison: its `quantity`, `ours`, `theirs`, `verdict` and `ok`.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import lifedist.r
+    >>> row = lifedist.r.crosscheck("weibull", ld.datasets.load("kevlar")).rows[0]
+    >>> row.quantity, row.verdict
+    ('maximum log-likelihood', 'agree')
+    """
 
     model: str
     time_unit: float
-    """What the times were divided by, on both sides."""
     rows: tuple[Finding, ...]
     notes: tuple[str, ...]
 
@@ -62,7 +78,19 @@ class Crosscheck:
         return "passed" if reached else "not confirmed"
 
     def to_dict(self) -> dict[str, Any]:
-        """The results as strict JSON data, with None for NaN."""
+        """The attributes, `ok` and `outcome` by name.
+
+        Returns
+        -------
+        dict
+            Strict JSON data, with None for NaN.
+
+        Examples
+        --------
+        >>> import lifedist.r
+        >>> lifedist.r.crosscheck("weibull", ld.datasets.load("kevlar")).to_dict()["ok"]
+        True
+        """
         return strict_json(
             {
                 "schema": _SCHEMA,

@@ -9,5 +9,26 @@ __all__ = ["describe", "load", "names"]
 
 
 def load(name: str) -> _Data:
-    """A bundled data set. `names()` lists them, and `describe(name)` gives the credits."""
+    """A bundled data set. `describe` gives its credits.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    Data
+        Exact times, in the printed order. Any cautions are its `remarks`.
+
+    Raises
+    ------
+    DataError
+        If there is no such data set.
+
+    Examples
+    --------
+    >>> ld.datasets.load("kevlar").n
+    76
+    """
     return _from_reading(_bundled.load(name))

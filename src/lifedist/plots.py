@@ -1,11 +1,6 @@
 """Plots of fits, data and distributions. Each draws on `ax`, or on new axes, and returns them.
 
-A `subject` is a fit, a list of fits to the same data, or a comparison, which shows its
-recommended model and three rivals. Most plots also take `ld.Data` alone, or distributions, with a
-curve for each element of their parameters.
-
-`at` gives values of a fit's covariates. Each unit's time is then moved to what the model says it
-would have been there. A covariate that is left out takes its mean or its commonest category.
+They share their arguments and errors, which `survival` describes.
 """
 
 from __future__ import annotations
@@ -40,7 +35,22 @@ __all__ = [
 
 
 def density(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
-    """The density, over a histogram that allows for censoring."""
+    """The density, over a histogram that allows for censoring.
+
+    Parameters
+    ----------
+    subject, at, ax
+        As for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.density(ld.fit("weibull", ld.datasets.load("turbocharger"))).get_ylabel()
+    'density'
+    """
     scene = _subjects.scene_of(subject, at)
     _time.draw_density(ax := _axes(ax), scene)
     return ax
@@ -49,7 +59,38 @@ def density(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
 def survival(
     subject: Subject, *, level: float | None = 0.95, at: At = None, ax: Axes | None = None
 ) -> Axes:
-    """Survival over the Kaplan-Meier or Turnbull estimate, with pointwise bands at `level`."""
+    """Survival over the Kaplan-Meier or Turnbull estimate.
+
+    Parameters
+    ----------
+    subject : Fit, list of Fit, Comparison, Data, Distribution or list of Distribution
+        Up to 30 fits to the same data; or a comparison, which shows its recommended model and
+        three rivals; or data alone; or a curve for each element of distributions' parameters.
+    level : float or None
+        The confidence of the pointwise bands, or None for no bands.
+    at : mapping, optional
+        Values of a fit's covariates. Each unit's time is moved to what the model says it would
+        have been there. A covariate that is left out takes its mean or its commonest category.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    ParameterError
+        If the subject is of another kind, or the fits are to different data.
+    DataError
+        If no unit has failed.
+
+    Examples
+    --------
+    >>> ax = ld.plots.survival(ld.fit("weibull", ld.datasets.load("kevlar")), level=0.9)
+    >>> ax.get_ylabel()
+    'share surviving'
+    """
     scene = _subjects.scene_of(subject, at, level=level, by_group=True)
     _time.draw_tail(ax := _axes(ax), scene, "sf")
     return ax
@@ -58,35 +99,113 @@ def survival(
 def cdf(
     subject: Subject, *, level: float | None = 0.95, at: At = None, ax: Axes | None = None
 ) -> Axes:
-    """The share failed, drawn as `survival` is."""
+    """The share failed, over the Kaplan-Meier or Turnbull estimate.
+
+    Parameters
+    ----------
+    subject, level, at, ax
+        As for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.cdf(ld.datasets.load("kevlar"), level=None).get_ylabel()
+    'share failed'
+    """
     scene = _subjects.scene_of(subject, at, level=level, by_group=True)
     _time.draw_tail(ax := _axes(ax), scene, "cdf")
     return ax
 
 
 def hazard(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
-    """The hazard, over the data's mean hazard in bins."""
+    """The hazard, over the data's mean hazard in bins.
+
+    Parameters
+    ----------
+    subject, at, ax
+        As for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = ld.plots.hazard(ld.model("weibull")(shape=[0.5, 1, 2], scale=100))
+    >>> len(ax.lines)
+    3
+    """
     scene = _subjects.scene_of(subject, at)
     _time.draw_hazard(ax := _axes(ax), scene)
     return ax
 
 
 def pp(subject: Fits, *, ax: Axes | None = None) -> Axes:
-    """The fitted against the empirical share failed, at each failure."""
+    """The fitted against the empirical share failed, at each failure.
+
+    Parameters
+    ----------
+    subject : Fit, list of Fit or Comparison
+    ax : matplotlib.axes.Axes, optional
+        Both as for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.pp(ld.fit("weibull", ld.datasets.load("kevlar"))).get_ylabel()
+    'share failed, by the model'
+    """
     scene = _subjects.fits_of(subject).scene(None, None)
     _probability.draw_pp(ax := _axes(ax), scene)
     return ax
 
 
 def qq(subject: Fits, *, at: At = None, ax: Axes | None = None) -> Axes:
-    """The fitted quantiles against the failure times."""
+    """The fitted quantiles against the failure times.
+
+    Parameters
+    ----------
+    subject : Fit, list of Fit or Comparison
+    at, ax
+        All as for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.qq(ld.fit("weibull", ld.datasets.load("kevlar"))).get_ylabel()
+    'quantile of the model'
+    """
     scene = _subjects.fits_of(subject).scene(at, None)
     _probability.draw_qq(ax := _axes(ax), scene)
     return ax
 
 
 def ttt(subject: Subject, *, ax: Axes | None = None) -> Axes:
-    """The scaled total time on test: concave if the hazard rises, convex if it falls."""
+    """The scaled total time on test: concave if the hazard rises, convex if it falls.
+
+    Parameters
+    ----------
+    subject, ax
+        As for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.ttt(ld.datasets.load("turbocharger")).get_ylabel()
+    'share of the total time on test'
+    """
     scene = _subjects.scene_of(subject, None)
     _probability.draw_ttt(ax := _axes(ax), scene)
     return ax
@@ -95,9 +214,23 @@ def ttt(subject: Subject, *, ax: Axes | None = None) -> Axes:
 def weibull_paper(
     subject: Subject, *, level: float | None = 0.95, at: At = None, ax: Axes | None = None
 ) -> Axes:
-    """The share failed, on axes that make a Weibull law a straight line.
+    """The share failed, on axes that make a Weibull distribution a straight line.
 
     The vertical coordinate is the logarithm of the cumulative hazard.
+
+    Parameters
+    ----------
+    subject, level, at, ax
+        As for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.weibull_paper(ld.fit("weibull", ld.datasets.load("kevlar"))).get_xscale()
+    'log'
     """
     scene = _subjects.scene_of(subject, at, level=level, by_group=True)
     _probability.draw_weibull_paper(ax := _axes(ax), scene)
@@ -105,12 +238,54 @@ def weibull_paper(
 
 
 def profile(fit: Fit, parameter: str, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
-    """The profile log-likelihood of a parameter or coefficient. At a boundary it has no peak."""
+    """The profile log-likelihood of a parameter or coefficient. At a boundary it has no peak.
+
+    Parameters
+    ----------
+    fit : Fit
+    parameter : str
+        The name of a free parameter or of a coefficient.
+    level : float
+        The confidence of the interval that is marked.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    ParameterError
+        If there is no such free parameter, or the fit is by minimum distance.
+
+    Examples
+    --------
+    >>> ld.plots.profile(ld.fit("weibull", ld.datasets.load("kevlar")), "shape").get_xlabel()
+    'shape'
+    """
     found = _subjects.profile_of(fit, parameter, level)
     _profile.draw_profile(ax := _axes(ax), found, parameter, level)
     return ax
 
 
 def overview(subject: Fits, *, level: float | None = 0.95, at: At = None) -> Figure:
-    """Six panels: survival, Weibull paper, density, hazard, PP and QQ."""
+    """Six panels: survival, Weibull paper, density, hazard, PP and QQ.
+
+    Parameters
+    ----------
+    subject : Fit, list of Fit or Comparison
+    level, at
+        All as for `survival`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> figure = ld.plots.overview(ld.compare(ld.datasets.load("kevlar"), "weibull, gamma"))
+    >>> len(figure.axes)
+    6
+    """
     return _subjects.fits_of(subject, level).overview(at, level)

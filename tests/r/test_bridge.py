@@ -5,6 +5,20 @@ from lifedist.r import expose
 from tests.r.programs import lifedist, python
 
 
+def test_the_examples_in_docstrings_print_what_they_show(rpy2, request):
+    code = """if True:
+        import lifedist.r
+        from tests.docstrings import needs_example, public, run_examples
+
+        for name, thing in public(lifedist.r).items():
+            if needs_example(thing):
+                run_examples(name, thing)
+                print(name)
+    """
+    ran = python(code, cwd=request.config.rootpath).stdout.split()
+    assert {"r.crosscheck", "r.expose"} <= set(ran)
+
+
 def test_a_script_gets_its_arguments_and_gives_its_status(rpy2, tmp_path):
     script = tmp_path / "l'étude 1.R"
     script.write_text(

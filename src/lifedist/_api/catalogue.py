@@ -12,14 +12,29 @@ from lifedist._report.table import Column, Table, as_html, as_text
 
 @dataclass(frozen=True)
 class Entry:
-    """One name in the catalogue."""
+    """One name in the catalogue.
+
+    Attributes
+    ----------
+    name : str
+        What `ld.model` or a composition accepts.
+    kind : {"published", "baseline", "generator", "named"}
+    param_names : tuple of str
+    definition : str
+        The CDF of a baseline or generator; the composition of any other model.
+    title, source : str
+        The name in words, and the paper. Either may be empty.
+
+    Examples
+    --------
+    >>> ld.catalogue()["few"].definition
+    'flexible(weibull_rate)'
+    """
 
     name: str
     kind: str
-    """"published", "baseline", "generator" or "named"."""
     param_names: tuple[str, ...]
     definition: str
-    """The CDF of a baseline or generator; the composition of any other model."""
     title: str
     source: str
 
@@ -46,7 +61,15 @@ _SECTIONS = {
 
 
 class Catalogue(Sequence[Entry]):
-    """A sequence of entries that prints as a table. Index it by position or by name."""
+    """The result of `ld.catalogue`: a sequence of entries that prints as a table.
+
+    Index it by position or by name.
+
+    Examples
+    --------
+    >>> "weibull" in ld.catalogue()
+    True
+    """
 
     __slots__ = ("_entries",)
 
@@ -78,7 +101,18 @@ class Catalogue(Sequence[Entry]):
         return any(wanted in (entry, entry.name) for entry in self)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `lifedist models --json` prints."""
+        """What `lifedist models --json` prints.
+
+        Returns
+        -------
+        dict
+            Its "entries" have the fields of each `Entry`.
+
+        Examples
+        --------
+        >>> ld.catalogue().to_dict()["entries"][1]["param_names"]
+        ['a', 'b', 'c']
+        """
         entries = [{**asdict(entry), "param_names": list(entry.param_names)} for entry in self]
         return {"schema": 1, "entries": entries}
 
@@ -107,7 +141,20 @@ def _composition(entry: named.Named, kind: str) -> Entry:
 
 
 def catalogue() -> Catalogue:
-    """The published models, baselines, generators and other named models."""
+    """The published models, baselines, generators and other named models.
+
+    Returns
+    -------
+    Catalogue
+        It does not list your own definitions.
+
+    Examples
+    --------
+    >>> [entry.name for entry in ld.catalogue() if entry.kind == "published"]
+    ['ngew', 'few', 'kpw', 'pgtlpl', 'tlegoira']
+    >>> ld.catalogue()["kumaraswamy"].definition
+    '1 - (1 - F^a)^b'
+    """
     published = [_composition(entry, "published") for entry in named.PUBLISHED]
     stages = [
         Entry(s.name, kind, tuple(p.name for p in s.parameters), s.cdf, "", s.source)

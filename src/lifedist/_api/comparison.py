@@ -47,6 +47,12 @@ class Comparison(Sequence[Fit]):
     """The result of `ld.compare`: a sequence of fits, best first, that prints as a table.
 
     Index it by position, or by a model or its name.
+
+    Examples
+    --------
+    >>> c = ld.compare(ld.datasets.load("kevlar"), "weibull, gamma, lognormal")
+    >>> c[0].model.name, round(c["weibull"].aic, 2), round(c.weights["weibull"], 2)
+    ('gamma', 249.05, 0.43)
     """
 
     __slots__ = ("_by", "_cv_loglik", "_failures", "_fits", "_usual_headline", "_workers")
@@ -91,6 +97,13 @@ class Comparison(Sequence[Fit]):
         -------
         Bounds
             ``(estimate, lower, upper)``.
+
+        Raises
+        ------
+        ParameterError
+            If `p`, `at`, `level` or `side` cannot be used.
+        ConvergenceError
+            If every fit is unbounded, or the edge of the search region stopped the best.
 
         Examples
         --------
@@ -162,7 +175,19 @@ class Comparison(Sequence[Fit]):
         return dict(self._failures)
 
     def to_dict(self) -> dict[str, Any]:
-        """The results as strict JSON data."""
+        """The ranking, the advice and every fit.
+
+        Returns
+        -------
+        dict
+            Strict JSON data. Each of "fits" is as from `Fit.to_dict`, with "weight" and "b10".
+
+        Examples
+        --------
+        >>> c = ld.compare(ld.datasets.load("kevlar"), "weibull, gamma, lognormal")
+        >>> [fit["model"] for fit in c.to_dict()["fits"]]
+        ['gamma', 'weibull', 'lognormal']
+        """
         choice, shares = choose(self._estimates(), self._by), self.weights
         fits = []
         for fit in self:
@@ -266,14 +291,43 @@ def compare(
     rng: Seed = None,
     workers: int | None = None,
 ) -> Comparison:
-    """Fit models by maximum likelihood and rank them by "aic", "aicc", "bic" or "hqic".
+    """Fit several models by maximum likelihood, and rank them.
 
-    The default is the five published models and the classic ones; "all" stands for the named
-    models and every generator on every baseline. A model that cannot be fitted is listed in
-    `failures`, and the others still stand. `covariates` is as for `ld.fit`.
+    Parameters
+    ----------
+    data : Data or array_like
+        An array is taken as exact failure times.
+    models : str, Model or iterable of them, optional
+        One string may list several, with commas. The default is the five published models and the
+        classic ones; "all" stands for the named models and every generator on every baseline.
+    by : {"aic", "aicc", "bic", "hqic"}
+        The criterion that ranks them.
+    covariates : mapping or data frame, optional
+        As for `ld.fit`. Every model gets the same.
+    folds : int, optional
+        Adds a cross-validated log-likelihood, with this many folds.
+    rng : int or numpy.random.Generator, optional
+        Deals the units out to the folds.
+    workers : int, optional
+        Processes for long work; by default one for each core.
 
-    `folds` adds a cross-validated log-likelihood, with the units dealt out by `rng`. Long work
-    runs on `workers` processes, by default one for each core.
+    Returns
+    -------
+    Comparison
+        A model that cannot be fitted is listed in its `failures`, and the others still stand.
+
+    Raises
+    ------
+    SpecError, ParameterError
+        If a model is unknown, or an option is invalid.
+    DataError, ConvergenceError
+        If no model can be fitted.
+
+    Examples
+    --------
+    >>> c = ld.compare(ld.datasets.load("kevlar"), "weibull, gamma, lognormal")
+    >>> [(fit.model.name, round(fit.aic, 2)) for fit in c]
+    [('gamma', 248.5), ('weibull', 249.05), ('lognormal', 264.0)]
     """
     if not isinstance(by, str) or by.lower() not in CRITERIA:
         raise ParameterError(f"by is {by!r}; it must be one of {', '.join(CRITERIA)}.")

@@ -28,8 +28,36 @@ def define_model(
 ) -> Model:
     """Give a composition a name, which `ld.model`, `ld.fit` and other specs then accept.
 
-    `rename` maps the composition's parameter names to yours, and `fixed` holds some of them at
-    numbers. The model is as fast and as exact as a built-in one.
+    The model is as fast and as exact as a built-in one.
+
+    Parameters
+    ----------
+    name : str
+        A letter, and then letters, digits or underscores. It lasts until Python exits, and may
+        replace one of your own but not a built-in one.
+    spec : str or Model
+        The composition.
+    rename : mapping of str to str, optional
+        Your names for its parameters.
+    fixed : mapping of str to float, optional
+        Parameters to hold at numbers.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    SpecError
+        If `name`, `spec` or a new name cannot be used.
+    ParameterError
+        If a parameter is unknown, or is held outside its domain.
+
+    Examples
+    --------
+    >>> spec = "kumaraswamy(weibull)"
+    >>> ld.define_model("kum_ray", spec, rename={"scale": "eta"}, fixed={"shape": 2}).param_names
+    ('a', 'b', 'eta')
     """
     name, inner = _checked_name(name), as_model(spec)._chain
     held = scalar_parameters(inner, fixed, "fixed")
@@ -59,10 +87,35 @@ def define_baseline(
 ) -> Model:
     """A distribution on (0, inf) of your own, which specs then accept by its name.
 
-    `cdf` is a function such as `lambda x, shape, scale: ...` of NumPy arrays, or a continuous
-    distribution of `scipy.stats`. `sf` keeps the upper tail exact and `pdf` the density; `sf` may
-    stand in for `cdf`. Parameters are positive unless `bounds` gives (-inf, inf), (1, inf) or
-    (-1, 1). Further out than the functions resolve, a tail is extrapolated, with a warning.
+    Further out than the functions resolve, a tail is extrapolated, with a warning.
+
+    Parameters
+    ----------
+    name : str
+        As for `define_model`.
+    cdf : callable or scipy.stats.rv_continuous, optional
+        A function of NumPy arrays such as ``lambda x, shape, scale: ...``, with at most six
+        parameters. A SciPy distribution brings its own `sf` and `pdf`.
+    sf, pdf : callable, optional
+        With the same parameters. They keep the upper tail and the density exact, and `sf` may
+        stand in for `cdf`.
+    bounds : mapping of str to (float, float), optional
+        A parameter is positive unless this gives it (-inf, inf), (1, inf) or (-1, 1).
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    SpecError
+        If at typical parameters the functions are not those of a distribution, or disagree.
+
+    Examples
+    --------
+    >>> m = ld.define_baseline("linear_hazard", sf=lambda x, a, b: np.exp(-a * x - b * x**2))
+    >>> round(m(a=1, b=2).hazard(0.5), 4)
+    3.0
     """
     name = _checked_name(name)
     if hasattr(cdf, "cdf"):
@@ -87,9 +140,35 @@ def define_generator(
 ) -> Callable[[str | Model], Model]:
     """A generator of your own, which specs then accept, as in "name(weibull)".
 
-    `cdf` is a function such as `lambda F, a: ...` that rises from 0 to 1 as F does. `sf` gives
-    1 - cdf from S = 1 - F, and keeps the upper tail exact. `bounds` is as for `define_baseline`.
-    The result is a function that wraps a model in the generator.
+    Parameters
+    ----------
+    name : str
+        As for `define_model`.
+    cdf : callable, optional
+        A function such as ``lambda F, a: ...`` that rises from 0 to 1 as F does.
+    sf : callable, optional
+        1 - `cdf` as a function of S = 1 - F. It keeps the upper tail exact, and may stand in for
+        `cdf`.
+    bounds : mapping of str to (float, float), optional
+        As for `define_baseline`.
+
+    Returns
+    -------
+    callable
+        It takes a model or its name, and gives that model inside the generator.
+
+    Raises
+    ------
+    SpecError
+        If at typical parameters the functions do not rise from 0 to 1, or disagree.
+
+    Examples
+    --------
+    >>> log_tilt = ld.define_generator("log_tilt", lambda F, a: np.log1p(a * F) / np.log1p(a))
+    >>> log_tilt("weibull").param_names
+    ('a', 'shape', 'scale')
+    >>> round(ld.model("log_tilt(exponential)")(a=2, rate=1).cdf(np.log(2)), 4)
+    0.6309
     """
     name = _checked_name(name)
     parameters = parameters_for(name, _shared_keywords(name, cdf=cdf, sf=sf), bounds)

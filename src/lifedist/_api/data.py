@@ -18,7 +18,23 @@ from lifedist._typing import Floats
 
 
 class EmpiricalSurvival(NamedTuple):
-    """The curve falls to `survival` within (`start`, `time`]: at `time`, if the two are equal."""
+    """The result of `Data.empirical_survival`: a step function.
+
+    Attributes
+    ----------
+    start, time : ndarray
+        Each step falls within (`start`, `time`]: at `time`, if the two are equal.
+    survival : ndarray
+        The value that it falls to.
+    lower, upper : ndarray
+        Pointwise bounds on that, or NaN.
+
+    Examples
+    --------
+    >>> curve = ld.Data.intervals([0, 10], [10, 20], count=[1, 3]).empirical_survival()
+    >>> curve.start.tolist(), curve.time.tolist(), curve.survival.round(4).tolist()
+    ([0.0, 10.0], [10.0, 20.0], [0.75, 0.0])
+    """
 
     start: Floats
     time: Floats
@@ -30,8 +46,25 @@ class EmpiricalSurvival(NamedTuple):
 class Data:
     """Failure times. For units that have not all failed see `right_censored` and `intervals`.
 
-    `entry` is the age at which each unit came under observation (left truncation), and `count`
-    how many like units each row stands for.
+    Parameters
+    ----------
+    time : array_like
+        The ages at failure. pandas and polars columns will do, and are paired by position.
+    entry : array_like, optional
+        The age at which each unit came under observation (left truncation).
+    count : array_like, optional
+        How many like units each row stands for.
+
+    Raises
+    ------
+    DataError
+        If a value is missing or impossible, or the lengths differ. The message names the row.
+
+    Examples
+    --------
+    >>> data = ld.Data([120, 340, 560], count=[1, 4, 2])
+    >>> len(data), data.n
+    (3, 7)
     """
 
     __slots__ = (
@@ -71,7 +104,31 @@ class Data:
         entry: ArrayLike | None = None,
         count: ArrayLike | None = None,
     ) -> "Data":
-        """`event` is 1 or True where the unit failed at `time`, 0 or False where it had not."""
+        """Times at which each unit either failed or was still running.
+
+        Parameters
+        ----------
+        time : array_like
+            The age at failure, or when last seen.
+        event : array_like
+            1 or True where the unit failed at `time`, 0 or False where it had not.
+        entry, count : array_like, optional
+            As for `Data`.
+
+        Returns
+        -------
+        Data
+
+        Raises
+        ------
+        DataError
+            As for `Data`, or if `event` has any other value.
+
+        Examples
+        --------
+        >>> ld.Data.right_censored([120, 340, 560], [1, 0, 1]).upper.tolist()
+        [120.0, inf, 560.0]
+        """
         times, failed = column(time, "time"), column(event, "event")
         if len(failed) != len(times):
             raise DataError(f"event has {len(failed)} values but time has {len(times)}.")
@@ -97,10 +154,30 @@ class Data:
         entry: ArrayLike | None = None,
         count: ArrayLike | None = None,
     ) -> "Data":
-        """Each unit failed in (lower, upper].
+        """Units that each failed in (lower, upper].
 
-        Equal ends are an exact time, an `upper` of inf is right-censored, and a `lower` of 0 is
-        left-censored.
+        Parameters
+        ----------
+        lower, upper : array_like
+            Equal ends are an exact time, an `upper` of inf is right-censored, and a `lower` of 0
+            is left-censored.
+        entry, count : array_like, optional
+            As for `Data`.
+
+        Returns
+        -------
+        Data
+
+        Raises
+        ------
+        DataError
+            As for `Data`, or if an interval ends before it begins.
+
+        Examples
+        --------
+        >>> data = ld.Data.intervals([0, 100, 250, 300], [100, 200, 250, np.inf])
+        >>> data.n, data.n_events
+        (4, 3)
         """
         ends = column(lower, "lower"), column(upper, "upper")
         index = shared_index({"lower": lower, "upper": upper, "entry": entry, "count": count})
@@ -108,7 +185,27 @@ class Data:
 
     @classmethod
     def records(cls, values: ArrayLike) -> "Data":
-        """Upper record values: each was larger than everything before it in some series."""
+        """Upper record values: each was larger than everything before it in some series.
+
+        Parameters
+        ----------
+        values : array_like
+            The records, in order.
+
+        Returns
+        -------
+        Data
+
+        Raises
+        ------
+        DataError
+            If a value is no larger than the one before.
+
+        Examples
+        --------
+        >>> round(ld.fit("exponential", ld.Data.records([2, 5, 6])).params["rate"], 4)
+        0.5
+        """
         times = column(values, "values")
         sample = make_sample(times, times, roles=("values", "values"))
         if (falls := np.diff(times) <= 0).any():
@@ -122,7 +219,27 @@ class Data:
 
     @classmethod
     def records_of(cls, series: ArrayLike) -> "Data":
-        """The upper records of a series: its first value, and each that beats all before it."""
+        """The upper records of a series: its first value, and each that beats all before it.
+
+        Parameters
+        ----------
+        series : array_like
+            Every value, in the order observed.
+
+        Returns
+        -------
+        Data
+
+        Raises
+        ------
+        DataError
+            As for `Data`.
+
+        Examples
+        --------
+        >>> ld.Data.records_of([2, 1, 5, 5, 3, 6]).lower.tolist()
+        [2.0, 5.0, 6.0]
+        """
         values = column(series, "series")
         make_sample(values, values, roles=("series", "series"))
         return cls.records(np.unique(np.maximum.accumulate(values)))
@@ -199,7 +316,28 @@ class Data:
     def empirical_survival(self, *, level: float = 0.95) -> EmpiricalSurvival:
         """Kaplan and Meier's curve with pointwise bounds, or Turnbull's if there are intervals.
 
-        Turnbull's has NaN for bounds. With late entry, survival is counted from the first entry.
+        With late entry, survival is counted from the first entry.
+
+        Parameters
+        ----------
+        level : float
+            The confidence of the bounds, which use Greenwood's variance. Turnbull's are NaN.
+
+        Returns
+        -------
+        EmpiricalSurvival
+            ``(start, time, survival, lower, upper)``.
+
+        Raises
+        ------
+        DataError
+            For record values, which have no such curve.
+
+        Examples
+        --------
+        >>> data = ld.Data.right_censored([10, 20, 30, 40], [1, 0, 1, 0])
+        >>> data.empirical_survival().survival.round(4).tolist()
+        [0.75, 0.375]
         """
         deviate(level)
         curve = empirical_survival(self._sample)

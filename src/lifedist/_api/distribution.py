@@ -9,9 +9,19 @@ from lifedist._api.measures import Measures
 
 
 class Distribution(Measures):
-    """A lifetime distribution, made by calling a model: `ld.model("weibull")(shape=2, scale=9)`.
+    """A lifetime distribution, made by calling a model with its parameters.
 
-    Arguments and parameters broadcast against each other. Scalars give a float.
+    Arguments and parameters broadcast against each other, and scalars give a float. Outside the
+    support the density is 0. NaN gives NaN, as does a probability outside [0, 1].
+
+    A measure that diverges is inf, and one that is undefined, such as inf/inf, is NaN. An
+    integral that does not settle raises `ConvergenceError`.
+
+    Examples
+    --------
+    >>> d = ld.model("weibull")(shape=[1, 2], scale=100)
+    >>> d.cumhazard([[50], [200]]).round(2).tolist()
+    [[0.5, 0.25], [2.0, 4.0]]
     """
 
     __slots__ = ()
@@ -24,7 +34,17 @@ class Distribution(Measures):
         return dict(zip(dist.chain.names, copies, strict=True))
 
     def to_scipy(self) -> Any:
-        """The same law as a frozen `scipy.stats.rv_continuous`, for `probplot` and the like."""
+        """The same distribution for SciPy, whose `probplot` and the like then accept it.
+
+        Returns
+        -------
+        frozen scipy.stats.rv_continuous
+
+        Examples
+        --------
+        >>> np.round(ld.model("weibull")(shape=2, scale=100).to_scipy().interval(0.9), 1).tolist()
+        [22.6, 173.1]
+        """
         from lifedist._api.scipy_adapter import Adapter
 
         return Adapter(self._frozen.chain)(*self._frozen.params)

@@ -25,7 +25,14 @@ SCHEMA = 1
 
 
 class Fit(IntervalsAndTests):
-    """The result of `ld.fit`. Look at `status` and `notes` before the parameters."""
+    """The result of `ld.fit`. Look at `status` and `notes` before the parameters.
+
+    Examples
+    --------
+    >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
+    >>> fit.status, fit.n, fit.df, round(fit.aic, 2)
+    ('interior', 76, 2, 249.05)
+    """
 
     __slots__ = ()
 
@@ -41,7 +48,7 @@ class Fit(IntervalsAndTests):
 
     @property
     def method(self) -> str:
-        """The estimator."""
+        """The estimator, by the name that `ld.fit` takes, such as "mle"."""
         return self._estimate.method
 
     @property
@@ -142,11 +149,35 @@ class Fit(IntervalsAndTests):
         return [*self._estimate.notes, *self._cautions()]
 
     def summary(self) -> str:
-        """The estimates, their standard errors and the verdict, as text."""
+        """The estimates, their standard errors and the verdict: what printing the fit shows.
+
+        Returns
+        -------
+        str
+            The wording may change between releases; programs should use `to_dict`.
+
+        Examples
+        --------
+        >>> print(ld.fit("exponential", [1, 2, 3, 6]).summary())
+        exponential on 4 units: interior; log-likelihood -8.3944, ...
+        rate       0.333333       0.167
+        """
         return as_text(self._table())
 
     def to_dict(self) -> dict[str, Any]:
-        """The results as strict JSON data, with None for NaN."""
+        """The results, as `lifedist fit --json` prints them. To load a fit again, use `save`.
+
+        Returns
+        -------
+        dict
+            Strict JSON data, with None for NaN.
+
+        Examples
+        --------
+        >>> results = ld.fit("weibull", ld.datasets.load("kevlar")).to_dict()
+        >>> results["model"], round(results["loglik"], 2)
+        ('weibull', -122.52)
+        """
         limit = self.limit
         return strict_json(
             {
@@ -174,7 +205,18 @@ class Fit(IntervalsAndTests):
         )
 
     def plot(self) -> "Figure":
-        """A Matplotlib figure of the standard panels, which set the fit beside the data."""
+        """The six panels of `ld.plots.overview`, which set the fit beside the data.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> figure = ld.fit("weibull", ld.datasets.load("kevlar")).plot()
+        >>> len(figure.axes)
+        6
+        """
         fits = FitsToDraw([self._estimate], self._data._regressors, self._profile.sample)
         return fits.overview(at=None, level=0.95)
 
@@ -190,6 +232,12 @@ class Fit(IntervalsAndTests):
         ------
         ParameterError
             If `path` cannot be written, or is a file of another kind, which may hold data.
+
+        Examples
+        --------
+        >>> ld.fit("weibull", ld.datasets.load("kevlar")).save("kevlar-fit.json")
+        >>> ld.load_fit("kevlar-fit.json").n
+        76
         """
         write_atomically(path, encoded(self._estimate, self._data), kind=SAVED_FIT)
 

@@ -33,11 +33,53 @@ def fit(
     start: Mapping[str, float] | None = None,
     covariates: Any = None,
 ) -> Fit:
-    """Fit a model by maximum likelihood, or by "mps", "ls", "wls", "cvm" or "ad".
+    """Fit a model to lifetimes. It needs no start values, and works in any unit of time.
 
-    `fixed` holds parameters at given values. No start is needed; one that is given is tried
-    beside the search's own. `covariates` is a mapping or a data frame of numeric or categorical
-    columns, which stretch or shrink each unit's life. It defaults to those read with the data.
+    Parameters
+    ----------
+    model : str or Model
+        A name or a composition, as for `ld.model`.
+    data : Data or array_like
+        An array is taken as exact failure times.
+    method : {"mle", "mps", "ls", "wls", "cvm", "ad"}
+        Maximum likelihood, maximum product of spacings, least squares, weighted least squares, or
+        the least Cramér-von Mises or Anderson-Darling distance. The last four need complete data,
+        and only "mle" takes late entry, records or covariates.
+    fixed : mapping of str to float, optional
+        Parameters to hold at these values.
+    start : mapping of str to float, optional
+        A start to try beside the search's own.
+    covariates : mapping or data frame, optional
+        Numeric or categorical columns x, which multiply each unit's life by exp(coef · x). The
+        default is those read with the data; ``{}`` leaves them out.
+
+    Returns
+    -------
+    Fit
+        A boundary or unbounded fit is a result and no error, so check its `status`.
+
+    Raises
+    ------
+    SpecError
+        If the model is unknown.
+    ParameterError
+        If an option or a parameter is unknown or outside its domain.
+    DataError
+        If the data cannot determine the model, or do not suit the method.
+    ConvergenceError
+        If the search finds nothing that can be trusted.
+
+    Examples
+    --------
+    >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
+    >>> {name: round(value, 2) for name, value in fit.params.items()}
+    {'shape': 1.33, 'scale': 2.13}
+
+    The units of lot "b" live half as long:
+
+    >>> fit = ld.fit("weibull", [2, 4, 8, 1, 2, 4], covariates={"lot": list("aaabbb")})
+    >>> round(float(np.exp(fit.coef["lot[b]"])), 3)
+    0.5
     """
     chain, data = as_model(model)._chain, with_covariates(as_data(data), covariates)
     held = scalar_parameters(chain, fixed, "fixed")
@@ -54,7 +96,32 @@ def fit(
 
 
 def load_fit(path: PathLike) -> Fit:
-    """Read what `Fit.save` wrote. Nothing in the file is run."""
+    """Read what `Fit.save` wrote. Nothing in the file is run.
+
+    Parameters
+    ----------
+    path : str or path
+        The saved fit.
+
+    Returns
+    -------
+    Fit
+        With its data, so it gives bounds, tests and plots as before.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, is damaged, is no saved fit, or is from a newer release.
+    SpecError
+        If it needs a model of your own that is not defined as it was.
+
+    Examples
+    --------
+    >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
+    >>> fit.save("kevlar-fit.json")
+    >>> ld.load_fit("kevlar-fit.json").params == fit.params
+    True
+    """
     return Fit(*decoded(path))
 
 

@@ -55,12 +55,41 @@ class IntervalsAndTests:
         rng: Seed = None,
         workers: int | None = None,
     ) -> dict[str, tuple[float, float]]:
-        """(lower, upper) for each parameter and coefficient.
+        """Confidence intervals for the parameters and coefficients.
 
-        `method` is "profile", "wald" or "bootstrap". The default is "profile", or "wald" for a
-        minimum-distance fit. `side` "lower" or "upper" asks for that one bound. A side that the
-        data leave open is the end of the parameter's range, such as 0 or inf. `replicates`, `rng`
-        and `workers` are for the bootstrap.
+        Parameters
+        ----------
+        level : float
+            The confidence.
+        method : {"profile", "wald", "bootstrap"}, optional
+            The default is "profile", or "wald" for a minimum-distance fit.
+        side : {"both", "lower", "upper"}
+            With one side, the other is the end of the range.
+        replicates : int
+            The number of bootstrap samples.
+        rng : int or numpy.random.Generator, optional
+            The seed or generator of those samples.
+        workers : int, optional
+            Processes for a long bootstrap; by default one for each core. The result is the same.
+
+        Returns
+        -------
+        dict of str to (float, float)
+            ``(lower, upper)`` by name. A side that the data leave open is the end of the
+            parameter's range, such as 0 or inf.
+
+        Raises
+        ------
+        ParameterError
+            If an option is invalid, or a minimum-distance fit is asked for a profile.
+        ConvergenceError
+            If more than a fifth of the bootstrap samples cannot be fitted.
+
+        Examples
+        --------
+        >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
+        >>> [round(end, 2) for end in fit.confint()["shape"]]
+        [1.11, 1.56]
         """
         how, estimate = self._how(level, method, side, replicates, rng, workers), self._estimate
         if how.method == "profile":
@@ -91,10 +120,34 @@ class IntervalsAndTests:
         rng: Seed = None,
         workers: int | None = None,
     ) -> Bounds:
-        """The time by which a share `p` has failed, with bounds: 0.1 gives the B10 life.
+        """The age by which a share `p` has failed, with confidence bounds.
 
-        A fit with covariates needs their values `at`, as a mapping or a data frame, which
-        broadcast against `p`. The other options are those of `confint`.
+        Parameters
+        ----------
+        p : array_like
+            Shares between 0 and 1. The B10 life is ``p=0.1``.
+        at : mapping or data frame, optional
+            Values of the covariates, needed if there are any. They broadcast against `p`.
+        level, side, method, replicates, rng, workers
+            As for `confint`.
+
+        Returns
+        -------
+        Bounds
+            ``(estimate, lower, upper)``.
+
+        Raises
+        ------
+        ParameterError
+            As for `confint`, or if `p` or `at` cannot be used.
+        ConvergenceError
+            As for `confint`, or if the edge of the search region stopped the fit.
+
+        Examples
+        --------
+        >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
+        >>> [round(life, 2) for life in fit.quantile(0.1)]
+        [0.39, 0.25, 0.55]
         """
         how = self._how(level, method, side, replicates, rng, workers)
         bounded = partial(self._bounded, how=how)
@@ -112,16 +165,61 @@ class IntervalsAndTests:
         rng: Seed = None,
         workers: int | None = None,
     ) -> Bounds:
-        """The chance of lasting beyond time `t`, with bounds. The options are as for `quantile`."""
+        """The chance of lasting beyond time `t`, with confidence bounds.
+
+        Parameters
+        ----------
+        t : array_like
+            Times from 0 up.
+        at, level, side, method, replicates, rng, workers
+            As for `quantile`.
+
+        Returns
+        -------
+        Bounds
+            ``(estimate, lower, upper)``.
+
+        Raises
+        ------
+        ParameterError, ConvergenceError
+            As for `quantile`.
+
+        Examples
+        --------
+        >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
+        >>> [round(chance, 2) for chance in fit.survival(1.0, side="lower")]
+        [0.69, 0.62, 1.0]
+        """
         how = self._how(level, method, side, replicates, rng, workers)
         bounded = partial(self._bounded, how=how)
         return predicted(Survival, checked_times(t, at), self._data, at, side, bounded)
 
     def gof(self, *, replicates: int = 0, rng: Seed = None, workers: int | None = None) -> FitTests:
-        """Goodness of fit: `ks`, `cvm`, `ad`, `w_star` and `a_star`.
+        """Goodness of fit: Kolmogorov-Smirnov, Cramér-von Mises, Anderson-Darling, W* and A*.
 
-        Their p-values (`ks_p` and so on) need `replicates`, such as 1000. Each replicate is drawn
-        from this fit, censored as the data were, and fitted again.
+        Parameters
+        ----------
+        replicates : int
+            Bootstrap samples for the p-values, such as 1000; with 0 those are NaN. Each is drawn
+            from this fit, censored as the data were, and fitted again.
+        rng, workers
+            As for `confint`.
+
+        Returns
+        -------
+        FitTests
+
+        Raises
+        ------
+        ConvergenceError
+            If more than a fifth of the bootstrap samples cannot be fitted.
+
+        Examples
+        --------
+        >>> fit = ld.fit("exponential", ld.datasets.load("turbocharger"))
+        >>> tests = fit.gof(replicates=99, rng=0)
+        >>> round(tests.ks, 3), tests.ks_p
+        (0.363, 0.01)
         """
         return fit_tests(self._estimate, self._profile.sample, replicates, rng, workers)
 
@@ -133,10 +231,36 @@ class IntervalsAndTests:
         rng: Seed = None,
         workers: int | None = None,
     ) -> LikelihoodRatio:
-        """Test the simpler of two nested fits to the same data against the larger.
+        """The likelihood-ratio test of the simpler of two nested fits against the larger.
 
-        A small `p` says that the extra parameters are needed. With `replicates` it comes from a
-        bootstrap, which is the only way for some simpler models at the edge of the larger.
+        Parameters
+        ----------
+        other : Fit
+            To the same data. Either of the two may be the simpler.
+        replicates : int
+            With more than 0, p comes from a bootstrap. That is the only way for some simpler
+            models at the edge of the larger.
+        rng, workers
+            As for `confint`.
+
+        Returns
+        -------
+        LikelihoodRatio
+            A small `p` says that the extra parameters are needed.
+
+        Raises
+        ------
+        ParameterError
+            If the fits are not nested, or either is unbounded or not by maximum likelihood.
+        DataError
+            If they are to different data.
+
+        Examples
+        --------
+        >>> data = ld.datasets.load("kevlar")
+        >>> test = ld.fit("weibull", data).lr_test(ld.fit("exponential", data))
+        >>> round(test.statistic, 2), test.df, round(test.p, 4)
+        (9.18, 1, 0.0024)
         """
         if not isinstance(other, IntervalsAndTests):
             raise ParameterError(f"other is a {type(other).__name__}; it must be from ld.fit.")

@@ -24,10 +24,22 @@ _METHODS = ("auto", "series", "quadrature")
 
 
 class HazardShape(NamedTuple):
+    """The result of `Distribution.hazard_shape`. Array parameters give object arrays.
+
+    Attributes
+    ----------
+    kind : {"increasing", "decreasing", "constant", "bathtub", "unimodal", "other"}
+    turning_points : tuple of float
+        The times of the hazard's peaks and troughs, in order.
+
+    Examples
+    --------
+    >>> ld.model("weibull")(shape=2, scale=100).hazard_shape()
+    HazardShape(kind='increasing', turning_points=())
+    """
+
     kind: Any
-    """One of "increasing", "decreasing", "constant", "bathtub", "unimodal" and "other"."""
     turning_points: Any
-    """The times of the hazard's peaks and troughs, in order, as a tuple."""
 
 
 def plain(result: Any) -> Numbers:
@@ -44,7 +56,7 @@ def require(name: str, values: Floats, valid: Callable[[Floats], Flags], wording
 
 
 class Measures(DistributionFunctions):
-    """A measure that does not exist is inf; one that is undefined, such as inf/inf, is NaN."""
+    """The methods of `Distribution` that summarise it."""
 
     __slots__ = ()
 
@@ -66,59 +78,232 @@ class Measures(DistributionFunctions):
         return plain(moment(self._frozen, r, t, method=method))
 
     def moment(self, r: ArrayLike, *, method: Method = "auto") -> Numbers:
-        """E X^r, for any real r.
+        """The raw moment E X^r.
 
-        "series" raises ConvergenceError where no series reaches 1e-8. "auto" takes a series whose
-        error bound is at most 1e-11, and otherwise integrates.
+        Parameters
+        ----------
+        r : array_like
+            Any finite real orders.
+        method : {"auto", "series", "quadrature"}
+            "auto" takes a series whose error bound is at most 1e-11, and otherwise integrates.
+
+        Returns
+        -------
+        float or ndarray
+            inf where the moment does not exist.
+
+        Raises
+        ------
+        ConvergenceError
+            If with "series" no series reaches 1e-8, or if an integral does not settle.
+
+        Examples
+        --------
+        >>> ld.model("weibull")(shape=2, scale=100).moment([1, 2, -2]).round(2).tolist()
+        [88.62, 10000.0, inf]
         """
         return self._moment(r, math.inf, method)
 
     def incomplete_moment(self, r: ArrayLike, t: ArrayLike, *, method: Method = "auto") -> Numbers:
-        """The integral of x^r f(x) up to t. The methods are those of `moment`."""
+        """The integral of x^r f(x) up to t.
+
+        Parameters
+        ----------
+        r : array_like
+            Any finite real orders.
+        t : array_like
+            The upper limits.
+        method : {"auto", "series", "quadrature"}
+            As for `moment`.
+
+        Returns
+        -------
+        float or ndarray
+
+        Raises
+        ------
+        ConvergenceError
+            As for `moment`.
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).incomplete_moment(1, 100), 2)
+        37.89
+        """
         return self._moment(r, t, method)
 
     def mean(self) -> Numbers:
-        """E X: the mean time to failure, or to repair."""
+        """E X: the mean time to failure, or to repair.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).mean(), 2)
+        88.62
+        """
         return self.moment(1)
 
     def var(self) -> Numbers:
-        """The variance, also where it is tiny beside the square of the mean."""
+        """The variance, also where it is tiny beside the square of the mean.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).var(), 2)
+        2146.02
+        """
         return plain(central_measure(self._frozen, order=2))
 
     def std(self) -> Numbers:
-        """The standard deviation."""
+        """The standard deviation.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).std(), 2)
+        46.33
+        """
         return plain(central_measure(self._frozen, order=2, root=True))
 
     def skewness(self) -> Numbers:
-        """The third central moment over the cube of the standard deviation."""
+        """The third central moment over the cube of the standard deviation.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).skewness(), 4)
+        0.6311
+        """
         return plain(central_measure(self._frozen, order=3))
 
     def kurtosis(self, *, excess: bool = False) -> Numbers:
-        """The fourth central moment over the square of the variance; less 3 with `excess`."""
+        """The fourth central moment over the square of the variance.
+
+        Parameters
+        ----------
+        excess : bool
+            Whether to subtract 3, the normal distribution's value.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("exponential")(rate=1).kurtosis(excess=True), 4)
+        6.0
+        """
         return plain(central_measure(self._frozen, order=4)) - (3.0 if excess else 0.0)
 
     def median(self) -> Numbers:
-        """The B50 life."""
+        """The B50 life.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).median(), 2)
+        83.26
+        """
         return self.ppf(0.5)
 
     def mode(self) -> Numbers:
-        """The highest peak of the density. An infinite end counts only if there is no other."""
+        """The highest peak of the density. An infinite end counts only if there is no other.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).mode(), 2)
+        70.71
+        """
         return plain(shape.mode(self._frozen))
 
     def bowley_skewness(self) -> Numbers:
-        """(Q3 + Q1 - 2 Q2)/(Q3 - Q1) of the quartiles."""
+        """(Q3 + Q1 - 2 Q2)/(Q3 - Q1) of the quartiles.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).bowley_skewness(), 4)
+        0.0759
+        """
         return plain(shape.bowley_skewness(self._frozen))
 
     def moors_kurtosis(self) -> Numbers:
-        """(E7 - E5 + E3 - E1)/(E6 - E2) of the octiles; 1.233 for a normal law."""
+        """(E7 - E5 + E3 - E1)/(E6 - E2) of the octiles; 1.233 for a normal distribution.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).moors_kurtosis(), 3)
+        1.204
+        """
         return plain(shape.moors_kurtosis(self._frozen))
 
     def mgf(self, t: ArrayLike) -> Numbers:
-        """The moment generating function E exp(t X)."""
+        """The moment generating function E exp(t X).
+
+        Parameters
+        ----------
+        t : array_like
+            Any real numbers.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).mgf(0.01), 4)
+        2.7302
+        """
         return plain(information.mgf(self._frozen, *self._arguments(t=t)))
 
     def entropy(self, *, order: ArrayLike = 1) -> Numbers:
-        """Shannon's entropy in nats, or Rényi's for another positive order."""
+        """Shannon's entropy in nats, or Rényi's.
+
+        Parameters
+        ----------
+        order : array_like
+            1 for Shannon's; any other gives Rényi's of that order.
+
+        Returns
+        -------
+        float or ndarray
+
+        Raises
+        ------
+        ParameterError
+            If an order is below 1e-6 or infinite.
+
+        Examples
+        --------
+        >>> ld.model("exponential")(rate=1).entropy(order=[1, 2]).round(4).tolist()
+        [1.0, 0.6931]
+        """
         (orders,) = self._arguments(order=order)
         require(
             "order",
@@ -129,34 +314,143 @@ class Measures(DistributionFunctions):
         return plain(information.entropy(self._frozen, orders))
 
     def mean_residual_life(self, t: ArrayLike) -> Numbers:
-        """E[X - t | X > t]: the life left to a unit that has reached t."""
+        """E[X - t | X > t]: the life left to a unit that has reached t.
+
+        Parameters
+        ----------
+        t : array_like
+            Ages.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).mean_residual_life(100), 2)
+        37.89
+        """
         return plain(reliability.mean_residual_life(self._frozen, *self._arguments(t=t)))
 
     def mean_past_life(self, t: ArrayLike) -> Numbers:
-        """E[t - X | X <= t]: the mean waiting time since a failure that is found at t."""
+        """E[t - X | X <= t]: the mean waiting time since a failure that is found at t.
+
+        Parameters
+        ----------
+        t : array_like
+            Times of inspection.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).mean_past_life(100), 2)
+        40.05
+        """
         return plain(reliability.mean_past_life(self._frozen, *self._arguments(t=t)))
 
     def restricted_mean(self, t: ArrayLike) -> Numbers:
-        """E min(X, t): the area under the survival curve up to t."""
+        """E min(X, t): the area under the survival curve up to t.
+
+        Parameters
+        ----------
+        t : array_like
+            Time limits.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).restricted_mean(100), 2)
+        74.68
+        """
         return plain(reliability.restricted_mean(self._frozen, *self._arguments(t=t)))
 
     def conditional_sf(self, t: ArrayLike, age: ArrayLike) -> Numbers:
-        """S(age + t)/S(age): the chance that a unit of this age lasts a further t."""
+        """S(age + t)/S(age): the chance that a unit of this age lasts a further t.
+
+        Parameters
+        ----------
+        t : array_like
+            The further time, counted from `age`.
+        age : array_like
+            The age that it has reached.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).conditional_sf(10, age=100), 4)
+        0.8106
+        """
         return plain(reliability.conditional_sf(self._frozen, *self._arguments(t=t, age=age)))
 
     def ttt(self, p: ArrayLike) -> Numbers:
-        """The scaled total time on test: the restricted mean at the p-quantile, over the mean."""
+        """The scaled total time on test: the restricted mean at the p-quantile, over the mean.
+
+        Parameters
+        ----------
+        p : array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> round(ld.model("weibull")(shape=2, scale=100).ttt(0.5), 4)
+        0.761
+        """
         return plain(reliability.total_time_on_test(self._frozen, *self._arguments(p=p)))
 
     def premium(self, loading: ArrayLike) -> Numbers:
-        """(1 + loading) E X: the insurance premium by the expected value principle."""
+        """(1 + loading) E X: the insurance premium by the expected value principle.
+
+        Parameters
+        ----------
+        loading : array_like
+            The margin, as a share of the mean.
+
+        Returns
+        -------
+        float or ndarray
+
+        Raises
+        ------
+        ParameterError
+            If a loading is negative.
+
+        Examples
+        --------
+        >>> round(ld.model("exponential")(rate=0.01).premium(0.2), 2)
+        120.0
+        """
         (loadings,) = self._arguments(loading=loading)
         require("loading", loadings, lambda w: w >= 0, "zero or positive")
         with np.errstate(over="ignore", invalid="ignore"):
             return plain((1 + loadings) * self.mean())
 
     def hazard_shape(self) -> HazardShape:
-        """The kind of hazard and its turning points; object arrays for array parameters."""
+        """The kind of hazard and its turning points.
+
+        Returns
+        -------
+        HazardShape
+            ``(kind, turning_points)``.
+
+        Examples
+        --------
+        >>> kind, (peak,) = ld.model("loglogistic")(shape=2, scale=100).hazard_shape()
+        >>> kind, round(peak, 2)
+        ('unimodal', 100.0)
+        """
         dist = self._frozen
         if not dist.shape:
             return HazardShape(*shape.hazard_shape(dist))
@@ -167,7 +461,29 @@ class Measures(DistributionFunctions):
         return HazardShape(kinds, turns)
 
     def order_statistic(self, k: int, n: int) -> Self:
-        """The distribution of the k-th smallest of n independent lifetimes."""
+        """The distribution of the k-th smallest of n independent lifetimes.
+
+        Parameters
+        ----------
+        k : int
+            The rank: 1 gives the life of units in series, and `n` in parallel.
+        n : int
+            The number of units.
+
+        Returns
+        -------
+        Distribution
+
+        Raises
+        ------
+        ParameterError
+            Unless both are whole numbers, with 1 <= k <= n.
+
+        Examples
+        --------
+        >>> round(ld.model("exponential")(rate=0.01).order_statistic(1, 4).mean(), 2)
+        25.0
+        """
         for name, value in (("n", n), ("k", k)):
             most = 1e300 if name == "n" else n
             if not (isinstance(value, numbers.Real) and 1 <= value <= most and value % 1 == 0):

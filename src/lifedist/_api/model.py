@@ -16,7 +16,14 @@ from lifedist._models.redundancy import redundancy
 
 
 class Model:
-    """A family of lifetime distributions, from `ld.model`. Call it with parameters to get one."""
+    """A family of lifetime distributions, from `ld.model`. Call it with parameters to get one.
+
+    Examples
+    --------
+    >>> m = ld.model("lehmann_ii(weibull)")
+    >>> m.param_names, m.df, m.unidentified
+    (('b', 'shape', 'scale'), 2, [('b', 'scale')])
+    """
 
     __slots__ = ("_chain",)
 
@@ -30,7 +37,7 @@ class Model:
 
     @property
     def param_names(self) -> tuple[str, ...]:
-        """In a composition: the outermost stage's first, the baseline's last."""
+        """The parameters' names: the outermost generator's first, the baseline's last."""
         return self._chain.names
 
     @property
@@ -44,16 +51,61 @@ class Model:
         return list(redundancy(self._chain).groups)
 
     def __call__(self, /, *positional: Any, **params: ArrayLike) -> Distribution:
-        """The distribution with these parameters, which are given by name and may be arrays."""
+        """The distribution with these parameters.
+
+        Parameters
+        ----------
+        *positional
+            Refused with a `TypeError`, since papers disagree on the order of parameters.
+        **params : array_like
+            Each of `param_names`. Arrays broadcast.
+
+        Returns
+        -------
+        Distribution
+
+        Raises
+        ------
+        ParameterError
+            If a parameter is missing, unknown or outside its domain.
+
+        Examples
+        --------
+        >>> ld.model("weibull")(shape=2, scale=100)
+        <Distribution weibull: shape=2, scale=100>
+        """
         if positional:
             example = ", ".join(f"{name}=..." for name in self.param_names)
             raise TypeError(f"{self.name}: papers disagree on order, so give names: {example}")
         return Distribution(freeze(self._chain, params))
 
     def evaluate(self, function: str, x: ArrayLike, /, **params: ArrayLike) -> Numbers:
-        """A function such as "logpdf" at x, with NaN wherever a parameter is outside its domain.
+        """A function at x, with NaN wherever a parameter is outside its domain.
 
         This is for optimisers and samplers, which try such values.
+
+        Parameters
+        ----------
+        function : str
+            The name of a distribution's density, tail, hazard or quantile, such as "logpdf".
+        x : array_like
+            Its argument.
+        **params : array_like
+            Each of `param_names`. They broadcast against `x`.
+
+        Returns
+        -------
+        float or ndarray
+
+        Raises
+        ------
+        ParameterError
+            If the function is unknown, or a parameter is missing or unknown.
+
+        Examples
+        --------
+        >>> ld.model("exponential").evaluate("logsf", 2, rate=[3, -1]).round(4).tolist()
+        [-6.0, nan]
         """
         chain = self._chain
         if function not in PUBLIC_FUNCTIONS:
@@ -93,5 +145,27 @@ def _contents(chain: Chain) -> tuple[object, ...]:
 
 
 def model(spec: str | Model) -> Model:
-    """The model with this name ("ngew") or composition ("kumaraswamy(weibull)"), in any case."""
+    """The model with this name or composition.
+
+    Parameters
+    ----------
+    spec : str or Model
+        A name from `ld.catalogue` or of your own, alone or inside generators, in any case.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    SpecError
+        If `spec` is malformed or has an unknown name.
+
+    Examples
+    --------
+    >>> ld.model("ngew")
+    <Model ngew: alpha, beta, theta, gamma>
+    >>> ld.model("kumaraswamy(weibull)")
+    <Model kumaraswamy(weibull): a, b, shape, scale>
+    """
     return spec if isinstance(spec, Model) else Model(parse(spec))

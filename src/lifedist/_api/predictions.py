@@ -18,7 +18,19 @@ from lifedist._typing import Floats
 
 
 class Bounds(NamedTuple):
-    """An estimate with its confidence bounds. An open side is 0, 1 or inf."""
+    """An estimate with its confidence bounds.
+
+    Attributes
+    ----------
+    estimate, lower, upper : float or ndarray
+        A side that the data leave open, or that was not asked for, is 0, 1 or inf.
+
+    Examples
+    --------
+    >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
+    >>> fit.quantile(0.1, side="lower").upper
+    inf
+    """
 
     estimate: Numbers
     lower: Numbers

@@ -71,7 +71,6 @@ def read(
     Examples
     --------
     >>> import io
-    >>> import lifedist as ld
     >>> file = io.StringIO("hours,status,n\\n120,Failed,7\\n340,Right,4\\n90,Left,2\\n")
     >>> ld.read(file, ignore=["n"]).upper.tolist()
     [120.0, inf, 90.0]

@@ -29,8 +29,33 @@ def write_report(
 ) -> None:
     """Write one HTML page about a fit or a comparison. It needs no network and no other file.
 
-    `unit` names the unit of the times, `level` is the confidence of the bounds, and `at` gives
-    the covariates' values at which lives are quoted.
+    Parameters
+    ----------
+    result : Fit or Comparison
+    path : str or path
+        It must end in .html. An earlier report is replaced in one step.
+    title : str, optional
+        The heading.
+    unit : str, optional
+        The unit of the times, for labels. Nothing is converted.
+    level : float
+        The confidence of the bounds and bands.
+    at : mapping, optional
+        The covariates' values at which lives are quoted. One that is left out takes its mean or
+        its commonest category.
+
+    Raises
+    ------
+    ParameterError
+        If `path` cannot be written, or is the data's file or a file of another kind.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> fit = ld.fit("weibull", ld.datasets.load("turbocharger"))
+    >>> ld.write_report(fit, "report.html", title="Turbochargers")
+    >>> "<h1>Turbochargers</h1>" in Path("report.html").read_text(encoding="utf-8")
+    True
     """
     if not isinstance(result, Fit | Comparison):
         raise ParameterError(

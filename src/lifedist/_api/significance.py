@@ -26,7 +26,26 @@ _SHORTFALL = 1e-3
 
 @dataclass(frozen=True, repr=False)
 class FitTests:
-    """From `Fit.gof`. A small p-value says that the model does not describe the data."""
+    """The result of `Fit.gof`. A small p-value says that the model does not describe the data.
+
+    Attributes
+    ----------
+    ks, cvm, ad : float
+        The Kolmogorov-Smirnov, Cramér-von Mises and Anderson-Darling statistics.
+    w_star, a_star : float
+        Chen and Balakrishnan's W* and A*, which are NaN unless the data are complete.
+    ks_p, cvm_p, ad_p, w_star_p, a_star_p : float
+        Their bootstrap p-values.
+    replicates : int
+        How many bootstrap samples could be fitted. With 0 the p-values are NaN.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> tests = ld.fit("weibull", ld.datasets.load("kevlar")).gof()
+    >>> round(tests.ks, 3), tests.ks_p
+    (0.11, nan)
+    """
 
     ks: float
     cvm: float
@@ -39,11 +58,21 @@ class FitTests:
     w_star_p: float
     a_star_p: float
     replicates: int
-    """How many could be fitted. With 0 the p-values are NaN."""
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """The results as strict JSON data, with None for NaN."""
+        """The attributes by name.
+
+        Returns
+        -------
+        dict
+            Strict JSON data, with None for NaN.
+
+        Examples
+        --------
+        >>> ld.fit("weibull", ld.datasets.load("kevlar")).gof().to_dict()["ks_p"] is None
+        True
+        """
         return strict_json(asdict(self))
 
     def _table(self) -> Table:
@@ -90,17 +119,46 @@ def fit_tests(
 
 @dataclass(frozen=True, repr=False)
 class LikelihoodRatio:
-    """From `Fit.lr_test`. A small `p` says that the larger model is needed."""
+    """The result of `Fit.lr_test`. A small `p` says that the larger model is needed.
+
+    Attributes
+    ----------
+    statistic : float
+        Twice the gain in log-likelihood.
+    df : int
+        The number of extra parameters.
+    p : float
+    reference : {"chi-square", "mixture", "bootstrap", "none"}
+        Where `p` comes from. With "none" it is NaN.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> data = ld.datasets.load("turbocharger")
+    >>> ld.fit("gompertz", data).lr_test(ld.fit("exponential", data)).reference
+    'mixture'
+    """
 
     statistic: float
     df: int
     p: float
     reference: str
-    """Where p comes from: "chi-square", "mixture", "bootstrap", or "none" if it is NaN."""
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """The results as strict JSON data, with None for NaN."""
+        """The attributes by name.
+
+        Returns
+        -------
+        dict
+            Strict JSON data, with None for NaN.
+
+        Examples
+        --------
+        >>> data = ld.datasets.load("kevlar")
+        >>> ld.fit("weibull", data).lr_test(ld.fit("exponential", data)).to_dict()["df"]
+        1
+        """
         return strict_json(asdict(self))
 
     def _table(self) -> Table:

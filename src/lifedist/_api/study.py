@@ -31,7 +31,15 @@ _LARGEST_SIZE = 10**9
 
 
 class Study:
-    """The result of `ld.simulate`. It prints as tables."""
+    """The result of `ld.simulate`. It prints as tables.
+
+    Examples
+    --------
+    >>> study = ld.simulate(ld.model("exponential")(rate=2), sizes=20, replicates=50)
+    >>> print(study)
+    exponential at rate=2: complete samples, 50 replicates, seed 0, fitted by mle
+    ...
+    """
 
     __slots__ = ("_cells", "_outcomes", "_plan")
 
@@ -40,22 +48,76 @@ class Study:
         self._cells = [summarise(plan, *key, found) for key, found in outcomes.items()]
 
     def to_dict(self) -> dict[str, Any]:
-        """The design and the results as strict JSON data, with no timings."""
+        """The design and the results, as `lifedist simulate --json` prints them.
+
+        Returns
+        -------
+        dict
+            Strict JSON data with no timings. "results" has an entry for each size and estimator.
+
+        Examples
+        --------
+        >>> study = ld.simulate(ld.model("exponential")(rate=2), sizes=20, replicates=50)
+        >>> [(cell["n"], cell["method"]) for cell in study.to_dict()["results"]]
+        [(20, 'mle')]
+        """
         results = [asdict(cell) for cell in self._cells]
         return strict_json({"schema": 1, **self._plan.described(), "results": results})
 
     def table(self, *, format: str = "text") -> str:
-        """The results as "text", "markdown" or "latex", or as one wide table of "csv"."""
+        """The results as tables.
+
+        Parameters
+        ----------
+        format : {"text", "markdown", "latex", "csv"}
+            "csv" gives one wide table.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        ParameterError
+            For any other format.
+
+        Examples
+        --------
+        >>> study = ld.simulate(ld.model("exponential")(rate=2), sizes=20, replicates=50)
+        >>> study.table(format="csv").split(",")[:3]
+        ['parameter', 'n', 'method']
+        """
         _check_choice("format", format, FORMATS)
         wide = format == "csv"
         tables = [study_sheet(self._cells)] if wide else study_tables(self._plan, self._cells)
         return "\n\n".join(map(FORMATS[format], tables))
 
     def replicates(self, n: int, *, method: str | None = None) -> dict[str, Any]:
-        """Every replicate of one size, in order, for the first estimator unless one is named.
+        """Every replicate of one size, in order.
 
-        "status" and "loglik" are arrays. "params", and the intervals' "lower" and "upper", map
-        the estimated parameters to arrays. A missing value is NaN.
+        Parameters
+        ----------
+        n : int
+            One of the study's sizes.
+        method : str, optional
+            One of its estimators; by default the first.
+
+        Returns
+        -------
+        dict
+            "status" and "loglik" are arrays. "params", and the intervals' "lower" and "upper", map
+            the estimated parameters to arrays. A missing value is NaN.
+
+        Raises
+        ------
+        ParameterError
+            If the study has no such size or estimator.
+
+        Examples
+        --------
+        >>> study = ld.simulate(ld.model("exponential")(rate=2), sizes=20, replicates=50)
+        >>> study.replicates(20)["params"]["rate"].shape
+        (50,)
         """
         plan = self._plan
         method = plan.methods[0] if method is None else method
@@ -70,9 +132,24 @@ class Study:
         }
 
     def plot(self, *, axes: Any = None, robust: bool | None = None) -> Any:
-        """Draw bias, error and coverage against n. Takes and returns (3, parameters) axes.
+        """Draw bias, error and coverage against n.
 
-        `robust` shows medians in place of means. By default it does if any fit is not interior.
+        Parameters
+        ----------
+        axes : array of matplotlib.axes.Axes, optional
+            Three rows, and a column for each estimated parameter.
+        robust : bool, optional
+            Whether to show medians in place of means. By default, if any fit is not interior.
+
+        Returns
+        -------
+        ndarray of matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> study = ld.simulate(ld.model("exponential")(rate=2), sizes=(20, 40), replicates=50)
+        >>> study.plot().shape
+        (3, 1)
         """
         return plot_study(self._plan, self._cells, axes, robust)
 
@@ -104,14 +181,51 @@ def simulate(
 ) -> Study:
     """Draw samples from a distribution, fit its model to each, and measure the estimators.
 
-    `scheme` is "complete", "records", or right censoring of the share `censoring`: at "random",
-    at a set time ("type1") or at a set failure ("type2"). By default it is "complete", or "random"
-    if `censoring` is given. `fixed` holds parameters in the fits. Coverage is that of "wald" or
-    "profile" intervals at `level`.
+    Parameters
+    ----------
+    distribution : Distribution
+        The truth, with one number for each parameter.
+    sizes : int or iterable of int
+        The units in a sample, or the number of records.
+    replicates : int
+        The samples of each size.
+    methods : str or iterable of str
+        Estimators, as for `ld.fit`. All get the same samples.
+    scheme : {"complete", "random", "type1", "type2", "records"}, optional
+        Right censoring is at "random", at a set time ("type1") or at a set failure ("type2"). The
+        default is "complete", or "random" if `censoring` is given.
+    censoring : float, optional
+        The share of units to censor.
+    fixed : mapping of str to float, optional
+        Parameters to hold in the fits.
+    interval : {"wald", "profile"}
+        The intervals whose coverage is measured.
+    level : float
+        Their confidence.
+    rng : int, numpy.random.Generator or None
+        Decides every sample. None draws a seed, which the results show.
+    workers : int, optional
+        Processes; by default one for each core, if the study is long enough to gain.
+    client : distributed.Client, optional
+        A Dask cluster to run on. The results are the same there, and for any `workers`.
+    checkpoint : str or path, optional
+        A file of finished batches, from which the same call resumes after an interruption.
 
-    The results are the same for any `workers` (by default every core, if the study is long enough
-    to gain) and on a Dask `client`. With a `checkpoint` file, the same call resumes a study that
-    was interrupted.
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    ParameterError
+        If an option is invalid, or every replicate of some size or estimator would fail.
+
+    Examples
+    --------
+    >>> truth = ld.model("weibull")(shape=2, scale=100)
+    >>> study = ld.simulate(truth, sizes=20, replicates=100)
+    >>> round(float(study.replicates(20)["params"]["shape"].mean()), 2)
+    2.17
     """
     dist = _true_distribution(distribution)
     if scheme is None:

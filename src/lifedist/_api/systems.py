@@ -14,12 +14,53 @@ def stress_strength(strength: Distribution, stress: Distribution) -> Numbers:
     """P(strength > stress) for independent variables, to full precision however small it is.
 
     For a tiny probability of failure, exchange the arguments rather than subtract from 1.
+
+    Parameters
+    ----------
+    strength, stress : Distribution
+        Their parameters broadcast against each other.
+
+    Returns
+    -------
+    float or ndarray
+
+    Raises
+    ------
+    ParameterError
+        If either is not a distribution, or their shapes do not broadcast.
+
+    Examples
+    --------
+    >>> exponential = ld.model("exponential")
+    >>> round(ld.stress_strength(exponential(rate=1), exponential(rate=3)), 4)
+    0.75
     """
     return plain(reliability.stress_strength(*_broadcastable(strength=strength, stress=stress)))
 
 
 def availability(life: Distribution, repair: Distribution) -> Numbers:
-    """The long-run share of time that a repaired unit works: MTTF/(MTTF + MTTR)."""
+    """The long-run share of time that a repaired unit works: MTTF/(MTTF + MTTR).
+
+    Parameters
+    ----------
+    life, repair : Distribution
+        Of the time to failure, and of the time to repair. Their parameters broadcast.
+
+    Returns
+    -------
+    float or ndarray
+
+    Raises
+    ------
+    ParameterError
+        If either is not a distribution, or their shapes do not broadcast.
+
+    Examples
+    --------
+    >>> exponential = ld.model("exponential")
+    >>> round(ld.availability(exponential(rate=1 / 990), exponential(rate=1 / 10)), 4)
+    0.99
+    """
     return plain(reliability.availability(*_broadcastable(life=life, repair=repair)))
 
 

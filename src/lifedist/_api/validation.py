@@ -28,7 +28,21 @@ _COLUMNS = (
 
 @dataclass(frozen=True, repr=False)
 class MomentValidation:
-    """The result of `ld.validate_moments`. It prints as a table."""
+    """The result of `ld.validate_moments`. It prints as a table.
+
+    Attributes
+    ----------
+    distribution : Distribution
+    rows : tuple
+        For each order: its `order`, `verdict`, `series`, `quadrature`, `kind`, `terms`, `bound`,
+        `difference` and `note`. The bound and the difference are relative.
+
+    Examples
+    --------
+    >>> check = ld.validate_moments(ld.model("kpw")(k=2, lam=1, beta=1), orders=[1, -1])
+    >>> [row.verdict for row in check.rows]
+    ['agree', 'infinite']
+    """
 
     distribution: Distribution
     rows: tuple[MomentCheck, ...]
@@ -39,7 +53,19 @@ class MomentValidation:
         return all(row.verdict in ("agree", "infinite") for row in self.rows)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `lifedist moments --json` prints: strict JSON, with None for inf and NaN."""
+        """What `lifedist moments --json` prints.
+
+        Returns
+        -------
+        dict
+            Strict JSON data, with None for inf and NaN.
+
+        Examples
+        --------
+        >>> check = ld.validate_moments(ld.model("kpw")(k=2, lam=1, beta=1), orders=1)
+        >>> round(check.to_dict()["moments"][0]["series"], 4)
+        0.6931
+        """
         return strict_json(
             {
                 "schema": _SCHEMA,
@@ -77,7 +103,29 @@ class MomentValidation:
 
 
 def validate_moments(d: Distribution, *, orders: ArrayLike = (1, 2, 3, 4)) -> MomentValidation:
-    """Each raw moment by series and by quadrature, which share no code, and whether they agree."""
+    """Each raw moment by series and by quadrature, which share no code, and whether they agree.
+
+    Parameters
+    ----------
+    d : Distribution
+        With one number for each parameter.
+    orders : array_like
+        Any finite real orders.
+
+    Returns
+    -------
+    MomentValidation
+
+    Raises
+    ------
+    ParameterError
+        If the parameters are arrays, or an order is not finite.
+
+    Examples
+    --------
+    >>> ld.validate_moments(ld.model("few")(a=0.3, b=1.2, c=0.8)).ok
+    True
+    """
     dist = frozen_of(d, "d")
     if dist.shape:
         raise ParameterError(

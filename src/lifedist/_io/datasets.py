@@ -10,7 +10,22 @@ from lifedist._io.reader import Reading, read_lifetimes
 
 @dataclass(frozen=True)
 class Description:
-    """What a bundled data set is. `origin` is the source that the paper `printed_by` cites."""
+    """What a bundled data set is.
+
+    Attributes
+    ----------
+    name, what : str
+    unit : str or None
+    origin, printed_by : str
+        The source of the data, and the paper that prints them and cites it.
+    cautions, repairs : tuple of str
+        What to beware of, and where our copy differs from the printed one.
+
+    Examples
+    --------
+    >>> ld.datasets.describe("brake_pads").origin
+    'Lawless (2003)'
+    """
 
     name: str
     what: str
@@ -111,12 +126,43 @@ _BY_NAME = {description.name: description for description in _DESCRIPTIONS}
 
 
 def names() -> tuple[str, ...]:
-    """The names of the bundled data sets, in alphabetical order."""
+    """The names of the bundled data sets.
+
+    Returns
+    -------
+    tuple of str
+        In alphabetical order.
+
+    Examples
+    --------
+    >>> ld.datasets.names()[:3]
+    ('brake_pads', 'breast_cancer', 'carbon_fibre')
+    """
     return tuple(_BY_NAME)
 
 
 def describe(name: str) -> Description:
-    """What the data set is, whom to credit, and what to beware of."""
+    """What a data set is, whom to credit, and what to beware of.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    Description
+
+    Raises
+    ------
+    DataError
+        If there is no such data set.
+
+    Examples
+    --------
+    >>> ld.datasets.describe("turbocharger").unit
+    '1000 hours'
+    """
     key = str(name).strip().lower().replace("-", "_").replace("fiber", "fibre")
     if key in _BY_NAME:
         return _BY_NAME[key]
