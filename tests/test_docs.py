@@ -1,55 +1,15 @@
-"""Every example in the README and the docs runs, top to bottom, beside the files of examples/.
+"""The README and the docs are complete, and their links lead somewhere.
 
-The R examples run in tests/r. Lines that install or test the project are what CI itself runs.
+Their examples run in test_docs_python.py, test_docs_shell.py and tests/r.
 """
 
 import inspect
-import os
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 import lifedist as ld
-
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NEEDS_R = re.compile(r"lifedist (r|crosscheck)\b|lifedist\.r\b")
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.S | re.M)
-
-
-def commands(page):
-    lines = (line for block in blocks(page, "sh") for line in block.replace("\\\n", "").split("\n"))
-    ours = (line for line in lines if re.search(r"(^|\| )lifedist ", line))
-    return [line for line in ours if "--install" not in line]
-
-
-def run(tmp_path, script, *interpreter):
-    if NEEDS_R.search(script) and not shutil.which("Rscript"):
-        pytest.skip("these examples need R")
-    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
-    environment = {**os.environ, "MPLBACKEND": "agg"}
-    environment["PATH"] += os.pathsep + str(Path(sys.executable).parent)
-    result = subprocess.run(
-        [*interpreter, script], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
-    assert result.returncode == 0, result.stderr[-3000:]
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_the_python_examples_run(page, tmp_path):
-    run(tmp_path, "\n".join(blocks(page, "python")), sys.executable, "-c")
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
-def test_the_shell_examples_run(page, tmp_path):
-    run(tmp_path, "\n".join(commands(page)), "sh", "-exc")
+from tests.pages import PAGES, ROOT, blocks
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

@@ -77,9 +77,9 @@ def test_the_unit_of_time_does_not_matter(spec, unit):
 )
 def test_no_model_scores_below_one_that_it_contains(parent, children, data):
     f = ld.fit(parent, ld.datasets.load(data))
-    for child in children if f.status != "unbounded" else ():
+    assert f.status != "unbounded"
+    for child in children:
         assert f.loglik >= ld.fit(child, ld.datasets.load(data)).loglik - 1e-5, child
-    assert f.status != "unbounded" or parent == "ngew"
 
 
 def test_a_large_sample_is_polished_on_all_of_its_rows():

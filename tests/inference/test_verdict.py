@@ -119,7 +119,11 @@ def test_a_reported_fit_is_never_a_spike(spec, seed):
     d, t = f.distribution, x - f.distribution.support()[0]
     mean_density = np.diff(d.cdf(x)) / np.diff(np.log(t))
     beside = np.maximum(np.append(mean_density, 0), np.insert(mean_density, 0, 0))
-    assert f.status == "unbounded" or np.all(t * d.pdf(x) <= 5.001 * beside)
+    assert np.all(t * d.pdf(x) <= 5.001 * beside)
+    # A threshold makes its spike by closing in on the first failure.
+    assert t[0] > 1e-4 * (x[1] - x[0])
+    # On these samples NGEW's likelihood rises all the way there. The others have a maximum.
+    assert (f.status == "unbounded") == (spec == "ngew")
 
 
 def test_a_spike_at_the_end_of_the_support_is_set_aside():

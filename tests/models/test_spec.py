@@ -1,6 +1,7 @@
 import itertools
 import math
 import random
+import re
 
 import pytest
 
@@ -109,7 +110,9 @@ def test_any_text_gives_a_model_or_a_spec_error():
             assert ld.model(model.name) == model
             params = dict(zip(model.param_names, itertools.repeat(1.0)))
             value = model.evaluate("cdf", 30.0, **params)
-            assert math.isnan(value) or 0 <= value <= 1
+            # KP's k is the only parameter that cannot be 1.
+            has_kp = re.search(r"\bkp(w|_\w+)?\b", model.name)
+            assert math.isnan(value) if has_kp else 0 <= value <= 1
     messages = list(filter(None, outcomes))
     assert 500 < len(messages) < 2800
     assert all(m.count("\n") == 2 and m.replace("\n", "").isprintable() for m in messages)

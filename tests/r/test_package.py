@@ -1,4 +1,5 @@
 import os
+import math
 import re
 import shutil
 import sys
@@ -11,6 +12,7 @@ import lifedist as ld
 from lifedist._models.catalogue.named import PUBLISHED
 from lifedist.r._locate import PACKAGE, r_home
 from tests.catalogue import draw_parameters, seeded
+from tests import oracle
 from tests.r.programs import lifedist, rscript, run
 
 ROOT = Path(__file__).parents[2]
@@ -113,8 +115,18 @@ def test_fitdist_gets_through_where_there_is_no_regular_maximum(installed, tmp_p
 def test_the_manuals_examples_run(installed, tmp_path):
     blocks = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "r.md").read_text(), re.S)
     assert blocks
-    done = rscript("\n".join(blocks), cwd=tmp_path, **installed)
+    beside_survreg = """
+        theirs <- survreg(Surv(time, status) ~ age + factor(sex), lung)
+        stopifnot(all.equal(as.numeric(logLik(fit)), theirs$loglik[2]))
+        cat(sprintf("\\n%.2f", survreg(Surv(hours, status) ~ 1, genfan)$loglik[2]))
+    """
+    done = rscript("\n".join([*blocks, beside_survreg]), cwd=tmp_path, **installed)
     assert "Warning message" not in done.stderr, done.stderr
+    printed, _, fans_loglik = done.stdout.rpartition("\n")
+    assert re.search(rf"^ *weibull .* {fans_loglik} ", printed, re.M), printed
+    logsf = float(oracle.logsf("few", {"a": 0.3, "b": 1.9, "c": 0.8}, 40))
+    b10 = 100 * (-math.log1p(-math.sqrt(1 - 0.9 ** (1 / 3)))) ** (1 / 1.5)
+    assert f"[1] {logsf:.7g}\n[1] {b10:.7g}\n" in printed
 
 
 def test_loading_starts_no_python_and_a_wrong_one_is_explained(installed, tmp_path):
