@@ -111,10 +111,16 @@ def test_an_unbounded_fit_of_truncated_data_keeps_every_row_possible(spec):
     )
 
 
-@pytest.mark.parametrize("spec", ["ngew", "pgtlpl", "tlegoira"])
-@pytest.mark.parametrize("seed", range(2))
-def test_a_reported_fit_is_never_a_spike(spec, seed):
-    x = np.sort(seeded(spec, seed).gamma(6, size=25))
+@pytest.mark.parametrize(
+    ("spec", "seed", "size"),
+    [
+        *((spec, seed, 25) for spec in ("ngew", "pgtlpl", "tlegoira") for seed in range(2)),
+        # Unless spikes are set aside, the search ends here on one 150 times its surroundings.
+        ("pgtlpl", 1, 10),
+    ],
+)
+def test_a_reported_fit_is_never_a_spike(spec, seed, size):
+    x = np.sort(seeded(spec, seed).gamma(6, size=size))
     f = ld.fit(spec, x)
     d, t = f.distribution, x - f.distribution.support()[0]
     mean_density = np.diff(d.cdf(x)) / np.diff(np.log(t))

@@ -1,5 +1,5 @@
-import os
 import math
+import os
 import re
 import shutil
 import sys
@@ -11,8 +11,8 @@ import pytest
 import lifedist as ld
 from lifedist._models.catalogue.named import PUBLISHED
 from lifedist.r._locate import PACKAGE, r_home
-from tests.catalogue import draw_parameters, seeded
 from tests import oracle
+from tests.catalogue import draw_parameters, seeded
 from tests.r.programs import lifedist, rscript, run
 
 ROOT = Path(__file__).parents[2]
