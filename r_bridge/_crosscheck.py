@@ -117,14 +117,14 @@ def _stages(model: Model) -> list[str]:
 @np.errstate(all="ignore")
 def _judged(problem: Problem, run: Tree) -> _Run:
     coordinates, which = problem.coordinates, np.zeros(1, dtype=np.intp)
-    levels = coordinates.from_natural(run["params"][None])
-    point = coordinates.points(levels, which)
-    values = coordinates.values(levels)
+    log_theta = coordinates.to_log_theta(run["params"][None])
+    point = coordinates.points(log_theta, which)
+    values = coordinates.values(log_theta)
     loglik = problem.objective(values, coordinates.logged, which, False)[0][0]
     # A climb that was cut short on its way into a spike is as good as in it.
     if any(is_spike(problem, at, which)[0] for at in (point, problem.maximize(point, which)[0])):
         excuse = "at a spike, with the density piled on one observation"
-    elif not np.allclose(coordinates.levels(point, which), levels, rtol=1e-9, atol=1e-9):
+    elif not np.allclose(coordinates.log_theta(point, which), log_theta, rtol=1e-9, atol=1e-9):
         excuse = "outside our search region"
     else:
         excuse = ""

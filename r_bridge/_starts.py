@@ -65,5 +65,5 @@ def _moderate(chain: Chain, sample: Sample) -> list[Floats]:
         box = np.tile(lower, (len(points), 1)), np.tile(upper, (len(points), 1))
         points, logliks = maximize(problem, points, which, *box)
         best = np.nan_to_num(logliks, nan=-np.inf).argmax()
-        rows.append(coordinates.natural(coordinates.levels(points, which))[best])
+        rows.append(coordinates.theta(coordinates.log_theta(points, which))[best])
     return rows

@@ -6,8 +6,9 @@ from scipy import integrate, optimize, stats
 
 import lifedist as ld
 from lifedist._data.sample import Sample
-from lifedist._inference.fitting.estimators import DISTANCES, estimate_all
+from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
+from lifedist._likelihood.estimators import DISTANCES
 from lifedist._models.model_spec import ModelSpec
 
 TIMES = np.sort(30 * np.random.default_rng(3).weibull(1.7, 40))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import lifedist as ld
 
@@ -77,7 +78,7 @@ def test_the_stored_figures_stand_whatever_this_release_would_compute(tmp_path):
         (lambda text: "", "not a saved fit"),
         (lambda text: "[" * 100_000, "not a saved fit"),
         (lambda text: '{"schema": 1}', "not a saved fit"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "Upgrade"),
         (lambda text: text.replace('"version": 1', '"version": "x"'), "damaged"),
         (lambda text: text.replace('"df": 2', '"df": 3'), "checksum"),
         (lambda text: text.replace('"data"', '"dat"'), "'data' is missing"),
@@ -95,22 +96,87 @@ def test_a_missing_file_is_explained(tmp_path):
         ld.load_fit(tmp_path / "absent.json")
 
 
-def test_a_model_of_ones_own_must_be_defined_as_it_was(tmp_path):
-    path = tmp_path / "fit.json"
-    ld.fit(ld.define_model("saved_model", "weibull", fixed={"shape": 2}), TIMES).save(path)
+def loaded_after_defining(path, definitions):
+    """In a new process: the fit's log-likelihood, or the error, after each definition."""
     script = """if True:
-        import sys, lifedist as ld
-        for shape in None, 3, 2:
+        import sys, numpy as np, lifedist as ld
+        for definition in sys.argv[2:]:
             try:
-                if shape:
-                    ld.define_model("saved_model", "weibull", fixed={"shape": shape})
-                print(ld.load_fit(sys.argv[1]).status)
+                exec(definition)
+                fit = ld.load_fit(sys.argv[1])
+                print(f"{fit.distribution.logpdf(fit.data.lower).sum():.4f}")
             except ld.SpecError as error:
                 print(error)
     """
-    unknown, changed, same = subprocess.check_output(
-        [sys.executable, "-c", script, path], text=True
-    ).splitlines()
+    command = [sys.executable, "-c", script, path, *definitions]
+    return subprocess.check_output(command, text=True).splitlines()
+
+
+NAMED = 'ld.define_model("saved_model", "weibull", fixed={{"shape": {}}})'.format
+TYPED = 'ld.define_baseline("saved_code", sf=lambda x, s: np.exp(-(x / s) ** {}))'.format
+
+
+def rayleigh_loglik(times):
+    return f"{stats.rayleigh.logpdf(times, scale=np.sqrt(np.mean(np.square(times)) / 2)).sum():.4f}"
+
+
+def test_a_named_composition_needs_no_definition_and_ignores_a_new_one(tmp_path):
+    ld.fit(eval(NAMED(2)), TIMES).save(tmp_path / "fit.json")
+    found = loaded_after_defining(tmp_path / "fit.json", ["", NAMED(3)])
+    assert found == [rayleigh_loglik(TIMES)] * 2
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_what_the_file_cannot_hold_must_be_defined_as_it_was(tmp_path, version):
+    path, define, times = VERSION_1.with_name("fit_version_1_own.json"), NAMED, [3, 4, 12]
+    if version == 2:
+        path, define = tmp_path / "fit.json", TYPED
+        ld.fit(eval(TYPED(2)), times).save(path)
+    unknown, changed, same = loaded_after_defining(path, ["", define(3), define(2)])
     assert "define it as before" in unknown
     assert "not defined here as it was" in changed
-    assert same == "interior"
+    assert same == rayleigh_loglik(times)
+
+
+@pytest.mark.parametrize("name", ["fit_version_1.json", "fit_version_1_boundary.json"])
+def test_a_migrated_fit_is_saved_whole_as_version_2(tmp_path, name):
+    ld.load_fit(VERSION_1.with_name(name)).save(tmp_path / "fit.json")
+    old, new = (
+        json.loads(path.read_text()) for path in (VERSION_1.with_name(name), tmp_path / "fit.json")
+    )
+    assert new["version"] == 2
+    assert new["data"] == old["data"] | {"cautions": []}
+    old, new = old["fit"], new["fit"]
+    while old:
+        assert (new["model"]["name"], list(new["model"]["fixed"])) == (old["model"], old["fixed"])
+        kept = old.keys() - {"model", "own", "fixed", "limit"}
+        assert {key: new[key] for key in kept} == {key: old[key] for key in kept}
+        old, new = old["limit"], new["limit"]
+
+
+def test_version_2_still_loads():
+    """The file is of the lives 3, 4 and 12, and its model is not in the catalogue by name."""
+    fit = ld.load_fit(VERSION_1.with_name("fit_version_2.json"))
+    assert fit.params == pytest.approx({"scale": np.sqrt(169 / 3)})
+    assert fit.survival(13).estimate == pytest.approx(np.exp(-3))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"parameters": ["scale", "other"]},
+        {"composition": {"baseline": "weibull", "binding": {"shape": -1, "scale": "scale"}}},
+        {"composition": {"generator": "exponentiated", "binding": {"alpha": "scale"}, "of": None}},
+        {"predictors": [{"target": "moon", "coefficients": []}]},
+        {"predictors": [{"target": "time", "coefficients": ["x"]}]},
+        {"fixed": {"other": 1}},
+    ],
+)
+def test_a_model_that_makes_no_sense_is_refused(tmp_path, change):
+    content = json.loads(VERSION_1.with_name("fit_version_2.json").read_text())
+    content["fit"]["model"] |= change
+    text = json.dumps([content["fit"], content["data"]], separators=(",", ":"), sort_keys=True)
+    content["sha256"] = hashlib.sha256(text.encode()).hexdigest()
+    (path := tmp_path / "fit.json").write_text(json.dumps(content))
+    with pytest.raises(ld.DataError, match="damaged"):
+        ld.load_fit(path)

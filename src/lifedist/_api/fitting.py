@@ -15,9 +15,10 @@ from lifedist._data.design import check_categories, check_design, check_origin, 
 from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, DataError, ParameterError
 from lifedist._inference.fitting.estimability import check_estimable, check_has_failures
-from lifedist._inference.fitting.estimators import check_method, estimate_all
+from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
 from lifedist._io.atomic import PathLike
+from lifedist._likelihood.estimators import check_method
 from lifedist._models.chain import Chain
 from lifedist._models.frozen import check_names, checked
 from lifedist._models.model_spec import ModelSpec, Regression

@@ -16,17 +16,17 @@ from lifedist._data.design import Covariate, terms
 from lifedist._data.sample import informative, make_sample
 from lifedist._errors import DataError, LifedistError, SpecError
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fitting.estimators import objective_factory_for
 from lifedist._io.atomic import PathLike
+from lifedist._likelihood.estimators import objective_factory_for
 from lifedist._likelihood.log_likelihood import log_likelihood
-from lifedist._models.chain import Chain
 from lifedist._models.frozen import freeze
 from lifedist._models.model_spec import ModelSpec, Regression
 from lifedist._models.parser import parse
 from lifedist._models.registry import DEFINED
+from lifedist._models.serialization import from_data, not_defined, redefined, to_data
 from lifedist._typing import Floats
 
-FORMAT, VERSION = "lifedist-fit", 1
+FORMAT, VERSION = "lifedist-fit", 2
 
 
 def encoded(estimate: Estimate, data: Data) -> str:
@@ -39,6 +39,7 @@ def encoded(estimate: Estimate, data: Data) -> str:
                 for part in ("lower", "upper", "entry", "count")
             },
             "records": sample.records,
+            "cautions": data._cautions,
             "covariates": [
                 {"name": c.name, "values": c.values.tolist(), "categories": c.categories}
                 for c in data._regressors
@@ -52,11 +53,9 @@ def encoded(estimate: Estimate, data: Data) -> str:
 
 def _estimate_fields(estimate: Estimate) -> dict[str, Any]:
     return {
-        "model": estimate.chain.name,
-        "own": _is_own(estimate.chain),
+        "model": to_data(estimate.spec),
         "method": estimate.method,
         "params": _stored(estimate.params),
-        "fixed": list(estimate.fixed),
         "coef": _stored(estimate.coef),
         "order": list(estimate.values),
         "se": _stored(estimate.se),
@@ -69,11 +68,6 @@ def _estimate_fields(estimate: Estimate) -> dict[str, Any]:
         "limit": estimate.limit and _estimate_fields(estimate.limit),
         "notes": estimate.notes,
     }
-
-
-def _is_own(chain: Chain) -> bool:
-    """Whether its name rests on a definition of the user's, which may differ at the next load."""
-    return not DEFINED.keys().isdisjoint(re.findall(r"\w+", chain.name))
 
 
 def _stored(value: Any) -> Any:
@@ -97,6 +91,8 @@ def decoded(path: PathLike) -> tuple[Estimate, Data]:
     try:
         if content["sha256"] != _digest(content):
             raise ValueError("its checksum does not match, so it was changed after it was saved")
+        if content["version"] == 1:
+            content = _from_version_1(content)
         data = _data(content["data"])
         return _estimate(content["fit"], data), data
     except SpecError as error:
@@ -147,35 +143,43 @@ def _data(fields: Mapping[str, Any]) -> Data:
         else Covariate(c["name"], np.array(c["values"], dtype=np.str_), tuple(c["categories"]))
         for c in fields["covariates"]
     ]
-    return Data._of(replace(sample, records=bool(fields["records"])))._regressed_on(covariates)
+    sample = replace(sample, records=bool(fields["records"]))
+    return Data._of(sample, cautions=tuple(fields["cautions"]))._regressed_on(covariates)
+
+
+def _from_version_1(content: Mapping[str, Any]) -> dict[str, Any]:
+    """That has only the model's name, and its covariates all act on time."""
+    data = {**content["data"], "cautions": []}
+    regression = Regression.on_time(terms(_data(data)._regressors))
+
+    def migrated(fit: Mapping[str, Any]) -> dict[str, Any]:
+        try:
+            chain = parse(fit["model"])
+        except SpecError:
+            raise not_defined(fit["model"]) from None
+        if set(fit["params"]) != set(chain.names):
+            raise redefined(fit["model"])
+        spec = ModelSpec(chain, regression, {name: fit["params"][name] for name in fit["fixed"]})
+        own = fit["own"] or not DEFINED.keys().isdisjoint(re.findall(r"\w+", chain.name))
+        limit = fit["limit"] and migrated(fit["limit"])
+        return {**fit, "model": to_data(spec), "own": own, "limit": limit}
+
+    return {"fit": migrated(content["fit"]), "data": data}
 
 
 def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
-    name = fields["model"]
-    try:
-        chain = parse(name)
-    except SpecError:
-        raise SpecError(
-            f'this is a fit of "{name}", which is not known here. A model of your own is not '
-            "stored in the file: define it as before (ld.define_model, define_baseline or "
-            "define_generator), then load."
-        ) from None
-    changed = SpecError(
-        f'"{name}" is not defined here as it was when this fit was saved. Define it as it was '
-        "then, or fit again."
-    )
-    if set(fields["params"]) != set(chain.names):
-        raise changed
+    spec = from_data(fields["model"])
+    chain, coefficients = spec.chain, spec.regression.coefficients
+    if len(coefficients) != len(terms(data._regressors)):
+        raise ValueError("its coefficients are not those of its covariates")
     params = {name: float(fields["params"][name]) for name in chain.names}
-    coef = {name: float(fields["coef"][name]) for name in terms(data._regressors)}
+    coef = {name: float(fields["coef"][name]) for name in coefficients}
     freeze(chain, params)
     objective_factory_for(fields["method"])
     at = [fields["order"].index(name) for name in (*params, *coef)]
     size = len(at)
     estimate = Estimate(
-        spec=ModelSpec(
-            chain, Regression.on_time(list(coef)), {n: params[n] for n in fields["fixed"]}
-        ),
+        spec=spec,
         method=fields["method"],
         params=params,
         coef=coef,
@@ -191,9 +195,9 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
         limit=fields["limit"] and _estimate(fields["limit"], data),
         notes=tuple(fields["notes"]),
     )
-    # A built-in model keeps its meaning, though a later release may compute it to other digits.
-    if (fields["own"] or _is_own(chain)) and not _reproduces(estimate, data):
-        raise changed
+    # A built-in stage keeps its meaning, though a later release may compute it to other digits.
+    if (chain.callable_maps or fields.get("own")) and not _reproduces(estimate, data):
+        raise redefined(chain.name)
     return estimate
 
 

@@ -14,7 +14,7 @@ from lifedist._api.distribution import Distribution
 from lifedist._api.fitting import scalar_parameters
 from lifedist._api.functions import Seed, generator_from
 from lifedist._errors import DataError, ParameterError
-from lifedist._inference.fitting.estimators import DISTANCES, METHODS, check_method
+from lifedist._likelihood.estimators import DISTANCES, METHODS, check_method
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.redundancy import redundancy
 from lifedist._models.relatives import with_fixed

@@ -16,9 +16,9 @@ from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds import intervals
 from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fitting.estimators import DISTANCES
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._inference.resampling import Replicator
+from lifedist._likelihood.estimators import DISTANCES
 from lifedist._studies import bootstrap
 from lifedist._typing import Floats
 

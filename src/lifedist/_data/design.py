@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lifedist._data.binning import binned_sample, descriptives
+from lifedist._data.binning import binned_sample
+from lifedist._data.descriptives import descriptives
 from lifedist._data.sample import Sample
 from lifedist._errors import DataError
 from lifedist._models.model_spec import Regression

@@ -47,6 +47,16 @@ class Sample:
         return np.ones(len(self.lower)) if self.count is None else self.count
 
     @property
+    def typical_times(self) -> Floats:
+        """One time for each row: for an interval, its middle on a log scale."""
+        if self.complete:
+            return self.lower
+        interval = self.failed & ~self.exact
+        lower, upper, time = self.lower[interval], self.upper[interval], self.lower.copy()
+        time[interval] = np.sqrt(np.where(lower > 0, lower, upper / 4)) * np.sqrt(upper)
+        return time
+
+    @property
     def mean_design(self) -> Floats | None:
         """The covariates of an average unit."""
         return None if self.design is None else self.design @ self.weights / self.weights.sum()

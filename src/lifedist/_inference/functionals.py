@@ -1,4 +1,4 @@
-"""Quantities that get intervals, each on a scale where it has no bounds of its own.
+"""Quantities that get bounds, each on a *link* scale where its range is the whole line.
 
 A functional is a number computed from a distribution. Profile, Wald and bootstrap bounds each take
 any functional, and no functional knows about them. It holds several *items*, such as a few
@@ -34,10 +34,10 @@ class Functional(Protocol):
     def __call__(
         self, spec: ModelSpec, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
-        """Each row's level, and its gradient as an Objective would give it."""
+        """For each set: the quantity on its link scale, and its gradient in the values."""
 
-    def natural(self, levels: Floats) -> Floats:
-        """The quantity itself. It may fall as the level rises."""
+    def inverse_link(self, link: Floats) -> Floats:
+        """The quantity itself. It may fall as the link rises, as survival does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +55,11 @@ class Survival:
         self, spec: ModelSpec, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
         time, design = self.time[items, None], _columns(self.design, items)
-        level, slopes = spec.jacobian("logcumhazard", time, values, logged, design)
-        return level[:, 0], slopes[:, :-1, 0]
+        link, slopes = spec.jacobian("logcumhazard", time, values, logged, design)
+        return link[:, 0], slopes[:, :-1, 0]
 
-    def natural(self, levels: Floats) -> Floats:
-        return np.exp(-np.exp(levels))
+    def inverse_link(self, link: Floats) -> Floats:
+        return np.exp(-np.exp(link))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +79,8 @@ class Quantile:
         log_time, slopes = spec.log_quantiles("ppf", p, values, logged, design)
         return log_time[:, 0], slopes[:, :, 0]
 
-    def natural(self, levels: Floats) -> Floats:
-        return np.exp(levels)
+    def inverse_link(self, link: Floats) -> Floats:
+        return np.exp(link)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class Mean:
 
     A profile asks for it thousands of times at wild parameters, so it is a fixed rule over the
     quantiles, with their own gradients: the trapezoid rule in log(-log S). That is good
-    to 1e-8 for most laws, and to a few parts in 1000 for one with a kink.
+    to 1e-8 for most distributions, and to a few parts in 1000 for one with a kink.
     """
 
     design: Floats | None = None
@@ -105,8 +105,8 @@ class Mean:
         shares = np.exp(log_terms - log_mean[:, None])
         return log_mean, (np.nan_to_num(slopes, posinf=0, neginf=0) @ shares[:, :, None])[:, :, 0]
 
-    def natural(self, levels: Floats) -> Floats:
-        return np.exp(levels)
+    def inverse_link(self, link: Floats) -> Floats:
+        return np.exp(link)
 
     def diverges(self, spec: ModelSpec, values: Floats, logged: int, items: Indices) -> Flags:
         """Where the tail is so heavy that the mean is infinite, or all but."""
@@ -159,8 +159,8 @@ class Computed:
         gradient[:, columns] = (ahead - behind).T / (2 * _STEP)
         return found[0], gradient
 
-    def natural(self, levels: Floats) -> Floats:
-        return levels
+    def inverse_link(self, link: Floats) -> Floats:
+        return link
 
 
 def _columns(design: Floats | None, items: Indices) -> Floats | None:
@@ -177,18 +177,18 @@ def link_at(spec: ModelSpec, theta: Floats, functional: Functional) -> Floats:
 
 @np.errstate(all="ignore")
 def natural_slopes(estimate: Estimate, functional: Functional) -> tuple[Floats, Floats, Floats]:
-    """At the fit: the levels, their gradients, and each parameter's `stretch`.
+    """At the fit: the quantities on the link scale, their gradients and each parameter's `stretch`.
 
     The gradients are in the logarithm of each positive parameter; divided by `stretch` they are
     in the parameter itself.
     """
-    chain, natural = estimate.chain, estimate.theta[None]
+    chain, theta = estimate.chain, estimate.theta[None]
     k, derivations = len(chain.names), compiled(chain).derivations
-    (row,) = kernel_rows(chain, natural)
+    (row,) = kernel_rows(chain, theta)
     items = np.arange(len(functional))
-    level, slopes = functional(estimate.spec, np.tile(row, (len(items), 1)), 0, items)
+    link, slopes = functional(estimate.spec, np.tile(row, (len(items), 1)), 0, items)
     for at, (source, derivation) in enumerate(derivations, k):
         slopes[:, source] += slopes[:, at] * derivation.elasticity(row[source : source + 1])
-    stretch = np.ones(natural.shape[1])
+    stretch = np.ones(theta.shape[1])
     stretch[:k] = np.where([p.domain.logarithmic for p in chain.parameters], row[:k], 1)
-    return level, np.delete(slopes, np.s_[k : k + len(derivations)], axis=1), stretch
+    return link, np.delete(slopes, np.s_[k : k + len(derivations)], axis=1), stretch

@@ -32,46 +32,48 @@ def ks_distance(dist: FrozenModel, sample: Sample) -> float:
     return _largest_gap(cumhazard, empirical, np.ones(1))
 
 
-def statistics(dist: FrozenModel, sample: Sample, *, steadied: bool = False) -> Statistics:
-    """Takes what `residuals.pooled` gives. A test should use the `steadied` ones."""
+def statistics(dist: FrozenModel, sample: Sample, *, weighted: bool = False) -> Statistics:
+    """Takes what `residuals.pooled` gives. A test should use the `weighted` ones."""
     cumhazard, empirical = _corners(dist, sample)
-    trust = _trust(sample) if steadied else np.ones(1)
-    cvm, ad = _integrals(cumhazard, empirical, trust**2)
+    weight_of_gap = _hall_wellner_weights(sample) if weighted else np.ones(1)
+    cvm, ad = _integrals(cumhazard, empirical, weight_of_gap**2)
     starred = _starred(dist, informative(sample)) if sample.complete else (math.nan, math.nan)
-    ks = _largest_gap(cumhazard, empirical, trust)
+    ks = _largest_gap(cumhazard, empirical, weight_of_gap)
     return Statistics(ks, sample.n * cvm, sample.n * ad, *starred)
 
 
 @np.errstate(all="ignore")
-def _trust(sample: Sample) -> Floats:
-    """Hall and Wellner's weight for each level of Kaplan and Meier's curve: 1 if none is censored.
+def _hall_wellner_weights(sample: Sample) -> Floats:
+    """Hall and Wellner's weight for each step of Kaplan and Meier's curve: 1 if none is censored.
 
     Without it, the noise where few units are left would hide any misfit where there are many.
     """
     if sample.complete or sample.records or (sample.failed & ~sample.exact).any():
         return np.ones(1)
     curve = empirical_survival(sample)
-    trust = np.append(1, 1 / (curve.survival * (1 + sample.n * curve.variance)))
-    return trust[np.maximum.accumulate(np.isfinite(trust) * np.arange(len(trust)))]
+    weight_of_gap = np.append(1, 1 / (curve.survival * (1 + sample.n * curve.variance)))
+    return weight_of_gap[
+        np.maximum.accumulate(np.isfinite(weight_of_gap) * np.arange(len(weight_of_gap)))
+    ]
 
 
 @np.errstate(all="ignore")
 def _corners(dist: FrozenModel, sample: Sample) -> tuple[Floats, Floats]:
-    """The fitted cumulative hazard and the empirical CDF at the ends of each level stretch."""
+    """The fitted cumulative hazard and the empirical CDF at the ends of each flat stretch."""
     if sample.records:
         # The cumulative hazard rises by a unit exponential from each record to the next.
         gains = np.diff(dist("cumhazard", sample.lower), prepend=0)
         dist, sample = UNIT_EXPONENTIAL, Sample(gains, gains)
     curve = empirical_survival(sample)
-    levels = np.append(1, curve.survival)
-    end = np.inf if levels[-1] < 1e-12 else curve.end
+    survival = np.append(1, curve.survival)
+    end = np.inf if survival[-1] < 1e-12 else curve.end
     times = np.column_stack([np.append(curve.origin, curve.time), np.append(curve.start, end)])
     cumhazard = dist("cumhazard", times)
-    return cumhazard - cumhazard[0, 0], 1 - levels * (levels >= 1e-12)
+    return cumhazard - cumhazard[0, 0], 1 - survival * (survival >= 1e-12)
 
 
-def _largest_gap(cumhazard: Floats, empirical: Floats, trust: Floats) -> float:
-    return float((np.abs(np.expm1(-cumhazard) + empirical[:, None]) * trust[:, None]).max())
+def _largest_gap(cumhazard: Floats, empirical: Floats, weight_of_gap: Floats) -> float:
+    return float((np.abs(np.expm1(-cumhazard) + empirical[:, None]) * weight_of_gap[:, None]).max())
 
 
 @np.errstate(all="ignore")

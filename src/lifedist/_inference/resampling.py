@@ -1,4 +1,4 @@
-"""New samples from a fitted law, observed in the way that the real one was.
+"""New samples from a fitted distribution, observed in the way that the real one was.
 
 The data show only part of how each unit was watched. The rest is drawn from what the other units
 show, and never depends on the new lifetime, so the censoring stays uninformative.

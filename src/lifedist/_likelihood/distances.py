@@ -14,7 +14,7 @@ from lifedist._typing import Floats, Indices
 
 _AT_ONCE = 1 << 16
 """Rows times points in one call of the kernel, which bounds the memory for derivatives."""
-_LEVELS = 64
+_SHARES = 64
 
 
 class Targets(NamedTuple):
@@ -28,7 +28,7 @@ class Targets(NamedTuple):
 def targets(method: str, sample: Sample) -> Targets:
     """A row that counts several units stands for their ranks together, up to a constant.
 
-    The weights are scaled so that each criterion curves about as much as a log-likelihood,
+    The weights are scaled so that each distance curves about as much as a log-likelihood,
     which is what the search's tolerances expect.
     """
     order = sample.lower.argsort()
@@ -53,7 +53,7 @@ def targets(method: str, sample: Sample) -> Targets:
 
 
 def distance(method: str, samples: Sequence[Sample]) -> Callable[[ModelSpec], Objective]:
-    """The negated distance: a Criterion, once it is given its method."""
+    """The negated distance: an ObjectiveFactory, once it is given its method."""
     each = [targets(method, sample) for sample in samples]
     width = max(len(own.time) for own in each)
     stacked = np.empty((3, len(each), width))
@@ -73,10 +73,12 @@ def distance(method: str, samples: Sequence[Sample]) -> Callable[[ModelSpec], Ob
             for at in range(0, len(values), rows_at_once):
                 rows = slice(at, at + rows_at_once)
                 time, position, weight = stacked[:, which[rows]]
-                level, slopes = jacobian(spec.chain, "logcumhazard", time, values[rows], logged)
-                gain, by_level = terms(level, position)
+                log_cumhazard, slopes = jacobian(
+                    spec.chain, "logcumhazard", time, values[rows], logged
+                )
+                gain, by_log_cumhazard = terms(log_cumhazard, position)
                 logliks[rows] = (weight * gain).sum(axis=1)
-                gradient[rows] = (slopes[:, :-1] @ (weight * by_level)[:, :, None])[:, :, 0]
+                gradient[rows] = (slopes[:, :-1] @ (weight * by_log_cumhazard)[:, :, None])[:, :, 0]
             return np.where(np.isfinite(logliks), logliks, -np.inf), gradient
 
         return objective
@@ -84,44 +86,44 @@ def distance(method: str, samples: Sequence[Sample]) -> Callable[[ModelSpec], Ob
     return for_model
 
 
-def _squares(level: Floats, position: Floats) -> tuple[Floats, Floats]:
-    """Each point's term and its derivative in `level`, which is log(-log S)."""
-    cumhazard = np.exp(np.minimum(level, 700))
+def _squares(log_cumhazard: Floats, position: Floats) -> tuple[Floats, Floats]:
+    """Each point's term and its derivative in `log_cumhazard`, which is log(-log S)."""
+    cumhazard = np.exp(np.minimum(log_cumhazard, 700))
     gap = -np.expm1(-cumhazard) - position
     return -(gap**2), -2 * gap * cumhazard * np.exp(-cumhazard)
 
 
-def _cross_entropy(level: Floats, position: Floats) -> tuple[Floats, Floats]:
+def _cross_entropy(log_cumhazard: Floats, position: Floats) -> tuple[Floats, Floats]:
     """Anderson and Darling's terms, less their best value so that the sum stays small."""
-    cumhazard, tiny = np.exp(level), level < -40
-    log_cdf = np.where(tiny, level, np.log(-np.expm1(-cumhazard)))
-    by_level = np.where(tiny, 1.0, cumhazard / np.expm1(cumhazard))
+    cumhazard, tiny = np.exp(log_cumhazard), log_cumhazard < -40
+    log_cdf = np.where(tiny, log_cumhazard, np.log(-np.expm1(-cumhazard)))
+    by_log_cumhazard = np.where(tiny, 1.0, cumhazard / np.expm1(cumhazard))
     rest = 1 - position
     gain = position * (log_cdf - np.log(position)) - rest * (cumhazard + np.log(rest))
-    return gain, position * by_level - rest * cumhazard
+    return gain, position * by_log_cumhazard - rest * cumhazard
 
 
-def sandwich_levels(n: int) -> Floats:
+def sandwich_shares(n: int) -> Floats:
     """Probabilities from the first rank's to the last's, evenly spaced in their log odds."""
-    log_odds = np.linspace(-1, 1, _LEVELS) * math.log(2 * n + 1)
+    log_odds = np.linspace(-1, 1, _SHARES) * math.log(2 * n + 1)
     return 1 / (1 + np.exp(-log_odds))
 
 
 def sandwich(method: str, cdf_slopes: Floats, n: int) -> Floats:
     """The estimator's asymptotic covariance.
 
-    `cdf_slopes` are the CDF's derivatives at the fitted quantiles of `sandwich_levels`, as
+    `cdf_slopes` are the CDF's derivatives at the fitted quantiles of `sandwich_shares`, as
     (parameters, levels). To first order each estimator is a weighted regression of the uniform
     order statistics, whose covariance is that of a Brownian bridge over n.
     """
-    levels = sandwich_levels(n)
-    weight = np.diff((levels[1:] + levels[:-1]) / 2, prepend=0, append=1)
+    shares = sandwich_shares(n)
+    weight = np.diff((shares[1:] + shares[:-1]) / 2, prepend=0, append=1)
     if method in ("wls", "ad"):
-        weight /= levels * (1 - levels)
+        weight /= shares * (1 - shares)
     # Standardised, so that the unit of a threshold cannot decide what counts as singular.
     sizes = np.maximum(np.abs(cdf_slopes).max(axis=1, keepdims=True), 1e-300)
     slopes = cdf_slopes / sizes
     weighted = slopes * weight
     response = np.linalg.pinv(weighted @ slopes.T, rcond=1e-14, hermitian=True) @ weighted / sizes
-    bridge = np.minimum.outer(levels, levels) - np.outer(levels, levels)
+    bridge = np.minimum.outer(shares, shares) - np.outer(shares, shares)
     return response @ bridge @ response.T / n

@@ -109,28 +109,28 @@ class _Walker:
             return self._at("logpdf" if group.kind == "density" else "loghazard", time)
         if until is None:
             rising = group.reading is Representation.HAZARD
-            level, slopes = self._at("logcumhazard" if rising else "logcumreversed", time)
-            return -np.exp(level), -np.exp(level)[:, None] * slopes
-        level, slopes = self._log_hazard_gained(time, until)
-        gain = np.exp(level)
+            log_cumhazard, slopes = self._at("logcumhazard" if rising else "logcumreversed", time)
+            return -np.exp(log_cumhazard), -np.exp(log_cumhazard)[:, None] * slopes
+        log_cumhazard, slopes = self._log_hazard_gained(time, until)
+        gain = np.exp(log_cumhazard)
         if group.kind == "survived":
             return -gain, -gain[:, None] * slopes
-        term = np.where(level < -40, level, np.log(-np.expm1(-gain)))
-        return term, np.where(level < -40, 1.0, gain / np.expm1(gain))[:, None] * slopes
+        term = np.where(log_cumhazard < -40, log_cumhazard, np.log(-np.expm1(-gain)))
+        return term, np.where(log_cumhazard < -40, 1.0, gain / np.expm1(gain))[:, None] * slopes
 
     def _log_hazard_gained(self, time: Floats, until: Floats) -> tuple[Floats, Floats]:
         early, by_early = self._at("logcumhazard", time)
         late, by_late = self._at("logcumhazard", until)
         share = np.where(early == -np.inf, 0.0, np.exp(np.minimum(early - late, 0.0)))
-        level = late + np.log1p(-share)
+        log_cumhazard = late + np.log1p(-share)
         slopes = (by_late - share[:, None] * by_early) / (1 - share[:, None])
         narrow = (1 - share < _NARROW) & (until - time < 10 * _NARROW * time)
         if narrow.any():
             rate, by_rate = self._at("loghazard", (time + until) / 2)
             by_rate[:, -1] += 1
-            level = np.where(narrow, rate + np.log(until - time), level)
+            log_cumhazard = np.where(narrow, rate + np.log(until - time), log_cumhazard)
             slopes = np.where(narrow[:, None], by_rate, slopes)
-        return level, slopes
+        return log_cumhazard, slopes
 
     def _at(self, name: str, x: Floats) -> tuple[Floats, Floats]:
         if self.sloped:

@@ -26,7 +26,7 @@ under which the data are impossible gives -inf.
 ObjectiveFactory = Callable[[Sequence[Sample]], Callable[[ModelSpec], Objective]]
 """Prepares samples once, for any number of models with no fixed parameters."""
 
-_IN_CACHE = 1 << 17
+_IN_CACHE = 1 << 19
 """Sets times terms in one call of the kernel, where each term has values of its own."""
 _STEP = 1e-5
 """Of a central difference in an effect."""

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lifedist._data.binning import LARGE, MOST_SORTED, Descriptives, binned_sample, descriptives
+from lifedist._data.binning import LARGE, MOST_SORTED, binned_sample
+from lifedist._data.descriptives import Descriptives, descriptives
 from lifedist._data.sample import Sample
 from lifedist._likelihood.log_likelihood import Objective, ObjectiveFactory, log_likelihood
 from lifedist._models.model_spec import NO_REGRESSION, ModelSpec, Regression
@@ -20,19 +21,19 @@ class SampleSet:
 
     samples: Sequence[Sample]
     regression: Regression = NO_REGRESSION
-    criterion: ObjectiveFactory = log_likelihood
+    objective_factory: ObjectiveFactory = log_likelihood
     found: dict[Any, Any] = field(default_factory=dict)
     """Results by the identity of their chain, so that a shared sub-model is fitted once."""
     whole: "SampleSet | None" = None
-    """For summaries: what they stand for, whose coordinates they share."""
+    """For binned samples: the set that they stand for. Both use the same coordinates."""
 
     @cached_property
     def objectives(self) -> Callable[[ModelSpec], Objective]:
-        return self.criterion(self.samples)
+        return self.objective_factory(self.samples)
 
     @cached_property
     def binned(self) -> "SampleSet":
-        """Summaries of the samples, or the workspace itself if they are small."""
+        """The samples binned to a few hundred rows, or this set itself if they are small."""
         if all(len(sample.lower) <= LARGE for sample in self.samples):
             return self
         return replace(

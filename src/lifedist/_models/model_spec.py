@@ -105,9 +105,10 @@ class Regression:
         found = np.empty((second.shape[2], size, size))
         for weights, (rows, sign) in zip(second, self._parts, strict=True):
             for weight, (columns, other) in zip(weights, self._parts, strict=True):
-                weighted = design[..., rows, :] * weight[:, None]
-                block = weighted @ design[..., columns, :].swapaxes(-1, -2)
-                found[:, rows, columns] = sign * other * block
+                for s, own in enumerate(np.broadcast_to(design, (len(found), *design.shape[-2:]))):
+                    found[s, rows, columns] = (
+                        sign * other * ((own[rows] * weight[s]) @ own[columns].T)
+                    )
         return found
 
     @cached_property
@@ -202,20 +203,29 @@ class ModelSpec:
         return np.concatenate(parts, axis=1)
 
     def jacobian(
-        self, function: str, x: Floats, values: Floats, logged: int, design: Floats | None
+        self,
+        function: str,
+        x: Floats,
+        values: Floats,
+        logged: int,
+        design: Floats | None,
+        *,
+        time_only: bool = False,
     ) -> tuple[Floats, Floats]:
         """As `evaluate.jacobian`, for units whose covariates are the columns of `design`.
 
-        There is one unit for each set. The derivatives include those in the coefficients.
+        There is one unit for each set. The last derivative is in log x. Those before it, which
+        `time_only` may leave out, include the coefficients'.
         """
         if not self.regression:
             return jacobian(self.chain, function, x, values, logged)
         own, logged, log_stretch = self._unit_values(values, logged, design)
         found, slopes = jacobian(self.unit_chain, function, x / np.exp(log_stretch), own, logged)
         by_log_time, per_time = slopes[:, -1:].copy(), function != "logcumhazard"
-        slopes[:, -1] = -slopes[:, -1] - per_time
-        gradient = np.concatenate([self.by_values(slopes, design), by_log_time], axis=1)
-        return found - per_time * log_stretch, gradient
+        if not time_only:
+            slopes[:, -1] = -slopes[:, -1] - per_time
+            by_log_time = np.concatenate([self.by_values(slopes, design), by_log_time], axis=1)
+        return found - per_time * log_stretch, by_log_time
 
     def log_quantiles(
         self, inverse: str, at: Floats, values: Floats, logged: int, design: Floats | None

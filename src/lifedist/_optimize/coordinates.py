@@ -9,11 +9,11 @@ A *point* has one coordinate for each parameter and then one for each coefficien
     the end of the support     log(end/last time)
     a coefficient              per standard deviation of its covariate
 
-*Levels* are what the kernel differentiates in: the logarithm of each positive parameter, in the
-data's own unit, and any other parameter or coefficient as it is.
+`log_theta` is what the kernel differentiates in: the logarithm of each positive parameter, in the
+data's own unit, and any other parameter or coefficient as it is. With covariates that stretch time,
+the reference time is that of their means, so the search does not depend on their origin.
 """
 
-import copy
 import math
 from functools import lru_cache
 
@@ -23,11 +23,11 @@ from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain
 from lifedist._models.parameters import Domain
 from lifedist._models.program import compiled
+from lifedist._optimize.extreme_times import extreme_time, is_shared
 from lifedist._typing import Flags, Floats, Indices
 
 SHAPE_LIMIT = math.log(1e8)
 """The search region: shapes from 1e-8 to 1e8, and any scale."""
-_IN_CACHE = 1 << 17
 
 
 @lru_cache(maxsize=2048)
@@ -44,6 +44,8 @@ class _Layout:
         self.derivations = compiled(chain).derivations
         self.thresholds = [j for j, p in enumerate(parameters) if p.domain is Domain.THRESHOLD]
         self.ceiling = chain.names.index(chain.ceiling) if isinstance(chain.ceiling, str) else None
+        self.moving_ends = [False] * bool(self.thresholds) + [True] * (self.ceiling is not None)
+        """The ends of the support that are estimated: False for the start, True for the end."""
         self.closed = np.zeros(self.size, dtype=bool)
         """Those that can reach an end of their own range, rather than of the search region."""
         self.closed[: self.k] = [
@@ -65,8 +67,10 @@ class _Layout:
         self.units = np.array([0.0 if p.exponent else p.unit for p in parameters])
         self.units[self.thresholds] = 0
         self.has_units = bool(self.units.any())
-        self.seeds = np.insert(np.eye(self.size), [self.k] * len(self.derivations), 0, axis=1)
-        """The gradient of each level in an Objective's values."""
+        self.unit_gradients = np.insert(
+            np.eye(self.size), [self.k] * len(self.derivations), 0, axis=1
+        )
+        """The gradient of each element of log_theta in an Objective's values."""
 
         self.region = np.tile([[-np.inf], [np.inf]], self.size)
         for j, parameter in enumerate(parameters):
@@ -81,11 +85,10 @@ class _Layout:
 
 
 class Coordinates(_Layout):
-    """Methods take rows of points, and `which` sample each row belongs to."""
+    """Methods take many points, one to a row, and `which` sample each belongs to."""
 
-    smoothing = 0.0
-
-    def __init__(self, chain: Chain, sample_set: SampleSet) -> None:
+    def __init__(self, chain: Chain, sample_set: SampleSet, smoothing: float = 0.0) -> None:
+        self.smoothing = smoothing
         mean, self.deviation = sample_set.covariate_spread
         # Copied, because working it out afresh would be a tenth of a small fit.
         vars(self).update(vars(_layout(chain, mean.shape[1])))
@@ -114,78 +117,81 @@ class Coordinates(_Layout):
         span = 10 * np.abs(times[:, -1] - times[:, 0])
         return np.where(span > 0, np.minimum(times[:, 2], span), times[:, 2])
 
-    def levels(self, points: Floats, which: Indices) -> Floats:
+    def log_theta(self, points: Floats, which: Indices) -> Floats:
         """As described above, except that the end of the support is not a logarithm."""
-        k, levels = self.k, points.copy()
+        k, log_theta = self.k, points.copy()
         if self.size > k:
-            levels[:, k:] /= self.deviation[which]
-        reference = self.reference(levels, which)
+            log_theta[:, k:] /= self.deviation[which]
+        reference = self.reference(log_theta, which)
         if self.has_units:
-            levels[:, :k] += reference[:, None] * self.units
+            log_theta[:, :k] += reference[:, None] * self.units
         for j, exponent, unit in self.paired:
             power = np.exp(points[:, exponent])
             if unit:
-                levels[:, j] += unit * power * reference
+                log_theta[:, j] += unit * power * reference
             else:
-                levels[:, j] = reference - points[:, j] / power
+                log_theta[:, j] = reference - points[:, j] / power
         for j in self.thresholds:
-            room = self._end(levels, which, last=False)[0] - self.chain.fixed_shift
-            levels[:, j] = room * np.abs(np.expm1(points[:, j]))
+            room = self._end(log_theta, which, last=False)[0] - self.chain.fixed_shift
+            log_theta[:, j] = room * np.abs(np.expm1(points[:, j]))
         if self.ceiling is not None:
-            room = self._end(levels, which, last=True)[0] - self.shift(levels)
-            levels[:, self.ceiling] = room * np.exp(np.minimum(points[:, self.ceiling], 300))
-        return levels
+            room = self._end(log_theta, which, last=True)[0] - self.shift(log_theta)
+            log_theta[:, self.ceiling] = room * np.exp(np.minimum(points[:, self.ceiling], 300))
+        return log_theta
 
-    def points(self, levels: Floats, which: Indices) -> Floats:
-        """The inverse of `levels`, moved into the search region."""
-        k, points = self.k, levels.copy()
-        reference = self.reference(levels, which)
+    def points(self, log_theta: Floats, which: Indices) -> Floats:
+        """The inverse of `log_theta`, moved into the search region."""
+        k, points = self.k, log_theta.copy()
+        reference = self.reference(log_theta, which)
         points[:, k:] *= self.deviation[which]
         points[:, :k] -= reference[:, None] * self.units
         for j, exponent, unit in self.paired:
-            power = np.exp(np.clip(levels[:, exponent], -SHAPE_LIMIT, SHAPE_LIMIT))
+            power = np.exp(np.clip(log_theta[:, exponent], -SHAPE_LIMIT, SHAPE_LIMIT))
             if unit:
                 points[:, j] -= unit * power * reference
             else:
-                points[:, j] = power * (reference - levels[:, j])
+                points[:, j] = power * (reference - log_theta[:, j])
         for j in self.thresholds:
-            room = self._end(levels, which, last=False)[0] - self.chain.fixed_shift
-            points[:, j] = np.log(np.maximum(1 - levels[:, j] / room, 1e-300))
+            room = self._end(log_theta, which, last=False)[0] - self.chain.fixed_shift
+            points[:, j] = np.log(np.maximum(1 - log_theta[:, j] / room, 1e-300))
         if self.ceiling is not None:
-            room = self._end(levels, which, last=True)[0] - self.shift(levels)
-            points[:, self.ceiling] = np.log(levels[:, self.ceiling] / room)
+            room = self._end(log_theta, which, last=True)[0] - self.shift(log_theta)
+            points[:, self.ceiling] = np.log(log_theta[:, self.ceiling] / room)
         return np.clip(points, self.lower[which], self.upper[which])
 
-    def values(self, levels: Floats) -> Floats:
+    def values(self, log_theta: Floats) -> Floats:
         """What an Objective takes, with `self.logged`."""
         if not self.derivations:
-            return levels
+            return log_theta
         linked = [
-            derivation.value(np.exp(levels[:, source])) for source, derivation in self.derivations
+            derivation.value(np.exp(log_theta[:, source]))
+            for source, derivation in self.derivations
         ]
         return np.ascontiguousarray(
-            np.column_stack([levels[:, : self.k], *linked, levels[:, self.k :]])
+            np.column_stack([log_theta[:, : self.k], *linked, log_theta[:, self.k :]])
         )
 
-    def pull_back(self, gradient: Floats, points: Floats, levels: Floats, which: Indices) -> Floats:
+    def pull_back(
+        self, gradient: Floats, points: Floats, log_theta: Floats, which: Indices
+    ) -> Floats:
         """An Objective's gradient as one in the coordinates. It may overwrite its argument."""
         k = self.k
         if self.derivations:
             for at, (source, derivation) in enumerate(self.derivations, k):
                 gradient[:, source] += gradient[:, at] * derivation.elasticity(
-                    np.exp(levels[:, source])
+                    np.exp(log_theta[:, source])
                 )
             gradient = np.concatenate(
                 [gradient[:, :k], gradient[:, k + len(self.derivations) :]], axis=1
             )
         regression = self.size > k
         if self.ceiling is not None:
-            last, covariates = self._end(levels, which, last=True)
-            by_room = gradient[:, self.ceiling] / (last - self.shift(levels))
+            last, covariates = self._end(log_theta, which, last=True)
+            by_room = gradient[:, self.ceiling] / (last - self.shift(log_theta))
             gradient[:, self.thresholds] -= by_room[:, None]
             gradient[:, k:] -= (by_room * last)[:, None] * covariates
         for j in self.thresholds:
-            first, covariates = self._end(levels, which, last=False)
+            first, covariates = self._end(log_theta, which, last=False)
             if regression:
                 by_first = -gradient[:, j] * np.expm1(points[:, j])
                 gradient[:, k:] -= (by_first * first)[:, None] * covariates
@@ -196,20 +202,22 @@ class Coordinates(_Layout):
         for j, exponent, unit in self.paired:
             power = np.exp(points[:, exponent])
             if unit:
-                gradient[:, exponent] += gradient[:, j] * (levels[:, j] - points[:, j])
+                gradient[:, exponent] += gradient[:, j] * (log_theta[:, j] - points[:, j])
             else:
                 gradient[:, j] /= -power
                 gradient[:, exponent] -= gradient[:, j] * points[:, j]
         return gradient
 
-    def jacobian(self, points: Floats, levels: Floats, which: Indices) -> Floats:
-        """The derivative of each level in each coordinate, as (rows, levels, coordinates)."""
+    def jacobian(self, points: Floats, log_theta: Floats, which: Indices) -> Floats:
+        """The derivatives of log_theta, as (points, log_theta, coordinates)."""
         rows, size = points.shape
         each = np.arange(rows).repeat(size)
         slopes = self.pull_back(
-            self.seeds[None].repeat(rows, axis=0).reshape(len(each), self.seeds.shape[1]),
+            self.unit_gradients[None]
+            .repeat(rows, axis=0)
+            .reshape(len(each), self.unit_gradients.shape[1]),
             points[each],
-            levels[each],
+            log_theta[each],
             which[each],
         )
         return slopes.reshape(rows, size, size)
@@ -227,32 +235,33 @@ class Coordinates(_Layout):
         effects = points[:, self.k :] * self.centre[which] / self.deviation[which]
         return self.stretched(points, -effects.sum(axis=1))
 
-    def unit_free_levels(self, points: Floats) -> Floats:
-        """The levels if the reference time were 1. Thresholds and coefficients are not moved."""
-        levels = points.copy()
+    def unit_free_log_theta(self, points: Floats) -> Floats:
+        """With a reference time of 1. Thresholds and coefficients stay as coordinates."""
+        log_theta = points.copy()
         for j, exponent, unit in self.paired:
             if not unit:
-                levels[:, j] /= -np.exp(points[:, exponent])
-        return levels
+                log_theta[:, j] /= -np.exp(points[:, exponent])
+        return log_theta
 
-    def natural(self, levels: Floats) -> Floats:
+    def theta(self, log_theta: Floats) -> Floats:
         """Parameters and coefficients. One beyond the range of a double is 0 or infinite."""
-        return self.floors + np.exp(levels, out=levels.copy(), where=self.is_logged)
+        return self.floors + np.exp(log_theta, out=log_theta.copy(), where=self.is_logged)
 
-    def from_natural(self, natural: Floats) -> Floats:
-        """The inverse of `natural`."""
-        return np.log(natural - self.floors, out=natural.copy(), where=self.is_logged)
+    def to_log_theta(self, theta: Floats) -> Floats:
+        """The inverse of `theta`."""
+        return np.log(theta - self.floors, out=theta.copy(), where=self.is_logged)
 
-    def shift(self, levels: Floats) -> Floats:
+    def shift(self, log_theta: Floats) -> Floats:
         return sum(
-            (levels[:, j] for j in self.thresholds), np.full(len(levels), self.chain.fixed_shift)
+            (log_theta[:, j] for j in self.thresholds),
+            np.full(len(log_theta), self.chain.fixed_shift),
         )
 
-    def reference(self, levels: Floats, which: Indices) -> Floats:
+    def reference(self, log_theta: Floats, which: Indices) -> Floats:
         """The logarithm of the reference time at covariates of 0."""
         if self.size == self.k:
             return self.log_reference[which]
-        return self.log_reference[which] - (levels[:, self.k :] * self.centre[which]).sum(axis=1)
+        return self.log_reference[which] - (log_theta[:, self.k :] * self.centre[which]).sum(axis=1)
 
     def _by_reference(self, gradient: Floats, points: Floats) -> Floats:
         units = self.units.copy()
@@ -263,50 +272,14 @@ class Coordinates(_Layout):
             total += gradient[:, j] * (unit * np.exp(points[:, exponent]) if unit else 1)
         return total
 
-    def _end(self, levels: Floats, which: Indices, *, last: bool) -> tuple[Floats, Floats]:
-        """The first failure or the last time alive, at covariates of 0, and that row's own."""
-        regression, side = self.sample_set.regression, 1.0 if last else -1.0
-        covariates = np.empty((len(which), self.size - self.k))
-        times = self.sample_set.descriptives.times[which, -1 if last else 0]
-        for s in np.unique(which) if regression else ():
-            design, log_time = self.sample_set.log_ends[s][last]
-            (sets,) = (which == s).nonzero()
-            run = 1 + _IN_CACHE // len(log_time)
-            for part in (sets[first : first + run] for first in range(0, len(sets), run)):
-                beyond = log_time - regression.log_stretch(levels[part, self.k :], design)
-                beyond *= side
-                at = beyond.argmax(axis=1)
-                extreme, covariates[part] = beyond[np.arange(len(part)), at], design.T[at]
-                if self.smoothing:
-                    # Only the rows near the extreme have any share in it.
-                    beyond -= extreme[:, None]
-                    (near,) = (beyond.max(axis=0) > -40 * self.smoothing).nonzero()
-                    shares = np.exp(beyond[:, near] / self.smoothing)
-                    total = shares.sum(axis=1)
-                    extreme += self.smoothing * np.log(total)
-                    covariates[part] = shares @ design.T[near] / total[:, None]
-                times[part] = np.exp(side * extreme)
-        return times, covariates * regression.stretches
+    def _end(self, log_theta: Floats, which: Indices, *, last: bool) -> tuple[Floats, Floats]:
+        return extreme_time(self.sample_set, log_theta[:, self.k :], which, last, self.smoothing)
 
     def on_crease(self, points: Floats, which: Indices) -> Flags:
-        """Where two units share the first failure or the last time, once covariates are allowed
-        for. A threshold or a ceiling is measured from that time, so the surface has a crease.
-        """
-        creased = np.zeros(len(points), dtype=bool)
-        if (
-            self.size == self.k
-            or self.smoothing
-            or not (self.thresholds or self.ceiling is not None)
-        ):
-            return creased
-        smooth, levels = self.smoothed(1e-4), self.levels(points, which)
-        for last in [False] * bool(self.thresholds) + [True] * (self.ceiling is not None):
-            own, mixed = (c._end(levels, which, last=last)[1] for c in (self, smooth))
-            creased |= (np.abs(own - mixed) > 1e-2 * self.deviation[which]).any(axis=1)
+        """Where the function has a crease: see `extreme_times`."""
+        creased, sides = np.zeros(len(points), dtype=bool), self.moving_ends
+        if sides and self.size > self.k and not self.smoothing:
+            coefficients = points[:, self.k :] / self.deviation[which]
+            for last in sides:
+                creased |= is_shared(self.sample_set, coefficients, which, last)
         return creased
-
-    def smoothed(self, smoothing: float) -> "Coordinates":
-        """With the extreme time replaced by a power mean that lies about this share beyond it."""
-        other = copy.copy(self)
-        other.smoothing = smoothing
-        return other

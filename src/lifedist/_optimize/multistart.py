@@ -10,6 +10,8 @@ from lifedist._typing import Flags, Floats, Indices
 
 Reject = Callable[[Floats, Indices, Flags], Flags]
 """Takes (points, which sample, whether the run has ended); marks the points that must not win."""
+_HOPELESS = 1000.0
+"""A run that trails the best by more is on a plateau, where it would take most of the time."""
 
 
 class Effort(NamedTuple):
@@ -52,6 +54,7 @@ class Runs:
         ranked = np.arange(len(self.values))[:, None], self.ranking()
         values = self.values[ranked]
         eligible = ~self.rejected[ranked] & np.isfinite(values)
+        eligible &= values > values[:, :1] - _HOPELESS
         eligible[:, 1:] &= values[:, :-1] - values[:, 1:] > 1e-5
         chosen = np.empty_like(eligible)
         chosen[ranked] = eligible & (eligible.cumsum(axis=1) <= count)

@@ -1,4 +1,4 @@
-"""A model on the samples of a workspace, as a surface to climb."""
+"""A model's objective on a set of samples, as a function of the search's coordinates."""
 
 import copy
 from collections.abc import Callable
@@ -16,27 +16,27 @@ from lifedist._typing import Floats, Indices
 class Problem:
     def __init__(self, chain: Chain, sample_set: SampleSet, smoothing: float = 0.0) -> None:
         self.chain, self.sample_set = chain, sample_set
-        self.coordinates = Coordinates(chain, sample_set)
-        self.coordinates.smoothing = smoothing
+        self.coordinates = Coordinates(chain, sample_set, smoothing)
         self.spec = ModelSpec(chain, sample_set.regression)
         self.objective = sample_set.objectives(self.spec)
         # A threshold or a ceiling moves with the coefficients, which X'WX does not allow for.
         count, passes = len(self.spec.regression.coefficients), 2 * len(self.spec.varying)
-        pinned = self.coordinates.thresholds or self.coordinates.ceiling is not None
-        self.block_size = count if count > passes and not pinned else 0
+        self.block_size = count if count > passes and not self.coordinates.moving_ends else 0
 
     def __call__(self, points: Floats, which: Indices, gradient: bool) -> tuple[Floats, Floats]:
         coordinates = self.coordinates
-        levels = coordinates.levels(points, which)
+        log_theta = coordinates.log_theta(points, which)
         logliks, slopes = self.objective(
-            coordinates.values(levels), coordinates.logged, which, gradient
+            coordinates.values(log_theta), coordinates.logged, which, gradient
         )
-        return logliks, coordinates.pull_back(slopes, points, levels, which) if gradient else slopes
+        return logliks, coordinates.pull_back(
+            slopes, points, log_theta, which
+        ) if gradient else slopes
 
     def hessian_block(self, points: Floats, which: Indices) -> Floats:
         coordinates, objective = self.coordinates, self.objective
         assert isinstance(objective, LogLikelihood)
-        values = coordinates.values(coordinates.levels(points, which))
+        values = coordinates.values(coordinates.log_theta(points, which))
         found = objective.coefficient_hessian(values, coordinates.logged, which, coordinates.centre)
         deviation = coordinates.deviation[which]
         return found / deviation[:, None] / deviation[:, :, None]
@@ -55,17 +55,18 @@ class Problem:
         which: Indices,
         **options: Any,
     ) -> tuple[Floats, Floats]:
-        """Climb a surface made from this problem, which knows its rows by their `labels`.
+        """Maximise a function built on this problem, which tells the starts apart by `labels`.
 
-        Newton's method stalls on a crease, so from there it climbs ever less smoothed surfaces.
+        Newton's method stalls on a crease, so from there it goes on with less and less smoothing.
         """
         surface, coordinates = surface_of(self), self.coordinates
         points, logliks = maximize(surface, starts, labels, *self.bounds(which), **options)
         (rows,) = coordinates.on_crease(points, which).nonzero()
         if len(rows):
             smooth, moved, box = copy.copy(self), points[rows], self.bounds(which[rows])
+            smooth.coordinates = copy.copy(coordinates)
             for smoothing in (1e-2, 1e-3, 1e-4, 1e-6, 1e-8):
-                smooth.coordinates = coordinates.smoothed(smoothing)
+                smooth.coordinates.smoothing = smoothing
                 steps: dict[str, Any] = {
                     "iterations": 20,
                     "nudge": min(NUDGE, smoothing / 100),

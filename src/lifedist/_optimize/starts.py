@@ -16,7 +16,7 @@ from lifedist._typing import Floats, Indices
 
 # By the number of parameters that matching leaves open: (regions, candidates in each).
 _EFFORT = ((1, 1), (4, 3), (8, 6), (32, 6), (32, 12))
-_ON_THE_WAY = np.array([3.0, 7.0, 16.0])
+_TOWARDS_LIMIT = np.array([3.0, 7.0, 16.0])
 
 
 def has_one_maximum(problem: Problem) -> bool:
@@ -30,13 +30,13 @@ def has_one_maximum(problem: Problem) -> bool:
 
 
 def count_starts(problem: Problem) -> int:
-    return len(_design(problem.chain, has_one_maximum(problem)))
+    return len(_candidates(problem.chain, has_one_maximum(problem)))
 
 
 def screened_starts(problem: Problem) -> Floats:
     """The best candidate from each region of the design, as (samples, starts, coordinates)."""
     coordinates = problem.coordinates
-    design = _design(problem.chain, has_one_maximum(problem))
+    design = _candidates(problem.chain, has_one_maximum(problem))
     guess = problem.sample_set.descriptives.coefficients * coordinates.deviation
     points = np.empty((len(guess), *design.shape[:2], coordinates.size))
     points[..., : coordinates.k], points[..., coordinates.k :] = design, guess[:, None, None]
@@ -52,12 +52,12 @@ def towards_limit(problem: Problem, limit: Relative, its_points: Floats) -> Floa
     """For each sample, the best of a few points on the way to the fit of a limiting model."""
     chain, coordinates = problem.chain, problem.coordinates
     name, goal = next(iter(limit.at.items()))
-    points = np.empty((len(its_points), len(_ON_THE_WAY), coordinates.size))
-    points[:, :, : coordinates.k] = _design(chain, True)
+    points = np.empty((len(its_points), len(_TOWARDS_LIMIT), coordinates.size))
+    points[:, :, : coordinates.k] = _candidates(chain, True)
     points[:, :, coordinates.k :] = its_points[:, None, len(limit.chain.names) :]
     for ours, theirs in limit.shared.items():
         points[:, :, chain.names.index(ours)] = its_points[:, None, limit.chain.names.index(theirs)]
-    points[:, :, chain.names.index(name)] = _ON_THE_WAY if goal == math.inf else -_ON_THE_WAY
+    points[:, :, chain.names.index(name)] = _TOWARDS_LIMIT if goal == math.inf else -_TOWARDS_LIMIT
     return _best_matched(problem, points[:, None])[:, 0]
 
 
@@ -83,21 +83,21 @@ def _matched_by_data(chain: Chain) -> tuple[int | None, int | None]:
 
 
 @lru_cache(maxsize=2048)
-def _design(chain: Chain, single: bool) -> Floats:
+def _candidates(chain: Chain, single: bool) -> Floats:
     """Unmatched candidates, as (regions, candidates, parameters)."""
     parameters = chain.parameters
     centre = np.array([_coordinate(p, np.array(0.5)) for p in parameters])
     if single or not parameters:
         return centre.reshape(1, 1, len(parameters))
     open_ones = [j for j in range(len(parameters)) if j not in _matched_by_data(chain)]
-    # Matching can mislead under truncation, so then even a plain model gets a spread of starts.
+    # Under truncation the matched start can be poor, so a two-parameter model gets several too.
     open_ones = open_ones or list(range(len(parameters)))
     regions, each = _EFFORT[min(len(open_ones), len(_EFFORT) - 1)]
     uniform = _in_regions(_even_sequence(regions * each, len(open_ones)), regions)
     design = np.tile(centre, (regions, each, 1))
     for column, j in enumerate(open_ones):
         design[:, :, j] = _coordinate(parameters[j], uniform[:, :, column])
-    # An end that belongs to the range often has a maximum of its own, behind a shallow valley.
+    # A closed end of a range often has a local maximum of its own, so it gets starts of its own.
     spread = design.reshape(-1, len(parameters))[regions // 2 :: regions]
     ends = [
         np.where(np.arange(len(parameters)) == j, end, spread)[None]
@@ -148,16 +148,16 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
     if chain.shifts or coordinates.size > coordinates.k:
         # Several thresholds share the room that one would have.
         points[:, coordinates.thresholds[1:]] = 0
-        levels = coordinates.levels(points, which)
-        times = times - coordinates.shift(levels)[:, None]
+        log_theta = coordinates.log_theta(points, which)
+        times = times - coordinates.shift(log_theta)[:, None]
         times = np.maximum(times, 0.1 * times[:, :1])
-        reference = coordinates.reference(levels, which)
+        reference = coordinates.reference(log_theta, which)
     observed = np.log(times) - reference[:, None]
     log_sf = -described.cumhazard[which].reshape(-1)
     quantile = kernel_function(chain, "ilogsf", log_time=True)
 
     def log_quantiles() -> Floats:
-        free = coordinates.unit_free_levels(points)[:, : coordinates.k]
+        free = coordinates.unit_free_log_theta(points)[:, : coordinates.k]
         values = np.exp(free.clip(-700, 700), out=free, where=coordinates.logarithmic)
         values = values.T.repeat(times.shape[1], axis=1)
         linked = (

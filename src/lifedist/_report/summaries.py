@@ -4,7 +4,7 @@ import math
 
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fitting.estimators import METHODS
+from lifedist._likelihood.estimators import METHODS
 from lifedist._report.table import Column, Table
 
 

@@ -15,11 +15,11 @@ from lifedist._inference.bounds.intervals import domains
 from lifedist._inference.comparison.nesting import deviance
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.estimability import check_estimable
-from lifedist._inference.fitting.estimators import objective_factory_for
 from lifedist._inference.fitting.fit import Request, fit_all
 from lifedist._inference.goodness_of_fit import Statistics, statistics
 from lifedist._inference.resampling import Replicator
 from lifedist._inference.residuals import pooled
+from lifedist._likelihood.estimators import objective_factory_for
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
@@ -108,7 +108,7 @@ def refitted_values(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[
 
 def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
     return [
-        None if refit is None else statistics(*pooled(refit, sample), steadied=True)
+        None if refit is None else statistics(*pooled(refit, sample), weighted=True)
         for refit, sample in zip(refits(like, samples), samples, strict=True)
     ]
 
@@ -150,7 +150,7 @@ def fit_test_p_values(
 ) -> tuple[Statistics, int]:
     """And how many replicates they rest on."""
     estimate = replicator.estimate
-    observed = statistics(*pooled(estimate, replicator.sample), steadied=True)
+    observed = statistics(*pooled(estimate, replicator.sample), weighted=True)
     measure = partial(refitted_statistics, estimate)
     rows = bootstrap(replicator, measure, replicates, rng, workers)
     return Statistics(*map(p_value, observed, rows.T)), len(rows)

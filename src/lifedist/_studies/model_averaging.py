@@ -48,9 +48,9 @@ def consensus(
     work = partial(member_link_bounds, sample, functional)
     found = dict(run_tasks(work, plausible, workers=workers if len(plausible) > 20 else 1))
     bounds = {
-        member.estimate: functional.natural(levels)
+        member.estimate: functional.inverse_link(link)
         for i, member in enumerate(plausible)
-        if (levels := found[i]) is not None
+        if (link := found[i]) is not None
     }
     left_out = tuple(m.estimate for m in plausible if m.estimate not in bounds)
     if plausible[0].estimate in left_out:
@@ -61,7 +61,7 @@ def consensus(
         )
     overall = _with_extremes(np.column_stack([averaged(estimates, functional), *bounds.values()]))
     own = {
-        member.estimate: functional.natural(fitted_link(member.estimate, functional))
+        member.estimate: functional.inverse_link(fitted_link(member.estimate, functional))
         for member in members(estimates, max(root, _PLAUSIBLE))
     }
     return Consensus(overall, _with_extremes(bounds[plausible[0].estimate]), own, left_out)

@@ -11,8 +11,9 @@ from lifedist._errors import DataError, LifedistError
 from lifedist._inference.bounds.intervals import profile_intervals, wald_intervals
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.estimability import check_estimable
-from lifedist._inference.fitting.estimators import check_method, estimate_all
+from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
+from lifedist._likelihood.estimators import check_method
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.relatives import with_fixed
 from lifedist._studies.plan import Batch, Plan

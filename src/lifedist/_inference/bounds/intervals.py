@@ -1,4 +1,4 @@
-"""Wald and profile intervals, for parameters and for functionals of the fitted law.
+"""Wald and profile intervals, for parameters and for functionals of the fitted distribution.
 
 Bounds come as rows of (lower, upper). A side that the data leave open is the end of the domain.
 """
@@ -98,19 +98,19 @@ def fitted_link(estimate: Estimate, functional: Functional) -> Floats:
 @np.errstate(all="ignore")
 def wald_link_bounds(estimate: Estimate, functional: Functional, root: float) -> Floats:
     """By the delta method. NaN for a fit with a parameter that has no standard error."""
-    level, slopes, stretch = natural_slopes(estimate, functional)
+    link, slopes, stretch = natural_slopes(estimate, functional)
     moves = np.where(estimate.se == 0, 0, slopes * (estimate.se / stretch))
     se = np.sqrt(np.maximum(((moves @ estimate.correlation) * moves).sum(axis=1), 0))
-    return level[:, None] + se[:, None] * [-root, root]
+    return link[:, None] + se[:, None] * [-root, root]
 
 
 @np.errstate(all="ignore")
-def with_estimates(estimate: Estimate, functional: Functional, levels: Floats) -> Floats:
-    """Bounds on the levels, as rows of (estimate, lower, upper) of the quantity itself."""
+def with_estimates(estimate: Estimate, functional: Functional, link: Floats) -> Floats:
+    """From bounds on the link scale to rows of (estimate, lower, upper) of the quantity itself."""
     fitted = fitted_link(estimate, functional)
-    ends = np.array([np.minimum(levels[:, 0], fitted), np.maximum(levels[:, 1], fitted)])
-    ends = functional.natural(ends)
-    return np.column_stack([functional.natural(fitted), ends.min(axis=0), ends.max(axis=0)])
+    ends = np.array([np.minimum(link[:, 0], fitted), np.maximum(link[:, 1], fitted)])
+    ends = functional.inverse_link(ends)
+    return np.column_stack([functional.inverse_link(fitted), ends.min(axis=0), ends.max(axis=0)])
 
 
 def profile_bounds(profile: Profile, functional: Functional, level: float = 0.95) -> Floats:

@@ -12,10 +12,10 @@ import numpy as np
 from lifedist._data.sample import Sample
 from lifedist._inference.bounds.profile_solver import Endpoints, ProfileSolver
 from lifedist._inference.estimate import Estimate, is_sound
-from lifedist._inference.fitting.estimators import objective_factory_for
 from lifedist._inference.fitting.spikes import is_spike
-from lifedist._inference.fitting.verdict import pressing
+from lifedist._inference.fitting.verdict import stopped_by_edge
 from lifedist._inference.functionals import Functional, Mean
+from lifedist._likelihood.estimators import objective_factory_for
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._likelihood.spacings import without_densities
 from lifedist._models.model_spec import ModelSpec
@@ -41,7 +41,7 @@ class Profile:
 
     estimate: Estimate
     sample: Sample
-    coarse: bool = False
+    by_spacings: bool = False
     """Use the likelihood of the spacings, which has no spikes."""
     local: bool = False
     """Follow the likelihood from the estimate alone: much quicker, but blind to other maxima."""
@@ -58,27 +58,29 @@ class Profile:
             return False
         with np.errstate(all="ignore"):
             point, which = self._maximum[0], np.zeros(1, np.intp)
-            return bool(pressing(self._problem, point, self._problem(point, which, True)[1]).any())
+            return bool(
+                stopped_by_edge(self._problem, point, self._problem(point, which, True)[1]).any()
+            )
 
     @np.errstate(all="ignore")
     def parameter_bounds(self, root: float) -> Floats:
         """For each of `names`. An open side is the end of the parameter's domain."""
         if not self.names:
             return np.empty((0, 2))
-        reach, _ = self._explore(root)
+        endpoints, _ = self._explore(root)
         coordinates = self._problem.coordinates
         shape = (-1, len(self.names), 2)
-        open_side = reach.at_edge.reshape(shape) & ~coordinates.closed[:, None]
-        levels, spiked = _extremes(
-            np.where(open_side, _SIDES * np.inf, reach.level.reshape(shape)),
-            reach.spiked.reshape(shape),
+        open_side = endpoints.at_edge.reshape(shape) & ~coordinates.closed[:, None]
+        link, spiked = _extremes(
+            np.where(open_side, _SIDES * np.inf, endpoints.value.reshape(shape)),
+            endpoints.spiked.reshape(shape),
         )
         if coordinates.ceiling is not None:
-            levels[coordinates.ceiling] = np.exp(levels[coordinates.ceiling])
-        bounds = coordinates.natural(levels.T).T
-        if spiked.any() and not self.coarse:
+            link[coordinates.ceiling] = np.exp(link[coordinates.ceiling])
+        bounds = coordinates.theta(link.T).T
+        if spiked.any() and not self.by_spacings:
             bounds = np.where(spiked, self._without_spikes.parameter_bounds(root), bounds)
-        # A ridge towards a known limit can be too slow for any climb to follow.
+        # A ridge towards a known limit can be too slow for Newton's method to follow.
         goals = self.estimate.runaway if self.estimate.limit else {}
         for j, name in enumerate(self.names):
             value = self.estimate.values[name]
@@ -87,14 +89,14 @@ class Profile:
 
     @np.errstate(all="ignore")
     def bounds(self, functional: Functional, root: float) -> Floats:
-        """The functional's lowest and highest levels."""
-        levels, spiked = self._levels(functional, root, self._top)
+        """The functional's bounds on its link scale."""
+        link, spiked = self._link_bounds(functional, root, self._best_loglik)
         if self._limit is not None:
-            theirs, their_spikes = self._limit._levels(functional, root, self._top)
-            levels, spiked = _extremes(np.stack([levels, theirs]), np.stack([spiked, their_spikes]))
-        if spiked.any() and not self.coarse:
-            levels = np.where(spiked, self._without_spikes.bounds(functional, root), levels)
-        return levels
+            theirs, their_spikes = self._limit._link_bounds(functional, root, self._best_loglik)
+            link, spiked = _extremes(np.stack([link, theirs]), np.stack([spiked, their_spikes]))
+        if spiked.any() and not self.by_spacings:
+            link = np.where(spiked, self._without_spikes.bounds(functional, root), link)
+        return link
 
     @np.errstate(all="ignore")
     def curve(self, name: str, points: int = 41, root: float = 2.8) -> tuple[Floats, Floats]:
@@ -106,31 +108,33 @@ class Profile:
         coordinates, quantity = problem.coordinates, partial(_parameter, problem.coordinates)
         items, which = np.full(2, j), np.zeros(2, np.intp)
         here = np.tile(self._maximum[0], (2, 1))
-        solver = ProfileSolver(problem, _parameter, self._top, root)
-        reach = solver.reach(here, items, _SIDES, self._far[items])
-        centre = quantity(here, items)[0]
-        far = np.where(np.isfinite(reach.level) & ~reach.at_edge, np.inf, self._far[items] / 12)
-        spans = np.clip(quantity(reach.point, items)[0] - centre, -far, far)
+        solver = ProfileSolver(problem, _parameter, self._best_loglik, root)
+        endpoints = solver.endpoints(here, items, _SIDES, self._far[items])
+        middle = quantity(here, items)[0]
+        far = np.where(
+            np.isfinite(endpoints.value) & ~endpoints.at_edge, np.inf, self._far[items] / 12
+        )
+        spans = np.clip(quantity(endpoints.point, items)[0] - middle, -far, far)
         strides = np.where(spans == 0, 1.0, spans) / (points // 2)
         walk = [here]
         for i in range(1, points // 2 + 1):
-            aims = centre + strides * i * (spans != 0)
-            walk.append(solver.pulled(walk[-1], items, aims, 30 / strides**2))
+            targets = middle + strides * i * (spans != 0)
+            walk.append(solver.penalised_maxima(walk[-1], items, targets, 30 / strides**2))
         found, which = np.concatenate(walk), which.repeat(len(walk))
-        values = coordinates.natural(coordinates.levels(found, which))[:, j]
+        values = coordinates.theta(coordinates.log_theta(found, which))[:, j]
         logliks = problem(found, which, False)[0]
         proper = np.isfinite(logliks) & ~is_spike(problem, found, which)
         values, first = np.unique(values[proper], return_index=True)
         return values, logliks[proper][first]
 
     @property
-    def _by_spacings(self) -> bool:
-        return self.coarse or self.estimate.status == "unbounded"
+    def _uses_spacings(self) -> bool:
+        return self.by_spacings or self.estimate.status == "unbounded"
 
     @cached_property
     def _problem(self) -> Problem:
         estimate, regression = self.estimate, self.estimate.spec.regression
-        if self._by_spacings:
+        if self._uses_spacings:
             sample_set = SampleSet([without_densities(self.sample)], regression)
         else:
             sample_set = SampleSet(
@@ -140,25 +144,25 @@ class Profile:
 
     @cached_property
     def _without_spikes(self) -> "Profile":
-        return Profile(self.estimate, self.sample, coarse=True, local=self.local)
+        return Profile(self.estimate, self.sample, by_spacings=True, local=self.local)
 
     @cached_property
     def _limit(self) -> "Profile | None":
         limit = self.estimate.limit
-        return None if limit is None else Profile(limit, self.sample, self.coarse, self.local)
+        return None if limit is None else Profile(limit, self.sample, self.by_spacings, self.local)
 
     @cached_property
     def _maximum(self) -> tuple[Floats, Floats]:
-        """The estimate as one row of points, and its height."""
+        """The estimate as one row of points, and its log-likelihood."""
         coordinates, which = self._problem.coordinates, np.zeros(1, np.intp)
-        natural = np.array([[self.estimate.values[name] for name in self.names]])
-        point = coordinates.points(coordinates.from_natural(natural), which)
-        return self._problem.maximize(point, which, iterations=60 if self._by_spacings else 1)
+        theta = np.array([[self.estimate.values[name] for name in self.names]])
+        point = coordinates.points(coordinates.to_log_theta(theta), which)
+        return self._problem.maximize(point, which, iterations=60 if self._uses_spacings else 1)
 
     @cached_property
-    def _top(self) -> float:
+    def _best_loglik(self) -> float:
         own = float(self._local_maxima[1].max())
-        return own if self._limit is None else max(own, self._limit._top)
+        return own if self._limit is None else max(own, self._limit._best_loglik)
 
     @cached_property
     def _local_maxima(self) -> tuple[Floats, Floats]:
@@ -191,39 +195,44 @@ class Profile:
         far = _FAR * (6 if self.estimate.coef else 1)
         return np.append(np.where(closed, np.inf, far), _FAR / coordinates.deviation[0])
 
-    def _starts(self, root: float, top: float) -> Floats:
+    def _starts(self, root: float, best: float) -> Floats:
         points, logliks = self._local_maxima
-        usable = logliks >= top - root**2 / 2
+        usable = logliks >= best - root**2 / 2
         return points[usable]
 
     def _explore(self, root: float) -> tuple[Endpoints, Floats]:
-        """Each parameter pushed each way from each peak, and the points so found."""
+        """Each parameter to its bounds from each local maximum, and the points so found."""
         if root not in self._explored:
             starts, size = self._starts(root, self._local_maxima[1].max()), len(self.names)
             items = np.tile(np.arange(size).repeat(2), len(starts))
-            top = self._top if len(self._starts(root, self._top)) else self._local_maxima[1].max()
-            reach = ProfileSolver(self._problem, _parameter, top, root).reach(
+            best = (
+                self._best_loglik
+                if len(self._starts(root, self._best_loglik))
+                else self._local_maxima[1].max()
+            )
+            endpoints = ProfileSolver(self._problem, _parameter, best, root).endpoints(
                 starts.repeat(2 * size, axis=0),
                 items,
                 np.resize(_SIDES, len(items)),
                 self._far[items],
             )
-            self._explored[root] = reach, reach.point[~reach.spiked]
+            self._explored[root] = endpoints, endpoints.point[~endpoints.spiked]
         return self._explored[root]
 
-    def _levels(self, functional: Functional, root: float, top: float) -> tuple[Floats, Flags]:
+    def _link_bounds(
+        self, functional: Functional, root: float, best: float
+    ) -> tuple[Floats, Flags]:
         size, coordinates = len(functional), self._problem.coordinates
         quantity = partial(_quantity, self._problem.spec, functional)
-        maxima = self._starts(root, top)
+        maxima = self._starts(root, best)
         items = np.arange(size).repeat(2)
         sides = np.resize(_SIDES, len(items))
         if not len(maxima):
             return np.full((size, 2), np.nan), np.zeros((size, 2), dtype=bool)
         starts = maxima[:, None, :].repeat(len(items), axis=1)
         if not self.names:
-            return quantity(coordinates, starts[0], items)[0].reshape(size, 2), np.zeros(
-                (size, 2), dtype=bool
-            )
+            fixed = quantity(coordinates, starts[0], items)[0].reshape(size, 2)
+            return fixed, np.zeros((size, 2), dtype=bool)
         # Far out on a ridge the surface is too flat to show the way back to the rest of the set.
         plain = self.local or (has_one_maximum(self._problem) and is_sound(self.estimate))
         if not plain and len(edge := self._explore(root)[1]):
@@ -233,30 +242,32 @@ class Profile:
             )[0]
             furthest = np.nan_to_num(seen.reshape(len(edge), -1) * sides, nan=-np.inf).argmax(0)
             starts = np.concatenate([starts, edge[furthest][None]])
-        reach = ProfileSolver(self._problem, quantity, top, root).reach(
+        endpoints = ProfileSolver(self._problem, quantity, best, root).endpoints(
             starts.reshape(-1, len(self.names)),
             np.tile(items, len(starts)),
             np.tile(sides, len(starts)),
             np.full(len(items) * len(starts), _FAR),
         )
         if isinstance(functional, Mean):
-            ends = coordinates.levels(reach.point, np.zeros(len(reach.point), np.intp))
+            ends = coordinates.log_theta(endpoints.point, np.zeros(len(endpoints.point), np.intp))
             heavy = functional.diverges(
                 self._problem.spec,
                 coordinates.values(ends),
                 coordinates.logged,
                 np.tile(items, len(starts)),
             )
-            reach.level[heavy & (np.tile(sides, len(starts)) > 0)] = np.inf
-        return _extremes(reach.level.reshape(-1, size, 2), reach.spiked.reshape(-1, size, 2))
+            endpoints.value[heavy & (np.tile(sides, len(starts)) > 0)] = np.inf
+        return _extremes(
+            endpoints.value.reshape(-1, size, 2), endpoints.spiked.reshape(-1, size, 2)
+        )
 
 
 def _parameter(coordinates: Coordinates, points: Floats, items: Indices) -> tuple[Floats, Floats]:
     which, rows = np.zeros_like(items), np.arange(len(items))
-    levels = coordinates.levels(points, which)
-    level = levels[rows, items]
-    level = np.where(items == coordinates.ceiling, np.log(level), level)
-    return level, coordinates.pull_back(coordinates.seeds[items], points, levels, which)
+    log_theta = coordinates.log_theta(points, which)
+    value = log_theta[rows, items]
+    value = np.where(items == coordinates.ceiling, np.log(value), value)
+    return value, coordinates.pull_back(coordinates.unit_gradients[items], points, log_theta, which)
 
 
 def _quantity(
@@ -267,15 +278,15 @@ def _quantity(
     items: Indices,
 ) -> tuple[Floats, Floats]:
     which = np.zeros_like(items)
-    levels = coordinates.levels(points, which)
-    values = coordinates.values(levels)
-    level, gradient = functional(spec, values, coordinates.logged, items)
-    return level, coordinates.pull_back(gradient, points, levels, which)
+    log_theta = coordinates.log_theta(points, which)
+    values = coordinates.values(log_theta)
+    value, gradient = functional(spec, values, coordinates.logged, items)
+    return value, coordinates.pull_back(gradient, points, log_theta, which)
 
 
-def _extremes(levels: Floats, spiked: Flags) -> tuple[Floats, Flags]:
+def _extremes(link: Floats, spiked: Flags) -> tuple[Floats, Flags]:
     """Over the starts, which are the first axis. The first start is the estimate."""
-    return _SIDES * np.fmax.reduce(np.where(spiked, np.nan, levels) * _SIDES, axis=0), spiked[0]
+    return _SIDES * np.fmax.reduce(np.where(spiked, np.nan, link) * _SIDES, axis=0), spiked[0]
 
 
 def _including(bounds: Floats, *values: float) -> Floats:

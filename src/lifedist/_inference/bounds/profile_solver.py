@@ -1,9 +1,10 @@
-"""How far a quantity can go while the log-likelihood stays above a floor.
+"""The least and greatest value of a quantity where the deviance is at most root².
 
-Maximising  loglik - stiffness/2 · (quantity - aim)²  lands exactly on the quantity's profile
-curve, whatever the aim and the stiffness, and the pull left in the penalty is the curve's slope
-there. So any smooth quantity can be profiled without solving for a parameter, and Newton's method
-finds the floor. All the quantities, sides and starts advance in lockstep.
+This is an augmented Lagrangian method. The maximum of  loglik - weight/2 · (quantity - centre)²
+lies on the quantity's profile curve, whatever the centre and the weight, and the penalty's slope
+there is the curve's. So any smooth quantity can be profiled without solving for a parameter, and a
+safeguarded Newton iteration finds where the root of the deviance equals `root`. A point is *inside*
+if its deviance is at most root². All the quantities, sides and starts advance together.
 """
 
 from collections.abc import Callable
@@ -20,9 +21,9 @@ from lifedist._optimize.problem import Problem
 from lifedist._typing import Flags, Floats, Indices
 
 Quantity = Callable[[Coordinates, Floats, Indices], tuple[Floats, Floats]]
-"""Takes (coordinates, points, items); gives each row's level and its gradient."""
+"""Takes (coordinates, points, items); gives each point's quantity and its gradient."""
 
-_STIFFNESS = 40.0
+_WEIGHT = 40.0
 """Of the penalty, in units of the profile's own curvature."""
 _STEPS = 40
 _CLOSE = 2e-4
@@ -34,75 +35,80 @@ _FOLLOWS = 0.02
 class Endpoints(NamedTuple):
     """One row for each start."""
 
-    level: Floats
-    """Infinite where the quantity went further than `far` with the floor still not met."""
+    value: Floats
+    """Infinite where the quantity went further than `far` and was still inside."""
     point: Floats
-    """The furthest one found above the floor."""
+    """The furthest one found inside."""
     at_edge: Flags
     """What stopped the quantity was not the data, but an edge of the search region or a ridge."""
     spiked: Flags
-    """The way led into a spike, so the level means nothing."""
+    """The path led into a spike, so the value means nothing."""
 
 
 @dataclass(frozen=True, eq=False)
 class ProfileSolver:
     problem: Problem
     quantity: Quantity
-    top: float
+    best: float
     root: float
-    """The floor is root²/2 below the top."""
+    """The normal deviate of the bounds. `best` is the log-likelihood at a deviance of 0."""
 
     @np.errstate(all="ignore")
-    def reach(self, starts: Floats, items: Indices, sides: Floats, far: Floats) -> Endpoints:
-        """From starts above the floor, push each row's item down (side -1) or up (side 1)."""
+    def endpoints(self, starts: Floats, items: Indices, sides: Floats, far: Floats) -> Endpoints:
+        """From starts that are inside, find each item's lower (side -1) or upper (side 1) bound.
+
+        Values are multiplied by their side, and `inner` and `outer` bracket the bound.
+        """
         rows = len(starts)
         inside, point = starts.copy(), starts.copy()
         first, gradient = self.quantity(self.problem.coordinates, starts, items)
         inner = sides * first
-        level, outer = inner.copy(), np.full(rows, np.inf)
+        value, outer = inner.copy(), np.full(rows, np.inf)
         root, width = self._roots(starts), self._widths(starts, gradient)
-        aim, pull = inner + np.maximum(self.root - root, 0.1) * width, self.root / width
+        target, multiplier = inner + np.maximum(self.root - root, 0.1) * width, self.root / width
         stalls, at_edge, spiked = np.zeros(rows), np.zeros(rows, bool), np.zeros(rows, bool)
         result = inner.copy()
         (alive,) = (np.isfinite(inner) & np.isfinite(root)).nonzero()
-        # A life of 1e9 + 1 has few digits left to move in, and a huge sample's height likewise.
-        grain = np.spacing(np.abs(first)) / np.abs(gradient).max(axis=1)
-        nudge = min(1e3 * grain[grain < 1e-3].max(initial=NUDGE / 1e3), 1e-2)
-        close = max(_CLOSE, 8 * np.spacing(abs(self.top)))
+        # Rounding limits the steps in a life such as 1e9 + 1, and the precision of a huge loglik.
+        resolution = np.spacing(np.abs(first)) / np.abs(gradient).max(axis=1)
+        nudge = min(1e3 * resolution[resolution < 1e-3].max(initial=NUDGE / 1e3), 1e-2)
+        close = max(_CLOSE, 8 * np.spacing(abs(self.best)))
 
         for _ in range(_STEPS):
             if not len(alive):
                 break
             a, side = alive, sides[alive]
-            stiffness = _STIFFNESS / width[a] ** 2
-            anchor = aim[a] + pull[a] / stiffness
-            point[a] = self.pulled(point[a], items[a], side * anchor, stiffness, nudge)
-            level[a] = side * self.quantity(self.problem.coordinates, point[a], items[a])[0]
+            weight = _WEIGHT / width[a] ** 2
+            centre = target[a] + multiplier[a] / weight
+            point[a] = self.penalised_maxima(point[a], items[a], side * centre, weight, nudge)
+            value[a] = side * self.quantity(self.problem.coordinates, point[a], items[a])[0]
             root[a] = self._roots(point[a])
             spiked[a] = is_spike(self.problem, point[a], np.zeros_like(a))
-            slope = np.maximum(stiffness * (anchor - level[a]), 0) / np.maximum(root[a], 1e-3)
+            slope = np.maximum(weight * (centre - value[a]), 0) / np.maximum(root[a], 1e-3)
             newton = (self.root - root[a]) / slope
 
             above = root[a] <= self.root
-            asked, gained = aim[a] - inner[a], level[a] - inner[a]
+            asked, gained = target[a] - inner[a], value[a] - inner[a]
             stalls[a] = np.where(above & ~(gained > 0.01 * asked), stalls[a] + 1, 0)
             forward = a[above & (gained > 0)]
-            inside[forward], inner[forward] = point[forward], level[forward]
-            outer[a] = np.where(above, outer[a], np.fmin(outer[a], np.fmax(level[a], inner[a])))
-            # A climb that fell short looks like a point below the floor: drop it once disproved.
+            inside[forward], inner[forward] = point[forward], value[forward]
+            outer[a] = np.where(above, outer[a], np.fmin(outer[a], np.fmax(value[a], inner[a])))
+            # An inner solve that stopped early looks like a point outside. Drop it once disproved.
             doubtful = above & (inner[a] + newton > outer[a] + 8 * (outer[a] - inner[a]))
             outer[a[doubtful | (outer[a] <= inner[a])]] = np.inf
 
             longest = np.where(above, 3 * np.maximum(asked, gained), asked / 2)
-            wanted = np.fmin(level[a] + newton, inner[a] + longest + ~above * asked / 2)
+            wanted = np.fmin(value[a] + newton, inner[a] + longest + ~above * asked / 2)
             within = (wanted > inner[a]) & (wanted < outer[a])
             halfway = inner[a] + np.fmin((outer[a] - inner[a]) / 2, longest)
-            aim[a] = np.where(within, wanted, halfway)
+            target[a] = np.where(within, wanted, halfway)
             near = np.abs(root[a] - self.root) < 0.3
             point[a[~near]] = inside[a[~near]]
             width[a] = np.clip(1 / slope, width[a] / 4, width[a] * 3)
             width[a] = np.where(np.isfinite(width[a]), width[a], asked / 2)
-            pull[a] = np.where(near, slope * self.root, np.fmin(slope, 1 / width[a]) * self.root)
+            multiplier[a] = np.where(
+                near, slope * self.root, np.fmin(slope, 1 / width[a]) * self.root
+            )
 
             met = (np.abs(root[a] - self.root) < close) & (
                 np.abs(newton) < max(0.01, close) * width[a]
@@ -111,16 +117,16 @@ class ProfileSolver:
             at_edge[a] = (stalls[a] >= 2) & ~met
             result[a] = np.select(
                 [met, gone, at_edge[a] | near & above],
-                [level[a] + newton, np.inf, inner[a]],
+                [value[a] + newton, np.inf, inner[a]],
                 outer[a],
             )
             inside[a[met]] = point[a[met]]
             alive = a[~(met | gone | at_edge[a] | spiked[a])]
         at_edge[alive] = True
-        at_edge |= self._leans_on_edge(inside, items, sides)
+        at_edge |= self._set_by_edge(inside, items, sides)
         return Endpoints(sides * result, inside, at_edge, spiked)
 
-    def _leans_on_edge(self, points: Floats, items: Indices, sides: Floats) -> Flags:
+    def _set_by_edge(self, points: Floats, items: Indices, sides: Floats) -> Flags:
         """Whether the bound would follow a shape that the search region is holding back."""
         which = np.zeros(len(points), np.intp)
         lower, upper = self.problem.bounds(which)
@@ -130,14 +136,14 @@ class ProfileSolver:
             return np.zeros(len(points), dtype=bool)
         fall = -self.problem(points, which, True)[1]
         rise = sides[:, None] * self.quantity(self.problem.coordinates, points, items)[1]
-        # Along the floor the two gradients are parallel, in all the coordinates that are free.
+        # At a bound the two gradients are parallel, in all the coordinates that are free.
         rate = (fall * rise * ~on_edge).sum(axis=1) / (fall**2 * ~on_edge).sum(axis=1)
         follows = (rise - rate[:, None] * fall) * np.sign(points) > _FOLLOWS
         return np.count_nonzero(follows & held_back, axis=1) > 0
 
     def _roots(self, points: Floats) -> Floats:
         logliks = self.problem(points, np.zeros(len(points), np.intp), False)[0]
-        return np.sqrt(2 * np.maximum(self.top - logliks, 0))
+        return np.sqrt(2 * np.maximum(self.best - logliks, 0))
 
     def _widths(self, points: Floats, gradient: Floats) -> Floats:
         """Standard errors, but with no direction taken to be flatter than a variance of 1."""
@@ -148,16 +154,16 @@ class ProfileSolver:
         widths = np.sqrt((slopes**2 / np.maximum(np.abs(curvature), 1)).sum(axis=1))
         return np.where(np.isfinite(widths) & (widths > 0), widths, 1.0)
 
-    def pulled(
+    def penalised_maxima(
         self,
         starts: Floats,
         items: Indices,
-        anchor: Floats,
-        stiffness: Floats,
+        centre: Floats,
+        weight: Floats,
         nudge: float = NUDGE,
     ) -> Floats:
         rows = np.arange(len(starts))
-        penalised = partial(_Penalised, self.quantity, items, anchor, stiffness)
+        penalised = partial(_Penalised, self.quantity, items, centre, weight)
         options = {"iterations": 25, "nudge": nudge}
         return self.problem.maximize_surface(penalised, starts, rows, 0 * rows, **options)[0]
 
@@ -168,8 +174,8 @@ class _Penalised:
 
     quantity: Quantity
     items: Indices
-    anchor: Floats
-    stiffness: Floats
+    centre: Floats
+    weight: Floats
     problem: Problem
 
     @property
@@ -180,9 +186,8 @@ class _Penalised:
         logliks, gradient = self.problem(points, np.zeros_like(rows), sloped)
         penalty, slopes = self._penalty(points, rows, sloped)
         logliks = logliks - penalty
-        return np.where(
-            np.isnan(logliks), -np.inf, logliks
-        ), gradient - slopes if sloped else slopes
+        gradient = gradient - slopes if sloped else gradient
+        return np.where(np.isnan(logliks), -np.inf, logliks), gradient
 
     def hessian_block(self, points: Floats, rows: Indices) -> Floats:
         size, first = points.shape[1], points.shape[1] - self.block_size
@@ -190,6 +195,6 @@ class _Penalised:
         return self.problem.hessian_block(points, np.zeros_like(rows)) + penalty[:, first:, first:]
 
     def _penalty(self, points: Floats, rows: Indices, _: bool) -> tuple[Floats, Floats]:
-        level, slopes = self.quantity(self.problem.coordinates, points, self.items[rows])
-        miss, stiffness = level - self.anchor[rows], self.stiffness[rows]
-        return stiffness * miss**2 / 2, (stiffness * miss)[:, None] * slopes
+        value, slopes = self.quantity(self.problem.coordinates, points, self.items[rows])
+        miss, weight = value - self.centre[rows], self.weight[rows]
+        return weight * miss**2 / 2, (weight * miss)[:, None] * slopes

@@ -60,7 +60,7 @@ def members(estimates: Sequence[Estimate], root: float) -> list[Member]:
 def member_link_bounds(
     sample: Sample, functional: Quantile | Survival, member: Member
 ) -> Floats | None:
-    """Rows of (estimate, lowest, highest) levels; None if the search region held the fit back."""
+    """Rows of (estimate, lower, upper); None if the search region held the fit back."""
     profile = Profile(member.estimate, sample, local=True)
     if profile.held_back:
         return None

@@ -16,7 +16,7 @@ USUAL = ("weibull", "lognormal")
 _TESTS_A_SHAPE = 100
 """Failures. With fewer, a Weibull shape's 95% bounds are more than a sixth away from it."""
 _TWINS = 1e-4
-"""Fits of one size whose log-likelihoods are this close are one model in two guises."""
+"""Fits of one size whose log-likelihoods are this close are one model under two names."""
 
 
 @dataclass(frozen=True, eq=False)

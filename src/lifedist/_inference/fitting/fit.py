@@ -1,4 +1,4 @@
-"""From samples to Estimates: search, judge, compare with the known limits, and report."""
+"""From samples to Estimates: search, diagnose, compare with the known limits, and report."""
 
 import math
 from dataclasses import replace
@@ -11,7 +11,7 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting import notes
 from lifedist._inference.fitting.reporting import Reports, Request
 from lifedist._inference.fitting.representable import within_doubles
-from lifedist._inference.fitting.search import Maxima, search, search_limit
+from lifedist._inference.fitting.search import Maxima, limit_may_win, search
 from lifedist._inference.fitting.verdict import Verdict, diagnose
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._likelihood.spacings import coarsened, without_densities
@@ -20,12 +20,12 @@ from lifedist._models.relatives import Relative, limits, unheld
 __all__ = ["Request", "fit_all", "fit_one"]
 
 _AS_GOOD = 1e-5
-"""A limit whose height is within this of the model's best is what the model is tending to."""
+"""The model tends to a limit whose log-likelihood comes within this of its own, or beats it."""
 
 
 @np.errstate(all="ignore")
 def fit_all(request: Request, sample_set: SampleSet) -> list[Estimate | ConvergenceError]:
-    """One result for each sample. In lockstep, a fit's last digits can depend on its company."""
+    """One result for each sample. Its last digits can depend on the samples fitted with it."""
     free, names = request.spec.free.chain, request.spec.free.names
     given = [[start.get(name, np.nan) for name in names] for start in request.starts]
     maxima = search(free, sample_set, np.array(given, dtype=np.float64) if given else None)
@@ -64,19 +64,19 @@ def _limits_reached(
     """For each sample, the highest known limit that is as good as the model's best."""
     sample_set = maxima.problem.sample_set
     reached: list[tuple[Relative, Estimate] | None] = [None] * len(verdicts)
-    bar = np.array([verdict.loglik for verdict in verdicts]) - _AS_GOOD
+    floor = np.array([verdict.loglik for verdict in verdicts]) - _AS_GOOD
     for relative in limits(maxima.problem.chain):
-        if not (search_limit(relative.chain, sample_set)[1] > bar).any():
+        if not limit_may_win(relative.chain, maxima.problem, maxima.points, floor):
             continue
         theirs = search(relative.chain, sample_set)
-        (wins,) = (~theirs.spiked & ~maxima.spiked & (theirs.logliks > bar)).nonzero()
+        (wins,) = (~theirs.spiked & ~maxima.spiked & (theirs.logliks > floor)).nonzero()
         if len(wins):
             own = Request(request.spec.with_chain(*unheld(relative.chain)), method=request.method)
             estimates = fit_all(own, sample_set)
             for s in wins:
                 estimate = estimates[s]
                 if isinstance(estimate, Estimate):
-                    reached[s], bar[s] = (relative, estimate), theirs.logliks[s] + _AS_GOOD
+                    reached[s], floor[s] = (relative, estimate), theirs.logliks[s] + _AS_GOOD
     return reached
 
 
@@ -89,9 +89,8 @@ def _unbounded(request: Request, sample: Sample) -> Estimate:
         rescue = within_doubles(search(free, SampleSet([without_densities(sample)], regression)))[0]
     size = rescue.points.shape[1]
     verdict = Verdict(rescue.points[0], math.nan, np.full((size, size), np.nan), np.zeros(size), [])
-    estimate = Reports(
-        request, rescue.problem, [verdict], SampleSet([sample], regression)
-    ).estimate(0)
+    reports = Reports(request, rescue.problem, [verdict], SampleSet([sample], regression))
+    estimate = reports.estimate(0)
     by_spacings = sample.entry is None and sample.design is None
     return replace(
         estimate,

@@ -28,7 +28,7 @@ class Request:
     starts: Sequence[Mapping[str, float]] = ()
     """Tried beside the search's own. Each may name only some parameters and coefficients."""
     method: str = "mle"
-    """What to call the workspace's criterion."""
+    """The name of the estimator whose objective the sample set has."""
 
 
 class Reports:
@@ -46,23 +46,26 @@ class Reports:
         self.names = problem.spec.names
         coordinates, which = problem.coordinates, np.arange(len(verdicts))
         points = np.array([verdict.point for verdict in verdicts])
-        levels = coordinates.levels(points, which)
-        self.natural = coordinates.natural(levels)
+        log_theta = coordinates.log_theta(points, which)
+        self.theta = coordinates.theta(log_theta)
         self.loglik = self._loglik()
 
-        slopes = coordinates.jacobian(points, levels, which)
+        slopes = coordinates.jacobian(points, log_theta, which)
         covariance = np.array([verdict.covariance for verdict in verdicts])
-        self.level_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
-        self.stretch = np.exp(levels * coordinates.is_logged)
+        self.log_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
+        self.stretch = np.exp(log_theta * coordinates.is_logged)
         if coordinates.ceiling is not None:
-            self.stretch[:, coordinates.ceiling] = levels[:, coordinates.ceiling]
+            self.stretch[:, coordinates.ceiling] = log_theta[:, coordinates.ceiling]
 
     def _loglik(self) -> Floats:
         """At the parameters as they are reported, rounding and all."""
         objective = self.problem.objective
-        if self.data is not self.problem.sample_set or self.data.criterion is not log_likelihood:
+        if (
+            self.data is not self.problem.sample_set
+            or self.data.objective_factory is not log_likelihood
+        ):
             objective = log_likelihood(self.data.samples)(self.problem.spec)
-        values = kernel_rows(self.problem.chain, self.natural)
+        values = kernel_rows(self.problem.chain, self.theta)
         return objective(values, 0, np.arange(len(values)), False)[0]
 
     def estimate(
@@ -74,7 +77,7 @@ class Reports:
     ) -> Estimate:
         request, verdict, names = self.request, self.verdicts[s], self.names
         coefficients = request.spec.regression.coefficients
-        values = dict(zip(names, self.natural[s].tolist(), strict=True))
+        values = dict(zip(names, self.theta[s].tolist(), strict=True))
         structure, sample = redundancy(self.problem.chain), self.data.samples[s]
         ends, running = self._destinations(verdict, values)
         confounded = [tuple(names[j] for j in group) for group in verdict.confounded]
@@ -105,9 +108,7 @@ class Reports:
         unidentified = (*structure.groups, *confounded)
 
         lost = lost.union(runaway, *unidentified)
-        vague = self.problem.coordinates.is_logged & (
-            self.level_covariance[s].diagonal() > _VAGUE**2
-        )
+        vague = self.problem.coordinates.is_logged & (self.log_covariance[s].diagonal() > _VAGUE**2)
         if barely := [names[j] for j in vague.nonzero()[0] if names[j] not in lost]:
             said.append(notes.vague(barely))
         se, correlation = self._errors(s, lost)
@@ -139,11 +140,11 @@ class Reports:
             *coordinates.thresholds,
             *([] if coordinates.ceiling is None else [coordinates.ceiling]),
         ]
-        return bool((verdict.heading[ends] < 0).any())
+        return bool((verdict.direction[ends] < 0).any())
 
     def _errors(self, s: int, lost: set[str]) -> tuple[Floats, Floats]:
         """Standard errors and correlations, with a place for each fixed parameter too."""
-        deviation, own = standardised(self.level_covariance[s])
+        deviation, own = standardised(self.log_covariance[s])
         if lost:
             void = np.array([name in lost for name in self.names])
             deviation[void] = own[void] = own[:, void] = np.nan
@@ -161,8 +162,8 @@ class Reports:
         """Those parameters that lie at an end of their range, and those that run towards one."""
         coordinates = self.problem.coordinates
         ends, running = {}, {}
-        for j in np.flatnonzero(verdict.heading):
-            name, rising = self.names[j], verdict.heading[j] > 0
+        for j in np.flatnonzero(verdict.direction):
+            name, rising = self.names[j], verdict.direction[j] > 0
             domain = self.problem.chain.parameters[j].domain if j < coordinates.k else None
             if coordinates.closed[j]:
                 ends[name] = values[name]

@@ -1,7 +1,7 @@
 """Keep a fit's parameters within the range of a double.
 
 The search works in logarithms and is the same in every unit. But the rate of rate·x^shape can be
-1e-2000 for a steep law in a large unit, and a user must be able to type the parameters back in.
+1e-2000 for a steep model in a large unit, and a user must be able to type the parameters back in.
 """
 
 import math
@@ -20,7 +20,7 @@ _OWN_SHARE = 100.0
 
 
 def beyond_doubles(coordinates: Coordinates, points: Floats, which: Indices) -> Flags:
-    return coordinates.is_logged & (np.abs(coordinates.levels(points, which)) > _LARGEST + 1)
+    return coordinates.is_logged & (np.abs(coordinates.log_theta(points, which)) > _LARGEST + 1)
 
 
 def within_doubles(maxima: Maxima) -> tuple[Maxima, list[dict[str, float]]]:
@@ -31,11 +31,11 @@ def within_doubles(maxima: Maxima) -> tuple[Maxima, list[dict[str, float]]]:
     held_back: list[dict[str, float]] = [{} for _ in each_sample]
     if not beyond.any():
         return maxima, held_back
-    levels = coordinates.levels(maxima.points, each_sample)
+    log_theta = coordinates.log_theta(maxima.points, each_sample)
     for s, j in zip(*beyond.nonzero(), strict=True):
-        held_back[s][problem.chain.names[j]] = math.inf if levels[s, j] > 0 else 0.0
+        held_back[s][problem.chain.names[j]] = math.inf if log_theta[s, j] > 0 else 0.0
 
-    affected, references = beyond.sum(axis=1) > 0, coordinates.reference(levels, each_sample)
+    affected, references = beyond.sum(axis=1) > 0, coordinates.reference(log_theta, each_sample)
     for s in each_sample[affected]:
         _narrow(coordinates, s, maxima.points[s], references[s])
     again = search_within(problem, maxima.points[:, None])

@@ -1,4 +1,4 @@
-"""The best point that is not a spike: many starts, thinned out as they climb."""
+"""The highest maximum that is not a spike: which starts to try, and on which rows."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -16,10 +16,12 @@ from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import count_starts, has_one_maximum, screened_starts, towards_limit
 from lifedist._typing import Flags, Floats, Indices
 
-_MOST_STARTS_CLIMBED, _MOST_ROWS_CLIMBED = 12, 250_000
+_MOST_STARTS, _MOST_STARTS_TIMES_ROWS = 12, 250_000
 """Screened starts, and those times the rows: beyond either a full search takes many seconds."""
 _SMOOTHING = 1e-2
-_CLEARLY = 1.0
+_PLAINLY_WORSE = 0.1
+"""In log-likelihood for each failure: several times the error of a few hundred binned rows."""
+_CLEAR_LEAD = 1.0
 """A lead in log-likelihood that pays for one parameter in AIC."""
 
 
@@ -31,9 +33,9 @@ class Maxima:
     points: Floats
     logliks: Floats
     spiked: Flags
-    """Every climb ended in a spike, or far below the way to one."""
+    """Every run ended in a spike, or far below a point that leads to one."""
     set_aside: Flags
-    """A higher climb ended in a spike."""
+    """A run with a higher likelihood ended in a spike."""
 
 
 @np.errstate(all="ignore")
@@ -52,21 +54,34 @@ def search(
     return maxima
 
 
-def search_limit(chain: Chain, sample_set: SampleSet) -> tuple[Maxima, Floats]:
-    """A limit's maxima, perhaps only roughly, and a bound that their heights cannot pass.
+def limit_may_win(limit: Chain, problem: Problem, points: Floats, floor: Floats) -> bool:
+    """Whether a limit's maximum can pass `floor`, which is near the log-likelihood at `points`.
 
-    A ceiling under covariates takes long to fit exactly and seldom matters. Smoothing moves it out
-    by at most smoothing·log(rows), and the slope in the ceiling says what that can have cost.
+    It spares an exact fit on all the rows where the limit is plainly far worse.
+    """
+    sample_set, which = problem.sample_set, np.arange(len(points))
+    if sample_set.binned is not sample_set:
+        own = Problem(problem.chain, sample_set.binned).maximize(points, which, iterations=5)[1]
+        margin = _PLAINLY_WORSE * np.array([sample.n_events for sample in sample_set.samples])
+        if (_approximate(limit, sample_set.binned)[1] < own - margin).all():
+            return False
+    return bool((_approximate(limit, sample_set)[1] > floor).any())
+
+
+def _approximate(chain: Chain, sample_set: SampleSet) -> tuple[Floats, Floats]:
+    """Points near the maxima, and an upper bound on the log-likelihood there.
+
+    A ceiling under covariates takes long to fit exactly. Smoothing moves it out by at most
+    smoothing·log(rows), and the slope in the ceiling says what that can have cost.
     """
     if not (sample_set.regression and isinstance(chain.ceiling, str)):
         maxima = search(chain, sample_set)
-        return maxima, maxima.logliks
+        return maxima.points, maxima.logliks
     maxima = search(chain, sample_set, smoothing=_SMOOTHING)
     gradient = maxima.problem(maxima.points, np.arange(len(maxima.points)), True)[1]
+    slope = np.abs(gradient[:, chain.names.index(chain.ceiling)])
     moved = _SMOOTHING * np.log([len(sample.lower) for sample in sample_set.samples])
-    return maxima, maxima.logliks + moved * np.abs(
-        gradient[:, chain.names.index(chain.ceiling)]
-    ) + 1
+    return maxima.points, maxima.logliks + moved * slope + 1
 
 
 def search_within(problem: Problem, extra: Floats | None) -> Maxima:
@@ -79,14 +94,14 @@ def search_within(problem: Problem, extra: Floats | None) -> Maxima:
 
 
 def _needs_binning(problem: Problem) -> bool:
-    """A summary blurs covariates and late entry, so such data go without it where they can."""
+    """Data that bins represent poorly are searched on all their rows, if that is affordable."""
     sample_set = problem.sample_set
     if sample_set.binned is sample_set:
         return False
     rows = max(len(sample.lower) for sample in sample_set.samples)
     return all(map(is_binned_well, sample_set.samples)) or (
-        rows * count_starts(problem) > _MOST_ROWS_CLIMBED
-        or count_starts(problem) > _MOST_STARTS_CLIMBED
+        rows * count_starts(problem) > _MOST_STARTS_TIMES_ROWS
+        or count_starts(problem) > _MOST_STARTS
     )
 
 
@@ -103,8 +118,8 @@ def _only_maximum(problem: Problem) -> Maxima:
 
 
 def _starts_from_binned(problem: Problem) -> Floats:
-    """Starts for large samples: the summary's maximum and, since a poor summary can put that on a
-    ridge or on the wrong hill, the screened start that is best on all the rows.
+    """Starts for large samples: the binned rows' maximum and, since poor bins can put that on a
+    ridge or at the wrong local maximum, the screened start that is best on all the rows.
     """
     sample_set = problem.sample_set
     binned = search(problem.chain, sample_set.binned, smoothing=problem.coordinates.smoothing)
@@ -124,23 +139,27 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
     each_sample = np.arange(len(starts))
     inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
     outer = [
-        towards_limit(problem, limit, search_limit(limit.chain, problem.sample_set)[0].points)
+        towards_limit(problem, limit, _approximate(limit.chain, problem.sample_set.binned)[0])
         for limit in limits(problem.chain)
         if not any(
             limit.at.items() <= relative.at.items() for relative in sub_models(problem.chain)
         )
     ]
     related = [points[:, None] for points in inner + outer]
+    if inner and effort is THOROUGH:
+        # A sub-model's coefficients allow for censoring, as the least-squares ones do not.
+        for points in (starts, *related[len(inner) :]):
+            points[:, :, problem.coordinates.k :] = inner[0][:, None, problem.coordinates.k :]
     if effort is POLISH and related:
-        # Only one that already beats the summary's maximum shows that the summary has misled.
-        related = [_highest(problem, np.concatenate([starts[:, :1], *related], axis=1))[:, None]]
-        related *= not np.array_equal(related[0], starts[:, :1])
+        # Runs on all the rows are costly, so one is added only if it starts above the first.
+        highest = _highest(problem, np.concatenate([starts[:, :1], *related], axis=1))
+        related = [] if np.array_equal(highest, starts[:, 0]) else [highest[:, None]]
     entries = [starts, *([] if extra is None else [extra]), *related]
     runs = multistart(problem, np.concatenate(entries, axis=1), effort, partial(is_spike, problem))
     best = each_sample, runs.ranking()[:, 0]
     points, logliks, spiked = runs.points[best], runs.values[best], runs.rejected[best]
     for fallback in inner:
-        # The climb from a sub-model can end in a spike, and no model may score below its own.
+        # The run from a sub-model can end in a spike, but that fit is still this model's floor.
         floor = problem(fallback, each_sample, False)[0]
         below = ~spiked & (floor > logliks + 1e-6)
         if below.any():
@@ -151,20 +170,21 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
     (doubtful,) = (set_aside & ~spiked).nonzero()
     if problem.coordinates.thresholds and len(doubtful):
         tallest = runs.points[doubtful, spikes[doubtful].argmax(axis=1)]
-        spiked[doubtful] = _beside_spike(problem, tallest, doubtful) > logliks[doubtful] + _CLEARLY
+        spiked[doubtful] = (
+            _beside_spike(problem, tallest, doubtful) > logliks[doubtful] + _CLEAR_LEAD
+        )
     return Maxima(problem, points, logliks, spiked, set_aside)
 
 
 def _beside_spike(problem: Problem, spikes: Floats, which: Indices) -> Floats:
-    """The best height near each spike with the threshold a whole gap before the first failure.
+    """The best log-likelihood near each spike, with the threshold one gap from the first time.
 
-    No one observation makes that height, so a maximum far below it is not the fit of these data.
+    That does not come from one observation, so a maximum far below it fits the data poorly.
     """
     described, j = problem.sample_set.descriptives, problem.coordinates.thresholds[0]
     lower, upper = problem.bounds(which)
-    upper[:, j] = lower[:, j] = np.log(described.first_gap / described.times[:, 0]).clip(max=0)[
-        which
-    ]
+    one_gap = np.log(described.first_gap / described.times[:, 0]).clip(max=0)
+    upper[:, j] = lower[:, j] = one_gap[which]
     points, logliks = maximize(problem, spikes, which, lower, upper, iterations=15, tolerance=1e-3)
     return np.where(is_spike(problem, points, which), -np.inf, logliks)
 
@@ -198,11 +218,11 @@ def _embedded(problem: Problem, relative: Relative) -> Floats:
     coordinates, which = problem.coordinates, np.arange(len(inner.points))
     held = [relative.at.get(name, 2.0) for name in problem.chain.names]
     held += [0.0] * (coordinates.size - coordinates.k)
-    levels = coordinates.from_natural(np.tile(held, (len(which), 1))).clip(-700, 700)
+    log_theta = coordinates.to_log_theta(np.tile(held, (len(which), 1))).clip(-700, 700)
     columns = [problem.chain.names.index(name) for name in relative.chain.names]
     columns += range(coordinates.k, coordinates.size)
-    levels[:, columns] = inner.problem.coordinates.levels(inner.points, which)
-    return coordinates.points(levels, which)
+    log_theta[:, columns] = inner.problem.coordinates.log_theta(inner.points, which)
+    return coordinates.points(log_theta, which)
 
 
 def _completed(problem: Problem, given: Floats) -> Floats:
@@ -210,7 +230,7 @@ def _completed(problem: Problem, given: Floats) -> Floats:
     coordinates, screened = problem.coordinates, screened_starts(problem)
     samples, size = len(screened), coordinates.size
     which = np.arange(samples).repeat(len(given))
-    levels = coordinates.from_natural(np.tile(given, (samples, 1)))
-    filling = coordinates.levels(screened[which, screened.shape[1] // 2], which)
-    points = coordinates.points(np.where(np.isnan(levels), filling, levels), which)
+    log_theta = coordinates.to_log_theta(np.tile(given, (samples, 1)))
+    filling = coordinates.log_theta(screened[which, screened.shape[1] // 2], which)
+    points = coordinates.points(np.where(np.isnan(log_theta), filling, log_theta), which)
     return points.reshape(samples, len(given), size)

@@ -5,9 +5,9 @@ import numpy as np
 from lifedist._optimize.problem import Problem
 from lifedist._typing import Flags, Floats, Indices
 
-TOWER = 5.0
+SPIKE_RATIO = 5.0
 """A spike: the density of log T at an observation is this many times its mean in both gaps."""
-TOUCHING = 1e-4
+TOUCHING_SHARE = 1e-4
 """Or: a threshold is within this share of the first gap, and the density is falling from it."""
 
 
@@ -15,22 +15,26 @@ TOUCHING = 1e-4
 def is_spike(
     problem: Problem, points: Floats, which: Indices, stopped: Flags | bool = False
 ) -> Flags:
-    """`stopped` marks points whose climb has ended: those count if on their way to a spike."""
+    """`stopped` marks points whose run has ended. Those count if they were heading for one."""
     sample_set, coordinates = problem.sample_set, problem.coordinates
     # It takes a third parameter, or a movable end, to serve one observation and the rest apart.
-    flexible = coordinates.k > 2 or coordinates.thresholds or coordinates.ceiling is not None
+    flexible = coordinates.k > 2 or coordinates.moving_ends
     if not flexible or not sample_set.exact_times.shape[1]:
         return np.zeros(len(points), dtype=bool)
-    levels = coordinates.levels(points, which)
-    values, typical = coordinates.values(levels), sample_set.covariate_spread[0][which]
-    times, shift = _exact_times(problem, values, which), coordinates.shift(levels)[:, None]
+    log_theta = coordinates.log_theta(points, which)
+    values, typical = coordinates.values(log_theta), sample_set.covariate_spread[0][which]
+    times, shift = _exact_times(problem, values, which), coordinates.shift(log_theta)[:, None]
     if regression := sample_set.regression:
-        log_stretch = regression.log_stretch(levels[:, None, coordinates.k :], typical[:, :, None])
+        log_stretch = regression.log_stretch(
+            log_theta[:, None, coordinates.k :], typical[:, :, None]
+        )
         shift = shift * np.exp(log_stretch[:, 0])
 
     def at(function: str, x: Floats) -> tuple[Floats, Floats]:
         """A function and its derivative in the logarithm of the time past the threshold."""
-        result, slopes = problem.spec.jacobian(function, x, values, coordinates.logged, typical.T)
+        result, slopes = problem.spec.jacobian(
+            function, x, values, coordinates.logged, typical.T, time_only=True
+        )
         return result, slopes[:, -1] * (x - shift) / x
 
     # The first and last observations get an outer neighbour at the mirror image of the inner one.
@@ -47,13 +51,13 @@ def is_spike(
     # Across a very narrow gap the mass is lost in rounding, and there is no room for a spike.
     log_mean = np.where(widths < 1e-9, np.inf, _log_masses(u) - np.log(widths))
     beside = np.fmax(log_mean[:, :-1], log_mean[:, 1:])
-    spike = (log_density - beside > np.log(TOWER)).any(axis=1)
+    spike = (log_density - beside > np.log(SPIKE_RATIO)).any(axis=1)
 
     if coordinates.thresholds:
         # As shares of the first time, since covariates put the times on another scale.
         described = sample_set.descriptives
         first_gap = (described.first_gap / described.times[:, 0])[which]
-        touching = (1 - shift / times)[:, 0] < TOUCHING * first_gap
+        touching = (1 - shift / times)[:, 0] < TOUCHING_SHARE * first_gap
         falling = at("logpdf", times[:, :1])[1][:, 0] < -1e-3
         if (falling & stopped).any():
             pull = problem(points, which, True)[1][:, coordinates.thresholds].min(axis=1)

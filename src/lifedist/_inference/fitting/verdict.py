@@ -18,19 +18,19 @@ from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import has_one_maximum
 from lifedist._typing import Flags, Floats, Indices
 
-_SUSPECT = 4.0
+_LARGE_ERROR = 4.0
 """A coordinate with a larger standard error than this is probed."""
 _PUSH = 3.0
 _FLAT = 1e-6
 """A change of the log-likelihood smaller than this is none."""
-_LEVEL_TO_EDGE = 1e-3
-"""A peak this little above a nearby edge of the search region is a point on a ridge to it."""
+_FLAT_TO_EDGE = 1e-3
+"""A maximum this little above a nearby edge of the search region is a point on a ridge to it."""
 _RISING = 2e-3
 """Twice the gain that Newton's method may still expect at a maximum."""
-_LOST = 10.0
+_UNIDENTIFIED = 10.0
 """A combination of log-parameters with a larger standard error than this is not identified."""
 _FOLLOWS = 0.02
-"""A parameter runs away too if its log moves by this much for each unit of the leader's."""
+"""A parameter runs away too if its log moves by this much for each unit of the first one's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +38,14 @@ class Verdict:
     point: Floats
     loglik: float
     covariance: Floats
-    """Of the coordinates, with those on an edge and the spare ones held."""
-    heading: Floats
-    """For each coordinate: -1 or 1 if its level runs away, or lies at an end, in that direction."""
+    """Of the coordinates, with those on an edge and the redundant ones held fixed."""
+    direction: Floats
+    """For each parameter: -1 or 1 if it runs away, or lies at an end, in that direction."""
     confounded: list[list[int]]
     stalled: bool = False
     """The likelihood is still rising, though no parameter has reached an edge."""
     held_back: tuple[int, ...] = ()
-    """The coordinates that are `pressing`."""
+    """The coordinates that are `stopped_by_edge`."""
 
 
 @np.errstate(all="ignore")
@@ -58,7 +58,7 @@ def diagnose(maxima: Maxima) -> list[Verdict]:
     lower, upper = problem.bounds(np.arange(samples))
     spare_names = redundancy(problem.chain).spare
     pending = np.arange(samples)
-    # One well-rounded maximum does not need the last digits of its curvature.
+    # On a large sample with one maximum, forward differences are accurate enough.
     central = (
         None
         if has_one_maximum(problem) and problem.sample_set.binned is not problem.sample_set
@@ -68,7 +68,7 @@ def diagnose(maxima: Maxima) -> list[Verdict]:
     on_edge = (points <= lower) | (points >= upper)
     if not (spare_names or on_edge.any()) and np.isfinite(information.sum()):
         covariance = _inverse(information)
-        if (covariance.max() < _SUSPECT**2) and (
+        if (covariance.max() < _LARGE_ERROR**2) and (
             gradient[:, None] @ covariance @ gradient[:, :, None]
         ).max() < _RISING:
             steady = np.zeros(size)
@@ -86,7 +86,7 @@ def diagnose(maxima: Maxima) -> list[Verdict]:
 def _diagnose_by_probing(
     maxima: Maxima, spare: Flags, gradient: Floats, information: Floats
 ) -> list[Verdict]:
-    """Probe every flat direction, and move on wherever that finds higher ground."""
+    """Probe every flat direction, and go on from any probe that finds a higher likelihood."""
     problem, points, logliks = maxima.problem, maxima.points, maxima.logliks
     samples, size = points.shape
     pending = np.arange(samples)
@@ -95,13 +95,13 @@ def _diagnose_by_probing(
     for attempts_left in (2, 1, 0):
         np.nan_to_num(information, copy=False, posinf=0, neginf=0)
         on_edge = (points <= lower) | (points >= upper)
-        suspects = _suspects(problem, information[pending], on_edge[pending] | spare)
-        suspects[maxima.spiked[pending]] = False
-        if not suspects.any():
+        flat_ones = _flat_coordinates(problem, information[pending], on_edge[pending] | spare)
+        flat_ones[maxima.spiked[pending]] = False
+        if not flat_ones.any():
             open_side[pending] = 0
             break
         open_side[pending], moved, gained = _probe(
-            problem, points[pending], logliks[pending], pending, information[pending], suspects
+            problem, points[pending], logliks[pending], pending, information[pending], flat_ones
         )
         pending, moved = pending[gained], moved[gained]
         if not len(pending) or not attempts_left:
@@ -122,9 +122,9 @@ def _diagnose_by_probing(
     newton = (covariance @ gradient[:, :, None])[:, :, 0]
     stalled = ~((gradient * np.clip(newton, -1, 1)).sum(axis=1) < _RISING)
     weakest = covariance.diagonal(axis1=1, axis2=2).max(axis=1)
-    plain = ~leading.any(axis=1) & ~stalled & (weakest < _LOST**2 / size)
+    plain = ~leading.any(axis=1) & ~stalled & (weakest < _UNIDENTIFIED**2 / size)
 
-    pressed = pressing(problem, points, gradient)
+    stopped = stopped_by_edge(problem, points, gradient)
 
     verdicts = []
     for s in range(samples):
@@ -133,11 +133,11 @@ def _diagnose_by_probing(
             verdict = _explained(
                 problem, s, verdict, information[s], spare, newton[s] if stalled[s] else None
             )
-        verdicts.append(replace(verdict, held_back=tuple(np.flatnonzero(pressed[s]).tolist())))
+        verdicts.append(replace(verdict, held_back=tuple(np.flatnonzero(stopped[s]).tolist())))
     return verdicts
 
 
-def pressing(problem: Problem, points: Floats, gradient: Floats) -> Flags:
+def stopped_by_edge(problem: Problem, points: Floats, gradient: Floats) -> Flags:
     """Shapes at the edge of the search region, with the likelihood still rising steeply."""
     is_shape = problem.coordinates.region[1] == SHAPE_LIMIT
     return is_shape & (np.abs(points) > SHAPE_LIMIT - 1e-6) & (gradient * np.sign(points) > 1)
@@ -152,20 +152,20 @@ def _inverse(information: Floats, held: Flags | None = None) -> Floats:
     return (axes / (np.abs(curvature[:, None, :]) + 1e-12)) @ axes.transpose(0, 2, 1)
 
 
-def _suspects(problem: Problem, information: Floats, held: Flags) -> Flags:
+def _flat_coordinates(problem: Problem, information: Floats, held: Flags) -> Flags:
     """One coordinate for each flat direction: with these held, the rest are well determined."""
-    suspects, rows = np.zeros_like(held), np.arange(len(held))
-    # A scale moves with everything else, so it is the last choice to lead a ridge.
+    flat_ones, rows = np.zeros_like(held), np.arange(len(held))
+    # A scale changes along every ridge, so it is probed only if no shape is flat.
     priority = np.ones(held.shape[1])
     priority[[j for j, p in enumerate(problem.chain.parameters) if p.unit]] = 1e-30
     for _ in range(held.shape[1]):
-        variance = _inverse(information, held | suspects).diagonal(axis1=1, axis2=2)
-        worst = (variance * priority * (variance > _SUSPECT**2)).argmax(axis=1)
-        weak = variance[rows, worst] > _SUSPECT**2
+        variance = _inverse(information, held | flat_ones).diagonal(axis1=1, axis2=2)
+        worst = (variance * priority * (variance > _LARGE_ERROR**2)).argmax(axis=1)
+        weak = variance[rows, worst] > _LARGE_ERROR**2
         if not weak.any():
             break
-        suspects[rows[weak], worst[weak]] = True
-    return suspects
+        flat_ones[rows[weak], worst[weak]] = True
+    return flat_ones
 
 
 def _probe(
@@ -174,15 +174,15 @@ def _probe(
     logliks: Floats,
     which: Indices,
     information: Floats,
-    suspects: Flags,
+    flat_ones: Flags,
 ) -> tuple[Floats, Floats, Flags]:
     """The side on which each suspect is open, the best point met, and whether that is higher."""
-    rows, columns = (index.repeat(2) for index in suspects.nonzero())
+    rows, columns = (index.repeat(2) for index in flat_ones.nonzero())
     probes, side = np.arange(len(rows)), np.resize([-1.0, 1.0], len(rows))
     lower, upper = problem.bounds(which[rows])
     here = points[rows, columns]
     there = np.clip(here + side * _PUSH, lower[probes, columns], upper[probes, columns])
-    held = suspects[rows] | (points[rows] <= lower) | (points[rows] >= upper)
+    held = flat_ones[rows] | (points[rows] <= lower) | (points[rows] >= upper)
     follow = -(_inverse(information[rows], held) @ information[rows, columns][:, :, None])[:, :, 0]
     starts = points[rows] + follow * (there - here)[:, None]
     lower[probes, columns] = upper[probes, columns] = there
@@ -193,12 +193,12 @@ def _probe(
 
     # Refitting far out along a ridge is itself only good to a few decimals.
     slack = np.where(np.abs(here) > 4 * _PUSH, 100 * _FLAT, _FLAT) + 1e-14 * np.abs(logliks[rows])
-    slack[np.abs(there) == SHAPE_LIMIT] += _LEVEL_TO_EDGE
+    slack[np.abs(there) == SHAPE_LIMIT] += _FLAT_TO_EDGE
     flat = (change > -slack).reshape(-1, 2)
-    # Far along a ridge both sides are flat, and the open one is the way out.
+    # Far along a ridge both sides are flat. The ridge then leads away from the origin.
     outward = np.sign(here[::2]) * (np.abs(here[::2]) > 2 * _PUSH)
     open_side = np.zeros_like(points)
-    open_side[suspects] = np.where(flat.all(axis=1), outward, flat[:, 1] * 1.0 - flat[:, 0])
+    open_side[flat_ones] = np.where(flat.all(axis=1), outward, flat[:, 1] * 1.0 - flat[:, 0])
 
     best, gain = points.copy(), np.zeros(len(points))
     for probe in change.argsort():
@@ -214,19 +214,19 @@ def _explained(
     spare: Flags,
     newton: Floats | None,
 ) -> Verdict:
-    """Find the parameters that follow the leaders, and the groups that the data cannot part."""
-    coordinates, point, leading = problem.coordinates, verdict.point, verdict.heading
+    """Find the parameters that run away with those at an edge, and the confounded groups."""
+    coordinates, point, leading = problem.coordinates, verdict.point, verdict.direction
     size = len(point)
     nudges = 1e-6 * np.eye(size)
     around = coordinates.uncentred(point + np.vstack([nudges, -nudges]), np.full(2 * size, s))
-    ahead, behind = np.split(coordinates.unit_free_levels(around), 2)
-    level_by_point = (ahead - behind).T / 2e-6
+    ahead, behind = np.split(coordinates.unit_free_log_theta(around), 2)
+    by_point = (ahead - behind).T / 2e-6
     # These end at a value that belongs to the domain, so nothing need follow them.
     closed = coordinates.closed
 
-    heading = np.where(closed, leading, 0.0)
+    direction = np.where(closed, leading, 0.0)
     held = (leading != 0) | spare
-    held |= _suspects(problem, information[None], held[None])[0]
+    held |= _flat_coordinates(problem, information[None], held[None])[0]
     steady = _inverse(information[None], held[None])[0]
     ways = [
         (np.eye(size)[j] - steady @ information[j]) * leading[j]
@@ -235,16 +235,16 @@ def _explained(
     if newton is not None and not ways:
         ways = [np.nan_to_num(newton / np.abs(newton).max())]
     for way in ways:
-        moves = level_by_point @ way
+        moves = by_point @ way
         unit = np.abs(moves[(leading != 0) & (way != 0)]).max(initial=0) or np.abs(moves).max()
-        runs = (np.abs(moves) > _FOLLOWS * unit) & (heading == 0) & ~closed
-        heading[runs] = np.sign(moves[runs])
+        runs = (np.abs(moves) > _FOLLOWS * unit) & (direction == 0) & ~closed
+        direction[runs] = np.sign(moves[runs])
     leaders = (leading != 0) & ~closed
-    heading[leaders] = (leading * np.sign(level_by_point.diagonal()))[leaders]
+    direction[leaders] = (leading * np.sign(by_point.diagonal()))[leaders]
 
     free = np.flatnonzero(~spare & ~(closed & (leading != 0)))
     curvature, axes = np.linalg.eigh(information[np.ix_(free, free)])
-    loadings = np.abs(level_by_point[:, free] @ axes[:, np.abs(curvature) < _LOST**-2])
+    loadings = np.abs(by_point[:, free] @ axes[:, np.abs(curvature) < _UNIDENTIFIED**-2])
     involved = loadings > 0.05 * loadings.max(axis=0, initial=0)
     groups = [g for g in linked_groups(involved @ involved.T) if len(g) > 1]
-    return replace(verdict, heading=heading, confounded=groups, stalled=newton is not None)
+    return replace(verdict, direction=direction, confounded=groups, stalled=newton is not None)

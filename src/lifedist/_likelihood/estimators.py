@@ -1,0 +1,55 @@
+"""The six estimators: the objective of each, and the data that it can take."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from lifedist._data.sample import Sample
+from lifedist._errors import DataError, ParameterError
+from lifedist._likelihood.distances import distance
+from lifedist._likelihood.log_likelihood import Objective, ObjectiveFactory, log_likelihood
+from lifedist._likelihood.spacings import spacings
+from lifedist._models.model_spec import ModelSpec
+
+METHODS = {
+    "mle": "maximum likelihood",
+    "mps": "maximum product of spacings",
+    "ls": "least squares",
+    "wls": "weighted least squares",
+    "cvm": "minimum Cramér-von Mises distance",
+    "ad": "minimum Anderson-Darling distance",
+}
+DISTANCES = ("ls", "wls", "cvm", "ad")
+
+
+def objective_factory_for(method: str) -> ObjectiveFactory:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ParameterError(f"method is {method!r}; it must be one of {', '.join(METHODS)}.")
+    if method in DISTANCES:
+        return partial(distance, method)
+    return log_likelihood if method == "mle" else _log_spacings
+
+
+def _log_spacings(samples: Sequence[Sample]) -> Callable[[ModelSpec], Objective]:
+    return log_likelihood([spacings(sample) for sample in samples])
+
+
+def check_method(method: str, sample: Sample) -> None:
+    objective_factory_for(method)
+    if method == "mle":
+        return
+    others = '"mle"'
+    if sample.records:
+        kind = "record values"
+    elif sample.design is not None:
+        kind = "covariates"
+    elif sample.entry is not None:
+        kind = "left-truncated data"
+    elif method in DISTANCES and not sample.complete:
+        kind = f"censored data ({sample.total(~sample.exact)} of these {sample.n} units)"
+        others = '"mle" or "mps"'
+    else:
+        return
+    raise DataError(
+        f'method "{method}" ({METHODS[method]}) cannot take {kind}, since it needs the times '
+        f"to be ranked in one sample. Use {others}."
+    )
