@@ -119,6 +119,22 @@ def ranking() -> None:
     report("five models that both have; surpyval", own_five, their_five)
 
 
+def regression() -> None:
+    rng, n = np.random.default_rng(0), 20_000
+    lives = ld.model("exponentiated_weibull")(alpha=2, shape=1.3, scale=1).rvs(n, rng=rng)
+    columns, ends = rng.normal(size=(10, n)), rng.exponential(3, n)
+
+    def fitter(count: int) -> Callable[[], ld.Fit]:
+        time = lives * np.exp(0.2 * columns[:count].sum(axis=0))
+        data = ld.Data.right_censored(np.minimum(time, ends), time < ends)
+        covariates = {f"x{j}": column for j, column in enumerate(columns[:count])}
+        return lambda: ld.fit("exponentiated_weibull", data, covariates=covariates)
+
+    check_same("the coefficients", list(fitter(10)().coef.values()), 0.2, atol=0.03)
+    ten, one = (1e3 * seconds for seconds in fastest(fitter(10), fitter(1), repeats=5))
+    report("EW, n = 20,000, censored: 10 covariates; one", ten, one, within=2)
+
+
 def memory() -> None:
     time, failed = censored_weibull(1_000_000, 0.5)
     heading("Peak memory, MB", theirs="input")
@@ -133,6 +149,7 @@ def main() -> None:
     weibull(100, 0, repeats=9, target=5)
     exponentiated_weibull()
     ranking()
+    regression()
     weibull(1_000_000, 0.5, repeats=2, target=20)
     memory()
 

@@ -1,4 +1,4 @@
-"""Whether a fit to many rows is the maximum of all of them, though a summary suggests its starts.
+"""Whether a fit to many rows is the maximum of all of them, though binned rows may suggest its starts.
 
 Run as `python -m benchmarks.large_samples`. Each seeded fit is held to two floors: the likelihood
 at the true parameters, and the search run on every row from every start.
@@ -50,7 +50,7 @@ def draw(model: str, rng: np.random.Generator) -> tuple[ld.Data, dict[str, np.nd
 
 
 def shortfalls(task: tuple[str, int]) -> tuple[float, float, float, float]:
-    """How far the fit is below each floor, and the seconds with and without the summary."""
+    """How far the fit is below each floor, and the seconds with and without binning."""
     model, seed = task
     data, columns, truth = draw(model, np.random.default_rng([seed, *model.encode()]))
     began = time.process_time()
@@ -72,7 +72,7 @@ def main(seeds: int = 20, workers: int | None = None) -> bool:
         print(f"  {tasks[i]} is {rows[i, 0]:.4f} below the truth, {rows[i, 1]:.4f} below the whole")
     print(
         f"Of {len(tasks)} fits, {lost[:, 0].sum()} lose to the true parameters and "
-        f"{lost[:, 1].sum()} to the search without the summary, which takes "
+        f"{lost[:, 1].sum()} to the search without binning, which takes "
         f"{rows[:, 3].sum() / rows[:, 2].sum():.1f} times as long."
     )
     return not lost.any()
