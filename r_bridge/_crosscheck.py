@@ -27,14 +27,14 @@ from lifedist.r._findings import (
     R_WORSE,
     Crosscheck,
     Finding,
-    beside,
+    compare_values,
 )
 from lifedist.r._lambert import REFERENCE, lambert_findings
-from lifedist.r._peer import ask, written_in_r
+from lifedist.r._r_calls import ask, written_in_r
+from lifedist.r._r_lists import RList
 from lifedist.r._starts import typical_time
-from lifedist.r._trees import Tree
 
-_SAME_HEIGHT = 1e-4
+_SAME_LOGLIK = 1e-4
 """Two log-likelihoods this close are at one maximum, and a fiftieth of a standard error apart."""
 _MOST_UNITS = 1_000_000
 
@@ -48,7 +48,7 @@ class _Run:
     loglik: float
     our_loglik: float
     """At the same parameters."""
-    excuse: str
+    why_excluded: str
     """Why our search would not report that point, if it would not."""
 
 
@@ -71,7 +71,7 @@ def crosscheck(model: str | Model, data: Data | ArrayLike) -> Crosscheck:
         ours=list(ours.params.values()),
     )
     problem = Problem(model._chain, SampleSet([scaled._sample]))
-    runs = [_judged(problem, run) for run in reply["runs"].values() if "params" in run]
+    runs = [_assessed(problem, run) for run in reply["runs"].values() if "params" in run]
 
     fitter = "fitdist" if scaled._sample.complete else "fitdistcens"
     notes = [
@@ -115,7 +115,7 @@ def _stages(model: Model) -> list[str]:
 
 
 @np.errstate(all="ignore")
-def _judged(problem: Problem, run: Tree) -> _Run:
+def _assessed(problem: Problem, run: RList) -> _Run:
     coordinates, which = problem.coordinates, np.zeros(1, dtype=np.intp)
     levels = coordinates.from_natural(run["params"][None])
     point = coordinates.points(levels, which)
@@ -123,12 +123,12 @@ def _judged(problem: Problem, run: Tree) -> _Run:
     loglik = problem.objective(values, coordinates.logged, which, False)[0][0]
     # A climb that was cut short on its way into a spike is as good as in it.
     if any(is_spike(problem, at, which)[0] for at in (point, problem.maximize(point, which)[0])):
-        excuse = "at a spike, with the density piled on one observation"
+        why_excluded = "at a spike, with the density piled on one observation"
     elif not np.allclose(coordinates.levels(point, which), levels, rtol=1e-9, atol=1e-9):
-        excuse = "outside our search region"
+        why_excluded = "outside our search region"
     else:
-        excuse = ""
-    return _Run(run["params"], run["se"], float(run["loglik"][0]), float(loglik), excuse)
+        why_excluded = ""
+    return _Run(run["params"], run["se"], float(run["loglik"][0]), float(loglik), why_excluded)
 
 
 def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
@@ -137,23 +137,23 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
         return [Finding(MAXIMUM, ours.loglik, math.nan, NOT_COMPARED)]
     # A spike is no rival, so the run to show is the best that is not excused, if it is any good.
     best = max(
-        runs, key=lambda r: (not r.excuse and r.loglik > ours.loglik - _SAME_HEIGHT, r.loglik)
+        runs, key=lambda r: (not r.why_excluded and r.loglik > ours.loglik - _SAME_LOGLIK, r.loglik)
     )
     lead = best.loglik - ours.loglik
     regular = ours.status == "interior" and not ours.unidentified
     if ours.status == "unbounded":
         verdict = NOT_COMPARED
         notes.append("The likelihood has no maximum but spikes, so the fits are not compared.")
-    elif abs(lead) <= _SAME_HEIGHT:
+    elif abs(lead) <= _SAME_LOGLIK:
         verdict = AGREE
         if not regular:
             notes.append("There is no regular maximum, so very different estimates fit alike.")
     elif lead < 0:
         verdict = R_WORSE
         notes.append(f"R stopped {-lead:.3g} below our log-likelihood, so at other estimates.")
-    elif best.excuse:
+    elif best.why_excluded:
         verdict = NOT_COMPARED
-        notes.append(f"R's higher likelihood is {best.excuse}.")
+        notes.append(f"R's higher likelihood is {best.why_excluded}.")
     else:
         verdict = R_BETTER
         notes.append(f"R's log-likelihood is {lead:.3g} higher, at a point that our search missed.")
@@ -164,10 +164,12 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
         ours.params.items(), best.params, best.se, strict=True
     ):
         slack = 1e-6 * abs(theirs) + 0.02 * (their_se if their_se > 0 else ours.se[name])
-        estimates.append(beside(name, value, theirs, slack if compared else None))
+        estimates.append(compare_values(name, value, theirs, slack if compared else None))
         slack = 0.01 * their_se
         errors.append(
-            beside(f"std. error of {name}", ours.se[name], their_se, slack if compared else None)
+            compare_values(
+                f"std. error of {name}", ours.se[name], their_se, slack if compared else None
+            )
         )
     return [
         Finding(MAXIMUM, ours.loglik, best.loglik, verdict),
@@ -177,7 +179,7 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
     ]
 
 
-def _at_our_estimate(ours: Fit, theirs: Tree) -> list[Finding]:
+def _at_our_estimate(ours: Fit, theirs: RList) -> list[Finding]:
     rows = [_close("log-likelihood at our estimate", ours.loglik, theirs["loglik"][0])]
     if ours.data._sample.complete:
         distances = statistics(ours._estimate.dist, ours.data._sample)
@@ -190,4 +192,4 @@ def _at_our_estimate(ours: Fit, theirs: Tree) -> list[Finding]:
 
 
 def _close(quantity: str, ours: float, theirs: float) -> Finding:
-    return beside(quantity, ours, theirs, 1e-6 + 1e-8 * abs(theirs))
+    return compare_values(quantity, ours, theirs, 1e-6 + 1e-8 * abs(theirs))

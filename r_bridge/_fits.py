@@ -14,50 +14,53 @@ from lifedist._data.sample import informative
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.residuals import adjusted
 from lifedist._typing import Floats
-from lifedist.r._trees import Tree, data_from, numbers
+from lifedist.r._r_lists import RList, data_from, numbers
 
 _KEPT = 32
 _RECENT: OrderedDict[str, Fit] = OrderedDict()
 """R holds only plain lists. A fit that is not here any more is made again from its recipe."""
 
 
-def fit(**recipe: Any) -> Tree:
+def fit(**recipe: Any) -> RList:
     return _described(_fitted(**recipe))
 
 
 def compare(
-    lifetimes: Tree, by: list[str], models: list[str] | None = None, covariates: Tree | None = None
-) -> Tree:
+    lifetimes: RList,
+    by: list[str],
+    models: list[str] | None = None,
+    covariates: RList | None = None,
+) -> RList:
     ranked = comparison.compare(data_from(lifetimes), models, by=by[0], covariates=covariates)
     fits = {found.model.name: _described(found) for found in ranked}
     return {"fits": fits, "failures": ranked.failures, "text": repr(ranked)}
 
 
-def confint(recipe: Tree, options: Tree) -> Tree:
-    return _recalled(recipe).confint(**_keywords(options))
+def confint(recipe: RList, options: RList) -> RList:
+    return _cached_fit(recipe).confint(**_keywords(options))
 
 
 def predict(
-    recipe: Tree, what: list[str], x: Floats, options: Tree, at: Tree | None = None
-) -> Tree:
+    recipe: RList, what: list[str], x: Floats, options: RList, at: RList | None = None
+) -> RList:
     """For each row of `at`, at every x."""
-    found = _recalled(recipe)
+    found = _cached_fit(recipe)
     rows = at and {name: column[:, None] for name, column in at.items()}
     function = found.quantile if what == ["quantile"] else found.survival
     return function(x, at=rows, **_keywords(options))._asdict()
 
 
-def gof(recipe: Tree, options: Tree) -> Tree:
-    return asdict(_recalled(recipe).gof(**_keywords(options)))
+def gof(recipe: RList, options: RList) -> RList:
+    return asdict(_cached_fit(recipe).gof(**_keywords(options)))
 
 
-def lr_test(recipe: Tree, other: Tree, options: Tree) -> Tree:
-    return asdict(_recalled(recipe).lr_test(_recalled(other), **_keywords(options)))
+def lr_test(recipe: RList, other: RList, options: RList) -> RList:
+    return asdict(_cached_fit(recipe).lr_test(_cached_fit(other), **_keywords(options)))
 
 
-def curves(recipe: Tree) -> Tree:
+def curves(recipe: RList) -> RList:
     """What to plot. With covariates, each time is carried to the mean of them."""
-    found = _recalled(recipe)
+    found = _cached_fit(recipe)
     estimate, sample = found._estimate, informative(found.data._sample)
     dist, sample = (
         estimate.given(sample.mean_design),
@@ -77,18 +80,18 @@ def curves(recipe: Tree) -> Tree:
     }
 
 
-def _staircase(curve: Empirical) -> Tree:
+def _staircase(curve: Empirical) -> RList:
     corners = np.column_stack([curve.start, curve.time]).ravel()
     low, high = curve.band()
-    levels = {"survival": curve.survival, "low": low, "high": high}
+    curves = {"survival": curve.survival, "low": low, "high": high}
     return {
         "kind": curve.kind,
         "time": np.concatenate([[curve.origin], corners, [curve.end]]),
-        **{name: np.append(1, level).repeat(2) for name, level in levels.items()},
+        **{name: np.append(1, values).repeat(2) for name, values in curves.items()},
     }
 
 
-def _keywords(options: Tree) -> dict[str, Any]:
+def _keywords(options: RList) -> dict[str, Any]:
     # Worker processes would outlive an R that ends without telling Python.
     keywords: dict[str, Any] = {"workers": 1}
     for name, (value,) in options.items():
@@ -99,11 +102,11 @@ def _keywords(options: Tree) -> dict[str, Any]:
 
 def _fitted(
     model: list[str],
-    lifetimes: Tree,
+    lifetimes: RList,
     method: list[str],
-    covariates: Tree | None = None,
-    fixed: Tree | None = None,
-    start: Tree | None = None,
+    covariates: RList | None = None,
+    fixed: RList | None = None,
+    start: RList | None = None,
 ) -> Fit:
     return fitting.fit(
         model[0],
@@ -115,7 +118,7 @@ def _fitted(
     )
 
 
-def _recalled(recipe: Tree) -> Fit:
+def _cached_fit(recipe: RList) -> Fit:
     (key,) = recipe.pop("key")
     found = _RECENT.pop(key) if key in _RECENT else _fitted(**recipe)
     _keep(found, key)
@@ -129,7 +132,7 @@ def _keep(found: Fit, key: str) -> str:
     return key
 
 
-def _described(found: Fit) -> Tree:
+def _described(found: Fit) -> RList:
     estimate, limit = found._estimate, found.limit
     return {
         "key": _keep(found, uuid.uuid4().hex),

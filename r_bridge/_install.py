@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lifedist.r._locate import PACKAGE, RUnavailableError, missing_package, r_home
 
-_SURVEY = """
+_LIBRARY_QUERY = """
 writable <- .libPaths()[file.access(.libPaths(), 2L) == 0L]
 own <- strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1L]]
 cat("", nzchar(system.file(package = "reticulate")), path.expand(c(writable, own)[1L]), sep = "\\n")
@@ -18,7 +18,7 @@ cat("", nzchar(system.file(package = "reticulate")), path.expand(c(writable, own
 def install_package(library: Path | None = None) -> Path:
     """Install it, bound to this Python, and return the R library that it went into."""
     programs = r_home() / "bin"
-    has_reticulate, usual = _run(programs / "Rscript", "-", feed=_SURVEY).splitlines()[-2:]
+    has_reticulate, usual = _run(programs / "Rscript", "-", feed=_LIBRARY_QUERY).splitlines()[-2:]
     if has_reticulate != "TRUE":
         raise missing_package("reticulate")
     library = (library or Path(usual)).absolute()

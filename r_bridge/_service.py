@@ -13,7 +13,7 @@ from lifedist._models.frozen import FrozenModel
 from lifedist._models.parameters import Domain
 from lifedist._models.parser import parse
 from lifedist._typing import Floats
-from lifedist.r._trees import Tree, as_tree, numbers
+from lifedist.r._r_lists import RList, as_r_list, numbers
 
 # Fitting is loaded on first use: a density needs none of it.
 _HOME = {
@@ -45,11 +45,11 @@ def _frozen(spec: str, packed: bytes) -> FrozenModel | None:
     return FrozenModel(chain, values) if all(valid) else None
 
 
-def serve(name: str, arguments: Tree) -> Any:
+def serve(name: str, arguments: RList) -> Any:
     """The reply to a request, or the message with which it is refused."""
     handler = getattr(importlib.import_module(f"lifedist.r.{_HOME[name]}"), name)
     try:
-        return as_tree(handler(**arguments))
+        return as_r_list(handler(**arguments))
     except LifedistError as error:
         return _counted_as_in_r(str(error), arguments.get("lifetimes", {}).get("rows"))
 
@@ -62,7 +62,7 @@ def _counted_as_in_r(message: str, rows: list[str] | None) -> str:
     return _POSITION.sub(position, message)
 
 
-def describe(model: list[str]) -> Tree:
+def describe(model: list[str]) -> RList:
     chain = parse(model[0])
     scales = [p.name for p in chain.parameters if p.unit and p.domain is not Domain.THRESHOLD]
     return {
@@ -73,6 +73,8 @@ def describe(model: list[str]) -> Tree:
     }
 
 
-def moment(model: list[str], order: Floats, method: list[Any], params: Tree | None = None) -> Tree:
+def moment(
+    model: list[str], order: Floats, method: list[Any], params: RList | None = None
+) -> RList:
     distribution = as_model(model[0])(**numbers(params) or {})
     return {"moment": [distribution.moment(r, method=method[0]) for r in order.tolist()] or order}

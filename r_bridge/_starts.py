@@ -13,13 +13,13 @@ from lifedist._optimize.newton import maximize
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import screened_starts
 from lifedist._typing import Floats
-from lifedist.r._trees import Tree, data_from, numbers
+from lifedist.r._r_lists import RList, data_from, numbers
 
-_REACHES = (3000.0, 300.0, 30.0, 4.0)
-_CLIMBS = 6
+_BOX_FACTORS = (3000.0, 300.0, 30.0, 4.0)
+_STARTS = 6
 
 
-def starts(model: list[str], lifetimes: Tree, fixed: Tree | None = None) -> Tree:
+def starts(model: list[str], lifetimes: RList, fixed: RList | None = None) -> RList:
     """Our estimate, and then, if it is no regular maximum, the best of moderate size."""
     data, held = data_from(lifetimes), numbers(fixed) or {}
     found = fit(model[0], data, fixed=held)
@@ -27,7 +27,7 @@ def starts(model: list[str], lifetimes: Tree, fixed: Tree | None = None) -> Tree
     regular = found.status == "interior" and not found.unidentified
     rows = [np.array([found.params[name] for name in chain.names])]
     if not regular:
-        rows += _moderate(chain, informative(data._sample))
+        rows += _bounded_maxima(chain, informative(data._sample))
     sample = data._sample
     return {
         "names": chain.names,
@@ -45,14 +45,14 @@ def typical_time(sample: Sample) -> float:
 
 
 @np.errstate(all="ignore")
-def _moderate(chain: Chain, sample: Sample) -> list[Floats]:
+def _bounded_maxima(chain: Chain, sample: Sample) -> list[Floats]:
     """For each reach, the best parameters that are within that factor of 1, free of units."""
     problem = Problem(chain, SampleSet([sample]))
     coordinates, spread = problem.coordinates, screened_starts(problem)[0]
     rows = []
-    for reach in _REACHES:
-        lower = np.maximum(coordinates.lower[0], -math.log(reach))
-        upper = np.minimum(coordinates.upper[0], math.log(reach))
+    for factor in _BOX_FACTORS:
+        lower = np.maximum(coordinates.lower[0], -math.log(factor))
+        upper = np.minimum(coordinates.upper[0], math.log(factor))
         # Keep clear of the ends that belong to a domain, where a transform would be infinite.
         for j, parameter in enumerate(chain.parameters):
             if parameter.domain.closed:
@@ -60,7 +60,7 @@ def _moderate(chain: Chain, sample: Sample) -> list[Floats]:
                 lower[j], upper[j] = lower[j] + margin, upper[j] - margin
         points = np.clip(spread, lower, upper)
         logliks = problem(points, np.zeros(len(points), dtype=np.intp), False)[0]
-        points = points[np.argsort(-logliks)[:_CLIMBS]]
+        points = points[np.argsort(-logliks)[:_STARTS]]
         which = np.zeros(len(points), dtype=np.intp)
         box = np.tile(lower, (len(points), 1)), np.tile(upper, (len(points), 1))
         points, logliks = maximize(problem, points, which, *box)

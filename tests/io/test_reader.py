@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from lifedist._errors import DataError, ParameterError
-from lifedist._io import loading, source, table
+from lifedist._io import grid, loading, source
 from lifedist._io.reader import read_lifetimes
 
 
@@ -284,7 +284,7 @@ def test_bad_options(options, error, message):
 
 def test_limits(monkeypatch):
     with pytest.raises(DataError, match="at most 10,000,000"):
-        read(b"1\n" * (table.MAX_ROWS + 2))
+        read(b"1\n" * (grid.MAX_ROWS + 2))
     monkeypatch.setattr(source, "MAX_BYTES", 2**20)
     with pytest.raises(DataError, match="more than 1 MiB"):
         read(b"1\n" * 2**20)
@@ -372,7 +372,7 @@ def test_a_total_of_several_columns_is_skipped_and_a_category_is_not():
     "text", [("1," * 99 + "1\n") * 30_000, "1," * 3_000_000], ids=["table", "line"]
 )
 def test_too_many_cells_are_refused_before_they_are_split(text, monkeypatch):
-    for module in (table, loading):
+    for module in (grid, loading):
         monkeypatch.setattr(module, "MAX_CELLS", 2_000_000)
     content = text.encode()
     tracemalloc.start()

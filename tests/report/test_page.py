@@ -13,7 +13,7 @@ import lifedist as ld
 from lifedist._api.comparison import Comparison
 from lifedist._api.report import write_report
 from lifedist._report import markup
-from lifedist._report.table import figure
+from lifedist._report.table import rounded
 from tests.cli.shell import run
 from tests.report.samples import KINDS, LIVES, STRESS, STRESSED
 
@@ -44,7 +44,7 @@ def report(tmp_path, monkeypatch):
     def write(result, figures=False, **options):
         with monkeypatch.context() as patch:
             if not figures:
-                patch.setattr("lifedist._report.gallery.figure", lambda *_, **__: "")
+                patch.setattr("lifedist._report.page_figures.figure", lambda *_, **__: "")
             write_report(result, tmp_path / "out.html", **options)
         return Page((tmp_path / "out.html").read_text(encoding="utf-8"))
 
@@ -178,7 +178,7 @@ def test_the_input_is_never_replaced(tmp_path):
     [(1234.5, "1,230"), (0.099996, "0.100"), (999.6, "1,000"), (-2e-7, "-2.00e-7"), (0.0, "0")],
 )
 def test_figures_are_rounded_for_reading(value, words):
-    assert figure(value) == words
+    assert rounded(value) == words
 
 
 def test_a_comparison_leads_with_lives_over_all_its_models(report):
@@ -196,7 +196,7 @@ def test_a_mean_with_a_very_heavy_tail_has_bounds_in_proportion(report):
     page, factor = report(fit), np.pi / 1.011 / np.sin(np.pi / 1.011)
     mean, bounds, _ = page.tile("Mean life")
     expected = factor * np.array([fit.params["scale"], *fit.confint()["scale"]])
-    assert [mean, *bounds.split(" to ")] == [figure(value) for value in expected]
+    assert [mean, *bounds.split(" to ")] == [rounded(value) for value in expected]
     assert "shape = 1.011 was fixed" in page.text
 
 

@@ -30,12 +30,12 @@ from lifedist._models.catalogue import named
 from lifedist._models.chain import Chain
 from lifedist._models.model_spec import Regression
 from lifedist._report.advice import recommendation
-from lifedist._report.extent import extent
+from lifedist._report.covariate_patterns import pattern_at
+from lifedist._report.data_range import data_range
 from lifedist._report.headline import Headline
 from lifedist._report.ranking import Ranking
-from lifedist._report.settings import setting
 from lifedist._report.table import Table, as_html, as_text, strict_json
-from lifedist._studies.model_averaging import consensus
+from lifedist._studies.model_averaging import model_average
 from lifedist._studies.model_search import ModelSearch, every_model
 from lifedist._studies.runner import check_workers
 from lifedist._typing import Floats
@@ -207,12 +207,12 @@ class Comparison(Sequence[Fit]):
 
     def _bounded(self, functional: Quantile | Survival, root: float) -> Floats:
         sample = self[0]._profile.sample
-        return consensus(self._estimates(), sample, functional, root, self._workers).overall
+        return model_average(self._estimates(), sample, functional, root, self._workers).overall
 
     def _headline(self, at: Mapping[str, Any] | None = None, **asked: Any) -> Headline:
         """A covariate that `at` leaves out is at its typical value."""
         sample = self[0]._profile.sample
-        chosen = setting(self[0].data._regressors, sample, at)
+        chosen = pattern_at(self[0].data._regressors, sample, at)
         return Headline(self._estimates(), sample, chosen, workers=self._workers, **asked)
 
     def _leading_tables(self) -> tuple[Table, ...]:
@@ -231,8 +231,8 @@ class Comparison(Sequence[Fit]):
 
     def _ranking(self) -> Ranking:
         best = self[0]
-        typical = setting(best.data._regressors, best._profile.sample, None)
-        quoted = extent(best._estimate, best._profile.sample, typical).quoted
+        typical = pattern_at(best.data._regressors, best._profile.sample, None)
+        quoted = data_range(best._estimate, best._profile.sample, typical).quoted
         return Ranking(
             self._estimates(),
             self._failures,

@@ -11,7 +11,7 @@ from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.goodness_of_fit import ks_distance
 from lifedist._inference.residuals import pooled
 from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
-from lifedist._report.extent import follow_up_cautions
+from lifedist._report.data_range import follow_up_cautions
 from lifedist._report.summaries import fit_table
 from lifedist._report.table import Table, as_html, as_text, strict_json
 from lifedist._typing import Floats

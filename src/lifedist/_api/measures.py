@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from lifedist._api.functions import DistributionFunctions, Numbers
 from lifedist._errors import ParameterError
 from lifedist._measures import information, reliability, shape
-from lifedist._measures.batch import flatten, take
 from lifedist._measures.integrated import central_measure
 from lifedist._measures.moments import moment
+from lifedist._measures.rows import flatten, take
 from lifedist._models.chain import rebind
 from lifedist._models.frozen import FrozenModel, as_floats, check_broadcast
 from lifedist._models.parser import GENERATORS, wrapped

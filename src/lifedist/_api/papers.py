@@ -9,7 +9,13 @@ from lifedist import datasets
 from lifedist._api.model import model
 from lifedist._api.study import Study, simulate
 from lifedist._errors import ParameterError
-from lifedist._report.reproduction_tables import fit_entry, paper_tables, sheet, tally, value_entry
+from lifedist._report.reproduction_tables import (
+    fit_entry,
+    flat_table,
+    paper_tables,
+    tally,
+    value_entry,
+)
 from lifedist._report.table import FORMATS, strict_json
 from lifedist._studies.published import PAPERS, Paper, floats, paper
 from lifedist._studies.reproduction import Reproduction, reproduce
@@ -35,7 +41,7 @@ class Reproductions:
 
     def table(self, *, format: str = "text") -> str:
         if format == "csv":
-            return FORMATS[format](sheet(self.results))
+            return FORMATS[format](flat_table(self.results))
         tables = [table for result in self.results for table in paper_tables(result)]
         return "\n\n".join(map(FORMATS[format], [*tables, tally(self.results)]))
 

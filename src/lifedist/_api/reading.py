@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from lifedist._api.data import Data
 from lifedist._data.sample import make_sample
-from lifedist._io.reader import Reading, read_lifetimes
+from lifedist._io.reader import ParsedFile, read_lifetimes
 from lifedist._io.source import Source
 
 
@@ -98,7 +98,7 @@ def read(
     )
 
 
-def from_reading(reading: Reading) -> Data:
+def from_reading(reading: ParsedFile) -> Data:
     sample = make_sample(
         reading.lower, reading.upper, reading.entry, reading.count, locate=reading.locate
     )

@@ -12,9 +12,9 @@ from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._io import datasets
 from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
+from lifedist._report.fit_bounds import SHARES
 from lifedist._report.headline import Headline
-from lifedist._report.lives import SHARES
-from lifedist._report.page import Contents, render
+from lifedist._report.page import PageContents, render
 from lifedist._report.table import Table
 
 
@@ -80,7 +80,7 @@ def report_page(
     when = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")
     how = "with the command" if command else "from Python."
     return render(
-        Contents(
+        PageContents(
             title=title or "Life data analysis",
             source=os.path.basename(data._source or ""),
             remarks=remarks,

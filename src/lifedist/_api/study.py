@@ -19,7 +19,7 @@ from lifedist._models.frozen import FrozenModel
 from lifedist._models.redundancy import redundancy
 from lifedist._models.relatives import with_fixed
 from lifedist._report.study_plot import plot_study
-from lifedist._report.study_tables import study_sheet, study_tables
+from lifedist._report.study_tables import study_flat_table, study_tables
 from lifedist._report.table import FORMATS, as_html, strict_json
 from lifedist._studies.plan import Plan
 from lifedist._studies.replicates import INTERVALS, Outcomes
@@ -48,7 +48,7 @@ class Study:
         """The results as "text", "markdown" or "latex", or as one wide table of "csv"."""
         _check_choice("format", format, FORMATS)
         wide = format == "csv"
-        tables = [study_sheet(self._cells)] if wide else study_tables(self._plan, self._cells)
+        tables = [study_flat_table(self._cells)] if wide else study_tables(self._plan, self._cells)
         return "\n\n".join(map(FORMATS[format], tables))
 
     def replicates(self, n: int, *, method: str | None = None) -> dict[str, Any]:

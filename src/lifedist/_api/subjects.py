@@ -16,12 +16,11 @@ from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.comparison.selection import choose
 from lifedist._inference.estimate import Estimate
-from lifedist._report import settings
 from lifedist._report.advice import catalogue_name
-from lifedist._report.lives import PROFILED
-from lifedist._report.scene import Scene
-from lifedist._report.scene_builder import MOST_CURVES, SceneBuilder, distributions_scene
-from lifedist._report.settings import Setting
+from lifedist._report.covariate_patterns import CovariatePattern, observed_patterns, pattern_at
+from lifedist._report.fit_bounds import PROFILED
+from lifedist._report.plot_builder import MOST_CURVES, PlotBuilder, distributions_plot
+from lifedist._report.plot_data import PlotData
 
 Fits = Fit | Comparison | Iterable[Fit]
 Subject = Fits | Distribution | Iterable[Distribution] | Data
@@ -37,7 +36,7 @@ def scene_of(
     level: float | None = None,
     by_group: bool = False,
     takes: tuple[type, ...] = (Fit, Distribution, Data),
-) -> Scene:
+) -> PlotData:
     """With `by_group`, one fit with few distinct covariate values is shown for each of them."""
     if level is not None:
         deviate(level)
@@ -46,19 +45,19 @@ def scene_of(
     if at and not isinstance(first, Fit):
         raise ParameterError("at gives values of covariates, so it applies only to a fit.")
     if isinstance(first, Distribution):
-        return distributions_scene([item._frozen for item in items])
+        return distributions_plot([item._frozen for item in items])
     if isinstance(first, Data):
         if not first.n_events:
             raise DataError("no unit has failed, so the data have no curve to draw.")
-        return SceneBuilder(informative(first._sample)).data(level)
+        return PlotBuilder(informative(first._sample)).data(level)
     estimates = leading(subject) if isinstance(subject, Comparison) else _together(items)
-    builder = SceneBuilder(fitted_sample(first))
+    builder = PlotBuilder(fitted_sample(first))
     if by_group and at is None and len(estimates) == 1 and (found := groups(first)):
         return builder.groups(estimates[0], found, level)
     return builder.fits(estimates, setting(first, at), level)
 
 
-def overview_scenes(subject: Fits, at: At, level: float | None) -> tuple[Scene, Scene]:
+def overview_scenes(subject: Fits, at: At, level: float | None) -> tuple[PlotData, PlotData]:
     """All units together, and by group where that can be shown."""
     fits = subject if isinstance(subject, Comparison) else _items(subject, (Fit,))
     pooled = scene_of(fits, at, level=level)
@@ -102,12 +101,12 @@ def fitted_sample(fit: Fit) -> Sample:
     return fit._profile.sample
 
 
-def setting(fit: Fit, at: At) -> Setting | None:
-    return settings.setting(fit._data._regressors, fitted_sample(fit), at)
+def setting(fit: Fit, at: At) -> CovariatePattern | None:
+    return pattern_at(fit._data._regressors, fitted_sample(fit), at)
 
 
-def groups(fit: Fit) -> tuple[Setting, ...]:
-    return settings.groups(fit._data._regressors, fitted_sample(fit))
+def groups(fit: Fit) -> tuple[CovariatePattern, ...]:
+    return observed_patterns(fit._data._regressors, fitted_sample(fit))
 
 
 def _items(subject: Subject, takes: tuple[type, ...]) -> list[Any]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from lifedist._api.distribution import Distribution
 from lifedist._api.systems import law_of
 from lifedist._errors import ParameterError
-from lifedist._measures.batch import described
+from lifedist._measures.rows import described
 from lifedist._measures.validation import MomentCheck, check_moment
 from lifedist._models.frozen import as_floats
 from lifedist._report.table import Column, Table, as_html, as_text, strict_json

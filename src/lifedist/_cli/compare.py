@@ -4,25 +4,25 @@ from dataclasses import replace
 from typing import Annotated
 
 from lifedist._cli.options import Workers, option, with_groups
-from lifedist._cli.output import Output
+from lifedist._cli.output import OutputOptions
 from lifedist._cli.printing import remark
-from lifedist._cli.questions import Predictions
-from lifedist._cli.source import Source
+from lifedist._cli.questions import PredictionOptions
+from lifedist._cli.source import InputOptions
 
 
-@with_groups(asked=Predictions, source=Source, output=Output)
+@with_groups(asked=PredictionOptions, source=InputOptions, output=OutputOptions)
 def command(
     *,
     models: Annotated[
         list[str] | None, option("A,B", "The models, or all. [default: published and classic]")
     ] = None,
-    asked: Predictions,
+    asked: PredictionOptions,
     by: Annotated[str, option("NAME", "aic, aicc, bic or hqic.")] = "aic",
     folds: Annotated[int | None, option("K", "Also cross-validate, in K folds.")] = None,
     seed: Annotated[int, option("N", "Deals the units into folds.", min=0)] = 0,
     workers: Workers = None,
-    output: Output,
-    source: Source,
+    output: OutputOptions,
+    source: InputOptions,
 ) -> None:
     """Fit many models, and give lives with bounds that allow for the choice among them.
 
@@ -45,7 +45,7 @@ def command(
     specs = ",".join(models) if models else None
     ranked = compare(source.load(), specs, by=by, folds=folds, rng=seed, workers=workers)
     how = {"level": asked.level, "side": asked.side}
-    at = output.settings()
+    at = output.covariate_values()
     headline = ranked._headline(at, shares=question.shares, times=question.times, **how)
     try:
         table = headline.table()
@@ -64,7 +64,7 @@ def command(
         ranked,
         source,
         headline=table,
-        tables=[] if asked == Predictions(level=asked.level) else [table],
+        tables=[] if asked == PredictionOptions(level=asked.level) else [table],
         fields={"bounds": fields},
         level=asked.level,
     )

@@ -4,16 +4,16 @@ from typing import Annotated
 
 from lifedist._cli.options import AsJson, items, option, with_groups
 from lifedist._cli.printing import print_json
-from lifedist._cli.source import Source
+from lifedist._cli.source import InputOptions
 from lifedist._errors import ConvergenceError, ParameterError
 
 
-@with_groups(source=Source)
+@with_groups(source=InputOptions)
 def command(
     *,
     models: Annotated[list[str] | None, option("A,B", "Default: the five published.")] = None,
     as_json: AsJson = False,
-    source: Source,
+    source: InputOptions,
 ) -> None:
     """Check our fits against R's fitdistrplus, and our quantiles against LambertW.
 

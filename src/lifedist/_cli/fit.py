@@ -5,12 +5,12 @@ from typing import Annotated
 import typer
 
 from lifedist._cli.options import assignments, option, with_groups
-from lifedist._cli.output import Output
-from lifedist._cli.questions import Questions
-from lifedist._cli.source import Source
+from lifedist._cli.output import OutputOptions
+from lifedist._cli.questions import InferenceOptions
+from lifedist._cli.source import InputOptions
 
 
-@with_groups(questions=Questions, source=Source, output=Output)
+@with_groups(questions=InferenceOptions, source=InputOptions, output=OutputOptions)
 def command(
     *,
     model: Annotated[str, option("SPEC", "A name or a composition.")],
@@ -19,10 +19,10 @@ def command(
     records: Annotated[
         bool, typer.Option("--records", help="Fit the upper records of the series in FILE.")
     ] = False,
-    questions: Questions,
+    questions: InferenceOptions,
     save: Annotated[str | None, option("PATH", "Write the fit, for ld.load_fit.")] = None,
-    output: Output,
-    source: Source,
+    output: OutputOptions,
+    source: InputOptions,
 ) -> None:
     """Fit one model, and say whether the fit can be trusted.
 
@@ -50,7 +50,7 @@ def command(
             raise DataError("--records takes a plain series, with no censoring or other columns.")
         data = Data.records_of(data.lower)
     result = fit(model, data, method=method, fixed=fixed)
-    tables, fields = questions.answers(result, output.settings() or {})
+    tables, fields = questions.answers(result, output.covariate_values() or {})
     if save is not None:
         result.save(save)
     output.emit(result, source, tables=tables, fields=fields, level=questions.level)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from lifedist._cli.options import option
-from lifedist._cli.printing import Printing, print_json, remark
-from lifedist._cli.source import Source
+from lifedist._cli.printing import PrintOptions, print_json, remark
+from lifedist._cli.source import InputOptions
 from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Output(Printing):
+class OutputOptions(PrintOptions):
     report: Annotated[str | None, option("OUT.html", "Also write a page to hand on.")] = None
     title: Annotated[str | None, option("TEXT", "The report's heading.")] = None
     unit: Annotated[str | None, option("TEXT", "The unit of time, for the report.")] = None
@@ -28,10 +28,10 @@ class Output(Printing):
         list[str] | None, option("NAME=VALUE", "A covariate's value for lives and survival.")
     ] = None
 
-    def check(self, source: Source, *, predicts: bool = False) -> None:
+    def check(self, source: InputOptions, *, predicts: bool = False) -> None:
         """Refuse now what would otherwise fail after the fitting."""
         self.check_format()
-        if self.settings() and not source.covariates:
+        if self.covariate_values() and not source.covariates:
             raise ParameterError("--at gives a value of a covariate, so it needs --covariates.")
         if self.report is None:
             for flag in ("title", "unit") if predicts else ("title", "unit", "at"):
@@ -46,7 +46,7 @@ class Output(Printing):
     def emit(
         self,
         result: "Fit | Comparison",
-        source: Source,
+        source: InputOptions,
         *,
         headline: "Table | None" = None,
         tables: Sequence["Table"] = (),
@@ -80,7 +80,7 @@ class Output(Printing):
         self,
         path: str,
         result: "Fit | Comparison",
-        source: Source,
+        source: InputOptions,
         tables: Sequence["Table"],
         level: float,
     ) -> None:
@@ -92,14 +92,14 @@ class Output(Printing):
             title=self.title,
             unit=self.unit,
             level=level,
-            at=self.settings(),
+            at=self.covariate_values(),
             answers=tables,
             command=shlex.join(["lifedist", *map(_without_folder, sys.argv[1:])]),
         )
         write_atomically(path, page, never_over=source.paths)
         remark(f"Wrote the report to {path}.")
 
-    def settings(self) -> dict[str, str] | None:
+    def covariate_values(self) -> dict[str, str] | None:
         """The values stay text, since one may be a category."""
         found: dict[str, str] = {}
         # A comma separates settings only where another name follows it.

@@ -10,7 +10,7 @@ from lifedist._errors import ParameterError
 
 
 @dataclass(frozen=True)
-class Printing:
+class PrintOptions:
     as_json: AsJson = False
     format: Annotated[str, option("KIND", "text, csv, markdown or latex.")] = "text"
 

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lifedist._cli.options import Workers, number, numbers, option
-from lifedist._cli.output import Output
-from lifedist._cli.source import Source
+from lifedist._cli.output import OutputOptions
+from lifedist._cli.source import InputOptions
 from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.fit import Fit
-    from lifedist._report.bounds import Row
+    from lifedist._report.bounds_tables import BoundsRow
     from lifedist._report.table import Table
 
 
 @dataclass(frozen=True)
-class Predictions:
+class PredictionOptions:
     """What both a fit and a comparison can be asked."""
 
     b_life: Annotated[
@@ -44,7 +44,9 @@ class Predictions:
             raise ParameterError(f"--survival got {bad[0]:g}; it takes a time from 0 up.")
         return times
 
-    def fields(self, lives: Sequence["Row"], survivals: Sequence["Row"]) -> dict[str, Any]:
+    def fields(
+        self, lives: Sequence["BoundsRow"], survivals: Sequence["BoundsRow"]
+    ) -> dict[str, Any]:
         """The answers for the JSON."""
         asked = (
             ("quantiles", "p", self.shares, lives),
@@ -61,7 +63,7 @@ class Predictions:
 
 
 @dataclass(frozen=True)
-class Questions(Predictions):
+class InferenceOptions(PredictionOptions):
     intervals: Annotated[
         str | None, option("METHOD", "Bound the parameters: profile, wald or bootstrap.")
     ] = None
@@ -71,7 +73,7 @@ class Questions(Predictions):
     seed: Annotated[int, option("N", "Of each bootstrap.", min=0)] = 0
     workers: Workers = None
 
-    def check(self, source: Source, output: Output) -> None:
+    def check(self, source: InputOptions, output: OutputOptions) -> None:
         """Refuse now what would otherwise fail after the fitting."""
         from lifedist._inference.bounds.intervals import deviate
 
@@ -84,9 +86,9 @@ class Questions(Predictions):
         output.check(source, predicts=predicts)
         if not (predicts or self.intervals):
             wanted = "add --intervals, --b-life or --survival"
-            if self.side != Questions.side:
+            if self.side != InferenceOptions.side:
                 raise ParameterError(f"--side applies to the bounds that you ask for; {wanted}.")
-            if self.level != Questions.level and output.report is None:
+            if self.level != InferenceOptions.level and output.report is None:
                 raise ParameterError(f"--level applies to bounds; {wanted}.")
         if predicts and source.covariates and not output.at:
             raise ParameterError("with --covariates, say at which values: --at NAME=VALUE.")
@@ -97,16 +99,16 @@ class Questions(Predictions):
         from lifedist._report.table import strict_json
 
         tables, fields = self._bounds(fit, at)
-        drawing: dict[str, Any] = {"rng": self.seed, "workers": self.workers}
+        resampling: dict[str, Any] = {"rng": self.seed, "workers": self.workers}
         if self.gof:
-            tests = fit.gof(replicates=self.replicates, **drawing)
+            tests = fit.gof(replicates=self.replicates, **resampling)
             tables.append(tests._table())
             fields["gof"] = tests.to_dict()
         if self.versus is not None:
             other = fit_model(self.versus, fit.data)
             ratio = fit.lr_test(other)
             if math.isnan(ratio.p):
-                ratio = fit.lr_test(other, replicates=self.replicates, **drawing)
+                ratio = fit.lr_test(other, replicates=self.replicates, **resampling)
             tables.append(ratio._table())
             fields["lr_test"] = {"versus": other.model.name, **ratio.to_dict()}
         return tables, strict_json(fields)
@@ -115,8 +117,8 @@ class Questions(Predictions):
         import numpy as np
 
         from lifedist._api.subjects import fitted_sample, setting
-        from lifedist._report.bounds import bounds_table, parameter_rows, survival_rows
-        from lifedist._report.extent import extent
+        from lifedist._report.bounds_tables import bounds_table, parameter_rows, survival_rows
+        from lifedist._report.data_range import data_range
 
         if not (self.intervals or self.shares or self.times):
             return [], {}
@@ -132,10 +134,10 @@ class Questions(Predictions):
         if self.intervals:
             fields["params"] = fit.confint(**how)
             rows = parameter_rows(fit._estimate, fields["params"])
-        reach, lives, survivals = extent(fit._estimate, fitted_sample(fit), chosen), [], []
+        covered, lives, survivals = data_range(fit._estimate, fitted_sample(fit), chosen), [], []
         if self.shares:
             found = np.transpose(fit.quantile(self.shares, at=at, **how))
-            lives = reach.life_rows(self.shares, found)
+            lives = covered.life_rows(self.shares, found)
         if self.times:
             found = np.transpose(fit.survival(self.times, at=at, **how))
             survivals = survival_rows(self.times, found)
@@ -147,7 +149,7 @@ class Questions(Predictions):
         rows += [*lives, *survivals]
         table = bounds_table(fit._estimate, rows, self.level, method, self.side, where)
         if lives or survivals:
-            table = replace(table, notes=(*table.notes, *reach.cautions(lives, self.times)))
+            table = replace(table, notes=(*table.notes, *covered.cautions(lives, self.times)))
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
 
 

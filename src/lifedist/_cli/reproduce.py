@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 from lifedist._cli.options import option, with_groups
-from lifedist._cli.printing import Printing, print_json, remark
-from lifedist._cli.running import Running, resumable
+from lifedist._cli.printing import PrintOptions, print_json, remark
+from lifedist._cli.running import BackendOptions, resumable
 from lifedist._errors import ParameterError
 
 
-@with_groups(running=Running, printing=Printing)
+@with_groups(running=BackendOptions, printing=PrintOptions)
 def command(
     model: Annotated[
         str | None,
@@ -28,8 +28,8 @@ def command(
     checkpoint: Annotated[
         Path | None, option("FOLDER", "Keep finished batches here, and resume from them.")
     ] = None,
-    running: Running,
-    printing: Printing,
+    running: BackendOptions,
+    printing: PrintOptions,
 ) -> None:
     """Recompute the five papers' tables, and give a verdict on each figure.
 

@@ -11,12 +11,12 @@ import typer
 from lifedist._cli.options import Workers, option
 from lifedist._errors import ParameterError
 
-_PATIENCE = 10
+_CONNECT_TIMEOUT = 10
 """Seconds to wait for a scheduler."""
 
 
 @dataclass(frozen=True)
-class Running:
+class BackendOptions:
     workers: Workers = None
     scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")] = None
 
@@ -42,7 +42,7 @@ def _connect(address: str) -> Any:
     try:
         if not address.strip():
             raise ValueError("the address is empty")
-        return distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+        return distributed.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ParameterError(
             f'no Dask scheduler answers at "{address}" ({error}). Give the address that '

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from lifedist._cli.options import Parameters, Spec, assignments, items, numbers, option, with_groups
-from lifedist._cli.printing import Printing
-from lifedist._cli.running import Running, resumable
+from lifedist._cli.printing import PrintOptions
+from lifedist._cli.running import BackendOptions, resumable
 from lifedist._errors import ParameterError
 
 
-@with_groups(running=Running, printing=Printing)
+@with_groups(running=BackendOptions, printing=PrintOptions)
 def command(
     spec: Spec,
     *,
@@ -34,8 +34,8 @@ def command(
     plot: Annotated[
         str | None, option("FILE", "Save the plot against n: .png, .pdf, .svg.")
     ] = None,
-    running: Running,
-    printing: Printing,
+    running: BackendOptions,
+    printing: PrintOptions,
 ) -> None:
     """Measure the bias, MSE and coverage of estimators by simulation.
 

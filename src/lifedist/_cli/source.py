@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Source:
+class InputOptions:
     file: Annotated[
         str,
         typer.Argument(metavar="FILE", help="A file, - for standard input, or a bundled data set."),

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from lifedist._data.sample import Sample, informative
-from lifedist._data.turnbull import Spans, hazard_rises
+from lifedist._data.turnbull import Spans, hazard_increments
 from lifedist._errors import DataError
 from lifedist._typing import Floats
 
@@ -44,7 +44,7 @@ class Empirical:
         return self.survival**spread, self.survival ** (1 / spread)
 
 
-_KNOWN: WeakKeyDictionary[Sample, Empirical] = WeakKeyDictionary()
+_CACHE: WeakKeyDictionary[Sample, Empirical] = WeakKeyDictionary()
 """Every model in a comparison is measured against the same curve."""
 
 
@@ -54,9 +54,9 @@ def empirical_survival(sample: Sample) -> Empirical:
         raise DataError(
             "record values have no empirical survival curve, since they are not a sample of lives."
         )
-    if sample not in _KNOWN:
-        _KNOWN[sample] = _estimated(_with_ties(informative(sample)))
-    return _KNOWN[sample]
+    if sample not in _CACHE:
+        _CACHE[sample] = _estimated(_with_ties(informative(sample)))
+    return _CACHE[sample]
 
 
 def _estimated(sample: Sample) -> Empirical:
@@ -149,10 +149,10 @@ def _turnbull(sample: Sample) -> Empirical:
     size, first = len(begins), begins.searchsorted(left)
     survivors = Spans(begins.searchsorted(entered), first, size).covering(sample.weights)
     failures = Spans(first[sample.failed], ends.searchsorted(right[sample.failed], "right"), size)
-    rise = hazard_rises(*failures.merged(sample.weights[sample.failed]), survivors)
+    increment = hazard_increments(*failures.merged(sample.weights[sample.failed]), survivors)
 
     start, time = times[begins // 2], times[ends // 2]
-    drops = (rise > 1e-12) & (time < np.inf)
-    survival = np.exp(-rise[drops].cumsum())
+    drops = (increment > 1e-12) & (time < np.inf)
+    survival = np.exp(-increment[drops].cumsum())
     undefined = np.full(len(survival), np.nan)
     return Empirical("Turnbull", start[drops], time[drops], survival, undefined, *_span(sample))

@@ -10,7 +10,7 @@ from lifedist._typing import Floats
 
 _LEAST_EXPECTED = 10
 """With fewer failures expected, a quiet spell is no surprise."""
-_QUIET = 20
+_LEAST_RATE_RATIO = 20
 """A spell is quiet if it has this many times fewer failures than expected."""
 
 
@@ -21,7 +21,7 @@ class Plateau(NamedTuple):
     """Of the units, those that have failed by the end."""
     since: float
     until: float
-    watched: int
+    at_risk: int
     failed: int
     """The units that were working at `since`, and how many of them then failed."""
 
@@ -39,11 +39,11 @@ def plateau(sample: Sample) -> Plateau | None:
     early = sample.weights @ (np.minimum(sample.lower, half) - np.minimum(entry, half))
     late = sample.weights @ (np.maximum(sample.lower, half) - np.maximum(entry, half))
     failed = sample.total(sample.failed & (sample.upper > half))
-    watched = sample.total(sample.lower >= half)
+    at_risk = sample.total(sample.lower >= half)
     expected = (sample.n_events - failed) * late / early if early else 0.0
-    if expected < max(_LEAST_EXPECTED, _QUIET * failed) or watched < 10 * max(failed, 1):
+    if expected < max(_LEAST_EXPECTED, _LEAST_RATE_RATIO * failed) or at_risk < 10 * max(failed, 1):
         return None
-    return Plateau(1 - float(empirical_survival(sample).survival[-1]), half, last, watched, failed)
+    return Plateau(1 - float(empirical_survival(sample).survival[-1]), half, last, at_risk, failed)
 
 
 def fewest_at_risk(sample: Sample) -> tuple[float, int] | None:

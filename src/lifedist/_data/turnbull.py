@@ -48,42 +48,42 @@ class Spans(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def hazard_rises(failures: Spans, weight: Floats, survivors: Floats) -> Floats:
+def hazard_increments(failures: Spans, weight: Floats, survivors: Floats) -> Floats:
     """For each cell. It is infinite in one that no unit is known to have survived."""
     certain = survivors < 1e-9
     informative = failures.sums(certain.astype(np.float64)) == 0
     spans = Spans(failures.first[informative], failures.stop[informative], failures.size)
     weight, survivors = weight[informative], np.where(certain, 1.0, survivors)
 
-    def loglik(rise: Floats) -> float:
-        return float(weight @ np.log(-np.expm1(-spans.sums(rise))) - survivors @ rise)
+    def loglik(increment: Floats) -> float:
+        return float(weight @ np.log(-np.expm1(-spans.sums(increment))) - survivors @ increment)
 
-    support = _piercing(spans)
+    support = _smallest_support(spans)
     deaths = spans.covering(weight / spans.sums(support.astype(np.float64)))
-    rise = np.where(support, deaths / (deaths + survivors), 0)
+    increment = np.where(support, deaths / (deaths + survivors), 0)
     for _ in range(200):
-        odds = 1 / np.expm1(spans.sums(rise))
-        slope = spans.covering(weight * odds) - survivors
-        if (np.where(rise > 0, np.abs(slope), slope) < 1e-9 * survivors).all():
+        odds = 1 / np.expm1(spans.sums(increment))
+        gradient = spans.covering(weight * odds) - survivors
+        if (np.where(increment > 0, np.abs(gradient), gradient) < 1e-9 * survivors).all():
             break
-        free = (rise > 0) | _steepest_in_each_gap(slope, rise > 0)
+        free = (increment > 0) | _steepest_in_each_gap(gradient, increment > 0)
         rows, information = spans.among(free).merged(weight * odds * (1 + odds))
-        step = np.zeros(len(rise))
-        step[free] = _step(rows, information, slope[free], rise[free])
-        before, gain = loglik(rise), slope @ step
+        step = np.zeros(len(increment))
+        step[free] = _step(rows, information, gradient[free], increment[free])
+        before, gain = loglik(increment), gradient @ step
         rounding = 1e-13 * (1 + abs(before))
         for share in 0.5 ** np.arange(50):
-            if loglik(rise + share * step) >= before + share * gain / 10 - rounding:
+            if loglik(increment + share * step) >= before + share * gain / 10 - rounding:
                 break
-        rise = rise + share * step
+        increment = increment + share * step
         if gain < rounding:
             break
     else:
         raise ConvergenceError("Turnbull's estimate of survival did not converge on these data.")
-    return np.where(certain, np.inf, rise)
+    return np.where(certain, np.inf, increment)
 
 
-def _piercing(spans: Spans) -> Flags:
+def _smallest_support(spans: Spans) -> Flags:
     """The fewest cells such that every row covers one."""
     soonest = np.full(spans.size + 1, spans.size + 1)
     np.minimum.at(soonest, spans.first, spans.stop)
@@ -94,14 +94,14 @@ def _piercing(spans: Spans) -> Flags:
     return chosen
 
 
-def _steepest_in_each_gap(slope: Floats, support: Flags) -> Flags:
+def _steepest_in_each_gap(gradient: Floats, support: Flags) -> Flags:
     gap = support.cumsum()
-    steepest = np.zeros(len(slope) + 1)
-    np.maximum.at(steepest, gap[~support], slope[~support])
-    return (slope == steepest[gap]) & (slope > 0)
+    steepest = np.zeros(len(gradient) + 1)
+    np.maximum.at(steepest, gap[~support], gradient[~support])
+    return (gradient == steepest[gap]) & (gradient > 0)
 
 
-def _step(spans: Spans, information: Floats, slope: Floats, rise: Floats) -> Floats:
+def _step(spans: Spans, information: Floats, gradient: Floats, increment: Floats) -> Floats:
     """Newton's, with each cell that it would take below 0 held there.
 
     Holding all such cells at once takes a few solutions however many there are. If that holds too
@@ -109,30 +109,30 @@ def _step(spans: Spans, information: Floats, slope: Floats, rise: Floats) -> Flo
     """
 
     def gain(step: Floats) -> float:
-        return float(slope @ step - information @ spans.sums(step) ** 2 / 2)
+        return float(gradient @ step - information @ spans.sums(step) ** 2 / 2)
 
     for ridge in _RIDGES:
-        kept = np.ones(len(rise), dtype=bool)
+        kept = np.ones(len(increment), dtype=bool)
         while kept.any():
-            step = np.where(kept, 0, -rise)
-            pull = slope - spans.covering(information * spans.sums(step))
-            step[kept] = _solve(spans.among(kept), information, pull[kept], ridge)
+            step = np.where(kept, 0, -increment)
+            residual = gradient - spans.covering(information * spans.sums(step))
+            step[kept] = _solve(spans.among(kept), information, residual[kept], ridge)
             if not (most := gain(step)) > 0:
                 break
-            if gain(clipped := np.maximum(step, -rise)) >= 0.9 * most:
+            if gain(clipped := np.maximum(step, -increment)) >= 0.9 * most:
                 return clipped
-            kept = kept & (step >= -rise)
-    return np.zeros(len(rise))
+            kept = kept & (step >= -increment)
+    return np.zeros(len(increment))
 
 
-def _solve(spans: Spans, information: Floats, pull: Floats, ridge: float) -> Floats:
+def _solve(spans: Spans, information: Floats, residual: Floats, ridge: float) -> Floats:
     size = spans.size
     if size <= _MOST_DENSE:
         # Two cells are tied by the rows that begin by the first and end after the second.
         rows = np.bincount(spans.first * (size + 1) + spans.stop, information, (size + 1) ** 2)
         ties = rows.reshape(size + 1, -1).cumsum(axis=0)[:-1, :0:-1].cumsum(axis=1)[:, ::-1]
         above = np.triu(ties, 1)
-        return np.linalg.solve(above + above.T + np.diag(ties.diagonal() * (1 + ridge)), pull)
+        return np.linalg.solve(above + above.T + np.diag(ties.diagonal() * (1 + ridge)), residual)
     from lifedist._data.laplacian import solve_laplacian  # Late: SciPy is slow to load.
 
     # In the cumulative hazard at the cells' ends, a row ties only its own two ends together.
@@ -141,6 +141,6 @@ def _solve(spans: Spans, information: Floats, pull: Floats, ridge: float) -> Flo
         np.concatenate([spans.first[covers], cells]),
         np.concatenate([spans.stop[covers], cells + 1]),
         np.concatenate([information[covers], ridge * np.abs(spans.covering(information))]),
-        -np.diff(pull, append=0),
+        -np.diff(residual, append=0),
     )
     return np.diff(cumhazard, prepend=0)

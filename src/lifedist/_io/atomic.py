@@ -13,7 +13,7 @@ from lifedist._errors import ParameterError, WriteError
 PathLike = str | os.PathLike[str]
 
 
-class Output(NamedTuple):
+class FileKind(NamedTuple):
     """A kind of file that we write: its name, a pattern for its first bytes, and its suffixes."""
 
     name: str
@@ -21,16 +21,16 @@ class Output(NamedTuple):
     suffixes: tuple[str, ...]
 
 
-SAVED_FIT = Output("a saved fit", rb'\s*\{.*"format":\s*"lifedist-fit"', (".json",))
-PAGE = Output("a web page", rb"(\xef\xbb\xbf)?\s*<", (".html", ".htm"))
-PICTURE = Output("a picture", rb"\x89PNG|%PDF|\s*<", (".png", ".pdf", ".svg"))
+SAVED_FIT = FileKind("a saved fit", rb'\s*\{.*"format":\s*"lifedist-fit"', (".json",))
+PAGE = FileKind("a web page", rb"(\xef\xbb\xbf)?\s*<", (".html", ".htm"))
+PICTURE = FileKind("a picture", rb"\x89PNG|%PDF|\s*<", (".png", ".pdf", ".svg"))
 
 
 def write_atomically(
     path: PathLike,
     content: str | bytes,
     *,
-    kind: Output | None = None,
+    kind: FileKind | None = None,
     never_over: Iterable[PathLike] = (),
 ) -> None:
     """Write `content` (text as UTF-8), but not over `never_over` or a file of another `kind`."""
@@ -47,7 +47,7 @@ def write_atomically(
 
 
 def check_destination(
-    path: PathLike, *, kind: Output | None = None, never_over: Iterable[PathLike] = ()
+    path: PathLike, *, kind: FileKind | None = None, never_over: Iterable[PathLike] = ()
 ) -> None:
     """Raise what `write_atomically` would about the path, so that long work need not start."""
     target = os.path.expanduser(path)
@@ -68,7 +68,7 @@ def check_destination(
         )
 
 
-def _is_replaceable(target: str, kind: Output) -> bool:
+def _is_replaceable(target: str, kind: FileKind) -> bool:
     """Whether the file is empty, is of this kind, or is named as one and holds no numbers."""
     try:
         with open(target, "rb") as file:

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from lifedist._io.cells import is_error
+from lifedist._io.grid import Grid, distinct
 from lifedist._io.names import UNITS, suggests_cause, suggests_system
 from lifedist._io.numerals import MISSING
 from lifedist._io.status import Codes, failure_modes
-from lifedist._io.table import Grid, distinct
 from lifedist._io.wording import listed, quoted
 from lifedist._typing import Flags
 
@@ -18,27 +18,27 @@ _MOST_IDENTIFIERS = 20_000
 
 
 def find_cautions(
-    table: Grid, roles: Mapping[str, int], unused: Sequence[int], stated: Codes, has_failed: Flags
+    grid: Grid, roles: Mapping[str, int], unused: Sequence[int], stated: Codes, has_failed: Flags
 ) -> Iterator[str]:
     """A sentence for each sign. `unused` are the columns that are neither roles nor covariates."""
-    names = table.places.names
+    names = grid.places.names
     causes = [j for j in unused if suggests_cause(names[j])]
     for j in [roles["event"], *causes] if len(stated.failed) > 1 else causes:
-        modes = _modes(table.columns[j], has_failed)
+        modes = _modes(grid.columns[j], has_failed)
         # Beside two ends, numbers in the status are kinds of censoring.
         if j not in causes and "lower" in roles and not suggests_cause(names[j]):
             modes = [mode for mode in modes if not mode[0].isdigit()]
         if len(modes) > 1:
             yield (
                 f"The failure modes {listed([*map(quoted, modes)])} in column "
-                f"{table.places.label(j)} were pooled. Pooling can hide a mode that wears out; "
+                f"{grid.places.label(j)} were pooled. Pooling can hide a mode that wears out; "
                 "fit each mode too, with the others counted as censored."
             )
             break
     for j in unused:
-        if suggests_system(names[j]) and (repeat := _repeat(table, j, has_failed, roles)):
+        if suggests_system(names[j]) and (repeat := _repeat(grid, j, has_failed, roles)):
             yield (
-                f"The identifier {quoted(repeat[0])} repeats in column {table.places.label(j)}, on "
+                f"The identifier {quoted(repeat[0])} repeats in column {grid.places.label(j)}, on "
                 f"{repeat[1]} rows, so the rows may be repairs of one system. lifedist does not "
                 "model repairs: it takes each row for the life of a separate unit."
             )
@@ -51,9 +51,9 @@ def _modes(cells: Sequence[str], has_failed: Flags) -> list[str]:
 
 
 def _repeat(
-    table: Grid, column: int, has_failed: Flags, roles: Mapping[str, int]
+    grid: Grid, column: int, has_failed: Flags, roles: Mapping[str, int]
 ) -> tuple[str, int] | None:
-    cells = list(table.columns[column][:_MOST_IDENTIFIERS])
+    cells = list(grid.columns[column][:_MOST_IDENTIFIERS])
     rows = Counter(cells)
     failures = Counter(cell for cell, failed in zip(cells, has_failed, strict=False) if failed)
     # With entry times, one life may be split over several rows, of which only the last fails.

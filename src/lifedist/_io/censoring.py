@@ -6,17 +6,17 @@ from lifedist._errors import DataError
 from lifedist._io.numerals import MISSING
 from lifedist._io.status import FAILED, INTERVAL, LEFT, RIGHT, Codes, Kinds, read_status
 from lifedist._io.values import Converter
-from lifedist._io.wording import quoted, setting
+from lifedist._io.wording import option, quoted
 from lifedist._typing import Floats
 
 
 def read_ends(convert: Converter, roles: dict[str, int], stated: Codes) -> tuple[Floats, Floats]:
     """The lower and upper ends, with 0 and inf where a row is censored."""
-    table = convert.table
+    grid = convert.grid
     if stated.given and "event" not in roles:
         raise DataError(
-            f"{table.places.source}: {setting('failed' if stated.failed else 'left_censored')} "
-            f"needs a status column; name it with {setting('event')}."
+            f"{grid.places.source}: {option('failed' if stated.failed else 'left_censored')} "
+            f"needs a status column; name it with {option('event')}."
         )
     has_ends = "lower" in roles
     if has_ends:
@@ -26,20 +26,20 @@ def read_ends(convert: Converter, roles: dict[str, int], stated: Codes) -> tuple
     if "event" not in roles:
         return lower, upper
     is_interval = (lower > 0) & (lower < upper) & (upper < np.inf) if has_ends else None
-    kinds = read_status(table, roles["event"], stated, is_interval, convert.remarks)
+    kinds = read_status(grid, roles["event"], stated, is_interval, convert.remarks)
     clash = _clashes(lower, upper, kinds, has_ends)
     if clash.any():
         row, event = int(clash.argmax()), roles["event"]
         cure = "Correct one or the other."
         if kinds[row] == INTERVAL and not has_ends:
-            cure = f"An interval needs two columns, {setting('lower')} and {setting('upper')}."
+            cure = f"An interval needs two columns, {option('lower')} and {option('upper')}."
         elif kinds[row] == RIGHT and stated.given and has_ends:
-            cure = f"If that is a failure within the interval, add its code to {setting('failed')}."
-        raise table.bad_cell(
+            cure = f"If that is a failure within the interval, add its code to {option('failed')}."
+        raise grid.bad_cell(
             row,
             roles["upper" if has_ends else "time"],
-            f"a time that agrees with {quoted(table.columns[event][row])} in column "
-            f"{table.places.label(event)}. {cure}",
+            f"a time that agrees with {quoted(grid.columns[event][row])} in column "
+            f"{grid.places.label(event)}. {cure}",
         )
     # A censored or exact row has one time, which may be written in either end or in both.
     time = np.where(np.isinf(upper), lower, upper)
@@ -62,10 +62,10 @@ def _clashes(lower: Floats, upper: Floats, kinds: Kinds, has_ends: bool) -> np.n
 
 
 def _interval_ends(convert: Converter, lower: int, upper: int) -> tuple[Floats, Floats]:
-    table = convert.table
+    grid = convert.grid
     lowers, uppers = convert.numbers(lower, blank=0.0), convert.numbers(upper, blank=np.inf)
     for row in np.flatnonzero((lowers == 0) & np.isinf(uppers)).tolist():
-        if table.columns[lower][row].casefold() in MISSING:
-            other = table.places.label(upper)
-            raise table.bad_cell(row, lower, f"a number here or in column {other}.")
+        if grid.columns[lower][row].casefold() in MISSING:
+            other = grid.places.label(upper)
+            raise grid.bad_cell(row, lower, f"a number here or in column {other}.")
     return lowers, uppers

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from importlib import resources
 
 from lifedist._errors import DataError
-from lifedist._io.reader import Reading, read_lifetimes
+from lifedist._io.reader import ParsedFile, read_lifetimes
 
 
 @dataclass(frozen=True)
@@ -124,9 +124,9 @@ def describe(name: str) -> Description:
     raise DataError(f'no bundled data set "{name}".{guess} There are: {", ".join(_BY_NAME)}.')
 
 
-def load(name: str) -> Reading:
+def load(name: str) -> ParsedFile:
     """The data set's values, all exact and in the printed order; its cautions are the remarks."""
     from_paper = describe(name)
     with (resources.files("lifedist._io") / "data" / f"{from_paper.name}.csv").open("rb") as file:
-        reading = read_lifetimes(file, decimal=".", name=from_paper.name)
-    return replace(reading, remarks=from_paper.cautions)
+        parsed = read_lifetimes(file, decimal=".", name=from_paper.name)
+    return replace(parsed, remarks=from_paper.cautions)

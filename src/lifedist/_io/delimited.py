@@ -7,10 +7,10 @@ from functools import partial
 from itertools import chain
 
 from lifedist._errors import DataError
-from lifedist._io.names import UNITS, plain, role_of
+from lifedist._io.grid import HEAD, Row, make_row
+from lifedist._io.names import UNITS, normalized, role_of
 from lifedist._io.numerals import is_number, proven_mark
-from lifedist._io.table import HEAD, Row, make_row
-from lifedist._io.wording import quoted, setting
+from lifedist._io.wording import option, quoted
 
 SPACE = " "
 # A single column. Decoded text never holds this character, so nothing is split.
@@ -93,7 +93,7 @@ def _is_one_column(
         one_name = bool(header) and len(_WORD.findall(header)) == 1
         return one_name or len(spaced) < len(numbers) - 1 or bool(with_comma)
     if header:
-        return "," not in header or plain(header.partition(", ")[2]) in UNITS
+        return "," not in header or normalized(header.partition(", ")[2]) in UNITS
     if decimal == "," or has_columns:
         return decimal == ","
     if len(numbers) > 2 and all(re.search(",[01]$", line) for line in with_comma):
@@ -102,8 +102,8 @@ def _is_one_column(
         return True
     raise DataError(
         f"{source}: {quoted(with_comma[0])} may be one number or two, and no header says which. "
-        f"For one, give {setting('decimal', proven_mark(with_comma[0]) or ',')}; for two, give "
-        f"{setting('separator', ',')}, or add a header."
+        f"For one, give {option('decimal', proven_mark(with_comma[0]) or ',')}; for two, give "
+        f"{option('separator', ',')}, or add a header."
     )
 
 

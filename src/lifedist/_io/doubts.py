@@ -7,61 +7,61 @@ from itertools import pairwise
 from lifedist._io import names as naming
 from lifedist._io import status
 from lifedist._io.cells import is_date, is_duration, is_error, mostly
+from lifedist._io.grid import HEAD, Grid
 from lifedist._io.numerals import MISSING, is_number
-from lifedist._io.table import HEAD, Grid
-from lifedist._io.wording import listed, setting, settings
+from lifedist._io.wording import listed, option, options
 
 
 def find_doubts(
-    table: Grid, roles: Mapping[str, int], free: Sequence[int], declined: set[str]
+    grid: Grid, roles: Mapping[str, int], free: Sequence[int], declined: set[str]
 ) -> Iterator[str]:
     """For each doubt, a sentence that starts "column" and says what would settle it."""
-    names = table.places.names
-    cells = {j: table.both_ends(j) for j in free}
-    yield from _truncation(table, roles, cells, "entry" in declined)
+    names = grid.places.names
+    cells = {j: grid.head_tail(j) for j in free}
+    yield from _truncation(grid, roles, cells, "entry" in declined)
     cells = {j: column for j, column in cells.items() if not naming.suggests_truncation(names[j])}
-    if tallies := [j for j in cells if is_tally(names[j], cells[j])]:
-        yield life_table(table, tallies[0])
+    if tallies := [j for j in cells if counts_survivors(names[j], cells[j])]:
+        yield life_table_doubt(grid, tallies[0])
     elif "event" not in roles and "event" not in declined:
-        yield from _status(table, roles, cells)
+        yield from _status(grid, roles, cells)
     if "count" not in roles and "count" not in declined and not tallies:
         for j in [j for j in cells if may_be_count(names[j], cells[j])][:1]:
             yield (
-                f"column {table.places.label(j)} may say how many units a row stands for. If so, "
-                f"give {setting('count', table.handle(j))}; if not, give {_ignoring(table, [j])}."
+                f"column {grid.places.label(j)} may say how many units a row stands for. If so, "
+                f"give {option('count', grid.selector(j))}; if not, give {_ignore(grid, [j])}."
             )
     for j, column in cells.items():
-        label, otherwise = table.places.label(j), f"if not, give {_ignoring(table, [j])}."
+        label, otherwise = grid.places.label(j), f"if not, give {_ignore(grid, [j])}."
         if "event" in roles and status.mentions_left_or_interval(names[j], column):
             yield (
                 f"column {label} may mark rows as left- or interval-censored. If so, put that in "
-                f"the status column, {table.places.label(roles['event'])}; {otherwise}"
+                f"the status column, {grid.places.label(roles['event'])}; {otherwise}"
             )
         elif "time" in roles and naming.suggests_end(names[j]) and mostly(is_number, column):
             yield (
                 f"column {label} may hold one end of an interval. If so, name the ends with "
-                f"{setting('lower')} and {setting('upper')}; {otherwise}"
+                f"{option('lower')} and {option('upper')}; {otherwise}"
             )
-        elif _is_lost(names[j], column, roles):
+        elif _is_all_errors(names[j], column, roles):
             yield (
                 f"column {label} holds only errors or formulas never calculated, and may be a "
                 f"status, a count or an entry time. If so, recalculate it; {otherwise}"
             )
 
 
-def _is_lost(name: str, cells: Sequence[str], roles: Mapping[str, int]) -> bool:
+def _is_all_errors(name: str, cells: Sequence[str], roles: Mapping[str, int]) -> bool:
     """Whether errors hide all of a column that might have had a role."""
     hints = (naming.suggests_count, naming.suggests_weight, naming.suggests_entry)
     may_matter = "event" not in roles or any(hint(name) for hint in hints)
     return may_matter and any(cells) and all(map(is_error, filter(None, cells)))
 
 
-def unread_times(table: Grid, candidates: Sequence[int], free: Sequence[int]) -> str | None:
+def doubt_about_times(grid: Grid, candidates: Sequence[int], free: Sequence[int]) -> str | None:
     """The doubt that the lives are in a column of dates or durations, and not in a candidate."""
-    names = table.places.names
+    names = grid.places.names
     if any(naming.role_of(names[j]) == "time" for j in candidates):
         return None
-    others = {j: table.sample(j) for j in free if j not in candidates}
+    others = {j: grid.head(j) for j in free if j not in candidates}
     dates = [j for j in others if naming.suggests_date(names[j]) or mostly(is_date, others[j])]
     durations = [j for j in others if mostly(is_duration, others[j])]
     named = [
@@ -78,24 +78,27 @@ def unread_times(table: Grid, candidates: Sequence[int], free: Sequence[int]) ->
     if not (suspects := sorted(set(suspects))):
         return None
     several = len(suspects) > 1
-    labels = listed([*map(table.places.label, suspects)])
-    otherwise = f"; if not, give {_ignoring(table, suspects)}" if len(candidates) == 1 else ""
+    labels = listed([*map(grid.places.label, suspects)])
+    otherwise = f"; if not, give {_ignore(grid, suspects)}" if len(candidates) == 1 else ""
     return (
         f"column{'s' * several} {labels} may give the lives, as dates, durations or text. If so, "
         f"add a column of the elapsed times as plain numbers, in one unit{otherwise}. A column "
-        f"that already holds them can be named with {setting('time')}."
+        f"that already holds them can be named with {option('time')}."
     )
 
 
 def _truncation(
-    table: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]], declined: bool
+    grid: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]], declined: bool
 ) -> Iterator[str]:
-    names = table.places.names
+    names = grid.places.names
     marked = [j for j in cells if naming.suggests_truncation(names[j])]
     for j in marked:
-        if {"right", "interval"} & {*naming.plain(names[j]).split(), *map(str.lower, cells[j])}:
+        if {"right", "interval"} & {
+            *naming.normalized(names[j]).split(),
+            *map(str.lower, cells[j]),
+        }:
             yield (
-                f"column {table.places.label(j)} shows right truncation: units are listed only if "
+                f"column {grid.places.label(j)} shows right truncation: units are listed only if "
                 "they failed by some age. lifedist does not model that, and would understate the "
                 "lives. Add the units that had not failed, as censored rows."
             )
@@ -112,40 +115,40 @@ def _truncation(
     times = [j for j in suspects if not naming.suggests_code(names[j])]
     if times and "entry" not in roles and not declined:
         yield (
-            f"column {table.places.label(times[0])} may hold truncation times. If each unit was "
-            f"observed only from that age on, give {setting('entry', table.handle(times[0]))}; if "
-            f"it has no bearing on which units are listed, give {_ignoring(table, suspects)}."
+            f"column {grid.places.label(times[0])} may hold truncation times. If each unit was "
+            f"observed only from that age on, give {option('entry', grid.selector(times[0]))}; if "
+            f"it has no bearing on which units are listed, give {_ignore(grid, suspects)}."
         )
 
 
-def _status(table: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]]) -> Iterator[str]:
-    names = table.places.names
+def _status(grid: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]]) -> Iterator[str]:
+    names = grid.places.names
     suspects = [j for j in cells if _may_be_event(names[j], cells[j])]
     if "lower" in roles:
-        suspects = [j for j in suspects if adds_to_ends(table, roles, j)]
+        suspects = [j for j in suspects if adds_to_ends(grid, roles, j)]
     if not suspects:
         return
     j = max(suspects, key=lambda j: status.mentions_censoring(cells[j]))
-    choice: dict[str, str | list[str]] = {"event": table.handle(j)}
-    doubt = f"column {table.places.label(j)} may say which units failed. If so, give "
+    choice: dict[str, str | list[str]] = {"event": grid.selector(j)}
+    doubt = f"column {grid.places.label(j)} may say which units failed. If so, give "
     if not status.calls_censored(cells[j]):
-        otherwise = f"if not, give {_ignoring(table, suspects)} or {setting('event', naming.NONE)}"
-        yield f"{doubt}{settings(choice)}; {otherwise}."
+        otherwise = f"if not, give {_ignore(grid, suspects)} or {option('event', naming.NONE)}"
+        yield f"{doubt}{options(choice)}; {otherwise}."
         return
-    if naming.suggests_cause(names[j]) and (modes := status.other_codes(table.columns[j])):
-        yield f"{doubt}{settings(choice | {'failed': modes})}, keeping only the modes of failure."
+    if naming.suggests_cause(names[j]) and (modes := status.other_codes(grid.columns[j])):
+        yield f"{doubt}{options(choice | {'failed': modes})}, keeping only the modes of failure."
     else:
-        yield f"{doubt}{settings(choice)}."
+        yield f"{doubt}{options(choice)}."
 
 
-def adds_to_ends(table: Grid, roles: Mapping[str, int], column: int) -> bool:
+def adds_to_ends(grid: Grid, roles: Mapping[str, int], column: int) -> bool:
     """Whether a status could say more than the two ends do."""
-    rows = [*zip(*map(table.both_ends, (roles["lower"], roles["upper"], column)), strict=True)]
+    rows = [*zip(*map(grid.head_tail, (roles["lower"], roles["upper"], column)), strict=True)]
     of_equal_ends = {code for lower, upper, code in rows if lower == upper}
-    is_named = naming.suggests_status(table.places.names[column])
+    is_named = naming.suggests_status(grid.places.names[column])
     if all(is_number(upper) for _, upper, _ in rows):
         return is_named or bool(of_equal_ends)
-    if naming.suggests_cause(table.places.names[column]):
+    if naming.suggests_cause(grid.places.names[column]):
         return False
     of_open_ends = {code for _, upper, code in rows if not is_number(upper)}
     return is_named and max(len(of_equal_ends), len(of_open_ends)) > 1
@@ -181,7 +184,14 @@ def may_be_count(name: str, cells: Sequence[str]) -> bool:
     if not (values := _whole_numbers(cells)):
         return False
     numbers_rows = len(values) > 2 and all(b == a + 1 for a, b in pairwise(values[:HEAD]))
-    if numbers_rows and naming.plain(name) in ("n", "num", "number", "units", "items", "cases"):
+    if numbers_rows and naming.normalized(name) in (
+        "n",
+        "num",
+        "number",
+        "units",
+        "items",
+        "cases",
+    ):
         return False
     if not name:
         return len(set(values)) < len(values)
@@ -189,7 +199,7 @@ def may_be_count(name: str, cells: Sequence[str]) -> bool:
     return naming.suggests_count(name) or (naming.suggests_weight(name) and min(values) < 3)
 
 
-def is_tally(name: str, cells: Sequence[str]) -> bool:
+def counts_survivors(name: str, cells: Sequence[str]) -> bool:
     """Whether the column counts the survivors or the units at risk, as in a life table."""
     values = _whole_numbers(cells) if naming.suggests_survivors(name) else []
     if naming.suggests_count(name):
@@ -199,14 +209,14 @@ def is_tally(name: str, cells: Sequence[str]) -> bool:
     return not (are_dates or set(values) <= {0, 1} or set(values) == {1, 2})
 
 
-def life_table(table: Grid, column: int) -> str:
-    """The doubt about a column for which `is_tally` holds."""
+def life_table_doubt(grid: Grid, column: int) -> str:
+    """The doubt about a column for which `counts_survivors` holds."""
     return (
-        f"column {table.places.label(column)} seems to count units, as in a life table. Give the "
+        f"column {grid.places.label(column)} seems to count units, as in a life table. Give the "
         "failures and the survivors rows of their own, under time, event and count. If it counts "
-        f"nothing, give {_ignoring(table, [column])}, and name any status with {setting('event')}."
+        f"nothing, give {_ignore(grid, [column])}, and name any status with {option('event')}."
     )
 
 
-def _ignoring(table: Grid, columns: Sequence[int]) -> str:
-    return settings({"ignore": [*map(table.handle, columns)]})
+def _ignore(grid: Grid, columns: Sequence[int]) -> str:
+    return options({"ignore": [*map(grid.selector, columns)]})

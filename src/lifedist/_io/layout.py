@@ -11,11 +11,11 @@ import numpy as np
 from lifedist._errors import DataError
 from lifedist._io.cells import is_error
 from lifedist._io.delimited import SPACE, split_names
-from lifedist._io.names import UNITS, is_only_time, plain, role_of, suggests_time
+from lifedist._io.grid import HEAD, Grid, Places, Row, check_shape
+from lifedist._io.names import UNITS, is_only_time, normalized, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
 from lifedist._io.packed import Indices
-from lifedist._io.table import HEAD, Grid, Places, Row, check_shape
-from lifedist._io.wording import listed, quoted, setting
+from lifedist._io.wording import listed, option, quoted
 
 _SUMMARY = re.compile(
     r"((grand |sub ?)?totals?|totale|sum|summe|somme|suma|gesamt|mean|average|avg|mittelwert"
@@ -39,7 +39,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], source: str) -> tupl
     first = next((i for i in numeric if not _is_preamble(head, i, width)), numeric[-1])
 
     # Known names come first, so that a bad first value is never taken for the header.
-    asked = {plain(name) for name in wanted}
+    asked = {normalized(name) for name in wanted}
     scores = [
         (min(_filled(row), width), _known_names(row, asked), i)
         for i, row in enumerate(head[:first])
@@ -79,7 +79,7 @@ def _filled(row: Row) -> int:
 def _known_names(row: Row, asked: set[str]) -> int:
     return sum(
         2
-        if role_of(cell) or plain(cell) in asked
+        if role_of(cell) or normalized(cell) in asked
         else suggests_time(cell) and len(cell.split()) < 4
         for cell in row.cells[:HEAD]
         if cell
@@ -122,11 +122,16 @@ def _is_units(row: Row, above: Sequence[Row]) -> bool:
     """Whether the row gives the units of, or underlines, the names just above it."""
     if not above or above[-1].line != row.line - 1 or _filled(above[-1]) < _filled(row):
         return False
-    if len(row.cells) == 1 and plain(row.cells[0]) in UNITS and not role_of(above[-1].cells[0]):
+    if (
+        len(row.cells) == 1
+        and normalized(row.cells[0]) in UNITS
+        and not role_of(above[-1].cells[0])
+    ):
         return False
     cells = [cell for cell in row.cells if cell not in ("", "-")]
     return bool(cells or len(row.cells) > 1) and all(
-        plain(cell) in UNITS or re.fullmatch(r"[(\[]\D.*[)\]]|:?[-=]{3,}:?", cell) for cell in cells
+        normalized(cell) in UNITS or re.fullmatch(r"[(\[]\D.*[)\]]|:?[-=]{3,}:?", cell)
+        for cell in cells
     )
 
 
@@ -192,7 +197,7 @@ def _is_comment(row: Row, names: list[str] | None) -> bool:
 
 
 def _is_summary(row: Row) -> bool:
-    return bool(_SUMMARY.fullmatch(plain(_label(row))))
+    return bool(_SUMMARY.fullmatch(normalized(_label(row))))
 
 
 def _label(row: Row) -> str:
@@ -270,7 +275,7 @@ def is_numbering(cells: Sequence[str]) -> bool:
     )
 
 
-def list_table(rows: list[Row], source: str, line_word: str, separator: str | None) -> Grid:
+def list_grid(rows: list[Row], source: str, line_word: str, separator: str | None) -> Grid:
     """Every value of every row, as one column."""
     lines: list[int] = []
     ranks: list[int] = []
@@ -302,7 +307,7 @@ def column_names(rows: Sequence[Row], header: Row | None, separator: str | None)
     return (*names, *[""] * (width - len(names)))
 
 
-def fitted_header(header: Row, rows: Sequence[Row], source: str) -> Row:
+def resplit_header(header: Row, rows: Sequence[Row], source: str) -> Row:
     """The header with a name for each column, where it is not separated as the rows are."""
     width, text = max(len(row.cells) for row in rows[:HEAD]), "  ".join(header.cells)
     ways = split_names(text if len(header.cells) < width else " ".join(header.cells))
@@ -321,7 +326,7 @@ def fitted_header(header: Row, rows: Sequence[Row], source: str) -> Row:
     return header
 
 
-def column_table(
+def column_grid(
     rows: list[Row], header: Row | None, source: str, line_word: str, separator: str | None
 ) -> Grid:
     """The rows as columns under their names."""
@@ -337,7 +342,7 @@ def column_table(
                 f"{source}, line {row.line}: found {len(row.cells)} cells, "
                 f"{quoted((separator or ' ').join(row.cells))}; expected {most}. Put quotes around "
                 f"a cell that holds the separator, or name the right one with "
-                f"{setting('separator')}."
+                f"{option('separator')}."
             )
     columns = [
         [cells[j] if j < len(cells) else "" for _, cells, _ in rows] for j in range(len(names))

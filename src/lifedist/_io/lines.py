@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lifedist._io.packed import PADDING, Indices, Packed
+from lifedist._io.packed import PADDING, Indices, PackedColumn
 from lifedist._typing import Flags
 
 # Between spaces, these change where a cell ends.
@@ -55,7 +55,7 @@ class Lines:
                 is_data[self.feeds.searchsorted(places) - 1] = False
         return is_empty, is_data
 
-    def columns(self, numbers: Indices, width: int) -> list[Packed] | None:
+    def columns(self, numbers: Indices, width: int) -> list[PackedColumn] | None:
         """Of these lines, if each has `width` cells and a digit at the start of one of them."""
         first, last = numbers[0], numbers[-1]
         low, high = self.feeds[first - 1], self.feeds[last]
@@ -67,7 +67,9 @@ class Lines:
         kept = Lines.of(self._codes[low + 1 : high][of_bytes[:-1]].tobytes(), self.separator)
         return kept.columns(np.arange(1, len(numbers) + 1), width)
 
-    def _columns(self, low: int, high: int, feeds: Indices, width: int) -> list[Packed] | None:
+    def _columns(
+        self, low: int, high: int, feeds: Indices, width: int
+    ) -> list[PackedColumn] | None:
         data, codes = self.data, self._codes
         bounds = self.bounds[self.bounds.searchsorted(low) : self.bounds.searchsorted(high) + 1]
         if has_quotes := data.find(b'"', low, high) >= 0:
@@ -93,7 +95,7 @@ class Lines:
         has_digit = np.any([_is_digit(firsts[:, j]) for j in range(width)], axis=0)
         if not has_digit.all() or (firsts[:, 0] == ord("#")).any():
             return None
-        return [Packed(data, starts[j::width], ends[j::width]) for j in range(width)]
+        return [PackedColumn(data, starts[j::width], ends[j::width]) for j in range(width)]
 
 
 def _is_digit(codes: NDArray[np.uint8]) -> Flags:

@@ -10,16 +10,16 @@ import numpy as np
 
 from lifedist._errors import DataError
 from lifedist._io import delimited, layout, printed, workbook
+from lifedist._io.grid import HEAD, MAX_CELLS, MAX_ROWS, Grid, Places, Row, check_shape
 from lifedist._io.lines import Lines
 from lifedist._io.packed import Indices
 from lifedist._io.source import decode
-from lifedist._io.table import HEAD, MAX_CELLS, MAX_ROWS, Grid, Places, Row, check_shape
-from lifedist._io.wording import quoted, setting
+from lifedist._io.wording import option, quoted
 from lifedist._typing import Flags
 
 
 @dataclass(frozen=True)
-class Format:
+class ReadOptions:
     """What the user said about the file; None leaves a matter to be found out."""
 
     sheet: str | int | None
@@ -31,37 +31,39 @@ class Format:
     wanted: tuple[str, ...]
 
 
-def load_table(content: str | bytes, source: str, form: Format, remarks: list[str]) -> Grid:
+def load_grid(content: str | bytes, source: str, given: ReadOptions, remarks: list[str]) -> Grid:
     """The table in a workbook or a text. Decisions that the user should know join `remarks`."""
     if isinstance(content, bytes) and workbook.is_workbook(content):
-        sheet, rows = workbook.sheet_rows(content, form.sheet, source, remarks)
-        return _arrange(rows, f"{source}, sheet {quoted(sheet)}", None, form, remarks)
-    if form.sheet is not None:
-        raise DataError(f"{source} is text, which has no sheets; leave out {setting('sheet')}.")
-    text = decode(content, form.encoding, source)
+        sheet, rows = workbook.sheet_rows(content, given.sheet, source, remarks)
+        return _arrange(rows, f"{source}, sheet {quoted(sheet)}", None, given, remarks)
+    if given.sheet is not None:
+        raise DataError(f"{source} is text, which has no sheets; leave out {option('sheet')}.")
+    text = decode(content, given.encoding, source)
     if len(text) > 2 * MAX_ROWS:  # A shorter text cannot have too many rows of data.
         check_shape(text.count("\n"), 1, source)
     text, is_vector = printed.without_r_indices(text, source, remarks)
     if is_vector:
-        form = replace(form, separator=delimited.SPACE, layout="list")
-    has_columns = form.layout is not None or len(form.wanted) > 0
-    separator = form.separator or delimited.find_separator(text, form.decimal, has_columns, source)
-    return _split(text, source, separator, form, remarks)
+        given = replace(given, separator=delimited.SPACE, layout="list")
+    has_columns = given.layout is not None or len(given.wanted) > 0
+    separator = given.separator or delimited.find_separator(
+        text, given.decimal, has_columns, source
+    )
+    return _split(text, source, separator, given, remarks)
 
 
-def _split(text: str, source: str, separator: str, form: Format, remarks: list[str]) -> Grid:
+def _split(text: str, source: str, separator: str, given: ReadOptions, remarks: list[str]) -> Grid:
     _check_cells(text, separator, source)
     rows_to_come = delimited.split_rows(text, separator, source)
     head = list(islice(rows_to_come, 2 * HEAD))
-    if separator == delimited.SPACE and form.layout != "list":
-        header, start = layout.find_header(head, form.wanted, source)
+    if separator == delimited.SPACE and given.layout != "list":
+        header, start = layout.find_header(head, given.wanted, source)
         data = layout.data_rows(head, header, start, np.array([0]), "line", [])
-        if header and (tabbed := printed.aligned_as_tabs(text, header, data, form.wanted)):
+        if header and (tabbed := printed.aligned_as_tabs(text, header, data, given.wanted)):
             remarks.append("Read the columns by their positions on the line.")
-            return _split(tabbed, source, "\t", form, remarks)
-    if len(head) == 2 * HEAD and (table := _pack(text, head, source, separator, form, remarks)):
-        return table
-    return _arrange([*head, *rows_to_come], source, separator, form, remarks)
+            return _split(tabbed, source, "\t", given, remarks)
+    if len(head) == 2 * HEAD and (grid := _pack(text, head, source, separator, given, remarks)):
+        return grid
+    return _arrange([*head, *rows_to_come], source, separator, given, remarks)
 
 
 def _check_cells(text: str, separator: str, source: str) -> None:
@@ -80,7 +82,7 @@ def _arrange(
     rows: list[Row],
     source: str,
     separator: str | None,
-    form: Format,
+    given: ReadOptions,
     remarks: list[str],
     filled: Indices | None = None,
 ) -> Grid:
@@ -88,29 +90,29 @@ def _arrange(
     if filled is None:
         filled = np.array([row.line for row in rows])
     line_word = "row" if separator is None else "line"
-    header, start = layout.find_header(rows, form.wanted, source)
+    header, start = layout.find_header(rows, given.wanted, source)
     data = layout.data_rows(rows, header, start, filled, line_word, remarks)
     if not data:
         raise DataError(f"{source} holds no rows of data.")
-    if header and separator and form.layout != "list":
-        header = layout.fitted_header(header, data, source)
-    if form.layout == "list" or (
-        form.layout is None and not form.wanted and layout.is_bare_list(data, header)
+    if header and separator and given.layout != "list":
+        header = layout.resplit_header(header, data, source)
+    if given.layout == "list" or (
+        given.layout is None and not given.wanted and layout.is_bare_list(data, header)
     ):
-        table = layout.list_table(data, source, line_word, separator)
-        if not table.columns[0]:
+        grid = layout.list_grid(data, source, line_word, separator)
+        if not grid.columns[0]:
             raise DataError(f"{source} holds no values.")
         under = f" under {quoted(' '.join(header.cells))}" if header else ""
-        remarks.append(f"Read all {len(table.columns[0])} values{under} as one list of times.")
-        return table
-    table = layout.column_table(data, header, source, line_word, separator)
-    if header and not any(table.places.names):
+        remarks.append(f"Read all {len(grid.columns[0])} values{under} as one list of times.")
+        return grid
+    grid = layout.column_grid(data, header, source, line_word, separator)
+    if header and not any(grid.places.names):
         remarks.append(f"Skipped {line_word} {header.line} as a title: {quoted(header.cells[0])}.")
-    return table
+    return grid
 
 
 def _pack(
-    text: str, head: list[Row], source: str, separator: str, form: Format, remarks: list[str]
+    text: str, head: list[Row], source: str, separator: str, given: ReadOptions, remarks: list[str]
 ) -> Grid | None:
     """The fast way through a long file; None if it needs a closer look.
 
@@ -130,7 +132,7 @@ def _pack(
             for row in delimited.split_rows(lines.text(number), separator, source):
                 rows.append(row._replace(line=number))
         filled = _line_numbers(is_data, [row.line for row in rows])
-        judged = _arrange(rows, source, separator, form, found, filled).places
+        judged = _arrange(rows, source, separator, given, found, filled).places
     except DataError:
         return None  # An earlier line may be at fault, or a quoted cell may span lines.
     names = judged.names

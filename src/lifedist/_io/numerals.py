@@ -12,7 +12,7 @@ MISSING = frozenset(
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 
 
-class Stored(str):
+class NumericCell(str):
     """A workbook's numeric cell, as Python prints it: no decimal mark is in doubt."""
 
     __slots__ = ()
@@ -37,7 +37,7 @@ _TO_PYTHON = {
 
 def value_of(cell: str, decimal: str) -> float:
     """The number in a cell under the given decimal mark, or NaN."""
-    if isinstance(cell, Stored):
+    if isinstance(cell, NumericCell):
         return float(cell)
     if _GRAMMAR[decimal].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[decimal]))
@@ -61,7 +61,7 @@ def is_number(cell: str) -> bool:
 
 def proven_mark(cell: str) -> str | None:
     """The decimal mark that the cell proves: `1,5` and `1.234,5` do, `1,234` does not."""
-    if isinstance(cell, Stored) or cell.isdigit():
+    if isinstance(cell, NumericCell) or cell.isdigit():
         return None
     bare, _ = split_censoring_mark(cell)
     marks = [mark for mark, grammar in _GRAMMAR.items() if grammar.fullmatch(bare)]
@@ -75,6 +75,6 @@ def first_proven_mark(cells: Iterable[str]) -> str | None:
 
 def is_doubtful(cell: str) -> bool:
     """Whether the cell is a different number under each decimal mark."""
-    if isinstance(cell, Stored) or ("." not in cell and "," not in cell):
+    if isinstance(cell, NumericCell) or ("." not in cell and "," not in cell):
         return False
     return all(grammar.fullmatch(cell) for grammar in _GRAMMAR.values())

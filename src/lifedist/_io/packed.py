@@ -28,7 +28,7 @@ def _each_byte(value: int) -> np.uint64:
 
 
 @dataclass(frozen=True, eq=False)
-class Packed(Sequence[str]):
+class PackedColumn(Sequence[str]):
     """A column whose cell `i` is `data[starts[i]:ends[i]]`."""
 
     data: bytes
@@ -42,11 +42,11 @@ class Packed(Sequence[str]):
     @overload
     def __getitem__(self, rows: int) -> str: ...
     @overload
-    def __getitem__(self, rows: slice | Indices) -> "Packed": ...
-    def __getitem__(self, rows: int | slice | Indices) -> "str | Packed":
+    def __getitem__(self, rows: slice | Indices) -> "PackedColumn": ...
+    def __getitem__(self, rows: int | slice | Indices) -> "str | PackedColumn":
         if isinstance(rows, int):
             return self._text(self.starts[rows], self.ends[rows])
-        return Packed(self.data, self.starts[rows], self.ends[rows])
+        return PackedColumn(self.data, self.starts[rows], self.ends[rows])
 
     def __iter__(self) -> Iterator[str]:
         for block in self._blocks():
@@ -92,7 +92,7 @@ class Packed(Sequence[str]):
     def _text(self, start: int, end: int) -> str:
         return self.data[start:end].decode().strip()
 
-    def _blocks(self) -> Iterator["Packed"]:
+    def _blocks(self) -> Iterator["PackedColumn"]:
         return (self[row : row + _BLOCK] for row in range(0, len(self), _BLOCK))
 
     def _bytes(self) -> NDArray[np.uint8]:
@@ -133,7 +133,7 @@ class Packed(Sequence[str]):
             total += word * _TENS[back]
         return total, faults & _each_byte(0x80) == 0
 
-    def _without_exponents(self) -> tuple["Packed", Indices]:
+    def _without_exponents(self) -> tuple["PackedColumn", Indices]:
         """The cells cut short of an ending such as `e-05`, and those exponents."""
         if all(self.data.find(e, self.starts[0], self.ends[-1]) < 0 for e in (b"e", b"E")):
             return self, np.zeros(len(self), np.intp)
@@ -142,7 +142,7 @@ class Packed(Sequence[str]):
         found = (letter | 32 == ord("e")) & (np.maximum(tens, units) < 10)
         signs = (sign == ord("+")).astype(np.intp) - (sign == ord("-"))
         signs *= found & (self.ends - self.starts > 4)
-        return Packed(self.data, self.starts, self.ends - 4 * abs(signs)), signs * (
+        return PackedColumn(self.data, self.starts, self.ends - 4 * abs(signs)), signs * (
             10 * tens + units
         )
 

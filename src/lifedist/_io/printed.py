@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from lifedist._errors import DataError
-from lifedist._io.names import is_only_time, plain, role_of
+from lifedist._io.grid import Row
+from lifedist._io.names import is_only_time, normalized, role_of
 from lifedist._io.numerals import is_number
-from lifedist._io.table import Row
 from lifedist._io.wording import quoted
 
 # knitr and reprex put ## or #> before R's output.
@@ -69,9 +69,11 @@ def aligned_as_tabs(
     }
     starts = _column_starts(top, used)
     cuts = [*map(slice, [0, *starts[1:]], [*starts[1:], None])]
-    asked = {*map(plain, wanted)}
+    asked = {*map(normalized, wanted)}
     names = [top[cut].strip() for cut in cuts]
-    if len(cuts) < 2 or not any(role_of(n) or is_only_time(n) or plain(n) in asked for n in names):
+    if len(cuts) < 2 or not any(
+        role_of(n) or is_only_time(n) or normalized(n) in asked for n in names
+    ):
         return None
     for i in (header.line - 1, *body):
         cells = [lines[i][cut].strip() for cut in cuts]

@@ -10,17 +10,17 @@ from lifedist._errors import DataError, ParameterError
 from lifedist._io.cautions import find_cautions
 from lifedist._io.censoring import read_ends
 from lifedist._io.delimited import SPACE
-from lifedist._io.loading import Format, load_table
+from lifedist._io.grid import Places
+from lifedist._io.loading import ReadOptions, load_grid
 from lifedist._io.names import NONE
 from lifedist._io.roles import assign_roles, find_column
 from lifedist._io.source import Source, display_name, fetch
 from lifedist._io.status import Codes
-from lifedist._io.table import Places
 from lifedist._io.values import Converter
 from lifedist._io.wording import quoted
 from lifedist._typing import Floats
 
-Column = str | int
+ColumnKey = str | int
 StatusCodes = str | float | Iterable[str | float]
 
 _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
@@ -35,7 +35,7 @@ _LAYOUTS = {"list": "list", "table": "table"}
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class ParsedFile:
     """What a file holds, row by row.
 
     `lower == upper` is an exact time, an infinite `upper` right-censored, a `lower` of 0
@@ -65,14 +65,14 @@ class Reading:
 def read_lifetimes(
     source: Source,
     *,
-    time: Column | None = None,
-    event: Column | None = None,
-    lower: Column | None = None,
-    upper: Column | None = None,
-    entry: Column | None = None,
-    count: Column | None = None,
-    covariates: Column | Iterable[Column] | None = (),
-    ignore: Column | Iterable[Column] | None = (),
+    time: ColumnKey | None = None,
+    event: ColumnKey | None = None,
+    lower: ColumnKey | None = None,
+    upper: ColumnKey | None = None,
+    entry: ColumnKey | None = None,
+    count: ColumnKey | None = None,
+    covariates: ColumnKey | Iterable[ColumnKey] | None = (),
+    ignore: ColumnKey | Iterable[ColumnKey] | None = (),
     sheet: str | int | None = None,
     failed: StatusCodes | None = None,
     left_censored: StatusCodes | None = None,
@@ -81,7 +81,7 @@ def read_lifetimes(
     layout: str | None = None,
     encoding: str | None = None,
     name: str | None = None,
-) -> Reading:
+) -> ParsedFile:
     """Read a path, "-" (standard input) or an open file; `name` is what messages call it.
 
     The other options are those of `lifedist.read`.
@@ -98,7 +98,7 @@ def read_lifetimes(
     if "time" in asked and asked.keys() & {"lower", "upper"}:
         raise ParameterError("give either time or lower and upper, not both.")
     extra, unwanted = _columns(covariates), _columns(ignore)
-    form = Format(
+    read_options = ReadOptions(
         sheet=sheet,
         encoding=encoding,
         separator=_choice("separator", separator, _SEPARATORS),
@@ -108,12 +108,12 @@ def read_lifetimes(
     )
     name = name or display_name(source)
     remarks: list[str] = []
-    table = load_table(fetch(source, name), name, form, remarks)
-    covariate_columns = [find_column(table, column) for column in extra]
-    ignored = [find_column(table, column) for column in unwanted]
-    roles = assign_roles(table, asked, covariate_columns, ignored, remarks)
+    grid = load_grid(fetch(source, name), name, read_options, remarks)
+    covariate_columns = [find_column(grid, column) for column in extra]
+    ignored = [find_column(grid, column) for column in unwanted]
+    roles = assign_roles(grid, asked, covariate_columns, ignored, remarks)
 
-    convert = Converter(table, form.decimal, remarks)
+    convert = Converter(grid, read_options.decimal, remarks)
     stated = Codes(_codes(failed), _codes(left_censored))
     lower_ends, upper_ends = read_ends(convert, roles, stated)
     if "time" in roles and _ends_with_its_sum(lower_ends):
@@ -123,25 +123,25 @@ def read_lifetimes(
         )
     entries = convert.numbers(roles["entry"]) if "entry" in roles else None
     counts = convert.numbers(roles["count"]) if "count" in roles else None
-    titles = [title or f"column {j + 1}" for j, title in enumerate(table.places.names)]
+    titles = [title or f"column {j + 1}" for j, title in enumerate(grid.places.names)]
     covariate_values = {titles[j]: convert.covariate(j) for j in covariate_columns}
     if len(covariate_values) < len(covariate_columns):
         raise DataError(f"{name}: two covariates have the same name; rename one in the header.")
     unused = [j for j in range(len(titles)) if j not in {*roles.values(), *covariate_columns}]
     has_failed = np.isfinite(upper_ends) & (True if counts is None else counts > 0)
-    cautions = tuple(find_cautions(table, roles, unused, stated, has_failed))
-    unnamed_times = table.places.names == ("",)
-    return Reading(
+    cautions = tuple(find_cautions(grid, roles, unused, stated, has_failed))
+    unnamed_times = grid.places.names == ("",)
+    return ParsedFile(
         lower=lower_ends,
         upper=upper_ends,
         entry=entries,
         count=counts,
         covariates=covariate_values,
-        source=table.places.source,
+        source=grid.places.source,
         columns={} if unnamed_times else {r: titles[roles[r]] for r in given if r in roles},
         remarks=(*remarks, *cautions),
         cautions=cautions,
-        _places=table.places,
+        _places=grid.places,
         _indices={titles[j]: j for j in covariate_columns} | roles,
     )
 
@@ -151,12 +151,12 @@ def _ends_with_its_sum(times: Floats) -> bool:
         return len(times) > 3 and bool(abs(times[:-1].sum() - times[-1]) < 1e-4 * times[-1])
 
 
-def _choice(option: str, value: str | None, choices: Mapping[str, str]) -> str | None:
+def _choice(keyword: str, value: str | None, choices: Mapping[str, str]) -> str | None:
     if value is None:
         return None
     if str(value).lower() not in choices:
         accepted = ", ".join(map(quoted, choices))
-        raise ParameterError(f"{option} is {quoted(str(value))}; expected one of {accepted}.")
+        raise ParameterError(f"{keyword} is {quoted(str(value))}; expected one of {accepted}.")
     return choices[value.lower()]
 
 
@@ -167,5 +167,5 @@ def _codes(given: StatusCodes | None) -> list[str]:
     return [str(code).strip() for code in (codes if isinstance(codes, Iterable) else [codes])]
 
 
-def _columns(given: Column | Iterable[Column] | None) -> list[Column]:
+def _columns(given: ColumnKey | Iterable[ColumnKey] | None) -> list[ColumnKey]:
     return [given] if isinstance(given, str | int) else [] if given is None else list(given)

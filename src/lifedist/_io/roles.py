@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from lifedist._errors import DataError
 from lifedist._io import doubts
 from lifedist._io.cells import mostly
+from lifedist._io.grid import Grid
 from lifedist._io.layout import is_numbering
 from lifedist._io.names import (
     ENDS,
@@ -13,7 +14,7 @@ from lifedist._io.names import (
     SPANS,
     find_pair,
     is_only_time,
-    plain,
+    normalized,
     role_of,
     suggests_code,
     suggests_date,
@@ -23,15 +24,14 @@ from lifedist._io.names import (
 )
 from lifedist._io.numerals import MISSING, is_number
 from lifedist._io.status import could_be_status, mentions_left_or_interval, names_outcomes
-from lifedist._io.table import Grid
-from lifedist._io.wording import listed, quoted, setting, settings
+from lifedist._io.wording import listed, option, options, quoted
 
 
-def find_column(table: Grid, wanted: str | int) -> int:
+def find_column(grid: Grid, wanted: str | int) -> int:
     """The index of a column given by name, or by its number counting from 1."""
-    names, source = table.places.names, table.places.source
+    names, source = grid.places.names, grid.places.source
     if isinstance(wanted, str):
-        for spelling in (str.strip, lambda name: name.strip().casefold(), plain):
+        for spelling in (str.strip, lambda name: name.strip().casefold(), normalized):
             found = [j for j, n in enumerate(names) if n and spelling(n) == spelling(wanted) != ""]
             if len(found) == 1:
                 return found[0]
@@ -47,12 +47,12 @@ def find_column(table: Grid, wanted: str | int) -> int:
     raise DataError(
         f"{source} has no column {quoted(str(wanted))}."
         + "".join(f" Did you mean {quoted(name)}?" for name in close)
-        + f" Its columns are {_labels(table, range(len(names)))}; numbers count from 1."
+        + f" Its columns are {_labels(grid, range(len(names)))}; numbers count from 1."
     )
 
 
 def assign_roles(
-    table: Grid,
+    grid: Grid,
     asked: Mapping[str, str | int],
     covariates: Sequence[int],
     ignored: Sequence[int],
@@ -62,45 +62,45 @@ def assign_roles(
 
     A column left over that may change the meaning is an error, unless the times were asked for.
     """
-    names = table.places.names
+    names = grid.places.names
     declined = {
         role
         for role in ("event", "entry", "count")
         if asked.get(role) == NONE and NONE not in names
     }
-    roles = {role: find_column(table, c) for role, c in asked.items() if role not in declined}
+    roles = {role: find_column(grid, c) for role, c in asked.items() if role not in declined}
     taken = [*roles.values(), *covariates, *set(ignored)]
     if twice := [j for j in taken if taken.count(j) > 1]:
         raise DataError(
-            f"{table.places.source}: column {table.places.label(twice[0])} is asked for twice; "
+            f"{grid.places.source}: column {grid.places.label(twice[0])} is asked for twice; "
             "a column can serve only one purpose."
         )
 
     def free() -> list[int]:
         used = {*roles.values(), *covariates, *ignored}
         return [
-            j for j in range(len(names)) if j not in used and (names[j] or any(table.columns[j]))
+            j for j in range(len(names)) if j not in used and (names[j] or any(grid.columns[j]))
         ]
 
     def take(role: str, candidates: list[int]) -> None:
         if role in roles or role in declined or not candidates:
             return
         if len(candidates) > 1:
-            raise _ambiguous(table, role, candidates)
+            raise _ambiguous(grid, role, candidates)
         roles[role] = candidates[0]
 
     def named(role: str) -> list[int]:
         return [j for j in free() if role_of(names[j]) == role]
 
-    is_told = bool(asked.keys() & {"time", "lower", "upper"})
+    times_given = bool(asked.keys() & {"time", "lower", "upper"})
 
     def doubt(words: str) -> None:
-        if not is_told:
-            raise DataError(f"{table.places.source}: {words}")
+        if not times_given:
+            raise DataError(f"{grid.places.source}: {words}")
         remarks.append(words[0].upper() + words[1:])
 
-    if not is_told:
-        for role, j in _paired_roles(table, free()).items():
+    if not times_given:
+        for role, j in _paired_roles(grid, free()).items():
             take(role, [j])
     if roles.keys() & {"lower", "upper"}:
         take("lower", named("lower"))
@@ -108,115 +108,113 @@ def assign_roles(
         if not {"lower", "upper"} <= roles.keys():
             missing = "upper" if "lower" in roles else "lower"
             raise DataError(
-                f"{table.places.source}: intervals need both ends; name the other column with "
-                f"{setting(missing)}."
+                f"{grid.places.source}: intervals need both ends; name the other column with "
+                f"{option(missing)}."
             )
-    take("entry", named("entry") or _left_truncation_times(table, free()))
+    take("entry", named("entry") or _left_truncation_times(grid, free()))
     take("count", named("count"))
     by_name = named("event")
     for j in by_name if len(by_name) > 1 and "event" not in asked else ():
-        if doubts.is_tally(names[j], table.sample(j)):
-            raise DataError(f"{table.places.source}: {doubts.life_table(table, j)}")
+        if doubts.counts_survivors(names[j], grid.head(j)):
+            raise DataError(f"{grid.places.source}: {doubts.life_table_doubt(grid, j)}")
     if "lower" in roles:
         # A status in unknown codes is needed only if the ends leave something unsaid.
-        by_name = [j for j in by_name if doubts.adds_to_ends(table, roles, j)]
+        by_name = [j for j in by_name if doubts.adds_to_ends(grid, roles, j)]
     elif "time" not in roles:
-        candidates = _time_candidates(table, free())
-        if words := doubts.unread_times(table, candidates, free()):
+        candidates = _time_candidates(grid, free())
+        if words := doubts.doubt_about_times(grid, candidates, free()):
             doubt(words)
         take("time", candidates)
         if "time" not in roles:
             raise DataError(
-                f"{table.places.source}: found no column of times among "
-                f"{_labels(table, range(len(names)))}; name it with {setting('time')}."
+                f"{grid.places.source}: found no column of times among "
+                f"{_labels(grid, range(len(names)))}; name it with {option('time')}."
             )
-    take("event", [j for j in named("event") if could_be_status(table.sample(j))])
+    take("event", [j for j in named("event") if could_be_status(grid.head(j))])
     by_name = [j for j in by_name if j in free()]
-    if "time" in roles or not is_told or _marks_intervals(table, roles, by_name):
+    if "time" in roles or not times_given or _marks_intervals(grid, roles, by_name):
         take("event", by_name)
-    worded = [j for j in free() if names_outcomes(table.sample(j))]
+    worded = [j for j in free() if names_outcomes(grid.head(j))]
     take("event", [j for j in worded if not suggests_truncation(names[j])])
     if not any(names) and len(free()) == 1 and "time" in roles:
-        take("event", [j for j in free() if could_be_status(table.sample(j))])
-    for words in doubts.find_doubts(table, roles, free(), declined):
+        take("event", [j for j in free() if could_be_status(grid.head(j))])
+    for words in doubts.find_doubts(grid, roles, free(), declined):
         doubt(words)
-    _check_covariates(table, roles, asked, covariates)
+    _check_covariates(grid, roles, asked, covariates)
     if rest := sorted({*free(), *ignored}):
-        remarks.append(f"Ignored column{'s' * (len(rest) > 1)} {_labels(table, rest)}.")
+        remarks.append(f"Ignored column{'s' * (len(rest) > 1)} {_labels(grid, rest)}.")
     return roles
 
 
-def _paired_roles(table: Grid, free: list[int]) -> dict[str, int]:
+def _paired_roles(grid: Grid, free: list[int]) -> dict[str, int]:
     """The roles of two columns that belong together, such as `lower,upper` or `start,stop`."""
-    names = table.places.names
+    names = grid.places.names
     by_role = {role: [j for j in free if role_of(names[j]) == role] for role in ("lower", "upper")}
     if all(by_role.values()):
         for role, columns in by_role.items():
             if len(columns) > 1:
-                raise _ambiguous(table, role, columns)
+                raise _ambiguous(grid, role, columns)
         ends = {role: columns[0] for role, columns in by_role.items()}
         if times := [j for j in free if role_of(names[j]) == "time"]:
             raise DataError(
-                f"{table.places.source} has both times and interval ends. Choose with "
-                f"{setting('time', table.handle(times[0]))}, or with {_choosing(table, ends)}."
+                f"{grid.places.source} has both times and interval ends. Choose with "
+                f"{option('time', grid.selector(times[0]))}, or with {_role_options(grid, ends)}."
             )
         return ends
-    numeric = [j for j in free if mostly(is_number, table.sample(j))]
+    numeric = [j for j in free if mostly(is_number, grid.head(j))]
     pair = find_pair(names, numeric, ENDS) or find_pair(names, numeric, SPANS)
     if not pair or any(is_only_time(names[j]) for j in numeric if j not in pair):
         return {}
     ends, late = (dict(zip(roles, pair, strict=True)) for roles in (by_role, ("entry", "time")))
-    statuses = [j for j in free if role_of(names[j]) == "event" or names_outcomes(table.sample(j))]
-    if find_pair(names, pair, ENDS) or _marks_intervals(table, ends, statuses):
+    statuses = [j for j in free if role_of(names[j]) == "event" or names_outcomes(grid.head(j))]
+    if find_pair(names, pair, ENDS) or _marks_intervals(grid, ends, statuses):
         return ends
     if find_pair(names, pair, [("entry", "exit")]):
         return late
-    if statuses and [plain(names[j]).lstrip("t ") for j in pair] == ["start", "stop"]:
+    if statuses and [normalized(names[j]).lstrip("t ") for j in pair] == ["start", "stop"]:
         return late
     # Minitab and JMP list intervals by start and end, and mark an end that is open.
-    starts, stops = ({*map(str.casefold, table.both_ends(j))} & MISSING for j in pair)
+    starts, stops = ({*map(str.casefold, grid.head_tail(j))} & MISSING for j in pair)
     has_count = any(role_of(names[j]) == "count" for j in free)
     if not statuses and (starts or (stops and has_count) or stops & {"*", ".", "\u2022"}):
         return ends
     ends |= {"event": statuses[0]} if statuses else {}
     raise DataError(
-        f"{table.places.source}: columns {_labels(table, pair)} can be read in several ways. If "
-        f"each unit failed between these ages, give {_choosing(table, ends)}. If it was observed "
-        f"from the first age to the second, give {_choosing(table, late)}. If they are readings "
-        "of a clock, add a column of their differences, named time."
+        f"{grid.places.source}: columns {_labels(grid, pair)} can be read in several ways. If "
+        f"each unit failed between these ages, give {_role_options(grid, ends)}. If it was "
+        f"observed from the first age to the second, give {_role_options(grid, late)}. If they are "
+        "readings of a clock, add a column of their differences, named time."
     )
 
 
-def _marks_intervals(table: Grid, ends: Mapping[str, int], statuses: Sequence[int]) -> bool:
+def _marks_intervals(grid: Grid, ends: Mapping[str, int], statuses: Sequence[int]) -> bool:
     """Whether a status speaks of left or interval censoring, in words or by R's code 3."""
-    pairs = zip(table.both_ends(ends["lower"]), table.both_ends(ends["upper"]), strict=True)
+    pairs = zip(grid.head_tail(ends["lower"]), grid.head_tail(ends["upper"]), strict=True)
     differ = [lower != upper and is_number(lower) and is_number(upper) for lower, upper in pairs]
     return any(
         mentions_left_or_interval("censoring", cells)
         or (any(differ) and differ == [cell in ("3", "3.0") for cell in cells])
-        for cells in map(table.both_ends, statuses)
+        for cells in map(grid.head_tail, statuses)
     )
 
 
-def _left_truncation_times(table: Grid, free: list[int]) -> list[int]:
+def _left_truncation_times(grid: Grid, free: list[int]) -> list[int]:
     """The truncation times, if their name or a column of types says that they are on the left."""
-    names = table.places.names
+    names = grid.places.names
     marked = [j for j in free if suggests_truncation(names[j])]
-    times = [
-        j for j in marked if mostly(is_number, table.sample(j)) and not suggests_code(names[j])
-    ]
-    words = {w for j in marked if j not in times for w in map(str.casefold, table.both_ends(j))}
-    words |= {word for j in times for word in plain(names[j]).split()}
+    times = [j for j in marked if mostly(is_number, grid.head(j)) and not suggests_code(names[j])]
+    words = {w for j in marked if j not in times for w in map(str.casefold, grid.head_tail(j))}
+    words |= {word for j in times for word in normalized(names[j]).split()}
     is_left = words & {"left", "right", "interval"} == {"left"}
     return times if is_left and len(times) == 1 else []
 
 
-def _choosing(table: Grid, roles: Mapping[str, int]) -> str:
-    return settings({role: table.handle(j) for role, j in roles.items()})
+def _role_options(grid: Grid, roles: Mapping[str, int]) -> str:
+    return options({role: grid.selector(j) for role, j in roles.items()})
 
 
 def _check_covariates(
-    table: Grid,
+    grid: Grid,
     roles: Mapping[str, int],
     asked: Mapping[str, str | int],
     covariates: Sequence[int],
@@ -224,29 +222,29 @@ def _check_covariates(
     """A covariate must not take the times or the status away unless the user says so."""
     if "lower" in roles:
         return
-    names = table.places.names
+    names = grid.places.names
     times = names[roles["time"]]
     for j in covariates:
         role = role_of(names[j])
         if role == "time" and role not in asked and not (role_of(times) or suggests_time(times)):
-            holds, cure = "the times", f"name the times with {setting('time')}"
-        elif role == "event" and role not in {*asked, *roles} and could_be_status(table.sample(j)):
-            holds, cure = "which units failed", f"give {setting('event', NONE)}"
+            holds, cure = "the times", f"name the times with {option('time')}"
+        elif role == "event" and role not in {*asked, *roles} and could_be_status(grid.head(j)):
+            holds, cure = "which units failed", f"give {option('event', NONE)}"
         else:
             continue
         raise DataError(
-            f"{table.places.source}: the covariate {table.places.label(j)} seems to hold {holds}. "
+            f"{grid.places.source}: the covariate {grid.places.label(j)} seems to hold {holds}. "
             f"Leave it out of the covariates, or if it is one, {cure}."
         )
 
 
-def _time_candidates(table: Grid, free: list[int]) -> list[int]:
-    names = table.places.names
+def _time_candidates(grid: Grid, free: list[int]) -> list[int]:
+    names = grid.places.names
     if exact := [j for j in free if role_of(names[j]) == "time"]:
         return exact
     if len(free) == 1 and (len(names) == 1 or role_of(names[free[0]]) is None):
         return free
-    numeric = [j for j in free if mostly(is_number, table.sample(j))]
+    numeric = [j for j in free if mostly(is_number, grid.head(j))]
     numeric = [j for j in numeric if not (suggests_date(names[j]) or suggests_truncation(names[j]))]
     if suggested := [j for j in numeric if suggests_time(names[j]) and not role_of(names[j])]:
         return suggested
@@ -255,21 +253,21 @@ def _time_candidates(table: Grid, free: list[int]) -> list[int]:
         for j in numeric
         if role_of(names[j]) != "event"
         and not suggests_label(names[j])
-        and not (names[j] and doubts.may_be_count(names[j], table.sample(j)))
-        and not is_numbering(table.sample(j))
-        and not could_be_status(table.sample(j))
+        and not (names[j] and doubts.may_be_count(names[j], grid.head(j)))
+        and not is_numbering(grid.head(j))
+        and not could_be_status(grid.head(j))
     ]
 
 
-def _ambiguous(table: Grid, role: str, candidates: list[int]) -> DataError:
+def _ambiguous(grid: Grid, role: str, candidates: list[int]) -> DataError:
     message = (
-        f"{table.places.source}: columns {_labels(table, candidates)} could each be the {role} "
-        f"column. Choose one, as in {setting(role, table.handle(candidates[0]))}."
+        f"{grid.places.source}: columns {_labels(grid, candidates)} could each be the {role} "
+        f"column. Choose one, as in {option(role, grid.selector(candidates[0]))}."
     )
-    if not any(table.places.names):
-        message += f" If every value is a time, give {setting('layout', 'list')}."
+    if not any(grid.places.names):
+        message += f" If every value is a time, give {option('layout', 'list')}."
     return DataError(message)
 
 
-def _labels(table: Grid, columns: Sequence[int]) -> str:
-    return listed([table.places.label(j) for j in columns])
+def _labels(grid: Grid, columns: Sequence[int]) -> str:
+    return listed([grid.places.label(j) for j in columns])

@@ -6,14 +6,14 @@ import sys
 from typing import IO
 
 from lifedist._errors import DataError, ParameterError
-from lifedist._io.wording import setting
+from lifedist._io.wording import option
 
 Source = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 MAX_BYTES = 256 * 2**20
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -84,7 +84,7 @@ def decode(content: str | bytes, encoding: str | None, name: str) -> str:
     """The text, with every line ending in a bare line feed."""
     text = content if isinstance(content, str) else _decode(content, encoding, name)
     if "\0" in text:
-        raise DataError(f"{name} is not a text file; {_ACCEPTED}, or give {setting('encoding')}.")
+        raise DataError(f"{name} is not a text file; {_ACCEPTED}, or give {option('encoding')}.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").removesuffix("\x1a")
@@ -104,14 +104,14 @@ def _decode(content: bytes, encoding: str | None, name: str) -> str:
     except UnicodeError as error:
         if declared:
             raise DataError(
-                f"{name} is not valid {declared}; name its encoding with {setting('encoding')}."
+                f"{name} is not valid {declared}; name its encoding with {option('encoding')}."
             ) from error
     # Digits are the same in every legacy code page, so a wrong guess can only garble names.
     return content.decode("cp1252", "replace")
 
 
 def _evident_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     start = content[:4096]

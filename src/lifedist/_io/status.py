@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from lifedist._errors import DataError
 from lifedist._io.cells import is_error
-from lifedist._io.names import NOT_FAILED_NAMES, TWO_WAY_NAMES, plain, status_name
+from lifedist._io.grid import Grid, distinct
+from lifedist._io.names import NOT_FAILED_NAMES, TWO_WAY_NAMES, normalized, status_name
 from lifedist._io.numerals import MISSING, value_of
-from lifedist._io.table import Grid, distinct
-from lifedist._io.wording import listed, quoted, setting
+from lifedist._io.wording import listed, option, quoted
 from lifedist._typing import Flags
 
 # The kinds of row, numbered as R's survival package numbers them.
@@ -125,9 +125,9 @@ def mentions_censoring(cells: Sequence[str]) -> bool:
 def mentions_left_or_interval(name: str, cells: Sequence[str]) -> bool:
     """Whether a column's name or cells speak of left or interval censoring."""
     codes = _codes(cells)
-    if re.search(r"\b(left|interval|l) ?cens", plain(name)):
+    if re.search(r"\b(left|interval|l) ?cens", normalized(name)):
         return any(_ANSWERS.get(code, True) for code in codes)
-    is_status = names_outcomes(cells) or "cens" in plain(name)
+    is_status = names_outcomes(cells) or "cens" in normalized(name)
     words = _vocabulary(codes) if is_status else _OUTCOMES
     return any(words.get(code) in (LEFT, INTERVAL) for code in codes)
 
@@ -147,37 +147,37 @@ def other_codes(cells: Sequence[str]) -> list[str]:
 
 
 def read_status(
-    table: Grid, column: int, stated: Codes, is_interval: Flags | None, remarks: list[str]
+    grid: Grid, column: int, stated: Codes, is_interval: Flags | None, remarks: list[str]
 ) -> Kinds:
     """The kind of each row. Beside two ends, `is_interval` marks the rows whose ends differ."""
-    cells, index = distinct(table.columns[column])
+    cells, index = distinct(grid.columns[column])
     if any(errors := [*map(is_error, cells)]):
-        raise table.bad_cell(int(np.argmax(index == errors.index(True))), column, "a status.")
+        raise grid.bad_cell(int(np.argmax(index == errors.index(True))), column, "a status.")
     codes = [*map(_code, cells)]
     if stated.given:
-        meaning = _stated_meaning(table, column, codes, stated, remarks)
-    elif is_interval is not None and _has_survival_codes(table, column, codes, index[is_interval]):
+        meaning = _stated_meaning(grid, column, codes, stated, remarks)
+    elif is_interval is not None and _has_survival_codes(grid, column, codes, index[is_interval]):
         meaning = {str(kind): kind for kind in range(4)}
-        _explain(table, column, meaning, set(codes), remarks)
+        _explain(grid, column, meaning, set(codes), remarks)
     else:
-        meaning = _usual_meaning(table, column, codes, remarks)
+        meaning = _usual_meaning(grid, column, codes, remarks)
     known = np.array([code in meaning for code in codes])
     if not known.all():
         expected = "a status such as 1/0, true/false, yes/no, F/S or failed/censored."
         row = int(np.argmin(known[index]))
         if codes[index[row]] not in MISSING:
-            expected += _how_to_state(table, column, set(codes) - MISSING, is_interval is not None)
+            expected += _how_to_state(grid, column, set(codes) - MISSING, is_interval is not None)
         elif not codes[index[row]] and not stated.given:
-            expected += f" If only failures are marked, give their marks with {setting('failed')}."
-        raise table.bad_cell(row, column, expected)
+            expected += f" If only failures are marked, give their marks with {option('failed')}."
+        raise grid.bad_cell(row, column, expected)
     return np.array([meaning[code] for code in codes], np.int8)[index]
 
 
 def _has_survival_codes(
-    table: Grid, column: int, codes: list[str], of_intervals: NDArray[np.intp]
+    grid: Grid, column: int, codes: list[str], of_intervals: NDArray[np.intp]
 ) -> bool:
     """Whether the ends bear out R's codes. Other programs give 3 to left-censored rows."""
-    words = set(status_name(table.places.names[column]).split())
+    words = set(status_name(grid.places.names[column]).split())
     present = set(codes)
     return (
         {codes[i] for i in np.unique(of_intervals)} == {"3"}
@@ -188,33 +188,31 @@ def _has_survival_codes(
 
 
 def _explain(
-    table: Grid, column: int, meaning: dict[str, int], codes: set[str], remarks: list[str]
+    grid: Grid, column: int, meaning: dict[str, int], codes: set[str], remarks: list[str]
 ) -> None:
     if pairs := [f"{quoted(c)} as {_KIND_NAMES[meaning[c]]}" for c in sorted(codes & {*meaning})]:
-        remarks.append(f"In column {table.places.label(column)}, read {listed(pairs)}.")
+        remarks.append(f"In column {grid.places.label(column)}, read {listed(pairs)}.")
 
 
-def _how_to_state(table: Grid, column: int, codes: set[str], has_ends: bool) -> str:
+def _how_to_state(grid: Grid, column: int, codes: set[str], has_ends: bool) -> str:
     when = "at the row's time or between its two ends" if has_ends else "at the row's time"
     advice = (
         f" The column holds {listed([*map(quoted, sorted(codes))])}; say which of them mean failed "
-        f"{when} with {setting('failed')}."
+        f"{when} with {option('failed')}."
     )
     if len(codes) > 2 or has_ends or codes & {"l", "left", "-1"}:
-        advice += f" Give any that mean failed before that time with {setting('left_censored')}."
-    is_of_failures = not set(plain(table.places.names[column]).split()) & {"status", "state"}
+        advice += f" Give any that mean failed before that time with {option('left_censored')}."
+    is_of_failures = not set(normalized(grid.places.names[column]).split()) & {"status", "state"}
     if is_of_failures and all(map(str.isdigit, codes)):
         advice += (
             " If these are numbers of failures, and no unit survived, give "
-            f"{setting('count', table.handle(column))}."
+            f"{option('count', grid.selector(column))}."
         )
     return advice
 
 
-def _usual_meaning(
-    table: Grid, column: int, codes: list[str], remarks: list[str]
-) -> dict[str, int]:
-    name, label = status_name(table.places.names[column]), table.places.label(column)
+def _usual_meaning(grid: Grid, column: int, codes: list[str], remarks: list[str]) -> dict[str, int]:
+    name, label = status_name(grid.places.names[column]), grid.places.label(column)
     words = set(name.split())
     inverted = name in NOT_FAILED_NAMES or bool(words & NOT_FAILED_NAMES)
     answers = _ANSWERS | ({"f": False} if "t" in codes else {})
@@ -223,9 +221,9 @@ def _usual_meaning(
     usual = vocabulary | {code: int(answer != inverted) for code, answer in answers.items()}
     if side := re.fullmatch("(left|interval) ?censored", name):
         usual |= {code: _SIDES[side[1]] if answer else FAILED for code, answer in answers.items()}
-        _explain(table, column, usual, set(codes), remarks)
+        _explain(grid, column, usual, set(codes), remarks)
         return usual
-    heading = table.places.names[column][:200].casefold()
+    heading = grid.places.names[column][:200].casefold()
     if (keyed := _keyed_meaning(heading, set(codes) - MISSING, usual)) is not None:
         failures = [quoted(code) for code in sorted(keyed) if keyed[code] == FAILED]
         remarks.append(f"In column {label}, {listed(failures) or 'no code'} means failed.")
@@ -237,12 +235,12 @@ def _usual_meaning(
     if used and (two_way or has_key):
         if set(codes) - MISSING - usual.keys():
             return vocabulary  # One code for failed would not settle the others.
-        choices = (f"{setting('failed', code)} if {quoted(code)} means failed" for code in used)
+        choices = (f"{option('failed', code)} if {quoted(code)} means failed" for code in used)
         raise DataError(
-            f"{table.places.source}, column {label}: a column of this name is coded both ways (in "
+            f"{grid.places.source}, column {label}: a column of this name is coded both ways (in "
             f"JMP 1 is censored, and in Minitab 0 is). Give {', or '.join(choices)}."
         )
-    _explain(table, column, vocabulary, set(codes) - _OUTCOMES.keys(), remarks)
+    _explain(grid, column, vocabulary, set(codes) - _OUTCOMES.keys(), remarks)
     if used and (inverted or not name):
         yes = next((code for code in used if answers[code]), "1")
         remarks.append(
@@ -266,32 +264,32 @@ def _keyed_meaning(heading: str, codes: set[str], usual: dict[str, int]) -> dict
 
 
 def _stated_meaning(
-    table: Grid, column: int, codes: list[str], stated: Codes, remarks: list[str]
+    grid: Grid, column: int, codes: list[str], stated: Codes, remarks: list[str]
 ) -> dict[str, int]:
-    present, label = set(codes) - MISSING, table.places.label(column)
+    present, label = set(codes) - MISSING, grid.places.label(column)
     vocabulary = _vocabulary(present)
     meaning: dict[str, int] = {}
-    for option, kind, given in zip(stated._fields, (FAILED, LEFT), stated, strict=True):
+    for keyword, kind, given in zip(stated._fields, (FAILED, LEFT), stated, strict=True):
         chosen = {*map(_code, given)}
         if chosen & {"true", "false"} and present <= {"0", "1"}:
             chosen = {str(int(code == "true")) for code in chosen}
         if absent := sorted(chosen - present):
             raise DataError(
-                f"{table.places.source}, column {label}: no row has the status {quoted(absent[0])} "
-                f"given as {setting(option)}; it holds {listed([*map(quoted, sorted(present))])}."
+                f"{grid.places.source}, column {label}: no row has the status {quoted(absent[0])} "
+                f"given as {option(keyword)}; it holds {listed([*map(quoted, sorted(present))])}."
             )
         meaning |= dict.fromkeys(chosen, kind)
     # A row that is called left- or interval-censored stays so, whether or not it is listed.
     kept = (LEFT, INTERVAL) if stated.failed else (FAILED, LEFT, INTERVAL)
     understood = {code: vocabulary[code] for code in present if vocabulary.get(code) in kept}
     understood = {code: kind for code, kind in understood.items() if meaning.get(code) != LEFT}
-    _explain(table, column, understood, present, remarks)
+    _explain(grid, column, understood, present, remarks)
     meaning |= understood
     others = sorted(present - meaning.keys())
     if not stated.failed and sum(vocabulary.get(code) != RIGHT for code in others) > 1:
         raise DataError(
-            f"{table.places.source}, column {label}: say which of {listed([*map(quoted, others)])} "
-            f"mean failed with {setting('failed')}."
+            f"{grid.places.source}, column {label}: say which of {listed([*map(quoted, others)])} "
+            f"mean failed with {option('failed')}."
         )
     if others:
         remarks.append(f"In column {label}, {listed([*map(quoted, others)])} counted as censored.")

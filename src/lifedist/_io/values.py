@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from lifedist._errors import DataError
 from lifedist._io import numerals
 from lifedist._io.cells import is_date, is_error
+from lifedist._io.grid import HEAD, Grid, distinct
 from lifedist._io.numerals import MISSING
-from lifedist._io.packed import Indices, Packed
-from lifedist._io.table import HEAD, Grid, distinct
-from lifedist._io.wording import quoted, setting
+from lifedist._io.packed import Indices, PackedColumn
+from lifedist._io.wording import option, quoted
 from lifedist._typing import Floats
 
 _INFINITE = frozenset({"inf", "+inf", "infinity", "\u221e"})
@@ -26,7 +26,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 class Converter:
     """Converts the columns of one table, and adds what it decides to `remarks`."""
 
-    table: Grid
+    grid: Grid
     decimal: str | None
     remarks: list[str]
 
@@ -40,22 +40,22 @@ class Converter:
 
     def covariate(self, column: int) -> Floats | NDArray[np.str_]:
         """Numbers, or labels if most cells are not numbers."""
-        sample = [cell for cell in self.table.sample(column) if cell.casefold() not in MISSING]
-        if 2 * sum(map(numerals.is_number, sample)) > len(sample):
+        head = [cell for cell in self.grid.head(column) if cell.casefold() not in MISSING]
+        if 2 * sum(map(numerals.is_number, head)) > len(head):
             return self.numbers(column)
-        labels, index = distinct(self.table.columns[column])
-        for level, label in enumerate(labels):
+        labels, index = distinct(self.grid.columns[column])
+        for code, label in enumerate(labels):
             # "None" is a usual level of a treatment, and "-" of a test result.
             is_missing = label.casefold() in MISSING - {"none", "-"} or is_error(label)
             if is_missing or len(label) > _LONGEST_LABEL:
-                row = int(np.argmax(index == level))
-                raise self.table.bad_cell(row, column, "a number or a short label in every row.")
+                row = int(np.argmax(index == code))
+                raise self.grid.bad_cell(row, column, "a number or a short label in every row.")
         return np.array(labels, dtype=np.str_)[index]
 
     def _convert(
         self, column: int, blank: float | None, *, censored: bool
     ) -> tuple[Floats, Floats]:
-        cells = self.table.columns[column]
+        cells = self.grid.columns[column]
         mark = self.decimal or self._find_mark(column)
         lower = _plain_numbers(cells, mark)
         upper = lower.copy()
@@ -66,15 +66,15 @@ class Converter:
         ends = np.array([_ends(cell, mark, blank, censored) for cell in odd])
         if (bad := np.isnan(ends).any(axis=1)[index]).any():
             row = int(rows[bad.argmax()])
-            raise self.table.bad_cell(row, column, _expected(cells[row], mark))
+            raise self.grid.bad_cell(row, column, _expected(cells[row], mark))
         lower = lower.copy()
         lower[rows], upper[rows] = ends[:, 0][index], ends[:, 1][index]
         return lower, upper
 
     def _find_mark(self, column: int) -> str:
-        mark = _proven_mark(self.table.columns[column])
+        mark = _proven_mark(self.grid.columns[column])
         if mark is None:
-            rows, cells = _telling(self.table.columns[column])
+            rows, cells = _mark_evidence(self.grid.columns[column])
             bare = [numerals.split_censoring_mark(cell)[0] for cell in cells]
             doubtful = (
                 row for row, cell in zip(rows, bare, strict=True) if numerals.is_doubtful(cell)
@@ -89,44 +89,44 @@ class Converter:
         return mark
 
     def _mark_of_other_columns(self) -> str | None:
-        samples = map(self.table.sample, range(len(self.table.columns)))
+        samples = map(self.grid.head, range(len(self.grid.columns)))
         numeric = (cells for cells in samples if all(map(numerals.is_number, filter(None, cells))))
         marks = {*map(numerals.first_proven_mark, numeric)} - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def _assume_point(self, column: int, cells: list[str], row: int) -> str:
         """1.234 is a decimal, unless semicolons or neighbours such as 950 hint at thousands."""
-        cell, _ = numerals.split_censoring_mark(self.table.columns[column][row])
+        cell, _ = numerals.split_censoring_mark(self.grid.columns[column][row])
         whole = [other for other in cells if other.isdigit() and other != "0"]
         padded = any("." in other and other.endswith("0") for other in cells)
-        hint = self.table.separator == ";" or any(padded or len(other) == 3 for other in whole)
+        hint = self.grid.separator == ";" or any(padded or len(other) == 3 for other in whole)
         if hint or any("," in other for other in cells):
             raise DataError(
-                f"{self.table.places.locate(row, column)}: {quoted(cell)} may be "
+                f"{self.grid.places.locate(row, column)}: {quoted(cell)} may be "
                 f"{numerals.value_of(cell, '.'):g} or {numerals.value_of(cell, ','):g}. Name the "
-                f"decimal mark: {setting('decimal', '.')} or {setting('decimal', ',')}."
+                f"decimal mark: {option('decimal', '.')} or {option('decimal', ',')}."
             )
         if not any(remark.startswith("Read the point") for remark in self.remarks):
             self.remarks.append(
                 f"Read the point in {cell} as a decimal point; if it separates thousands, give "
-                f"{setting('decimal', ',')}."
+                f"{option('decimal', ',')}."
             )
         return "."
 
 
 def _select(cells: Sequence[str], rows: Indices) -> Sequence[str]:
-    return cells[rows] if isinstance(cells, Packed) else [cells[row] for row in rows.tolist()]
+    return cells[rows] if isinstance(cells, PackedColumn) else [cells[row] for row in rows.tolist()]
 
 
-def _telling(cells: Sequence[str]) -> tuple[Indices, Sequence[str]]:
+def _mark_evidence(cells: Sequence[str]) -> tuple[Indices, Sequence[str]]:
     """The rows and cells that can tell anything about the decimal mark."""
-    rows = cells.one_of_each_shape() if isinstance(cells, Packed) else np.arange(len(cells))
+    rows = cells.one_of_each_shape() if isinstance(cells, PackedColumn) else np.arange(len(cells))
     return rows, _select(cells, rows)
 
 
 def _proven_mark(cells: Sequence[str]) -> str | None:
     return numerals.first_proven_mark(cells[:HEAD]) or numerals.first_proven_mark(
-        _telling(cells)[1]
+        _mark_evidence(cells)[1]
     )
 
 
@@ -144,7 +144,7 @@ def _ends(cell: str, mark: str, blank: float | None, censored: bool) -> tuple[fl
 
 def _plain_numbers(cells: Sequence[str], mark: str) -> Floats:
     """The usual cells, of digits and a decimal mark, without a pattern match for each; else NaN."""
-    if isinstance(cells, Packed):
+    if isinstance(cells, PackedColumn):
         return cells.plain_numbers(mark)
     unknown = np.full(len(cells), np.nan)
     joined = "\n".join(cells)

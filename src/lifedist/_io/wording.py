@@ -20,22 +20,22 @@ def listed(items: Sequence[str]) -> str:
     return _wording.listed(items, _LONGEST_LIST)
 
 
-def setting(option: str, value: str | None = None) -> str:
+def option(keyword: str, value: str | None = None) -> str:
     """An option as it is typed in the shell and in Python."""
     if value is None:
-        return f"--{option.replace('_', '-')} (in Python, {option}=)"
-    return settings({option: value})
+        return f"--{keyword.replace('_', '-')} (in Python, {keyword}=)"
+    return options({keyword: value})
 
 
-def settings(options: Mapping[str, str | list[str]]) -> str:
+def options(given: Mapping[str, str | list[str]]) -> str:
     """Options that are given together, as they are typed in the shell and in Python."""
     flags, keywords = [], []
-    for option, value in options.items():
+    for keyword, value in given.items():
         items = [value] if isinstance(value, str) else value
         words = ",".join(
             item if item.replace("_", "").isalnum() else quoted(item) for item in items
         )
         texts = ", ".join(map(quoted, items))
-        flags.append(f"--{option.replace('_', '-')} {words}")
-        keywords.append(f"{option}={texts if isinstance(value, str) else f'[{texts}]'}")
+        flags.append(f"--{keyword.replace('_', '-')} {words}")
+        keywords.append(f"{keyword}={texts if isinstance(value, str) else f'[{texts}]'}")
     return f"{' '.join(flags)} (in Python, {', '.join(keywords)})"

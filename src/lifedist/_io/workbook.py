@@ -10,10 +10,10 @@ from typing import Any
 from lifedist._errors import DataError, LifedistError
 from lifedist._io import ods, xls, xlsx
 from lifedist._io.cells import MERGED
-from lifedist._io.numerals import Stored, is_number
+from lifedist._io.grid import HEAD, Row, check_shape, make_row
+from lifedist._io.numerals import NumericCell, is_number
 from lifedist._io.source import check_size
-from lifedist._io.table import HEAD, Row, check_shape, make_row
-from lifedist._io.wording import listed, quoted, setting
+from lifedist._io.wording import listed, option, quoted
 
 # The most cells that a sheet may span if fewer than one in a hundred of them are filled.
 _MOST_SPARSE = 2_000_000
@@ -59,7 +59,7 @@ def sheet_rows(
     if len(with_numbers) > 1:
         raise DataError(
             f"{source}: the sheets {listed([*map(quoted, with_numbers)])} each hold numbers. "
-            f"Choose one with {setting('sheet', with_numbers[0])}."
+            f"Choose one with {option('sheet', with_numbers[0])}."
         )
     (name,) = with_numbers
     if len(sheets) > 1:
@@ -74,7 +74,7 @@ def _load(content: bytes, sheet: str | int | None, source: str) -> dict[str, lis
     for part in scanned:
         _check_extent(*part.extent, source)
     book = CalamineWorkbook.from_filelike(
-        io.BytesIO(content if scanned else _vetted(content, source))
+        io.BytesIO(content if scanned else _repacked(content, source))
     )
     visible = [
         about.name
@@ -90,7 +90,7 @@ def _load(content: bytes, sheet: str | int | None, source: str) -> dict[str, lis
     return sheets
 
 
-def _vetted(content: bytes, source: str) -> bytes:
+def _repacked(content: bytes, source: str) -> bytes:
     """The workbook, checked for size, with faulty cells as text: calamine reads them as empty."""
     repacked = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as book, zipfile.ZipFile(repacked, "w") as copy:
@@ -174,5 +174,5 @@ def _put(cells: list[Any], column: int, text: str) -> None:
 
 def _text(cell: object) -> str:
     if isinstance(cell, float):
-        return Stored(repr(cell).removesuffix(".0"))
+        return NumericCell(repr(cell).removesuffix(".0"))
     return str(cell).strip()

@@ -72,20 +72,22 @@ def _workbook_stream(content: bytes) -> bytes:
         *listed, more = _integers(sectors[more * size : (more + 1) * size])
         places += listed
     table = _integers(b"".join(sectors[i * size : (i + 1) * size] for i in dict.fromkeys(places)))
-    entries = _chain(sectors, size, table, directory)
+    entries = _sector_chain(sectors, size, table, directory)
     for at in range(0, len(entries), 128):
         name = entries[at : at + 64].decode("utf-16-le", "replace").partition("\0")[0]
         if name.lower() in ("workbook", "book"):
             first, length = _integers(entries[at + 116 : at + 124])
             if length >= small_limit:
-                return _chain(sectors, size, table, first)
+                return _sector_chain(sectors, size, table, first)
             # Short streams lie in 64-byte sectors, within the stream of the root entry.
-            small = _chain(sectors, size, table, _integers(entries[116:120])[0])
-            return _chain(small, 64, _integers(_chain(sectors, size, table, small_table)), first)
+            small = _sector_chain(sectors, size, table, _integers(entries[116:120])[0])
+            return _sector_chain(
+                small, 64, _integers(_sector_chain(sectors, size, table, small_table)), first
+            )
     raise ValueError("the file has no workbook stream")
 
 
-def _chain(sectors: bytes, size: int, table: Sequence[int], at: int) -> bytes:
+def _sector_chain(sectors: bytes, size: int, table: Sequence[int], at: int) -> bytes:
     parts: dict[int, bytes] = {}
     while at <= _LAST_SECTOR and at not in parts:
         parts[at] = sectors[at * size : (at + 1) * size]

@@ -17,14 +17,14 @@ from lifedist._models.frozen import FrozenModel
 from lifedist._models.user.interpreter import warn_caller
 from lifedist._typing import Floats
 
-_SHARE_BELIEVED = 0.7
+_DEPTH_SHARE = 0.7
 _AGREEMENT = 1e-5
 """Relative. The first opinion's own error is usually well under a tenth of the difference."""
 
 
-def believed_less(dist: FrozenModel) -> FrozenModel:
+def extrapolated_earlier(dist: FrozenModel) -> FrozenModel:
     return (
-        FrozenModel(_believed_less(dist.chain), dist.params) if dist.chain.callable_maps else dist
+        FrozenModel(_shallower_chain(dist.chain), dist.params) if dist.chain.callable_maps else dist
     )
 
 
@@ -41,7 +41,9 @@ def warn_if_extrapolated(
         return
     with np.errstate(all="ignore"):
         try:
-            other = measure(*(believed_less(i) if isinstance(i, FrozenModel) else i for i in given))
+            other = measure(
+                *(extrapolated_earlier(i) if isinstance(i, FrozenModel) else i for i in given)
+            )
         except ConvergenceError:
             other = np.full(result.shape, np.nan)
         differs = ~np.isclose(other, result, rtol=_AGREEMENT, atol=0, equal_nan=True)
@@ -54,14 +56,14 @@ def warn_if_extrapolated(
 
 
 @lru_cache(maxsize=256)
-def _believed_less(chain: Chain) -> Chain:
-    return replace(chain, layers=tuple(map(_shallower, chain.layers)))
+def _shallower_chain(chain: Chain) -> Chain:
+    return replace(chain, layers=tuple(map(_shallower_layer, chain.layers)))
 
 
-def _shallower(layer: Layer) -> Layer:
+def _shallower_layer(layer: Layer) -> Layer:
     formula = layer.stage.formula
     if formula is None:
         return layer
-    lower, upper = (_SHARE_BELIEVED * depth for depth in formula.depths)
+    lower, upper = (_DEPTH_SHARE * depth for depth in formula.depths)
     formula = replace(formula, depths=(lower, upper))
     return replace(layer, stage=replace(layer.stage, formula=formula))

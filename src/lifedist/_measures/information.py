@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from lifedist._errors import ConvergenceError
-from lifedist._measures.batch import described, in_own_unit, rowwise, start_of, take
-from lifedist._measures.integrated import MEDIAN_LEVEL, log_distance
-from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Side, expectation, trusted
+from lifedist._measures.integrated import MEDIAN_LOGLOG, log_distance
+from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Tail, checked_log, expectation
+from lifedist._measures.rows import described, rescaled, rowwise, start_of, take
 from lifedist._measures.tails import diverges
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Flags, Floats, Indices
@@ -26,23 +26,23 @@ def mgf(dist: FrozenModel, t: Floats) -> Floats:
     if growing.any():
         own, given = take(dist, growing), t[growing]
         finite[growing] = ~diverges(own, UPPER, _exponent(given), given.size, "the mgf")
-    for side in (UPPER, LOWER):
-        rows = finite & (t * side.direction > 0)
+    for tail in (UPPER, LOWER):
+        rows = finite & (t * tail.direction > 0)
         if rows.any():
             own, given = take(dist, rows), t[rows]
-            integral = expectation(own, side, _exponent(given), np.full(given.shape, -np.inf))
-            logs[rows] = trusted(integral, own, "the mgf") + given * start_of(own)
+            integral = expectation(own, tail, _exponent(given), np.full(given.shape, -np.inf))
+            logs[rows] = checked_log(integral, own, "the mgf") + given * start_of(own)
     return np.exp(logs)
 
 
 def _exponent(t: Floats) -> LogIntegrand:
-    return lambda _, rows, elapsed: np.sign(t[rows]) * np.exp(elapsed + np.log(np.abs(t[rows])))
+    return lambda _, rows, log_age: np.sign(t[rows]) * np.exp(log_age + np.log(np.abs(t[rows])))
 
 
 @rowwise
 def entropy(dist: FrozenModel, order: Floats) -> Floats:
     """Rényi's entropy, log E[f^(order - 1)] / (1 - order), and Shannon's at order 1."""
-    dist, unit = in_own_unit(dist)
+    dist, unit = rescaled(dist)
     excess = order - 1
     result = -np.sign(excess) * np.inf
     finite = ~(_is_infinite(dist, UPPER, excess) | _is_infinite(dist, LOWER, excess))
@@ -56,26 +56,26 @@ def entropy(dist: FrozenModel, order: Floats) -> Floats:
     return result + np.log(unit)
 
 
-def _log_density(dist: FrozenModel, elapsed: Floats) -> Floats:
+def _log_density(dist: FrozenModel, log_age: Floats) -> Floats:
     if dist.chain.ceiling is not None:
-        elapsed = np.minimum(elapsed, _LAST_LOG_TIMES[-1])
-    return dist("logpdf", elapsed, log_time=True) - elapsed
+        log_age = np.minimum(log_age, _LAST_LOG_TIMES[-1])
+    return dist("logpdf", log_age, log_time=True) - log_age
 
 
 def _log_density_power(excess: Floats) -> LogIntegrand:
     """log f^excess; for Shannon's entropy, log |log f|."""
 
-    def log_g(dist: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
-        log_f = _log_density(dist, elapsed)
+    def log_g(dist: FrozenModel, rows: Indices, log_age: Floats) -> Floats:
+        log_f = _log_density(dist, log_age)
         return np.where(excess[rows] == 0, np.log(np.abs(log_f)), excess[rows] * log_f)
 
     return log_g
 
 
-def _is_infinite(dist: FrozenModel, side: Side, excess: Floats) -> Flags:
+def _is_infinite(dist: FrozenModel, tail: Tail, excess: Floats) -> Flags:
     log_g = _log_density_power(excess)
-    if side is LOWER or dist.chain.ceiling is None:
-        return diverges(dist, side, log_g, excess.size, "the entropy", cancels=True)
+    if tail is LOWER or dist.chain.ceiling is None:
+        return diverges(dist, tail, log_g, excess.size, "the entropy", cancels=True)
     # Times cannot come as near to a ceiling as to 0 or to infinity.
     rows = np.arange(excess.size)[:, None]
     own, last = take(dist, rows), _LAST_LOG_TIMES + np.zeros(rows.shape)
@@ -94,13 +94,13 @@ def _is_infinite(dist: FrozenModel, side: Side, excess: Floats) -> Flags:
 
 def _infinite_shannon(dist: FrozenModel, excess: Floats) -> Floats:
     """An infinite Shannon entropy has the sign of the tail in which E |log X| diverges."""
-    above, below = (_is_infinite(dist, side, excess) for side in (UPPER, LOWER))
+    above, below = (_is_infinite(dist, tail, excess) for tail in (UPPER, LOWER))
     return np.where(above, np.inf, 0.0) - np.where(below, np.inf, 0.0)
 
 
 def _log_mean(dist: FrozenModel, log_g: LogIntegrand, n: int) -> Floats:
-    halves = (expectation(dist, side, log_g, np.full(n, MEDIAN_LEVEL)) for side in (UPPER, LOWER))
-    above, below = (trusted(half, dist, "the entropy") for half in halves)
+    halves = (expectation(dist, tail, log_g, np.full(n, MEDIAN_LOGLOG)) for tail in (UPPER, LOWER))
+    above, below = (checked_log(half, dist, "the entropy") for half in halves)
     return np.logaddexp(above, below) - math.log(2)
 
 
@@ -117,8 +117,8 @@ def _near_shannon(dist: FrozenModel, excess: Floats) -> Floats:
     centre = _log_density(dist, dist("ppf", np.full(excess.shape, 0.5), log_time=True))
 
     def log_mean(share: float) -> Floats:
-        def log_g(own: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
-            gap, e = _log_density(own, elapsed) - centre[rows], excess[rows]
+        def log_g(own: FrozenModel, rows: Indices, log_age: Floats) -> Floats:
+            gap, e = _log_density(own, log_age) - centre[rows], excess[rows]
             scaled = log_distance(e * gap, np.zeros(1)) - np.log(np.abs(e))
             log_d = np.where(e == 0, np.log(np.abs(gap)), scaled)
             log_p = np.logaddexp(0.0, 2 * log_d) / 2

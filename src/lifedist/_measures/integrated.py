@@ -4,35 +4,35 @@ import math
 
 import numpy as np
 
-from lifedist._measures.batch import (
-    each_row,
-    in_own_unit,
+from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Tail, checked_log, expectation
+from lifedist._measures.rows import (
     log_lifetime,
     log_median,
+    rescaled,
+    row_zeros,
     rowwise,
     start_of,
     take,
 )
-from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Side, expectation, trusted
 from lifedist._measures.tails import diverges
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Flags, Floats, Indices
 
-MEDIAN_LEVEL = math.log(math.log(2))
+MEDIAN_LOGLOG = math.log(math.log(2))
 
 
 def _log_power(r: Floats) -> LogIntegrand:
-    return lambda dist, rows, elapsed: r[rows] * log_lifetime(dist, elapsed)
+    return lambda dist, rows, log_age: r[rows] * log_lifetime(dist, log_age)
 
 
 def is_infinite(dist: FrozenModel, r: Floats, t: Floats) -> Flags:
     """Whether E[X^r; X <= t] does not exist."""
     infinite = np.zeros(r.shape, dtype=bool)
     begun = t > start_of(dist)
-    for side, rows in ((UPPER, (r > 0) & (t == np.inf)), (LOWER, (r < 0) & begun)):
+    for tail, rows in ((UPPER, (r > 0) & (t == np.inf)), (LOWER, (r < 0) & begun)):
         if rows.any():
             own, order = take(dist, rows), r[rows]
-            infinite[rows] = diverges(own, side, _log_power(order), order.size, "the moment")
+            infinite[rows] = diverges(own, tail, _log_power(order), order.size, "the moment")
     return infinite
 
 
@@ -42,17 +42,19 @@ def partial_moment(dist: FrozenModel, r: Floats, t: Floats) -> Floats:
     infinite = is_infinite(dist, r, t)
     logs = np.where(infinite, np.inf, -np.inf)
     wanted = ~infinite & (t > start_of(dist))
-    for side, rows in ((UPPER, wanted & (r > 0)), (LOWER, wanted & (r < 0))):
+    for tail, rows in ((UPPER, wanted & (r > 0)), (LOWER, wanted & (r < 0))):
         if not rows.any():
             continue
         own, log_g = take(dist, rows), _log_power(r[rows])
-        level = own(side.level, t[rows])
-        if side is UPPER:
-            whole = np.full(level.shape, -np.inf)
-            logs[rows] = trusted(expectation(own, side, log_g, whole, top=level), own, "a moment")
+        loglog = own(tail.loglog, t[rows])
+        if tail is UPPER:
+            whole = np.full(loglog.shape, -np.inf)
+            logs[rows] = checked_log(
+                expectation(own, tail, log_g, whole, top=loglog), own, "a moment"
+            )
         else:
-            given = trusted(expectation(own, side, log_g, level), own, "a moment")
-            logs[rows] = np.where(level < np.inf, given - np.exp(level), -np.inf)
+            given = checked_log(expectation(own, tail, log_g, loglog), own, "a moment")
+            logs[rows] = np.where(loglog < np.inf, given - np.exp(loglog), -np.inf)
     return np.where(r == 0, dist("cdf", t), np.exp(logs))
 
 
@@ -69,8 +71,8 @@ def central_measure(dist: FrozenModel, *, order: int, root: bool = False) -> Flo
     deviation of the mean, so moving them to the mean cancels nothing. A ratio is infinite if only
     its numerator is, and NaN if the variance is too.
     """
-    dist, unit = in_own_unit(dist)
-    zeros = each_row(dist)
+    dist, unit = rescaled(dist)
+    zeros = row_zeros(dist)
     if order > 2:
         no_variance = is_infinite(dist, zeros + 2, zeros + np.inf)
         result = np.where(no_variance, np.nan, np.inf)
@@ -83,7 +85,7 @@ def central_measure(dist: FrozenModel, *, order: int, root: bool = False) -> Flo
     median = log_median(dist)
     # At a tiny shape the median is e^-1e20, and a ratio to it would have no digits.
     log_size = np.maximum(median, -700.0)
-    above, below = (_half_moments(dist, side, median, log_size, order) for side in (UPPER, LOWER))
+    above, below = (_half_moments(dist, tail, median, log_size, order) for tail in (UPPER, LOWER))
     log_spread = np.logaddexp(above[1], below[1]) / 2
     powers = np.arange(1, order + 1)[:, None]
     about_median = np.exp(above - powers * log_spread)
@@ -100,15 +102,15 @@ def central_measure(dist: FrozenModel, *, order: int, root: bool = False) -> Flo
 
 
 def _half_moments(
-    dist: FrozenModel, side: Side, median: Floats, log_size: Floats, order: int
+    dist: FrozenModel, tail: Tail, median: Floats, log_size: Floats, order: int
 ) -> Floats:
     """log E[(|Y - median|/size)^k; Y on this side], with a row for each k from 1 to `order`."""
     powers, source = np.divmod(np.arange(order * median.size), median.size)
 
-    def log_g(_: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
+    def log_g(_: FrozenModel, rows: Indices, log_age: Floats) -> Floats:
         centre, size = median[source[rows]], log_size[source[rows]]
-        return (powers[rows] + 1) * log_distance(elapsed - size, centre - size)
+        return (powers[rows] + 1) * log_distance(log_age - size, centre - size)
 
     own = take(dist, source)
-    halves = expectation(own, side, log_g, np.full(source.shape, MEDIAN_LEVEL))
-    return trusted(halves, own, "a central moment").reshape(order, -1) - math.log(2)
+    halves = expectation(own, tail, log_g, np.full(source.shape, MEDIAN_LOGLOG))
+    return checked_log(halves, own, "a central moment").reshape(order, -1) - math.log(2)

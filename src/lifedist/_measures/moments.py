@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from lifedist._errors import ConvergenceError
-from lifedist._measures.batch import described, rowwise, take
 from lifedist._measures.integrated import is_infinite, partial_moment
-from lifedist._measures.series import GOOD_ENOUGH, Sum, mixture_sum, panel_sum
+from lifedist._measures.rows import described, rowwise, take
+from lifedist._measures.series import GOOD_ENOUGH, SeriesSum, mixture_sum, panel_sum
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats
 
@@ -30,7 +30,7 @@ def moment(dist: FrozenModel, r: Any, t: Any = math.inf, *, method: str = "auto"
     return _by_series(dist, r, t, method=method)
 
 
-def sums_tried(dist: FrozenModel, r: float, t: float) -> list[Sum]:
+def sums_tried(dist: FrozenModel, r: float, t: float) -> list[SeriesSum]:
     """The series tried for a moment that exists, of a law of floats; the tightest first."""
     mixture = mixture_sum(dist, r, t)
     if mixture is None:
@@ -40,8 +40,8 @@ def sums_tried(dist: FrozenModel, r: float, t: float) -> list[Sum]:
     return sorted([mixture, panel_sum(dist, r, t)], key=lambda tried: tried.bound)
 
 
-def why_not(sums: list[Sum]) -> str:
-    return ", and ".join(tried.shortfall() for tried in sums)
+def why_rejected(sums: list[SeriesSum]) -> str:
+    return ", and ".join(tried.why_rejected() for tried in sums)
 
 
 @rowwise
@@ -55,7 +55,7 @@ def _by_series(dist: FrozenModel, r: Floats, t: Floats, *, method: str) -> Float
         elif method == "series":
             raise ConvergenceError(
                 f"{described(own)}: no series gives the moment of order {order:g} to "
-                f'{TOLERANCE[method]:g}: {why_not(sums)}. method="auto" integrates instead.'
+                f'{TOLERANCE[method]:g}: {why_rejected(sums)}. method="auto" integrates instead.'
             )
     left = np.isnan(result)
     if left.any():

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lifedist._errors import ConvergenceError
-from lifedist._measures.batch import described, take
+from lifedist._measures.rows import described, take
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats, Indices
 
@@ -21,7 +21,7 @@ _TOLERANCE = 2e-14
 _WORST_ERROR = 1e-7
 _PARTS = np.linspace(0.0, 1.0, 4)
 _ROUNDS = 32
-_CROWD = 150
+_MOST_PANELS = 150
 """A row with this many unsettled panels is refining rounding noise."""
 _EDGES = np.array([-48, -26, -12, -5, -1.5, 0.5, 2, 3.2, 4.5, 7, 12, 20, 30.0])
 _LOG_RANGE = 750.0
@@ -44,18 +44,18 @@ _NODES, _WEIGHTS, _LAST_COEFFICIENTS = _clenshaw_curtis(32)
 
 
 @dataclass(frozen=True)
-class Side:
+class Tail:
     """A tail of a law, by the names of its functions."""
 
-    level: str
+    loglog: str
     """log(-log of the tail's probability)."""
     inverse: str
     log_rate: str
     direction: int
 
 
-UPPER = Side("logcumhazard", "ilogcumhazard", "loghazard", 1)
-LOWER = Side("logcumreversed", "ilogcumreversed", "logreversed", -1)
+UPPER = Tail("logcumhazard", "ilogcumhazard", "loghazard", 1)
+LOWER = Tail("logcumreversed", "ilogcumreversed", "logreversed", -1)
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def integrate(log_integrand: Callable[[Indices, Floats], Floats], edges: Floats)
 
         tolerance = _TOLERANCE * (1 + np.abs(scale) / 100) * (total + np.bincount(rows, areas, n))
         split = (errors > tolerance[rows]) | (_hidden_peaks(logs) > scale[rows] - _LOG_NEGLIGIBLE)
-        split &= (np.bincount(rows, split, n)[rows] < _CROWD) & (rounds_left > 0)
+        split &= (np.bincount(rows, split, n)[rows] < _MOST_PANELS) & (rounds_left > 0)
         total += np.bincount(rows, np.where(split, 0.0, areas), n)
         error += np.bincount(rows, np.where(split, 0.0, errors), n)
         if not split.any():
@@ -116,7 +116,7 @@ def _hidden_peaks(logs: Floats) -> Floats:
 
 
 def expectation(
-    dist: FrozenModel, side: Side, log_g: LogIntegrand, beyond: Floats, *, top: Any = np.inf
+    dist: FrozenModel, tail: Tail, log_g: LogIntegrand, beyond: Floats, *, top: Any = np.inf
 ) -> Integral:
     """E[g(X) | X lies in the tail whose level is `beyond`], for each row. -inf is the whole law.
 
@@ -125,8 +125,8 @@ def expectation(
 
     def log_integrand(rows: Indices, v: Floats) -> Floats:
         own = take(dist, rows)
-        elapsed = own(side.inverse, np.logaddexp(beyond[rows], v), log_time=True)
-        return log_g(own, rows, elapsed) + (v - np.exp(v))
+        log_age = own(tail.inverse, np.logaddexp(beyond[rows], v), log_time=True)
+        return log_g(own, rows, log_age) + (v - np.exp(v))
 
     top = np.broadcast_to(top, beyond.shape)[:, None]
     edges = np.minimum(_EDGES + np.clip(top, -1e15, 0.0), top)
@@ -136,7 +136,7 @@ def expectation(
     return replace(integral, error=np.where(unfinished, np.inf, integral.error))
 
 
-def trusted(integral: Integral, dist: FrozenModel, what: str) -> Floats:
+def checked_log(integral: Integral, dist: FrozenModel, what: str) -> Floats:
     """The integral's logarithm, or a ConvergenceError."""
     fine = (integral.error <= _WORST_ERROR) | (np.abs(integral.log) > _LOG_RANGE)
     if not fine.all():

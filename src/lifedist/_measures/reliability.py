@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lifedist._measures.batch import in_own_unit, log_elapsed, log_ratio, rowwise, start_of, take
 from lifedist._measures.integrated import is_infinite, log_distance, partial_moment
 from lifedist._measures.moments import moment
-from lifedist._measures.quadrature import LOWER, UPPER, Side, expectation, integrate, trusted
+from lifedist._measures.quadrature import LOWER, UPPER, Tail, checked_log, expectation, integrate
+from lifedist._measures.rows import log_age_at, log_ratio, rescaled, rowwise, start_of, take
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats, Indices
 
@@ -18,7 +18,7 @@ def mean_residual_life(dist: FrozenModel, t: Floats) -> Floats:
     """E[X - t | X > t]: 0 past the end of a bounded support, and 1/hazard in the limit."""
     result = np.where(t == np.inf, 1 / dist("hazard", t), 0.0)
     infinite = is_infinite(dist, np.ones(t.shape), np.full(t.shape, np.inf))
-    rows = ~infinite & (dist(UPPER.level, t) < np.inf)
+    rows = ~infinite & (dist(UPPER.loglog, t) < np.inf)
     if rows.any():
         result[rows] = _mean_distance(take(dist, rows), UPPER, t[rows])
     return np.where(infinite, np.inf, result + np.maximum(start_of(dist) - t, 0.0))
@@ -28,32 +28,32 @@ def mean_residual_life(dist: FrozenModel, t: Floats) -> Floats:
 def mean_past_life(dist: FrozenModel, t: Floats) -> Floats:
     """E[t - X | X <= t]: 0 up to the start of the support."""
     result = np.where(t == np.inf, np.inf, 0.0)
-    rows = (t < np.inf) & (dist(LOWER.level, t) < np.inf)
+    rows = (t < np.inf) & (dist(LOWER.loglog, t) < np.inf)
     if rows.any():
         result[rows] = _mean_distance(take(dist, rows), LOWER, t[rows])
     return result
 
 
-def _mean_distance(dist: FrozenModel, side: Side, t: Floats) -> Floats:
+def _mean_distance(dist: FrozenModel, tail: Tail, t: Floats) -> Floats:
     """E[|X - t| given that X is on this side of t].
 
     Where the tail is steep, x - t cancels. By parts the mean is also that of 1/hazard (or of
     1/reversed hazard), which does not.
     """
-    dist, unit = in_own_unit(dist)
-    origin = log_elapsed(dist, t, unit)
-    steep = dist(side.log_rate, origin, log_time=True) > _STEEP
+    dist, unit = rescaled(dist)
+    origin = log_age_at(dist, t, unit)
+    steep = dist(tail.log_rate, origin, log_time=True) > _STEEP
 
-    def log_g(own: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
+    def log_g(own: FrozenModel, rows: Indices, log_age: Floats) -> Floats:
         at = origin[rows]
-        direct = np.where(at > -np.inf, log_distance(elapsed, at), elapsed)
+        direct = np.where(at > -np.inf, log_distance(log_age, at), log_age)
         if not steep.any():
             return direct
-        by_parts = elapsed - own(side.log_rate, elapsed, log_time=True)
+        by_parts = log_age - own(tail.log_rate, log_age, log_time=True)
         return np.where(steep[rows], np.where(np.isnan(by_parts), -np.inf, by_parts), direct)
 
-    level = dist(side.level, origin, log_time=True)
-    mean = trusted(expectation(dist, side, log_g, level), dist, "a conditional mean")
+    loglog = dist(tail.loglog, origin, log_time=True)
+    mean = checked_log(expectation(dist, tail, log_g, loglog), dist, "a conditional mean")
     return np.exp(mean + np.log(unit))
 
 
@@ -90,7 +90,7 @@ def conditional_sf(dist: FrozenModel, t: Floats, age: Floats) -> Floats:
             return take(own, at)("loghazard", first[at] + span[at] * share, log_time=True)
 
         mean = integrate(log_hazard, np.tile([0.0, 1.0], (first.size, 1)))
-        gained[rows] = np.exp(trusted(mean, own, "the conditional survival") + log_span)
+        gained[rows] = np.exp(checked_log(mean, own, "the conditional survival") + log_span)
     if dist.chain.ceiling is None and (age == np.inf).any():
         gained = np.where(age == np.inf, t * dist("hazard", age), gained)
     return np.where(t <= 0, 1.0, np.exp(-np.maximum(gained, 0.0)))
@@ -100,19 +100,19 @@ def conditional_sf(dist: FrozenModel, t: Floats, age: Floats) -> Floats:
 def stress_strength(strength: FrozenModel, stress: FrozenModel) -> Floats:
     """P(strength > stress), as the mean of the strength's survival function at the stress."""
     n = np.broadcast_shapes(strength.shape, stress.shape, (1,))
-    (strength, unit), (stress, stress_unit) = in_own_unit(strength), in_own_unit(stress)
-    lead = start_of(stress) - start_of(strength) + np.zeros(n)
-    log_lead = log_ratio(np.abs(lead), unit)
+    (strength, unit), (stress, stress_unit) = rescaled(strength), rescaled(stress)
+    offset = start_of(stress) - start_of(strength) + np.zeros(n)
+    log_offset = log_ratio(np.abs(offset), unit)
     change_of_unit = log_ratio(stress_unit, unit) + np.zeros(n)
 
-    def log_survival(_: FrozenModel, rows: Indices, elapsed: Floats) -> Floats:
-        gap, elapsed = log_lead[rows], elapsed + change_of_unit[rows]
-        behind = np.where(elapsed > gap, log_distance(elapsed, gap), -np.inf)
-        seen = np.where(lead[rows] < 0, behind, np.logaddexp(elapsed, gap))
+    def log_survival(_: FrozenModel, rows: Indices, log_age: Floats) -> Floats:
+        gap, log_age = log_offset[rows], log_age + change_of_unit[rows]
+        behind = np.where(log_age > gap, log_distance(log_age, gap), -np.inf)
+        seen = np.where(offset[rows] < 0, behind, np.logaddexp(log_age, gap))
         return take(strength, rows)("logsf", seen, log_time=True)
 
     integral = expectation(stress, LOWER, log_survival, np.full(n, -np.inf))
-    return np.minimum(np.exp(trusted(integral, stress, "the stress-strength reliability")), 1.0)
+    return np.minimum(np.exp(checked_log(integral, stress, "the stress-strength reliability")), 1.0)
 
 
 @rowwise

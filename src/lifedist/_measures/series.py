@@ -25,7 +25,7 @@ _FAMILIES = {
 }
 
 
-class Sum(NamedTuple):
+class SeriesSum(NamedTuple):
     value: float
     terms: int
     bound: float
@@ -34,7 +34,7 @@ class Sum(NamedTuple):
     """Why there is no value; empty if there is one."""
     series: str
 
-    def shortfall(self) -> str:
+    def why_rejected(self) -> str:
         reason = self.failure or f"rounding leaves a relative error of up to {self.bound:.0e}"
         return f"the {self.series} series fails because {reason}"
 
@@ -46,27 +46,27 @@ class _Mixture:
     kernel: Series
 
 
-def mixture_sum(dist: FrozenModel, r: float, t: float) -> Sum | None:
+def mixture_sum(dist: FrozenModel, r: float, t: float) -> SeriesSum | None:
     """E[X^r; X <= t] for a law of floats, if it is a mixture of Weibull laws."""
     mixture = _mixture_of(dist.chain)
     if mixture is None:
         return None
-    return Sum(
+    return SeriesSum(
         *mixture.kernel.mixture(mixture.family, mixture.n_affine, r, t, _floats(dist)),
         mixture.family,
     )
 
 
-def panel_sum(dist: FrozenModel, r: float, t: float) -> Sum:
+def panel_sum(dist: FrozenModel, r: float, t: float) -> SeriesSum:
     """E[X^r; X <= t] for a law of floats. The moment must exist."""
     kernel = _panels_of(dist.chain)
     if kernel is None:
         stages = " or ".join(_stages_without_rules(dist.chain))
         failure = f"there is no power-series rule for the stage {stages}"
-        return Sum(math.nan, 0, math.inf, failure, "panel")
+        return SeriesSum(math.nan, 0, math.inf, failure, "panel")
     values = _floats(dist)
     log_median = kernel_function(dist.chain, "ppf", True).scalar(0.5, values)
-    return Sum(*kernel.panels(r, t, values, log_median), "panel")
+    return SeriesSum(*kernel.panels(r, t, values, log_median), "panel")
 
 
 def _floats(dist: FrozenModel) -> tuple[float, ...]:

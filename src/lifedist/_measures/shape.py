@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifedist._measures.batch import each_row, in_own_unit, rowwise, start_of, take
-from lifedist._measures.extrapolation import believed_less
+from lifedist._measures.extrapolation import extrapolated_earlier
 from lifedist._measures.quadrature import LOWER, UPPER
+from lifedist._measures.rows import rescaled, row_zeros, rowwise, start_of, take
 from lifedist._models.evaluate import support
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats
 
-_LEVELS = np.concatenate([np.arange(-0.36, 4, 0.005), np.arange(4, 28, 0.05)])
+_LOGLOGS = np.concatenate([np.arange(-0.36, 4, 0.005), np.arange(4, 28, 0.05)])
 """Values of log(-log tail) from the median outwards, at which turns are looked for."""
 _LOG_RANGE = 690.0
 _NOISE = 1e-11
@@ -31,8 +31,8 @@ _KINDS = {
 
 def _octiles(dist: FrozenModel) -> Floats:
     """Q(i/8)/Q(6/8) - 1 past the start, for i from 0 to 7: no location or scale is left."""
-    dist, _ = in_own_unit(dist)
-    logs = dist("ppf", np.arange(8)[:, None] / 8 + each_row(dist), log_time=True)
+    dist, _ = rescaled(dist)
+    logs = dist("ppf", np.arange(8)[:, None] / 8 + row_zeros(dist), log_time=True)
     return np.expm1(logs - logs[6])
 
 
@@ -49,72 +49,74 @@ def moors_kurtosis(dist: FrozenModel) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Course:
+class _Turns:
     """The rises and falls of a log-density or log-hazard."""
 
     first: int
     """1 if it starts by rising, -1 if by falling, 0 if it is constant."""
     times: tuple[float, ...]
-    heights: tuple[float, ...]
+    values: tuple[float, ...]
     """At the start, at each turn, and at the end."""
 
 
 @rowwise
 def mode(dist: FrozenModel) -> Floats:
-    return np.array([_mode(take(dist, row)) for row in range(each_row(dist).size)])
+    return np.array([_mode(take(dist, row)) for row in range(row_zeros(dist).size)])
 
 
 def _mode(dist: FrozenModel) -> float:
     """The highest peak inside the support. An end is taken if it is finite and higher still."""
-    course = _course(dist, "logpdf")
+    turns = _turns_of(dist, "logpdf")
     start, end = support(dist.chain, dist.values)
-    places = (start, *course.times, end)
-    peaks = list(range(course.first > 0, len(places), 2))
+    places = (start, *turns.times, end)
+    peaks = list(range(turns.first > 0, len(places), 2))
     inside = [i for i in peaks if 0 < i < len(places) - 1]
     if inside:
         peaks = [i for i in peaks if i in inside or dist("logpdf", places[i]) < np.inf]
-    return places[max(peaks, key=course.heights.__getitem__)]
+    return places[max(peaks, key=turns.values.__getitem__)]
 
 
 def hazard_shape(dist: FrozenModel) -> tuple[str, tuple[float, ...]]:
     """For a law of floats: the name of the hazard's shape, and the times at which it turns."""
     with np.errstate(all="ignore"):
-        course = _course(dist, "loghazard")
-    return _KINDS.get((course.first, len(course.times)), "other"), course.times
+        turns = _turns_of(dist, "loghazard")
+    return _KINDS.get((turns.first, len(turns.times)), "other"), turns.times
 
 
-def _course(given: FrozenModel, function: str) -> _Course:
-    dist, unit = in_own_unit(given)
+def _turns_of(given: FrozenModel, function: str) -> _Turns:
+    dist, unit = rescaled(given)
 
-    def curve(elapsed: Floats) -> Floats:
-        return dist(function, elapsed, log_time=True) - elapsed
+    def curve(log_age: Floats) -> Floats:
+        return dist(function, log_age, log_time=True) - log_age
 
     grid = _grid(dist)
-    heights = curve(grid)
-    usable, noise = np.isfinite(heights), _NOISE
+    values = curve(grid)
+    usable, noise = np.isfinite(values), _NOISE
     if dist.chain.callable_maps:
         # Just before a tail is extrapolated it is mostly rounding, and after that a guess.
-        resolved = usable & (believed_less(dist)(function, grid, log_time=True) - grid == heights)
+        resolved = usable & (
+            extrapolated_earlier(dist)(function, grid, log_time=True) - grid == values
+        )
         usable, noise = resolved if resolved.any() else usable, _DIFFERENCED_NOISE
-    grid, heights = grid[usable], heights[usable]
-    first, turns = _turns(heights, noise * (1 + np.abs(grid) + np.abs(heights)))
+    grid, values = grid[usable], values[usable]
+    first, turns = _extremes(values, noise * (1 + np.abs(grid) + np.abs(values)))
     places = np.array([_refined(curve, grid, i) for i in turns])
     times = start_of(given) + np.exp(places + np.log(unit))
-    return _Course(first, tuple(times.tolist()), (heights[0], *curve(places), heights[-1]))
+    return _Turns(first, tuple(times.tolist()), (values[0], *curve(places), values[-1]))
 
 
 def _grid(dist: FrozenModel) -> Floats:
     """Log times even in probability, and between them even in time, for gaps with little mass."""
-    quantiles = np.concatenate([dist(s.inverse, _LEVELS, log_time=True) for s in (LOWER, UPPER)])
+    quantiles = np.concatenate([dist(s.inverse, _LOGLOGS, log_time=True) for s in (LOWER, UPPER)])
     low, high = dist("ppf", [1e-6, 1 - 1e-6], log_time=True)
     grid = np.concatenate([quantiles, np.linspace(low, high, 1001)])
     grid = np.clip(grid[~np.isnan(grid)], min(-_LOG_RANGE, low), max(_LOG_RANGE, high))
     return np.unique(grid if dist.chain.ceiling is None else grid[grid < -1e-280])
 
 
-def _turns(heights: Floats, noise: Floats) -> tuple[int, list[int]]:
+def _extremes(values: Floats, noise: Floats) -> tuple[int, list[int]]:
     """The first direction, and the indices of the extremes that stand out from rounding noise."""
-    lows, highs = (heights - noise).tolist(), (heights + noise).tolist()
+    lows, highs = (values - noise).tolist(), (values + noise).tolist()
     first = direction = top = bottom = 0
     turns = []
     for i in range(1, len(lows)):

@@ -8,20 +8,20 @@ a tail is its class and its index, so no stage needs a rule of its own.
 import numpy as np
 
 from lifedist._errors import ConvergenceError
-from lifedist._measures.batch import described, take
-from lifedist._measures.quadrature import LogIntegrand, Side
+from lifedist._measures.quadrature import LogIntegrand, Tail
+from lifedist._measures.rows import described, take
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Flags, Floats
 
-_PROBES = np.array([1e4, 1e8, 1e50, 1e100])
+_DEPTHS = np.array([1e4, 1e8, 1e50, 1e100])
 _NOISE = 1e-12
-_DRIFT = 1e-9
+_LEAST_TREND = 1e-9
 _FITTED_NOISE = 1e-5
 """The doubt about the index of an extrapolated tail. It goes to the side of divergence."""
 
 
 def diverges(
-    dist: FrozenModel, side: Side, log_g: LogIntegrand, n: int, what: str, *, cancels: bool = False
+    dist: FrozenModel, tail: Tail, log_g: LogIntegrand, n: int, what: str, *, cancels: bool = False
 ) -> Flags:
     """For each of n rows, whether E g(X) is infinite on this side.
 
@@ -30,11 +30,11 @@ def diverges(
     noise = _FITTED_NOISE if dist.chain.callable_maps else _NOISE
     rows = np.arange(n)[:, None]
     own = take(dist, rows)
-    elapsed = own(side.inverse, np.log(_PROBES) + np.zeros((n, 1)), log_time=True)
-    logs = log_g(own, rows, elapsed)
-    near, far = (logs[:, 2:] / _PROBES[2:]).T
-    rising = (far > noise * cancels) & (far > near * (1 + _DRIFT)) & (near > 0)
-    falling = far < near * (1 - _DRIFT)
+    log_age = own(tail.inverse, np.log(_DEPTHS) + np.zeros((n, 1)), log_time=True)
+    logs = log_g(own, rows, log_age)
+    near, far = (logs[:, 2:] / _DEPTHS[2:]).T
+    rising = (far > noise * cancels) & (far > near * (1 + _LEAST_TREND)) & (near > 0)
+    falling = far < near * (1 - _LEAST_TREND)
     infinite = rising | (far == np.inf) | (~falling & (far > 1 - noise))
 
     # Exactly at the index, what is left of the integrand is a power of z.
@@ -52,5 +52,5 @@ def diverges(
 
 
 def _remaining_power(logs: Floats) -> Floats:
-    rest = logs[:, :2] - _PROBES[:2]
-    return (rest[:, 1] - rest[:, 0]) / np.log(_PROBES[1] / _PROBES[0])
+    rest = logs[:, :2] - _DEPTHS[:2]
+    return (rest[:, 1] - rest[:, 0]) / np.log(_DEPTHS[1] / _DEPTHS[0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifedist._errors import ConvergenceError
 from lifedist._measures.integrated import is_infinite, partial_moment
-from lifedist._measures.moments import TOLERANCE, sums_tried, why_not
+from lifedist._measures.moments import TOLERANCE, sums_tried, why_rejected
 from lifedist._models.frozen import FrozenModel
 
 QUADRATURE_ALLOWANCE = 1e-11
@@ -38,11 +38,11 @@ def check_moment(dist: FrozenModel, r: float) -> MomentCheck:
             return MomentCheck(r, "infinite", math.inf, math.inf, note="the moment does not exist")
     best, *others = sums = sums_tried(dist, r, math.inf)
     try:
-        integral, note = float(partial_moment(dist, r, math.inf)), why_not(others)
+        integral, note = float(partial_moment(dist, r, math.inf)), why_rejected(others)
     except ConvergenceError as error:
         integral, note = math.nan, str(error)
     if not best.bound <= TOLERANCE["series"]:
-        return MomentCheck(r, "no series", quadrature=integral, note=why_not(sums))
+        return MomentCheck(r, "no series", quadrature=integral, note=why_rejected(sums))
 
     larger = max(best.value, integral, np.finfo(float).tiny)
     difference = 0.0 if best.value == integral else abs(best.value - integral) / float(larger)

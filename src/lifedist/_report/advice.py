@@ -35,7 +35,7 @@ def recommendation(
         _unproven(choice),
         against,
         _rivals(choice),
-        _unit(choice),
+        _unit_dependence(choice),
         *cautions,
     )
     return tuple(filter(None, said))
@@ -106,7 +106,7 @@ def _against_leader(choice: Choice, by: str) -> str:
     else:
         fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
         doubt = f"its fit {fault}, so the lead means little"
-    ending = f": {_idle(leader.df - chosen.df)}." if leader.df > chosen.df else "."
+    ending = f": {_needless_parameters(leader.df - chosen.df)}." if leader.df > chosen.df else "."
     return f"{leader.chain.name} leads it by {lead:.1f} in {by.upper()}, but {doubt}{ending}"
 
 
@@ -117,7 +117,10 @@ def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
     if not larger or gain < -0.005:
         return ""
     if len(larger) == 1:
-        who, ending = f"{larger[0].chain.name} gains", _idle(larger[0].df - chosen.df)
+        who, ending = (
+            f"{larger[0].chain.name} gains",
+            _needless_parameters(larger[0].df - chosen.df),
+        )
     else:
         who, ending = "The larger models gain", "their extra parameters are not earning their keep"
     amount = (
@@ -126,7 +129,7 @@ def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
     return f"{who} {amount} in log-likelihood: {ending}."
 
 
-def _idle(extra: int) -> str:
+def _needless_parameters(extra: int) -> str:
     if extra == 1:
         return "its extra parameter is not earning its keep"
     return f"its {extra} extra parameters are not earning their keep"
@@ -139,7 +142,7 @@ def _rivals(choice: Choice) -> str:
     return f"{some_of(names)} {'fits' if len(names) == 1 else 'fit'} about as well."
 
 
-def _unit(choice: Choice) -> str:
+def _unit_dependence(choice: Choice) -> str:
     if choice.chosen.chain.scalable:
         return ""
     return (

@@ -60,7 +60,7 @@ def legend(ax: Axes, where: str = "best") -> None:
         )
 
 
-def short(value: float, _position: object = None) -> str:
+def tick_label(value: float, _position: object = None) -> str:
     """A tick's label."""
     if value == 0 or 1e-4 <= abs(value) < 1e6:
         return f"{value:,.10g}"
@@ -78,17 +78,17 @@ def scale(ax: Axes, side: str, low: float, high: float, *, log: bool = False) ->
     decades = math.log10(high) - math.log10(low) if log else 0.0
     if decades < 0.8:
         ticks = ticker.MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high)
-        bins = 7 if side == "y" else int(np.clip(42 // max(map(len, map(short, ticks))), 3, 7))
+        bins = 7 if side == "y" else int(np.clip(42 // max(map(len, map(tick_label, ticks))), 3, 7))
         axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(ticker.NullLocator())
     else:
         subs = (1.0, 2.0, 5.0) if decades < 2.3 else (1.0,)
         axis.set_major_locator(ticker.LogLocator(subs=subs, numticks=7))
         axis.set_minor_formatter(ticker.NullFormatter())
-    axis.set_major_formatter(ticker.FuncFormatter(short))
+    axis.set_major_formatter(ticker.FuncFormatter(tick_label))
 
 
-def ceiling(*heights: np.ndarray, share: float = 0.97) -> float:
+def axis_top(*heights: np.ndarray, share: float = 0.97) -> float:
     """A top for the vertical axis that ignores a pole."""
     tops = [
         min(finite.max(), 1.5 * np.quantile(finite, share))

@@ -6,34 +6,34 @@ import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
-from lifedist._report.extent import Extent, age_of
-from lifedist._report.lives import LIVES, SHARES
-from lifedist._report.scene import Scene
-from lifedist._report.table import figure
+from lifedist._report.data_range import DataRange, age_text
+from lifedist._report.fit_bounds import LIVES, SHARES
+from lifedist._report.plot_data import PlotData
+from lifedist._report.table import rounded
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
 _FEW_FAILURES = 20
 
 
-def extrapolated(lives: Floats, scene: Scene, reach: Extent) -> list[bool]:
+def extrapolated(lives: Floats, plot: PlotData, covered: DataRange) -> list[bool]:
     """For each of LIVES, whether it rests on ages or settings at which no failure was seen."""
-    curve, observed = next(scene.pairs())
+    curve, observed = next(plot.pairs())
     # With a fifth of the units outliving the data, the mean is mostly a matter of the tail.
-    tail = reach.outside or bool(curve("sf", observed.last) > 0.2)
-    return [*map(reach.is_extrapolated, lives[: len(SHARES)]), tail]
+    tail = covered.outside or bool(curve("sf", observed.last) > 0.2)
+    return [*map(covered.is_extrapolated, lives[: len(SHARES)]), tail]
 
 
 def caveats(
-    estimate: Estimate, sample: Sample, lives: Floats, scene: Scene, reach: Extent
+    estimate: Estimate, sample: Sample, lives: Floats, plot: PlotData, covered: DataRange
 ) -> Iterator[str]:
-    """`scene` has this fit first. `lives` are the estimates of LIVES, perhaps without the mean."""
-    observed, at = scene.data[0], reach.at
+    """`plot` has this fit first. `lives` are the estimates of LIVES, perhaps without the mean."""
+    observed, at = plot.data[0], covered.at
     yield from estimate.notes
     if estimate.fixed:
         held = listed(f"{name} = {value:g}" for name, value in estimate.fixed.items())
         yield f"{held} was fixed, not estimated. The lives and their bounds take that as known."
-    yield from _misfit(scene)
+    yield from _misfit(plot)
     moved = f" (adjusted to {at.label})" if at else ""
     if estimate.n_events < _FEW_FAILURES:
         count = f"{estimate.n_events} failure{'s' * (estimate.n_events != 1)}"
@@ -41,18 +41,18 @@ def caveats(
             f"With only {count}, the data can hardly tell one model from another, and the bounds "
             "are rough."
         )
-    yield from reach.cautions(list(zip(LIVES[: len(SHARES)], lives.tolist(), strict=False)))
-    if observed.outlived and not (reach.outside or reach.levels_off):
+    yield from covered.cautions(list(zip(LIVES[: len(SHARES)], lives.tolist(), strict=False)))
+    if observed.has_survivors and not (covered.outside or covered.levels_off):
         left = float(observed.after[-1])
         share = f"{left:.0%}" if left < 0.99 else f"{left:.2%}"
-        mean = ", so the mean life is extrapolated" * extrapolated(lives, scene, reach)[-1]
+        mean = ", so the mean life is extrapolated" * extrapolated(lives, plot, covered)[-1]
         yield f"By the {observed.method} curve, {share} of units outlast the data{mean}."
-    if lives[-1] == np.inf and len(lives) == len(LIVES) and not reach.levels_off:
-        instead = "" if reach.is_extrapolated(lives[-2]) else f" Quote {LIVES[-2]} instead."
+    if lives[-1] == np.inf and len(lives) == len(LIVES) and not covered.levels_off:
+        instead = "" if covered.is_extrapolated(lives[-2]) else f" Quote {LIVES[-2]} instead."
         yield f"The fitted tail is so heavy that the mean life is infinite.{instead}"
     if observed.origin and not sample.records:
         yield (
-            f"The data's own curve begins at the age of {age_of(observed.origin)}{moved}. The "
+            f"The data's own curve begins at the age of {age_text(observed.origin)}{moved}. The "
             "share that failed earlier comes from the model alone, in the plots too."
         )
     for target in estimate.spec.regression.targets:
@@ -74,9 +74,9 @@ def assumptions(sample: Sample, *, compared: bool) -> str:
     )
 
 
-def _misfit(scene: Scene) -> Iterator[str]:
+def _misfit(plot: PlotData) -> Iterator[str]:
     """A ranking only says which model is least bad."""
-    curve, observed = next(scene.pairs())
+    curve, observed = next(plot.pairs())
     if (band := observed.band(0.99)) is None:
         return
     fitted = curve("sf", observed.end)
@@ -87,6 +87,6 @@ def _misfit(scene: Scene) -> Iterator[str]:
         gap = np.maximum(observed.after - fitted, fitted - observed.before).max()
         yield (
             "The fitted curve strays from the data by more than chance explains, by up to "
-            f"{figure(100 * gap, 2)} percentage points. Look at the plots for a bend, which may "
+            f"{rounded(100 * gap, 2)} percentage points. Look at the plots for a bend, which may "
             "mean two modes of failure."
         )

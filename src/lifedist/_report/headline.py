@@ -12,15 +12,21 @@ from lifedist._inference.comparison.selection import ranked
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Quantile, Survival
 from lifedist._report.advice import catalogue_name, some_of
-from lifedist._report.bounds import Row, bounds_table, life_label, survival_label, survival_rows
-from lifedist._report.extent import Extent, extent
-from lifedist._report.settings import Setting, repeated
-from lifedist._report.table import Table, figure
-from lifedist._studies.model_averaging import Consensus, consensus
+from lifedist._report.bounds_tables import (
+    BoundsRow,
+    bounds_table,
+    life_label,
+    survival_label,
+    survival_rows,
+)
+from lifedist._report.covariate_patterns import CovariatePattern, repeated
+from lifedist._report.data_range import DataRange, data_range
+from lifedist._report.table import Table, rounded
+from lifedist._studies.model_averaging import ModelAverage, model_average
 from lifedist._wording import listed
 
 USUAL_SHARES = (0.1, 0.5)
-_APART, _APART_AND_OUTSIDE = 1.5, 1.1
+_DISAGREEMENT, _DISAGREEMENT_OUTSIDE = 1.5, 1.1
 """Estimates disagree if one is this many times another; less will do outside the best's bounds."""
 
 
@@ -28,7 +34,7 @@ _APART, _APART_AND_OUTSIDE = 1.5, 1.1
 class Headline:
     estimates: Sequence[Estimate]
     sample: Sample
-    at: Setting | None
+    at: CovariatePattern | None
     shares: Sequence[float] = USUAL_SHARES
     times: Sequence[float] = ()
     level: float = 0.95
@@ -36,23 +42,25 @@ class Headline:
     workers: int | None = None
 
     @cached_property
-    def lives(self) -> Consensus | None:
-        return self._asked(Quantile, self.shares)
+    def lives(self) -> ModelAverage | None:
+        return self._averaged(Quantile, self.shares)
 
     @cached_property
-    def survivals(self) -> Consensus | None:
-        return self._asked(Survival, self.times)
+    def survivals(self) -> ModelAverage | None:
+        return self._averaged(Survival, self.times)
 
     @cached_property
-    def extent(self) -> Extent:
-        return extent(self.estimates[0], self.sample, self.at)
+    def data_range(self) -> DataRange:
+        return data_range(self.estimates[0], self.sample, self.at)
 
-    def life_rows(self) -> list[Row]:
+    def life_rows(self) -> list[BoundsRow]:
         if self.lives is None:
             return []
-        return self.extent.life_rows(self.shares, one_sided(self.lives.overall, self.side, np.inf))
+        return self.data_range.life_rows(
+            self.shares, one_sided(self.lives.overall, self.side, np.inf)
+        )
 
-    def survival_rows(self) -> list[Row]:
+    def survival_rows(self) -> list[BoundsRow]:
         if self.survivals is None:
             return []
         return survival_rows(self.times, one_sided(self.survivals.overall, self.side, 1))
@@ -61,7 +69,7 @@ class Headline:
         lives, where = self.life_rows(), f", at {self.at.label}" if self.at else ""
         rows = [*lives, *self.survival_rows()]
         table = bounds_table(None, rows, self.level, "envelope", self.side, where)
-        beyond = self.extent.cautions(lives, self.times)
+        beyond = self.data_range.cautions(lives, self.times)
         return replace(
             table, notes=(*self.disagreements(), *beyond, *table.notes, *self.left_out())
         )
@@ -77,9 +85,9 @@ class Headline:
                 _, lower, upper = found.best[i]
                 # A chance is judged by its odds, so that 0.999 and 0.99 are far apart.
                 larger, smaller = (high, low) if is_life else (high * (1 - low), low * (1 - high))
-                factor = _APART_AND_OUTSIDE if low < lower or high > upper else _APART
-                ends = [self.extent.quoted(v) if is_life else v for v in (low, high)]
-                low, high = (figure(v, 3 if is_life else _digits_of_chance(v)) for v in ends)
+                factor = _DISAGREEMENT_OUTSIDE if low < lower or high > upper else _DISAGREEMENT
+                ends = [self.data_range.quoted(v) if is_life else v for v in (low, high)]
+                low, high = (rounded(v, 3 if is_life else _digits_of_chance(v)) for v in ends)
                 if larger > factor * smaller and low != high:
                     yield (
                         f"The plausible models disagree about "
@@ -88,20 +96,22 @@ class Headline:
                     )
 
     def left_out(self) -> Iterator[str]:
-        field = ranked(self.estimates, "aic")
-        if unranked := [e.chain.name for e in self.estimates if e not in field]:
+        weighable = ranked(self.estimates, "aic")
+        if unranked := [e.chain.name for e in self.estimates if e not in weighable]:
             yield f"These figures leave out {some_of(unranked)}, with no maximum to weigh."
         found = self.lives or self.survivals
         if found and found.left_out:
             names = listed(e.chain.name for e in found.left_out)
             yield f"The bounds leave out {names}, which the search region held back."
 
-    def _asked(self, kind: type[Quantile | Survival], x: Sequence[float]) -> Consensus | None:
+    def _averaged(self, kind: type[Quantile | Survival], x: Sequence[float]) -> ModelAverage | None:
         if not len(x):
             return None
         design = repeated(self.at, len(x))
-        root = deviate(self.level, self.side)
-        return consensus(self.estimates, self.sample, kind(np.array(x), design), root, self.workers)
+        z = deviate(self.level, self.side)
+        return model_average(
+            self.estimates, self.sample, kind(np.array(x), design), z, self.workers
+        )
 
 
 def _digits_of_chance(chance: float) -> int:

@@ -64,7 +64,7 @@ def table(source: Table, *, chosen: str | None = None) -> str:
 
 
 def figure(
-    draw: Draw, title: str, reading: str = "", *, size: tuple[float, float] = (4.9, 3.6)
+    draw: Draw, title: str, explanation: str = "", *, size: tuple[float, float] = (4.9, 3.6)
 ) -> str:
     """A plot as an SVG image inside the page. It neither needs nor disturbs pyplot."""
     from matplotlib import style
@@ -86,6 +86,8 @@ def figure(
     source = base64.b64encode(svg.encode("utf-8", "replace")).decode()
     image = f'<img alt="{escape(title)}" src="data:image/svg+xml;base64,{source}">'
     caption = (
-        wrapped("figcaption", element("b", f"{title}."), " ", text(reading)) if reading else ""
+        wrapped("figcaption", element("b", f"{title}."), " ", text(explanation))
+        if explanation
+        else ""
     )
     return wrapped("figure", image, caption) + "\n"

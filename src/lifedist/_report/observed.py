@@ -34,7 +34,7 @@ class Observed:
     censored: Floats
     failures: int
     complete: bool
-    alive: float = 1.0
+    at_origin: float = 1.0
     """The share that is taken to have reached `origin`."""
 
     @property
@@ -51,26 +51,28 @@ class Observed:
         return self.curve.kind
 
     @property
-    def pointlike(self) -> bool:
+    def all_exact(self) -> bool:
         return bool((self.start == self.end).all())
 
     @property
-    def outlived(self) -> bool:
+    def has_survivors(self) -> bool:
         """Whether some units were still working when the data end."""
         return bool(self.after[-1] > NEGLIGIBLE * self.before[-1])
 
-    def given(self, alive: float) -> "Observed":
-        """For late entry: `alive` is the share that a model expects to have reached `origin`."""
-        return replace(self, before=alive * self.before, after=alive * self.after, alive=alive)
+    def given(self, at_origin: float) -> "Observed":
+        """Under late entry the curve is S(t)/S(origin); a model's S(origin) turns it into S(t)."""
+        return replace(
+            self, before=at_origin * self.before, after=at_origin * self.after, at_origin=at_origin
+        )
 
     def band(self, level: float) -> tuple[Floats, Floats] | None:
         """Pointwise bounds on `after`, if the estimate has any."""
-        low, high = (self.alive * side[self.kept] for side in self.curve.band(level))
+        low, high = (self.at_origin * side[self.kept] for side in self.curve.band(level))
         return (low, high) if np.isfinite(low).any() else None
 
     def path(self, after: Floats | None = None) -> tuple[Floats, Floats]:
         """The corners of the curve, or of one with other heights after each step."""
-        heights = np.concatenate([[self.alive], self.after if after is None else after])
+        heights = np.concatenate([[self.at_origin], self.after if after is None else after])
         inner = np.column_stack([self.start, self.end]).ravel()
         return np.concatenate([[self.origin], inner, [self.last]]), heights.repeat(2)
 
@@ -96,7 +98,7 @@ class Observed:
     def bin_edges(self, *, log: bool) -> Floats:
         """Edges for a histogram, none of them inside an interval of unknown failure times."""
         first, last = self.start[0], self.end[-1]
-        if self.outlived:
+        if self.has_survivors:
             first, last = first if log or first > 0.6 * self.last else self.origin, self.last
         if log and first == 0:
             first = self.end[0] / 10
@@ -116,7 +118,9 @@ class Observed:
 
 def observe(sample: Sample) -> Observed:
     """Covariates are ignored."""
-    censored = _marks(sample.lower[~sample.failed & (sample.lower > 0) & (sample.weights > 0)])
+    censored = _thinned_times(
+        sample.lower[~sample.failed & (sample.lower > 0) & (sample.weights > 0)]
+    )
     if sample.records:
         # The cumulative hazard at the k-th record is a sum of k standard exponentials.
         t, survival = sample.lower, np.exp(-np.arange(1.0, len(sample.lower) + 1))
@@ -125,7 +129,7 @@ def observe(sample: Sample) -> Observed:
     else:
         curve = empirical_survival(sample)
     before = np.concatenate([[1], curve.survival[:-1]])
-    kept = _spread(1 - curve.survival, curve.time)
+    kept = _thinned_steps(1 - curve.survival, curve.time)
     return Observed(
         start=curve.start[kept],
         end=curve.time[kept],
@@ -139,7 +143,7 @@ def observe(sample: Sample) -> Observed:
     )
 
 
-def _spread(failed: Floats, t: Floats) -> Indices:
+def _thinned_steps(failed: Floats, t: Floats) -> Indices:
     """About _STEPS of the steps, so chosen that no plot's axes show a gap."""
     if len(t) <= _STEPS:
         return np.arange(len(t))
@@ -151,7 +155,7 @@ def _spread(failed: Floats, t: Floats) -> Indices:
     return np.unique(np.minimum(np.concatenate([*picks, [len(t) - 1]]), len(t) - 1))
 
 
-def _marks(times: Floats) -> Floats:
+def _thinned_times(times: Floats) -> Floats:
     times = np.unique(times)
     if len(times) <= _MARKS:
         return times

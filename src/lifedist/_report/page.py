@@ -14,16 +14,16 @@ from lifedist._inference.comparison.selection import can_recommend
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._report import markup
 from lifedist._report.caveats import assumptions, caveats, extrapolated
-from lifedist._report.extent import Extent, extent
-from lifedist._report.gallery import fit_figures, profile_figures
+from lifedist._report.covariate_patterns import CovariatePattern
+from lifedist._report.data_range import DataRange, data_range
+from lifedist._report.fit_bounds import LIVES, FitBounds, point_lives
 from lifedist._report.headline import Headline
-from lifedist._report.lives import LIVES, FitBounds, point_lives
 from lifedist._report.markup import bullets, element, wrapped
+from lifedist._report.page_figures import fit_figures, profile_figures
+from lifedist._report.plot_builder import PlotBuilder
 from lifedist._report.ranking import verdict
-from lifedist._report.scene_builder import SceneBuilder
-from lifedist._report.settings import Setting
 from lifedist._report.summaries import describe_sample
-from lifedist._report.table import Column, Table, figure, figures
+from lifedist._report.table import Column, Table, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 
 _OPEN_RANKS = 15
@@ -34,7 +34,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 @dataclass(frozen=True, eq=False)
-class Contents:
+class PageContents:
     title: str
     source: str
     remarks: tuple[str, ...]
@@ -53,29 +53,29 @@ class Contents:
     ranking: Table | None
     answers: tuple[Table, ...]
     """To any further questions that were put to the fit."""
-    at: Setting | None
-    groups: tuple[Setting, ...]
+    at: CovariatePattern | None
+    groups: tuple[CovariatePattern, ...]
     level: float
     made_by: str
     command: str
 
 
-def render(contents: Contents) -> str:
+def render(contents: PageContents) -> str:
     chosen, at = contents.shown[0], contents.at
-    stage = SceneBuilder(contents.sample, contents.unit or "time")
-    uncertainty = FitBounds(chosen, contents.sample, contents.level)
-    scene = stage.fits(contents.shown, at, contents.level)
-    grouped = stage.groups(chosen, contents.groups, contents.level) if contents.groups else None
-    reach, headline = extent(chosen, contents.sample, at), contents.headline
-    lives = headline.lives.overall if headline and headline.lives else uncertainty.lives(at)
+    builder = PlotBuilder(contents.sample, contents.unit or "time")
+    bounds = FitBounds(chosen, contents.sample, contents.level)
+    plot = builder.fits(contents.shown, at, contents.level)
+    grouped = builder.groups(chosen, contents.groups, contents.level) if contents.groups else None
+    covered, headline = data_range(chosen, contents.sample, at), contents.headline
+    lives = headline.lives.overall if headline and headline.lives else bounds.lives(at)
     warnings = [
         *contents.cautions,
         *((*headline.disagreements(), *headline.left_out()) if headline else ()),
-        *caveats(chosen, contents.sample, lives[:, 0], scene, reach),
+        *caveats(chosen, contents.sample, lives[:, 0], plot, covered),
         assumptions(contents.sample, compared=headline is not None),
     ]
-    flags = extrapolated(lives[:, 0], scene, reach)
-    tiles = map(partial(_tile, reach), LIVES, _MEANINGS, lives, flags)
+    flags = extrapolated(lives[:, 0], plot, covered)
+    tiles = map(partial(_tile, covered), LIVES, _MEANINGS, lives, flags)
     about = f"{contents.source}: " if contents.source else ""
     body = [
         wrapped(
@@ -83,16 +83,16 @@ def render(contents: Contents) -> str:
             element("h1", contents.title),
             element("p", f"{about}{describe_sample(contents.as_read)}."),
         ),
-        _verdict(contents, uncertainty, wrapped("dl", *tiles, kind="tiles"), reach),
+        _verdict(contents, bounds, wrapped("dl", *tiles, kind="tiles"), covered),
         _section("Before you quote these figures", bullets(warnings)),
         _section("Further results", *map(markup.table, contents.answers)),
-        _section("The fit against the data", fit_figures(scene, grouped)),
+        _section("The fit against the data", fit_figures(plot, grouped)),
         _section("Ranking", _ranking(contents)),
-        _section("Lives", *_life_tables(contents, uncertainty)),
+        _section("Lives", *_life_tables(contents, bounds)),
         _section(
             f"Parameters of {chosen.chain.name}",
-            markup.table(_parameters(uncertainty)),
-            profile_figures(uncertainty),
+            markup.table(_parameters(bounds)),
+            profile_figures(bounds),
         ),
         _section("The data as read", _data(contents)),
         wrapped("footer", element("p", contents.made_by), element("code", contents.command)),
@@ -114,19 +114,19 @@ def _section(title: str, *parts: str) -> str:
     return wrapped("section", element("h2", title), *parts) if any(parts) else ""
 
 
-def _verdict(contents: Contents, uncertainty: FitBounds, tiles: str, reach: Extent) -> str:
+def _verdict(contents: PageContents, bounds: FitBounds, tiles: str, covered: DataRange) -> str:
     chosen = contents.shown[0]
-    trusted = (can_recommend if contents.ranking else is_sound)(chosen) and not reach.levels_off
+    trusted = (can_recommend if contents.ranking else is_sound)(chosen) and not covered.levels_off
     if trusted:
         heading = f"{'Recommended' if contents.ranking else 'Fitted'} model: {chosen.chain.name}"
     else:
-        doubt = "failures level off" if reach.levels_off else verdict(chosen)
+        doubt = "failures level off" if covered.levels_off else verdict(chosen)
         heading = f"Use with care: {chosen.chain.name} ({doubt})"
     where = f", at {contents.at.label}" if contents.at else ""
     unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
     model = element("h2", heading) + element("p", "".join(contents.advice[:1]))
     if contents.headline is None:
-        parts = [model, tiles, element("p", f"{unit}{where}. {uncertainty.wording}", "aside")]
+        parts = [model, tiles, element("p", f"{unit}{where}. {bounds.wording}", "aside")]
     else:
         method = (
             f"Bounds are two-sided at {100 * contents.level:g}% confidence. They take in every "
@@ -138,9 +138,9 @@ def _verdict(contents: Contents, uncertainty: FitBounds, tiles: str, reach: Exte
     return wrapped("section", *parts, advice, kind="verdict" if trusted else "verdict doubtful")
 
 
-def _tile(reach: Extent, name: str, meaning: str, life: Floats, extrapolated: bool) -> str:
-    value, low, high = _figures(reach, life)
-    unreached = reach.levels_off and life[0] > reach.last
+def _tile(covered: DataRange, name: str, meaning: str, life: Floats, extrapolated: bool) -> str:
+    value, low, high = _life_texts(covered, life)
+    unreached = covered.levels_off and life[0] > covered.last
     return wrapped(
         "div",
         wrapped("dt", element("b", name), " ", element("span", meaning)),
@@ -150,12 +150,12 @@ def _tile(reach: Extent, name: str, meaning: str, life: Floats, extrapolated: bo
     )
 
 
-def _figures(reach: Extent, life: Floats) -> tuple[str, ...]:
-    estimate, lower, upper = map(reach.quoted, life.tolist())
-    return figures(estimate, lower, upper)
+def _life_texts(covered: DataRange, life: Floats) -> tuple[str, ...]:
+    estimate, lower, upper = map(covered.quoted, life.tolist())
+    return rounded_with_bounds(estimate, lower, upper)
 
 
-def _ranking(contents: Contents) -> str:
+def _ranking(contents: PageContents) -> str:
     if (table := contents.ranking) is None:
         return ""
     name = contents.shown[0].chain.name
@@ -180,13 +180,13 @@ def _ranking(contents: Contents) -> str:
     return markup.table(top, chosen=name) + further * (len(notes) > _OPEN_NOTES) + more * bool(rest)
 
 
-def _life_tables(contents: Contents, uncertainty: FitBounds) -> Iterator[str]:
+def _life_tables(contents: PageContents, bounds: FitBounds) -> Iterator[str]:
     chosen, where = contents.shown[0], f", at {contents.at.label}" if contents.at else ""
 
-    def with_bounds(at: Setting | None) -> Iterator[str]:
-        reach = extent(chosen, contents.sample, at)
-        for life in uncertainty.lives(at):
-            yield "{} ({} to {})".format(*_figures(reach, life)) + " *" * reach.outside
+    def with_bounds(at: CovariatePattern | None) -> Iterator[str]:
+        covered = data_range(chosen, contents.sample, at)
+        for life in bounds.lives(at):
+            yield "{} ({} to {})".format(*_life_texts(covered, life)) + " *" * covered.outside
 
     columns = tuple(map(Column, LIVES))
     if contents.groups:
@@ -196,35 +196,37 @@ def _life_tables(contents: Contents, uncertainty: FitBounds) -> Iterator[str]:
         title = f"In each group of the data, with bounds that take {chosen.chain.name} as right"
         yield markup.table(Table((Column("group"), *columns), rows, title, notes))
     if contents.headline:
-        quoted = extent(chosen, contents.sample, contents.at).quoted
+        quoted = data_range(chosen, contents.sample, contents.at).quoted
         others = (
-            (e.chain.name, *(figure(quoted(life)) for life in point_lives(e, contents.at)))
+            (e.chain.name, *(rounded(quoted(life)) for life in point_lives(e, contents.at)))
             for e in contents.shown[1:]
         )
         rows = ((chosen.chain.name, *with_bounds(contents.at)), *others)
-        note = f"The bounds here take {chosen.chain.name} as right. {uncertainty.wording}"
+        note = f"The bounds here take {chosen.chain.name} as right. {bounds.wording}"
         table = Table((Column("model"), *columns), rows, f"By the leading models{where}", (note,))
         yield markup.table(table, chosen=rows[0][0])
 
 
-def _parameters(uncertainty: FitBounds) -> Table:
-    estimate = uncertainty.estimate
-    void = {name: "not identified" for group in estimate.unidentified for name in group}
-    void |= {name: f"best towards {figure(goal)}" for name, goal in estimate.runaway.items()}
+def _parameters(bounds: FitBounds) -> Table:
+    estimate = bounds.estimate
+    undetermined = {name: "not identified" for group in estimate.unidentified for name in group}
+    undetermined |= {
+        name: f"best towards {rounded(goal)}" for name, goal in estimate.runaway.items()
+    }
     regression = estimate.spec.regression
     effects = zip(regression.predictors, regression.targets, strict=True)
     remarks = {
         n: f"log of the factor on {t.multiplies}" for p, t in effects for n in p.coefficients
     }
-    remarks |= void
+    remarks |= undetermined
     rows: list[tuple[str, ...]] = []
-    found = zip(estimate.values.items(), estimate.se, uncertainty.parameters(), strict=True)
+    found = zip(estimate.values.items(), estimate.se, bounds.parameters(), strict=True)
     for (name, value), se, (low, high) in found:
-        shown, *bounds = figures(value, low, high, 4)
+        shown, *ends = rounded_with_bounds(value, low, high, 4)
         if name in estimate.fixed:
             rows.append((name, shown, "-", "-", "-", "fixed"))
         else:
-            rows.append((name, shown, figure(se), *bounds, remarks.get(name, "")))
+            rows.append((name, shown, rounded(se), *ends, remarks.get(name, "")))
     numbers = (Column(title, "") for title in ("estimate", "std. error", "lower", "upper"))
     columns = (Column("parameter"), *numbers, Column("remark"))
     width = len(columns) - (not any(row[-1] for row in rows))
@@ -234,7 +236,7 @@ def _parameters(uncertainty: FitBounds) -> Table:
         "BIC": estimate.criterion("bic"),
     }
     notes = [
-        uncertainty.wording,
+        bounds.wording,
         ", ".join(f"{name} {v:,.2f}" for name, v in scores.items() if not np.isnan(v))
         + f". Estimator: {estimate.method}. Verdict: {verdict(estimate)}.",
     ]
@@ -246,7 +248,7 @@ def _parameters(uncertainty: FitBounds) -> Table:
     return Table(columns[:width], tuple(row[:width] for row in rows), notes=tuple(notes))
 
 
-def _data(contents: Contents) -> str:
+def _data(contents: PageContents) -> str:
     sample = contents.as_read
     shown = sample.take(slice(_FIRST_ROWS))
     extras = {"entry": None if sample.records else shown.entry, "count": shown.count}

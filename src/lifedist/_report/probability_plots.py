@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifedist._report.axes import frame, legend, literal, scale, short
+from lifedist._report.axes import frame, legend, literal, scale, tick_label
 from lifedist._report.palette import INK, MARKERS, MUTED, line_style
-from lifedist._report.scene import Scene
+from lifedist._report.plot_data import PlotData
 from lifedist._typing import Floats
 
 if TYPE_CHECKING:
@@ -18,10 +18,10 @@ _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 50, 90, 99.9)
 _MORE_PERCENTS = (0.002, 0.005, 0.02, 0.05, 0.2, 0.5, 2, 5, 20, 30, 70, 99)
 
 
-def draw_pp(ax: Axes, scene: Scene) -> None:
+def draw_pp(ax: Axes, plot: PlotData) -> None:
     top, earlier = 0.0, _styles_used(ax)
     shown = ax.get_xlim()[1] if earlier else 0.0
-    for i, (curve, observed) in enumerate(scene.pairs(), earlier):
+    for i, (curve, observed) in enumerate(plot.pairs(), earlier):
         t, failed = observed.points()
         fitted = curve("cdf", t)
         ax.plot(failed, fitted, label=literal(curve.label), **_dots(i, len(t)))
@@ -31,15 +31,15 @@ def draw_pp(ax: Axes, scene: Scene) -> None:
     legend(ax, "upper left")
 
 
-def draw_qq(ax: Axes, scene: Scene) -> None:
+def draw_qq(ax: Axes, plot: PlotData) -> None:
     ends: list[Floats] = []
     earlier, shown = _styles_used(ax), ax.get_xlim()
-    for i, (curve, observed) in enumerate(scene.pairs()):
+    for i, (curve, observed) in enumerate(plot.pairs()):
         t, failed = observed.points()
         fitted = curve("ppf", failed)
         ax.plot(t, fitted, label=literal(curve.label), **_dots(earlier + i, len(t)))
         ends += [t, fitted] if i == 0 else []
-    low, high, log = scene.span()
+    low, high, log = plot.span()
     values = np.concatenate(ends)
     if len(values := values[(values > 0) & (values < np.inf)]):
         margin = 1.3 if log else 1 + 0.05 * np.ptp(values) / values.max() + 1e-9
@@ -47,28 +47,28 @@ def draw_qq(ax: Axes, scene: Scene) -> None:
     if earlier:
         low, high = min(low, *shown), max(high, *shown)
     _square(ax, low, high, log=log and low > 0)
-    frame(ax, f"{scene.time_label}, in the data", "quantile of the model")
+    frame(ax, f"{plot.time_label}, in the data", "quantile of the model")
     legend(ax, "upper left")
 
 
-def draw_ttt(ax: Axes, scene: Scene) -> None:
+def draw_ttt(ax: Axes, plot: PlotData) -> None:
     """Both axes are scaled at the last failure, so a constant hazard is the diagonal even
     when the data are censored.
     """
     horizon = np.inf
-    if observed := scene.observed:
+    if observed := plot.observed:
         x, survival = observed.path()
         horizon = observed.end[-1]
         share, exposure = _time_on_test(x[x <= horizon], survival[x <= horizon])
         # The path's corners come in pairs, and the second of each is after the failure.
         corners = np.concatenate([[0], 1 + np.flatnonzero(np.diff(share) > 0)])
         ax.plot(share[corners], exposure[corners], color=INK, linewidth=1, label="data", zorder=3)
-    for i, curve in enumerate(scene.curves):
+    for i, curve in enumerate(plot.curves):
         reached = min(float(curve("cdf", horizon)), 1 - 1e-9)
         failed = reached * np.sin(np.linspace(0, np.pi / 2, 400)) ** 2
         t = np.concatenate([[0], curve("ppf", failed)])
         path = _time_on_test(t, 1 - np.concatenate([[0], failed]))
-        ax.plot(*path, label=literal(curve.label), **scene.style(i))
+        ax.plot(*path, label=literal(curve.label), **plot.style(i))
     _square(ax, 0, 1, label="constant hazard")
     frame(ax, "share of the failures", "share of the total time on test")
     legend(ax)
@@ -80,23 +80,23 @@ def _time_on_test(t: Floats, survival: Floats) -> tuple[Floats, Floats]:
         return (1 - survival) / (1 - survival[-1]), exposure / exposure[-1]
 
 
-def draw_weibull_paper(ax: Axes, scene: Scene) -> None:
+def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
     """The vertical coordinate is log(-log S), labelled in percent failed."""
-    points = [observed.points() for observed in scene.samples]
+    points = [observed.points() for observed in plot.samples]
     times = np.concatenate([[], *(t for t, _ in points)])
     shares = np.concatenate([[], *(failed for _, failed in points)])
     if not len(times):
         shares = np.array([0.01, 0.99])
-        times = np.concatenate([[], *(curve("ppf", shares) for curve in scene.curves)])
-    times = np.concatenate([times, [observed.last for observed in scene.samples]])
+        times = np.concatenate([[], *(curve("ppf", shares) for curve in plot.curves)])
+    times = np.concatenate([times, [observed.last for observed in plot.samples]])
     times = times[(times > 0) & (times < np.inf)]
     margin = (times.max() / times.min()) ** 0.1 if np.ptp(times) else 2.0
     t = np.geomspace(times.min() / margin, times.max() * margin, 160)
     # Reach to B1 and B50 where they are not far from the data.
-    reach = np.clip(
+    share_range = np.clip(
         [0.013, 0.5], [shares.min() / 8, shares.max()], [shares.min(), 4 * shares.max()]
     )
-    low, high = _paper(reach) + np.array([-0.5, 0.4])
+    low, high = _weibull_scale(share_range) + np.array([-0.5, 0.4])
 
     first, last, earlier = t[0], t[-1], _styles_used(ax)
     if earlier and ax.get_xscale() == "log":
@@ -105,32 +105,32 @@ def draw_weibull_paper(ax: Axes, scene: Scene) -> None:
 
     for i, (x, failed) in enumerate(points):
         dots = _dots(earlier + i, len(x))
-        if not scene.grouped:
+        if not plot.grouped:
             dots.update(color=dots["color"] if earlier else INK, label="data")
-        ax.plot(x, _paper(failed), **dots)
-    for i, curve in enumerate(scene.curves):
+        ax.plot(x, _weibull_scale(failed), **dots)
+    for i, curve in enumerate(plot.curves):
         height = np.clip(curve("logcumhazard", t), low - 50, high + 50)
-        ax.plot(t, height, label=literal(curve.label), **scene.style(i) | line_style(earlier + i))
-    for i, band in enumerate(scene.bands(t)):
-        label = None if scene.grouped else f"{scene.percent} band of the fit"
-        lower, upper = (np.clip(_paper(1 - side), low - 50, high + 50) for side in band)
+        ax.plot(t, height, label=literal(curve.label), **plot.style(i) | line_style(earlier + i))
+    for i, band in enumerate(plot.bands(t)):
+        label = None if plot.grouped else f"{plot.percent} band of the fit"
+        lower, upper = (np.clip(_weibull_scale(1 - side), low - 50, high + 50) for side in band)
         ax.fill_between(
             t, lower, upper, color=line_style(earlier + i)["color"], alpha=0.16, lw=0, label=label
         )
 
     ticks: dict[float, float] = {}
     for percent in (*_PERCENTS, *_MORE_PERCENTS):
-        at = float(_paper(np.array(percent / 100)))
+        at = float(_weibull_scale(np.array(percent / 100)))
         if low <= at <= high and all(abs(at - other) > (high - low) / 16 for other in ticks):
             ticks[at] = percent
     scale(ax, "x", first, last, log=True)
-    ax.set_yticks(list(ticks), [short(percent) for percent in ticks.values()])
+    ax.set_yticks(list(ticks), [tick_label(percent) for percent in ticks.values()])
     ax.set_ylim(low, high)
-    frame(ax, scene.time_label, "percent failed, on the Weibull scale")
+    frame(ax, plot.time_label, "percent failed, on the Weibull scale")
     legend(ax)
 
 
-def _paper(failed: Floats) -> Floats:
+def _weibull_scale(failed: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return np.log(-np.log1p(-failed))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.bounds.profile import Profile
-from lifedist._report.axes import frame, legend, scale, short
+from lifedist._report.axes import frame, legend, scale, tick_label
 from lifedist._report.palette import COLOURS, INK, MUTED
 
 if TYPE_CHECKING:
@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 
 
 def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
-    root = deviate(level)
-    cut = -(root**2) / 2
-    values, heights = profile.curve(name, root=1.45 * root)
-    values, heights = values[np.isfinite(values)], heights[np.isfinite(values)]
-    drops = heights - heights.max(initial=-np.inf)
+    z = deviate(level)
+    cut = -(z**2) / 2
+    values, logliks = profile.curve(name, root=1.45 * z)
+    values, logliks = values[np.isfinite(values)], logliks[np.isfinite(values)]
+    drops = logliks - logliks.max(initial=-np.inf)
     estimate, runaway = profile.estimate.values[name], profile.estimate.runaway.get(name)
     if runaway is not None and runaway != estimate:
         # Further that way the curve would show the walls of the search, not the model.
@@ -40,10 +40,10 @@ def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
     )
     ax.axhline(cut, color=MUTED, linestyle="--", linewidth=1, label=f"{100 * level:g}% limit")
     if runaway is None:
-        words = f"estimate, {short(float(f'{estimate:.4g}'))}"
+        words = f"estimate, {tick_label(float(f'{estimate:.4g}'))}"
         ax.plot([estimate], [0], "o", color=INK, markersize=5, label=words, clip_on=False)
     else:
-        goal = short(float(f"{runaway:.4g}")) if np.isfinite(runaway) else f"{runaway}inity"
+        goal = tick_label(float(f"{runaway:.4g}")) if np.isfinite(runaway) else f"{runaway}inity"
         rising = runaway > (values.min(initial=estimate) if runaway == estimate else estimate)
         ax.plot(
             [estimate], [0], ">" if rising else "<", color=colour, markersize=9,

@@ -48,7 +48,7 @@ class Ranking:
         count, title = len(self.estimates), ""
         places: Sequence[int] = range(count)
         if count > _ALL_SHOWN:
-            places = self._highlights()
+            places = self._shortlist()
             title = (
                 f"Of {count} fits, the best and then the best with each smaller number of "
                 "parameters. One model in several guises is shown once."
@@ -70,7 +70,7 @@ class Ranking:
 
     def _row(self, i: int) -> dict[str, Any]:
         estimate, score = self.estimates[i], self.estimates[i].criterion(self.by)
-        plain = estimate.status == "interior"
+        interior = estimate.status == "interior"
         return {
             "model": estimate.chain.name,
             "k": estimate.df,
@@ -81,7 +81,7 @@ class Ranking:
             "CV": self.cv_loglik.get(estimate.chain.name),
             "B10": self.b10(i),
             "KS": self.ks(i),
-            "verdict": "not identified" if plain and estimate.unidentified else estimate.status,
+            "verdict": "not identified" if interior and estimate.unidentified else estimate.status,
         }
 
     def _failed(self) -> list[dict[str, Any]]:
@@ -105,7 +105,7 @@ class Ranking:
             columns, tuple(tuple(r.get(c.title) for c in columns) for r in rows), title, notes
         )
 
-    def _highlights(self) -> list[int]:
+    def _shortlist(self) -> list[int]:
         candidates = distinct(ranked(self.estimates, self.by)) or list(self.estimates)
         shown = candidates[:_LEADING]
         for estimate in candidates:
@@ -113,16 +113,16 @@ class Ranking:
                 shown.append(estimate)
         choice = choose(self.estimates, self.by)
         shown += [choice.chosen] if choice else []
-        shown += [e for e in self.estimates if e.chain.name == self._best_tested()]
+        shown += [e for e in self.estimates if e.chain.name == self._best_by_cv()]
         return [i for i, estimate in enumerate(self.estimates) if estimate in shown]
 
-    def _best_tested(self) -> str | None:
+    def _best_by_cv(self) -> str | None:
         scored = [name for name, score in self.cv_loglik.items() if math.isfinite(score)]
         return max(scored, key=lambda n: (round(self.cv_loglik[n], 3), -len(n)), default=None)
 
     def _advice(self) -> Iterator[str]:
         yield from self.advice
-        if best := self._best_tested():
+        if best := self._best_by_cv():
             ruled_out = " -inf: a fit ruled out such a unit." * (
                 -math.inf in self.cv_loglik.values()
             )

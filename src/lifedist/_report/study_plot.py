@@ -10,39 +10,43 @@ from lifedist._errors import ParameterError
 from lifedist._report import palette
 from lifedist._report.study_tables import study_title
 from lifedist._studies.plan import Plan
-from lifedist._studies.summary import Cell
+from lifedist._studies.summary import ScenarioSummary
 
 # For each row of panels: its label, its figure, and that figure's standard error.
 _COVERAGE = ("Coverage", "coverage", "coverage_se")
-_CLASSICAL = (("Bias", "bias", "bias_se"), ("MSE", "mse", "mse_se"), _COVERAGE)
-_ROBUST = (
+_MEANS = (("Bias", "bias", "bias_se"), ("MSE", "mse", "mse_se"), _COVERAGE)
+_MEDIANS = (
     ("Median bias", "median_bias", "median_se"),
     ("Median absolute error", "median_abs_error", "median_abs_error_se"),
     _COVERAGE,
 )
 
 
-def plot_study(plan: Plan, cells: Sequence[Cell], axes: Any, robust: bool | None) -> Any:
+def plot_study(
+    plan: Plan, scenarios: Sequence[ScenarioSummary], axes: Any, robust: bool | None
+) -> Any:
     """Bias, error and coverage in the rows, and a column for each parameter."""
-    irregular = any(cell.regular_share < 1 for cell in cells)
-    rows = _ROBUST if (irregular if robust is None else robust) else _CLASSICAL
+    irregular = any(scenario.interior_share < 1 for scenario in scenarios)
+    rows = _MEDIANS if (irregular if robust is None else robust) else _MEANS
     shape = len(rows), len(plan.truth)
     grid = _new_axes(plan, shape) if axes is None else _checked(axes, shape)
 
     for column, (name, true) in zip(grid.T, plan.truth.items(), strict=True):
         for index, method in enumerate(plan.methods):
-            own = sorted((cell for cell in cells if cell.method == method), key=lambda c: c.n)
+            own = sorted(
+                (scenario for scenario in scenarios if scenario.method == method), key=lambda s: s.n
+            )
             # Side by side, so that one estimator's bars do not hide another's.
-            sizes = np.array([c.n for c in own]) * 1.015 ** (index - (len(plan.methods) - 1) / 2)
+            sizes = np.array([s.n for s in own]) * 1.015 ** (index - (len(plan.methods) - 1) / 2)
             style = palette.line_style(index)
             for ax, (_, figure, error) in zip(column, rows, strict=True):
                 values, errors = (
-                    np.array([getattr(cell.parameters[name], field) for cell in own])
+                    np.array([getattr(scenario.parameters[name], field) for scenario in own])
                     for field in (figure, error)
                 )
                 _curve(ax, sizes, values, 2 * errors, method, palette.MARKERS[index], style)
             if irregular:
-                shares = [cell.regular_share for cell in own]
+                shares = [scenario.interior_share for scenario in own]
                 label = f"{method}: share of interior fits"
                 column[2].plot(sizes, shares, "x", color=style["color"], label=label)
         column[0].set_title(f"{name} = {true:.6g}", fontsize="medium")
@@ -82,11 +86,17 @@ def _checked(axes: Any, shape: tuple[int, int]) -> Any:
 
 
 def _curve(
-    ax: Any, sizes: Any, values: Any, reach: Any, label: str, marker: str, style: dict[str, Any]
+    ax: Any,
+    sizes: Any,
+    values: Any,
+    half_width: Any,
+    label: str,
+    marker: str,
+    style: dict[str, Any],
 ) -> None:
-    values, reach = (np.where(np.abs(a) < 1e300, a, np.nan) for a in (values, reach))
+    values, half_width = (np.where(np.abs(a) < 1e300, a, np.nan) for a in (values, half_width))
     ax.errorbar(
-        sizes, values, reach, label=label, marker=marker, markersize=4, elinewidth=0.8, **style
+        sizes, values, half_width, label=label, marker=marker, markersize=4, elinewidth=0.8, **style
     )
 
 

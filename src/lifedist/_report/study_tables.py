@@ -8,7 +8,7 @@ from lifedist._report.table import Column, Table
 from lifedist._studies.plan import Plan
 from lifedist._studies.replicates import STATUSES
 from lifedist._studies.sampling import SCHEMES
-from lifedist._studies.summary import Accuracy, Cell
+from lifedist._studies.summary import Accuracy, ScenarioSummary
 
 _SIZE, _METHOD = Column("n", "d"), Column("method")
 _SE = Column("se", ".2g")
@@ -18,17 +18,19 @@ _REASONS_SHOWN = 3
 def study_title(plan: Plan) -> str:
     described = plan.described()
     scheme = SCHEMES[plan.scheme] + (f" of {plan.censoring * 100:g}%" if plan.censoring else "")
-    held = f" with {_listed(plan.fixed)}" if plan.fixed else ""
+    held = f" with {_assignments(plan.fixed)}" if plan.fixed else ""
     return (
-        f"{described['model']} at {_listed(described['params'])}: {scheme}, "
+        f"{described['model']} at {_assignments(described['params'])}: {scheme}, "
         f"{plan.replicates} replicate{'s' * (plan.replicates > 1)}, seed {plan.seed}, "
         f"fitted by {', '.join(plan.methods)}{held}"
     )
 
 
-def study_tables(plan: Plan, cells: Sequence[Cell]) -> list[Table]:
+def study_tables(plan: Plan, scenarios: Sequence[ScenarioSummary]) -> list[Table]:
     """For reading. The table of regular fits alone is there only if some were not."""
-    irregular = any(cell.counts["boundary"] or cell.counts["unbounded"] for cell in cells)
+    irregular = any(
+        scenario.counts["boundary"] or scenario.counts["unbounded"] for scenario in scenarios
+    )
     classical = {
         "mean": Column("mean", ".4g"),
         "bias": Column("bias", ".3g"),
@@ -53,43 +55,46 @@ def study_tables(plan: Plan, cells: Sequence[Cell]) -> list[Table]:
         "interior_mse_se": _SE,
     }
     tables = [
-        _by_parameter(cells, classical, study_title(plan), _notes(plan, cells, irregular)),
-        _by_parameter(cells, robust, "Medians, which a few wild estimates do not move"),
-        _endings(plan, cells),
+        _by_parameter(scenarios, classical, study_title(plan), _notes(plan, scenarios, irregular)),
+        _by_parameter(scenarios, robust, "Medians, which a few wild estimates do not move"),
+        _status_counts(plan, scenarios),
     ]
-    if irregular and any(cell.counts["interior"] for cell in cells):
+    if irregular and any(scenario.counts["interior"] for scenario in scenarios):
         warning = "These leave out the hardest samples, so they flatter the estimator."
-        tables.append(_by_parameter(cells, regular, "The interior fits alone", [warning]))
+        tables.append(_by_parameter(scenarios, regular, "The interior fits alone", [warning]))
     return tables
 
 
-def study_sheet(cells: Sequence[Cell]) -> Table:
+def study_flat_table(scenarios: Sequence[ScenarioSummary]) -> Table:
     """Every figure in one wide table, for programs."""
     figures = (*STATUSES, "tied", *(field.name for field in fields(Accuracy)))
     return Table(
         (Column("parameter"), _SIZE, _METHOD, *(Column(name, "g") for name in figures)),
         tuple(
-            (name, c.n, c.method, *c.counts.values(), c.tied, *astuple(c.parameters[name]))
-            for name in cells[0].parameters
-            for c in cells
+            (name, s.n, s.method, *s.counts.values(), s.tied, *astuple(s.parameters[name]))
+            for name in scenarios[0].parameters
+            for s in scenarios
         ),
     )
 
 
 def _by_parameter(
-    cells: Sequence[Cell], figures: Mapping[str, Column], title: str, notes: Sequence[str] = ()
+    scenarios: Sequence[ScenarioSummary],
+    figures: Mapping[str, Column],
+    title: str,
+    notes: Sequence[str] = (),
 ) -> Table:
     # A lone estimator is named in the title, which leaves room for long numbers.
-    keys = (_SIZE, _METHOD) if len({cell.method for cell in cells}) > 1 else (_SIZE,)
+    keys = (_SIZE, _METHOD) if len({scenario.method for scenario in scenarios}) > 1 else (_SIZE,)
     rows = tuple(
-        (name, *(c.n, c.method)[: len(keys)], *(getattr(c.parameters[name], f) for f in figures))
-        for name in cells[0].parameters
-        for c in cells
+        (name, *(s.n, s.method)[: len(keys)], *(getattr(s.parameters[name], f) for f in figures))
+        for name in scenarios[0].parameters
+        for s in scenarios
     )
     return Table((Column("param"), *keys, *figures.values()), rows, title, tuple(notes))
 
 
-def _notes(plan: Plan, cells: Sequence[Cell], irregular: bool) -> list[str]:
+def _notes(plan: Plan, scenarios: Sequence[ScenarioSummary], irregular: bool) -> list[str]:
     kind = {"wald": "Wald", "profile": "profile-likelihood"}[plan.interval]
     notes = [
         "se is the Monte Carlo standard error of the figure before it; the mean's is the bias's. "
@@ -100,37 +105,39 @@ def _notes(plan: Plan, cells: Sequence[Cell], irregular: bool) -> list[str]:
             "Fits that are not interior are included. Where a parameter runs away, its mean and "
             "MSE measure the edge of the search and not the estimator: read the medians."
         )
-    if any(cell.counts["failed"] for cell in cells):
+    if any(scenario.counts["failed"] for scenario in scenarios):
         notes.append("Replicates that failed have no estimate. They are counted below.")
     return notes
 
 
-def _endings(plan: Plan, cells: Sequence[Cell]) -> Table:
+def _status_counts(plan: Plan, scenarios: Sequence[ScenarioSummary]) -> Table:
     notes = []
-    fewest = [min(a.intervals for a in cell.parameters.values()) for cell in cells]
+    fewest = [min(a.intervals for a in scenario.parameters.values()) for scenario in scenarios]
     if min(fewest) < plan.replicates:
         notes.append(
             "intervals counts the replicates that gave one, for the parameter with the fewest. "
             "Coverage is a share of those alone."
         )
-    if any(cell.counts["unbounded"] for cell in cells):
+    if any(scenario.counts["unbounded"] for scenario in scenarios):
         notes.append("Where the likelihood is unbounded, the estimate is by product of spacings.")
-    if tied := sum(cell.tied for cell in cells if cell.method == plan.methods[0]):
+    if tied := sum(scenario.tied for scenario in scenarios if scenario.method == plan.methods[0]):
         notes.append(
             f"In {tied} of the {plan.replicates * len(plan.sizes)} samples some lifetimes are too "
             "close for a double to tell apart, so the results depend on rounding."
         )
-    reasons = sum((Counter(cell.failures) for cell in cells), Counter[str]())
+    reasons = sum((Counter(scenario.failures) for scenario in scenarios), Counter[str]())
     notes += [f"{count} failed: {why}" for why, count in reasons.most_common(_REASONS_SHOWN)]
     if others := sum(count for _, count in reasons.most_common()[_REASONS_SHOWN:]):
         notes.append(f"{others} failed with other messages, which the JSON form lists.")
     return Table(
         (_SIZE, _METHOD, *(Column(name, "d") for name in (*STATUSES, "intervals"))),
-        tuple((c.n, c.method, *c.counts.values(), k) for c, k in zip(cells, fewest, strict=True)),
+        tuple(
+            (s.n, s.method, *s.counts.values(), k) for s, k in zip(scenarios, fewest, strict=True)
+        ),
         "How the fits ended",
         tuple(notes),
     )
 
 
-def _listed(values: Mapping[str, float]) -> str:
+def _assignments(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name}={value:.6g}" for name, value in values.items())

@@ -73,18 +73,18 @@ def shown(value: Any, column: Column) -> str:
     return plain(value) if isinstance(value, str) else format(value, column.number_format or "")
 
 
-def figures(value: float, low: float, high: float, least: int = 3) -> tuple[str, ...]:
+def rounded_with_bounds(value: float, low: float, high: float, least: int = 3) -> tuple[str, ...]:
     """An estimate and its bounds, with enough digits to tell them apart."""
     digits = least
     if 0 < (width := high - low) < abs(value) < math.inf:
         digits = min(max(least, 2 + int(math.log10(abs(value) / width))), 12)
-    return tuple(figure(number, digits) for number in (value, low, high))
+    return tuple(rounded(number, digits) for number in (value, low, high))
 
 
-def figure(value: float, digits: int = 3) -> str:
+def rounded(value: float, digits: int = 3) -> str:
     """A number for reading: rounded, in groups of three, and seldom with an exponent."""
     if isinstance(value, Above):
-        return f">{figure(value.least, digits)}"
+        return f">{rounded(value.least, digits)}"
     if math.isnan(value):
         return "-"
     if math.isinf(value):

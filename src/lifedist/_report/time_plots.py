@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifedist._report.axes import ceiling, frame, legend, literal, scale
+from lifedist._report.axes import axis_top, frame, legend, literal, scale
 from lifedist._report.observed import NEGLIGIBLE, Observed
 from lifedist._report.palette import FAINT, INK, MUTED, line_style
-from lifedist._report.scene import Scene
+from lifedist._report.plot_data import PlotData
 from lifedist._typing import Floats
 
 if TYPE_CHECKING:
@@ -18,40 +18,40 @@ if TYPE_CHECKING:
 _POINTS = 240
 
 
-def draw_density(ax: Axes, scene: Scene) -> None:
-    t, log = _time_axis(ax, scene)
+def draw_density(ax: Axes, plot: PlotData) -> None:
+    t, log = _time_axis(ax, plot)
     # On a logarithmic axis only the density of the logarithm has areas that are probabilities.
-    heights = [curve("pdf", t) * (t if log else 1) for curve in scene.curves]
-    top = ceiling(*heights) if heights else 0.0
-    if observed := scene.observed:
+    heights = [curve("pdf", t) * (t if log else 1) for curve in plot.curves]
+    top = axis_top(*heights) if heights else 0.0
+    if observed := plot.observed:
         edges = observed.bin_edges(log=log)
         bars = -np.diff(observed.survival_at(edges)) / np.diff(np.log(edges) if log else edges)
         label = "data" if observed.complete else f"data, by {observed.method}"
         widths = np.diff(edges)
         ax.bar(edges[:-1], bars, widths, align="edge", fc=FAINT, ec=MUTED, lw=0.5, label=label)
         # A rival's peak may widen the axis, but not so far as to flatten the data.
-        own = max(ceiling(*heights[:1]) if heights else 0.0, 1.08 * bars.max(initial=0))
+        own = max(axis_top(*heights[:1]) if heights else 0.0, 1.08 * bars.max(initial=0))
         top = min(max(top, own), 1.5 * own)
-    _curves(ax, scene, t, heights)
+    _curves(ax, plot, t, heights)
     scale(ax, "y", 0, top or 1)
-    frame(ax, scene.time_label, "density of log time" if log else "density")
+    frame(ax, plot.time_label, "density of log time" if log else "density")
     legend(ax)
 
 
-def draw_tail(ax: Axes, scene: Scene, function: str) -> None:
+def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
     """`function` is "sf" or "cdf"."""
-    t, _ = _time_axis(ax, scene)
+    t, _ = _time_axis(ax, plot)
 
     def shown(survival: Floats) -> Floats:
         return survival if function == "sf" else 1 - survival
 
     lowest, crowded = 1.0, False
-    for i, observed in enumerate(scene.samples):
-        colour = line_style(i)["color"] if scene.grouped else INK
+    for i, observed in enumerate(plot.samples):
+        colour = line_style(i)["color"] if plot.grouped else INK
         x, survival = observed.path()
-        label = None if scene.grouped else observed.method
+        label = None if plot.grouped else observed.method
         ax.plot(x, shown(survival), color=colour, linewidth=1, label=label, zorder=3)
-        if not observed.pointlike:
+        if not observed.all_exact:
             # Inside these intervals the data do not say when the failures came.
             rise = shown(observed.after) - shown(observed.before)
             ax.bar(
@@ -60,40 +60,42 @@ def draw_tail(ax: Axes, scene: Scene, function: str) -> None:
             )  # fmt: skip
         if len(marks := observed.censored):
             height = shown(observed.survival_at(marks))
-            label = None if scene.grouped else "censored"
+            label = None if plot.grouped else "censored"
             ax.plot(marks, height, "|", color=colour, markersize=6, mew=0.8, label=label, zorder=3)
-        if scene.level and not scene.grouped and (band := observed.band(scene.level)):
+        if plot.level and not plot.grouped and (band := observed.band(plot.level)):
             low, high = (shown(observed.path(side)[1]) for side in band)
-            label = f"{scene.percent} band of the data"
+            label = f"{plot.percent} band of the data"
             ax.fill_between(x, low, high, color=MUTED, alpha=0.16, linewidth=0, label=label)
-            crowded = len(scene.curves) > 1
+            crowded = len(plot.curves) > 1
             lowest = min(lowest, float(np.nanmin(band[0])))
         lowest = min(lowest, survival.min())
 
-    heights = [curve(function, t) for curve in scene.curves]
-    _curves(ax, scene, t, heights)
-    for i, (low, high) in enumerate(() if crowded else scene.bands(t)):
+    heights = [curve(function, t) for curve in plot.curves]
+    _curves(ax, plot, t, heights)
+    for i, (low, high) in enumerate(() if crowded else plot.bands(t)):
         colour = line_style(i)["color"]
-        label = None if scene.grouped else f"{scene.percent} band of the fit"
+        label = None if plot.grouped else f"{plot.percent} band of the fit"
         ax.fill_between(
             t, shown(low), shown(high), color=colour, alpha=0.16, linewidth=0, label=label
         )
 
     # Under heavy censoring the whole range from 0 to 1 would be nearly empty.
-    lowest = min([lowest, *(float(curve("sf", t[-1])) for curve in scene.curves)])
-    reach = min(1.0, 1.25 * (1 - lowest)) or 1.0
-    ends = (1 - reach, 1 + 0.02 * reach) if function == "sf" else (0, 1.02 * reach)
+    lowest = min([lowest, *(float(curve("sf", t[-1])) for curve in plot.curves)])
+    most_failed = min(1.0, 1.25 * (1 - lowest)) or 1.0
+    ends = (
+        (1 - most_failed, 1 + 0.02 * most_failed) if function == "sf" else (0, 1.02 * most_failed)
+    )
     scale(ax, "y", *ends)
-    frame(ax, scene.time_label, "share surviving" if function == "sf" else "share failed")
+    frame(ax, plot.time_label, "share surviving" if function == "sf" else "share failed")
     legend(ax)
 
 
-def draw_hazard(ax: Axes, scene: Scene) -> None:
-    t, log = _time_axis(ax, scene)
-    heights = [curve("hazard", t) for curve in scene.curves]
-    _curves(ax, scene, t, heights)
-    shown = heights[:1] if scene.observed else heights
-    if observed := scene.observed:
+def draw_hazard(ax: Axes, plot: PlotData) -> None:
+    t, log = _time_axis(ax, plot)
+    heights = [curve("hazard", t) for curve in plot.curves]
+    _curves(ax, plot, t, heights)
+    shown = heights[:1] if plot.observed else heights
+    if observed := plot.observed:
         edges, rates = _binned_hazard(observed, t[0])
         if len(rates):
             ax.stairs(rates, edges, baseline=None, color=INK, linewidth=1, label="data, in bins")
@@ -103,8 +105,8 @@ def draw_hazard(ax: Axes, scene: Scene) -> None:
         scale(ax, "y", np.quantile(positive, 0.02) / 2, positive.max() * 2, log=True)
     else:
         # A rival's hazard may widen the axis, but not so far as to flatten the first.
-        scale(ax, "y", 0, min(ceiling(*heights, *shown), 2 * ceiling(*shown)))
-    frame(ax, scene.time_label, "hazard: failure rate of survivors")
+        scale(ax, "y", 0, min(axis_top(*heights, *shown), 2 * axis_top(*shown)))
+    frame(ax, plot.time_label, "hazard: failure rate of survivors")
     legend(ax)
 
 
@@ -115,16 +117,16 @@ def _binned_hazard(observed: Observed, first: float) -> tuple[Floats, Floats]:
     if not len(ends):
         return ends, ends
     bins = int(np.clip(np.sqrt(observed.failures) / 1.2, 2, 24))
-    levels = np.linspace(1 - observed.before[0], failed[-1], bins + 1)[1:]
-    cuts = ends[np.minimum(failed.searchsorted(levels), len(ends) - 1)]
-    if observed.outlived:
+    shares = np.linspace(1 - observed.before[0], failed[-1], bins + 1)[1:]
+    cuts = ends[np.minimum(failed.searchsorted(shares), len(ends) - 1)]
+    if observed.has_survivors:
         cuts[cuts == ends[-1]] = observed.last
     edges = np.unique([min(max(observed.origin, first), cuts[0]), *cuts])
     return edges, -np.diff(np.log(observed.survival_at(edges))) / np.diff(edges)
 
 
-def _time_axis(ax: Axes, scene: Scene) -> tuple[Floats, bool]:
-    low, high, log = scene.span()
+def _time_axis(ax: Axes, plot: PlotData) -> tuple[Floats, bool]:
+    low, high, log = plot.span()
     scale(ax, "x", low, high, log=log)
     if log:
         return np.geomspace(low, high, _POINTS), True
@@ -132,7 +134,7 @@ def _time_axis(ax: Axes, scene: Scene) -> tuple[Floats, bool]:
     return low + (high - low) * np.linspace(0.004, 1, _POINTS) ** 1.3, False
 
 
-def _curves(ax: Axes, scene: Scene, t: Floats, heights: list[Floats]) -> None:
-    for i, (curve, height) in enumerate(zip(scene.curves, heights, strict=True)):
+def _curves(ax: Axes, plot: PlotData, t: Floats, heights: list[Floats]) -> None:
+    for i, (curve, height) in enumerate(zip(plot.curves, heights, strict=True)):
         drawable = np.where(np.abs(height) < 1e300, height, np.nan)
-        ax.plot(t, drawable, label=literal(curve.label), **scene.style(i))
+        ax.plot(t, drawable, label=literal(curve.label), **plot.style(i))

@@ -24,12 +24,12 @@ from lifedist._likelihood.sample_set import SampleSet
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
-Measure = Callable[[Sequence[Sample]], list[Sequence[float] | None]]
+BatchStatistic = Callable[[Sequence[Sample]], list[Sequence[float] | None]]
 """Some numbers from each sample, or None where it cannot be fitted."""
 
 _BATCH, _BATCH_ROWS = 50, 200_000
 """Replicates fitted in lockstep, and their rows in all. Neither depends on the workers."""
-_MOST_LOST = 0.2
+_MOST_FAILED = 0.2
 
 
 def check_replicates(replicates: Any, least: int) -> int:
@@ -42,16 +42,20 @@ def check_replicates(replicates: Any, least: int) -> int:
 
 
 def bootstrap(
-    replicator: Replicator, measure: Measure, replicates: int, rng: Any, workers: int | None
+    replicator: Replicator,
+    statistic: BatchStatistic,
+    replicates: int,
+    rng: Any,
+    workers: int | None,
 ) -> Floats:
     """One row for each replicate that could be fitted."""
     seeds = _seed_sequence(rng).spawn(replicates)
     size = max(1, min(_BATCH, _BATCH_ROWS // replicator.sample.n))
     batches = [seeds[at : at + size] for at in range(0, replicates, size)]
-    work = partial(_run_batch, replicator, measure)
+    work = partial(_run_batch, replicator, statistic)
     done = dict(run_tasks(work, batches, workers=workers, progress="Bootstrap"))
     rows = [row for i in range(len(batches)) for row in done[i] if row is not None]
-    if len(rows) < (1 - _MOST_LOST) * replicates:
+    if len(rows) < (1 - _MOST_FAILED) * replicates:
         raise ConvergenceError(
             f"{replicator.estimate.chain.name}: only {len(rows)} of {replicates} bootstrap samples "
             "could be fitted, so those would mislead. The usual cause is too few failures; "
@@ -70,46 +74,50 @@ def _seed_sequence(rng: Any) -> np.random.SeedSequence:
 
 
 def _run_batch(
-    replicator: Replicator, measure: Measure, seeds: Sequence[np.random.SeedSequence]
+    replicator: Replicator, statistic: BatchStatistic, seeds: Sequence[np.random.SeedSequence]
 ) -> list[Sequence[float] | None]:
-    return measure([replicator.draw(np.random.default_rng(seed)) for seed in seeds])
+    return statistic([replicator.draw(np.random.default_rng(seed)) for seed in seeds])
 
 
-def refits(like: Estimate, samples: Sequence[Sample]) -> list[Estimate | None]:
+def refits(original: Estimate, samples: Sequence[Sample]) -> list[Estimate | None]:
     """By the same model, method and full search. Standard errors are not to be used."""
-    usable = [s for s, sample in enumerate(samples) if _suffices(like, sample)]
+    usable = [s for s, sample in enumerate(samples) if _is_estimable(original, sample)]
     if not usable:
         return [None] * len(samples)
     sample_set = SampleSet(
-        [samples[s] for s in usable], like.spec.regression, objective_factory_for(like.method)
+        [samples[s] for s in usable],
+        original.spec.regression,
+        objective_factory_for(original.method),
     )
-    results = fit_all(Request(like.spec, method=like.method), sample_set)
+    results = fit_all(Request(original.spec, method=original.method), sample_set)
     found = {s: r for s, r in zip(usable, results, strict=True) if isinstance(r, Estimate)}
     return [found.get(s) for s in range(len(samples))]
 
 
-def _suffices(like: Estimate, sample: Sample) -> bool:
+def _is_estimable(original: Estimate, sample: Sample) -> bool:
     try:
-        check_estimable(like.free_chain, sample)
+        check_estimable(original.free_chain, sample)
     except DataError:
         return False
     return True
 
 
-def refitted_values(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
+def refitted_values(original: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
     """The parameters and coefficients, and then the same with each runaway at its destination."""
     return [
         None
         if refit is None
         else [*refit.values.values(), *{**refit.values, **refit.runaway}.values()]
-        for refit in refits(like, samples)
+        for refit in refits(original, samples)
     ]
 
 
-def refitted_statistics(like: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
+def refitted_statistics(
+    original: Estimate, samples: Sequence[Sample]
+) -> list[Sequence[float] | None]:
     return [
         None if refit is None else statistics(*pooled(refit, sample), steadied=True)
-        for refit, sample in zip(refits(like, samples), samples, strict=True)
+        for refit, sample in zip(refits(original, samples), samples, strict=True)
     ]
 
 
@@ -151,12 +159,12 @@ def fit_test_p_values(
     """And how many replicates they rest on."""
     estimate = replicator.estimate
     observed = statistics(*pooled(estimate, replicator.sample), steadied=True)
-    measure = partial(refitted_statistics, estimate)
-    rows = bootstrap(replicator, measure, replicates, rng, workers)
+    statistic = partial(refitted_statistics, estimate)
+    rows = bootstrap(replicator, statistic, replicates, rng, workers)
     return Statistics(*map(p_value, observed, rows.T)), len(rows)
 
 
-def percentile_bounds(fitted: Floats, replicated: Floats, root: float) -> Floats:
+def percentile_bounds(fitted: Floats, replicated: Floats, z: float) -> Floats:
     """Efron's bias-corrected percentiles of each column, as (items, 2).
 
     Where `fitted` is NaN they are plain percentiles.
@@ -166,19 +174,19 @@ def percentile_bounds(fitted: Floats, replicated: Floats, root: float) -> Floats
     for value, column in zip(fitted, replicated.T, strict=True):
         below = (count + np.count_nonzero(column < value) - np.count_nonzero(column > value)) / 2
         bias = normal.inv_cdf((float(below) + 0.5) / (count + 1))
-        ranks = [(count + 1) * normal.cdf(2 * bias + z) for z in (-root, root)]
+        ranks = [(count + 1) * normal.cdf(2 * bias + z) for z in (-z, z)]
         bounds.append(np.sort(column)[np.clip(np.round(ranks).astype(np.intp), 1, count) - 1])
     return np.array(bounds)
 
 
-def parameter_bounds(estimate: Estimate, replicated: Floats, root: float) -> Floats:
+def parameter_bounds(estimate: Estimate, replicated: Floats, z: float) -> Floats:
     """A refit leaves a lost parameter wherever its search stopped, which is no bound."""
     fitted = estimate.theta
     # The correction assumes an estimate inside its range.
-    bounds = percentile_bounds(np.where(np.isnan(estimate.se), np.nan, fitted), replicated, root)
-    lost = set().union(*estimate.unidentified)
+    bounds = percentile_bounds(np.where(np.isnan(estimate.se), np.nan, fitted), replicated, z)
+    unidentified = set().union(*estimate.unidentified)
     for row, (name, domain) in zip(bounds, domains(estimate).items(), strict=True):
-        if name in lost:
+        if name in unidentified:
             row[:] = domain.low, domain.high
         elif name in estimate.runaway:
             row[:] = min(row[0], estimate.runaway[name]), max(row[1], estimate.runaway[name])

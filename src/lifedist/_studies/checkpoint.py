@@ -54,7 +54,7 @@ def record(path: Path, batch: Batch, outcomes: Outcomes) -> None:
         "status": outcomes.status.tolist(),
         "reason": outcomes.reason.tolist(),
         "tied": outcomes.tied.tolist(),
-        **{name: _spelt(getattr(outcomes, name).tolist()) for name in _NUMBERS},
+        **{name: _json_numbers(getattr(outcomes, name).tolist()) for name in _NUMBERS},
     }
     try:
         with open(path, "ab") as file:
@@ -133,8 +133,8 @@ def _line(content: dict[str, Any]) -> bytes:
     return json.dumps(content, separators=(",", ":")).encode() + b"\n"
 
 
-def _spelt(value: Any) -> Any:
+def _json_numbers(value: Any) -> Any:
     """With "nan", "inf" and "-inf" for the numbers that JSON lacks."""
     if isinstance(value, list):
-        return [_spelt(item) for item in value]
+        return [_json_numbers(item) for item in value]
     return value if math.isfinite(value) else str(value)

@@ -15,12 +15,12 @@ from lifedist._inference.functionals import Quantile, Survival
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
-_PLAUSIBLE = deviate(0.95)
+_PLAUSIBLE_Z = deviate(0.95)
 """A low level of confidence should not hide that good models disagree."""
 
 
 @dataclass(frozen=True, eq=False)
-class Consensus:
+class ModelAverage:
     overall: Floats
     best: Floats
     """Over all the models, and by the best alone: rows of (estimate, lower, upper)."""
@@ -31,15 +31,15 @@ class Consensus:
 
 
 @np.errstate(all="ignore")
-def consensus(
+def model_average(
     estimates: Sequence[Estimate],
     sample: Sample,
     functional: Quantile | Survival,
-    root: float,
+    z: float,
     workers: int | None = None,
-) -> Consensus:
+) -> ModelAverage:
     """The averaged estimates, within the envelope of the models' profile bounds."""
-    plausible = members(estimates, root)
+    plausible = members(estimates, z)
     if not plausible:
         raise ConvergenceError(
             "none of these fits has a maximum of the likelihood, so they cannot be weighed against "
@@ -48,9 +48,9 @@ def consensus(
     work = partial(member_link_bounds, sample, functional)
     found = dict(run_tasks(work, plausible, workers=workers if len(plausible) > 20 else 1))
     bounds = {
-        member.estimate: functional.natural(levels)
+        member.estimate: functional.natural(link_bounds)
         for i, member in enumerate(plausible)
-        if (levels := found[i]) is not None
+        if (link_bounds := found[i]) is not None
     }
     left_out = tuple(m.estimate for m in plausible if m.estimate not in bounds)
     if plausible[0].estimate in left_out:
@@ -62,9 +62,9 @@ def consensus(
     overall = _with_extremes(np.column_stack([averaged(estimates, functional), *bounds.values()]))
     own = {
         member.estimate: functional.natural(fitted_link(member.estimate, functional))
-        for member in members(estimates, max(root, _PLAUSIBLE))
+        for member in members(estimates, max(z, _PLAUSIBLE_Z))
     }
-    return Consensus(overall, _with_extremes(bounds[plausible[0].estimate]), own, left_out)
+    return ModelAverage(overall, _with_extremes(bounds[plausible[0].estimate]), own, left_out)
 
 
 def _with_extremes(rows: Floats) -> Floats:

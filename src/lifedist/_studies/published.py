@@ -40,7 +40,7 @@ class PrintedValue:
 
 
 @dataclass(frozen=True)
-class Design:
+class SimulationDesign:
     params: Mapping[str, Decimal]
     sizes: list[int]
     replicates: int
@@ -55,7 +55,7 @@ class Paper:
     applications: tuple[Application, ...]
     table_title: str
     values: tuple[PrintedValue, ...]
-    designs: tuple[Design, ...]
+    designs: tuple[SimulationDesign, ...]
 
 
 def paper(model: str) -> Paper:
@@ -76,7 +76,7 @@ def paper(model: str) -> Paper:
             for row in table.get("row", ())
             for quantity, printed in zip(table["columns"], row["printed"], strict=True)
         ),
-        tuple(Design(**design) for design in content.get("simulation", ())),
+        tuple(SimulationDesign(**design) for design in content.get("simulation", ())),
     )
 
 

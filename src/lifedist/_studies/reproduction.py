@@ -23,9 +23,9 @@ from lifedist._studies.published import Paper, PrintedFit, PrintedValue, floats,
 
 AGREES, BETTER, NOT_REPRODUCIBLE = VERDICTS = ("agrees", "better optimum", "not reproducible")
 
-_STOPPING = 0.005
+_OPTIMISER_TOLERANCE = 0.005
 """A difference in -log L that an optimiser's stopping rule explains."""
-_SOLVING = 1e-4
+_ROOT_TOLERANCE = 1e-4
 """A relative difference in a tabulated value that a root finder's tolerance explains."""
 _MEASURES = {"bowley_skewness": bowley_skewness, "moors_kurtosis": moors_kurtosis}
 
@@ -81,7 +81,7 @@ def check_fit(data: str, figure: str, row: PrintedFit, sample_set: SampleSet) ->
     # The papers count every parameter, whether or not the data can identify it.
     slope, penalty = (2, 2 * len(chain.names)) if figure == "AIC" else (1, 0)
     printed = float(row.printed)
-    slack = max(last_place(row.printed), slope * _STOPPING)
+    slack = max(last_place(row.printed), slope * _OPTIMISER_TOLERANCE)
     at_printed, least, most = slope * _at_estimates(chain, row, sample_set.samples[0]) + penalty
     (estimate,) = fit_all(Request(ModelSpec(chain)), sample_set)
     if isinstance(estimate, ConvergenceError):
@@ -115,8 +115,8 @@ def _at_estimates(chain: Chain, row: PrintedFit, sample: Sample) -> np.ndarray:
         name: np.maximum(float(value) + last_place(value) * step[:, None], float(value) / 2)
         for (name, value), step in zip(row.estimates.items(), steps.T, strict=True)
     }
-    heights = -freeze(chain, params)("logpdf", sample.lower) @ sample.weights
-    return np.array([heights[0], heights.min(), heights.max()])
+    neg_logliks = -freeze(chain, params)("logpdf", sample.lower) @ sample.weights
+    return np.array([neg_logliks[0], neg_logliks.min(), neg_logliks.max()])
 
 
 def _cautions(estimate: Estimate) -> list[str]:
@@ -141,8 +141,8 @@ def check_value(chain: Chain, row: PrintedValue) -> ValueCheck:
     else:
         ours = float(_MEASURES[row.quantity](dist))
     difference = abs(ours - float(row.printed))
-    if not difference <= _SOLVING * abs(ours):
-        reason = f"it differs by {difference:.2g}, more than 1 part in {1 / _SOLVING:,.0f}"
+    if not difference <= _ROOT_TOLERANCE * abs(ours):
+        reason = f"it differs by {difference:.2g}, more than 1 part in {1 / _ROOT_TOLERANCE:,.0f}"
         return ValueCheck(row, ours, NOT_REPRODUCIBLE, reason)
     if difference <= last_place(row.printed):
         return ValueCheck(row, ours, AGREES, "")

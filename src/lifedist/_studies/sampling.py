@@ -35,7 +35,7 @@ def draw(plan: Plan, n: int, replicates: Iterable[int]) -> tuple[Floats, Flags]:
         times = plan.dist("ilogsf", np.log1p(-uniforms[:, 0]).cumsum(axis=1))
         return times, np.ones(times.shape, dtype=bool)
     lives = plan.dist("ppf", uniforms[:, 0])
-    ends = _ENDS[plan.scheme](plan, lives, uniforms[:, -1])
+    ends = _CENSORING_TIMES[plan.scheme](plan, lives, uniforms[:, -1])
     return np.minimum(lives, ends), lives <= ends
 
 
@@ -53,7 +53,7 @@ def _at_random(plan: Plan, _: Floats, uniforms: Floats) -> Floats:
     return plan.dist("ilogsf", np.log1p(-uniforms) * (1 - plan.censoring) / plan.censoring)
 
 
-_ENDS: dict[str, Callable[[Plan, Floats, Floats], Floats]] = {
+_CENSORING_TIMES: dict[str, Callable[[Plan, Floats, Floats], Floats]] = {
     "complete": lambda *_: np.array(np.inf),
     "random": _at_random,
     "type1": lambda plan, *_: plan.dist("isf", plan.censoring),

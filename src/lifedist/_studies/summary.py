@@ -42,7 +42,7 @@ class Accuracy:
 
 
 @dataclass(frozen=True)
-class Cell:
+class ScenarioSummary:
     """One size and one estimator."""
 
     n: int
@@ -54,13 +54,13 @@ class Cell:
     parameters: Mapping[str, Accuracy]
 
     @property
-    def regular_share(self) -> float:
+    def interior_share(self) -> float:
         return self.counts["interior"] / sum(self.counts.values())
 
 
-def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Cell:
+def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> ScenarioSummary:
     reasons = Counter(outcomes.reason[outcomes.status == "failed"].tolist())
-    return Cell(
+    return ScenarioSummary(
         n,
         method,
         {status: int(np.count_nonzero(outcomes.status == status)) for status in STATUSES},
@@ -126,6 +126,6 @@ def _median(values: Floats) -> tuple[float, float]:
     """The error is a quarter of the gap between the ranks two standard deviations either side."""
     if len(values) < 4:
         return float(np.median(values)) if len(values) else math.nan, math.nan
-    reach = 1 / math.sqrt(len(values))
-    low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach]).tolist()
+    half_width = 1 / math.sqrt(len(values))
+    low, middle, high = np.quantile(values, [0.5 - half_width, 0.5, 0.5 + half_width]).tolist()
     return middle, (high - low) / 4

@@ -3,57 +3,57 @@
 from dataclasses import replace
 from functools import partial
 
-from lifedist._report.lives import FitBounds
+from lifedist._report.fit_bounds import FitBounds
 from lifedist._report.markup import element, figure, wrapped
+from lifedist._report.plot_data import PlotData
 from lifedist._report.probability_plots import draw_pp, draw_qq, draw_ttt, draw_weibull_paper
 from lifedist._report.profile_plot import draw_profile
-from lifedist._report.scene import Scene
 from lifedist._report.time_plots import draw_density, draw_hazard, draw_tail
 
 _MOST_PROFILES = 9
 
 
-def fit_figures(scene: Scene, grouped: Scene | None) -> str:
-    first = replace(scene, curves=scene.curves[:1], data=scene.data[:1])
+def fit_figures(plot: PlotData, grouped: PlotData | None) -> str:
+    first = replace(plot, curves=plot.curves[:1], data=plot.data[:1])
     steps = "The steps are the data, with no model; a good fit runs through them."
-    if not scene.data[0].pointlike:
+    if not plot.data[0].all_exact:
         steps += " Inside a shaded box the data do not say when the failures came."
     panels = [
         (
-            partial(draw_weibull_paper, scene=grouped or scene),
+            partial(draw_weibull_paper, plot=grouped or plot),
             "Weibull probability plot",
             "A Weibull law is a straight line here. Early failures, which set B1 and B10, are at "
             "the lower left. Bands are pointwise, by the normal approximation.",
         ),
-        (partial(draw_tail, scene=grouped or first, function="sf"), "Survival", steps),
+        (partial(draw_tail, plot=grouped or first, function="sf"), "Survival", steps),
         (
-            partial(draw_density, scene=scene),
+            partial(draw_density, plot=plot),
             "Density",
             "Where the failures fall. The bars allow for any censoring.",
         ),
         (
-            partial(draw_hazard, scene=scene),
+            partial(draw_hazard, plot=plot),
             "Hazard",
             "A rising curve means wear-out, a falling one early failures, and a level one "
             "failures at random.",
         ),
         (
-            partial(draw_qq, scene=first),
+            partial(draw_qq, plot=first),
             "Quantile plot",
             "A good fit follows the diagonal. This shows the long lives best.",
         ),
         (
-            partial(draw_pp, scene=first),
+            partial(draw_pp, plot=first),
             "Probability plot",
             "A good fit follows the diagonal. This shows the middle of the data best.",
         ),
         (
-            partial(draw_tail, scene=replace(scene, level=None), function="cdf"),
+            partial(draw_tail, plot=replace(plot, level=None), function="cdf"),
             "Share failed",
             "Read a B-life across from its share.",
         ),
         (
-            partial(draw_ttt, scene=first),
+            partial(draw_ttt, plot=first),
             "Total time on test",
             "An arch above the diagonal means a rising hazard, and a sag below it a falling one. "
             "Below and then above is a bathtub.",
@@ -62,24 +62,24 @@ def fit_figures(scene: Scene, grouped: Scene | None) -> str:
     return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
 
 
-def profile_figures(uncertainty: FitBounds) -> str:
-    if not (profile := uncertainty.profile) or not profile.names:
+def profile_figures(bounds: FitBounds) -> str:
+    if not (profile := bounds.profile) or not profile.names:
         return ""
     names = sorted(profile.names, key=lambda name: name not in profile.estimate.runaway)
     names = names[:_MOST_PROFILES]
     three = len(names) not in (1, 2, 4)
     figures = (
         figure(
-            partial(draw_profile, profile=profile, name=name, level=uncertainty.level),
+            partial(draw_profile, profile=profile, name=name, level=bounds.level),
             f"Profile likelihood of {name}",
             size=(3.5, 2.7) if three else (4.9, 2.7),
         )
         for name in names
     )
-    reading = (
+    explanation = (
         "Profile likelihood: how well the model can fit with one parameter held at each value. "
         "Values above the dashed line are inside the bounds. A clear peak means that the data "
         "determine the parameter; a curve that stays level, or rises to the edge, that they do not."
     )
     grid = wrapped("div", *figures, kind="columns three" if three else "columns")
-    return grid + element("p", reading, "aside")
+    return grid + element("p", explanation, "aside")

@@ -8,13 +8,13 @@ import numpy as np
 from lifedist._api.data import Data
 from lifedist._errors import DataError
 
-Tree = dict[str, Any]
+RList = dict[str, Any]
 
 
-def as_tree(value: Any) -> Any:
+def as_r_list(value: Any) -> Any:
     """None is left out, and an empty sequence is taken for text."""
     if isinstance(value, Mapping):
-        return {str(key): as_tree(item) for key, item in value.items() if item is not None}
+        return {str(key): as_r_list(item) for key, item in value.items() if item is not None}
     if isinstance(value, str):
         return [value]
     if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
@@ -22,11 +22,11 @@ def as_tree(value: Any) -> Any:
     return np.array(value, dtype=np.float64).reshape(-1)
 
 
-def numbers(tree: Tree | None) -> dict[str, float] | None:
-    return {name: float(value[0]) for name, value in tree.items()} if tree else None
+def numbers(given: RList | None) -> dict[str, float] | None:
+    return {name: float(value[0]) for name, value in given.items()} if given else None
 
 
-def data_from(lifetimes: Tree) -> Data:
+def data_from(lifetimes: RList) -> Data:
     extras = {role: lifetimes.get(role) for role in ("entry", "count")}
     if "records" in lifetimes:
         if not lifetimes.keys() <= {"records", "time", "rows"}:

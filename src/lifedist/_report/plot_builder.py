@@ -12,15 +12,15 @@ from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Survival
 from lifedist._inference.residuals import adjusted
 from lifedist._models.frozen import FrozenModel
+from lifedist._report.covariate_patterns import CovariatePattern, repeated
 from lifedist._report.observed import Observed, observe
-from lifedist._report.scene import Band, Curve, Scene
-from lifedist._report.settings import Setting, repeated
+from lifedist._report.plot_data import Band, Curve, PlotData
 from lifedist._typing import Floats
 
 MOST_CURVES = 30
 
 
-class SceneBuilder:
+class PlotBuilder:
     """Makes scenes of fits to one sample, and estimates each empirical curve only once."""
 
     def __init__(self, sample: Sample, time_label: str = "time") -> None:
@@ -28,8 +28,8 @@ class SceneBuilder:
         self._observe = lru_cache(maxsize=None)(self._observe_afresh)
 
     def fits(
-        self, estimates: Sequence[Estimate], at: Setting | None, level: float | None = None
-    ) -> Scene:
+        self, estimates: Sequence[Estimate], at: CovariatePattern | None, level: float | None = None
+    ) -> PlotData:
         """With covariates, each unit's times are adjusted to `at` by the fit."""
         curves = tuple(_curve(e, _name(e), at, level) for e in estimates)
         data = tuple(
@@ -37,30 +37,32 @@ class SceneBuilder:
             for e, curve in zip(estimates, curves, strict=True)
         )
         label = self.time_label + (f", adjusted to {at.label}" if at else "")
-        return Scene(curves, data, time_label=label, level=level)
+        return PlotData(curves, data, time_label=label, level=level)
 
-    def groups(self, estimate: Estimate, groups: Sequence[Setting], level: float | None) -> Scene:
+    def groups(
+        self, estimate: Estimate, groups: Sequence[CovariatePattern], level: float | None
+    ) -> PlotData:
         """One model beside the unadjusted data of each group."""
         curves = tuple(_curve(estimate, group.label, group, level) for group in groups)
         data = tuple(
             _conditioned(self._observe(None, group), curve)
             for group, curve in zip(groups, curves, strict=True)
         )
-        return Scene(curves, data, grouped=True, time_label=self.time_label, level=level)
+        return PlotData(curves, data, grouped=True, time_label=self.time_label, level=level)
 
-    def data(self, level: float | None = None) -> Scene:
+    def data(self, level: float | None = None) -> PlotData:
         observed = self._observe(None, None)
         late = f", given survival to {observed.origin:g}" if observed.origin else ""
-        return Scene((), (observed,), time_label=self.time_label + late, level=level)
+        return PlotData((), (observed,), time_label=self.time_label + late, level=level)
 
-    def _observe_afresh(self, estimate: Estimate | None, at: Setting | None) -> Observed:
+    def _observe_afresh(self, estimate: Estimate | None, at: CovariatePattern | None) -> Observed:
         sample = self.sample
         if estimate and at:
             return observe(adjusted(estimate, sample, at.design))
         return observe(sample.take(at.rows) if at and at.rows is not None else sample)
 
 
-def distributions_scene(dists: Sequence[FrozenModel]) -> Scene:
+def distributions_plot(dists: Sequence[FrozenModel]) -> PlotData:
     """A law with arrays of parameters gives a curve for each element."""
     count = sum(int(np.prod(dist.shape)) for dist in dists)
     if not 0 < count <= MOST_CURVES:
@@ -79,7 +81,7 @@ def distributions_scene(dists: Sequence[FrozenModel]) -> Scene:
         values = ", ".join(f"{name} = {value:.4g}" for name, value, on in triples if on)
         return values if varies.any() else f"{dist.chain.name}: {values}"
 
-    return Scene(tuple(Curve(dist, label(dist)) for dist in singles))
+    return PlotData(tuple(Curve(dist, label(dist)) for dist in singles))
 
 
 def _name(estimate: Estimate) -> str:
@@ -88,15 +90,17 @@ def _name(estimate: Estimate) -> str:
     return estimate.chain.name + method + ("" if is_sound(estimate) else f" ({doubt})")
 
 
-def _curve(estimate: Estimate, label: str, at: Setting | None, level: float | None) -> Curve:
+def _curve(
+    estimate: Estimate, label: str, at: CovariatePattern | None, level: float | None
+) -> Curve:
     banded = level is not None and is_sound(estimate) and np.isfinite(estimate.se).all()
     band = partial(_band, estimate, at, deviate(level)) if banded and level else None
     return Curve(estimate.given(at.design if at else None), label, band)
 
 
-def _band(estimate: Estimate, at: Setting | None, root: float, t: Floats) -> Band:
+def _band(estimate: Estimate, at: CovariatePattern | None, z: float, t: Floats) -> Band:
     survival = Survival(t, repeated(at, len(t)))
-    _, low, high = with_estimates(estimate, survival, wald_link_bounds(estimate, survival, root)).T
+    _, low, high = with_estimates(estimate, survival, wald_link_bounds(estimate, survival, z)).T
     return low, high
 
 

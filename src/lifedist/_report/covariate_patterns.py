@@ -16,7 +16,7 @@ _MOST_GROUPS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class CovariatePattern:
     """Values of the covariates, in words and as a column of the design."""
 
     label: str
@@ -26,12 +26,12 @@ class Setting:
     """The units that have exactly these values, if the setting is a group of the data."""
 
 
-def repeated(at: Setting | None, items: int) -> Floats | None:
+def repeated(at: CovariatePattern | None, items: int) -> Floats | None:
     """The design of several questions about one setting."""
     return None if at is None else at.design[:, None].repeat(items, axis=1)
 
 
-def setting(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Setting | None:
+def pattern_at(covariates: Sequence[Covariate], sample: Sample, at: Any) -> CovariatePattern | None:
     """`at`, with any covariate that it leaves out at its mean or its commonest category."""
     if not isinstance(at, Mapping | None):
         raise ParameterError(f"at is {at!r}; it must map names of covariates to values.")
@@ -49,14 +49,16 @@ def setting(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Setting
         for covariate, rows in zip(covariates, _terms(covariates, sample.design), strict=True)
     ]
     named = {c.name: np.array([value]) for c, value in zip(covariates, values, strict=True)}
-    return _setting(covariates, values, design(covariates, named)[:, 0])
+    return _pattern(covariates, values, design(covariates, named)[:, 0])
 
 
-def groups(covariates: Sequence[Covariate], sample: Sample) -> tuple[Setting, ...]:
+def observed_patterns(
+    covariates: Sequence[Covariate], sample: Sample
+) -> tuple[CovariatePattern, ...]:
     """The settings in the data, if there are few enough to draw."""
     if sample.design is None:
         return ()
-    found: list[tuple[list[Any], Setting]] = []
+    found: list[tuple[list[Any], CovariatePattern]] = []
     left = np.ones(len(sample.lower), dtype=bool)
     while left.any():
         if len(found) == _MOST_GROUPS:
@@ -67,7 +69,7 @@ def groups(covariates: Sequence[Covariate], sample: Sample) -> tuple[Setting, ..
             _typical(covariate, terms, np.ones(1), digits=15)
             for covariate, terms in zip(covariates, _terms(covariates, column), strict=True)
         ]
-        found.append((values, _setting(covariates, values, column[:, 0], rows)))
+        found.append((values, _pattern(covariates, values, column[:, 0], rows)))
         left &= ~rows
     return tuple(group for _, group in sorted(found, key=lambda pair: pair[0]))
 
@@ -105,11 +107,11 @@ def _checked(covariate: Covariate, value: Any) -> Any:
     )
 
 
-def _setting(
+def _pattern(
     covariates: Sequence[Covariate], values: Sequence[Any], row: Floats, units: Flags | None = None
-) -> Setting:
+) -> CovariatePattern:
     named = {covariate.name: value for covariate, value in zip(covariates, values, strict=True)}
     words = (
         f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in named.items()
     )
-    return Setting(", ".join(words), named, row, units)
+    return CovariatePattern(", ".join(words), named, row, units)

@@ -64,7 +64,7 @@ def take(dist: FrozenModel, rows: Any) -> FrozenModel:
     return FrozenModel(dist.chain, tuple(p if np.ndim(p) else float(p) for p in params))
 
 
-def each_row(dist: FrozenModel) -> Floats:
+def row_zeros(dist: FrozenModel) -> Floats:
     """A zero for each row."""
     return np.zeros(dist.shape or 1)
 
@@ -73,7 +73,7 @@ def start_of(dist: FrozenModel) -> Any:
     return support(dist.chain, dist.values)[0]
 
 
-def log_elapsed(dist: FrozenModel, t: Floats, unit: Floats) -> Floats:
+def log_age_at(dist: FrozenModel, t: Floats, unit: Floats) -> Floats:
     """log((t - start)/unit), the coordinate of every measure; -inf up to the start."""
     return log_ratio(np.maximum(t - start_of(dist), 0.0), unit)
 
@@ -83,16 +83,16 @@ def log_ratio(a: Floats, b: Floats) -> Floats:
     return np.where(np.abs(direct) < 700, direct, np.log(a) - np.log(b))
 
 
-def log_lifetime(dist: FrozenModel, elapsed: Floats) -> Floats:
+def log_lifetime(dist: FrozenModel, log_age: Floats) -> Floats:
     """log t, from log(t - start)."""
-    return np.logaddexp(np.log(start_of(dist)), elapsed) if dist.chain.shifts else elapsed
+    return np.logaddexp(np.log(start_of(dist)), log_age) if dist.chain.shifts else log_age
 
 
 def log_median(dist: FrozenModel) -> Floats:
-    return dist("ppf", each_row(dist) + 0.5, log_time=True)
+    return dist("ppf", row_zeros(dist) + 0.5, log_time=True)
 
 
-def in_own_unit(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
+def rescaled(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
     """The law past its start, in a unit near its median or at its ceiling, and that unit.
 
     Log times near 0 resolve a spread of 1e-12, and the last 1e-300 of a bounded support. The
@@ -102,10 +102,10 @@ def in_own_unit(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
     chain = dist.chain
     dimensioned = [p for p in chain.parameters if p.unit and p.name not in chain.shifts]
     if not chain.scalable or any(p.absorbs_exponent for p in dimensioned):
-        return dist, each_row(dist) + 1
+        return dist, row_zeros(dist) + 1
     given = dict(zip(chain.names, dist.params, strict=True))
     if isinstance(chain.ceiling, str):
-        unit = given[chain.ceiling] + each_row(dist)
+        unit = given[chain.ceiling] + row_zeros(dist)
     else:
         median = log_median(dist)
         in_range = np.abs(median) * max(abs(p.unit) for p in dimensioned) < 700

@@ -12,9 +12,9 @@ from lifedist._data.follow_up import Plateau, fewest_at_risk, plateau
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.residuals import adjusted
-from lifedist._report.bounds import Row, life_label, survival_label
-from lifedist._report.settings import Setting
-from lifedist._report.table import Above, figure
+from lifedist._report.bounds_tables import BoundsRow, life_label, survival_label
+from lifedist._report.covariate_patterns import CovariatePattern
+from lifedist._report.table import Above, rounded
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
@@ -23,13 +23,13 @@ _ABSURD = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Extent:
+class DataRange:
     """The ages that the data cover. With covariates, each unit's are adjusted to `at`."""
 
     first: float
     """By when the first unit had failed."""
     last: float
-    at: Setting | None
+    at: CovariatePattern | None
     outside: bool
     """Whether `at` is beyond the values at which units failed."""
     levels_off: bool
@@ -40,7 +40,7 @@ class Extent:
         hidden = life > longest and (self.levels_off or life < math.inf)
         return Above(life, float(f"{longest:.4g}")) if hidden else life
 
-    def life_rows(self, shares: Sequence[float], found: Floats) -> list[Row]:
+    def life_rows(self, shares: Sequence[float], found: Floats) -> list[BoundsRow]:
         """From rows of (estimate, lower, upper)."""
         return [
             (life_label(p), self.quoted(life), self.quoted(lower), self.quoted(upper))
@@ -63,14 +63,14 @@ class Extent:
             return
         moved = f" (adjusted to {self.at.label})" if self.at else ""
         if early := [name for name, age in ages.items() if 0 < age < self.first]:
-            first = age_of(self.first)
+            first = age_text(self.first)
             yield f"{_are(early)} extrapolated: the first failure was recorded at {first}{moved}."
         if late := [name for name, age in ages.items() if age > self.last]:
             why = "not reached" if self.levels_off else "extrapolated"
-            yield f"{_are(late)} {why}: the data end at {age_of(self.last)}{moved}."
+            yield f"{_are(late)} {why}: the data end at {age_text(self.last)}{moved}."
 
 
-def extent(estimate: Estimate, sample: Sample, at: Setting | None) -> Extent:
+def data_range(estimate: Estimate, sample: Sample, at: CovariatePattern | None) -> DataRange:
     """Takes a sample of informative rows."""
     moved = adjusted(estimate, sample, at.design if at else None)
     last = np.where(moved.failed, moved.upper, moved.lower).max()
@@ -80,13 +80,13 @@ def extent(estimate: Estimate, sample: Sample, at: Setting | None) -> Extent:
         failed = sample.design[:, sample.failed]
         outside = bool(((at.design < failed.min(1)) | (at.design > failed.max(1))).any())
     first = moved.upper.min()
-    return Extent(float(first), float(last), at, outside, bool(plateau(sample)))
+    return DataRange(float(first), float(last), at, outside, bool(plateau(sample)))
 
 
 def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
     """What the course of the study means for any model. Takes a sample of informative rows."""
-    if level := plateau(sample):
-        yield levelling(level)
+    if flat := plateau(sample):
+        yield _plateau_caution(flat)
     if sample.entry is None or sample.records:
         return
     moved = adjusted(estimate, sample, sample.mean_design)
@@ -96,26 +96,26 @@ def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
         yield (
             "Every unit at risk had failed before the later ones entered, which would take the "
             f"{curve.kind} curve to 0. So that curve and the KS distance are conditional on "
-            f"survival to {age_of(curve.origin)}{where}; earlier ages rest on the model alone."
+            f"survival to {age_text(curve.origin)}{where}; earlier ages rest on the model alone."
         )
     elif few := fewest_at_risk(moved):
         yield (
-            f"Only {few[1]} units were at risk at the failure at {age_of(few[0])}{where}, so "
+            f"Only {few[1]} units were at risk at the failure at {age_text(few[0])}{where}, so "
             f"the whole {curve.kind} curve, and the KS distance from it, is uncertain."
         )
 
 
-def levelling(level: Plateau) -> str:
+def _plateau_caution(flat: Plateau) -> str:
     return (
-        f"Failures level off near {figure(100 * level.share, 2)}%: of the {level.watched:,} units "
-        f"working at {age_of(level.since)}, {level.failed or 'none'} had failed when the data end "
-        f"at {age_of(level.until)}. Perhaps only that share can fail in this way, but the models "
+        f"Failures level off near {rounded(100 * flat.share, 2)}%: of the {flat.at_risk:,} units "
+        f"working at {age_text(flat.since)}, {flat.failed or 'none'} had failed when the data end "
+        f"at {age_text(flat.until)}. Perhaps only that share can fail in this way, but the models "
         "here have every unit fail in the end, so take no life beyond the data from them."
     )
 
 
-def age_of(time: float) -> str:
-    text = figure(time, 4)
+def age_text(time: float) -> str:
+    text = rounded(time, 4)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from lifedist.r._embedded import from_r, rinterface, source, to_r
 from lifedist.r._locate import HERE, RUnavailableError, missing_package
-from lifedist.r._trees import Tree, as_tree
+from lifedist.r._r_lists import RList, as_r_list
 
 _FILES = [str(HERE / name) for name in ("formulas.R", "crosscheck.R")]
 
@@ -20,10 +20,10 @@ def written_in_r(table: str) -> list[str]:
     return list(_functions()[table].names)
 
 
-def ask(task: str, package: str, **request: Any) -> Tree:
+def ask(task: str, package: str, **request: Any) -> RList:
     if not rinterface().baseenv["system.file"](package=package)[0]:
         raise missing_package(package)
-    reply = from_r(_functions()["answer"](task, package, to_r(as_tree(request)), to_r(_FILES)))
+    reply = from_r(_functions()["answer"](task, package, to_r(as_r_list(request)), to_r(_FILES)))
     if isinstance(reply, list):
         raise RUnavailableError(f"the R package {package} failed: {reply[0]}")
     return reply

@@ -14,7 +14,7 @@ from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Mean, Quantile
 from lifedist._measures.moments import moment
-from lifedist._report.settings import Setting, repeated
+from lifedist._report.covariate_patterns import CovariatePattern, repeated
 from lifedist._typing import Floats
 
 LIVES = ("B1", "B10", "B50", "Mean life")
@@ -63,12 +63,12 @@ class FitBounds:
 
     def parameters(self) -> Floats:
         """Rows of (lower, upper), for the parameters and then the coefficients."""
-        root = intervals.deviate(self.level)
+        z = intervals.deviate(self.level)
         if self.profile:
-            return intervals.profile_parameter_bounds(self.profile, root)
-        return intervals.wald_parameter_bounds(self.estimate, root, self.sample)
+            return intervals.profile_parameter_bounds(self.profile, z)
+        return intervals.wald_parameter_bounds(self.estimate, z, self.sample)
 
-    def lives(self, at: Setting | None) -> Floats:
+    def lives(self, at: CovariatePattern | None) -> Floats:
         """Rows of (estimate, lower, upper), one for each of LIVES."""
         found = np.full((len(LIVES), 3), np.nan)
         found[:, 0] = point_lives(self.estimate, at)
@@ -89,7 +89,7 @@ class FitBounds:
         return _or_nan(compute)
 
 
-def point_lives(estimate: Estimate, at: Setting | None) -> Sequence[float]:
+def point_lives(estimate: Estimate, at: CovariatePattern | None) -> Sequence[float]:
     dist = estimate.given(at.design if at else None)
     mean = _or_nan(lambda: dist.stretch * moment(dist.unstretched, 1.0, method="quadrature"))
     return np.append(dist("ppf", SHARES), mean).tolist()

@@ -27,7 +27,7 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class PlotData:
     curves: tuple[Curve, ...]
     data: tuple[Observed, ...] = ()
     """One for each curve, since covariates and late entry are allowed for by its model."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifedist._errors import DataError
 from lifedist._io.cells import instead_of_error, is_error
-from lifedist._io.packed import Indices, Packed
+from lifedist._io.packed import Indices, PackedColumn
 from lifedist._io.wording import quoted
 
 MAX_ROWS = 10_000_000
@@ -61,16 +61,16 @@ class Grid:
     columns: Sequence[Sequence[str]]
     separator: str | None
 
-    def sample(self, column: int) -> list[str]:
+    def head(self, column: int) -> list[str]:
         """The first cells of a column."""
         return list(self.columns[column][:HEAD])
 
-    def both_ends(self, column: int) -> list[str]:
+    def head_tail(self, column: int) -> list[str]:
         """The first and the last cells of a column: a sorted file keeps its survivors for last."""
         cells = self.columns[column]
         return [*cells[:HEAD], *cells[max(HEAD, len(cells) - HEAD) :]]
 
-    def handle(self, column: int) -> str:
+    def selector(self, column: int) -> str:
         """What an option must say to choose the column: its name if that will do, or its number."""
         name = self.places.names[column]
         is_usable = self.places.names.count(name) == 1 and re.fullmatch(r'[^,"$`\n]{1,50}', name)
@@ -86,7 +86,7 @@ class Grid:
 
 def distinct(cells: Sequence[str]) -> tuple[list[str], Indices]:
     """The different cells, in order of appearance, and each row's index into them."""
-    if isinstance(cells, Packed) and (few := cells.distinct(most=32)):
+    if isinstance(cells, PackedColumn) and (few := cells.distinct(most=32)):
         return few
     rank: dict[str, int] = {}
     index = np.fromiter((rank.setdefault(cell, len(rank)) for cell in cells), np.intp, len(cells))
