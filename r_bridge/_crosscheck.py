@@ -88,7 +88,7 @@ def crosscheck(model: str | Model, data: Data | ArrayLike) -> Crosscheck:
 
 
 def _for_r(model: Model, data: Data) -> tuple[Data, float]:
-    """One row for each unit, with times near 1, where R's absolute steps are at home."""
+    """One row for each unit, scaled to times near 1, since R's optimiser takes absolute steps."""
     sample = informative(data._sample)
     if sample.records or sample.entry is not None or data._covariates:
         raise DataError(
@@ -121,7 +121,7 @@ def _assessed(problem: Problem, run: RList) -> _Run:
     point = coordinates.points(levels, which)
     values = coordinates.values(levels)
     loglik = problem.objective(values, coordinates.logged, which, False)[0][0]
-    # A climb that was cut short on its way into a spike is as good as in it.
+    # R may stop on its way into a spike, so also test where our optimiser goes from there.
     if any(is_spike(problem, at, which)[0] for at in (point, problem.maximize(point, which)[0])):
         why_excluded = "at a spike, with the density piled on one observation"
     elif not np.allclose(coordinates.levels(point, which), levels, rtol=1e-9, atol=1e-9):
@@ -132,10 +132,11 @@ def _assessed(problem: Problem, run: RList) -> _Run:
 
 
 def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
+    """Compare our maximum with R's best, and add what needs explaining to `notes`."""
     if not runs:
         notes.append("R could not fit this model from either start.")
         return [Finding(MAXIMUM, ours.loglik, math.nan, NOT_COMPARED)]
-    # A spike is no rival, so the run to show is the best that is not excused, if it is any good.
+    # Prefer a run that is not excluded and reaches our maximum; failing that, take the highest.
     best = max(
         runs, key=lambda r: (not r.why_excluded and r.loglik > ours.loglik - _SAME_LOGLIK, r.loglik)
     )

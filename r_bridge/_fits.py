@@ -18,7 +18,7 @@ from lifedist.r._r_lists import RList, data_from, numbers
 
 _KEPT = 32
 _RECENT: OrderedDict[str, Fit] = OrderedDict()
-"""R holds only plain lists. A fit that is not here any more is made again from its recipe."""
+"""Recent fits by key. R keeps only a fit's `recipe`, its key and arguments, to refit it from."""
 
 
 def fit(**recipe: Any) -> RList:
@@ -59,13 +59,11 @@ def lr_test(recipe: RList, other: RList, options: RList) -> RList:
 
 
 def curves(recipe: RList) -> RList:
-    """What to plot. With covariates, each time is carried to the mean of them."""
+    """What to plot. With covariates, each time is adjusted to their mean."""
     found = _cached_fit(recipe)
     estimate, sample = found._estimate, informative(found.data._sample)
-    dist, sample = (
-        estimate.given(sample.mean_design),
-        adjusted(estimate, sample, sample.mean_design),
-    )
+    dist = estimate.given(sample.mean_design)
+    sample = adjusted(estimate, sample, sample.mean_design)
     curve = None if sample.records else empirical_survival(sample)
     origin, end = (0.0, sample.lower.max()) if curve is None else (curve.origin, curve.end)
     time = np.linspace(origin, end, 401)[1:]

@@ -61,9 +61,9 @@ def preload_cxx_runtime() -> None:
 
 
 def restart_with_rs_openssl() -> None:
-    """Likewise for OpenSSL, which R's sockets and clusters need, and which is loaded very early.
+    """Restart the process with a conda R's OpenSSL preloaded, for R's sockets and clusters.
 
-    This starts the process again, so it is only for one that exists to run R.
+    Python loads the system's too early to replace it otherwise. Only for a process that runs R.
     """
     own = _beside_r("libcrypto.so.3")
     if own is None or " " in str(own):

@@ -1,4 +1,4 @@
-"""Questions to R's own packages."""
+"""Calls to R's own packages, for the cross-check."""
 
 from functools import cache
 from typing import Any

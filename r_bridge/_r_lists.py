@@ -12,7 +12,7 @@ RList = dict[str, Any]
 
 
 def as_r_list(value: Any) -> Any:
-    """None is left out, and an empty sequence is taken for text."""
+    """Convert for R. None is left out, and an empty sequence becomes a character vector."""
     if isinstance(value, Mapping):
         return {str(key): as_r_list(item) for key, item in value.items() if item is not None}
     if isinstance(value, str):

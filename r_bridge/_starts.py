@@ -1,4 +1,4 @@
-"""Candidates for the start of an optimiser that works on the parameters as they are."""
+"""Starting values for R's optimisers, which work on the untransformed parameters."""
 
 import math
 
@@ -20,7 +20,7 @@ _STARTS = 6
 
 
 def starts(model: list[str], lifetimes: RList, fixed: RList | None = None) -> RList:
-    """Our estimate, and then, if it is no regular maximum, the best of moderate size."""
+    """Our estimate; and if that is no regular maximum, also the best with bounded parameters."""
     data, held = data_from(lifetimes), numbers(fixed) or {}
     found = fit(model[0], data, fixed=held)
     chain = with_fixed(found.model._chain, held)
@@ -46,7 +46,7 @@ def typical_time(sample: Sample) -> float:
 
 @np.errstate(all="ignore")
 def _bounded_maxima(chain: Chain, sample: Sample) -> list[Floats]:
-    """For each reach, the best parameters that are within that factor of 1, free of units."""
+    """For each factor, the best unit-free parameters that lie between 1/factor and factor."""
     problem = Problem(chain, SampleSet([sample]))
     coordinates, spread = problem.coordinates, screened_starts(problem)[0]
     rows = []

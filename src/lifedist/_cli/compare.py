@@ -60,11 +60,7 @@ def command(
     fields = strict_json(
         {**how, "method": "envelope", **answers, "at": where, "notes": table.notes}
     )
+    tables = [] if asked == PredictionOptions(level=asked.level) else [table]
     output.emit(
-        ranked,
-        source,
-        headline=table,
-        tables=[] if asked == PredictionOptions(level=asked.level) else [table],
-        fields={"bounds": fields},
-        level=asked.level,
+        ranked, source, headline=table, tables=tables, fields={"bounds": fields}, level=asked.level
     )

@@ -10,22 +10,21 @@ import typer
 
 from lifedist._errors import ParameterError
 
+
+def option(metavar: str, words: str, **limits: Any) -> Any:
+    return typer.Option(metavar=metavar, help=words, **limits)
+
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of a table.")]
 Parameters = Annotated[
-    list[str] | None,
-    typer.Option(metavar="NAME=VALUE", help="A parameter. Repeat it, or separate by commas."),
+    list[str] | None, option("NAME=VALUE", "A parameter. Repeat it, or separate by commas.")
 ]
 Spec = Annotated[
     str, typer.Argument(metavar="SPEC", help='A model: few, or "kumaraswamy(weibull)".')
 ]
 Workers = Annotated[
-    int | None,
-    typer.Option(metavar="N", min=1, help="Processes. [default: every core, if the job is long]"),
+    int | None, option("N", "Processes. [default: every core, if the job is long]", min=1)
 ]
-
-
-def option(metavar: str, words: str, **limits: Any) -> Any:
-    return typer.Option(metavar=metavar, help=words, **limits)
 
 
 def items(groups: Sequence[str] | None) -> list[str]:

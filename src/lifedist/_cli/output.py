@@ -100,7 +100,7 @@ class OutputOptions(PrintOptions):
         remark(f"Wrote the report to {path}.")
 
     def covariate_values(self) -> dict[str, str] | None:
-        """The values stay text, since one may be a category."""
+        """What --at gives. The values stay text, since one may be a category."""
         found: dict[str, str] = {}
         # A comma separates settings only where another name follows it.
         for item in (part for group in self.at or () for part in re.split(",(?=[^,]*=)", group)):
@@ -116,7 +116,7 @@ class OutputOptions(PrintOptions):
 
 
 def _without_folder(argument: str) -> str:
-    """A page is handed on, and the folders would give away the names of people and projects."""
+    """The argument without its folders, which in a shared report could reveal private names."""
     flag, equals, path = argument.partition("=") if argument[:2] == "--" else ("", "", argument)
     in_folder = os.path.isdir(os.path.dirname(path))
     return flag + equals + os.path.basename(path) if in_folder else argument

@@ -73,6 +73,10 @@ class InferenceOptions(PredictionOptions):
     seed: Annotated[int, option("N", "Of each bootstrap.", min=0)] = 0
     workers: Workers = None
 
+    @property
+    def _resampling(self) -> dict[str, Any]:
+        return {"replicates": self.replicates, "rng": self.seed, "workers": self.workers}
+
     def check(self, source: InputOptions, output: OutputOptions) -> None:
         """Refuse now what would otherwise fail after the fitting."""
         from lifedist._inference.bounds.intervals import deviate
@@ -99,16 +103,15 @@ class InferenceOptions(PredictionOptions):
         from lifedist._report.table import strict_json
 
         tables, fields = self._bounds(fit, at)
-        resampling: dict[str, Any] = {"rng": self.seed, "workers": self.workers}
         if self.gof:
-            tests = fit.gof(replicates=self.replicates, **resampling)
+            tests = fit.gof(**self._resampling)
             tables.append(tests._table())
             fields["gof"] = tests.to_dict()
         if self.versus is not None:
             other = fit_model(self.versus, fit.data)
             ratio = fit.lr_test(other)
             if math.isnan(ratio.p):
-                ratio = fit.lr_test(other, replicates=self.replicates, **resampling)
+                ratio = fit.lr_test(other, **self._resampling)
             tables.append(ratio._table())
             fields["lr_test"] = {"versus": other.model.name, **ratio.to_dict()}
         return tables, strict_json(fields)
@@ -124,11 +127,7 @@ class InferenceOptions(PredictionOptions):
             return [], {}
         method = fit._interval_method(self.intervals)
         fields: dict[str, Any] = {"level": self.level, "side": self.side, "method": method}
-        how: dict[str, Any] = fields | {
-            "replicates": self.replicates,
-            "rng": self.seed,
-            "workers": self.workers,
-        }
+        how = fields | self._resampling
         at, rows = _covariates_of(fit, given), []
         chosen = setting(fit, at) if at else None
         if self.intervals:

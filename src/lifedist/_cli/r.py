@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from lifedist._cli.options import option
 from lifedist._errors import ParameterError
 
 # Whatever follows the script belongs to the script.
@@ -20,15 +21,12 @@ def command(
         list[str] | None, typer.Argument(help="For the script's commandArgs().", show_default=False)
     ] = None,
     model: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SPEC", help="Define d/p/q/r/h/H for this model too. Repeatable."),
+        list[str] | None, option("SPEC", "Define d/p/q/r/h/H for this model too. Repeatable.")
     ] = None,
     install: Annotated[
         bool, typer.Option("--install", help="Install the R package, for Rscript and RStudio.")
     ] = False,
-    library: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The R library to install it in.")
-    ] = None,
+    library: Annotated[Path | None, option("DIR", "The R library to install it in.")] = None,
 ) -> None:
     """Run an R script with lifedist's functions defined, or install the R package.
 

@@ -14,7 +14,7 @@ from lifedist._typing import Floats
 _TIED = 1.5e-8
 """The relative difference below which two times are one, as in R's survival::aeqSurv."""
 _TIED_ENDS = 1e-11
-"""Less for intervals: among many, some truly overlap by that little, and the estimate uses it."""
+"""Smaller for intervals: in a large sample some truly overlap by less than _TIED."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ def empirical_survival(sample: Sample) -> Empirical:
 
 
 def _estimated(sample: Sample) -> Empirical:
-    """Where all those at risk fail before most failures have entered, the curve starts afresh."""
+    """The curve, restarted if late entry makes it fall to 0 before most failures have entered."""
     while True:
         curve = _turnbull(sample) if _has_intervals(sample) else kaplan_meier(sample)
         if sample.entry is None or not (curve.survival == 0).any():
@@ -101,13 +101,19 @@ def _with_ties(sample: Sample) -> Sample:
     return replace(sample, lower=lower, upper=upper, entry=entry[0] if entry else None)
 
 
+def last_seen(sample: Sample) -> Floats:
+    """For each row, the age by which it had failed, or at which it was censored."""
+    return np.where(sample.failed, sample.upper, sample.lower)
+
+
 def _span(sample: Sample) -> tuple[float, float]:
+    """The first entry and the last age observed."""
     origin = 0.0 if sample.entry is None else sample.entry.min(initial=np.inf)
-    last = np.where(sample.failed, sample.upper, sample.lower).max(initial=0)
+    last = last_seen(sample).max(initial=0)
     return float(min(origin, last)), float(last)
 
 
-def _weight_from(times: Floats, count: Floats | None, at: Floats) -> Floats:
+def units_from(times: Floats, count: Floats | None, at: Floats) -> Floats:
     """The number of units whose time is at least each of `at`."""
     if count is None:
         return len(times) - np.sort(times).searchsorted(at).astype(np.float64)
@@ -121,12 +127,12 @@ def kaplan_meier(sample: Sample) -> Empirical:
     failures = sample.lower[sample.exact]
     time = np.unique(failures)
     count = None if sample.count is None else sample.count[sample.exact]
-    deaths = -np.diff(_weight_from(failures, count, time), append=0)
-    at_risk = _weight_from(sample.lower, sample.count, time)
+    deaths = -np.diff(units_from(failures, count, time), append=0)
+    at_risk = units_from(sample.lower, sample.count, time)
     if sample.entry is not None:
         # A unit that fails as it enters was at risk at that moment.
         entry = np.minimum(sample.entry, np.nextafter(sample.upper, 0))
-        at_risk -= _weight_from(entry, sample.count, time)
+        at_risk -= units_from(entry, sample.count, time)
     variance = (deaths / (at_risk * (at_risk - deaths))).cumsum()
     survival = (1 - deaths / at_risk).cumprod()
     return Empirical("Kaplan-Meier", time, time, survival, variance, *_span(sample))

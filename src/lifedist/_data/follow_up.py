@@ -1,24 +1,23 @@
-"""What the course of a study shows, or cannot show, whatever the model."""
+"""Features of the follow-up that matter for any model: a plateau, and a tiny risk set."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lifedist._data.empirical import empirical_survival
+from lifedist._data.empirical import empirical_survival, last_seen, units_from
 from lifedist._data.sample import Sample
-from lifedist._typing import Floats
 
 _LEAST_EXPECTED = 10
-"""With fewer failures expected, a quiet spell is no surprise."""
+"""With fewer failures expected in the later half, seeing none could be chance."""
 _LEAST_RATE_RATIO = 20
-"""A spell is quiet if it has this many times fewer failures than expected."""
+"""A plateau has at least this many times fewer failures than the earlier rate predicts."""
 
 
 class Plateau(NamedTuple):
-    """Failures all but stop, though many units are still watched."""
+    """Failures all but stop, though many units are still at risk."""
 
     share: float
-    """Of the units, those that have failed by the end."""
+    """The share of units that have failed by the end."""
     since: float
     until: float
     at_risk: int
@@ -27,9 +26,9 @@ class Plateau(NamedTuple):
 
 
 def plateau(sample: Sample) -> Plateau | None:
-    """Judged by the later half of the ages, against the rate of failure in the earlier half.
+    """Compare the failure rate in the later half of the ages with that in the earlier half.
 
-    With covariates a quiet spell may only mean that the longest-lived group is left.
+    None with covariates, where a lower rate may only mean that the longest-lived group is left.
     """
     if sample.design is not None or sample.records or sample.failed.all():
         return None
@@ -47,21 +46,14 @@ def plateau(sample: Sample) -> Plateau | None:
 
 
 def fewest_at_risk(sample: Sample) -> tuple[float, int] | None:
-    """Under late entry: the last age, before most have entered, at which a failure was one of
-    only a handful at risk; and their number. Such a failure moves the whole empirical curve.
+    """The last failure age before the median entry with very few at risk, and their number.
+
+    Each factor 1 - d/n multiplies all of the curve after it, so a tiny n makes all of it uncertain.
     """
     if sample.entry is None or sample.records:
         return None
     ages = np.unique(sample.upper[sample.upper < np.median(sample.entry)])
-    entered, left = (_units_before(at, sample, ages) for at in (sample.entry, _last_seen(sample)))
-    (few,) = (entered - left < min(5, sample.n / 10)).nonzero()
-    return (float(ages[few[-1]]), round((entered - left)[few[-1]])) if len(few) else None
-
-
-def _last_seen(sample: Sample) -> Floats:
-    return np.where(sample.failed, sample.upper, sample.lower)
-
-
-def _units_before(times: Floats, sample: Sample, ages: Floats) -> Floats:
-    order = times.argsort()
-    return np.append(0, sample.weights[order].cumsum())[times[order].searchsorted(ages)]
+    at_risk = units_from(last_seen(sample), sample.count, ages)
+    at_risk -= units_from(sample.entry, sample.count, ages)
+    (few,) = (at_risk < min(5, sample.n / 10)).nonzero()
+    return (float(ages[few[-1]]), round(at_risk[few[-1]])) if len(few) else None

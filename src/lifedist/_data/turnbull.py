@@ -1,11 +1,12 @@
-"""The nonparametric maximum of the likelihood of intervals, by Newton's method on its support.
+"""Turnbull's nonparametric maximum likelihood estimate, by an active-set Newton method.
 
-In the rises of the cumulative hazard the log-likelihood is concave, late entry included:
+A cell is one of the innermost intervals, which alone can hold mass. In the increments of the
+cumulative hazard over the cells the log-likelihood is concave, late entry included:
 
-    sum of weight · log(1 - exp(-rise over a row's cells))  -  sum of survivors · rise
+    Σ rows weight · log(1 - exp(-increment over the row's cells)) - Σ cells survivors · increment
 
-Few cells rise at the maximum, so each step adds the promising ones and drops the spent ones.
-EM, the usual method, needs thousands of steps where this needs about ten.
+Few increments are positive at the maximum. Each step frees some cells whose gradient is positive,
+and drops those that reach 0. EM, the usual method, needs thousands of steps; this needs about ten.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from lifedist._errors import ConvergenceError
 from lifedist._typing import Flags, Floats, Indices
 
 _MOST_DENSE = 150
-"""With more rising cells than this, the Newton step comes from conjugate gradients."""
+"""With more free cells than this, the Newton step comes from conjugate gradients."""
 _RIDGES = (1e-10, 1e-3, 0.03, 0.3, 3, 100, 1e4, 1e6)
 """Shares of the diagonal to add, in turn. Never 0: two cells may be covered by the same rows."""
 
@@ -29,14 +30,17 @@ class Spans(NamedTuple):
     size: int
 
     def sums(self, by_cell: Floats) -> Floats:
+        """For each row, the sum over its cells."""
         running = np.append(0, by_cell.cumsum())
         return running[self.stop] - running[self.first]
 
     def covering(self, by_row: Floats) -> Floats:
+        """For each cell, the sum over the rows that cover it."""
         begun, ended = (np.bincount(at, by_row, self.size + 1) for at in (self.first, self.stop))
         return (begun - ended).cumsum()[:-1].astype(np.float64)
 
     def among(self, kept: Flags) -> "Spans":
+        """The same rows, with only the cells that are `kept`."""
         before = np.append(0, kept.cumsum())
         return Spans(before[self.first], before[self.stop], int(before[-1]))
 
@@ -49,7 +53,7 @@ class Spans(NamedTuple):
 
 @np.errstate(all="ignore")
 def hazard_increments(failures: Spans, weight: Floats, survivors: Floats) -> Floats:
-    """For each cell. It is infinite in one that no unit is known to have survived."""
+    """The cumulative hazard's increment in each cell; infinite if no unit outlasts the cell."""
     certain = survivors < 1e-9
     informative = failures.sums(certain.astype(np.float64)) == 0
     spans = Spans(failures.first[informative], failures.stop[informative], failures.size)
@@ -95,6 +99,7 @@ def _smallest_support(spans: Spans) -> Flags:
 
 
 def _steepest_in_each_gap(gradient: Floats, support: Flags) -> Flags:
+    """Between each two cells of the support, the cell with the largest positive gradient."""
     gap = support.cumsum()
     steepest = np.zeros(len(gradient) + 1)
     np.maximum.at(steepest, gap[~support], gradient[~support])
@@ -102,10 +107,10 @@ def _steepest_in_each_gap(gradient: Floats, support: Flags) -> Flags:
 
 
 def _step(spans: Spans, information: Floats, gradient: Floats, increment: Floats) -> Floats:
-    """Newton's, with each cell that it would take below 0 held there.
+    """The Newton step, with every increment that it would make negative held at 0.
 
-    Holding all such cells at once takes a few solutions however many there are. If that holds too
-    many to gain anything, the step is damped towards the gradient's, which always gains.
+    They are all held at once, so a few linear solves suffice. If the step then gains nothing, a
+    larger ridge turns it towards the gradient, along which the likelihood always rises.
     """
 
     def gain(step: Floats) -> float:
@@ -126,16 +131,17 @@ def _step(spans: Spans, information: Floats, gradient: Floats, increment: Floats
 
 
 def _solve(spans: Spans, information: Floats, residual: Floats, ridge: float) -> Floats:
+    """Solve (H + ridge · diag H) x = residual, where H is the negative Hessian."""
     size = spans.size
     if size <= _MOST_DENSE:
-        # Two cells are tied by the rows that begin by the first and end after the second.
+        # H[j, k] is the sum of `information` over the rows that cover both j and k.
         rows = np.bincount(spans.first * (size + 1) + spans.stop, information, (size + 1) ** 2)
         ties = rows.reshape(size + 1, -1).cumsum(axis=0)[:-1, :0:-1].cumsum(axis=1)[:, ::-1]
         above = np.triu(ties, 1)
         return np.linalg.solve(above + above.T + np.diag(ties.diagonal() * (1 + ridge)), residual)
     from lifedist._data.laplacian import solve_laplacian  # Late: SciPy is slow to load.
 
-    # In the cumulative hazard at the cells' ends, a row ties only its own two ends together.
+    # In terms of the cumulative hazard, a row involves only its two ends: H is a graph Laplacian.
     cells, covers = np.arange(size), spans.first < spans.stop
     cumhazard = solve_laplacian(
         np.concatenate([spans.first[covers], cells]),

@@ -30,7 +30,7 @@ def find_cautions(
             modes = [mode for mode in modes if not mode[0].isdigit()]
         if len(modes) > 1:
             yield (
-                f"The failure modes {listed([*map(quoted, modes)])} in column "
+                f"The failure modes {listed(map(quoted, modes))} in column "
                 f"{grid.places.label(j)} were pooled. Pooling can hide a mode that wears out; "
                 "fit each mode too, with the others counted as censored."
             )

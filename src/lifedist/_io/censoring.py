@@ -48,6 +48,7 @@ def read_ends(convert: Converter, roles: dict[str, int], stated: Codes) -> tuple
 
 
 def _clashes(lower: Floats, upper: Floats, kinds: Kinds, has_ends: bool) -> np.ndarray:
+    """The rows whose status contradicts their times."""
     is_open = np.isinf(upper)
     is_bounded = (lower < upper) & ~is_open
     # Where the status marks the intervals, the other rows may leave the upper end empty.

@@ -1,4 +1,7 @@
-"""Columns that have no role, yet may change what the rows mean."""
+"""Columns that have no role, yet may change what the rows mean.
+
+A doubt is a sentence that names such a column, and the options that would settle what it is.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -78,7 +81,7 @@ def doubt_about_times(grid: Grid, candidates: Sequence[int], free: Sequence[int]
     if not (suspects := sorted(set(suspects))):
         return None
     several = len(suspects) > 1
-    labels = listed([*map(grid.places.label, suspects)])
+    labels = listed(map(grid.places.label, suspects))
     otherwise = f"; if not, give {_ignore(grid, suspects)}" if len(candidates) == 1 else ""
     return (
         f"column{'s' * several} {labels} may give the lives, as dates, durations or text. If so, "
@@ -103,7 +106,7 @@ def _truncation(
                 "lives. Add the units that had not failed, as censored rows."
             )
             return
-    # Beside a column of lives, a start and an end are readings of a clock.
+    # Beside a column of lives, a start and an end are clock times, and not truncation.
     span = naming.find_pair(names, cells, naming.SPANS) or ()
     suspects = [
         j
@@ -166,7 +169,7 @@ def _may_be_event(name: str, cells: list[str]) -> bool:
         return True
     if naming.suggests_side(name):
         return False
-    # A few words among the codes are slips, and do not make the column an ordinary one.
+    # A few other words among the codes may be typing errors, so it can still be a status.
     codes = [cell for cell in cells if is_number(cell) or status.could_be_status([cell])]
     has_slips = len(codes) >= 0.8 * len(cells) and status.could_be_status(codes)
     return has_slips or status.could_be_status(cells) or status.mentions_censoring(cells)

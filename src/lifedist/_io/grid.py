@@ -9,8 +9,9 @@ import numpy as np
 
 from lifedist._errors import DataError
 from lifedist._io.cells import instead_of_error, is_error
-from lifedist._io.packed import Indices, PackedColumn
+from lifedist._io.packed import PackedColumn
 from lifedist._io.wording import quoted
+from lifedist._typing import Indices
 
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 10_000

@@ -14,8 +14,8 @@ from lifedist._io.delimited import SPACE, split_names
 from lifedist._io.grid import HEAD, Grid, Places, Row, check_shape
 from lifedist._io.names import UNITS, is_only_time, normalized, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
-from lifedist._io.packed import Indices
 from lifedist._io.wording import listed, option, quoted
+from lifedist._typing import Indices
 
 _SUMMARY = re.compile(
     r"((grand |sub ?)?totals?|totale|sum|summe|somme|suma|gesamt|mean|average|avg|mittelwert"
@@ -143,7 +143,7 @@ def data_rows(
     line_word: str,
     remarks: list[str],
 ) -> list[Row]:
-    """The rows of data. Every other line, the header aside, is owned up to in a remark.
+    """The rows of data. Every other line that is skipped, except the header, gets a remark.
 
     `filled` are the numbers of all the lines that are not blank, whether in `rows` or not.
     """
@@ -186,7 +186,7 @@ def data_rows(
 
 
 def _lines(word: str, numbers: list[int]) -> str:
-    return f"{word}{'s' * (len(numbers) > 1)} {listed([*map(str, numbers)])}"
+    return f"{word}{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}"
 
 
 def _is_comment(row: Row, names: list[str] | None) -> bool:
@@ -235,7 +235,7 @@ def is_bare_list(rows: Sequence[Row], header: Row | None) -> bool:
     lines = [list_items(row) for row in rows[:HEAD]]
     width = max(map(len, lines))
     items = [item for line in lines for item in line[:HEAD]]
-    # One slip does not make a list a table: it is to be reported as a bad value.
+    # One typing error must not turn a list into a table; it is reported later as a bad value.
     slips = len(items) - sum(map(is_number, items)) - (width > 3)
     if max(map(_filled, rows[:HEAD])) < 2 or slips >= 0.1 * len(items):
         return False

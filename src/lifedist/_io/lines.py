@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lifedist._io.packed import PADDING, Indices, PackedColumn
-from lifedist._typing import Flags
+from lifedist._io.packed import PADDING, PackedColumn
+from lifedist._typing import Flags, Indices
 
-# Between spaces, these change where a cell ends.
+# With spaces as the separator, these can join words into one cell, so splitting is not enough.
 _NOT_A_WORD = re.compile(rb'[\t"(\[]| \+')
 
 
@@ -90,7 +90,7 @@ class Lines:
             if len(quotes) != 2 * np.count_nonzero(is_quoted):
                 return None
             starts, ends = starts + is_quoted, ends - is_quoted
-        # What may yet be a comment or a repeated header is left to the slower way.
+        # What may yet be a comment or a repeated header is left to the row-by-row reader.
         firsts = codes.take(starts).reshape(-1, width)
         has_digit = np.any([_is_digit(firsts[:, j]) for j in range(width)], axis=0)
         if not has_digit.all() or (firsts[:, 0] == ord("#")).any():

@@ -12,15 +12,14 @@ from lifedist._errors import DataError
 from lifedist._io import delimited, layout, printed, workbook
 from lifedist._io.grid import HEAD, MAX_CELLS, MAX_ROWS, Grid, Places, Row, check_shape
 from lifedist._io.lines import Lines
-from lifedist._io.packed import Indices
 from lifedist._io.source import decode
 from lifedist._io.wording import option, quoted
-from lifedist._typing import Flags
+from lifedist._typing import Flags, Indices
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user said about the file; None leaves a matter to be found out."""
+    """What the user said about the file. None means that it is to be detected."""
 
     sheet: str | int | None
     encoding: str | None
@@ -86,7 +85,7 @@ def _arrange(
     remarks: list[str],
     filled: Indices | None = None,
 ) -> Grid:
-    """If `rows` are only some of the file's, `filled` are the lines of them all."""
+    """Find the header and the data. If `rows` omits some, `filled` numbers every non-blank line."""
     if filled is None:
         filled = np.array([row.line for row in rows])
     line_word = "row" if separator is None else "line"
@@ -114,9 +113,9 @@ def _arrange(
 def _pack(
     text: str, head: list[Row], source: str, separator: str, given: ReadOptions, remarks: list[str]
 ) -> Grid | None:
-    """The fast way through a long file; None if it needs a closer look.
+    """The fast path for a long file; None if the file must be read row by row.
 
-    The head, the tail and the odd lines between are judged as in a short file. The rest are data.
+    The head, the tail and any unusual lines are read as a short file is. The rest are data.
     """
     lines = Lines.of(text.encode("utf-8", "replace"), separator)
     is_empty, is_data = lines.kinds()
@@ -136,7 +135,7 @@ def _pack(
     except DataError:
         return None  # An earlier line may be at fault, or a quoted cell may span lines.
     names = judged.names
-    # A column without a name may be the mark of a stray separator.
+    # A column without a name may come from a stray separator.
     if judged.ranks is not None or judged.lines[-1] <= tail[0] or (any(names) and not names[-1]):
         return None
     numbers = _line_numbers(is_data, judged.lines)

@@ -81,7 +81,7 @@ def role_of(name: str) -> str | None:
 
 def suggests_time(name: str) -> bool:
     """Whether a name such as `hours` or `time to failure` points to the lifetimes."""
-    words = set(normalized(name).split())
+    words = _words(name)
     return words == {"t"} or bool(words & _TIME_WORDS and not words & _OTHER_WORDS)
 
 

@@ -10,7 +10,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
-Indices = NDArray[np.intp]
+from lifedist._typing import Flags, Floats, Indices
 
 # Working in blocks keeps the temporary arrays in the cache.
 _BLOCK = 2**14
@@ -34,7 +34,7 @@ class PackedColumn(Sequence[str]):
     data: bytes
     starts: Indices
     ends: Indices
-    _converted: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    _converted: dict[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -52,7 +52,7 @@ class PackedColumn(Sequence[str]):
         for block in self._blocks():
             yield from map(self._text, block.starts.tolist(), block.ends.tolist())
 
-    def plain_numbers(self, mark: str) -> NDArray[np.float64]:
+    def plain_numbers(self, mark: str) -> Floats:
         """The cells such as `12`, `1.5` and `1.5e-03`, correctly rounded; NaN for the rest."""
         # Finding the decimal mark converts them too, and that is most of the work of reading.
         if mark not in self._converted:
@@ -60,7 +60,7 @@ class PackedColumn(Sequence[str]):
         return self._converted[mark]
 
     def one_of_each_shape(self) -> Indices:
-        """Rows that show every way in which the cells are written, each at its first occurrence."""
+        """The first row with each format of plain number, and every row with something else."""
         size = _MOST_DIGITS + len(".e+00") + 1
         points = np.concatenate([block._marks(".") for block in self._blocks()])
         first, last = (self._bytes()[at] == ord("0") for at in (self.starts, self.ends - 1))
@@ -116,9 +116,7 @@ class PackedColumn(Sequence[str]):
             return marks
         return np.minimum(np.append(marks, high)[marks.searchsorted(self.starts)], self.ends)
 
-    def _integers(
-        self, ends: Indices, lengths: Indices
-    ) -> tuple[NDArray[np.uint64], NDArray[np.bool_]]:
+    def _integers(self, ends: Indices, lengths: Indices) -> tuple[NDArray[np.uint64], Flags]:
         """The runs of digits that end at `ends`, eight at a time, and whether they are digits."""
         total, faults = np.zeros((2, len(ends)), np.uint64)
         for back in range(0, min(lengths.max(), _MOST_DIGITS), 8):
@@ -142,11 +140,10 @@ class PackedColumn(Sequence[str]):
         found = (letter | 32 == ord("e")) & (np.maximum(tens, units) < 10)
         signs = (sign == ord("+")).astype(np.intp) - (sign == ord("-"))
         signs *= found & (self.ends - self.starts > 4)
-        return PackedColumn(self.data, self.starts, self.ends - 4 * abs(signs)), signs * (
-            10 * tens + units
-        )
+        bare = PackedColumn(self.data, self.starts, self.ends - 4 * abs(signs))
+        return bare, signs * (10 * tens + units)
 
-    def _numbers(self, mark: str) -> NDArray[np.float64]:
+    def _numbers(self, mark: str) -> Floats:
         bare, exponents = self._without_exponents()
         marks = bare._marks(mark)
         before, after = marks - bare.starts, np.maximum(bare.ends - marks - 1, 0)

@@ -23,6 +23,7 @@ from lifedist._typing import Floats
 ColumnKey = str | int
 StatusCodes = str | float | Iterable[str | float]
 
+_ROLES = ("time", "event", "lower", "upper", "entry", "count")
 _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _SEPARATORS = {mark: mark for mark in ",;\t|: "} | {
     "comma": ",",
@@ -86,15 +87,8 @@ def read_lifetimes(
 
     The other options are those of `lifedist.read`.
     """
-    given = {
-        "time": time,
-        "event": event,
-        "lower": lower,
-        "upper": upper,
-        "entry": entry,
-        "count": count,
-    }
-    asked = {role: column for role, column in given.items() if column is not None}
+    given = zip(_ROLES, (time, event, lower, upper, entry, count), strict=True)
+    asked = {role: column for role, column in given if column is not None}
     if "time" in asked and asked.keys() & {"lower", "upper"}:
         raise ParameterError("give either time or lower and upper, not both.")
     extra, unwanted = _columns(covariates), _columns(ignore)
@@ -138,7 +132,7 @@ def read_lifetimes(
         count=counts,
         covariates=covariate_values,
         source=grid.places.source,
-        columns={} if unnamed_times else {r: titles[roles[r]] for r in given if r in roles},
+        columns={} if unnamed_times else {r: titles[roles[r]] for r in _ROLES if r in roles},
         remarks=(*remarks, *cautions),
         cautions=cautions,
         _places=grid.places,

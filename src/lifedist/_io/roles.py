@@ -5,23 +5,11 @@ from collections.abc import Mapping, Sequence
 
 from lifedist._errors import DataError
 from lifedist._io import doubts
+from lifedist._io import names as naming
 from lifedist._io.cells import mostly
 from lifedist._io.grid import Grid
 from lifedist._io.layout import is_numbering
-from lifedist._io.names import (
-    ENDS,
-    NONE,
-    SPANS,
-    find_pair,
-    is_only_time,
-    normalized,
-    role_of,
-    suggests_code,
-    suggests_date,
-    suggests_label,
-    suggests_time,
-    suggests_truncation,
-)
+from lifedist._io.names import ENDS, NONE, SPANS, find_pair, is_only_time, normalized, role_of
 from lifedist._io.numerals import MISSING, is_number
 from lifedist._io.status import could_be_status, mentions_left_or_interval, names_outcomes
 from lifedist._io.wording import listed, option, options, quoted
@@ -135,7 +123,7 @@ def assign_roles(
     if "time" in roles or not times_given or _marks_intervals(grid, roles, by_name):
         take("event", by_name)
     worded = [j for j in free() if names_outcomes(grid.head(j))]
-    take("event", [j for j in worded if not suggests_truncation(names[j])])
+    take("event", [j for j in worded if not naming.suggests_truncation(names[j])])
     if not any(names) and len(free()) == 1 and "time" in roles:
         take("event", [j for j in free() if could_be_status(grid.head(j))])
     for words in doubts.find_doubts(grid, roles, free(), declined):
@@ -201,8 +189,10 @@ def _marks_intervals(grid: Grid, ends: Mapping[str, int], statuses: Sequence[int
 def _left_truncation_times(grid: Grid, free: list[int]) -> list[int]:
     """The truncation times, if their name or a column of types says that they are on the left."""
     names = grid.places.names
-    marked = [j for j in free if suggests_truncation(names[j])]
-    times = [j for j in marked if mostly(is_number, grid.head(j)) and not suggests_code(names[j])]
+    marked = [j for j in free if naming.suggests_truncation(names[j])]
+    times = [
+        j for j in marked if mostly(is_number, grid.head(j)) and not naming.suggests_code(names[j])
+    ]
     words = {w for j in marked if j not in times for w in map(str.casefold, grid.head_tail(j))}
     words |= {word for j in times for word in normalized(names[j]).split()}
     is_left = words & {"left", "right", "interval"} == {"left"}
@@ -226,7 +216,11 @@ def _check_covariates(
     times = names[roles["time"]]
     for j in covariates:
         role = role_of(names[j])
-        if role == "time" and role not in asked and not (role_of(times) or suggests_time(times)):
+        if (
+            role == "time"
+            and role not in asked
+            and not (role_of(times) or naming.suggests_time(times))
+        ):
             holds, cure = "the times", f"name the times with {option('time')}"
         elif role == "event" and role not in {*asked, *roles} and could_be_status(grid.head(j)):
             holds, cure = "which units failed", f"give {option('event', NONE)}"
@@ -245,14 +239,20 @@ def _time_candidates(grid: Grid, free: list[int]) -> list[int]:
     if len(free) == 1 and (len(names) == 1 or role_of(names[free[0]]) is None):
         return free
     numeric = [j for j in free if mostly(is_number, grid.head(j))]
-    numeric = [j for j in numeric if not (suggests_date(names[j]) or suggests_truncation(names[j]))]
-    if suggested := [j for j in numeric if suggests_time(names[j]) and not role_of(names[j])]:
+    numeric = [
+        j
+        for j in numeric
+        if not (naming.suggests_date(names[j]) or naming.suggests_truncation(names[j]))
+    ]
+    if suggested := [
+        j for j in numeric if naming.suggests_time(names[j]) and not role_of(names[j])
+    ]:
         return suggested
     return [
         j
         for j in numeric
         if role_of(names[j]) != "event"
-        and not suggests_label(names[j])
+        and not naming.suggests_label(names[j])
         and not (names[j] and doubts.may_be_count(names[j], grid.head(j)))
         and not is_numbering(grid.head(j))
         and not could_be_status(grid.head(j))
@@ -270,4 +270,4 @@ def _ambiguous(grid: Grid, role: str, candidates: list[int]) -> DataError:
 
 
 def _labels(grid: Grid, columns: Sequence[int]) -> str:
-    return listed([grid.places.label(j) for j in columns])
+    return listed(map(grid.places.label, columns))

@@ -14,7 +14,7 @@ from lifedist._io.grid import Grid, distinct
 from lifedist._io.names import NOT_FAILED_NAMES, TWO_WAY_NAMES, normalized, status_name
 from lifedist._io.numerals import MISSING, value_of
 from lifedist._io.wording import listed, option, quoted
-from lifedist._typing import Flags
+from lifedist._typing import Flags, Indices
 
 # The kinds of row, numbered as R's survival package numbers them.
 RIGHT, FAILED, LEFT, INTERVAL = range(4)
@@ -63,7 +63,7 @@ _MEANS = r"\s*(?:=|:|-|\b(?:if|for|is|means)\b)\s*"
 
 
 def _code(cell: str) -> str:
-    """A status without its letter case, and `1.0` as `1`."""
+    """A status in lower case, with `1.0` as `1`."""
     number = value_of(cell.replace(",", "."), ".")
     return " ".join(cell.casefold().split()) if math.isnan(number) else f"{number + 0.0:.15g}"
 
@@ -173,9 +173,7 @@ def read_status(
     return np.array([meaning[code] for code in codes], np.int8)[index]
 
 
-def _has_survival_codes(
-    grid: Grid, column: int, codes: list[str], of_intervals: NDArray[np.intp]
-) -> bool:
+def _has_survival_codes(grid: Grid, column: int, codes: list[str], of_intervals: Indices) -> bool:
     """Whether the ends bear out R's codes. Other programs give 3 to left-censored rows."""
     words = set(status_name(grid.places.names[column]).split())
     present = set(codes)
@@ -197,7 +195,7 @@ def _explain(
 def _how_to_state(grid: Grid, column: int, codes: set[str], has_ends: bool) -> str:
     when = "at the row's time or between its two ends" if has_ends else "at the row's time"
     advice = (
-        f" The column holds {listed([*map(quoted, sorted(codes))])}; say which of them mean failed "
+        f" The column holds {listed(map(quoted, sorted(codes)))}; say which of them mean failed "
         f"{when} with {option('failed')}."
     )
     if len(codes) > 2 or has_ends or codes & {"l", "left", "-1"}:
@@ -228,7 +226,7 @@ def _usual_meaning(grid: Grid, column: int, codes: list[str], remarks: list[str]
         failures = [quoted(code) for code in sorted(keyed) if keyed[code] == FAILED]
         remarks.append(f"In column {label}, {listed(failures) or 'no code'} means failed.")
         return keyed
-    # A key that could not be followed may say the opposite of what is usual.
+    # A legend in the heading that could not be parsed may reverse the usual coding.
     aside = "".join(re.findall(r"[(\[].*", heading))
     has_key = bool(re.search(r"=|cens|susp|alive|surviv|fail|dead|died|death", aside))
     two_way = bool(words & (TWO_WAY_NAMES | {"not", "non"})) or (inverted and len(words) > 2)
@@ -276,7 +274,7 @@ def _stated_meaning(
         if absent := sorted(chosen - present):
             raise DataError(
                 f"{grid.places.source}, column {label}: no row has the status {quoted(absent[0])} "
-                f"given as {option(keyword)}; it holds {listed([*map(quoted, sorted(present))])}."
+                f"given as {option(keyword)}; it holds {listed(map(quoted, sorted(present)))}."
             )
         meaning |= dict.fromkeys(chosen, kind)
     # A row that is called left- or interval-censored stays so, whether or not it is listed.
@@ -288,11 +286,11 @@ def _stated_meaning(
     others = sorted(present - meaning.keys())
     if not stated.failed and sum(vocabulary.get(code) != RIGHT for code in others) > 1:
         raise DataError(
-            f"{grid.places.source}, column {label}: say which of {listed([*map(quoted, others)])} "
+            f"{grid.places.source}, column {label}: say which of {listed(map(quoted, others))} "
             f"mean failed with {option('failed')}."
         )
     if others:
-        remarks.append(f"In column {label}, {listed([*map(quoted, others)])} counted as censored.")
+        remarks.append(f"In column {label}, {listed(map(quoted, others))} counted as censored.")
     elif "" in codes:
         # Beside a code for censored, an empty cell would be a status that is missing.
         remarks.append(f"In column {label}, empty cells counted as censored.")

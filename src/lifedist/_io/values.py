@@ -13,9 +13,9 @@ from lifedist._io import numerals
 from lifedist._io.cells import is_date, is_error
 from lifedist._io.grid import HEAD, Grid, distinct
 from lifedist._io.numerals import MISSING
-from lifedist._io.packed import Indices, PackedColumn
+from lifedist._io.packed import PackedColumn
 from lifedist._io.wording import option, quoted
-from lifedist._typing import Floats
+from lifedist._typing import Floats, Indices
 
 _INFINITE = frozenset({"inf", "+inf", "infinity", "\u221e"})
 _LONGEST_LABEL = 200
@@ -125,9 +125,8 @@ def _mark_evidence(cells: Sequence[str]) -> tuple[Indices, Sequence[str]]:
 
 
 def _proven_mark(cells: Sequence[str]) -> str | None:
-    return numerals.first_proven_mark(cells[:HEAD]) or numerals.first_proven_mark(
-        _mark_evidence(cells)[1]
-    )
+    in_head = numerals.first_proven_mark(cells[:HEAD])
+    return in_head or numerals.first_proven_mark(_mark_evidence(cells)[1])
 
 
 def _ends(cell: str, mark: str, blank: float | None, censored: bool) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Pieces that the reader's messages share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 from lifedist import _wording
 
@@ -15,7 +15,7 @@ def quoted(text: str) -> str:
     return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
 
 
-def listed(items: Sequence[str]) -> str:
+def listed(items: Iterable[str]) -> str:
     """'a, b and c', cut short when long."""
     return _wording.listed(items, _LONGEST_LIST)
 

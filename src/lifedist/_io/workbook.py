@@ -58,7 +58,7 @@ def sheet_rows(
         )
     if len(with_numbers) > 1:
         raise DataError(
-            f"{source}: the sheets {listed([*map(quoted, with_numbers)])} each hold numbers. "
+            f"{source}: the sheets {listed(map(quoted, with_numbers))} each hold numbers. "
             f"Choose one with {option('sheet', with_numbers[0])}."
         )
     (name,) = with_numbers
@@ -141,7 +141,7 @@ def _find_sheet(names: list[str], visible: list[str], sheet: str | int, source: 
         return by_number[str(sheet)]
     raise DataError(
         f"{source} has no sheet {quoted(str(sheet))}; expected one of "
-        f"{listed([*map(quoted, visible)])}, or its number among those, counting from 1."
+        f"{listed(map(quoted, visible))}, or its number among those, counting from 1."
     )
 
 

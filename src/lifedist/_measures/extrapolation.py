@@ -1,7 +1,7 @@
-"""How far a measure rests on the extrapolated tails of stages written in Python.
+"""Warn when a measure depends on the extrapolated tails of a stage written in Python.
 
-The same law with its functions believed less far out gives a second opinion. The two agree where
-the tails do not matter, and where the extrapolation is exact.
+The measure is computed again with the extrapolation begun nearer the median. The two results agree
+if the tails do not matter, or if the extrapolation is exact.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,24 +19,19 @@ from lifedist._typing import Floats
 
 _DEPTH_SHARE = 0.7
 _AGREEMENT = 1e-5
-"""Relative. The first opinion's own error is usually well under a tenth of the difference."""
+"""Relative. The first result's own error is usually well under a tenth of the difference."""
 
 
 def extrapolated_earlier(dist: FrozenModel) -> FrozenModel:
-    return (
-        FrozenModel(_shallower_chain(dist.chain), dist.params) if dist.chain.callable_maps else dist
-    )
+    """The same distribution, with each Python function's tails extrapolated from further in."""
+    return replace(dist, chain=_shallower_chain(dist.chain)) if dist.chain.callable_maps else dist
 
 
 def warn_if_extrapolated(
     measure: Callable[..., Floats], given: Sequence[Any], result: Floats
 ) -> None:
     """`result` is measure(*given). As NumPy's warnings do, this one heeds `np.errstate`."""
-    names = [
-        item.chain.name
-        for item in given
-        if isinstance(item, FrozenModel) and item.chain.callable_maps
-    ]
+    names = [d.chain.name for d in given if isinstance(d, FrozenModel) and d.chain.callable_maps]
     if not names or np.geterr()["invalid"] == "ignore":
         return
     with np.errstate(all="ignore"):

@@ -76,7 +76,7 @@ def _is_infinite(dist: FrozenModel, tail: Tail, excess: Floats) -> Flags:
     log_g = _log_density_power(excess)
     if tail is LOWER or dist.chain.ceiling is None:
         return diverges(dist, tail, log_g, excess.size, "the entropy", cancels=True)
-    # Times cannot come as near to a ceiling as to 0 or to infinity.
+    # Doubles cannot reach the depths that `diverges` uses below a ceiling, so use the last two.
     rows = np.arange(excess.size)[:, None]
     own, last = take(dist, rows), _LAST_LOG_TIMES + np.zeros(rows.shape)
     hazards = own("cumhazard", last, log_time=True)

@@ -73,11 +73,9 @@ def central_measure(dist: FrozenModel, *, order: int, root: bool = False) -> Flo
     """
     dist, unit = rescaled(dist)
     zeros = row_zeros(dist)
+    result = zeros + np.inf
     if order > 2:
-        no_variance = is_infinite(dist, zeros + 2, zeros + np.inf)
-        result = np.where(no_variance, np.nan, np.inf)
-    else:
-        result = zeros + np.inf
+        result[is_infinite(dist, zeros + 2, zeros + np.inf)] = np.nan
     rows = ~is_infinite(dist, zeros + order, zeros + np.inf)
     if not rows.any():
         return result

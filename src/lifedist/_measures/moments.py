@@ -21,7 +21,7 @@ def moment(dist: FrozenModel, r: Any, t: Any = math.inf, *, method: str = "auto"
     if method == "quadrature":
         return partial_moment(dist, r, t)
     if type(r) is float and type(t) is float and not dist.shape:
-        # Every positive moment of a mixture exists, and takes less than setting up one row would.
+        # Fast path: a mixture's positive moments all exist, and cost less than broadcasting does.
         mixture = mixture_sum(dist, r, t)
         if mixture is not None and r >= 0 and not math.isnan(t):
             best = mixture if mixture.bound <= GOOD_ENOUGH else panel_sum(dist, r, t)
@@ -31,7 +31,7 @@ def moment(dist: FrozenModel, r: Any, t: Any = math.inf, *, method: str = "auto"
 
 
 def sums_tried(dist: FrozenModel, r: float, t: float) -> list[SeriesSum]:
-    """The series tried for a moment that exists, of a law of floats; the tightest first."""
+    """The series tried for a finite moment of a scalar distribution, the smallest bound first."""
     mixture = mixture_sum(dist, r, t)
     if mixture is None:
         return [panel_sum(dist, r, t)]

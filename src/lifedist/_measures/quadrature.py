@@ -1,8 +1,8 @@
-"""Expectations by quadrature of the quantile function. Nothing here is shared with the series.
+"""Expectations by quadrature of the quantile function, independent of the series that they check.
 
-Beyond any point, -log S grows by a unit exponential variable; so does -log F before it. The
-integrals run over v, the logarithm of that variable, so they need no scale, and they are summed
-from logarithms, so neither a heavy tail nor a huge value overflows on the way.
+Given X > t, -log S(X) + log S(t) is a unit exponential variable, and likewise with F for X < t.
+With v its logarithm, E g(X) is the integral of g(x(v)) exp(v - exp(v)) dv, which is free of the
+scale. Integrands are handled as logarithms, so heavy tails and huge values do not overflow.
 """
 
 from collections.abc import Callable
@@ -17,12 +17,12 @@ from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats, Indices
 
 _TOLERANCE = 2e-14
-"""For one panel's last Chebyshev coefficients, against the whole integral."""
+"""A panel is split if its last Chebyshev coefficients exceed this share of the integral."""
 _WORST_ERROR = 1e-7
 _PARTS = np.linspace(0.0, 1.0, 4)
 _ROUNDS = 32
 _MOST_PANELS = 150
-"""A row with this many unsettled panels is refining rounding noise."""
+"""A row with this many unconverged panels is only refining rounding noise, so it stops."""
 _EDGES = np.array([-48, -26, -12, -5, -1.5, 0.5, 2, 3.2, 4.5, 7, 12, 20, 30.0])
 _LOG_RANGE = 750.0
 _LOG_NEGLIGIBLE = 45.0
@@ -45,7 +45,7 @@ _NODES, _WEIGHTS, _LAST_COEFFICIENTS = _clenshaw_curtis(32)
 
 @dataclass(frozen=True)
 class Tail:
-    """A tail of a law, by the names of its functions."""
+    """The upper or lower tail of a distribution, by the names of the kernel's functions for it."""
 
     loglog: str
     """log(-log of the tail's probability)."""
@@ -66,7 +66,7 @@ class Integral:
 
 
 LogIntegrand = Callable[[FrozenModel, Indices, Floats], Floats]
-"""From the rows' law, their indices as a column, and log(x - start), to log g(x)."""
+"""From the rows' distribution, their indices as a column, and log(x - start), to log g(x)."""
 
 
 def integrate(log_integrand: Callable[[Indices, Floats], Floats], edges: Floats) -> Integral:
@@ -98,7 +98,7 @@ def integrate(log_integrand: Callable[[Indices, Floats], Floats], edges: Floats)
             break
         edges = low[split, None] + 2 * half[split, None] * _PARTS
         rows = np.repeat(rows[split], len(_PARTS) - 1)
-    # Nothing is left only if the integrand is 0, or so far out of range that it is all rounding.
+    # The total is 0 only if the integrand is, or if its logarithm is so large as to have no digits.
     lost = total == 0
     return Integral(
         np.where(lost & (scale > _LOG_RANGE), scale, scale + np.log(total)),
@@ -118,9 +118,9 @@ def _hidden_peaks(logs: Floats) -> Floats:
 def expectation(
     dist: FrozenModel, tail: Tail, log_g: LogIntegrand, beyond: Floats, *, top: Any = np.inf
 ) -> Integral:
-    """E[g(X) | X lies in the tail whose level is `beyond`], for each row. -inf is the whole law.
+    """For each row, E[g(X) | X in the tail], where the tail has log(-log probability) `beyond`.
 
-    g may be unbounded only towards that side. With `top`, g counts as 0 past that value of v.
+    -inf is no condition. g may be unbounded only in that tail, and counts as 0 where v > `top`.
     """
 
     def log_integrand(rows: Indices, v: Floats) -> Floats:
@@ -137,7 +137,7 @@ def expectation(
 
 
 def checked_log(integral: Integral, dist: FrozenModel, what: str) -> Floats:
-    """The integral's logarithm, or a ConvergenceError."""
+    """The integral's logarithm, or a ConvergenceError if its error is too large."""
     fine = (integral.error <= _WORST_ERROR) | (np.abs(integral.log) > _LOG_RANGE)
     if not fine.all():
         row = int(np.argmin(fine))

@@ -1,4 +1,4 @@
-"""Measures of remaining life, and of one law against another."""
+"""Measures of remaining life, and of one distribution against another."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats, Indices
 
 _STEEP = 5.0
-"""The log of the elasticity of a tail's probability past which x - t loses too many digits."""
+"""A tail is steep where log(t · hazard) exceeds this: X is then so near t that X - t cancels."""
 
 
 @rowwise

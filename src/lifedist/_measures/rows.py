@@ -1,4 +1,8 @@
-"""Laws as rows. Each measure works on flat arrays, one row for each set of parameters."""
+"""Distributions as rows: each measure works on flat arrays, with a row for each parameter set.
+
+A scalar distribution is one whose parameters are all floats. Throughout the measures, `log_age`
+is log(t - start), where `start` is the lower end of the support.
+"""
 
 import functools
 from collections.abc import Callable
@@ -17,9 +21,9 @@ _ROWS = 512
 
 
 def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
-    """Broadcast the laws and arrays that `measure` takes. A row with a NaN argument gives NaN.
+    """Broadcast the arguments of `measure`, and call it on blocks of rows. NaN gives NaN.
 
-    The measure is given flat arrays, and laws whose parameters are floats or flat arrays.
+    The measure is given flat arrays, and distributions whose parameters are floats or flat arrays.
     """
 
     def broadcast(*given: Any, **options: Any) -> Floats:
@@ -33,10 +37,7 @@ def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
         with np.errstate(all="ignore"):
             for first in range(0, rows.size, _ROWS):
                 part = rows[first : first + _ROWS]
-                own = (
-                    take(item, part) if isinstance(item, FrozenModel) else item[part]
-                    for item in flat
-                )
+                own = (take(a, part) if isinstance(a, FrozenModel) else a[part] for a in flat)
                 result[part] = measure(*own, **options)
         return result.reshape(shape)
 
@@ -57,7 +58,7 @@ def flatten(item: Any, shape: tuple[int, ...]) -> Any:
 
 
 def take(dist: FrozenModel, rows: Any) -> FrozenModel:
-    """These rows of a flat law. One whole number gives a law of floats."""
+    """These rows of a flat distribution. A single index gives a scalar distribution."""
     if not dist.shape:
         return dist
     params = (p if isinstance(p, float) else p[rows] for p in dist.params)
@@ -74,11 +75,12 @@ def start_of(dist: FrozenModel) -> Any:
 
 
 def log_age_at(dist: FrozenModel, t: Floats, unit: Floats) -> Floats:
-    """log((t - start)/unit), the coordinate of every measure; -inf up to the start."""
+    """log((t - start)/unit), which is -inf up to the start of the support."""
     return log_ratio(np.maximum(t - start_of(dist), 0.0), unit)
 
 
 def log_ratio(a: Floats, b: Floats) -> Floats:
+    """log(a/b), also where the quotient overflows or underflows."""
     direct = np.log(a / b)
     return np.where(np.abs(direct) < 700, direct, np.log(a) - np.log(b))
 
@@ -93,11 +95,11 @@ def log_median(dist: FrozenModel) -> Floats:
 
 
 def rescaled(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
-    """The law past its start, in a unit near its median or at its ceiling, and that unit.
+    """The distribution in a unit of time near its median, or equal to its ceiling; and that unit.
 
-    Log times near 0 resolve a spread of 1e-12, and the last 1e-300 of a bounded support. The
-    parameters are rounded, which only scales the law by a part in 1e16. Where a rate stands
-    outside a power, a tiny spread already implies a median near 1.
+    Doubles are densest near 0, so log times near 0 resolve a relative spread of 1e-12, and the last
+    1e-300 of a bounded support. Rounding the new parameters only changes the scale by 1e-16.
+    A model such as rate·x^shape is left as it is: with a tiny spread its median is near 1 already.
     """
     chain = dist.chain
     dimensioned = [p for p in chain.parameters if p.unit and p.name not in chain.shifts]
@@ -124,6 +126,6 @@ def rescaled(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
 
 
 def described(dist: FrozenModel) -> str:
-    """A law of floats, for messages."""
+    """The name and parameters of a scalar distribution, for messages."""
     pairs = zip(dist.chain.names, dist.params, strict=True)
     return f"{dist.chain.name} at {', '.join(f'{name}={value:.6g}' for name, value in pairs)}"

@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from lifedist._models.program import compiled
 from lifedist._models.steps import Representation, Step
 
 GOOD_ENOUGH = 1e-12
-"""A mixture with this relative bound is not worth trying to beat with panels."""
+"""If a mixture's relative error bound is below this, the panel series is not tried."""
 
 _WEIBULL = ("multiply", "divide", "divide_by_exp", "power", "root", "square", "square_root")
 # What follows the Weibull hazard in each family of mixtures, on the way back to -log S.
@@ -39,26 +38,23 @@ class SeriesSum(NamedTuple):
         return f"the {self.series} series fails because {reason}"
 
 
-@dataclass(frozen=True)
-class _Mixture:
+class _Mixture(NamedTuple):
     family: str
     n_affine: int
     kernel: Series
 
 
 def mixture_sum(dist: FrozenModel, r: float, t: float) -> SeriesSum | None:
-    """E[X^r; X <= t] for a law of floats, if it is a mixture of Weibull laws."""
+    """E[X^r; X <= t] for a scalar distribution that is a mixture of Weibulls; otherwise None."""
     mixture = _mixture_of(dist.chain)
     if mixture is None:
         return None
-    return SeriesSum(
-        *mixture.kernel.mixture(mixture.family, mixture.n_affine, r, t, _floats(dist)),
-        mixture.family,
-    )
+    family, n_affine, kernel = mixture
+    return SeriesSum(*kernel.mixture(family, n_affine, r, t, _floats(dist)), family)
 
 
 def panel_sum(dist: FrozenModel, r: float, t: float) -> SeriesSum:
-    """E[X^r; X <= t] for a law of floats. The moment must exist."""
+    """E[X^r; X <= t] for a scalar distribution. The moment must exist."""
     kernel = _panels_of(dist.chain)
     if kernel is None:
         stages = " or ".join(_stages_without_rules(dist.chain))

@@ -1,4 +1,4 @@
-"""The shape of a law: measures from its quantiles, its mode, and the turns of its hazard."""
+"""Skewness and kurtosis from quantiles, the mode, and the turning points of the hazard."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _LOGLOGS = np.concatenate([np.arange(-0.36, 4, 0.005), np.arange(4, 28, 0.05)])
 _LOG_RANGE = 690.0
 _NOISE = 1e-11
 _DIFFERENCED_NOISE = 1e-7
-"""That of a density written in Python, as far out as it is searched."""
+"""The relative noise of a density that is found by differencing a Python function."""
 _STENCIL = np.arange(-3.0, 4.0)
 _DERIVATIVE = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
 _KINDS = {
@@ -50,7 +50,7 @@ def moors_kurtosis(dist: FrozenModel) -> Floats:
 
 @dataclass(frozen=True)
 class _Turns:
-    """The rises and falls of a log-density or log-hazard."""
+    """The turning points of a log-density or log-hazard."""
 
     first: int
     """1 if it starts by rising, -1 if by falling, 0 if it is constant."""
@@ -77,7 +77,7 @@ def _mode(dist: FrozenModel) -> float:
 
 
 def hazard_shape(dist: FrozenModel) -> tuple[str, tuple[float, ...]]:
-    """For a law of floats: the name of the hazard's shape, and the times at which it turns."""
+    """For a scalar distribution: the name of the hazard's shape, and its turning points."""
     with np.errstate(all="ignore"):
         turns = _turns_of(dist, "loghazard")
     return _KINDS.get((turns.first, len(turns.times)), "other"), turns.times
@@ -93,7 +93,7 @@ def _turns_of(given: FrozenModel, function: str) -> _Turns:
     values = curve(grid)
     usable, noise = np.isfinite(values), _NOISE
     if dist.chain.callable_maps:
-        # Just before a tail is extrapolated it is mostly rounding, and after that a guess.
+        # Leave out the extrapolated tails and their noisy edges, which would give false turns.
         resolved = usable & (
             extrapolated_earlier(dist)(function, grid, log_time=True) - grid == values
         )
@@ -106,7 +106,7 @@ def _turns_of(given: FrozenModel, function: str) -> _Turns:
 
 
 def _grid(dist: FrozenModel) -> Floats:
-    """Log times even in probability, and between them even in time, for gaps with little mass."""
+    """Log times: quantiles, and an evenly spaced set to cover stretches with little mass."""
     quantiles = np.concatenate([dist(s.inverse, _LOGLOGS, log_time=True) for s in (LOWER, UPPER)])
     low, high = dist("ppf", [1e-6, 1 - 1e-6], log_time=True)
     grid = np.concatenate([quantiles, np.linspace(low, high, 1001)])

@@ -1,8 +1,8 @@
-"""Whether an expectation exists, read from the chain itself far out in a tail.
+"""Whether an expectation exists, judged by evaluating the model far out in a tail.
 
 With z = -log of the tail's probability, E g(X) is the integral of exp(log g - z) over z. It
-exists if log g grows more slowly than z. The kernel reaches z = 1e100, where all that is left of
-a tail is its class and its index, so no stage needs a rule of its own.
+exists if log g grows more slowly than z. The kernel reaches z = 1e100, where log g / z has
+converged to its limit, so no stage needs a rule of its own.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ _DEPTHS = np.array([1e4, 1e8, 1e50, 1e100])
 _NOISE = 1e-12
 _LEAST_TREND = 1e-9
 _FITTED_NOISE = 1e-5
-"""The doubt about the index of an extrapolated tail. It goes to the side of divergence."""
+"""The relative error in the index of an extrapolated tail. A case within it counts as divergent."""
 
 
 def diverges(
@@ -37,7 +37,7 @@ def diverges(
     falling = far < near * (1 - _LEAST_TREND)
     infinite = rising | (far == np.inf) | (~falling & (far > 1 - noise))
 
-    # Exactly at the index, what is left of the integrand is a power of z.
+    # Where log g / z tends to exactly 1, the integrand behaves as a power of z.
     marginal = infinite & (np.abs(far - 1) < _NOISE)
     undecided = np.isnan(far) | (marginal & (_remaining_power(logs) < -1.01))
     if undecided.any():
@@ -52,5 +52,6 @@ def diverges(
 
 
 def _remaining_power(logs: Floats) -> Floats:
+    """The p for which the integrand exp(log g - z) behaves as z^p. It converges if p < -1."""
     rest = logs[:, :2] - _DEPTHS[:2]
     return (rest[:, 1] - rest[:, 0]) / np.log(_DEPTHS[1] / _DEPTHS[0])

@@ -32,7 +32,7 @@ class MomentCheck:
 
 
 def check_moment(dist: FrozenModel, r: float) -> MomentCheck:
-    """For a law of floats."""
+    """Compare the series and the quadrature for E[X^r] of a scalar distribution."""
     with np.errstate(all="ignore"):
         if is_infinite(dist, np.array([r]), np.array([np.inf]))[0]:
             return MomentCheck(r, "infinite", math.inf, math.inf, note="the moment does not exist")

@@ -15,11 +15,16 @@ from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
 from lifedist._models.parser import BASELINES, NAMED, parse
 from lifedist._wording import listed
 
+_UNREACHED_CEILING = "sets a ceiling on life that the data never reached"
+
 
 def recommendation(
     estimates: Sequence[Estimate], by: str, *, levels_off: bool = False
 ) -> tuple[str, ...]:
-    """Which model to use, and then why. No model suits failures that level off."""
+    """Sentences that say which model to use, and then why.
+
+    `levels_off` says that failures stop while units are still at risk, which no model here allows.
+    """
     choice = choose(estimates, by)
     if choice is None:
         return (f"No model can be recommended: {by.upper()} is not defined for any of these fits.",)
@@ -30,34 +35,22 @@ def recommendation(
     against = _against_leader(choice, by) or _against_larger(choice, estimates)
     own = choice.chosen.notes if is_sound(choice.chosen) else ()
     cautions = (f"{_name(choice)}: {note}" for note in own if note != SPIKE_SET_ASIDE)
-    said = (
-        _advice(choice, by),
-        _unproven(choice),
-        against,
-        _rivals(choice),
-        _unit_dependence(choice),
-        *cautions,
-    )
-    return tuple(filter(None, said))
+    reasons = _unproven(choice), against, _rivals(choice), _unit_dependence(choice)
+    return tuple(filter(None, (_advice(choice, by), *reasons, *cautions)))
 
 
 def catalogue_name(estimate: Estimate) -> str:
-    """A limit comes as a composition, perhaps with values held. It may have a name of its own."""
+    """The catalogue's name for the fitted model, if it has one; a limiting model often does."""
     chain = estimate.chain
     if "(" in chain.name or estimate.fixed:
         for name in (*BASELINES, *NAMED):
             if same_model(estimate, parse(name)):
                 return name
-    held = (
-        listed(f"{name} = {value:g}" for name, value in estimate.fixed.items())
-        if estimate.fixed
-        else ""
-    )
-    return f"{chain.name} with {held}" if held else chain.name
+    return f"{chain.name} with {fixed_values(estimate)}" if estimate.fixed else chain.name
 
 
-def some_of(names: Sequence[str], most: int = 4) -> str:
-    return listed(names, most)
+def fixed_values(estimate: Estimate) -> str:
+    return listed(f"{name} = {value:g}" for name, value in estimate.fixed.items())
 
 
 def _name(choice: Choice) -> str:
@@ -67,9 +60,7 @@ def _name(choice: Choice) -> str:
 def _advice(choice: Choice, by: str) -> str:
     name = _name(choice)
     if not can_recommend(choice.chosen):
-        ceiling = " It sets a ceiling on life that the data never reached." * is_sound(
-            choice.chosen
-        )
+        ceiling = f" It {_UNREACHED_CEILING}." * is_sound(choice.chosen)
         return (
             f"No sound fit comes close to {name}.{ceiling} Its curve may be used within the range "
             "of the data, but do not interpret its parameters or extrapolate from it."
@@ -82,17 +73,19 @@ def _advice(choice: Choice, by: str) -> str:
 
 
 def _unproven(choice: Choice) -> str:
+    """Which simpler models were passed over because there are too few failures to test them."""
     if not choice.unproven:
         return ""
     failures = choice.chosen.n_events
     return (
-        f"{some_of([catalogue_name(e) for e in choice.unproven])} would fix the shape of the "
+        f"{listed(map(catalogue_name, choice.unproven), most=4)} would fix the shape of the "
         f"hazard, which {failures} failure{'s' * (failures != 1)} cannot establish. Too few "
         "failures to reject a model are no evidence for it."
     )
 
 
 def _against_leader(choice: Choice, by: str) -> str:
+    """Why the model with the best criterion was passed over, if it was."""
     leader, chosen = choice.leader, choice.chosen
     lead = chosen.criterion(by) - leader.criterion(by)
     if lead < 0.05 or leader in choice.unproven:
@@ -102,7 +95,7 @@ def _against_leader(choice: Choice, by: str) -> str:
             f"among {choice.candidates} models luck alone can give a lead of {choice.margin:.1f}"
         )
     elif is_sound(leader):
-        doubt = "it sets a ceiling on life that the data never reached"
+        doubt = f"it {_UNREACHED_CEILING}"
     else:
         fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
         doubt = f"its fit {fault}, so the lead means little"
@@ -111,6 +104,7 @@ def _against_leader(choice: Choice, by: str) -> str:
 
 
 def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
+    """How little log-likelihood the models with more parameters gain."""
     chosen = choice.chosen
     larger = [e for e in estimates if e.df > chosen.df and e.status != "unbounded"]
     gain = max((e.loglik for e in larger), default=0.0) - chosen.loglik
@@ -123,9 +117,8 @@ def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
         )
     else:
         who, ending = "The larger models gain", "their extra parameters are not earning their keep"
-    amount = (
-        f"{'only' if len(larger) == 1 else 'at most'} {gain:.2f}" if gain > 0.005 else "nothing"
-    )
+    qualifier = "only" if len(larger) == 1 else "at most"
+    amount = f"{qualifier} {gain:.2f}" if gain > 0.005 else "nothing"
     return f"{who} {amount} in log-likelihood: {ending}."
 
 
@@ -139,7 +132,7 @@ def _rivals(choice: Choice) -> str:
     names = [e.chain.name for e in choice.rivals if e is not choice.leader]
     if not names:
         return ""
-    return f"{some_of(names)} {'fits' if len(names) == 1 else 'fit'} about as well."
+    return f"{listed(names, most=4)} {'fits' if len(names) == 1 else 'fit'} about as well."
 
 
 def _unit_dependence(choice: Choice) -> str:

@@ -89,7 +89,7 @@ def scale(ax: Axes, side: str, low: float, high: float, *, log: bool = False) ->
 
 
 def axis_top(*heights: np.ndarray, share: float = 0.97) -> float:
-    """A top for the vertical axis that ignores a pole."""
+    """A top for the vertical axis, from a quantile of each curve, since it may tend to infinity."""
     tops = [
         min(finite.max(), 1.5 * np.quantile(finite, share))
         for finite in (h[np.isfinite(h)] for h in heights)

@@ -6,21 +6,21 @@ import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
+from lifedist._report.advice import fixed_values
 from lifedist._report.data_range import DataRange, age_text
 from lifedist._report.fit_bounds import LIVES, SHARES
 from lifedist._report.plot_data import PlotData
 from lifedist._report.table import rounded
 from lifedist._typing import Floats
-from lifedist._wording import listed
 
 _FEW_FAILURES = 20
 
 
 def extrapolated(lives: Floats, plot: PlotData, covered: DataRange) -> list[bool]:
-    """For each of LIVES, whether it rests on ages or settings at which no failure was seen."""
+    """For each of LIVES, whether it rests on ages or covariates with no failure seen."""
     curve, observed = next(plot.pairs())
     # With a fifth of the units outliving the data, the mean is mostly a matter of the tail.
-    tail = covered.outside or bool(curve("sf", observed.last) > 0.2)
+    tail = covered.outside or bool(curve.dist("sf", observed.last) > 0.2)
     return [*map(covered.is_extrapolated, lives[: len(SHARES)]), tail]
 
 
@@ -31,7 +31,7 @@ def caveats(
     observed, at = plot.data[0], covered.at
     yield from estimate.notes
     if estimate.fixed:
-        held = listed(f"{name} = {value:g}" for name, value in estimate.fixed.items())
+        held = fixed_values(estimate)
         yield f"{held} was fixed, not estimated. The lives and their bounds take that as known."
     yield from _misfit(plot)
     moved = f" (adjusted to {at.label})" if at else ""
@@ -46,7 +46,7 @@ def caveats(
         left = float(observed.after[-1])
         share = f"{left:.0%}" if left < 0.99 else f"{left:.2%}"
         mean = ", so the mean life is extrapolated" * extrapolated(lives, plot, covered)[-1]
-        yield f"By the {observed.method} curve, {share} of units outlast the data{mean}."
+        yield f"By the {observed.curve.kind} curve, {share} of units outlast the data{mean}."
     if lives[-1] == np.inf and len(lives) == len(LIVES) and not covered.levels_off:
         instead = "" if covered.is_extrapolated(lives[-2]) else f" Quote {LIVES[-2]} instead."
         yield f"The fitted tail is so heavy that the mean life is infinite.{instead}"
@@ -75,11 +75,14 @@ def assumptions(sample: Sample, *, compared: bool) -> str:
 
 
 def _misfit(plot: PlotData) -> Iterator[str]:
-    """A ranking only says which model is least bad."""
+    """Warn if the fit leaves the data's 99% band over more than 15% of the failures.
+
+    A ranking cannot show this: the best of several models may still fit badly.
+    """
     curve, observed = next(plot.pairs())
     if (band := observed.band(0.99)) is None:
         return
-    fitted = curve("sf", observed.end)
+    fitted = curve.dist("sf", observed.end)
     # The curve may pass anywhere through a step, which matters for rounded times.
     step = observed.before - observed.after
     outside = (fitted < band[0]) | (fitted > band[1] + step)

@@ -1,4 +1,4 @@
-"""The values of the covariates at which a fit is drawn and its lives are quoted."""
+"""Covariate patterns: the values of the covariates at which a fit is drawn and lives are quoted."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,17 +17,17 @@ _MOST_GROUPS = 6
 
 @dataclass(frozen=True, eq=False)
 class CovariatePattern:
-    """Values of the covariates, in words and as a column of the design."""
+    """One value for each covariate: as a label, by name, and as a column of the design matrix."""
 
     label: str
     values: Mapping[str, Any]
     design: Floats
     rows: Flags | None = None
-    """The units that have exactly these values, if the setting is a group of the data."""
+    """The units that have exactly these values, if the pattern occurs in the data."""
 
 
 def repeated(at: CovariatePattern | None, items: int) -> Floats | None:
-    """The design of several questions about one setting."""
+    """The design matrix for `items` predictions at one pattern."""
     return None if at is None else at.design[:, None].repeat(items, axis=1)
 
 
@@ -55,7 +55,7 @@ def pattern_at(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Cova
 def observed_patterns(
     covariates: Sequence[Covariate], sample: Sample
 ) -> tuple[CovariatePattern, ...]:
-    """The settings in the data, if there are few enough to draw."""
+    """The distinct patterns in the data, or none if there are too many to draw."""
     if sample.design is None:
         return ()
     found: list[tuple[list[Any], CovariatePattern]] = []
@@ -75,11 +75,13 @@ def observed_patterns(
 
 
 def _terms(covariates: Sequence[Covariate], rows: Floats | None) -> list[Floats]:
+    """The design matrix split into each covariate's own rows."""
     assert rows is not None
     return np.split(rows, np.cumsum([len(covariate.terms) for covariate in covariates])[:-1])
 
 
 def _typical(covariate: Covariate, rows: Floats, weights: Floats, digits: int = 4) -> Any:
+    """The covariate's weighted mean, rounded, or its commonest category."""
     means = rows @ weights / weights.sum()
     if covariate.categories:
         return covariate.categories[np.argmax([1 - means.sum(), *means])]

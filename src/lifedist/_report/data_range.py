@@ -1,20 +1,18 @@
-"""How far the data reach, and what to say of a figure that lies beyond them."""
+"""The range of ages in the data, and the cautions for results that lie outside it."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from lifedist._data.empirical import empirical_survival
+from lifedist._data.empirical import empirical_survival, last_seen
 from lifedist._data.follow_up import Plateau, fewest_at_risk, plateau
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.residuals import adjusted
 from lifedist._report.bounds_tables import BoundsRow, life_label, survival_label
 from lifedist._report.covariate_patterns import CovariatePattern
-from lifedist._report.table import Above, rounded
+from lifedist._report.table import Above, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
@@ -27,7 +25,7 @@ class DataRange:
     """The ages that the data cover. With covariates, each unit's are adjusted to `at`."""
 
     first: float
-    """By when the first unit had failed."""
+    """The age by which the first unit had failed."""
     last: float
     at: CovariatePattern | None
     outside: bool
@@ -35,10 +33,15 @@ class DataRange:
     levels_off: bool
 
     def quoted(self, life: float) -> float:
-        """The same number, which prints as only "more than" if it is far beyond the data."""
+        """The same number, which prints as "more than ..." if it is far beyond the data."""
         longest = self.last * (1 if self.levels_off else _ABSURD)
         hidden = life > longest and (self.levels_off or life < math.inf)
         return Above(life, float(f"{longest:.4g}")) if hidden else life
+
+    def texts(self, life: Floats) -> tuple[str, ...]:
+        """An estimate and its two bounds, as they are printed."""
+        estimate, lower, upper = map(self.quoted, life.tolist())
+        return rounded_with_bounds(estimate, lower, upper)
 
     def life_rows(self, shares: Sequence[float], found: Floats) -> list[BoundsRow]:
         """From rows of (estimate, lower, upper)."""
@@ -53,7 +56,7 @@ class DataRange:
     def cautions(
         self, lives: Sequence[tuple[Any, ...]], times: Sequence[float] = ()
     ) -> Iterator[str]:
-        """About these rows of (label, life, ...), and about survival at these times."""
+        """Which of the `lives`, rows of (label, life, ...), and `times` are extrapolations."""
         ages = {row[0]: row[1] for row in lives} | {survival_label(t): t for t in times}
         if self.at and self.outside:
             yield (
@@ -71,20 +74,19 @@ class DataRange:
 
 
 def data_range(estimate: Estimate, sample: Sample, at: CovariatePattern | None) -> DataRange:
-    """Takes a sample of informative rows."""
+    """`sample` must hold only informative rows."""
     moved = adjusted(estimate, sample, at.design if at else None)
-    last = np.where(moved.failed, moved.upper, moved.lower).max()
+    last = last_seen(moved).max()
     outside = False
     if at is not None and sample.design is not None:
-        # A level at which nothing failed shows only that life there is long.
+        # A covariate value at which nothing failed shows only that life there is long.
         failed = sample.design[:, sample.failed]
         outside = bool(((at.design < failed.min(1)) | (at.design > failed.max(1))).any())
-    first = moved.upper.min()
-    return DataRange(float(first), float(last), at, outside, bool(plateau(sample)))
+    return DataRange(float(moved.upper.min()), float(last), at, outside, bool(plateau(sample)))
 
 
 def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
-    """What the course of the study means for any model. Takes a sample of informative rows."""
+    """Cautions about a plateau or a small risk set. `sample` must hold only informative rows."""
     if flat := plateau(sample):
         yield _plateau_caution(flat)
     if sample.entry is None or sample.records:

@@ -1,7 +1,8 @@
 """B-lives, the mean life and the parameters, with their bounds, for the page."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,7 +25,7 @@ PROFILED = ("mle", "mps")
 """The estimators that maximise a likelihood, or something that behaves as one."""
 
 _MOST_ROWS = 20_000
-"""Beyond this a profile takes long."""
+"""Above this many rows a profile is slow, and is computed only where it is needed."""
 _MANY_FAILURES = 1000
 """With so many, a regular likelihood is close to the parabola that Wald's bounds assume."""
 
@@ -72,31 +73,25 @@ class FitBounds:
         """Rows of (estimate, lower, upper), one for each of LIVES."""
         found = np.full((len(LIVES), 3), np.nan)
         found[:, 0] = point_lives(self.estimate, at)
-        found[:-1, 1:] = self._bounds(Quantile(SHARES, repeated(at, len(SHARES))))
+        with suppress(ConvergenceError):
+            found[:-1, 1:] = self._bounds(Quantile(SHARES, repeated(at, len(SHARES))))
         if math.isfinite(found[-1, 0]):
-            found[-1, 1:] = self._bounds(Mean(repeated(at, 1)))
+            with suppress(ConvergenceError):
+                found[-1, 1:] = self._bounds(Mean(repeated(at, 1)))
         return found
 
     def _bounds(self, functional: Functional) -> Floats:
-        def compute() -> Floats:
-            if self.profile:
-                return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
-            levels = intervals.wald_link_bounds(
-                self.estimate, functional, intervals.deviate(self.level)
-            )
-            return intervals.with_estimates(self.estimate, functional, levels)[:, 1:]
-
-        return _or_nan(compute)
+        if self.profile:
+            return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
+        linked = intervals.wald_link_bounds(
+            self.estimate, functional, intervals.deviate(self.level)
+        )
+        return intervals.with_estimates(self.estimate, functional, linked)[:, 1:]
 
 
 def point_lives(estimate: Estimate, at: CovariatePattern | None) -> Sequence[float]:
-    dist = estimate.given(at.design if at else None)
-    mean = _or_nan(lambda: dist.stretch * moment(dist.unstretched, 1.0, method="quadrature"))
+    """The estimates of LIVES. The mean is NaN if its integral does not converge."""
+    dist, mean = estimate.given(at.design if at else None), math.nan
+    with suppress(ConvergenceError):
+        mean = dist.stretch * moment(dist.unstretched, 1.0, method="quadrature")
     return np.append(dist("ppf", SHARES), mean).tolist()
-
-
-def _or_nan(compute: Callable[[], Floats]) -> Floats:
-    try:
-        return compute()
-    except ConvergenceError:
-        return np.array(np.nan)

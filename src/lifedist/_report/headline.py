@@ -1,4 +1,4 @@
-"""The figures that lead a comparison, which allow for not knowing the model."""
+"""B-lives and survival averaged over the models of a comparison. They are printed first."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from lifedist._inference.bounds.intervals import deviate, one_sided
 from lifedist._inference.comparison.selection import ranked
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Quantile, Survival
-from lifedist._report.advice import catalogue_name, some_of
+from lifedist._report.advice import catalogue_name
 from lifedist._report.bounds_tables import (
     BoundsRow,
     bounds_table,
@@ -27,11 +27,15 @@ from lifedist._wording import listed
 
 USUAL_SHARES = (0.1, 0.5)
 _DISAGREEMENT, _DISAGREEMENT_OUTSIDE = 1.5, 1.1
-"""Estimates disagree if one is this many times another; less will do outside the best's bounds."""
+"""Models disagree if their estimates differ by the first factor, or by the second if one of them is
+outside the best model's bounds.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Headline:
+    """Model-averaged predictions, with bounds that allow for not knowing the model."""
+
     estimates: Sequence[Estimate]
     sample: Sample
     at: CovariatePattern | None
@@ -98,7 +102,7 @@ class Headline:
     def left_out(self) -> Iterator[str]:
         weighable = ranked(self.estimates, "aic")
         if unranked := [e.chain.name for e in self.estimates if e not in weighable]:
-            yield f"These figures leave out {some_of(unranked)}, with no maximum to weigh."
+            yield f"These figures leave out {listed(unranked, most=4)}, with no maximum to weigh."
         found = self.lives or self.survivals
         if found and found.left_out:
             names = listed(e.chain.name for e in found.left_out)
@@ -115,5 +119,5 @@ class Headline:
 
 
 def _digits_of_chance(chance: float) -> int:
-    """Enough to show two of the chance of failing."""
+    """Enough digits of a survival probability S to show two significant digits of 1 - S."""
     return 2 + int(-np.log10(max(1 - chance, 1e-12)))

@@ -36,7 +36,7 @@ def element(tag: str, words: str, kind: str = "") -> str:
 
 
 def wrapped(tag: str, *markup: str, kind: str = "") -> str:
-    """`markup` is HTML already. Nothing is given for nothing."""
+    """An element around `markup`, which is HTML already. It is omitted if empty, unless a cell."""
     opening = f'<{tag} class="{kind}">' if kind else f"<{tag}>"
     inner = "".join(markup)
     return f"{opening}{inner}</{tag}>" if inner or tag in ("td", "th") else ""

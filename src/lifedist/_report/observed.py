@@ -29,13 +29,13 @@ class Observed:
     before: Floats
     after: Floats
     curve: Empirical
-    """With every step, of which those `kept` are drawn."""
+    """The whole curve. Only the steps `kept` are drawn."""
     kept: Indices
     censored: Floats
     failures: int
     complete: bool
     at_origin: float = 1.0
-    """The share that is taken to have reached `origin`."""
+    """Survival at `origin`."""
 
     @property
     def origin(self) -> float:
@@ -45,10 +45,6 @@ class Observed:
     @property
     def last(self) -> float:
         return self.curve.end
-
-    @property
-    def method(self) -> str:
-        return self.curve.kind
 
     @property
     def all_exact(self) -> bool:
@@ -117,7 +113,7 @@ class Observed:
 
 
 def observe(sample: Sample) -> Observed:
-    """Covariates are ignored."""
+    """The empirical curve of all the units, whatever their covariates."""
     censored = _thinned_times(
         sample.lower[~sample.failed & (sample.lower > 0) & (sample.weights > 0)]
     )
@@ -144,7 +140,7 @@ def observe(sample: Sample) -> Observed:
 
 
 def _thinned_steps(failed: Floats, t: Floats) -> Indices:
-    """About _STEPS of the steps, so chosen that no plot's axes show a gap."""
+    """About _STEPS of the steps, spaced evenly in F, in log odds and in time."""
     if len(t) <= _STEPS:
         return np.arange(len(t))
     log_odds = np.log(failed + 1e-12) - np.log(1 + 1e-12 - np.minimum(failed, failed[-2]))

@@ -9,6 +9,7 @@ from importlib import resources
 import numpy as np
 
 from lifedist._data.design import Covariate
+from lifedist._data.empirical import last_seen
 from lifedist._data.sample import Sample
 from lifedist._inference.comparison.selection import can_recommend
 from lifedist._inference.estimate import Estimate, is_sound
@@ -139,7 +140,7 @@ def _verdict(contents: PageContents, bounds: FitBounds, tiles: str, covered: Dat
 
 
 def _tile(covered: DataRange, name: str, meaning: str, life: Floats, extrapolated: bool) -> str:
-    value, low, high = _life_texts(covered, life)
+    value, low, high = covered.texts(life)
     unreached = covered.levels_off and life[0] > covered.last
     return wrapped(
         "div",
@@ -148,11 +149,6 @@ def _tile(covered: DataRange, name: str, meaning: str, life: Floats, extrapolate
         element("dd", "" if unreached or np.isnan(life[1:]).all() else f"{low} to {high}"),
         element("dd", "extrapolated" * (extrapolated and not unreached), "flag"),
     )
-
-
-def _life_texts(covered: DataRange, life: Floats) -> tuple[str, ...]:
-    estimate, lower, upper = map(covered.quoted, life.tolist())
-    return rounded_with_bounds(estimate, lower, upper)
 
 
 def _ranking(contents: PageContents) -> str:
@@ -186,7 +182,7 @@ def _life_tables(contents: PageContents, bounds: FitBounds) -> Iterator[str]:
     def with_bounds(at: CovariatePattern | None) -> Iterator[str]:
         covered = data_range(chosen, contents.sample, at)
         for life in bounds.lives(at):
-            yield "{} ({} to {})".format(*_life_texts(covered, life)) + " *" * covered.outside
+            yield "{} ({} to {})".format(*covered.texts(life)) + " *" * covered.outside
 
     columns = tuple(map(Column, LIVES))
     if contents.groups:
@@ -266,7 +262,9 @@ def _data(contents: PageContents) -> str:
     )
     total = len(sample.lower)
     title = f"The first {len(rows)} of {total:,} rows" if total > len(rows) else "Every row"
-    facts = [f"{describe_sample(sample)}.", _range(sample), *contents.remarks]
+    times = last_seen(sample)[sample.weights > 0]
+    span = f"Times run from {times.min():,.6g} to {times.max():,.6g}."
+    facts = [f"{describe_sample(sample)}.", span, *contents.remarks]
     table = markup.table(Table(columns, rows, title))
     return wrapped("div", wrapped("div", bullets(facts)), wrapped("div", table), kind="columns")
 
@@ -277,8 +275,3 @@ def _outcome(lower: float, upper: float) -> Sequence[str]:
     if lower == 0:
         return f"{upper:,.10g}", "failed before"
     return f"{lower:,.10g} to {upper:,.10g}", "failed between"
-
-
-def _range(sample: Sample) -> str:
-    times = np.where(sample.failed, sample.upper, sample.lower)[sample.weights > 0]
-    return f"Times run from {times.min():,.6g} to {times.max():,.6g}."

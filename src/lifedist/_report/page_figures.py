@@ -22,8 +22,8 @@ def fit_figures(plot: PlotData, grouped: PlotData | None) -> str:
         (
             partial(draw_weibull_paper, plot=grouped or plot),
             "Weibull probability plot",
-            "A Weibull law is a straight line here. Early failures, which set B1 and B10, are at "
-            "the lower left. Bands are pointwise, by the normal approximation.",
+            "A Weibull distribution is a straight line here. Early failures, which set B1 and "
+            "B10, are at the lower left. Bands are pointwise, by the normal approximation.",
         ),
         (partial(draw_tail, plot=grouped or first, function="sf"), "Survival", steps),
         (

@@ -1,4 +1,4 @@
-"""Scenes from fits, from data alone and from laws alone."""
+"""Builds what a plot shows from fits, from data alone or from distributions alone."""
 
 from collections.abc import Sequence
 from functools import lru_cache, partial
@@ -21,7 +21,7 @@ MOST_CURVES = 30
 
 
 class PlotBuilder:
-    """Makes scenes of fits to one sample, and estimates each empirical curve only once."""
+    """Prepares plots of fits to one sample, and estimates each empirical curve only once."""
 
     def __init__(self, sample: Sample, time_label: str = "time") -> None:
         self.sample, self.time_label = sample, time_label
@@ -32,10 +32,8 @@ class PlotBuilder:
     ) -> PlotData:
         """With covariates, each unit's times are adjusted to `at` by the fit."""
         curves = tuple(_curve(e, _name(e), at, level) for e in estimates)
-        data = tuple(
-            _conditioned(self._observe(e if e.coef else None, at), curve)
-            for e, curve in zip(estimates, curves, strict=True)
-        )
+        observed = (self._observe(e if e.coef else None, at) for e in estimates)
+        data = tuple(map(_conditioned, observed, curves))
         label = self.time_label + (f", adjusted to {at.label}" if at else "")
         return PlotData(curves, data, time_label=label, level=level)
 
@@ -44,10 +42,7 @@ class PlotBuilder:
     ) -> PlotData:
         """One model beside the unadjusted data of each group."""
         curves = tuple(_curve(estimate, group.label, group, level) for group in groups)
-        data = tuple(
-            _conditioned(self._observe(None, group), curve)
-            for group, curve in zip(groups, curves, strict=True)
-        )
+        data = tuple(map(_conditioned, (self._observe(None, group) for group in groups), curves))
         return PlotData(curves, data, grouped=True, time_label=self.time_label, level=level)
 
     def data(self, level: float | None = None) -> PlotData:
@@ -63,7 +58,7 @@ class PlotBuilder:
 
 
 def distributions_plot(dists: Sequence[FrozenModel]) -> PlotData:
-    """A law with arrays of parameters gives a curve for each element."""
+    """A distribution with arrays of parameters gives a curve for each element."""
     count = sum(int(np.prod(dist.shape)) for dist in dists)
     if not 0 < count <= MOST_CURVES:
         raise ParameterError(f"that is {count} curves; a plot takes from 1 to {MOST_CURVES}.")
@@ -105,4 +100,5 @@ def _band(estimate: Estimate, at: CovariatePattern | None, z: float, t: Floats) 
 
 
 def _conditioned(observed: Observed, curve: Curve) -> Observed:
-    return observed.given(float(curve("sf", observed.origin))) if observed.origin else observed
+    """Under late entry, scale the empirical curve by the model's survival to the first entry."""
+    return observed.given(float(curve.dist("sf", observed.origin))) if observed.origin else observed

@@ -22,15 +22,12 @@ class Curve:
     band: Callable[[Floats], Band] | None = None
     """The lower and upper confidence bounds on survival at given times."""
 
-    def __call__(self, function: str, x: Any) -> Floats:
-        return self.dist(function, x)
-
 
 @dataclass(frozen=True, eq=False)
 class PlotData:
     curves: tuple[Curve, ...]
     data: tuple[Observed, ...] = ()
-    """One for each curve, since covariates and late entry are allowed for by its model."""
+    """One for each curve, since each model adjusts for covariates and late entry differently."""
     grouped: bool = False
     """Whether the curves are one model for different units, not different models."""
     time_label: str = "time"
@@ -59,7 +56,7 @@ class PlotData:
         return line_style(index) | style
 
     def bands(self, t: Floats) -> Iterator[Band]:
-        """Those of the first model; more would hide each other."""
+        """The first model's confidence band, or each group's; rivals' bands would overlap."""
         for curve in self.curves if self.grouped else self.curves[:1]:
             if curve.band and self.level:
                 yield curve.band(t)
@@ -70,15 +67,13 @@ class PlotData:
         if len(ends):
             first, middle = ends.min(), np.median(ends)
             last = max(observed.last for observed in self.samples)
-            log = last > 40 * middle
         else:
-            marks = np.array([curve("ppf", [0.005, 0.5, 0.9, 0.99]) for curve in self.curves])
+            marks = np.array([curve.dist("ppf", [0.005, 0.5, 0.9, 0.99]) for curve in self.curves])
             marks = np.clip(marks, 1e-300, 1e300)
             first, middle = marks[:, 0].min(), np.median(marks[:, 1])
             last = min(marks[:, 3].max(), 1.5 * np.median(marks[:, 3]))
             last = max(last, marks[:, 1].max())
-            log = last > 40 * middle
-        if log:
+        if last > 40 * middle:
             return float(first) / 1.3, 1.3 * float(last), True
         margin = 0.06 * (last - first) or 0.5 * last
         low = first - 2 * margin if first > 0.6 * last else 0.0

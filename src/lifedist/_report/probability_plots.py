@@ -23,7 +23,7 @@ def draw_pp(ax: Axes, plot: PlotData) -> None:
     shown = ax.get_xlim()[1] if earlier else 0.0
     for i, (curve, observed) in enumerate(plot.pairs(), earlier):
         t, failed = observed.points()
-        fitted = curve("cdf", t)
+        fitted = curve.dist("cdf", t)
         ax.plot(failed, fitted, label=literal(curve.label), **_dots(i, len(t)))
         top = max(top, failed.max(initial=0), fitted.max(initial=0))
     _square(ax, 0, min(1.0, max(1.1 * top, shown)) or 1.0)
@@ -36,7 +36,7 @@ def draw_qq(ax: Axes, plot: PlotData) -> None:
     earlier, shown = _styles_used(ax), ax.get_xlim()
     for i, (curve, observed) in enumerate(plot.pairs()):
         t, failed = observed.points()
-        fitted = curve("ppf", failed)
+        fitted = curve.dist("ppf", failed)
         ax.plot(t, fitted, label=literal(curve.label), **_dots(earlier + i, len(t)))
         ends += [t, fitted] if i == 0 else []
     low, high, log = plot.span()
@@ -64,9 +64,9 @@ def draw_ttt(ax: Axes, plot: PlotData) -> None:
         corners = np.concatenate([[0], 1 + np.flatnonzero(np.diff(share) > 0)])
         ax.plot(share[corners], exposure[corners], color=INK, linewidth=1, label="data", zorder=3)
     for i, curve in enumerate(plot.curves):
-        reached = min(float(curve("cdf", horizon)), 1 - 1e-9)
+        reached = min(float(curve.dist("cdf", horizon)), 1 - 1e-9)
         failed = reached * np.sin(np.linspace(0, np.pi / 2, 400)) ** 2
-        t = np.concatenate([[0], curve("ppf", failed)])
+        t = np.concatenate([[0], curve.dist("ppf", failed)])
         path = _time_on_test(t, 1 - np.concatenate([[0], failed]))
         ax.plot(*path, label=literal(curve.label), **plot.style(i))
     _square(ax, 0, 1, label="constant hazard")
@@ -87,7 +87,7 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
     shares = np.concatenate([[], *(failed for _, failed in points)])
     if not len(times):
         shares = np.array([0.01, 0.99])
-        times = np.concatenate([[], *(curve("ppf", shares) for curve in plot.curves)])
+        times = np.concatenate([[], *(curve.dist("ppf", shares) for curve in plot.curves)])
     times = np.concatenate([times, [observed.last for observed in plot.samples]])
     times = times[(times > 0) & (times < np.inf)]
     margin = (times.max() / times.min()) ** 0.1 if np.ptp(times) else 2.0
@@ -109,7 +109,7 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
             dots.update(color=dots["color"] if earlier else INK, label="data")
         ax.plot(x, _weibull_scale(failed), **dots)
     for i, curve in enumerate(plot.curves):
-        height = np.clip(curve("logcumhazard", t), low - 50, high + 50)
+        height = np.clip(curve.dist("logcumhazard", t), low - 50, high + 50)
         ax.plot(t, height, label=literal(curve.label), **plot.style(i) | line_style(earlier + i))
     for i, band in enumerate(plot.bands(t)):
         label = None if plot.grouped else f"{plot.percent} band of the fit"

@@ -23,7 +23,7 @@ def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
     drops = logliks - logliks.max(initial=-np.inf)
     estimate, runaway = profile.estimate.values[name], profile.estimate.runaway.get(name)
     if runaway is not None and runaway != estimate:
-        # Further that way the curve would show the walls of the search, not the model.
+        # Beyond the estimate the curve would be shaped by the search's bounds, not by the model.
         near = np.sign(runaway - estimate) * (values - estimate) <= 0.01 * abs(estimate)
         values, drops = values[near], drops[near]
     colour = COLOURS[0 if runaway is None else 1]

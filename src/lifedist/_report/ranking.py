@@ -10,8 +10,9 @@ from typing import Any
 from lifedist._inference.comparison.selection import choose, distinct, ranked, weights
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
-from lifedist._report.advice import catalogue_name, some_of
+from lifedist._report.advice import catalogue_name
 from lifedist._report.table import Column, Table
+from lifedist._wording import listed
 
 _ALL_SHOWN, _LEADING = 30, 12
 """A screen shows up to the first number of fits in full; of more, only the second."""
@@ -33,7 +34,7 @@ class Ranking:
     advice: Sequence[str]
     b10: Callable[[int], float]
     ks: Callable[[int], float]
-    """Both by position, so that only the rows shown are computed."""
+    """`b10` and `ks` take a fit's rank, so that they are computed only for the rows shown."""
     cv_loglik: Mapping[str, float] = field(default_factory=dict)
 
     def whole(self) -> Table:
@@ -59,7 +60,7 @@ class Ranking:
             reasons = [f"{len(reasons)} models could not be fitted. For example, {reasons[0]}"]
         else:
             rows += self._failed()
-        # Among hundreds of models, twins and near twins spread the weights thin.
+        # Among hundreds of models, many are nearly the same, which makes every weight tiny.
         without = ("KS", "weight") if count > _ALL_SHOWN else ("KS",) if self.cv_loglik else ()
         notes = (*self._advice(), *self._key(places, limits=True), *reasons)
         return self._table(rows, ("diff", *without), title, notes)
@@ -106,6 +107,7 @@ class Ranking:
         )
 
     def _shortlist(self) -> list[int]:
+        """The best fits, the best of each smaller size, the recommended one and the best by CV."""
         candidates = distinct(ranked(self.estimates, self.by)) or list(self.estimates)
         shown = candidates[:_LEADING]
         for estimate in candidates:
@@ -139,7 +141,8 @@ class Ranking:
             if term in verdicts:
                 yield words + (_limits(shown) if limits and term == "boundary" else "")
         if spiky := [e.chain.name for e in shown if SPIKE_SET_ASIDE in e.notes]:
-            yield f"For {some_of(spiky)}, a higher spike on a single observation was set aside."
+            names = listed(spiky, most=4)
+            yield f"For {names}, a higher spike on a single observation was set aside."
 
 
 def verdict(estimate: Estimate) -> str:
@@ -153,7 +156,7 @@ def _limits(estimates: Sequence[Estimate]) -> str:
         if estimate.limit:
             tending[catalogue_name(estimate.limit)].append(estimate.chain.name)
     return "".join(
-        f" {some_of(names)} {'tends' if len(names) == 1 else 'tend'} to {limit}."
+        f" {listed(names, most=4)} {'tends' if len(names) == 1 else 'tend'} to {limit}."
         for limit, names in tending.items()
     )
 

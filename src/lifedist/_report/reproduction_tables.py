@@ -28,6 +28,7 @@ def paper_tables(result: Reproduction) -> list[Table]:
 
 
 def tally(results: Sequence[Reproduction]) -> Table:
+    """How many of each paper's figures got each verdict."""
     rows = []
     for result in results:
         kinds = {"fits": [c.verdict for c in result.fits]}

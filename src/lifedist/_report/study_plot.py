@@ -122,11 +122,12 @@ def _finish(column: Any, plan: Plan) -> None:
 
 
 def _one_two_five(value: float, _: int) -> str:
+    """Label only the minor ticks at 2 and 5 times a power of ten."""
     return f"{value:g}" if f"{value:e}"[0] in "25" else ""
 
 
 def _spaced(sizes: Sequence[int]) -> list[int]:
-    """Those whose labels do not run into one another."""
+    """The sample sizes whose tick labels do not overlap."""
     least_step = (max(sizes) / min(sizes)) ** (1 / 7)
     kept = [min(sizes)]
     for n in sorted(sizes)[1:]:

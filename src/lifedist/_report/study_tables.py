@@ -27,7 +27,7 @@ def study_title(plan: Plan) -> str:
 
 
 def study_tables(plan: Plan, scenarios: Sequence[ScenarioSummary]) -> list[Table]:
-    """For reading. The table of regular fits alone is there only if some were not."""
+    """The tables for a reader. One of the interior fits alone is added if some fits were not."""
     irregular = any(
         scenario.counts["boundary"] or scenario.counts["unbounded"] for scenario in scenarios
     )

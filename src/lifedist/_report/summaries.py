@@ -28,9 +28,7 @@ def describe_sample(sample: Sample) -> str:
 def fit_table(estimate: Estimate, ks: float, cautions: tuple[str, ...]) -> Table:
     rows = [
         (name, value, "fixed" if name in estimate.fixed else se)
-        for (name, value), se in zip(
-            [*estimate.params.items(), *estimate.coef.items()], estimate.se.tolist(), strict=True
-        )
+        for (name, value), se in zip(estimate.values.items(), estimate.se.tolist(), strict=True)
     ]
     figures = {
         "log-likelihood": estimate.loglik,

@@ -21,12 +21,12 @@ _POINTS = 240
 def draw_density(ax: Axes, plot: PlotData) -> None:
     t, log = _time_axis(ax, plot)
     # On a logarithmic axis only the density of the logarithm has areas that are probabilities.
-    heights = [curve("pdf", t) * (t if log else 1) for curve in plot.curves]
+    heights = [curve.dist("pdf", t) * (t if log else 1) for curve in plot.curves]
     top = axis_top(*heights) if heights else 0.0
     if observed := plot.observed:
         edges = observed.bin_edges(log=log)
         bars = -np.diff(observed.survival_at(edges)) / np.diff(np.log(edges) if log else edges)
-        label = "data" if observed.complete else f"data, by {observed.method}"
+        label = "data" if observed.complete else f"data, by {observed.curve.kind}"
         widths = np.diff(edges)
         ax.bar(edges[:-1], bars, widths, align="edge", fc=FAINT, ec=MUTED, lw=0.5, label=label)
         # A rival's peak may widen the axis, but not so far as to flatten the data.
@@ -49,7 +49,7 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
     for i, observed in enumerate(plot.samples):
         colour = line_style(i)["color"] if plot.grouped else INK
         x, survival = observed.path()
-        label = None if plot.grouped else observed.method
+        label = None if plot.grouped else observed.curve.kind
         ax.plot(x, shown(survival), color=colour, linewidth=1, label=label, zorder=3)
         if not observed.all_exact:
             # Inside these intervals the data do not say when the failures came.
@@ -70,7 +70,7 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
             lowest = min(lowest, float(np.nanmin(band[0])))
         lowest = min(lowest, survival.min())
 
-    heights = [curve(function, t) for curve in plot.curves]
+    heights = [curve.dist(function, t) for curve in plot.curves]
     _curves(ax, plot, t, heights)
     for i, (low, high) in enumerate(() if crowded else plot.bands(t)):
         colour = line_style(i)["color"]
@@ -80,7 +80,7 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
         )
 
     # Under heavy censoring the whole range from 0 to 1 would be nearly empty.
-    lowest = min([lowest, *(float(curve("sf", t[-1])) for curve in plot.curves)])
+    lowest = min([lowest, *(float(curve.dist("sf", t[-1])) for curve in plot.curves)])
     most_failed = min(1.0, 1.25 * (1 - lowest)) or 1.0
     ends = (
         (1 - most_failed, 1 + 0.02 * most_failed) if function == "sf" else (0, 1.02 * most_failed)
@@ -92,7 +92,7 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
 
 def draw_hazard(ax: Axes, plot: PlotData) -> None:
     t, log = _time_axis(ax, plot)
-    heights = [curve("hazard", t) for curve in plot.curves]
+    heights = [curve.dist("hazard", t) for curve in plot.curves]
     _curves(ax, plot, t, heights)
     shown = heights[:1] if plot.observed else heights
     if observed := plot.observed:

@@ -28,7 +28,7 @@ BatchStatistic = Callable[[Sequence[Sample]], list[Sequence[float] | None]]
 """Some numbers from each sample, or None where it cannot be fitted."""
 
 _BATCH, _BATCH_ROWS = 50, 200_000
-"""Replicates fitted in lockstep, and their rows in all. Neither depends on the workers."""
+"""The most replicates, and rows in all, fitted together. Neither depends on the workers."""
 _MOST_FAILED = 0.2
 
 
@@ -80,7 +80,7 @@ def _run_batch(
 
 
 def refits(original: Estimate, samples: Sequence[Sample]) -> list[Estimate | None]:
-    """By the same model, method and full search. Standard errors are not to be used."""
+    """Each sample fitted as `original` was, or None. Their standard errors are not meaningful."""
     usable = [s for s, sample in enumerate(samples) if _is_estimable(original, sample)]
     if not usable:
         return [None] * len(samples)
@@ -103,7 +103,7 @@ def _is_estimable(original: Estimate, sample: Sample) -> bool:
 
 
 def refitted_values(original: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
-    """The parameters and coefficients, and then the same with each runaway at its destination."""
+    """The parameters and coefficients, and then the same with any that diverge at their limits."""
     return [
         None
         if refit is None
@@ -124,7 +124,7 @@ def refitted_statistics(
 def refitted_deviance(
     smaller: Estimate, larger: Estimate, samples: Sequence[Sample]
 ) -> list[Sequence[float] | None]:
-    """The samples have the smaller fit's covariates, and then the larger's."""
+    """The likelihood-ratio statistic. A design holds the smaller fit's rows, then the larger's."""
 
     def keeping(rows: slice) -> list[Sample]:
         designs = (None if s.design is None else s.design[rows] for s in samples)
@@ -135,7 +135,7 @@ def refitted_deviance(
 
     first = len(smaller.coef)
     reduced, samples = keeping(slice(first)), keeping(slice(first, None))
-    # An unbounded likelihood beats the observed statistic, whatever that is.
+    # An unbounded likelihood counts as more extreme than any observed statistic.
     return [
         None
         if small is None or large is None
@@ -156,7 +156,7 @@ def p_value(observed: float, replicated: Floats) -> float:
 def fit_test_p_values(
     replicator: Replicator, replicates: int, rng: Any, workers: int | None
 ) -> tuple[Statistics, int]:
-    """And how many replicates they rest on."""
+    """The p-values of the goodness-of-fit statistics, and the number of replicates used."""
     estimate = replicator.estimate
     observed = statistics(*pooled(estimate, replicator.sample), steadied=True)
     statistic = partial(refitted_statistics, estimate)
@@ -180,9 +180,12 @@ def percentile_bounds(fitted: Floats, replicated: Floats, z: float) -> Floats:
 
 
 def parameter_bounds(estimate: Estimate, replicated: Floats, z: float) -> Floats:
-    """A refit leaves a lost parameter wherever its search stopped, which is no bound."""
+    """Percentile bounds, widened for parameters that are not identified or that diverge.
+
+    A refit leaves such a parameter wherever the search stopped, so its percentiles mean nothing.
+    """
     fitted = estimate.theta
-    # The correction assumes an estimate inside its range.
+    # The bias correction assumes an interior estimate, which is one with a standard error.
     bounds = percentile_bounds(np.where(np.isnan(estimate.se), np.nan, fitted), replicated, z)
     unidentified = set().union(*estimate.unidentified)
     for row, (name, domain) in zip(bounds, domains(estimate).items(), strict=True):

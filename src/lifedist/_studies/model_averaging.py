@@ -1,4 +1,4 @@
-"""Put one question to all the models of a comparison, on all cores."""
+"""A quantile or a survival probability, averaged over the models of a comparison."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
 _PLAUSIBLE_Z = deviate(0.95)
-"""A low level of confidence should not hide that good models disagree."""
+"""Models are compared at 95% at least, so that a low level does not hide their disagreement."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class ModelAverage:
     by_model: Mapping[Estimate, Floats]
     """Each plausible model's own estimates."""
     left_out: tuple[Estimate, ...]
-    """Fits that the search region held back, whose bounds would be wrong."""
+    """Fits that stopped at the edge of the search region, whose bounds would be wrong."""
 
 
 @np.errstate(all="ignore")

@@ -20,7 +20,7 @@ from lifedist._typing import Floats
 Result = TypeVar("Result")
 
 _REFITS = 2
-"""Rounds of refitting. A model that gains in one may raise the floor of others."""
+"""Rounds of refitting. A model that improves in one may overtake those that contain it."""
 _GROUP = 24
 """The most models in a task: enough to share sub-models, and few enough to keep all cores busy."""
 
@@ -35,7 +35,7 @@ def every_model() -> tuple[Chain, ...]:
 @dataclass(frozen=True, eq=False)
 class ModelSearch:
     sample: Sample
-    """Of informative rows."""
+    """Only its informative rows."""
     regression: Regression = NO_REGRESSION
     workers: int | None = None
 
@@ -70,7 +70,7 @@ class ModelSearch:
     def _run(
         self, work: Callable[[list[Request]], list[Result]], requests: list[Request], label: str
     ) -> list[Result]:
-        """The groups do not depend on the number of workers, so neither do the results."""
+        """Do the work in groups that share a baseline. The results do not depend on `workers`."""
         by_baseline: dict[Stage, list[int]] = defaultdict(list)
         for i, request in enumerate(requests):
             by_baseline[request.spec.chain.layers[0].stage].append(i)

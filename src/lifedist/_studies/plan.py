@@ -50,7 +50,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Batch:
-    """The replicates from `first` on, of one size, that one estimator fits in lockstep."""
+    """`count` replicates from `first` on, of one sample size, that one estimator fits together."""
 
     n: int
     method: str
@@ -59,7 +59,7 @@ class Batch:
 
 
 def batches(plan: Plan) -> list[Batch]:
-    """They depend on the plan alone, so that results do not depend on who fits them."""
+    """These depend on the plan alone, so the results do not depend on the number of workers."""
     found = []
     for n in plan.sizes:
         step = max(1, min(_MOST_REPLICATES, _MOST_LIFETIMES // n))

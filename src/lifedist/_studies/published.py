@@ -41,6 +41,8 @@ class PrintedValue:
 
 @dataclass(frozen=True)
 class SimulationDesign:
+    """The set-up of a Monte Carlo study in a paper."""
+
     params: Mapping[str, Decimal]
     sizes: list[int]
     replicates: int

@@ -68,7 +68,11 @@ def fit_batch(plan: Plan, batch: Batch) -> Outcomes:
             continue
         status[row], loglik[row] = result.status, result.loglik
         estimate[row] = [result.params[name] for name in names]
-        lower[row], upper[row] = np.transpose(_intervals(plan, result, samples[row], names))
+        if plan.interval == "wald":
+            bounds = wald_intervals(result, plan.level)
+        else:
+            bounds = profile_intervals(result, samples[row], plan.level)
+        lower[row], upper[row] = np.transpose([bounds[name] for name in names])
     tied = has_ties(times, failed)
     return Outcomes(
         np.array(status), np.array(reason, object), tied, loglik, estimate, lower, upper
@@ -83,15 +87,5 @@ def _fitted(request: Request, samples: list[Sample]) -> Sequence[Estimate | Exce
     except (LifedistError, ArithmeticError, np.linalg.LinAlgError) as error:
         if len(samples) == 1:
             return [error]
-    # One sample's trouble must not count against those fitted beside it.
+    # One sample spoilt the batch. Fit each alone, so that only that one is counted as failed.
     return [result for sample in samples for result in _fitted(request, [sample])]
-
-
-def _intervals(
-    plan: Plan, estimate: Estimate, sample: Sample, names: list[str]
-) -> list[tuple[float, float]]:
-    if plan.interval == "wald":
-        found = wald_intervals(estimate, plan.level)
-    else:
-        found = profile_intervals(estimate, sample, plan.level)
-    return [found[name] for name in names]

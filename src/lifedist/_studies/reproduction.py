@@ -107,7 +107,7 @@ def check_fit(data: str, figure: str, row: PrintedFit, sample_set: SampleSet) ->
 
 
 def _at_estimates(chain: Chain, row: PrintedFit, sample: Sample) -> np.ndarray:
-    """-log L at the printed estimates, and its least and most over what they were cut from."""
+    """-log L at the printed estimates, and its range as each moves by 1 in its last digit."""
     if not row.estimates:
         return np.full(3, np.nan)
     steps = np.array(list(itertools.product((0, -1, 1), repeat=len(row.estimates))))

@@ -19,7 +19,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _WORTH_PROCESSES = 3.0
-"""Seconds of work left that pay for starting processes, which takes about one."""
+"""Processes are started if this many seconds of work remain; starting takes about one."""
 _TRIAL = 0.25
 """Seconds of work from which to judge how much is left."""
 

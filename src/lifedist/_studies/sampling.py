@@ -49,7 +49,7 @@ def _at_a_failure(plan: Plan, lives: Floats, _: Floats) -> Floats:
 
 
 def _at_random(plan: Plan, _: Floats, uniforms: Floats) -> Floats:
-    # A hazard of p / (1 - p) times the lifetime's own censors a share p, whatever the law.
+    # Koziol-Green: a censoring hazard of p/(1 - p) times the lifetime's censors a share p.
     return plan.dist("ilogsf", np.log1p(-uniforms) * (1 - plan.censoring) / plan.censoring)
 
 
@@ -59,7 +59,7 @@ _CENSORING_TIMES: dict[str, Callable[[Plan, Floats, Floats], Floats]] = {
     "type1": lambda plan, *_: plan.dist("isf", plan.censoring),
     "type2": _at_a_failure,
 }
-"""When the watch on each unit ends."""
+"""Each unit's censoring time, from the plan, the lifetimes and a second set of uniforms."""
 
 
 def as_sample(scheme: str, times: Floats, failed: Flags) -> Sample:

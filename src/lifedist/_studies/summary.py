@@ -43,7 +43,7 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class ScenarioSummary:
-    """One size and one estimator."""
+    """The results for one sample size and one estimator."""
 
     n: int
     method: str
@@ -112,6 +112,7 @@ def _accuracy(outcomes: Outcomes, column: int, true: float) -> Accuracy:
 
 
 def _mean(values: Floats) -> tuple[float, float]:
+    """The mean and its standard error."""
     if len(values) < 2:
         return float(values[0]) if len(values) else math.nan, math.nan
     # In units of the largest, because a runaway estimate's square may overflow.
@@ -123,7 +124,10 @@ def _mean(values: Floats) -> tuple[float, float]:
 
 
 def _median(values: Floats) -> tuple[float, float]:
-    """The error is a quarter of the gap between the ranks two standard deviations either side."""
+    """The median and its standard error.
+
+    The quantiles at 1/2 ± 1/sqrt(n) lie about two standard errors either side of the median.
+    """
     if len(values) < 4:
         return float(np.median(values)) if len(values) else math.nan, math.nan
     half_width = 1 / math.sqrt(len(values))
