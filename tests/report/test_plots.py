@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import lifedist as ld
 from lifedist import plots
-from lifedist._report.palette import COLOURS
+from lifedist._report.palette import COLOURS, MUTED
 from tests.report.samples import KINDS, LIVES, STRESS, STRESSED
 
 OF_FITS = [getattr(plots, name) for name in plots.__all__ if name not in ("overview", "profile")]
@@ -227,3 +227,67 @@ def test_a_second_plot_on_the_same_axes_leaves_the_firsts_points_in_view(plot, o
     assert first.get_marker() != second.get_marker()
     for x, y in np.vstack([first.get_xydata(), second.get_xydata()]):
         assert ax.viewLim.contains(x, y)
+
+
+def in_view(ax, artists):
+    points = np.vstack([each.get_xydata() for each in artists])
+    return np.array([ax.viewLim.contains(x, y) for x, y in points])
+
+
+def profile_of_scale(fit, ax):
+    return plots.profile(fit, "scale", ax=ax)
+
+
+@pytest.mark.parametrize("plot", [*OF_FITS, profile_of_scale], ids=lambda plot: plot.__name__)
+@pytest.mark.parametrize("other", ["heavily censored", "nine decades"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_second_plot_takes_new_colours_and_hides_nothing(plot, other, order):
+    fits = [ld.fit("weibull", KINDS[kind]) for kind in ("right-censored", other)][::order]
+    ax = plot(fits[0], ax=Figure().add_subplot())
+    first, scales = list(ax.lines), (ax.get_xscale(), ax.get_yscale())
+    seen = in_view(ax, first)
+    plot(fits[1], ax=ax)
+    second = ax.lines[len(first) :]
+
+    assert in_view(ax, first)[seen].all()
+    assert (ax.get_xscale(), ax.get_yscale()) == scales
+    old, new = ({each.get_color() for each in lines} - {MUTED} for lines in (first, second))
+    assert new == {COLOURS[1]}
+    assert not old & new
+    assert in_view(ax, [each for each in second if each.get_color() != MUTED]).mean() > 0.5
+
+
+def test_a_second_density_is_of_the_same_variable_as_the_first(weibull, oracle):
+    ax = plots.density(ld.fit("lognormal", KINDS["nine decades"]))
+    t, height = line(plots.density(weibull, ax=ax), "weibull")
+    assert ax.get_ylabel() == "density of log time"
+    np.testing.assert_allclose(height, t * oracle.pdf(t), rtol=1e-9)
+
+
+@pytest.mark.parametrize("plot", [plots.density, plots.hazard])
+def test_the_bins_of_two_samples_differ_in_colour(plot):
+    ax = plot(ld.Data(LIVES))
+    top = ax.get_ylim()[1]
+    first, *_, last = plot(ld.Data(10 * LIVES), ax=ax).patches
+    part = "facecolor" if plot is plots.density else "edgecolor"
+    assert colors.to_hex(pyplot.getp(first, part)) != COLOURS[1].lower()
+    assert colors.to_hex(pyplot.getp(last, part)) == COLOURS[1].lower()
+    assert ax.get_ylim()[1] == top
+
+
+def test_the_legend_names_each_of_several_fits_and_the_bands_once():
+    ax, models = None, ["weibull", "gamma", "lognormal"]
+    for model in models:
+        ax = plots.survival(ld.fit(model, KINDS["right-censored"]), ax=ax)
+    entries = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert [entry for entry in entries if entry in models] == models
+    assert entries.count("95% band of the fit") == 1
+
+
+def test_cleared_axes_start_afresh(weibull):
+    alone = plots.survival(weibull)
+    ax = plots.survival(KINDS["nine decades"])
+    ax.clear()
+    plots.survival(weibull, ax=ax)
+    assert ax.viewLim.bounds == alone.viewLim.bounds
+    assert [each.get_color() for each in ax.lines] == [each.get_color() for each in alone.lines]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lifedist._report.overlay import remember, widened
 from lifedist._report.palette import FAINT, MUTED
 from lifedist._report.table import plain, wrap
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 LEGEND_ROWS = 12
 """A legend with more entries than this would hide the plot."""
+_LEGEND = {"fontsize": "small", "edgecolor": "none", "framealpha": 0.8, "labelspacing": 0.3}
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -36,7 +38,9 @@ def literal(text: str, width: int = 34) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def frame(ax: Axes, x: str, y: str) -> None:
+def finish(ax: Axes, x: str, y: str, styles: int, where: str = "best") -> None:
+    """The last step of a plot that used `styles` line styles: labels, grid and legend."""
+    remember(ax, styles)
     ax.set_xlabel(literal(x, 52))
     ax.set_ylabel(literal(y, 40))
     ax.spines[["top", "right"]].set_visible(False)
@@ -44,20 +48,9 @@ def frame(ax: Axes, x: str, y: str) -> None:
     ax.tick_params(which="both", color=MUTED)
     ax.grid(True, color=FAINT, linewidth=0.6)
     ax.set_axisbelow(True)
-
-
-def legend(ax: Axes, where: str = "best") -> None:
     handles, labels = ax.get_legend_handles_labels()
     if 0 < len(handles) <= LEGEND_ROWS:
-        ax.legend(
-            handles,
-            labels,
-            loc=where,  # type: ignore[call-overload, unused-ignore]
-            fontsize="small",
-            edgecolor="none",
-            framealpha=0.8,
-            labelspacing=0.3,
-        )
+        ax.legend(handles, labels, loc=where, **_LEGEND)  # type: ignore[call-overload, unused-ignore]
 
 
 def tick_label(value: float, _position: object = None) -> str:
@@ -68,17 +61,18 @@ def tick_label(value: float, _position: object = None) -> str:
     return f"{float(mantissa):g}e{int(exponent)}"
 
 
-def scale(ax: Axes, side: str, low: float, high: float, *, log: bool = False) -> None:
-    """Set the range of the "x" or "y" axis, with ticks in plain numbers."""
+def scale(ax: Axes, xy: str, low: float, high: float, *, log: bool = False) -> None:
+    """Set the range of the "x" or "y" axis, with ticks in plain numbers. See `widened`."""
     from matplotlib import ticker
 
-    ax.set(**{f"{side}scale": "log" if log else "linear"})
-    ax.set(**{f"{side}lim": (low, high)})
-    axis: Axis = getattr(ax, f"{side}axis")
+    low, high, log = widened(ax, xy, low, high, log)
+    ax.set(**{f"{xy}scale": "log" if log else "linear"})
+    ax.set(**{f"{xy}lim": (low, high)})
+    axis: Axis = getattr(ax, f"{xy}axis")
     decades = math.log10(high) - math.log10(low) if log else 0.0
     if decades < 0.8:
         ticks = ticker.MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high)
-        bins = 7 if side == "y" else int(np.clip(42 // max(map(len, map(tick_label, ticks))), 3, 7))
+        bins = 7 if xy == "y" else int(np.clip(42 // max(map(len, map(tick_label, ticks))), 3, 7))
         axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(ticker.NullLocator())
     else:

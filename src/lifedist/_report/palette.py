@@ -14,6 +14,10 @@ FAINT = "#e3e6ea"
 """For grids and bars."""
 
 
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
 def line_style(index: int) -> dict[str, Any]:
     """Matplotlib keywords for the index-th curve. Dashes change too, for print in grey."""
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+    return {"color": colour(index), "linestyle": DASHES[index % len(DASHES)]}

@@ -1,16 +1,21 @@
-"""What a plot shows: curves, and the data that each is to be compared with."""
+"""What a plot shows: fitted curves and their bands, and the data that each is compared with."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.model_spec import ConditionalDistribution
+from lifedist._report.axes import literal
 from lifedist._report.observed import Observed
-from lifedist._report.palette import line_style
+from lifedist._report.overlay import Range, is_log, once, styles_used
+from lifedist._report.palette import colour, line_style
 from lifedist._typing import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Band = tuple[Floats, Floats]
 
@@ -49,20 +54,28 @@ class PlotData:
     def pairs(self) -> Iterator[tuple[Curve, Observed]]:
         return zip(self.curves, self.data, strict=True)
 
-    def style(self, index: int) -> dict[str, Any]:
+    @property
+    def styles(self) -> int:
+        return len(self.curves) or 1
+
+    def draw_curve(self, ax: "Axes", index: int, x: Floats, y: Floats) -> None:
         """The first model stands out from its rivals."""
         leading = index == 0 and not self.grouped and bool(self.data)
-        style = {"linewidth": 2.0 if leading else 1.4, "zorder": 2.9 if leading else 2}
-        return line_style(index) | style
+        style = line_style(styles_used(ax) + index)
+        style |= {"linewidth": 2.0 if leading else 1.4, "zorder": 2.9 if leading else 2}
+        ax.plot(x, y, label=literal(self.curves[index].label), **style)
 
-    def bands(self, t: Floats) -> Iterator[Band]:
-        """The first model's confidence band, or each group's; rivals' bands would overlap."""
-        for curve in self.curves if self.grouped else self.curves[:1]:
+    def draw_bands(self, ax: "Axes", t: Floats, height: Callable[[Floats], Floats]) -> None:
+        """The first model's band, or each group's. `height` maps survival to the vertical axis."""
+        label = None if self.grouped else once(ax, f"{self.percent} band of the fit")
+        for i, curve in enumerate(self.curves if self.grouped else self.curves[:1]):
             if curve.band and self.level:
-                yield curve.band(t)
+                low, high = map(height, curve.band(t))
+                shade = colour(styles_used(ax) + i)
+                ax.fill_between(t, low, high, color=shade, alpha=0.16, linewidth=0, label=label)
 
-    def span(self) -> tuple[float, float, bool]:
-        """The ends of the time axis, and whether it is logarithmic."""
+    def span(self, ax: "Axes") -> Range:
+        """The times to draw. The scale is logarithmic if they are very skewed."""
         ends = np.concatenate([[], *(observed.end for observed in self.samples)])
         if len(ends):
             first, middle = ends.min(), np.median(ends)
@@ -73,7 +86,7 @@ class PlotData:
             first, middle = marks[:, 0].min(), np.median(marks[:, 1])
             last = min(marks[:, 3].max(), 1.5 * np.median(marks[:, 3]))
             last = max(last, marks[:, 1].max())
-        if last > 40 * middle:
+        if is_log(ax, "x", last > 40 * middle):
             return float(first) / 1.3, 1.3 * float(last), True
         margin = 0.06 * (last - first) or 0.5 * last
         low = first - 2 * margin if first > 0.6 * last else 0.0

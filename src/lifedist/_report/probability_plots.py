@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifedist._report.axes import frame, legend, literal, scale, tick_label
-from lifedist._report.palette import INK, MARKERS, MUTED, line_style
+from lifedist._report.axes import finish, literal, scale, tick_label
+from lifedist._report.overlay import data_colour, once, styles_used, widened
+from lifedist._report.palette import MARKERS, MUTED, colour
 from lifedist._report.plot_data import PlotData
 from lifedist._typing import Floats
 
@@ -19,36 +20,32 @@ _MORE_PERCENTS = (0.002, 0.005, 0.02, 0.05, 0.2, 0.5, 2, 5, 20, 30, 70, 99)
 
 
 def draw_pp(ax: Axes, plot: PlotData) -> None:
-    top, earlier = 0.0, _styles_used(ax)
-    shown = ax.get_xlim()[1] if earlier else 0.0
-    for i, (curve, observed) in enumerate(plot.pairs(), earlier):
+    top = 0.0
+    for i, (curve, observed) in enumerate(plot.pairs()):
         t, failed = observed.points()
         fitted = curve.dist("cdf", t)
-        ax.plot(failed, fitted, label=literal(curve.label), **_dots(i, len(t)))
+        ax.plot(failed, fitted, label=literal(curve.label), **_dots(ax, i, len(t)))
         top = max(top, failed.max(initial=0), fitted.max(initial=0))
-    _square(ax, 0, min(1.0, max(1.1 * top, shown)) or 1.0)
-    frame(ax, "share failed, in the data", "share failed, by the model")
-    legend(ax, "upper left")
+    _square(ax, 0, min(1.0, 1.1 * top) or 1.0)
+    finish(ax, "share failed, in the data", "share failed, by the model", plot.styles, "upper left")
 
 
 def draw_qq(ax: Axes, plot: PlotData) -> None:
     ends: list[Floats] = []
-    earlier, shown = _styles_used(ax), ax.get_xlim()
     for i, (curve, observed) in enumerate(plot.pairs()):
         t, failed = observed.points()
         fitted = curve.dist("ppf", failed)
-        ax.plot(t, fitted, label=literal(curve.label), **_dots(earlier + i, len(t)))
+        ax.plot(t, fitted, label=literal(curve.label), **_dots(ax, i, len(t)))
         ends += [t, fitted] if i == 0 else []
-    low, high, log = plot.span()
+    low, high, log = plot.span(ax)
     values = np.concatenate(ends)
     if len(values := values[(values > 0) & (values < np.inf)]):
         margin = 1.3 if log else 1 + 0.05 * np.ptp(values) / values.max() + 1e-9
         low, high = min(low, values.min() / margin), margin * values.max()
-    if earlier:
-        low, high = min(low, *shown), max(high, *shown)
     _square(ax, low, high, log=log and low > 0)
-    frame(ax, f"{plot.time_label}, in the data", "quantile of the model")
-    legend(ax, "upper left")
+    finish(
+        ax, f"{plot.time_label}, in the data", "quantile of the model", plot.styles, "upper left"
+    )
 
 
 def draw_ttt(ax: Axes, plot: PlotData) -> None:
@@ -62,16 +59,15 @@ def draw_ttt(ax: Axes, plot: PlotData) -> None:
         share, exposure = _time_on_test(x[x <= horizon], survival[x <= horizon])
         # The path's corners come in pairs, and the second of each is after the failure.
         corners = np.concatenate([[0], 1 + np.flatnonzero(np.diff(share) > 0)])
-        ax.plot(share[corners], exposure[corners], color=INK, linewidth=1, label="data", zorder=3)
+        ink = data_colour(ax)
+        ax.plot(share[corners], exposure[corners], color=ink, linewidth=1, label="data", zorder=3)
     for i, curve in enumerate(plot.curves):
         reached = min(float(curve.dist("cdf", horizon)), 1 - 1e-9)
         failed = reached * np.sin(np.linspace(0, np.pi / 2, 400)) ** 2
         t = np.concatenate([[0], curve.dist("ppf", failed)])
-        path = _time_on_test(t, 1 - np.concatenate([[0], failed]))
-        ax.plot(*path, label=literal(curve.label), **plot.style(i))
-    _square(ax, 0, 1, label="constant hazard")
-    frame(ax, "share of the failures", "share of the total time on test")
-    legend(ax)
+        plot.draw_curve(ax, i, *_time_on_test(t, 1 - np.concatenate([[0], failed])))
+    _square(ax, 0, 1, label=once(ax, "constant hazard"))
+    finish(ax, "share of the failures", "share of the total time on test", plot.styles)
 
 
 def _time_on_test(t: Floats, survival: Floats) -> tuple[Floats, Floats]:
@@ -92,42 +88,31 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
     times = times[(times > 0) & (times < np.inf)]
     margin = (times.max() / times.min()) ** 0.1 if np.ptp(times) else 2.0
     t = np.geomspace(times.min() / margin, times.max() * margin, 160)
-    # Reach to B1 and B50 where they are not far from the data.
-    share_range = np.clip(
-        [0.013, 0.5], [shares.min() / 8, shares.max()], [shares.min(), 4 * shares.max()]
-    )
-    low, high = _weibull_scale(share_range) + np.array([-0.5, 0.4])
-
-    first, last, earlier = t[0], t[-1], _styles_used(ax)
-    if earlier and ax.get_xscale() == "log":
-        first, last = min(first, *ax.get_xlim()), max(last, *ax.get_xlim())
-        low, high = min(low, *ax.get_ylim()), max(high, *ax.get_ylim())
+    # Extend the axis to 1% and 50% failed, where those are not far from the data.
+    ends = np.clip([0.013, 0.5], [shares.min() / 8, shares.max()], [shares.min(), 4 * shares.max()])
+    low, high = _weibull_scale(ends) + np.array([-0.5, 0.4])
+    low, high, _ = widened(ax, "y", low, high)
+    far = low - 50, high + 50
 
     for i, (x, failed) in enumerate(points):
-        dots = _dots(earlier + i, len(x))
+        dots = _dots(ax, i, len(x))
         if not plot.grouped:
-            dots.update(color=dots["color"] if earlier else INK, label="data")
+            dots.update(color=data_colour(ax), label="data")
         ax.plot(x, _weibull_scale(failed), **dots)
     for i, curve in enumerate(plot.curves):
-        height = np.clip(curve.dist("logcumhazard", t), low - 50, high + 50)
-        ax.plot(t, height, label=literal(curve.label), **plot.style(i) | line_style(earlier + i))
-    for i, band in enumerate(plot.bands(t)):
-        label = None if plot.grouped else f"{plot.percent} band of the fit"
-        lower, upper = (np.clip(_weibull_scale(1 - side), low - 50, high + 50) for side in band)
-        ax.fill_between(
-            t, lower, upper, color=line_style(earlier + i)["color"], alpha=0.16, lw=0, label=label
-        )
+        height = np.clip(curve.dist("logcumhazard", t), *far)
+        plot.draw_curve(ax, i, t, height)
+    plot.draw_bands(ax, t, lambda survival: np.clip(_weibull_scale(1 - survival), *far))
 
     ticks: dict[float, float] = {}
     for percent in (*_PERCENTS, *_MORE_PERCENTS):
         at = float(_weibull_scale(np.array(percent / 100)))
         if low <= at <= high and all(abs(at - other) > (high - low) / 16 for other in ticks):
             ticks[at] = percent
-    scale(ax, "x", first, last, log=True)
+    scale(ax, "x", t[0], t[-1], log=True)
     ax.set_yticks(list(ticks), [tick_label(percent) for percent in ticks.values()])
     ax.set_ylim(low, high)
-    frame(ax, plot.time_label, "percent failed, on the Weibull scale")
-    legend(ax)
+    finish(ax, plot.time_label, "percent failed, on the Weibull scale", plot.styles)
 
 
 def _weibull_scale(failed: Floats) -> Floats:
@@ -135,15 +120,10 @@ def _weibull_scale(failed: Floats) -> Floats:
         return np.log(-np.log1p(-failed))
 
 
-def _styles_used(ax: Axes) -> int:
-    """By earlier plots on these axes, whose points must stay in view and be told from new ones."""
-    dots = sum(line.get_linestyle() == "None" for line in ax.lines)
-    return max(dots, sum(line.get_zorder() > 1 for line in ax.lines) - dots)
-
-
-def _dots(index: int, count: int) -> dict[str, Any]:
+def _dots(ax: Axes, index: int, count: int) -> dict[str, Any]:
+    index += styles_used(ax)
     return {
-        "color": line_style(index)["color"],
+        "color": colour(index),
         "marker": MARKERS[index % len(MARKERS)],
         "linestyle": "none",
         "markersize": 4.5 if count <= 40 else 3.2 if count <= 150 else 2.2,
@@ -153,7 +133,9 @@ def _dots(index: int, count: int) -> dict[str, Any]:
     }
 
 
-def _square(ax: Axes, low: float, high: float, *, log: bool = False, label: str = "") -> None:
-    ax.plot([low, high], [low, high], color=MUTED, linewidth=0.8, zorder=1, label=label or None)
-    for side in "xy":
-        scale(ax, side, low, high, log=log)
+def _square(ax: Axes, low: float, high: float, log: bool = False, label: str | None = None) -> None:
+    """Equal ranges on both axes, and the diagonal."""
+    low, high, log = widened(ax, "x", low, high, log)
+    ax.plot([low, high], [low, high], color=MUTED, linewidth=0.8, zorder=1, label=label)
+    for axis in "xy":
+        scale(ax, axis, low, high, log=log)

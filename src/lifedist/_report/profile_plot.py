@@ -8,8 +8,9 @@ import numpy as np
 
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.bounds.profile import Profile
-from lifedist._report.axes import frame, legend, scale, tick_label
-from lifedist._report.palette import COLOURS, INK, MUTED
+from lifedist._report.axes import finish, scale, tick_label
+from lifedist._report.overlay import data_colour, styles_used
+from lifedist._report.palette import MUTED, colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,27 +27,24 @@ def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
         # Beyond the estimate the curve would be shaped by the search's bounds, not by the model.
         near = np.sign(runaway - estimate) * (values - estimate) <= 0.01 * abs(estimate)
         values, drops = values[near], drops[near]
-    colour = COLOURS[0 if runaway is None else 1]
-    ax.plot(values, drops, color=colour, linewidth=2)
-    ax.fill_between(
-        values,
-        cut,
-        drops,
-        where=list(drops >= cut),
-        interpolate=True,
-        color=colour,
-        alpha=0.12,
-        lw=0,
-    )
-    ax.axhline(cut, color=MUTED, linestyle="--", linewidth=1, label=f"{100 * level:g}% limit")
+    # Alone on the axes, a fit at a boundary has the second colour, as a warning.
+    skipped = int(runaway is not None and not styles_used(ax))
+    ink = colour(styles_used(ax) + skipped)
+    ax.plot(values, drops, color=ink, linewidth=2)
+    inside = list(drops >= cut)
+    ax.fill_between(values, cut, drops, where=inside, interpolate=True, color=ink, alpha=0.12, lw=0)
+    if (label := f"{100 * level:g}% limit") not in ax.get_legend_handles_labels()[1]:
+        ax.axhline(cut, color=MUTED, linestyle="--", linewidth=1, label=label)
     if runaway is None:
         words = f"estimate, {tick_label(float(f'{estimate:.4g}'))}"
-        ax.plot([estimate], [0], "o", color=INK, markersize=5, label=words, clip_on=False)
+        ax.plot(
+            [estimate], [0], "o", color=data_colour(ax), markersize=5, label=words, clip_on=False
+        )
     else:
         goal = tick_label(float(f"{runaway:.4g}")) if np.isfinite(runaway) else f"{runaway}inity"
         rising = runaway > (values.min(initial=estimate) if runaway == estimate else estimate)
         ax.plot(
-            [estimate], [0], ">" if rising else "<", color=colour, markersize=9,
+            [estimate], [0], ">" if rising else "<", color=ink, markersize=9,
             label=f"boundary: best towards {goal}", clip_on=False,
         )  # fmt: skip
     low, high = values.min(initial=estimate), values.max(initial=estimate)
@@ -55,5 +53,5 @@ def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
     scale(ax, "y", 2.4 * cut, -0.25 * cut)
     fit = profile.estimate
     by_spacings = fit.method == "mps" or fit.status == "unbounded"
-    frame(ax, name, f"{'log spacings' if by_spacings else 'log-likelihood'}, less the best")
-    legend(ax, "lower center")
+    objective = "log spacings" if by_spacings else "log-likelihood"
+    finish(ax, name, f"{objective}, less the best", skipped + 1, "lower center")

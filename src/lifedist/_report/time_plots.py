@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifedist._report.axes import axis_top, frame, legend, literal, scale
+from lifedist._report.axes import axis_top, finish, scale
 from lifedist._report.observed import NEGLIGIBLE, Observed
-from lifedist._report.palette import FAINT, INK, MUTED, line_style
+from lifedist._report.overlay import data_colour, is_log, once, styles_used
+from lifedist._report.palette import FAINT, MUTED
 from lifedist._report.plot_data import PlotData
 from lifedist._typing import Floats
 
@@ -19,6 +20,8 @@ _POINTS = 240
 
 
 def draw_density(ax: Axes, plot: PlotData) -> None:
+    from matplotlib.colors import to_rgba
+
     t, log = _time_axis(ax, plot)
     # On a logarithmic axis only the density of the logarithm has areas that are probabilities.
     heights = [curve.dist("pdf", t) * (t if log else 1) for curve in plot.curves]
@@ -27,15 +30,17 @@ def draw_density(ax: Axes, plot: PlotData) -> None:
         edges = observed.bin_edges(log=log)
         bars = -np.diff(observed.survival_at(edges)) / np.diff(np.log(edges) if log else edges)
         label = "data" if observed.complete else f"data, by {observed.curve.kind}"
-        widths = np.diff(edges)
-        ax.bar(edges[:-1], bars, widths, align="edge", fc=FAINT, ec=MUTED, lw=0.5, label=label)
+        # Later bars are translucent, so that the earlier ones show through.
+        fill = to_rgba(data_colour(ax), 0.2) if styles_used(ax) else FAINT
+        ax.bar(
+            edges[:-1], bars, np.diff(edges), align="edge", fc=fill, ec=MUTED, lw=0.5, label=label
+        )
         # A rival's peak may widen the axis, but not so far as to flatten the data.
         own = max(axis_top(*heights[:1]) if heights else 0.0, 1.08 * bars.max(initial=0))
         top = min(max(top, own), 1.5 * own)
     _curves(ax, plot, t, heights)
     scale(ax, "y", 0, top or 1)
-    frame(ax, plot.time_label, "density of log time" if log else "density")
-    legend(ax)
+    finish(ax, plot.time_label, "density of log time" if log else "density", plot.styles)
 
 
 def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
@@ -47,47 +52,41 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
 
     lowest, crowded = 1.0, False
     for i, observed in enumerate(plot.samples):
-        colour = line_style(i)["color"] if plot.grouped else INK
+        ink = data_colour(ax, i, plot.grouped)
         x, survival = observed.path()
         label = None if plot.grouped else observed.curve.kind
-        ax.plot(x, shown(survival), color=colour, linewidth=1, label=label, zorder=3)
+        ax.plot(x, shown(survival), color=ink, linewidth=1, label=label, zorder=3)
         if not observed.all_exact:
             # Inside these intervals the data do not say when the failures came.
             rise = shown(observed.after) - shown(observed.before)
             ax.bar(
                 observed.start, rise, observed.end - observed.start, shown(observed.before),
-                align="edge", fc=colour, alpha=0.12, linewidth=0,
+                align="edge", fc=ink, alpha=0.12, linewidth=0,
             )  # fmt: skip
         if len(marks := observed.censored):
             height = shown(observed.survival_at(marks))
-            label = None if plot.grouped else "censored"
-            ax.plot(marks, height, "|", color=colour, markersize=6, mew=0.8, label=label, zorder=3)
+            label = None if plot.grouped else once(ax, "censored")
+            ax.plot(marks, height, "|", color=ink, markersize=6, mew=0.8, label=label, zorder=3)
         if plot.level and not plot.grouped and (band := observed.band(plot.level)):
             low, high = (shown(observed.path(side)[1]) for side in band)
-            label = f"{plot.percent} band of the data"
+            label = once(ax, f"{plot.percent} band of the data")
             ax.fill_between(x, low, high, color=MUTED, alpha=0.16, linewidth=0, label=label)
             crowded = len(plot.curves) > 1
             lowest = min(lowest, float(np.nanmin(band[0])))
         lowest = min(lowest, survival.min())
 
-    heights = [curve.dist(function, t) for curve in plot.curves]
-    _curves(ax, plot, t, heights)
-    for i, (low, high) in enumerate(() if crowded else plot.bands(t)):
-        colour = line_style(i)["color"]
-        label = None if plot.grouped else f"{plot.percent} band of the fit"
-        ax.fill_between(
-            t, shown(low), shown(high), color=colour, alpha=0.16, linewidth=0, label=label
-        )
+    _curves(ax, plot, t, [curve.dist(function, t) for curve in plot.curves])
+    if not crowded:
+        plot.draw_bands(ax, t, shown)
 
     # Under heavy censoring the whole range from 0 to 1 would be nearly empty.
     lowest = min([lowest, *(float(curve.dist("sf", t[-1])) for curve in plot.curves)])
-    most_failed = min(1.0, 1.25 * (1 - lowest)) or 1.0
-    ends = (
-        (1 - most_failed, 1 + 0.02 * most_failed) if function == "sf" else (0, 1.02 * most_failed)
-    )
+    failed = min(1.0, 1.25 * (1 - lowest)) or 1.0
+    ends = (1 - failed, 1 + 0.02 * failed) if function == "sf" else (0, 1.02 * failed)
     scale(ax, "y", *ends)
-    frame(ax, plot.time_label, "share surviving" if function == "sf" else "share failed")
-    legend(ax)
+    finish(
+        ax, plot.time_label, "share surviving" if function == "sf" else "share failed", plot.styles
+    )
 
 
 def draw_hazard(ax: Axes, plot: PlotData) -> None:
@@ -98,16 +97,16 @@ def draw_hazard(ax: Axes, plot: PlotData) -> None:
     if observed := plot.observed:
         edges, rates = _binned_hazard(observed, t[0])
         if len(rates):
-            ax.stairs(rates, edges, baseline=None, color=INK, linewidth=1, label="data, in bins")
+            ink = data_colour(ax)
+            ax.stairs(rates, edges, baseline=None, color=ink, linewidth=1, label="data, in bins")
             shown = [*shown, rates]
     positive = np.concatenate([[], *(h[(h > 0) & (h < np.inf)] for h in shown)])
-    if log and len(positive):
+    if is_log(ax, "y", log) and len(positive):
         scale(ax, "y", np.quantile(positive, 0.02) / 2, positive.max() * 2, log=True)
     else:
         # A rival's hazard may widen the axis, but not so far as to flatten the first.
         scale(ax, "y", 0, min(axis_top(*heights, *shown), 2 * axis_top(*shown)))
-    frame(ax, plot.time_label, "hazard: failure rate of survivors")
-    legend(ax)
+    finish(ax, plot.time_label, "hazard: failure rate of survivors", plot.styles)
 
 
 def _binned_hazard(observed: Observed, first: float) -> tuple[Floats, Floats]:
@@ -126,7 +125,7 @@ def _binned_hazard(observed: Observed, first: float) -> tuple[Floats, Floats]:
 
 
 def _time_axis(ax: Axes, plot: PlotData) -> tuple[Floats, bool]:
-    low, high, log = plot.span()
+    low, high, log = plot.span(ax)
     scale(ax, "x", low, high, log=log)
     if log:
         return np.geomspace(low, high, _POINTS), True
@@ -135,6 +134,5 @@ def _time_axis(ax: Axes, plot: PlotData) -> tuple[Floats, bool]:
 
 
 def _curves(ax: Axes, plot: PlotData, t: Floats, heights: list[Floats]) -> None:
-    for i, (curve, height) in enumerate(zip(plot.curves, heights, strict=True)):
-        drawable = np.where(np.abs(height) < 1e300, height, np.nan)
-        ax.plot(t, drawable, label=literal(curve.label), **plot.style(i))
+    for i, height in enumerate(heights):
+        plot.draw_curve(ax, i, t, np.where(np.abs(height) < 1e300, height, np.nan))
