@@ -27,7 +27,7 @@ from lifedist.r._findings import (
     R_WORSE,
     Crosscheck,
     Finding,
-    compare_values,
+    finding,
 )
 from lifedist.r._lambert import REFERENCE, lambert_findings
 from lifedist.r._r_calls import ask, written_in_r
@@ -159,19 +159,15 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
         verdict = R_BETTER
         notes.append(f"R's log-likelihood is {lead:.3g} higher, at a point that our search missed.")
 
-    compared = regular and verdict == AGREE
+    comparable = regular and verdict == AGREE
     estimates, errors = [], []
     for (name, value), theirs, their_se in zip(
         ours.params.items(), best.params, best.se, strict=True
     ):
         slack = 1e-6 * abs(theirs) + 0.02 * (their_se if their_se > 0 else ours.se[name])
-        estimates.append(compare_values(name, value, theirs, slack if compared else None))
-        slack = 0.01 * their_se
-        errors.append(
-            compare_values(
-                f"std. error of {name}", ours.se[name], their_se, slack if compared else None
-            )
-        )
+        slack, se_slack = (slack, 0.01 * their_se) if comparable else (None, None)
+        estimates.append(finding(name, value, theirs, slack))
+        errors.append(finding(f"std. error of {name}", ours.se[name], their_se, se_slack))
     return [
         Finding(MAXIMUM, ours.loglik, best.loglik, verdict),
         *estimates,
@@ -185,12 +181,10 @@ def _at_our_estimate(ours: Fit, theirs: RList) -> list[Finding]:
     if ours.data._sample.complete:
         distances = statistics(ours._estimate.dist, ours.data._sample)
         for label in ("KS", "CvM", "AD"):
-            name = label.lower()
-            rows.append(
-                _close(f"{label} at our estimate", getattr(distances, name), theirs[name][0])
-            )
+            own, other = getattr(distances, label.lower()), theirs[label.lower()][0]
+            rows.append(_close(f"{label} at our estimate", own, other))
     return rows
 
 
 def _close(quantity: str, ours: float, theirs: float) -> Finding:
-    return compare_values(quantity, ours, theirs, 1e-6 + 1e-8 * abs(theirs))
+    return finding(quantity, ours, theirs, 1e-6 + 1e-8 * abs(theirs))

@@ -26,7 +26,7 @@ class Finding:
         return self.verdict not in (DIFFER, R_BETTER)
 
 
-def compare_values(quantity: str, ours: float, theirs: float, tolerance: float | None) -> Finding:
+def finding(quantity: str, ours: float, theirs: float, tolerance: float | None) -> Finding:
     """Not compared if there is no tolerance, or R has no number. A NaN of ours differs."""
     if tolerance is None or not math.isfinite(theirs):
         verdict = NOT_COMPARED

@@ -8,7 +8,7 @@ import numpy as np
 from lifedist._api.model import Model
 from lifedist._models.evaluate import lambert_w
 from lifedist._typing import Flags, Floats
-from lifedist.r._findings import Finding, compare_values
+from lifedist.r._findings import Finding, finding
 from lifedist.r._r_calls import ask
 
 REFERENCE = {
@@ -45,7 +45,7 @@ def lambert_findings(model: Model, fitted: Mapping[str, float]) -> tuple[list[Fi
             ours = np.asarray(model(**params).ppf(u))
             rows.append(_worst("quantile({:g}) " + label, u, ours, theirs["x"][usable], 1e-9))
         else:
-            rows.append(compare_values(f"quantiles {label}", math.nan, math.nan, None))
+            rows.append(finding(f"quantiles {label}", math.nan, math.nan, None))
     return rows, (
         f"W and the quantiles are beside LambertW {reply['version'][0]}, at the worst of many "
         "points, leaving out those where that package or the formula in W loses digits."
@@ -59,4 +59,4 @@ def _exact_in_r(z: Floats) -> Flags:
 
 def _worst(label: str, at: Floats, ours: Floats, theirs: Floats, rtol: float) -> Finding:
     i = int(np.abs(ours / theirs - 1).argmax())
-    return compare_values(label.format(at[i]), ours[i], theirs[i], rtol * abs(theirs[i]))
+    return finding(label.format(at[i]), ours[i], theirs[i], rtol * abs(theirs[i]))

@@ -62,7 +62,20 @@ class OutputOptions(PrintOptions):
 
         # The page comes first, so that a reader who closes the pipe early does not lose it.
         if self.report is not None:
-            self._write_report(self.report, result, source, tables, level)
+            from lifedist._api.report import report_page
+            from lifedist._io.atomic import write_atomically
+
+            page = report_page(
+                result,
+                title=self.title,
+                unit=self.unit,
+                level=level,
+                at=self.covariate_values(),
+                answers=tables,
+                command=shlex.join(["lifedist", *map(_without_folder, sys.argv[1:])]),
+            )
+            write_atomically(self.report, page, never_over=source.paths)
+            remark(f"Wrote the report to {self.report}.")
         kind = self.kind
         if self.as_json:
             print_json({**result.to_dict(), **(fields or {})})
@@ -75,29 +88,6 @@ class OutputOptions(PrintOptions):
             if kind == "csv":
                 for words in (words for t in tables for words in (t.title, *t.notes) if words):
                     remark(words)
-
-    def _write_report(
-        self,
-        path: str,
-        result: "Fit | Comparison",
-        source: InputOptions,
-        tables: Sequence["Table"],
-        level: float,
-    ) -> None:
-        from lifedist._api.report import report_page
-        from lifedist._io.atomic import write_atomically
-
-        page = report_page(
-            result,
-            title=self.title,
-            unit=self.unit,
-            level=level,
-            at=self.covariate_values(),
-            answers=tables,
-            command=shlex.join(["lifedist", *map(_without_folder, sys.argv[1:])]),
-        )
-        write_atomically(path, page, never_over=source.paths)
-        remark(f"Wrote the report to {path}.")
 
     def covariate_values(self) -> dict[str, str] | None:
         """What --at gives. The values stay text, since one may be a category."""

@@ -15,7 +15,7 @@ from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.fit import Fit
-    from lifedist._report.bounds_tables import BoundsRow
+    from lifedist._report.bounds_tables import Bounds
     from lifedist._report.table import Table
 
 
@@ -44,9 +44,7 @@ class PredictionOptions:
             raise ParameterError(f"--survival got {bad[0]:g}; it takes a time from 0 up.")
         return times
 
-    def fields(
-        self, lives: Sequence["BoundsRow"], survivals: Sequence["BoundsRow"]
-    ) -> dict[str, Any]:
+    def fields(self, lives: Sequence["Bounds"], survivals: Sequence["Bounds"]) -> dict[str, Any]:
         """The answers for the JSON."""
         asked = (
             ("quantiles", "p", self.shares, lives),

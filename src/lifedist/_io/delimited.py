@@ -8,7 +8,7 @@ from itertools import chain
 
 from lifedist._errors import DataError
 from lifedist._io.grid import HEAD, Row, make_row
-from lifedist._io.names import UNITS, normalized, role_of
+from lifedist._io.names import UNITS, folded, role_of
 from lifedist._io.numerals import is_number, proven_mark
 from lifedist._io.wording import option, quoted
 
@@ -93,7 +93,7 @@ def _is_one_column(
         one_name = bool(header) and len(_WORD.findall(header)) == 1
         return one_name or len(spaced) < len(numbers) - 1 or bool(with_comma)
     if header:
-        return "," not in header or normalized(header.partition(", ")[2]) in UNITS
+        return "," not in header or folded(header.partition(", ")[2]) in UNITS
     if decimal == "," or has_columns:
         return decimal == ","
     if len(numbers) > 2 and all(re.search(",[01]$", line) for line in with_comma):

@@ -96,10 +96,7 @@ def _truncation(
     names = grid.places.names
     marked = [j for j in cells if naming.suggests_truncation(names[j])]
     for j in marked:
-        if {"right", "interval"} & {
-            *naming.normalized(names[j]).split(),
-            *map(str.lower, cells[j]),
-        }:
+        if {"right", "interval"} & {*naming.folded(names[j]).split(), *map(str.lower, cells[j])}:
             yield (
                 f"column {grid.places.label(j)} shows right truncation: units are listed only if "
                 "they failed by some age. lifedist does not model that, and would understate the "
@@ -187,14 +184,7 @@ def may_be_count(name: str, cells: Sequence[str]) -> bool:
     if not (values := _whole_numbers(cells)):
         return False
     numbers_rows = len(values) > 2 and all(b == a + 1 for a, b in pairwise(values[:HEAD]))
-    if numbers_rows and naming.normalized(name) in (
-        "n",
-        "num",
-        "number",
-        "units",
-        "items",
-        "cases",
-    ):
+    if numbers_rows and naming.folded(name) in ("n", "num", "number", "units", "items", "cases"):
         return False
     if not name:
         return len(set(values)) < len(values)

@@ -12,7 +12,7 @@ from lifedist._errors import DataError
 from lifedist._io.cells import is_error
 from lifedist._io.delimited import SPACE, split_names
 from lifedist._io.grid import HEAD, Grid, Places, Row, check_shape
-from lifedist._io.names import UNITS, is_only_time, normalized, role_of, suggests_time
+from lifedist._io.names import UNITS, folded, is_only_time, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
 from lifedist._io.wording import listed, option, quoted
 from lifedist._typing import Indices
@@ -39,7 +39,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], source: str) -> tupl
     first = next((i for i in numeric if not _is_preamble(head, i, width)), numeric[-1])
 
     # Known names come first, so that a bad first value is never taken for the header.
-    asked = {normalized(name) for name in wanted}
+    asked = {folded(name) for name in wanted}
     scores = [
         (min(_filled(row), width), _known_names(row, asked), i)
         for i, row in enumerate(head[:first])
@@ -79,7 +79,7 @@ def _filled(row: Row) -> int:
 def _known_names(row: Row, asked: set[str]) -> int:
     return sum(
         2
-        if role_of(cell) or normalized(cell) in asked
+        if role_of(cell) or folded(cell) in asked
         else suggests_time(cell) and len(cell.split()) < 4
         for cell in row.cells[:HEAD]
         if cell
@@ -122,15 +122,11 @@ def _is_units(row: Row, above: Sequence[Row]) -> bool:
     """Whether the row gives the units of, or underlines, the names just above it."""
     if not above or above[-1].line != row.line - 1 or _filled(above[-1]) < _filled(row):
         return False
-    if (
-        len(row.cells) == 1
-        and normalized(row.cells[0]) in UNITS
-        and not role_of(above[-1].cells[0])
-    ):
+    if len(row.cells) == 1 and folded(row.cells[0]) in UNITS and not role_of(above[-1].cells[0]):
         return False
     cells = [cell for cell in row.cells if cell not in ("", "-")]
     return bool(cells or len(row.cells) > 1) and all(
-        normalized(cell) in UNITS or re.fullmatch(r"[(\[]\D.*[)\]]|:?[-=]{3,}:?", cell)
+        folded(cell) in UNITS or re.fullmatch(r"[(\[]\D.*[)\]]|:?[-=]{3,}:?", cell)
         for cell in cells
     )
 
@@ -197,7 +193,7 @@ def _is_comment(row: Row, names: list[str] | None) -> bool:
 
 
 def _is_summary(row: Row) -> bool:
-    return bool(_SUMMARY.fullmatch(normalized(_label(row))))
+    return bool(_SUMMARY.fullmatch(folded(_label(row))))
 
 
 def _label(row: Row) -> str:

@@ -30,39 +30,37 @@ class ReadOptions:
     wanted: tuple[str, ...]
 
 
-def load_grid(content: str | bytes, source: str, given: ReadOptions, remarks: list[str]) -> Grid:
+def load_grid(content: str | bytes, source: str, user: ReadOptions, remarks: list[str]) -> Grid:
     """The table in a workbook or a text. Decisions that the user should know join `remarks`."""
     if isinstance(content, bytes) and workbook.is_workbook(content):
-        sheet, rows = workbook.sheet_rows(content, given.sheet, source, remarks)
-        return _arrange(rows, f"{source}, sheet {quoted(sheet)}", None, given, remarks)
-    if given.sheet is not None:
+        sheet, rows = workbook.sheet_rows(content, user.sheet, source, remarks)
+        return _arrange(rows, f"{source}, sheet {quoted(sheet)}", None, user, remarks)
+    if user.sheet is not None:
         raise DataError(f"{source} is text, which has no sheets; leave out {option('sheet')}.")
-    text = decode(content, given.encoding, source)
+    text = decode(content, user.encoding, source)
     if len(text) > 2 * MAX_ROWS:  # A shorter text cannot have too many rows of data.
         check_shape(text.count("\n"), 1, source)
     text, is_vector = printed.without_r_indices(text, source, remarks)
     if is_vector:
-        given = replace(given, separator=delimited.SPACE, layout="list")
-    has_columns = given.layout is not None or len(given.wanted) > 0
-    separator = given.separator or delimited.find_separator(
-        text, given.decimal, has_columns, source
-    )
-    return _split(text, source, separator, given, remarks)
+        user = replace(user, separator=delimited.SPACE, layout="list")
+    has_columns = user.layout is not None or len(user.wanted) > 0
+    separator = user.separator or delimited.find_separator(text, user.decimal, has_columns, source)
+    return _split(text, source, separator, user, remarks)
 
 
-def _split(text: str, source: str, separator: str, given: ReadOptions, remarks: list[str]) -> Grid:
+def _split(text: str, source: str, separator: str, user: ReadOptions, remarks: list[str]) -> Grid:
     _check_cells(text, separator, source)
     rows_to_come = delimited.split_rows(text, separator, source)
     head = list(islice(rows_to_come, 2 * HEAD))
-    if separator == delimited.SPACE and given.layout != "list":
-        header, start = layout.find_header(head, given.wanted, source)
+    if separator == delimited.SPACE and user.layout != "list":
+        header, start = layout.find_header(head, user.wanted, source)
         data = layout.data_rows(head, header, start, np.array([0]), "line", [])
-        if header and (tabbed := printed.aligned_as_tabs(text, header, data, given.wanted)):
+        if header and (tabbed := printed.aligned_as_tabs(text, header, data, user.wanted)):
             remarks.append("Read the columns by their positions on the line.")
-            return _split(tabbed, source, "\t", given, remarks)
-    if len(head) == 2 * HEAD and (grid := _pack(text, head, source, separator, given, remarks)):
+            return _split(tabbed, source, "\t", user, remarks)
+    if len(head) == 2 * HEAD and (grid := _pack(text, head, source, separator, user, remarks)):
         return grid
-    return _arrange([*head, *rows_to_come], source, separator, given, remarks)
+    return _arrange([*head, *rows_to_come], source, separator, user, remarks)
 
 
 def _check_cells(text: str, separator: str, source: str) -> None:
@@ -81,7 +79,7 @@ def _arrange(
     rows: list[Row],
     source: str,
     separator: str | None,
-    given: ReadOptions,
+    user: ReadOptions,
     remarks: list[str],
     filled: Indices | None = None,
 ) -> Grid:
@@ -89,14 +87,14 @@ def _arrange(
     if filled is None:
         filled = np.array([row.line for row in rows])
     line_word = "row" if separator is None else "line"
-    header, start = layout.find_header(rows, given.wanted, source)
+    header, start = layout.find_header(rows, user.wanted, source)
     data = layout.data_rows(rows, header, start, filled, line_word, remarks)
     if not data:
         raise DataError(f"{source} holds no rows of data.")
-    if header and separator and given.layout != "list":
+    if header and separator and user.layout != "list":
         header = layout.resplit_header(header, data, source)
-    if given.layout == "list" or (
-        given.layout is None and not given.wanted and layout.is_bare_list(data, header)
+    if user.layout == "list" or (
+        user.layout is None and not user.wanted and layout.is_bare_list(data, header)
     ):
         grid = layout.list_grid(data, source, line_word, separator)
         if not grid.columns[0]:
@@ -111,7 +109,7 @@ def _arrange(
 
 
 def _pack(
-    text: str, head: list[Row], source: str, separator: str, given: ReadOptions, remarks: list[str]
+    text: str, head: list[Row], source: str, separator: str, user: ReadOptions, remarks: list[str]
 ) -> Grid | None:
     """The fast path for a long file; None if the file must be read row by row.
 
@@ -131,7 +129,7 @@ def _pack(
             for row in delimited.split_rows(lines.text(number), separator, source):
                 rows.append(row._replace(line=number))
         filled = _line_numbers(is_data, [row.line for row in rows])
-        judged = _arrange(rows, source, separator, given, found, filled).places
+        judged = _arrange(rows, source, separator, user, found, filled).places
     except DataError:
         return None  # An earlier line may be at fault, or a quoted cell may span lines.
     names = judged.names

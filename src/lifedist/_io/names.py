@@ -55,7 +55,7 @@ SPANS = (("start", "stop"), ("start", "end"), ("begin", "end"), ("start", "finis
          ("entry", "exit"), ("1", "2"), ("", "2"))  # fmt: skip
 
 
-def normalized(name: str) -> str:
+def folded(name: str) -> str:
     """A name without letter case, punctuation or a unit in brackets: `Time_2 (h)` is `time 2`."""
     name = unicodedata.normalize("NFKC", name[:200])
     name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", name).casefold()
@@ -65,7 +65,7 @@ def normalized(name: str) -> str:
 
 def status_name(name: str) -> str:
     """A status column's name without its padding: `is_censored_flag` is `censored`."""
-    name = re.sub(r"^cens\w* (type|code|kind|value)$|^type of cens\w*$", "censor", normalized(name))
+    name = re.sub(r"^cens\w* (type|code|kind|value)$|^type of cens\w*$", "censor", folded(name))
     return re.sub(r"^(is|has) | (flag|indicator|ind|status)$", "", name)
 
 
@@ -73,7 +73,7 @@ def role_of(name: str) -> str | None:
     """The role that a name states outright."""
     if _ROLE_OF.get(status_name(name)) == "event":
         return "event"
-    words = normalized(name).split()
+    words = folded(name).split()
     if len(words) > 1 and words[-1] in UNITS:
         words.pop()
     return _ROLE_OF.get(" ".join(words))
@@ -87,14 +87,14 @@ def suggests_time(name: str) -> bool:
 
 def suggests_label(name: str) -> bool:
     """Whether a name such as `serial no` points to an identifier."""
-    words = normalized(name).split()
+    words = folded(name).split()
     return name == "#" or bool(
         words and (words[-1] == "id" or {*words} - {"number"} <= _LABEL_WORDS)
     )
 
 
 def _words(name: str) -> set[str]:
-    return set(normalized(name).split())
+    return set(folded(name).split())
 
 
 def is_only_time(name: str) -> bool:
@@ -110,7 +110,7 @@ def _is_age(words: Iterable[str]) -> bool:
 
 def _without_word(name: str, side: str) -> str | None:
     """The rest of a name that holds the word `side`, or ends with it as `HoursL` does."""
-    words = normalized(name).split()
+    words = folded(name).split()
     if side in words:
         words.remove(side)
     elif not words or not words[-1].endswith(side):
@@ -139,13 +139,13 @@ def find_pair(
 def suggests_end(name: str) -> bool:
     """Whether a name such as `upper` or `time2` points to one end of an interval."""
     stems = (_without_word(name, side) for side in ("lower", "upper"))
-    is_second = bool(re.fullmatch(r"(time|t) ?2", normalized(name)))
+    is_second = bool(re.fullmatch(r"(time|t) ?2", folded(name)))
     return is_second or any(stem is not None and _is_age(stem.split()) for stem in stems)
 
 
 def suggests_truncation(name: str) -> bool:
     """Whether a name such as `TruncTime` or `Trun_Type` speaks of truncation."""
-    return bool(re.search(r"trunc|\btrun(?!k|n)|\bcut ?off (time|age)", normalized(name)))
+    return bool(re.search(r"trunc|\btrun(?!k|n)|\bcut ?off (time|age)", folded(name)))
 
 
 def suggests_entry(name: str) -> bool:
@@ -160,7 +160,7 @@ def suggests_entry(name: str) -> bool:
 
 def suggests_code(name: str) -> bool:
     """Whether a name such as `TruncCode` points to codes, and not to measurements."""
-    return bool(re.search(r"(code|type|kind|flag|indicator|event|status)$", normalized(name)))
+    return bool(re.search(r"(code|type|kind|flag|indicator|event|status)$", folded(name)))
 
 
 def suggests_date(name: str) -> bool:
@@ -203,7 +203,7 @@ def suggests_side(name: str) -> bool:
 
 def suggests_count(name: str) -> bool:
     """Whether a name such as `n_events` or `number failed` may be that of a count."""
-    words = normalized(name).split()
+    words = folded(name).split()
     if not words or suggests_time(name) or words in (["no"], ["nr"]):
         return False
     rest = {*words[1:]} - {"of", "at"}
@@ -213,24 +213,14 @@ def suggests_count(name: str) -> bool:
         or (words[0] in _NUMBER_WORDS and (not rest or "of" in words or bool(rest & counted)))
         or (name.startswith("#") and bool(counted & {*words}))
         or bool(
-            re.fullmatch(
-                r"(n|num)(fail|event|dead|death|unit|obs|cens|risk)\w*|d|f", normalized(name)
-            )
+            re.fullmatch(r"(n|num)(fail|event|dead|death|unit|obs|cens|risk)\w*|d|f", folded(name))
         )
     )
 
 
 def suggests_weight(name: str) -> bool:
     """Whether the name is one that JMP and others give to counts, though it may be a mass."""
-    return normalized(name) in {
-        "weight",
-        "weights",
-        "wt",
-        "wts",
-        "w",
-        "case weight",
-        "case weights",
-    }
+    return folded(name) in {"weight", "weights", "wt", "wts", "w", "case weight", "case weights"}
 
 
 def suggests_survivors(name: str) -> bool:
@@ -238,10 +228,10 @@ def suggests_survivors(name: str) -> bool:
     words = r"censored|cens$|suspen(ded|sions)|surviv(ed|ors|ing)|risk$|withdraw|removed|inspected"
     words += r"|tested|unfailed|not failed|^alive|^running"
     is_about_units = (
-        suggests_count(name) or len(normalized(name).split()) < 2 or "at risk" in normalized(name)
+        suggests_count(name) or len(folded(name).split()) < 2 or "at risk" in folded(name)
     )
-    is_vague = normalized(name) in ("risk", "cens")
-    return bool(re.search(words, normalized(name))) and is_about_units and not is_vague
+    is_vague = folded(name) in ("risk", "cens")
+    return bool(re.search(words, folded(name))) and is_about_units and not is_vague
 
 
 def suggests_system(name: str) -> bool:

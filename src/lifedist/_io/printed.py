@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lifedist._errors import DataError
 from lifedist._io.grid import Row
-from lifedist._io.names import is_only_time, normalized, role_of
+from lifedist._io.names import folded, is_only_time, role_of
 from lifedist._io.numerals import is_number
 from lifedist._io.wording import quoted
 
@@ -69,11 +69,9 @@ def aligned_as_tabs(
     }
     starts = _column_starts(top, used)
     cuts = [*map(slice, [0, *starts[1:]], [*starts[1:], None])]
-    asked = {*map(normalized, wanted)}
+    asked = {*map(folded, wanted)}
     names = [top[cut].strip() for cut in cuts]
-    if len(cuts) < 2 or not any(
-        role_of(n) or is_only_time(n) or normalized(n) in asked for n in names
-    ):
+    if len(cuts) < 2 or not any(role_of(n) or is_only_time(n) or folded(n) in asked for n in names):
         return None
     for i in (header.line - 1, *body):
         cells = [lines[i][cut].strip() for cut in cuts]

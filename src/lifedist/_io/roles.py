@@ -9,7 +9,7 @@ from lifedist._io import names as naming
 from lifedist._io.cells import mostly
 from lifedist._io.grid import Grid
 from lifedist._io.layout import is_numbering
-from lifedist._io.names import ENDS, NONE, SPANS, find_pair, is_only_time, normalized, role_of
+from lifedist._io.names import ENDS, NONE, SPANS, find_pair, folded, is_only_time, role_of
 from lifedist._io.numerals import MISSING, is_number
 from lifedist._io.status import could_be_status, mentions_left_or_interval, names_outcomes
 from lifedist._io.wording import listed, option, options, quoted
@@ -19,7 +19,7 @@ def find_column(grid: Grid, wanted: str | int) -> int:
     """The index of a column given by name, or by its number counting from 1."""
     names, source = grid.places.names, grid.places.source
     if isinstance(wanted, str):
-        for spelling in (str.strip, lambda name: name.strip().casefold(), normalized):
+        for spelling in (str.strip, lambda name: name.strip().casefold(), folded):
             found = [j for j, n in enumerate(names) if n and spelling(n) == spelling(wanted) != ""]
             if len(found) == 1:
                 return found[0]
@@ -149,7 +149,7 @@ def _paired_roles(grid: Grid, free: list[int]) -> dict[str, int]:
                 f"{option('time', grid.selector(times[0]))}, or with {_role_options(grid, ends)}."
             )
         return ends
-    numeric = [j for j in free if mostly(is_number, grid.head(j))]
+    numeric = _numeric(grid, free)
     pair = find_pair(names, numeric, ENDS) or find_pair(names, numeric, SPANS)
     if not pair or any(is_only_time(names[j]) for j in numeric if j not in pair):
         return {}
@@ -159,7 +159,7 @@ def _paired_roles(grid: Grid, free: list[int]) -> dict[str, int]:
         return ends
     if find_pair(names, pair, [("entry", "exit")]):
         return late
-    if statuses and [normalized(names[j]).lstrip("t ") for j in pair] == ["start", "stop"]:
+    if statuses and [folded(names[j]).lstrip("t ") for j in pair] == ["start", "stop"]:
         return late
     # Minitab and JMP list intervals by start and end, and mark an end that is open.
     starts, stops = ({*map(str.casefold, grid.head_tail(j))} & MISSING for j in pair)
@@ -190,13 +190,15 @@ def _left_truncation_times(grid: Grid, free: list[int]) -> list[int]:
     """The truncation times, if their name or a column of types says that they are on the left."""
     names = grid.places.names
     marked = [j for j in free if naming.suggests_truncation(names[j])]
-    times = [
-        j for j in marked if mostly(is_number, grid.head(j)) and not naming.suggests_code(names[j])
-    ]
+    times = [j for j in _numeric(grid, marked) if not naming.suggests_code(names[j])]
     words = {w for j in marked if j not in times for w in map(str.casefold, grid.head_tail(j))}
-    words |= {word for j in times for word in normalized(names[j]).split()}
+    words |= {word for j in times for word in folded(names[j]).split()}
     is_left = words & {"left", "right", "interval"} == {"left"}
     return times if is_left and len(times) == 1 else []
+
+
+def _numeric(grid: Grid, columns: Sequence[int]) -> list[int]:
+    return [j for j in columns if mostly(is_number, grid.head(j))]
 
 
 def _role_options(grid: Grid, roles: Mapping[str, int]) -> str:
@@ -204,23 +206,17 @@ def _role_options(grid: Grid, roles: Mapping[str, int]) -> str:
 
 
 def _check_covariates(
-    grid: Grid,
-    roles: Mapping[str, int],
-    asked: Mapping[str, str | int],
-    covariates: Sequence[int],
+    grid: Grid, roles: Mapping[str, int], asked: Mapping[str, str | int], covariates: Sequence[int]
 ) -> None:
     """A covariate must not take the times or the status away unless the user says so."""
     if "lower" in roles:
         return
     names = grid.places.names
     times = names[roles["time"]]
+    is_guessed = "time" not in asked and not (role_of(times) or naming.suggests_time(times))
     for j in covariates:
         role = role_of(names[j])
-        if (
-            role == "time"
-            and role not in asked
-            and not (role_of(times) or naming.suggests_time(times))
-        ):
+        if role == "time" and is_guessed:
             holds, cure = "the times", f"name the times with {option('time')}"
         elif role == "event" and role not in {*asked, *roles} and could_be_status(grid.head(j)):
             holds, cure = "which units failed", f"give {option('event', NONE)}"
@@ -238,15 +234,10 @@ def _time_candidates(grid: Grid, free: list[int]) -> list[int]:
         return exact
     if len(free) == 1 and (len(names) == 1 or role_of(names[free[0]]) is None):
         return free
-    numeric = [j for j in free if mostly(is_number, grid.head(j))]
-    numeric = [
-        j
-        for j in numeric
-        if not (naming.suggests_date(names[j]) or naming.suggests_truncation(names[j]))
-    ]
-    if suggested := [
-        j for j in numeric if naming.suggests_time(names[j]) and not role_of(names[j])
-    ]:
+    not_lives = naming.suggests_date, naming.suggests_truncation
+    numeric = [j for j in _numeric(grid, free) if not any(test(names[j]) for test in not_lives)]
+    roleless = [j for j in numeric if not role_of(names[j])]
+    if suggested := [j for j in roleless if naming.suggests_time(names[j])]:
         return suggested
     return [
         j

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lifedist._errors import DataError
 from lifedist._io.cells import is_error
 from lifedist._io.grid import Grid, distinct
-from lifedist._io.names import NOT_FAILED_NAMES, TWO_WAY_NAMES, normalized, status_name
+from lifedist._io.names import NOT_FAILED_NAMES, TWO_WAY_NAMES, folded, status_name
 from lifedist._io.numerals import MISSING, value_of
 from lifedist._io.wording import listed, option, quoted
 from lifedist._typing import Flags, Indices
@@ -125,9 +125,9 @@ def mentions_censoring(cells: Sequence[str]) -> bool:
 def mentions_left_or_interval(name: str, cells: Sequence[str]) -> bool:
     """Whether a column's name or cells speak of left or interval censoring."""
     codes = _codes(cells)
-    if re.search(r"\b(left|interval|l) ?cens", normalized(name)):
+    if re.search(r"\b(left|interval|l) ?cens", folded(name)):
         return any(_ANSWERS.get(code, True) for code in codes)
-    is_status = names_outcomes(cells) or "cens" in normalized(name)
+    is_status = names_outcomes(cells) or "cens" in folded(name)
     words = _vocabulary(codes) if is_status else _OUTCOMES
     return any(words.get(code) in (LEFT, INTERVAL) for code in codes)
 
@@ -200,7 +200,7 @@ def _how_to_state(grid: Grid, column: int, codes: set[str], has_ends: bool) -> s
     )
     if len(codes) > 2 or has_ends or codes & {"l", "left", "-1"}:
         advice += f" Give any that mean failed before that time with {option('left_censored')}."
-    is_of_failures = not set(normalized(grid.places.names[column]).split()) & {"status", "state"}
+    is_of_failures = not set(folded(grid.places.names[column]).split()) & {"status", "state"}
     if is_of_failures and all(map(str.isdigit, codes)):
         advice += (
             " If these are numbers of failures, and no unit survived, give "

@@ -81,9 +81,8 @@ def _workbook_stream(content: bytes) -> bytes:
                 return _sector_chain(sectors, size, table, first)
             # Short streams lie in 64-byte sectors, within the stream of the root entry.
             small = _sector_chain(sectors, size, table, _integers(entries[116:120])[0])
-            return _sector_chain(
-                small, 64, _integers(_sector_chain(sectors, size, table, small_table)), first
-            )
+            links = _integers(_sector_chain(sectors, size, table, small_table))
+            return _sector_chain(small, 64, links, first)
     raise ValueError("the file has no workbook stream")
 
 

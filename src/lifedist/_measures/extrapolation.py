@@ -22,7 +22,7 @@ _AGREEMENT = 1e-5
 """Relative. The first result's own error is usually well under a tenth of the difference."""
 
 
-def extrapolated_earlier(dist: FrozenModel) -> FrozenModel:
+def shallower(dist: FrozenModel) -> FrozenModel:
     """The same distribution, with each Python function's tails extrapolated from further in."""
     return replace(dist, chain=_shallower_chain(dist.chain)) if dist.chain.callable_maps else dist
 
@@ -36,9 +36,7 @@ def warn_if_extrapolated(
         return
     with np.errstate(all="ignore"):
         try:
-            other = measure(
-                *(extrapolated_earlier(i) if isinstance(i, FrozenModel) else i for i in given)
-            )
+            other = measure(*(shallower(i) if isinstance(i, FrozenModel) else i for i in given))
         except ConvergenceError:
             other = np.full(result.shape, np.nan)
         differs = ~np.isclose(other, result, rtol=_AGREEMENT, atol=0, equal_nan=True)

@@ -49,9 +49,8 @@ def partial_moment(dist: FrozenModel, r: Floats, t: Floats) -> Floats:
         loglog = own(tail.loglog, t[rows])
         if tail is UPPER:
             whole = np.full(loglog.shape, -np.inf)
-            logs[rows] = checked_log(
-                expectation(own, tail, log_g, whole, top=loglog), own, "a moment"
-            )
+            integral = expectation(own, tail, log_g, whole, top=loglog)
+            logs[rows] = checked_log(integral, own, "a moment")
         else:
             given = checked_log(expectation(own, tail, log_g, loglog), own, "a moment")
             logs[rows] = np.where(loglog < np.inf, given - np.exp(loglog), -np.inf)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifedist._measures.extrapolation import extrapolated_earlier
+from lifedist._measures.extrapolation import shallower
 from lifedist._measures.quadrature import LOWER, UPPER
 from lifedist._measures.rows import rescaled, row_zeros, rowwise, start_of, take
 from lifedist._models.evaluate import support
@@ -94,9 +94,7 @@ def _turns_of(given: FrozenModel, function: str) -> _Turns:
     usable, noise = np.isfinite(values), _NOISE
     if dist.chain.callable_maps:
         # Leave out the extrapolated tails and their noisy edges, which would give false turns.
-        resolved = usable & (
-            extrapolated_earlier(dist)(function, grid, log_time=True) - grid == values
-        )
+        resolved = usable & (shallower(dist)(function, grid, log_time=True) - grid == values)
         usable, noise = resolved if resolved.any() else usable, _DIFFERENCED_NOISE
     grid, values = grid[usable], values[usable]
     first, turns = _extremes(values, noise * (1 + np.abs(grid) + np.abs(values)))

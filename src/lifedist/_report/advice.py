@@ -99,7 +99,7 @@ def _against_leader(choice: Choice, by: str) -> str:
     else:
         fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
         doubt = f"its fit {fault}, so the lead means little"
-    ending = f": {_needless_parameters(leader.df - chosen.df)}." if leader.df > chosen.df else "."
+    ending = f": {_needless(leader.df - chosen.df)}." if leader.df > chosen.df else "."
     return f"{leader.chain.name} leads it by {lead:.1f} in {by.upper()}, but {doubt}{ending}"
 
 
@@ -111,10 +111,7 @@ def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
     if not larger or gain < -0.005:
         return ""
     if len(larger) == 1:
-        who, ending = (
-            f"{larger[0].chain.name} gains",
-            _needless_parameters(larger[0].df - chosen.df),
-        )
+        who, ending = f"{larger[0].chain.name} gains", _needless(larger[0].df - chosen.df)
     else:
         who, ending = "The larger models gain", "their extra parameters are not earning their keep"
     qualifier = "only" if len(larger) == 1 else "at most"
@@ -122,7 +119,7 @@ def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
     return f"{who} {amount} in log-likelihood: {ending}."
 
 
-def _needless_parameters(extra: int) -> str:
+def _needless(extra: int) -> str:
     if extra == 1:
         return "its extra parameter is not earning its keep"
     return f"its {extra} extra parameters are not earning their keep"

@@ -9,7 +9,7 @@ from lifedist._report.table import Above, Column, Table
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
-BoundsRow = tuple[str, float, float, float]
+Bounds = tuple[str, float, float, float]
 """A label, an estimate, and its lower and upper bounds."""
 
 _METHODS = {
@@ -28,21 +28,19 @@ def survival_label(time: float) -> str:
     return f"S({time:g})"
 
 
-def survival_rows(times: Sequence[float], found: Floats) -> list[BoundsRow]:
+def survival_rows(times: Sequence[float], found: Floats) -> list[Bounds]:
     """From rows of (estimate, lower, upper)."""
     pairs = zip(times, found.tolist(), strict=True)
     return [(survival_label(t), chance, lower, upper) for t, (chance, lower, upper) in pairs]
 
 
-def parameter_rows(
-    estimate: Estimate, bounds: Mapping[str, tuple[float, float]]
-) -> list[BoundsRow]:
+def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]) -> list[Bounds]:
     return [(n, v, *bounds[n]) for n, v in estimate.values.items() if n not in estimate.fixed]
 
 
 def bounds_table(
     estimate: Estimate | None,
-    rows: Sequence[BoundsRow],
+    rows: Sequence[Bounds],
     level: float,
     method: str,
     side: str,

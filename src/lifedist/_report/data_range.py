@@ -10,7 +10,7 @@ from lifedist._data.follow_up import Plateau, fewest_at_risk, plateau
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.residuals import adjusted
-from lifedist._report.bounds_tables import BoundsRow, life_label, survival_label
+from lifedist._report.bounds_tables import Bounds, life_label, survival_label
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.table import Above, rounded, rounded_with_bounds
 from lifedist._typing import Floats
@@ -43,7 +43,7 @@ class DataRange:
         estimate, lower, upper = map(self.quoted, life.tolist())
         return rounded_with_bounds(estimate, lower, upper)
 
-    def life_rows(self, shares: Sequence[float], found: Floats) -> list[BoundsRow]:
+    def life_rows(self, shares: Sequence[float], found: Floats) -> list[Bounds]:
         """From rows of (estimate, lower, upper)."""
         return [
             (life_label(p), self.quoted(life), self.quoted(lower), self.quoted(upper))

@@ -83,9 +83,8 @@ class FitBounds:
     def _bounds(self, functional: Functional) -> Floats:
         if self.profile:
             return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
-        linked = intervals.wald_link_bounds(
-            self.estimate, functional, intervals.deviate(self.level)
-        )
+        z = intervals.deviate(self.level)
+        linked = intervals.wald_link_bounds(self.estimate, functional, z)
         return intervals.with_estimates(self.estimate, functional, linked)[:, 1:]
 
 

@@ -13,7 +13,7 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Quantile, Survival
 from lifedist._report.advice import catalogue_name
 from lifedist._report.bounds_tables import (
-    BoundsRow,
+    Bounds,
     bounds_table,
     life_label,
     survival_label,
@@ -54,17 +54,15 @@ class Headline:
         return self._averaged(Survival, self.times)
 
     @cached_property
-    def data_range(self) -> DataRange:
+    def covered(self) -> DataRange:
         return data_range(self.estimates[0], self.sample, self.at)
 
-    def life_rows(self) -> list[BoundsRow]:
+    def life_rows(self) -> list[Bounds]:
         if self.lives is None:
             return []
-        return self.data_range.life_rows(
-            self.shares, one_sided(self.lives.overall, self.side, np.inf)
-        )
+        return self.covered.life_rows(self.shares, one_sided(self.lives.overall, self.side, np.inf))
 
-    def survival_rows(self) -> list[BoundsRow]:
+    def survival_rows(self) -> list[Bounds]:
         if self.survivals is None:
             return []
         return survival_rows(self.times, one_sided(self.survivals.overall, self.side, 1))
@@ -73,7 +71,7 @@ class Headline:
         lives, where = self.life_rows(), f", at {self.at.label}" if self.at else ""
         rows = [*lives, *self.survival_rows()]
         table = bounds_table(None, rows, self.level, "envelope", self.side, where)
-        beyond = self.data_range.cautions(lives, self.times)
+        beyond = self.covered.cautions(lives, self.times)
         return replace(
             table, notes=(*self.disagreements(), *beyond, *table.notes, *self.left_out())
         )
@@ -90,7 +88,7 @@ class Headline:
                 # A chance is judged by its odds, so that 0.999 and 0.99 are far apart.
                 larger, smaller = (high, low) if is_life else (high * (1 - low), low * (1 - high))
                 factor = _DISAGREEMENT_OUTSIDE if low < lower or high > upper else _DISAGREEMENT
-                ends = [self.data_range.quoted(v) if is_life else v for v in (low, high)]
+                ends = [self.covered.quoted(v) if is_life else v for v in (low, high)]
                 low, high = (rounded(v, 3 if is_life else _digits_of_chance(v)) for v in ends)
                 if larger > factor * smaller and low != high:
                     yield (
@@ -111,11 +109,8 @@ class Headline:
     def _averaged(self, kind: type[Quantile | Survival], x: Sequence[float]) -> ModelAverage | None:
         if not len(x):
             return None
-        design = repeated(self.at, len(x))
-        z = deviate(self.level, self.side)
-        return model_average(
-            self.estimates, self.sample, kind(np.array(x), design), z, self.workers
-        )
+        asked, z = kind(np.array(x), repeated(self.at, len(x))), deviate(self.level, self.side)
+        return model_average(self.estimates, self.sample, asked, z, self.workers)
 
 
 def _digits_of_chance(chance: float) -> int:

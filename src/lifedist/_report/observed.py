@@ -55,11 +55,9 @@ class Observed:
         """Whether some units were still working when the data end."""
         return bool(self.after[-1] > NEGLIGIBLE * self.before[-1])
 
-    def given(self, at_origin: float) -> "Observed":
+    def given(self, share: float) -> "Observed":
         """Under late entry the curve is S(t)/S(origin); a model's S(origin) turns it into S(t)."""
-        return replace(
-            self, before=at_origin * self.before, after=at_origin * self.after, at_origin=at_origin
-        )
+        return replace(self, before=share * self.before, after=share * self.after, at_origin=share)
 
     def band(self, level: float) -> tuple[Floats, Floats] | None:
         """Pointwise bounds on `after`, if the estimate has any."""
@@ -114,9 +112,7 @@ class Observed:
 
 def observe(sample: Sample) -> Observed:
     """The empirical curve of all the units, whatever their covariates."""
-    censored = _thinned_times(
-        sample.lower[~sample.failed & (sample.lower > 0) & (sample.weights > 0)]
-    )
+    is_censored = ~sample.failed & (sample.lower > 0) & (sample.weights > 0)
     if sample.records:
         # The cumulative hazard at the k-th record is a sum of k standard exponentials.
         t, survival = sample.lower, np.exp(-np.arange(1.0, len(sample.lower) + 1))
@@ -133,7 +129,7 @@ def observe(sample: Sample) -> Observed:
         after=curve.survival[kept],
         curve=curve,
         kept=kept,
-        censored=censored,
+        censored=_thinned_times(sample.lower[is_censored]),
         failures=sample.n_events,
         complete=sample.complete,
     )

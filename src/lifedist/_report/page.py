@@ -205,16 +205,13 @@ def _life_tables(contents: PageContents, bounds: FitBounds) -> Iterator[str]:
 
 def _parameters(bounds: FitBounds) -> Table:
     estimate = bounds.estimate
-    undetermined = {name: "not identified" for group in estimate.unidentified for name in group}
-    undetermined |= {
-        name: f"best towards {rounded(goal)}" for name, goal in estimate.runaway.items()
-    }
     regression = estimate.spec.regression
     effects = zip(regression.predictors, regression.targets, strict=True)
     remarks = {
         n: f"log of the factor on {t.multiplies}" for p, t in effects for n in p.coefficients
     }
-    remarks |= undetermined
+    remarks |= {name: "not identified" for group in estimate.unidentified for name in group}
+    remarks |= {name: f"best towards {rounded(goal)}" for name, goal in estimate.runaway.items()}
     rows: list[tuple[str, ...]] = []
     found = zip(estimate.values.items(), estimate.se, bounds.parameters(), strict=True)
     for (name, value), se, (low, high) in found:

@@ -12,8 +12,8 @@ from lifedist._report.table import Column, Table
 from lifedist._studies.published import floats
 from lifedist._studies.reproduction import VERDICTS, FitCheck, Reproduction, ValueCheck
 
-_TEXT_COLUMNS = ("paper", "data", "model", "params", "figure")
-_NUMBER_COLUMNS = ("printed", "at_printed", "ours")
+_TEXTS = ("paper", "data", "model", "params", "figure")
+_NUMBERS = ("printed", "at_printed", "ours")
 
 
 def paper_tables(result: Reproduction) -> list[Table]:
@@ -48,16 +48,14 @@ def tally(results: Sequence[Reproduction]) -> Table:
 
 def flat_table(results: Sequence[Reproduction]) -> Table:
     """Every figure in one table, for programs."""
-    names = (*_TEXT_COLUMNS, *_NUMBER_COLUMNS, "status", "verdict", "reason")
+    names = (*_TEXTS, *_NUMBERS, "status", "verdict", "reason")
     rows = []
     for result in results:
         for entry in (*map(fit_entry, result.fits), *map(value_entry, result.values)):
             known = {"paper": result.paper.model, "model": result.paper.model, **entry}
             known["params"] = _listed(entry["printed_params"])
             rows.append(tuple(known.get(name) for name in names))
-    return Table(
-        tuple(Column(n, "g" if n in _NUMBER_COLUMNS else None) for n in names), tuple(rows)
-    )
+    return Table(tuple(Column(n, "g" if n in _NUMBERS else None) for n in names), tuple(rows))
 
 
 def fit_entry(check: FitCheck) -> dict[str, Any]:

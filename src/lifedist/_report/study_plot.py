@@ -8,9 +8,10 @@ import numpy as np
 
 from lifedist._errors import ParameterError
 from lifedist._report import palette
+from lifedist._report.axes import new_figure
 from lifedist._report.study_tables import study_title
 from lifedist._studies.plan import Plan
-from lifedist._studies.summary import ScenarioSummary
+from lifedist._studies.summary import Scenario
 
 # For each row of panels: its label, its figure, and that figure's standard error.
 _COVERAGE = ("Coverage", "coverage", "coverage_se")
@@ -22,31 +23,27 @@ _MEDIANS = (
 )
 
 
-def plot_study(
-    plan: Plan, scenarios: Sequence[ScenarioSummary], axes: Any, robust: bool | None
-) -> Any:
+def plot_study(plan: Plan, scenarios: Sequence[Scenario], axes: Any, robust: bool | None) -> Any:
     """Bias, error and coverage in the rows, and a column for each parameter."""
-    irregular = any(scenario.interior_share < 1 for scenario in scenarios)
+    irregular = any(s.interior_share < 1 for s in scenarios)
     rows = _MEDIANS if (irregular if robust is None else robust) else _MEANS
     shape = len(rows), len(plan.truth)
     grid = _new_axes(plan, shape) if axes is None else _checked(axes, shape)
 
     for column, (name, true) in zip(grid.T, plan.truth.items(), strict=True):
         for index, method in enumerate(plan.methods):
-            own = sorted(
-                (scenario for scenario in scenarios if scenario.method == method), key=lambda s: s.n
-            )
+            own = sorted((s for s in scenarios if s.method == method), key=lambda s: s.n)
             # Side by side, so that one estimator's bars do not hide another's.
             sizes = np.array([s.n for s in own]) * 1.015 ** (index - (len(plan.methods) - 1) / 2)
             style = palette.line_style(index)
             for ax, (_, figure, error) in zip(column, rows, strict=True):
                 values, errors = (
-                    np.array([getattr(scenario.parameters[name], field) for scenario in own])
+                    np.array([getattr(s.parameters[name], field) for s in own])
                     for field in (figure, error)
                 )
                 _curve(ax, sizes, values, 2 * errors, method, palette.MARKERS[index], style)
             if irregular:
-                shares = [scenario.interior_share for scenario in own]
+                shares = [s.interior_share for s in own]
                 label = f"{method}: share of interior fits"
                 column[2].plot(sizes, shares, "x", color=style["color"], label=label)
         column[0].set_title(f"{name} = {true:.6g}", fontsize="medium")
@@ -65,13 +62,11 @@ def plot_study(
 
 
 def _new_axes(plan: Plan, shape: tuple[int, int]) -> Any:
-    import matplotlib.pyplot as plt
-
     width = max(6.0, 0.6 + 3.0 * shape[1])
-    figure, grid = plt.subplots(*shape, figsize=(width, 8), squeeze=False, layout="constrained")
+    figure = new_figure(width, 8)
     title = textwrap.fill(study_title(plan), int(11 * width))
     figure.suptitle(f"{title}\nBars reach two Monte Carlo standard errors.", fontsize="medium")
-    return grid
+    return figure.subplots(*shape, squeeze=False)
 
 
 def _checked(axes: Any, shape: tuple[int, int]) -> Any:

@@ -8,7 +8,7 @@ from lifedist._report.table import Column, Table
 from lifedist._studies.plan import Plan
 from lifedist._studies.replicates import STATUSES
 from lifedist._studies.sampling import SCHEMES
-from lifedist._studies.summary import Accuracy, ScenarioSummary
+from lifedist._studies.summary import Accuracy, Scenario
 
 _SIZE, _METHOD = Column("n", "d"), Column("method")
 _SE = Column("se", ".2g")
@@ -26,11 +26,9 @@ def study_title(plan: Plan) -> str:
     )
 
 
-def study_tables(plan: Plan, scenarios: Sequence[ScenarioSummary]) -> list[Table]:
+def study_tables(plan: Plan, scenarios: Sequence[Scenario]) -> list[Table]:
     """The tables for a reader. One of the interior fits alone is added if some fits were not."""
-    irregular = any(
-        scenario.counts["boundary"] or scenario.counts["unbounded"] for scenario in scenarios
-    )
+    irregular = any(s.counts["boundary"] or s.counts["unbounded"] for s in scenarios)
     classical = {
         "mean": Column("mean", ".4g"),
         "bias": Column("bias", ".3g"),
@@ -59,13 +57,13 @@ def study_tables(plan: Plan, scenarios: Sequence[ScenarioSummary]) -> list[Table
         _by_parameter(scenarios, robust, "Medians, which a few wild estimates do not move"),
         _status_counts(plan, scenarios),
     ]
-    if irregular and any(scenario.counts["interior"] for scenario in scenarios):
+    if irregular and any(s.counts["interior"] for s in scenarios):
         warning = "These leave out the hardest samples, so they flatter the estimator."
         tables.append(_by_parameter(scenarios, regular, "The interior fits alone", [warning]))
     return tables
 
 
-def study_flat_table(scenarios: Sequence[ScenarioSummary]) -> Table:
+def study_flat_table(scenarios: Sequence[Scenario]) -> Table:
     """Every figure in one wide table, for programs."""
     figures = (*STATUSES, "tied", *(field.name for field in fields(Accuracy)))
     return Table(
@@ -79,13 +77,13 @@ def study_flat_table(scenarios: Sequence[ScenarioSummary]) -> Table:
 
 
 def _by_parameter(
-    scenarios: Sequence[ScenarioSummary],
+    scenarios: Sequence[Scenario],
     figures: Mapping[str, Column],
     title: str,
     notes: Sequence[str] = (),
 ) -> Table:
     # A lone estimator is named in the title, which leaves room for long numbers.
-    keys = (_SIZE, _METHOD) if len({scenario.method for scenario in scenarios}) > 1 else (_SIZE,)
+    keys = (_SIZE, _METHOD) if len({s.method for s in scenarios}) > 1 else (_SIZE,)
     rows = tuple(
         (name, *(s.n, s.method)[: len(keys)], *(getattr(s.parameters[name], f) for f in figures))
         for name in scenarios[0].parameters
@@ -94,7 +92,7 @@ def _by_parameter(
     return Table((Column("param"), *keys, *figures.values()), rows, title, tuple(notes))
 
 
-def _notes(plan: Plan, scenarios: Sequence[ScenarioSummary], irregular: bool) -> list[str]:
+def _notes(plan: Plan, scenarios: Sequence[Scenario], irregular: bool) -> list[str]:
     kind = {"wald": "Wald", "profile": "profile-likelihood"}[plan.interval]
     notes = [
         "se is the Monte Carlo standard error of the figure before it; the mean's is the bias's. "
@@ -105,27 +103,27 @@ def _notes(plan: Plan, scenarios: Sequence[ScenarioSummary], irregular: bool) ->
             "Fits that are not interior are included. Where a parameter runs away, its mean and "
             "MSE measure the edge of the search and not the estimator: read the medians."
         )
-    if any(scenario.counts["failed"] for scenario in scenarios):
+    if any(s.counts["failed"] for s in scenarios):
         notes.append("Replicates that failed have no estimate. They are counted below.")
     return notes
 
 
-def _status_counts(plan: Plan, scenarios: Sequence[ScenarioSummary]) -> Table:
+def _status_counts(plan: Plan, scenarios: Sequence[Scenario]) -> Table:
     notes = []
-    fewest = [min(a.intervals for a in scenario.parameters.values()) for scenario in scenarios]
+    fewest = [min(a.intervals for a in s.parameters.values()) for s in scenarios]
     if min(fewest) < plan.replicates:
         notes.append(
             "intervals counts the replicates that gave one, for the parameter with the fewest. "
             "Coverage is a share of those alone."
         )
-    if any(scenario.counts["unbounded"] for scenario in scenarios):
+    if any(s.counts["unbounded"] for s in scenarios):
         notes.append("Where the likelihood is unbounded, the estimate is by product of spacings.")
-    if tied := sum(scenario.tied for scenario in scenarios if scenario.method == plan.methods[0]):
+    if tied := sum(s.tied for s in scenarios if s.method == plan.methods[0]):
         notes.append(
             f"In {tied} of the {plan.replicates * len(plan.sizes)} samples some lifetimes are too "
             "close for a double to tell apart, so the results depend on rounding."
         )
-    reasons = sum((Counter(scenario.failures) for scenario in scenarios), Counter[str]())
+    reasons = sum((Counter(s.failures) for s in scenarios), Counter[str]())
     notes += [f"{count} failed: {why}" for why, count in reasons.most_common(_REASONS_SHOWN)]
     if others := sum(count for _, count in reasons.most_common()[_REASONS_SHOWN:]):
         notes.append(f"{others} failed with other messages, which the JSON form lists.")

@@ -186,18 +186,12 @@ def as_markdown(table: Table) -> str:
     columns = table.columns
     rows = [[text(c.title) for c in columns], *(list(map(cell, r, columns)) for r in table.rows)]
     widths = [max(3, *(len(row[j]) for row in rows)) for j in range(len(columns))]
-    left = [column.number_format is None for column in columns]
-    rows.insert(
-        1,
-        [
-            ":".ljust(w, "-") if on else ":".rjust(w, "-")
-            for w, on in zip(widths, left, strict=True)
-        ],
-    )
+    aligns = [str.ljust if column.number_format is None else str.rjust for column in columns]
+    rows.insert(1, [align(":", width, "-") for align, width in zip(aligns, widths, strict=True)])
     lines = [text(table.title), ""] if table.title else []
     for row in rows:
-        cells = zip(row, widths, left, strict=True)
-        lines.append(f"| {' | '.join(c.ljust(w) if on else c.rjust(w) for c, w, on in cells)} |")
+        cells = zip(row, widths, aligns, strict=True)
+        lines.append(f"| {' | '.join(align(c, w) for c, w, align in cells)} |")
     if table.notes:
         lines += ["", *(f"- {text(note)}" for note in table.notes)]
     return "\n".join(lines)

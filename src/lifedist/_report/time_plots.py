@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS = 240
+_TAILS = {"sf": "share surviving", "cdf": "share failed"}
 
 
 def draw_density(ax: Axes, plot: PlotData) -> None:
@@ -84,9 +85,7 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
     failed = min(1.0, 1.25 * (1 - lowest)) or 1.0
     ends = (1 - failed, 1 + 0.02 * failed) if function == "sf" else (0, 1.02 * failed)
     scale(ax, "y", *ends)
-    finish(
-        ax, plot.time_label, "share surviving" if function == "sf" else "share failed", plot.styles
-    )
+    finish(ax, plot.time_label, _TAILS[function], plot.styles)
 
 
 def draw_hazard(ax: Axes, plot: PlotData) -> None:

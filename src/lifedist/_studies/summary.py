@@ -42,7 +42,7 @@ class Accuracy:
 
 
 @dataclass(frozen=True)
-class ScenarioSummary:
+class Scenario:
     """The results for one sample size and one estimator."""
 
     n: int
@@ -58,9 +58,9 @@ class ScenarioSummary:
         return self.counts["interior"] / sum(self.counts.values())
 
 
-def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> ScenarioSummary:
+def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Scenario:
     reasons = Counter(outcomes.reason[outcomes.status == "failed"].tolist())
-    return ScenarioSummary(
+    return Scenario(
         n,
         method,
         {status: int(np.count_nonzero(outcomes.status == status)) for status in STATUSES},
