@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.functions import DistributionFunctions, Numbers
 from lifedist._errors import ParameterError
-from lifedist._measures import information, reliability, shape
+from lifedist._measures import mgf_entropy, reliability, shape
 from lifedist._measures.integrated import central_measure
 from lifedist._measures.moments import moment
 from lifedist._measures.rows import flatten, take
@@ -115,7 +115,7 @@ class Measures(DistributionFunctions):
 
     def mgf(self, t: ArrayLike) -> Numbers:
         """The moment generating function E exp(t X)."""
-        return plain(information.mgf(self._frozen, *self._arguments(t=t)))
+        return plain(mgf_entropy.mgf(self._frozen, *self._arguments(t=t)))
 
     def entropy(self, *, order: ArrayLike = 1) -> Numbers:
         """Shannon's entropy in nats, or Rényi's for another positive order."""
@@ -126,7 +126,7 @@ class Measures(DistributionFunctions):
             lambda s: (s >= 1e-6) & (s < np.inf),
             "positive (1e-6 or more) and finite",
         )
-        return plain(information.entropy(self._frozen, orders))
+        return plain(mgf_entropy.entropy(self._frozen, orders))
 
     def mean_residual_life(self, t: ArrayLike) -> Numbers:
         """E[X - t | X > t]: the life left to a unit that has reached t."""
