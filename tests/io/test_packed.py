@@ -107,9 +107,9 @@ def test_blank_lines_comments_and_totals_do_not_cost_the_fast_way(label):
     rows = [f"{label}{i + 0.5},{i % 2}" for i in range(1000)]
     odd = ["", "# second rig", header, ",,"]
     lines = ["Pump trial", "", header, *rows[:500], *odd, *rows[500:], "", "Total,9", *[",,"] * 300]
-    form = loading.Format(None, None, None, None, None, ())
+    form = loading.ReadOptions(None, None, None, None, None, ())
     remarks = []
-    table = loading.load_table("\n".join(lines), "f", form, remarks)
+    table = loading.load_grid("\n".join(lines), "f", form, remarks)
     assert table.columns[-2].plain_numbers(".").tolist() == [i + 0.5 for i in range(1000)]
     assert list(table.places.lines) == [*range(4, 504), *range(508, 1008)]
     assert [remark.split()[2] for remark in remarks] == ["1", "1009", "505", "506"]

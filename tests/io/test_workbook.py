@@ -204,7 +204,7 @@ def in_small_sectors(stream):
     ("fill", "found"),
     [
         (lambda sheet: sheet.row(2).set_cell_error(1, 7), "#DIV/0!"),
-        (lambda sheet: sheet.write(2, 1, xlwt.CallableMap("A3*2")), "never calculated"),
+        (lambda sheet: sheet.write(2, 1, xlwt.Formula("A3*2")), "never calculated"),
         (lambda sheet: sheet.merge(2, 2, 0, 1), "merged"),
         (lambda sheet: None, None),
     ],

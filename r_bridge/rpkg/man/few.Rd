@@ -23,7 +23,7 @@ Hfew(x, a, b, c, log = FALSE)
 \item{x, q}{times.}
 \item{p}{probabilities.}
 \item{n}{the number of draws, or a vector of that length.}
-\item{a}{positive shape; the law tends to the Weibull as it grows.}
+\item{a}{positive shape; the distribution tends to the Weibull as it grows.}
 \item{b}{positive rate.}
 \item{c}{positive shape.}
 \item{log, log.p}{whether the result, or the probability, is a logarithm.}

@@ -23,7 +23,7 @@ Hkpw(x, k, lam, beta, log = FALSE)
 \item{x, q}{times.}
 \item{p}{probabilities.}
 \item{n}{the number of draws, or a vector of that length.}
-\item{k}{shape, greater than 1; the law tends to the Weibull as it grows.}
+\item{k}{shape, greater than 1; the distribution tends to the Weibull as it grows.}
 \item{lam}{positive rate.}
 \item{beta}{positive shape.}
 \item{log, log.p}{whether the result, or the probability, is a logarithm.}

@@ -92,7 +92,7 @@ class OutputOptions(PrintOptions):
     def covariate_values(self) -> dict[str, str] | None:
         """What --at gives. The values stay text, since one may be a category."""
         found: dict[str, str] = {}
-        # A comma separates settings only where another name follows it.
+        # A comma separates values only where another name follows it.
         for item in (part for group in self.at or () for part in re.split(",(?=[^,]*=)", group)):
             name, equals, value = (part.strip() for part in item.partition("="))
             if not (name and equals and value):

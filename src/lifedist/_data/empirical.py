@@ -19,7 +19,7 @@ _TIED_ENDS = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Empirical:
-    """Survival falls to `survival[j]` somewhere in (start[j], time[j]], and is level between.
+    """Survival falls to `survival[j]` somewhere in (start[j], time[j]], and is flat between.
 
     For an exact failure the two are equal. Under truncation the curve is conditional on
     survival to `origin`: the first entry, or a later one if the risk set empties early.
