@@ -1,4 +1,4 @@
-"""Whether a fit to many rows is the maximum of all of them, though binned rows may suggest its starts.
+"""Whether a fit to many rows is the maximum of all of them, though bins may suggest its starts.
 
 Run as `python -m benchmarks.large_samples`. Each seeded fit is held to two floors: the likelihood
 at the true parameters, and the search run on every row from every start.

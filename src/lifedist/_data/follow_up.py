@@ -1,35 +1,34 @@
-"""What the course of a study shows, or cannot show, whatever the model."""
+"""Features of the follow-up that matter for any model: a plateau, and a tiny risk set."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lifedist._data.empirical import empirical_survival
+from lifedist._data.empirical import empirical_survival, last_seen, units_from
 from lifedist._data.sample import Sample
-from lifedist._typing import Floats
 
 _LEAST_EXPECTED = 10
-"""With fewer failures expected, a quiet spell is no surprise."""
-_QUIET = 20
-"""A spell is quiet if it has this many times fewer failures than expected."""
+"""With fewer failures expected in the later half, seeing none could be chance."""
+_LEAST_RATE_RATIO = 20
+"""A plateau has at least this many times fewer failures than the earlier rate predicts."""
 
 
 class Plateau(NamedTuple):
-    """Failures all but stop, though many units are still watched."""
+    """Failures all but stop, though many units are still at risk."""
 
     share: float
-    """Of the units, those that have failed by the end."""
+    """The share of units that have failed by the end."""
     since: float
     until: float
-    watched: int
+    at_risk: int
     failed: int
     """The units that were working at `since`, and how many of them then failed."""
 
 
 def plateau(sample: Sample) -> Plateau | None:
-    """Judged by the later half of the ages, against the rate of failure in the earlier half.
+    """Compare the failure rate in the later half of the ages with that in the earlier half.
 
-    With covariates a quiet spell may only mean that the longest-lived group is left.
+    None with covariates, where a lower rate may only mean that the longest-lived group is left.
     """
     if sample.design is not None or sample.records or sample.failed.all():
         return None
@@ -39,29 +38,22 @@ def plateau(sample: Sample) -> Plateau | None:
     early = sample.weights @ (np.minimum(sample.lower, half) - np.minimum(entry, half))
     late = sample.weights @ (np.maximum(sample.lower, half) - np.maximum(entry, half))
     failed = sample.total(sample.failed & (sample.upper > half))
-    watched = sample.total(sample.lower >= half)
+    at_risk = sample.total(sample.lower >= half)
     expected = (sample.n_events - failed) * late / early if early else 0.0
-    if expected < max(_LEAST_EXPECTED, _QUIET * failed) or watched < 10 * max(failed, 1):
+    if expected < max(_LEAST_EXPECTED, _LEAST_RATE_RATIO * failed) or at_risk < 10 * max(failed, 1):
         return None
-    return Plateau(1 - float(empirical_survival(sample).survival[-1]), half, last, watched, failed)
+    return Plateau(1 - float(empirical_survival(sample).survival[-1]), half, last, at_risk, failed)
 
 
 def fewest_at_risk(sample: Sample) -> tuple[float, int] | None:
-    """Under late entry: the last age, before most have entered, at which a failure was one of
-    only a handful at risk; and their number. Such a failure moves the whole empirical curve.
+    """The last failure age before the median entry with very few at risk, and their number.
+
+    Each factor 1 - d/n multiplies all of the curve after it, so a tiny n makes all of it uncertain.
     """
     if sample.entry is None or sample.records:
         return None
     ages = np.unique(sample.upper[sample.upper < np.median(sample.entry)])
-    entered, left = (_units_before(at, sample, ages) for at in (sample.entry, _last_seen(sample)))
-    (few,) = (entered - left < min(5, sample.n / 10)).nonzero()
-    return (float(ages[few[-1]]), round((entered - left)[few[-1]])) if len(few) else None
-
-
-def _last_seen(sample: Sample) -> Floats:
-    return np.where(sample.failed, sample.upper, sample.lower)
-
-
-def _units_before(times: Floats, sample: Sample, ages: Floats) -> Floats:
-    order = times.argsort()
-    return np.append(0, sample.weights[order].cumsum())[times[order].searchsorted(ages)]
+    at_risk = units_from(last_seen(sample), sample.count, ages)
+    at_risk -= units_from(sample.entry, sample.count, ages)
+    (few,) = (at_risk < min(5, sample.n / 10)).nonzero()
+    return (float(ages[few[-1]]), round(at_risk[few[-1]])) if len(few) else None

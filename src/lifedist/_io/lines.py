@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lifedist._io.packed import PADDING, Indices, Packed
-from lifedist._typing import Flags
+from lifedist._io.packed import PADDING, PackedColumn
+from lifedist._typing import Flags, Indices
 
-# Between spaces, these change where a cell ends.
+# With spaces as the separator, these can join words into one cell, so splitting is not enough.
 _NOT_A_WORD = re.compile(rb'[\t"(\[]| \+')
 
 
@@ -55,7 +55,7 @@ class Lines:
                 is_data[self.feeds.searchsorted(places) - 1] = False
         return is_empty, is_data
 
-    def columns(self, numbers: Indices, width: int) -> list[Packed] | None:
+    def columns(self, numbers: Indices, width: int) -> list[PackedColumn] | None:
         """Of these lines, if each has `width` cells and a digit at the start of one of them."""
         first, last = numbers[0], numbers[-1]
         low, high = self.feeds[first - 1], self.feeds[last]
@@ -67,7 +67,9 @@ class Lines:
         kept = Lines.of(self._codes[low + 1 : high][of_bytes[:-1]].tobytes(), self.separator)
         return kept.columns(np.arange(1, len(numbers) + 1), width)
 
-    def _columns(self, low: int, high: int, feeds: Indices, width: int) -> list[Packed] | None:
+    def _columns(
+        self, low: int, high: int, feeds: Indices, width: int
+    ) -> list[PackedColumn] | None:
         data, codes = self.data, self._codes
         bounds = self.bounds[self.bounds.searchsorted(low) : self.bounds.searchsorted(high) + 1]
         if has_quotes := data.find(b'"', low, high) >= 0:
@@ -88,12 +90,12 @@ class Lines:
             if len(quotes) != 2 * np.count_nonzero(is_quoted):
                 return None
             starts, ends = starts + is_quoted, ends - is_quoted
-        # What may yet be a comment or a repeated header is left to the slower way.
+        # What may yet be a comment or a repeated header is left to the row-by-row reader.
         firsts = codes.take(starts).reshape(-1, width)
         has_digit = np.any([_is_digit(firsts[:, j]) for j in range(width)], axis=0)
         if not has_digit.all() or (firsts[:, 0] == ord("#")).any():
             return None
-        return [Packed(data, starts[j::width], ends[j::width]) for j in range(width)]
+        return [PackedColumn(data, starts[j::width], ends[j::width]) for j in range(width)]
 
 
 def _is_digit(codes: NDArray[np.uint8]) -> Flags:

@@ -10,7 +10,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
-Indices = NDArray[np.intp]
+from lifedist._typing import Flags, Floats, Indices
 
 # Working in blocks keeps the temporary arrays in the cache.
 _BLOCK = 2**14
@@ -28,13 +28,13 @@ def _each_byte(value: int) -> np.uint64:
 
 
 @dataclass(frozen=True, eq=False)
-class Packed(Sequence[str]):
+class PackedColumn(Sequence[str]):
     """A column whose cell `i` is `data[starts[i]:ends[i]]`."""
 
     data: bytes
     starts: Indices
     ends: Indices
-    _converted: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    _converted: dict[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -42,17 +42,17 @@ class Packed(Sequence[str]):
     @overload
     def __getitem__(self, rows: int) -> str: ...
     @overload
-    def __getitem__(self, rows: slice | Indices) -> "Packed": ...
-    def __getitem__(self, rows: int | slice | Indices) -> "str | Packed":
+    def __getitem__(self, rows: slice | Indices) -> "PackedColumn": ...
+    def __getitem__(self, rows: int | slice | Indices) -> "str | PackedColumn":
         if isinstance(rows, int):
             return self._text(self.starts[rows], self.ends[rows])
-        return Packed(self.data, self.starts[rows], self.ends[rows])
+        return PackedColumn(self.data, self.starts[rows], self.ends[rows])
 
     def __iter__(self) -> Iterator[str]:
         for block in self._blocks():
             yield from map(self._text, block.starts.tolist(), block.ends.tolist())
 
-    def plain_numbers(self, mark: str) -> NDArray[np.float64]:
+    def plain_numbers(self, mark: str) -> Floats:
         """The cells such as `12`, `1.5` and `1.5e-03`, correctly rounded; NaN for the rest."""
         # Finding the decimal mark converts them too, and that is most of the work of reading.
         if mark not in self._converted:
@@ -60,7 +60,7 @@ class Packed(Sequence[str]):
         return self._converted[mark]
 
     def one_of_each_shape(self) -> Indices:
-        """Rows that show every way in which the cells are written, each at its first occurrence."""
+        """The first row with each format of plain number, and every row with something else."""
         size = _MOST_DIGITS + len(".e+00") + 1
         points = np.concatenate([block._marks(".") for block in self._blocks()])
         first, last = (self._bytes()[at] == ord("0") for at in (self.starts, self.ends - 1))
@@ -92,7 +92,7 @@ class Packed(Sequence[str]):
     def _text(self, start: int, end: int) -> str:
         return self.data[start:end].decode().strip()
 
-    def _blocks(self) -> Iterator["Packed"]:
+    def _blocks(self) -> Iterator["PackedColumn"]:
         return (self[row : row + _BLOCK] for row in range(0, len(self), _BLOCK))
 
     def _bytes(self) -> NDArray[np.uint8]:
@@ -116,9 +116,7 @@ class Packed(Sequence[str]):
             return marks
         return np.minimum(np.append(marks, high)[marks.searchsorted(self.starts)], self.ends)
 
-    def _integers(
-        self, ends: Indices, lengths: Indices
-    ) -> tuple[NDArray[np.uint64], NDArray[np.bool_]]:
+    def _integers(self, ends: Indices, lengths: Indices) -> tuple[NDArray[np.uint64], Flags]:
         """The runs of digits that end at `ends`, eight at a time, and whether they are digits."""
         total, faults = np.zeros((2, len(ends)), np.uint64)
         for back in range(0, min(lengths.max(), _MOST_DIGITS), 8):
@@ -133,7 +131,7 @@ class Packed(Sequence[str]):
             total += word * _TENS[back]
         return total, faults & _each_byte(0x80) == 0
 
-    def _without_exponents(self) -> tuple["Packed", Indices]:
+    def _without_exponents(self) -> tuple["PackedColumn", Indices]:
         """The cells cut short of an ending such as `e-05`, and those exponents."""
         if all(self.data.find(e, self.starts[0], self.ends[-1]) < 0 for e in (b"e", b"E")):
             return self, np.zeros(len(self), np.intp)
@@ -142,11 +140,10 @@ class Packed(Sequence[str]):
         found = (letter | 32 == ord("e")) & (np.maximum(tens, units) < 10)
         signs = (sign == ord("+")).astype(np.intp) - (sign == ord("-"))
         signs *= found & (self.ends - self.starts > 4)
-        return Packed(self.data, self.starts, self.ends - 4 * abs(signs)), signs * (
-            10 * tens + units
-        )
+        bare = PackedColumn(self.data, self.starts, self.ends - 4 * abs(signs))
+        return bare, signs * (10 * tens + units)
 
-    def _numbers(self, mark: str) -> NDArray[np.float64]:
+    def _numbers(self, mark: str) -> Floats:
         bare, exponents = self._without_exponents()
         marks = bare._marks(mark)
         before, after = marks - bare.starts, np.maximum(bare.ends - marks - 1, 0)

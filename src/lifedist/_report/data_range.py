@@ -1,20 +1,18 @@
-"""How far the data reach, and what to say of a figure that lies beyond them."""
+"""The range of ages in the data, and the cautions for results that lie outside it."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from lifedist._data.empirical import empirical_survival
+from lifedist._data.empirical import empirical_survival, last_seen
 from lifedist._data.follow_up import Plateau, fewest_at_risk, plateau
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.residuals import adjusted
-from lifedist._report.bounds import Row, life_label, survival_label
-from lifedist._report.settings import Setting
-from lifedist._report.table import Above, figure
+from lifedist._report.bounds_tables import Bounds, life_label, survival_label
+from lifedist._report.covariate_patterns import CovariatePattern
+from lifedist._report.table import Above, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
@@ -23,24 +21,29 @@ _ABSURD = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Extent:
+class DataRange:
     """The ages that the data cover. With covariates, each unit's are adjusted to `at`."""
 
     first: float
-    """By when the first unit had failed."""
+    """The age by which the first unit had failed."""
     last: float
-    at: Setting | None
+    at: CovariatePattern | None
     outside: bool
     """Whether `at` is beyond the values at which units failed."""
     levels_off: bool
 
     def quoted(self, life: float) -> float:
-        """The same number, which prints as only "more than" if it is far beyond the data."""
+        """The same number, which prints as "more than ..." if it is far beyond the data."""
         longest = self.last * (1 if self.levels_off else _ABSURD)
         hidden = life > longest and (self.levels_off or life < math.inf)
         return Above(life, float(f"{longest:.4g}")) if hidden else life
 
-    def life_rows(self, shares: Sequence[float], found: Floats) -> list[Row]:
+    def texts(self, life: Floats) -> tuple[str, ...]:
+        """An estimate and its two bounds, as they are printed."""
+        estimate, lower, upper = map(self.quoted, life.tolist())
+        return rounded_with_bounds(estimate, lower, upper)
+
+    def life_rows(self, shares: Sequence[float], found: Floats) -> list[Bounds]:
         """From rows of (estimate, lower, upper)."""
         return [
             (life_label(p), self.quoted(life), self.quoted(lower), self.quoted(upper))
@@ -53,7 +56,7 @@ class Extent:
     def cautions(
         self, lives: Sequence[tuple[Any, ...]], times: Sequence[float] = ()
     ) -> Iterator[str]:
-        """About these rows of (label, life, ...), and about survival at these times."""
+        """Which of the `lives`, rows of (label, life, ...), and `times` are extrapolations."""
         ages = {row[0]: row[1] for row in lives} | {survival_label(t): t for t in times}
         if self.at and self.outside:
             yield (
@@ -63,30 +66,29 @@ class Extent:
             return
         moved = f" (adjusted to {self.at.label})" if self.at else ""
         if early := [name for name, age in ages.items() if 0 < age < self.first]:
-            first = age_of(self.first)
+            first = age_text(self.first)
             yield f"{_are(early)} extrapolated: the first failure was recorded at {first}{moved}."
         if late := [name for name, age in ages.items() if age > self.last]:
             why = "not reached" if self.levels_off else "extrapolated"
-            yield f"{_are(late)} {why}: the data end at {age_of(self.last)}{moved}."
+            yield f"{_are(late)} {why}: the data end at {age_text(self.last)}{moved}."
 
 
-def extent(estimate: Estimate, sample: Sample, at: Setting | None) -> Extent:
-    """Takes a sample of informative rows."""
+def data_range(estimate: Estimate, sample: Sample, at: CovariatePattern | None) -> DataRange:
+    """`sample` must hold only informative rows."""
     moved = adjusted(estimate, sample, at.design if at else None)
-    last = np.where(moved.failed, moved.upper, moved.lower).max()
+    last = last_seen(moved).max()
     outside = False
     if at is not None and sample.design is not None:
-        # A level at which nothing failed shows only that life there is long.
+        # A covariate value at which nothing failed shows only that life there is long.
         failed = sample.design[:, sample.failed]
         outside = bool(((at.design < failed.min(1)) | (at.design > failed.max(1))).any())
-    first = moved.upper.min()
-    return Extent(float(first), float(last), at, outside, bool(plateau(sample)))
+    return DataRange(float(moved.upper.min()), float(last), at, outside, bool(plateau(sample)))
 
 
 def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
-    """What the course of the study means for any model. Takes a sample of informative rows."""
-    if level := plateau(sample):
-        yield levelling(level)
+    """Cautions about a plateau or a small risk set. `sample` must hold only informative rows."""
+    if flat := plateau(sample):
+        yield _plateau_caution(flat)
     if sample.entry is None or sample.records:
         return
     moved = adjusted(estimate, sample, sample.mean_design)
@@ -96,26 +98,26 @@ def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
         yield (
             "Every unit at risk had failed before the later ones entered, which would take the "
             f"{curve.kind} curve to 0. So that curve and the KS distance are conditional on "
-            f"survival to {age_of(curve.origin)}{where}; earlier ages rest on the model alone."
+            f"survival to {age_text(curve.origin)}{where}; earlier ages rest on the model alone."
         )
     elif few := fewest_at_risk(moved):
         yield (
-            f"Only {few[1]} units were at risk at the failure at {age_of(few[0])}{where}, so "
+            f"Only {few[1]} units were at risk at the failure at {age_text(few[0])}{where}, so "
             f"the whole {curve.kind} curve, and the KS distance from it, is uncertain."
         )
 
 
-def levelling(level: Plateau) -> str:
+def _plateau_caution(flat: Plateau) -> str:
     return (
-        f"Failures level off near {figure(100 * level.share, 2)}%: of the {level.watched:,} units "
-        f"working at {age_of(level.since)}, {level.failed or 'none'} had failed when the data end "
-        f"at {age_of(level.until)}. Perhaps only that share can fail in this way, but the models "
+        f"Failures level off near {rounded(100 * flat.share, 2)}%: of the {flat.at_risk:,} units "
+        f"working at {age_text(flat.since)}, {flat.failed or 'none'} had failed when the data end "
+        f"at {age_text(flat.until)}. Perhaps only that share can fail in this way, but the models "
         "here have every unit fail in the end, so take no life beyond the data from them."
     )
 
 
-def age_of(time: float) -> str:
-    text = figure(time, 4)
+def age_text(time: float) -> str:
+    text = rounded(time, 4)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 

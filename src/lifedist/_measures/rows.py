@@ -1,4 +1,8 @@
-"""Laws as rows. Each measure works on flat arrays, one row for each set of parameters."""
+"""Distributions as rows: each measure works on flat arrays, with a row for each parameter set.
+
+A scalar distribution is one whose parameters are all floats. Throughout the measures, `log_age`
+is log(t - start), where `start` is the lower end of the support.
+"""
 
 import functools
 from collections.abc import Callable
@@ -17,9 +21,9 @@ _ROWS = 512
 
 
 def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
-    """Broadcast the laws and arrays that `measure` takes. A row with a NaN argument gives NaN.
+    """Broadcast the arguments of `measure`, and call it on blocks of rows. NaN gives NaN.
 
-    The measure is given flat arrays, and laws whose parameters are floats or flat arrays.
+    The measure is given flat arrays, and distributions whose parameters are floats or flat arrays.
     """
 
     def broadcast(*given: Any, **options: Any) -> Floats:
@@ -33,10 +37,7 @@ def rowwise(measure: Callable[..., Floats]) -> Callable[..., Floats]:
         with np.errstate(all="ignore"):
             for first in range(0, rows.size, _ROWS):
                 part = rows[first : first + _ROWS]
-                own = (
-                    take(item, part) if isinstance(item, FrozenModel) else item[part]
-                    for item in flat
-                )
+                own = (take(a, part) if isinstance(a, FrozenModel) else a[part] for a in flat)
                 result[part] = measure(*own, **options)
         return result.reshape(shape)
 
@@ -57,14 +58,14 @@ def flatten(item: Any, shape: tuple[int, ...]) -> Any:
 
 
 def take(dist: FrozenModel, rows: Any) -> FrozenModel:
-    """These rows of a flat law. One whole number gives a law of floats."""
+    """These rows of a flat distribution. A single index gives a scalar distribution."""
     if not dist.shape:
         return dist
     params = (p if isinstance(p, float) else p[rows] for p in dist.params)
     return FrozenModel(dist.chain, tuple(p if np.ndim(p) else float(p) for p in params))
 
 
-def each_row(dist: FrozenModel) -> Floats:
+def row_zeros(dist: FrozenModel) -> Floats:
     """A zero for each row."""
     return np.zeros(dist.shape or 1)
 
@@ -73,39 +74,40 @@ def start_of(dist: FrozenModel) -> Any:
     return support(dist.chain, dist.values)[0]
 
 
-def log_elapsed(dist: FrozenModel, t: Floats, unit: Floats) -> Floats:
-    """log((t - start)/unit), the coordinate of every measure; -inf up to the start."""
+def log_age_at(dist: FrozenModel, t: Floats, unit: Floats) -> Floats:
+    """log((t - start)/unit), which is -inf up to the start of the support."""
     return log_ratio(np.maximum(t - start_of(dist), 0.0), unit)
 
 
 def log_ratio(a: Floats, b: Floats) -> Floats:
+    """log(a/b), also where the quotient overflows or underflows."""
     direct = np.log(a / b)
     return np.where(np.abs(direct) < 700, direct, np.log(a) - np.log(b))
 
 
-def log_lifetime(dist: FrozenModel, elapsed: Floats) -> Floats:
+def log_lifetime(dist: FrozenModel, log_age: Floats) -> Floats:
     """log t, from log(t - start)."""
-    return np.logaddexp(np.log(start_of(dist)), elapsed) if dist.chain.shifts else elapsed
+    return np.logaddexp(np.log(start_of(dist)), log_age) if dist.chain.shifts else log_age
 
 
 def log_median(dist: FrozenModel) -> Floats:
-    return dist("ppf", each_row(dist) + 0.5, log_time=True)
+    return dist("ppf", row_zeros(dist) + 0.5, log_time=True)
 
 
-def in_own_unit(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
-    """The law past its start, in a unit near its median or at its ceiling, and that unit.
+def rescaled(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
+    """The distribution in a unit of time near its median, or equal to its ceiling; and that unit.
 
-    Log times near 0 resolve a spread of 1e-12, and the last 1e-300 of a bounded support. The
-    parameters are rounded, which only scales the law by a part in 1e16. Where a rate stands
-    outside a power, a tiny spread already implies a median near 1.
+    Doubles are densest near 0, so log times near 0 resolve a relative spread of 1e-12, and the last
+    1e-300 of a bounded support. Rounding the new parameters only changes the scale by 1e-16.
+    A model such as rate·x^shape is left as it is: with a tiny spread its median is near 1 already.
     """
     chain = dist.chain
     dimensioned = [p for p in chain.parameters if p.unit and p.name not in chain.shifts]
     if not chain.scalable or any(p.absorbs_exponent for p in dimensioned):
-        return dist, each_row(dist) + 1
+        return dist, row_zeros(dist) + 1
     given = dict(zip(chain.names, dist.params, strict=True))
     if isinstance(chain.ceiling, str):
-        unit = given[chain.ceiling] + each_row(dist)
+        unit = given[chain.ceiling] + row_zeros(dist)
     else:
         median = log_median(dist)
         in_range = np.abs(median) * max(abs(p.unit) for p in dimensioned) < 700
@@ -124,6 +126,6 @@ def in_own_unit(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
 
 
 def described(dist: FrozenModel) -> str:
-    """A law of floats, for messages."""
+    """The name and parameters of a scalar distribution, for messages."""
     pairs = zip(dist.chain.names, dist.params, strict=True)
     return f"{dist.chain.name} at {', '.join(f'{name}={value:.6g}' for name, value in pairs)}"
