@@ -27,14 +27,14 @@ from lifedist.r._findings import (
     R_WORSE,
     Crosscheck,
     Finding,
-    beside,
+    finding,
 )
 from lifedist.r._lambert import REFERENCE, lambert_findings
-from lifedist.r._peer import ask, written_in_r
+from lifedist.r._r_calls import ask, written_in_r
+from lifedist.r._r_lists import RList
 from lifedist.r._starts import typical_time
-from lifedist.r._trees import Tree
 
-_SAME_HEIGHT = 1e-4
+_SAME_LOGLIK = 1e-4
 """Two log-likelihoods this close are at one maximum, and a fiftieth of a standard error apart."""
 _MOST_UNITS = 1_000_000
 
@@ -48,7 +48,7 @@ class _Run:
     loglik: float
     our_loglik: float
     """At the same parameters."""
-    excuse: str
+    why_excluded: str
     """Why our search would not report that point, if it would not."""
 
 
@@ -97,7 +97,7 @@ def crosscheck(model: str | Model, data: Data | ArrayLike) -> Crosscheck:
         ours=list(ours.params.values()),
     )
     problem = Problem(model._chain, SampleSet([scaled._sample]))
-    runs = [_judged(problem, run) for run in reply["runs"].values() if "params" in run]
+    runs = [_assessed(problem, run) for run in reply["runs"].values() if "params" in run]
 
     fitter = "fitdist" if scaled._sample.complete else "fitdistcens"
     notes = [
@@ -114,7 +114,7 @@ def crosscheck(model: str | Model, data: Data | ArrayLike) -> Crosscheck:
 
 
 def _for_r(model: Model, data: Data) -> tuple[Data, float]:
-    """One row for each unit, with times near 1, where R's absolute steps are at home."""
+    """One row for each unit, scaled to times near 1, since R's optimiser takes absolute steps."""
     sample = informative(data._sample)
     if sample.records or sample.entry is not None or data._covariates:
         raise DataError(
@@ -141,60 +141,59 @@ def _stages(model: Model) -> list[str]:
 
 
 @np.errstate(all="ignore")
-def _judged(problem: Problem, run: Tree) -> _Run:
+def _assessed(problem: Problem, run: RList) -> _Run:
     coordinates, which = problem.coordinates, np.zeros(1, dtype=np.intp)
-    levels = coordinates.from_natural(run["params"][None])
-    point = coordinates.points(levels, which)
-    values = coordinates.values(levels)
+    log_theta = coordinates.to_log_theta(run["params"][None])
+    point = coordinates.points(log_theta, which)
+    values = coordinates.values(log_theta)
     loglik = problem.objective(values, coordinates.logged, which, False)[0][0]
-    # A climb that was cut short on its way into a spike is as good as in it.
+    # R may stop on its way into a spike, so also test where our optimiser goes from there.
     if any(is_spike(problem, at, which)[0] for at in (point, problem.maximize(point, which)[0])):
-        excuse = "at a spike, with the density piled on one observation"
-    elif not np.allclose(coordinates.levels(point, which), levels, rtol=1e-9, atol=1e-9):
-        excuse = "outside our search region"
+        why_excluded = "at a spike, with the density piled on one observation"
+    elif not np.allclose(coordinates.log_theta(point, which), log_theta, rtol=1e-9, atol=1e-9):
+        why_excluded = "outside our search region"
     else:
-        excuse = ""
-    return _Run(run["params"], run["se"], float(run["loglik"][0]), float(loglik), excuse)
+        why_excluded = ""
+    return _Run(run["params"], run["se"], float(run["loglik"][0]), float(loglik), why_excluded)
 
 
 def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
+    """Compare our maximum with R's best, and add what needs explaining to `notes`."""
     if not runs:
         notes.append("R could not fit this model from either start.")
         return [Finding(MAXIMUM, ours.loglik, math.nan, NOT_COMPARED)]
-    # A spike is no rival, so the run to show is the best that is not excused, if it is any good.
+    # Prefer a run that is not excluded and reaches our maximum; failing that, take the highest.
     best = max(
-        runs, key=lambda r: (not r.excuse and r.loglik > ours.loglik - _SAME_HEIGHT, r.loglik)
+        runs, key=lambda r: (not r.why_excluded and r.loglik > ours.loglik - _SAME_LOGLIK, r.loglik)
     )
     lead = best.loglik - ours.loglik
     regular = ours.status == "interior" and not ours.unidentified
     if ours.status == "unbounded":
         verdict = NOT_COMPARED
         notes.append("The likelihood has no maximum but spikes, so the fits are not compared.")
-    elif abs(lead) <= _SAME_HEIGHT:
+    elif abs(lead) <= _SAME_LOGLIK:
         verdict = AGREE
         if not regular:
             notes.append("There is no regular maximum, so very different estimates fit alike.")
     elif lead < 0:
         verdict = R_WORSE
         notes.append(f"R stopped {-lead:.3g} below our log-likelihood, so at other estimates.")
-    elif best.excuse:
+    elif best.why_excluded:
         verdict = NOT_COMPARED
-        notes.append(f"R's higher likelihood is {best.excuse}.")
+        notes.append(f"R's higher likelihood is {best.why_excluded}.")
     else:
         verdict = R_BETTER
         notes.append(f"R's log-likelihood is {lead:.3g} higher, at a point that our search missed.")
 
-    compared = regular and verdict == AGREE
+    comparable = regular and verdict == AGREE
     estimates, errors = [], []
     for (name, value), theirs, their_se in zip(
         ours.params.items(), best.params, best.se, strict=True
     ):
         slack = 1e-6 * abs(theirs) + 0.02 * (their_se if their_se > 0 else ours.se[name])
-        estimates.append(beside(name, value, theirs, slack if compared else None))
-        slack = 0.01 * their_se
-        errors.append(
-            beside(f"std. error of {name}", ours.se[name], their_se, slack if compared else None)
-        )
+        slack, se_slack = (slack, 0.01 * their_se) if comparable else (None, None)
+        estimates.append(finding(name, value, theirs, slack))
+        errors.append(finding(f"std. error of {name}", ours.se[name], their_se, se_slack))
     return [
         Finding(MAXIMUM, ours.loglik, best.loglik, verdict),
         *estimates,
@@ -203,17 +202,15 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
     ]
 
 
-def _at_our_estimate(ours: Fit, theirs: Tree) -> list[Finding]:
+def _at_our_estimate(ours: Fit, theirs: RList) -> list[Finding]:
     rows = [_close("log-likelihood at our estimate", ours.loglik, theirs["loglik"][0])]
     if ours.data._sample.complete:
         distances = statistics(ours._estimate.dist, ours.data._sample)
         for label in ("KS", "CvM", "AD"):
-            name = label.lower()
-            rows.append(
-                _close(f"{label} at our estimate", getattr(distances, name), theirs[name][0])
-            )
+            own, other = getattr(distances, label.lower()), theirs[label.lower()][0]
+            rows.append(_close(f"{label} at our estimate", own, other))
     return rows
 
 
 def _close(quantity: str, ours: float, theirs: float) -> Finding:
-    return beside(quantity, ours, theirs, 1e-6 + 1e-8 * abs(theirs))
+    return finding(quantity, ours, theirs, 1e-6 + 1e-8 * abs(theirs))

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from lifedist._report.table import Column, Table, as_html, as_text, strict_json
+from lifedist._report.table import Column, PrintsAsTable, Table, strict_json
 
 AGREE, DIFFER, NOT_COMPARED = "agree", "DIFFER", "not compared"
 R_WORSE, R_BETTER = "R is worse", "R IS BETTER"
@@ -26,7 +26,7 @@ class Finding:
         return self.verdict not in (DIFFER, R_BETTER)
 
 
-def beside(quantity: str, ours: float, theirs: float, tolerance: float | None) -> Finding:
+def finding(quantity: str, ours: float, theirs: float, tolerance: float | None) -> Finding:
     """Not compared if there is no tolerance, or R has no number. A NaN of ours differs."""
     if tolerance is None or not math.isfinite(theirs):
         verdict = NOT_COMPARED
@@ -36,7 +36,7 @@ def beside(quantity: str, ours: float, theirs: float, tolerance: float | None) -
 
 
 @dataclass(frozen=True, repr=False)
-class Crosscheck:
+class Crosscheck(PrintsAsTable):
     """The result of `lifedist.r.crosscheck`. It prints as a table.
 
     Attributes
@@ -111,9 +111,3 @@ class Crosscheck:
             title=f"{self.model} beside R, on times divided by {self.time_unit:.6g}: {outcome}",
             notes=self.notes,
         )
-
-    def __repr__(self) -> str:
-        return as_text(self._table())
-
-    def _repr_html_(self) -> str:
-        return as_html(self._table())

@@ -12,6 +12,7 @@ from lifedist._report import probability_plots as _probability
 from lifedist._report import profile_plot as _profile
 from lifedist._report import time_plots as _time
 from lifedist._report.axes import given_or_new as _axes
+from lifedist._report.page_figures import overview_figure as _overview_figure
 
 if _TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,8 +52,8 @@ def density(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
     >>> ld.plots.density(ld.fit("weibull", ld.datasets.load("turbocharger"))).get_ylabel()
     'density'
     """
-    scene = _subjects.scene_of(subject, at)
-    _time.draw_density(ax := _axes(ax), scene)
+    plot = _subjects.plot_data_of(subject, at)
+    _time.draw_density(ax := _axes(ax), plot)
     return ax
 
 
@@ -91,8 +92,8 @@ def survival(
     >>> ax.get_ylabel()
     'share surviving'
     """
-    scene = _subjects.scene_of(subject, at, level=level, by_group=True)
-    _time.draw_tail(ax := _axes(ax), scene, "sf")
+    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True)
+    _time.draw_tail(ax := _axes(ax), plot, "sf")
     return ax
 
 
@@ -115,8 +116,8 @@ def cdf(
     >>> ld.plots.cdf(ld.datasets.load("kevlar"), level=None).get_ylabel()
     'share failed'
     """
-    scene = _subjects.scene_of(subject, at, level=level, by_group=True)
-    _time.draw_tail(ax := _axes(ax), scene, "cdf")
+    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True)
+    _time.draw_tail(ax := _axes(ax), plot, "cdf")
     return ax
 
 
@@ -138,8 +139,8 @@ def hazard(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
     >>> len(ax.lines)
     3
     """
-    scene = _subjects.scene_of(subject, at)
-    _time.draw_hazard(ax := _axes(ax), scene)
+    plot = _subjects.plot_data_of(subject, at)
+    _time.draw_hazard(ax := _axes(ax), plot)
     return ax
 
 
@@ -161,8 +162,8 @@ def pp(subject: Fits, *, ax: Axes | None = None) -> Axes:
     >>> ld.plots.pp(ld.fit("weibull", ld.datasets.load("kevlar"))).get_ylabel()
     'share failed, by the model'
     """
-    scene = _subjects.fits_of(subject).scene(None, None)
-    _probability.draw_pp(ax := _axes(ax), scene)
+    plot = _subjects.fits_of(subject).plot_data(None)
+    _probability.draw_pp(ax := _axes(ax), plot)
     return ax
 
 
@@ -184,8 +185,8 @@ def qq(subject: Fits, *, at: At = None, ax: Axes | None = None) -> Axes:
     >>> ld.plots.qq(ld.fit("weibull", ld.datasets.load("kevlar"))).get_ylabel()
     'quantile of the model'
     """
-    scene = _subjects.fits_of(subject).scene(at, None)
-    _probability.draw_qq(ax := _axes(ax), scene)
+    plot = _subjects.fits_of(subject).plot_data(at)
+    _probability.draw_qq(ax := _axes(ax), plot)
     return ax
 
 
@@ -206,8 +207,8 @@ def ttt(subject: Subject, *, ax: Axes | None = None) -> Axes:
     >>> ld.plots.ttt(ld.datasets.load("turbocharger")).get_ylabel()
     'share of the total time on test'
     """
-    scene = _subjects.scene_of(subject, None)
-    _probability.draw_ttt(ax := _axes(ax), scene)
+    plot = _subjects.plot_data_of(subject, None)
+    _probability.draw_ttt(ax := _axes(ax), plot)
     return ax
 
 
@@ -232,8 +233,8 @@ def weibull_paper(
     >>> ld.plots.weibull_paper(ld.fit("weibull", ld.datasets.load("kevlar"))).get_xscale()
     'log'
     """
-    scene = _subjects.scene_of(subject, at, level=level, by_group=True)
-    _probability.draw_weibull_paper(ax := _axes(ax), scene)
+    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True)
+    _probability.draw_weibull_paper(ax := _axes(ax), plot)
     return ax
 
 
@@ -288,4 +289,4 @@ def overview(subject: Fits, *, level: float | None = 0.95, at: At = None) -> Fig
     >>> len(figure.axes)
     6
     """
-    return _subjects.fits_of(subject, level).overview(at, level)
+    return _overview_figure(_subjects.fits_of(subject, level), at, level)

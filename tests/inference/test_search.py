@@ -60,7 +60,7 @@ def test_the_unit_of_time_does_not_matter(spec, unit):
     x = ld.datasets.load("kevlar").lower
     one, other = ld.fit(spec, x), ld.fit(spec, x * unit)
     assert other.loglik + len(x) * math.log(unit) == pytest.approx(one.loglik, abs=1e-7)
-    assert other.distribution.ppf(0.1) == pytest.approx(one.distribution.ppf(0.1) * unit, rel=1e-5)
+    assert other.distribution.ppf(0.1) / unit == pytest.approx(one.distribution.ppf(0.1), rel=1e-5)
     assert other.status == one.status
 
 

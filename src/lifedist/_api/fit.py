@@ -11,10 +11,11 @@ from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.goodness_of_fit import ks_distance
 from lifedist._inference.residuals import pooled
 from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
-from lifedist._report.extent import follow_up_cautions
-from lifedist._report.overview import FitsToDraw
+from lifedist._report.data_range import follow_up_cautions
+from lifedist._report.page_figures import overview_figure
+from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.summaries import fit_table
-from lifedist._report.table import Table, as_html, as_text, strict_json
+from lifedist._report.table import PrintsAsTable, Table, as_text, strict_json
 from lifedist._typing import Floats
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ SCHEMA = 1
 """The version of `to_dict`'s layout. Keys may be added without changing it."""
 
 
-class Fit(IntervalsAndTests):
+class Fit(IntervalsAndTests, PrintsAsTable):
     """The result of `ld.fit`. Look at `status` and `notes` before the parameters.
 
     Examples
@@ -218,7 +219,7 @@ class Fit(IntervalsAndTests):
         6
         """
         fits = FitsToDraw([self._estimate], self._data._regressors, self._profile.sample)
-        return fits.overview(at=None, level=0.95)
+        return overview_figure(fits, at=None, level=0.95)
 
     def save(self, path: PathLike) -> None:
         """Write the fit and its data as JSON, for `ld.load_fit`.
@@ -252,9 +253,3 @@ class Fit(IntervalsAndTests):
         return fit_table(self._estimate, self._ks(), self._cautions())
 
     _brief = _table
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        return as_html(self._table())

@@ -7,14 +7,15 @@ from collections.abc import Sequence
 from lifedist._api.comparison import Comparison
 from lifedist._api.config import version
 from lifedist._api.fit import Fit
-from lifedist._api.subjects import At, fitted_sample, groups, leading, setting
+from lifedist._api.subjects import At, leading, setting
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._io import datasets
 from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
+from lifedist._report.covariate_patterns import observed_patterns
+from lifedist._report.fit_bounds import SHARES
 from lifedist._report.headline import Headline
-from lifedist._report.lives import SHARES
-from lifedist._report.page import Contents, render
+from lifedist._report.page import PageContents, render
 from lifedist._report.table import Table
 
 
@@ -105,14 +106,14 @@ def report_page(
     when = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")
     how = "with the command" if command else "from Python."
     return render(
-        Contents(
+        PageContents(
             title=title or "Life data analysis",
             source=os.path.basename(data._source or ""),
             remarks=remarks,
             cautions=cautions,
             as_read=data._sample,
             covariates=data._regressors,
-            sample=fitted_sample(fit),
+            sample=fit._profile.sample,
             unit=unit,
             shown=shown,
             headline=headline,
@@ -120,7 +121,7 @@ def report_page(
             ranking=ranking,
             answers=tuple(answers),
             at=setting(fit, at),
-            groups=groups(fit),
+            groups=observed_patterns(data._regressors, fit._profile.sample),
             level=level,
             made_by=f"Made by lifedist {version()} on {when}, {how}",
             command=command,

@@ -15,7 +15,7 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.goodness_of_fit import Statistics, statistics
 from lifedist._inference.resampling import Replicator
 from lifedist._inference.residuals import pooled
-from lifedist._report.table import Column, Table, as_html, as_text, strict_json
+from lifedist._report.table import Column, PrintsAsTable, Table, strict_json
 from lifedist._studies import bootstrap
 from lifedist._wording import listed
 
@@ -25,7 +25,7 @@ _SHORTFALL = 1e-3
 
 
 @dataclass(frozen=True, repr=False)
-class FitTests:
+class FitTests(PrintsAsTable):
     """The result of `Fit.gof`. A small p-value says that the model does not describe the data.
 
     Attributes
@@ -88,12 +88,6 @@ class FitTests:
             notes=self.notes,
         )
 
-    def __repr__(self) -> str:
-        return as_text(self._table())
-
-    def _repr_html_(self) -> str:
-        return as_html(self._table())
-
 
 def fit_tests(
     estimate: Estimate, sample: Sample, replicates: int, rng: Any, workers: int | None
@@ -118,7 +112,7 @@ def fit_tests(
 
 
 @dataclass(frozen=True, repr=False)
-class LikelihoodRatio:
+class LikelihoodRatio(PrintsAsTable):
     """The result of `Fit.lr_test`. A small `p` says that the larger model is needed.
 
     Attributes
@@ -168,12 +162,6 @@ class LikelihoodRatio:
             title="Likelihood-ratio test",
             notes=self.notes,
         )
-
-    def __repr__(self) -> str:
-        return as_text(self._table())
-
-    def _repr_html_(self) -> str:
-        return as_html(self._table())
 
 
 def likelihood_ratio(

@@ -1,4 +1,4 @@
-"""From what a user asks to have drawn to the scene that shows it."""
+"""From what a user asks to have drawn to the data of its plot."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,19 +10,17 @@ from lifedist._api.comparison import Comparison
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
-from lifedist._data.sample import Sample, informative
+from lifedist._data.sample import informative
 from lifedist._errors import DataError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.comparison.selection import choose
 from lifedist._inference.estimate import Estimate
-from lifedist._report import settings
 from lifedist._report.advice import catalogue_name
-from lifedist._report.lives import PROFILED
-from lifedist._report.overview import FitsToDraw
-from lifedist._report.scene import Scene
-from lifedist._report.scene_builder import MOST_CURVES, SceneBuilder, distributions_scene
-from lifedist._report.settings import Setting
+from lifedist._report.covariate_patterns import CovariatePattern, pattern_at
+from lifedist._report.fit_bounds import PROFILED
+from lifedist._report.plot_builder import MOST_CURVES, FitsToDraw, PlotBuilder, distributions_plot
+from lifedist._report.plot_data import PlotData
 
 Fits = Fit | Comparison | Iterable[Fit]
 Subject = Fits | Distribution | Iterable[Distribution] | Data
@@ -31,23 +29,23 @@ At = Mapping[str, Any] | None
 _RIVALS = 3
 
 
-def scene_of(
+def plot_data_of(
     subject: Subject, at: At, *, level: float | None = None, by_group: bool = False
-) -> Scene:
+) -> PlotData:
+    if level is not None:
+        deviate(level)
     items = _items(subject, (Fit, Distribution, Data))
     first = items[0]
     if isinstance(first, Fit):
-        fits = subject if isinstance(subject, Comparison) else items
-        return fits_of(fits, level).scene(at, level, by_group)
-    if level is not None:
-        deviate(level)
+        fits = fits_of(subject if isinstance(subject, Comparison) else items)
+        return fits.plot_data(at, level, by_group)
     if at:
         raise ParameterError("at gives values of covariates, so it applies only to a fit.")
     if isinstance(first, Distribution):
-        return distributions_scene([item._frozen for item in items])
+        return distributions_plot([item._frozen for item in items])
     if not first.n_events:
         raise DataError("no unit has failed, so the data have no curve to draw.")
-    return SceneBuilder(informative(first._sample)).data(level)
+    return PlotBuilder(informative(first._sample)).data(level)
 
 
 def fits_of(subject: Fits, level: float | None = None) -> FitsToDraw:
@@ -55,7 +53,7 @@ def fits_of(subject: Fits, level: float | None = None) -> FitsToDraw:
         deviate(level)
     fits = _items(subject, (Fit,))
     estimates = leading(subject) if isinstance(subject, Comparison) else _together(fits)
-    return FitsToDraw(estimates, fits[0].data._regressors, fitted_sample(fits[0]))
+    return FitsToDraw(estimates, fits[0].data._regressors, fits[0]._profile.sample)
 
 
 def profile_of(fit: Fit, parameter: str, level: float) -> Profile:
@@ -91,16 +89,8 @@ def leading(comparison: Comparison) -> tuple[Estimate, ...]:
     return tuple(shown)
 
 
-def fitted_sample(fit: Fit) -> Sample:
-    return fit._profile.sample
-
-
-def setting(fit: Fit, at: At) -> Setting | None:
-    return settings.setting(fit._data._regressors, fitted_sample(fit), at)
-
-
-def groups(fit: Fit) -> tuple[Setting, ...]:
-    return settings.groups(fit._data._regressors, fitted_sample(fit))
+def setting(fit: Fit, at: At) -> CovariatePattern | None:
+    return pattern_at(fit._data._regressors, fit._profile.sample, at)
 
 
 def _items(subject: Subject, takes: tuple[type, ...]) -> list[Any]:
@@ -125,9 +115,8 @@ def _items(subject: Subject, takes: tuple[type, ...]) -> list[Any]:
 def _together(fits: Sequence[Fit]) -> list[Estimate]:
     if len(fits) > MOST_CURVES:
         raise ParameterError(f"that is {len(fits)} fits; a plot takes up to {MOST_CURVES}.")
-    ours = fitted_sample(fits[0])
-    for i, fit in enumerate(fits[1:], 1):
-        theirs = fitted_sample(fit)
+    ours, *others = (fit._profile.sample for fit in fits)
+    for i, theirs in enumerate(others, 1):
         for part in ("lower", "upper", "entry", "count", "design"):
             if not np.array_equal(getattr(ours, part), getattr(theirs, part)):
                 raise ParameterError(

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from lifedist._api.distribution import Distribution
 from lifedist._api.systems import frozen_of
 from lifedist._errors import ParameterError
-from lifedist._measures.batch import described
+from lifedist._measures.rows import described
 from lifedist._measures.validation import MomentCheck, check_moment
 from lifedist._models.frozen import as_floats
-from lifedist._report.table import Column, Table, as_html, as_text, strict_json
+from lifedist._report.table import Column, PrintsAsTable, Table, strict_json
 
 _SCHEMA = 1
 _COLUMNS = (
@@ -27,7 +27,7 @@ _COLUMNS = (
 
 
 @dataclass(frozen=True, repr=False)
-class MomentValidation:
+class MomentValidation(PrintsAsTable):
     """The result of `ld.validate_moments`. It prints as a table.
 
     Attributes
@@ -94,12 +94,6 @@ class MomentValidation:
             title=f"Moments of {described(self.distribution._frozen)}",
             notes=("The bound and the difference are relative.", *notes),
         )
-
-    def __repr__(self) -> str:
-        return as_text(self._table())
-
-    def _repr_html_(self) -> str:
-        return as_html(self._table())
 
 
 def validate_moments(d: Distribution, *, orders: ArrayLike = (1, 2, 3, 4)) -> MomentValidation:

@@ -1,7 +1,7 @@
-"""How far a measure rests on the extrapolated tails of stages written in Python.
+"""Warn when a measure depends on the extrapolated tails of a stage written in Python.
 
-The same law with its functions believed less far out gives a second opinion. The two agree where
-the tails do not matter, and where the extrapolation is exact.
+The measure is computed again with the extrapolation begun nearer the median. The two results agree
+if the tails do not matter, or if the extrapolation is exact.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,31 +17,26 @@ from lifedist._models.frozen import FrozenModel
 from lifedist._models.user.interpreter import warn_caller
 from lifedist._typing import Floats
 
-_SHARE_BELIEVED = 0.7
+_DEPTH_SHARE = 0.7
 _AGREEMENT = 1e-5
-"""Relative. The first opinion's own error is usually well under a tenth of the difference."""
+"""Relative. The first result's own error is usually well under a tenth of the difference."""
 
 
-def believed_less(dist: FrozenModel) -> FrozenModel:
-    return (
-        FrozenModel(_believed_less(dist.chain), dist.params) if dist.chain.callable_maps else dist
-    )
+def shallower(dist: FrozenModel) -> FrozenModel:
+    """The same distribution, with each Python function's tails extrapolated from further in."""
+    return replace(dist, chain=_shallower_chain(dist.chain)) if dist.chain.callable_maps else dist
 
 
 def warn_if_extrapolated(
     measure: Callable[..., Floats], given: Sequence[Any], result: Floats
 ) -> None:
     """`result` is measure(*given). As NumPy's warnings do, this one heeds `np.errstate`."""
-    names = [
-        item.chain.name
-        for item in given
-        if isinstance(item, FrozenModel) and item.chain.callable_maps
-    ]
+    names = [d.chain.name for d in given if isinstance(d, FrozenModel) and d.chain.callable_maps]
     if not names or np.geterr()["invalid"] == "ignore":
         return
     with np.errstate(all="ignore"):
         try:
-            other = measure(*(believed_less(i) if isinstance(i, FrozenModel) else i for i in given))
+            other = measure(*(shallower(i) if isinstance(i, FrozenModel) else i for i in given))
         except ConvergenceError:
             other = np.full(result.shape, np.nan)
         differs = ~np.isclose(other, result, rtol=_AGREEMENT, atol=0, equal_nan=True)
@@ -54,14 +49,14 @@ def warn_if_extrapolated(
 
 
 @lru_cache(maxsize=256)
-def _believed_less(chain: Chain) -> Chain:
-    return replace(chain, layers=tuple(map(_shallower, chain.layers)))
+def _shallower_chain(chain: Chain) -> Chain:
+    return replace(chain, layers=tuple(map(_shallower_layer, chain.layers)))
 
 
-def _shallower(layer: Layer) -> Layer:
+def _shallower_layer(layer: Layer) -> Layer:
     formula = layer.stage.formula
     if formula is None:
         return layer
-    lower, upper = (_SHARE_BELIEVED * depth for depth in formula.depths)
+    lower, upper = (_DEPTH_SHARE * depth for depth in formula.depths)
     formula = replace(formula, depths=(lower, upper))
     return replace(layer, stage=replace(layer.stage, formula=formula))

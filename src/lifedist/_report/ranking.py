@@ -10,8 +10,9 @@ from typing import Any
 from lifedist._inference.comparison.selection import choose, distinct, ranked, weights
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
-from lifedist._report.advice import catalogue_name, some_of
+from lifedist._report.advice import catalogue_name
 from lifedist._report.table import Column, Table
+from lifedist._wording import listed
 
 _ALL_SHOWN, _LEADING = 30, 12
 """A screen shows up to the first number of fits in full; of more, only the second."""
@@ -33,7 +34,7 @@ class Ranking:
     advice: Sequence[str]
     b10: Callable[[int], float]
     ks: Callable[[int], float]
-    """Both by position, so that only the rows shown are computed."""
+    """`b10` and `ks` take a fit's rank, so that they are computed only for the rows shown."""
     cv_loglik: Mapping[str, float] = field(default_factory=dict)
 
     def whole(self) -> Table:
@@ -48,7 +49,7 @@ class Ranking:
         count, title = len(self.estimates), ""
         places: Sequence[int] = range(count)
         if count > _ALL_SHOWN:
-            places = self._highlights()
+            places = self._shortlist()
             title = (
                 f"Of {count} fits, the best and then the best with each smaller number of "
                 "parameters. One model in several guises is shown once."
@@ -59,7 +60,7 @@ class Ranking:
             reasons = [f"{len(reasons)} models could not be fitted. For example, {reasons[0]}"]
         else:
             rows += self._failed()
-        # Among hundreds of models, twins and near twins spread the weights thin.
+        # Among hundreds of models, many are nearly the same, which makes every weight tiny.
         without = ("KS", "weight") if count > _ALL_SHOWN else ("KS",) if self.cv_loglik else ()
         notes = (*self._advice(), *self._key(places, limits=True), *reasons)
         return self._table(rows, ("diff", *without), title, notes)
@@ -70,7 +71,7 @@ class Ranking:
 
     def _row(self, i: int) -> dict[str, Any]:
         estimate, score = self.estimates[i], self.estimates[i].criterion(self.by)
-        plain = estimate.status == "interior"
+        interior = estimate.status == "interior"
         return {
             "model": estimate.chain.name,
             "k": estimate.df,
@@ -81,7 +82,7 @@ class Ranking:
             "CV": self.cv_loglik.get(estimate.chain.name),
             "B10": self.b10(i),
             "KS": self.ks(i),
-            "verdict": "not identified" if plain and estimate.unidentified else estimate.status,
+            "verdict": "not identified" if interior and estimate.unidentified else estimate.status,
         }
 
     def _failed(self) -> list[dict[str, Any]]:
@@ -105,7 +106,8 @@ class Ranking:
             columns, tuple(tuple(r.get(c.title) for c in columns) for r in rows), title, notes
         )
 
-    def _highlights(self) -> list[int]:
+    def _shortlist(self) -> list[int]:
+        """The best fits, the best of each smaller size, the recommended one and the best by CV."""
         candidates = distinct(ranked(self.estimates, self.by)) or list(self.estimates)
         shown = candidates[:_LEADING]
         for estimate in candidates:
@@ -113,16 +115,16 @@ class Ranking:
                 shown.append(estimate)
         choice = choose(self.estimates, self.by)
         shown += [choice.chosen] if choice else []
-        shown += [e for e in self.estimates if e.chain.name == self._best_tested()]
+        shown += [e for e in self.estimates if e.chain.name == self._best_by_cv()]
         return [i for i, estimate in enumerate(self.estimates) if estimate in shown]
 
-    def _best_tested(self) -> str | None:
+    def _best_by_cv(self) -> str | None:
         scored = [name for name, score in self.cv_loglik.items() if math.isfinite(score)]
         return max(scored, key=lambda n: (round(self.cv_loglik[n], 3), -len(n)), default=None)
 
     def _advice(self) -> Iterator[str]:
         yield from self.advice
-        if best := self._best_tested():
+        if best := self._best_by_cv():
             ruled_out = " -inf: a fit ruled out such a unit." * (
                 -math.inf in self.cv_loglik.values()
             )
@@ -139,7 +141,8 @@ class Ranking:
             if term in verdicts:
                 yield words + (_limits(shown) if limits and term == "boundary" else "")
         if spiky := [e.chain.name for e in shown if SPIKE_SET_ASIDE in e.notes]:
-            yield f"For {some_of(spiky)}, a higher spike on a single observation was set aside."
+            names = listed(spiky, most=4)
+            yield f"For {names}, a higher spike on a single observation was set aside."
 
 
 def verdict(estimate: Estimate) -> str:
@@ -153,7 +156,7 @@ def _limits(estimates: Sequence[Estimate]) -> str:
         if estimate.limit:
             tending[catalogue_name(estimate.limit)].append(estimate.chain.name)
     return "".join(
-        f" {some_of(names)} {'tends' if len(names) == 1 else 'tend'} to {limit}."
+        f" {listed(names, most=4)} {'tends' if len(names) == 1 else 'tend'} to {limit}."
         for limit, names in tending.items()
     )
 

@@ -4,7 +4,7 @@ import math
 
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.fitting.estimators import METHODS
+from lifedist._likelihood.estimators import METHODS
 from lifedist._report.table import Column, Table
 
 
@@ -28,9 +28,7 @@ def describe_sample(sample: Sample) -> str:
 def fit_table(estimate: Estimate, ks: float, cautions: tuple[str, ...]) -> Table:
     rows = [
         (name, value, "fixed" if name in estimate.fixed else se)
-        for (name, value), se in zip(
-            [*estimate.params.items(), *estimate.coef.items()], estimate.se.tolist(), strict=True
-        )
+        for (name, value), se in zip(estimate.values.items(), estimate.se.tolist(), strict=True)
     ]
     figures = {
         "log-likelihood": estimate.loglik,

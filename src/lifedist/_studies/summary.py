@@ -42,8 +42,8 @@ class Accuracy:
 
 
 @dataclass(frozen=True)
-class Cell:
-    """One size and one estimator."""
+class Scenario:
+    """The results for one sample size and one estimator."""
 
     n: int
     method: str
@@ -54,13 +54,13 @@ class Cell:
     parameters: Mapping[str, Accuracy]
 
     @property
-    def regular_share(self) -> float:
+    def interior_share(self) -> float:
         return self.counts["interior"] / sum(self.counts.values())
 
 
-def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Cell:
+def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Scenario:
     reasons = Counter(outcomes.reason[outcomes.status == "failed"].tolist())
-    return Cell(
+    return Scenario(
         n,
         method,
         {status: int(np.count_nonzero(outcomes.status == status)) for status in STATUSES},
@@ -112,6 +112,7 @@ def _accuracy(outcomes: Outcomes, column: int, true: float) -> Accuracy:
 
 
 def _mean(values: Floats) -> tuple[float, float]:
+    """The mean and its standard error."""
     if len(values) < 2:
         return float(values[0]) if len(values) else math.nan, math.nan
     # In units of the largest, because a runaway estimate's square may overflow.
@@ -123,9 +124,12 @@ def _mean(values: Floats) -> tuple[float, float]:
 
 
 def _median(values: Floats) -> tuple[float, float]:
-    """The error is a quarter of the gap between the ranks two standard deviations either side."""
+    """The median and its standard error.
+
+    The quantiles at 1/2 ± 1/sqrt(n) lie about two standard errors either side of the median.
+    """
     if len(values) < 4:
         return float(np.median(values)) if len(values) else math.nan, math.nan
-    reach = 1 / math.sqrt(len(values))
-    low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach]).tolist()
+    half_width = 1 / math.sqrt(len(values))
+    low, middle, high = np.quantile(values, [0.5 - half_width, 0.5, 0.5 + half_width]).tolist()
     return middle, (high - low) / 4

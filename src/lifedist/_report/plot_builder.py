@@ -1,10 +1,12 @@
-"""Scenes from fits, from data alone and from laws alone."""
+"""Builds what a plot shows from fits, from data alone or from distributions alone."""
 
 from collections.abc import Sequence
 from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from lifedist._data.design import Covariate
 from lifedist._data.sample import Sample
 from lifedist._errors import ParameterError
 from lifedist._inference.bounds.intervals import deviate, wald_link_bounds, with_estimates
@@ -12,56 +14,71 @@ from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Survival
 from lifedist._inference.residuals import adjusted
 from lifedist._models.frozen import FrozenModel
+from lifedist._report.covariate_patterns import (
+    CovariatePattern,
+    observed_patterns,
+    pattern_at,
+    repeated,
+)
 from lifedist._report.observed import Observed, observe
-from lifedist._report.scene import Band, Curve, Scene
-from lifedist._report.settings import Setting, repeated
+from lifedist._report.plot_data import Band, Curve, PlotData
 from lifedist._typing import Floats
 
 MOST_CURVES = 30
 
 
-class SceneBuilder:
-    """Makes scenes of fits to one sample, and estimates each empirical curve only once."""
+class PlotBuilder:
+    """Prepares plots of fits to one sample, and estimates each empirical curve only once."""
 
     def __init__(self, sample: Sample, time_label: str = "time") -> None:
         self.sample, self.time_label = sample, time_label
         self._observe = lru_cache(maxsize=None)(self._observe_afresh)
 
     def fits(
-        self, estimates: Sequence[Estimate], at: Setting | None, level: float | None = None
-    ) -> Scene:
+        self, estimates: Sequence[Estimate], at: CovariatePattern | None, level: float | None = None
+    ) -> PlotData:
         """With covariates, each unit's times are adjusted to `at` by the fit."""
         curves = tuple(_curve(e, _name(e), at, level) for e in estimates)
-        data = tuple(
-            _conditioned(self._observe(e if e.coef else None, at), curve)
-            for e, curve in zip(estimates, curves, strict=True)
-        )
+        observed = (self._observe(e if e.coef else None, at) for e in estimates)
+        data = tuple(map(_conditioned, observed, curves))
         label = self.time_label + (f", adjusted to {at.label}" if at else "")
-        return Scene(curves, data, time_label=label, level=level)
+        return PlotData(curves, data, time_label=label, level=level)
 
-    def groups(self, estimate: Estimate, groups: Sequence[Setting], level: float | None) -> Scene:
+    def groups(
+        self, estimate: Estimate, groups: Sequence[CovariatePattern], level: float | None
+    ) -> PlotData:
         """One model beside the unadjusted data of each group."""
         curves = tuple(_curve(estimate, group.label, group, level) for group in groups)
-        data = tuple(
-            _conditioned(self._observe(None, group), curve)
-            for group, curve in zip(groups, curves, strict=True)
-        )
-        return Scene(curves, data, grouped=True, time_label=self.time_label, level=level)
+        data = tuple(map(_conditioned, (self._observe(None, group) for group in groups), curves))
+        return PlotData(curves, data, grouped=True, time_label=self.time_label, level=level)
 
-    def data(self, level: float | None = None) -> Scene:
+    def data(self, level: float | None = None) -> PlotData:
         observed = self._observe(None, None)
         late = f", given survival to {observed.origin:g}" if observed.origin else ""
-        return Scene((), (observed,), time_label=self.time_label + late, level=level)
+        return PlotData((), (observed,), time_label=self.time_label + late, level=level)
 
-    def _observe_afresh(self, estimate: Estimate | None, at: Setting | None) -> Observed:
+    def _observe_afresh(self, estimate: Estimate | None, at: CovariatePattern | None) -> Observed:
         sample = self.sample
         if estimate and at:
             return observe(adjusted(estimate, sample, at.design))
         return observe(sample.take(at.rows) if at and at.rows is not None else sample)
 
 
-def distributions_scene(dists: Sequence[FrozenModel]) -> Scene:
-    """A law with arrays of parameters gives a curve for each element."""
+class FitsToDraw(NamedTuple):
+    estimates: Sequence[Estimate]
+    covariates: Sequence[Covariate]
+    sample: Sample
+
+    def plot_data(self, at: Any, level: float | None = None, by_group: bool = False) -> PlotData:
+        """With `by_group`, one fit with few distinct covariate values is shown for each of them."""
+        builder, may_split = PlotBuilder(self.sample), at is None and len(self.estimates) == 1
+        if by_group and may_split and (groups := observed_patterns(self.covariates, self.sample)):
+            return builder.groups(self.estimates[0], groups, level)
+        return builder.fits(self.estimates, pattern_at(self.covariates, self.sample, at), level)
+
+
+def distributions_plot(dists: Sequence[FrozenModel]) -> PlotData:
+    """A distribution with arrays of parameters gives a curve for each element."""
     count = sum(int(np.prod(dist.shape)) for dist in dists)
     if not 0 < count <= MOST_CURVES:
         raise ParameterError(f"that is {count} curves; a plot takes from 1 to {MOST_CURVES}.")
@@ -79,7 +96,7 @@ def distributions_scene(dists: Sequence[FrozenModel]) -> Scene:
         values = ", ".join(f"{name} = {value:.4g}" for name, value, on in triples if on)
         return values if varies.any() else f"{dist.chain.name}: {values}"
 
-    return Scene(tuple(Curve(dist, label(dist)) for dist in singles))
+    return PlotData(tuple(Curve(dist, label(dist)) for dist in singles))
 
 
 def _name(estimate: Estimate) -> str:
@@ -88,17 +105,20 @@ def _name(estimate: Estimate) -> str:
     return estimate.chain.name + method + ("" if is_sound(estimate) else f" ({doubt})")
 
 
-def _curve(estimate: Estimate, label: str, at: Setting | None, level: float | None) -> Curve:
+def _curve(
+    estimate: Estimate, label: str, at: CovariatePattern | None, level: float | None
+) -> Curve:
     banded = level is not None and is_sound(estimate) and np.isfinite(estimate.se).all()
     band = partial(_band, estimate, at, deviate(level)) if banded and level else None
     return Curve(estimate.given(at.design if at else None), label, band)
 
 
-def _band(estimate: Estimate, at: Setting | None, root: float, t: Floats) -> Band:
+def _band(estimate: Estimate, at: CovariatePattern | None, z: float, t: Floats) -> Band:
     survival = Survival(t, repeated(at, len(t)))
-    _, low, high = with_estimates(estimate, survival, wald_link_bounds(estimate, survival, root)).T
+    _, low, high = with_estimates(estimate, survival, wald_link_bounds(estimate, survival, z)).T
     return low, high
 
 
 def _conditioned(observed: Observed, curve: Curve) -> Observed:
-    return observed.given(float(curve("sf", observed.origin))) if observed.origin else observed
+    """Under late entry, scale the empirical curve by the model's survival to the first entry."""
+    return observed.given(float(curve.dist("sf", observed.origin))) if observed.origin else observed

@@ -1,4 +1,4 @@
-"""The values of the covariates at which a fit is drawn and its lives are quoted."""
+"""Covariate patterns: the values of the covariates at which a fit is drawn and lives are quoted."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,22 +16,22 @@ _MOST_GROUPS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
-    """Values of the covariates, in words and as a column of the design."""
+class CovariatePattern:
+    """One value for each covariate: as a label, by name, and as a column of the design matrix."""
 
     label: str
     values: Mapping[str, Any]
     design: Floats
     rows: Flags | None = None
-    """The units that have exactly these values, if the setting is a group of the data."""
+    """The units that have exactly these values, if the pattern occurs in the data."""
 
 
-def repeated(at: Setting | None, items: int) -> Floats | None:
-    """The design of several questions about one setting."""
+def repeated(at: CovariatePattern | None, items: int) -> Floats | None:
+    """The design matrix for `items` predictions at one pattern."""
     return None if at is None else at.design[:, None].repeat(items, axis=1)
 
 
-def setting(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Setting | None:
+def pattern_at(covariates: Sequence[Covariate], sample: Sample, at: Any) -> CovariatePattern | None:
     """`at`, with any covariate that it leaves out at its mean or its commonest category."""
     if not isinstance(at, Mapping | None):
         raise ParameterError(f"at is {at!r}; it must map names of covariates to values.")
@@ -49,14 +49,16 @@ def setting(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Setting
         for covariate, rows in zip(covariates, _terms(covariates, sample.design), strict=True)
     ]
     named = {c.name: np.array([value]) for c, value in zip(covariates, values, strict=True)}
-    return _setting(covariates, values, design(covariates, named)[:, 0])
+    return _pattern(covariates, values, design(covariates, named)[:, 0])
 
 
-def groups(covariates: Sequence[Covariate], sample: Sample) -> tuple[Setting, ...]:
-    """The settings in the data, if there are few enough to draw."""
+def observed_patterns(
+    covariates: Sequence[Covariate], sample: Sample
+) -> tuple[CovariatePattern, ...]:
+    """The distinct patterns in the data, or none if there are too many to draw."""
     if sample.design is None:
         return ()
-    found: list[tuple[list[Any], Setting]] = []
+    found: list[tuple[list[Any], CovariatePattern]] = []
     left = np.ones(len(sample.lower), dtype=bool)
     while left.any():
         if len(found) == _MOST_GROUPS:
@@ -67,17 +69,19 @@ def groups(covariates: Sequence[Covariate], sample: Sample) -> tuple[Setting, ..
             _typical(covariate, terms, np.ones(1), digits=15)
             for covariate, terms in zip(covariates, _terms(covariates, column), strict=True)
         ]
-        found.append((values, _setting(covariates, values, column[:, 0], rows)))
+        found.append((values, _pattern(covariates, values, column[:, 0], rows)))
         left &= ~rows
     return tuple(group for _, group in sorted(found, key=lambda pair: pair[0]))
 
 
 def _terms(covariates: Sequence[Covariate], rows: Floats | None) -> list[Floats]:
+    """The design matrix split into each covariate's own rows."""
     assert rows is not None
     return np.split(rows, np.cumsum([len(covariate.terms) for covariate in covariates])[:-1])
 
 
 def _typical(covariate: Covariate, rows: Floats, weights: Floats, digits: int = 4) -> Any:
+    """The covariate's weighted mean, rounded, or its commonest category."""
     means = rows @ weights / weights.sum()
     if covariate.categories:
         return covariate.categories[np.argmax([1 - means.sum(), *means])]
@@ -105,11 +109,11 @@ def _checked(covariate: Covariate, value: Any) -> Any:
     )
 
 
-def _setting(
+def _pattern(
     covariates: Sequence[Covariate], values: Sequence[Any], row: Floats, units: Flags | None = None
-) -> Setting:
+) -> CovariatePattern:
     named = {covariate.name: value for covariate, value in zip(covariates, values, strict=True)}
     words = (
         f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in named.items()
     )
-    return Setting(", ".join(words), named, row, units)
+    return CovariatePattern(", ".join(words), named, row, units)

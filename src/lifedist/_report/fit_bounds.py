@@ -1,7 +1,8 @@
 """B-lives, the mean life and the parameters, with their bounds, for the page."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Mean, Quantile
 from lifedist._measures.moments import moment
-from lifedist._report.settings import Setting, repeated
+from lifedist._report.covariate_patterns import CovariatePattern, repeated
 from lifedist._typing import Floats
 
 LIVES = ("B1", "B10", "B50", "Mean life")
@@ -24,7 +25,7 @@ PROFILED = ("mle", "mps")
 """The estimators that maximise a likelihood, or something that behaves as one."""
 
 _MOST_ROWS = 20_000
-"""Beyond this a profile takes long."""
+"""Above this many rows a profile is slow, and is computed only where it is needed."""
 _MANY_FAILURES = 1000
 """With so many, a regular likelihood is close to the parabola that Wald's bounds assume."""
 
@@ -63,40 +64,33 @@ class FitBounds:
 
     def parameters(self) -> Floats:
         """Rows of (lower, upper), for the parameters and then the coefficients."""
-        root = intervals.deviate(self.level)
+        z = intervals.deviate(self.level)
         if self.profile:
-            return intervals.profile_parameter_bounds(self.profile, root)
-        return intervals.wald_parameter_bounds(self.estimate, root, self.sample)
+            return intervals.profile_parameter_bounds(self.profile, z)
+        return intervals.wald_parameter_bounds(self.estimate, z, self.sample)
 
-    def lives(self, at: Setting | None) -> Floats:
+    def lives(self, at: CovariatePattern | None) -> Floats:
         """Rows of (estimate, lower, upper), one for each of LIVES."""
         found = np.full((len(LIVES), 3), np.nan)
         found[:, 0] = point_lives(self.estimate, at)
-        found[:-1, 1:] = self._bounds(Quantile(SHARES, repeated(at, len(SHARES))))
+        with suppress(ConvergenceError):
+            found[:-1, 1:] = self._bounds(Quantile(SHARES, repeated(at, len(SHARES))))
         if math.isfinite(found[-1, 0]):
-            found[-1, 1:] = self._bounds(Mean(repeated(at, 1)))
+            with suppress(ConvergenceError):
+                found[-1, 1:] = self._bounds(Mean(repeated(at, 1)))
         return found
 
     def _bounds(self, functional: Functional) -> Floats:
-        def compute() -> Floats:
-            if self.profile:
-                return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
-            levels = intervals.wald_link_bounds(
-                self.estimate, functional, intervals.deviate(self.level)
-            )
-            return intervals.with_estimates(self.estimate, functional, levels)[:, 1:]
-
-        return _or_nan(compute)
+        if self.profile:
+            return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
+        z = intervals.deviate(self.level)
+        linked = intervals.wald_link_bounds(self.estimate, functional, z)
+        return intervals.with_estimates(self.estimate, functional, linked)[:, 1:]
 
 
-def point_lives(estimate: Estimate, at: Setting | None) -> Sequence[float]:
-    dist = estimate.given(at.design if at else None)
-    mean = _or_nan(lambda: dist.stretch * moment(dist.unstretched, 1.0, method="quadrature"))
+def point_lives(estimate: Estimate, at: CovariatePattern | None) -> Sequence[float]:
+    """The estimates of LIVES. The mean is NaN if its integral does not converge."""
+    dist, mean = estimate.given(at.design if at else None), math.nan
+    with suppress(ConvergenceError):
+        mean = dist.stretch * moment(dist.unstretched, 1.0, method="quadrature")
     return np.append(dist("ppf", SHARES), mean).tolist()
-
-
-def _or_nan(compute: Callable[[], Floats]) -> Floats:
-    try:
-        return compute()
-    except ConvergenceError:
-        return np.array(np.nan)
