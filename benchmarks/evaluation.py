@@ -84,7 +84,7 @@ def gradient_cost() -> None:
     for name, formula in FORMULAS.items():
         law = freeze(parse(name), formula.params)
         x = law("ppf", np.random.default_rng(1).random(100))
-        reading = compiled(law.chain).nearest
+        reading = compiled(law.chain).cheapest
         terms = ("density", program(law.chain, reading), reading is Representation.HAZARD, x)
         kernel = _kernel.Likelihood(
             [(*terms, None, None, None, np.array([0, x.size]))], len(law.values), 0, 1

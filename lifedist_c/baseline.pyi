@@ -20,7 +20,7 @@ class Function:
     def __init__(
         self,
         program: Program,
-        output: str,
+        quantity: str,
         increasing: bool,
         inverse: bool = ...,
         log_time: bool = ...,

@@ -1,16 +1,16 @@
 # What flows along a chain, and what a primitive must supply.
 #
 # A model is a sequence of monotone maps of one positive number z. It starts as the time and ends
-# as a cumulative hazard, -log S or -log F; on the way it may be read as the odds. Each of these
+# as a cumulative hazard, -log S or -log F; on the way it may be the odds. Each of these
 # holds both tails to full relative precision. A primitive replaces z, and multiplies the slope
 # by its own elasticity |d log z' / d log z|. Elasticities stay moderate where log-Jacobians
 # would be huge and cancel.
 
 cdef struct Point:
     Wide z
-    Wide slope  # |d log z / d log t|; meaningful only if `sloped`
-    bint sloped
-    vec excess  # log z is really e^excess times what z says: see exponent_of
+    Wide slope  # |d log z / d log t|; meaningful only if `with_slope`
+    bint with_slope
+    vec excess  # the true log z is e^excess times the stored one: see exponent_of
     bint capped  # whether any lane has an excess
 
 
@@ -24,12 +24,12 @@ cdef enum:
 
 
 cdef struct Partials:
-    # Derivatives of log z' ("level") and of the log of the elasticity ("bend"), in log z and in
-    # each argument: in its log if it is always positive, otherwise in the argument itself.
-    vec level
-    vec bend
-    vec[MAX_ARITY] level_by
-    vec[MAX_ARITY] bend_by
+    # Derivatives of the new log z and of the log of the elasticity. The first two are in the old
+    # log z. The others are in each argument, or in its log if it is always positive.
+    vec log_z
+    vec log_elasticity
+    vec[MAX_ARITY] log_z_by
+    vec[MAX_ARITY] log_elasticity_by
 
 
 # The Partials are filled unless the pointer is NULL, which it always is for an inverse.
@@ -63,8 +63,8 @@ cdef extern from *:
     const double FAR, TINY, CAP
 
 
-cdef inline void steepen(Point* p, vec elasticity) noexcept nogil:
-    if p.sloped:
+cdef inline void multiply_slope(Point* p, vec elasticity) noexcept nogil:
+    if p.with_slope:
         rescale(&p.slope, elasticity)
 
 
@@ -94,7 +94,7 @@ cdef inline vec exponent_of(Point* p) noexcept nogil:
 
 
 cdef inline void set_to_log(Point* p, mask lanes, vec size) noexcept nogil:
-    """In these lanes, set z to `size`, which is |log z|."""
+    """In these lanes, replace z by |log z|, given as `size`, and restore any excess."""
     cdef Wide result
     assign(&result, size, splat(0.0))
     if p.capped:

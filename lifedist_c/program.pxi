@@ -99,7 +99,7 @@ cdef inline void widen_far(Argument* argument, vec logarithm) noexcept nogil:
 
 
 cdef struct Sets:
-    # Sets of values. Each register of a block has the next, or the last if there is no next.
+    # Sets of parameter values. Register i of a block uses set min(i, count - 1).
     const double* first
     Py_ssize_t width
     int count
@@ -151,14 +151,14 @@ cdef inline vec ceiling_of(const Code* code, const Argument* arguments) noexcept
 
 
 cdef struct Pass:
-    # One block's way along the chain.
+    # The state of one block of points as it goes along the chain.
     Point point
     Wide time  # past the shifts
     vec elapsed  # the same as a double, before the lanes outside were replaced
     mask outside  # not strictly inside the support, or NaN: these lanes hold a stand-in
 
 
-cdef void enter_with_care(const Code* code, const Argument* arguments, Pass* walk) noexcept nogil:
+cdef void enter_checked(const Code* code, const Argument* arguments, Pass* walk) noexcept nogil:
     cdef vec t = walk.elapsed
     cdef vec ceiling = ceiling_of(code, arguments)
     walk.outside = negation(both(gt(t, 0.0), lt(t, ceiling)))
@@ -175,22 +175,22 @@ cdef inline void enter(
         walk.outside = NO_LANES
         put(&walk.time, t, splat(0.0))
     else:
-        enter_with_care(code, arguments, walk)
+        enter_checked(code, arguments, walk)
 
 
 cdef inline void walk_forward(
-    const Code* code, const Argument* arguments, Pass* walks, int count, bint sloped,
+    const Code* code, const Argument* arguments, Pass* walks, int count, bint with_slope,
     Partials* tapes,
 ) noexcept nogil:
-    """Blocks take each step in turn, so that one's work fills the wait for another's results."""
+    """Each step is applied to every block before the next, which hides instruction latency."""
     cdef const Step* step
     cdef Point* p
     cdef int i, k
     for k in range(count):
         p = &walks[k].point
         put(&p.z, walks[k].time.factor, walks[k].time.power)
-        p.sloped = sloped or tapes != NULL
-        if p.sloped:
+        p.with_slope = with_slope or tapes != NULL
+        if p.with_slope:
             put(&p.slope, splat(1.0), splat(0.0))
         p.capped = False
     for i in range(code.n_steps):
@@ -209,7 +209,7 @@ cdef inline void walk_backward(
 ) noexcept nogil:
     cdef int i, k
     for k in range(count):
-        points[k].sloped = False
+        points[k].with_slope = False
         points[k].capped = False
     for i in range(code.n_steps - 1, -1, -1):
         for k in range(count):
@@ -219,23 +219,25 @@ cdef inline void walk_backward(
 
 
 cdef inline void differentiate(
-    const Code* code, const Pass* walk, const Partials* tape, vec by_level, vec by_rate,
+    const Code* code, const Pass* walk, const Partials* tape, vec by_log_z, vec by_rate,
     vec* gradient, vec* by_time,
 ) noexcept nogil:
-    """Add the gradient of by_level · log z + by_rate · log |dz/dt|, and store its derivative in t
+    """Add the gradient of by_log_z · log z + by_rate · log |dz/dt|, and store its derivative in t
     unless `by_time` is NULL.
 
     Reverse accumulation: the cost does not grow with the number of parameters.
     """
     cdef vec adjoint
     cdef int i, j, source
-    keep(&adjoint, by_level + by_rate)
+    keep(&adjoint, by_log_z + by_rate)
     for i in range(code.n_steps - 1, -1, -1):
         for j in range(code.steps[i].primitive.arity):
             source = code.source[code.steps[i].first + j]
             if source != NONE:
-                gradient[source] += adjoint * tape[i].level_by[j] + by_rate * tape[i].bend_by[j]
-        keep(&adjoint, adjoint * tape[i].level + by_rate * tape[i].bend)
+                gradient[source] += (
+                    adjoint * tape[i].log_z_by[j] + by_rate * tape[i].log_elasticity_by[j]
+                )
+        keep(&adjoint, adjoint * tape[i].log_z + by_rate * tape[i].log_elasticity)
     if not by_time and not code.n_shifts:
         return
     keep(&adjoint, (adjoint - by_rate) / where(gt(walk.elapsed, 0.0), walk.elapsed, 1.0))
@@ -247,7 +249,7 @@ cdef inline void differentiate(
 
 
 cdef inline vec rate_factor(const Pass* walk) noexcept nogil:
-    """|dz/dt| is this product of three times e to the rate_power."""
+    """|dz/dt| = rate_factor · e^rate_power."""
     return walk.point.slope.factor * walk.point.z.factor / walk.time.factor
 
 
@@ -256,7 +258,7 @@ cdef inline vec rate_power(const Pass* walk) noexcept nogil:
 
 
 cdef inline void absorb_excess(Point* p) noexcept nogil:
-    """At the end of a chain no logarithm is left to take the excess back."""
+    """Put the excess back into z at the end of a chain, where no later set_to_log will."""
     if p.capped:
         p.z.power *= vexp(p.excess)
         p.capped = False

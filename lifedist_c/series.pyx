@@ -45,36 +45,36 @@ cdef class Series:
             for j in range(self.chain.steps[i].arity):
                 self.chain.steps[i].slots[j] = slot_of(arguments[j], n_values)
 
-    cdef int bind(self, tuple values, Law* law) except -1:
+    cdef int bind(self, tuple values, Distribution* dist) except -1:
         cdef int i, j
         if len(values) != self.n_values:
             raise ValueError(f"expected {self.n_values} values")
-        law.chain = &self.chain
-        law.shift = 0.0
+        dist.chain = &self.chain
+        dist.shift = 0.0
         for i in range(self.chain.n_shifts):
-            law.shift += value_in(self.chain.shifts[i], values)
+            dist.shift += value_in(self.chain.shifts[i], values)
         for i in range(self.chain.n_steps):
             for j in range(self.chain.steps[i].arity):
-                law.arguments[i][j] = value_in(self.chain.steps[i].slots[j], values)
+                dist.arguments[i][j] = value_in(self.chain.steps[i].slots[j], values)
         return 0
 
     def mixture(self, str family, int n_affine, double r, double t, tuple values):
         """For a chain whose first `n_affine` steps give a Weibull hazard, and the rest `family`."""
-        cdef Law law
+        cdef Distribution dist
         cdef Mixture mixture
         if not 0 <= n_affine <= self.chain.n_steps:
             raise ValueError(f"the chain has no {n_affine} steps")
-        self.bind(values, &law)
-        read_mixture(&law, families[family], n_affine, &mixture)
+        self.bind(values, &dist)
+        read_mixture(&dist, families[family], n_affine, &mixture)
         return reported(mixture_moment(&mixture, r, t))
 
     def panels(self, double r, double t, tuple values, double log_median):
         """For any chain whose moment exists. The panels spread out from `log_median`."""
-        cdef Law law
+        cdef Distribution dist
         cdef Sum result
-        self.bind(values, &law)
+        self.bind(values, &dist)
         with nogil:
-            result = panel_moment(&law, r, t, log_median)
+            result = panel_moment(&dist, r, t, log_median)
         return reported(result)
 
 

@@ -25,7 +25,7 @@ cdef void solve(Map forward, Point* p, const Argument* a, const Wide* guess) noe
     for _ in range(MAX_NEWTON_STEPS):
         put(&trial.z, p.z.factor, p.z.power)
         put(&trial.slope, splat(1.0), splat(0.0))
-        trial.sloped = True
+        trial.with_slope = True
         trial.capped = False
         forward(&trial, a, NULL)
         miss = log_ratio(&trial.z, &target)

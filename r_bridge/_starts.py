@@ -7,8 +7,7 @@ import numpy as np
 from lifedist._api.fitting import fit
 from lifedist._data.sample import Sample, informative
 from lifedist._likelihood.sample_set import SampleSet
-from lifedist._models.chain import Chain
-from lifedist._models.relatives import with_fixed
+from lifedist._models.chain import Chain, with_fixed
 from lifedist._optimize.newton import maximize
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import screened_starts

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import lifedist as ld
 from lifedist._api.catalogue import Entry
-from lifedist._models.catalogue.limits import LIMITS
+from lifedist._models.catalogue.relations import LIMITS
 from lifedist._models.parameters import Domain
 from lifedist._models.parser import BASELINES, GENERATORS, parse
 

@@ -1,12 +1,12 @@
-# Products and powers. With the changes of reading in readings.pxi they make most named models.
+# Products and powers. With the maps in representations.pxi they make most named models.
 
 cdef inline void affine_partials(
-    Partials* d, vec level, vec level_by, double bend_by
+    Partials* d, vec log_z, vec log_z_by, double log_elasticity_by
 ) noexcept nogil:
-    keep(&d.level, level)
-    keep(&d.bend, 0.0)
-    keep(&d.level_by[0], level_by)
-    keep(&d.bend_by[0], bend_by)
+    keep(&d.log_z, log_z)
+    keep(&d.log_elasticity, 0.0)
+    keep(&d.log_z_by[0], log_z_by)
+    keep(&d.log_elasticity_by[0], log_elasticity_by)
 
 
 cdef void multiply(Point* p, const Argument* a, Partials* d) noexcept nogil:
@@ -41,7 +41,7 @@ register("divide_by_exp", divide_by_exp, multiply_by_exp, 1)
 
 cdef inline void raise_to(Point* p, vec exponent, Partials* d, double sign) noexcept nogil:
     put(&p.z, splat(1.0), exponent * wide_log(&p.z))
-    steepen(p, exponent)
+    multiply_slope(p, exponent)
     if d:
         affine_partials(d, exponent, sign * p.z.power, sign)
 
@@ -60,14 +60,14 @@ register("root", root, power, 1)
 
 cdef void square(Point* p, const Argument* a, Partials* d) noexcept nogil:
     assign(&p.z, p.z.factor * p.z.factor, 2.0 * p.z.power)
-    steepen(p, splat(2.0))
+    multiply_slope(p, splat(2.0))
     if d:
         affine_partials(d, splat(2.0), splat(0.0), 0.0)
 
 
 cdef void square_root(Point* p, const Argument* a, Partials* d) noexcept nogil:
     put(&p.z, vsqrt(p.z.factor), 0.5 * p.z.power)
-    steepen(p, splat(0.5))
+    multiply_slope(p, splat(0.5))
     if d:
         affine_partials(d, splat(0.5), splat(0.0), 0.0)
 

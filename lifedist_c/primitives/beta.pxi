@@ -1,6 +1,6 @@
-# The beta law of the probability whose odds are z.
+# The beta distribution of the probability whose odds are z.
 
-cdef void beta_fraction(const Place* at, const mask* lanes, Tail* tail) noexcept nogil:
+cdef void beta_fraction(const BetaPoint* at, const mask* lanes, Tail* tail) noexcept nogil:
     """The even part of the usual fraction, written in the slope so that nothing cancels when one
     shape is huge (DiDonato and Morris 1992).
     """
@@ -50,13 +50,13 @@ cdef void beta_fraction(const Place* at, const mask* lanes, Tail* tail) noexcept
     )
 
 
-cdef void beta_peak(const vec* a, const vec* b, Dual* out) noexcept nogil:
+cdef void beta_log_density_at_mode(const vec* a, const vec* b, Dual* out) noexcept nogil:
     """The log-density of the log odds at its mode."""
     cdef vec total = a[0] + b[0]
-    cdef Peak first, second, joint
-    find_peak(a, &first)
-    find_peak(b, &second)
-    find_peak(&total, &joint)
+    cdef LogGammaMode first, second, joint
+    find_log_gamma_mode(a, &first)
+    find_log_gamma_mode(b, &second)
+    find_log_gamma_mode(&total, &joint)
     set_dual(
         out,
         first.height + second.height - joint.height,
@@ -82,10 +82,10 @@ cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec odds = vmin(vmax(narrow(&p.z), 1e-300), 1e300)
     cdef vec log_odds = wide_log(&p.z)
     cdef mask upper = gt(odds, (first + 1.0) / (second + 1.0))
-    cdef mask lanes = everywhere()
+    cdef mask lanes = all_lanes()
     cdef vec beyond = take_excess(p, &lanes, &log_odds)
     cdef vec sf = splat(1.0) / (1.0 + odds)
-    cdef Place at
+    cdef BetaPoint at
     at.a = where(upper, second, first)
     at.b = where(upper, first, second)
     at.x = where(upper, sf, odds * sf)
@@ -107,12 +107,12 @@ cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec log_a_share = log_x + vlog1p(at.b / at.a)
     cdef vec log_b_share = log_y + vlog1p(at.a / at.b)
     cdef Dual log_density, lead
-    beta_peak(&at.a, &at.b, &log_density)
+    beta_log_density_at_mode(&at.a, &at.b, &log_density)
     log_density.value -= deviance(at.a, -at.slope, &log_a_share)
     log_density.value -= deviance(at.b, at.slope, &log_b_share)
     log_density.by[0] += at.a * log_a_share
     log_density.by[1] += at.b * log_b_share
-    depth_from_rate(&tail, &log_density)
+    tail_from_rate(&tail, &log_density)
 
     cdef Rising rising
     cdef vec small = vmin(at.a, 1.0)
@@ -123,21 +123,21 @@ cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
             &lead, small * log_x + rising.value, small * log_x + rising.by_step, rising.by_base
         )
         sum_lower_tail(&at, &lead, &b_log_y, &summed, &tail)
-    exchange_shapes(&tail.depth, upper)
+    exchange_shapes(&tail.neg_log, upper)
     exchange_shapes(&tail.rate, upper)
     hazard_from_tail(p, &tail, &upper, &beyond, d)
 
 
 cdef void beta_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """The log odds lies between the two that the tails' asymptotes give. Where neither is close,
-    the start treats the law as a ratio of two of Wilson and Hilferty's cubes.
+    the start treats the distribution as a ratio of two of Wilson and Hilferty's cubes.
     """
     cdef vec first = beta_shape(&a[0])
     cdef vec second = beta_shape(&a[1])
     cdef vec log_cdf
     cdef vec score = rough_score(p, &log_cdf)
     cdef Dual peak
-    beta_peak(&first, &second, &peak)
+    beta_log_density_at_mode(&first, &second, &peak)
     cdef vec log_beta = (
         -first * vlog1p(second / first) - second * vlog1p(first / second) - peak.value
     )

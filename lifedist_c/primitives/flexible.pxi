@@ -1,4 +1,4 @@
-# The flexible generator G = F exp(-S/a), read on -log F.
+# The flexible generator G = F exp(-S/a), as a map of -log F.
 
 cdef void flexible(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """z + (1 - e^-z)/a."""
@@ -7,15 +7,15 @@ cdef void flexible(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec chord = -expm1_and_exp(-vmin(z, 708.0), &cdf) / z
     cdef vec over_chord = splat(1.0) / (a.value + chord)
     rescale(&p.z, vmin(1.0 + chord / a.value, DBL_MAX))
-    steepen(p, (a.value + cdf) * over_chord)
+    multiply_slope(p, (a.value + cdf) * over_chord)
 
     cdef vec over_cdf
     if d:
         over_cdf = splat(1.0) / (a.value + cdf)
-        d.level = (a.value + cdf) * over_chord
-        d.bend = (chord - cdf) * over_chord - vmin(z, 708.0) * cdf * over_cdf
-        d.level_by[0] = -chord * over_chord
-        d.bend_by[0] = a.value * (over_cdf - over_chord)
+        d.log_z = (a.value + cdf) * over_chord
+        d.log_elasticity = (chord - cdf) * over_chord - vmin(z, 708.0) * cdf * over_cdf
+        d.log_z_by[0] = -chord * over_chord
+        d.log_elasticity_by[0] = a.value * (over_cdf - over_chord)
 
 
 cdef void flexible_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:

@@ -1,7 +1,7 @@
-# The gamma law of z, with unit scale.
+# The gamma distribution of z, with unit scale.
 
 cdef void gamma_fraction(
-    const Place* at, const mask* upper, const mask* lanes, Tail* tail
+    const BetaPoint* at, const mask* upper, const mask* lanes, Tail* tail
 ) noexcept nogil:
     """The rate is s + z/(s + 1 + 2z/(s + 2 + ...)) below the mode, with s = a - z, and Legendre's
     s + 1 + (a - 1)/(s + 3 + 2(a - 2)/(s + 5 + ...)) above it, with s = z - a.
@@ -30,8 +30,8 @@ cdef void gamma_fraction(
 
 cdef inline void gamma_log_density(vec shape, vec z, vec log_share, Dual* out) noexcept nogil:
     """The log-density of log z, given log(z/shape)."""
-    cdef Peak peak
-    find_peak(&shape, &peak)
+    cdef LogGammaMode peak
+    find_log_gamma_mode(&shape, &peak)
     out.value = peak.height - deviance(shape, z - shape, &log_share)
     out.by[0] = peak.by_shape + shape * log_share
     out.by[1] = splat(0.0)
@@ -51,7 +51,7 @@ cdef void gamma(Point* p, const Argument* a, Partials* d) noexcept nogil:
     if some(huge):
         log_share = where(huge, vlog(z) - wide_log(&share), log_share)
 
-    cdef Place at = Place(shape, splat(0.0), splat(0.0), splat(1.0), z, shape - z)
+    cdef BetaPoint at = BetaPoint(shape, splat(0.0), splat(0.0), splat(1.0), z, shape - z)
     cdef mask summed = both(lower, lt(shape, 1.0))
     cdef mask integrated = near_a_sharp_mode(&at, shape)
     cdef mask continued = negation(either(summed, integrated))
@@ -63,7 +63,7 @@ cdef void gamma(Point* p, const Argument* a, Partials* d) noexcept nogil:
 
     cdef Dual log_density, lead
     gamma_log_density(shape, z, log_share, &log_density)
-    depth_from_rate(&tail, &log_density)
+    tail_from_rate(&tail, &log_density)
     cdef vec minus_z = -z
     if some(summed):
         lead.value = shape * vmax(wide_log(&given), -CAP)
@@ -76,10 +76,10 @@ cdef void gamma(Point* p, const Argument* a, Partials* d) noexcept nogil:
 cdef void gamma_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """Starts from Wilson and Hilferty's cube, or from F = z^a/Gamma(1 + a) where that is larger."""
     cdef vec shape = vmin(vmax(a.value, 1e-300), 1e290)
-    cdef Peak peak
+    cdef LogGammaMode peak
     cdef vec log_cdf
     cdef vec score = rough_score(p, &log_cdf)
-    find_peak(&shape, &peak)
+    find_log_gamma_mode(&shape, &peak)
     cdef vec log_shape = vlog(shape)
     cdef vec by_power = (log_cdf + log_shape - peak.height) / shape - 1.0
     cdef vec spread = splat(1.0 / 3.0) / vsqrt(shape)
@@ -110,10 +110,10 @@ cdef void gamma_density(Point* p, const Argument* a, Partials* d) noexcept nogil
     p.capped = False
     p.slope.power += where(lt(z, HUGE_VAL), log_density.value + 1.0, -HUGE_VAL)
     if d:
-        d.level = splat(0.0)
-        d.level_by[0] = splat(0.0)
-        d.bend = shape - z
-        d.bend_by[0] = log_density.by[0]
+        d.log_z = splat(0.0)
+        d.log_z_by[0] = splat(0.0)
+        d.log_elasticity = shape - z
+        d.log_elasticity_by[0] = log_density.by[0]
 
 
 register("gamma_density", gamma_density, gamma_inverse, 1)

@@ -1,6 +1,6 @@
 # What the incomplete gamma and beta functions share.
 #
-# Both laws have a log-concave density D in log z. Each lane finds the tail T on its own side of
+# Each has a log-concave density D in log z. Each lane finds the tail T on its own side of
 # the mode through the rate D/T, by one of three methods of bounded cost: a power series where a
 # shape below 1 can leave T close to 1, a quadrature near the mode of a large shape, and a
 # continued fraction everywhere else. Derivatives are in the logs of the shapes.
@@ -22,9 +22,9 @@ cdef struct Dual:
 
 
 cdef struct Tail:
-    Dual depth  # -log T
+    Dual neg_log  # -log T
     Dual rate  # D/T
-    vec surplus  # the rate less |d log D / d log z|, which is how fast the rate's log moves
+    vec surplus  # D/T - |d log D / d log z|, the derivative of log(D/T) into the tail
 
 
 cdef inline void set_dual(Dual* dual, vec value, vec by_first, vec by_second) noexcept nogil:
@@ -48,9 +48,9 @@ cdef inline vec deviance(vec shape, vec surplus, vec* log_share) noexcept nogil:
     return where(near, surplus * gap, surplus - shape * log_share[0])
 
 
-cdef inline void depth_from_rate(Tail* tail, const Dual* log_density) noexcept nogil:
+cdef inline void tail_from_rate(Tail* tail, const Dual* log_density) noexcept nogil:
     set_dual(
-        &tail.depth,
+        &tail.neg_log,
         vlog(tail.rate.value) - log_density.value,
         tail.rate.by[0] / tail.rate.value - log_density.by[0],
         tail.rate.by[1] / tail.rate.value - log_density.by[1],
@@ -97,9 +97,9 @@ cdef inline void extend_fraction(
     f.active = both(f.active, gt(moved, CONVERGED * size))
 
 
-cdef struct Place:
-    # A point x, with y = 1 - x, in the lower tail of a beta law. The gamma law is its limit as b
-    # grows with b x = z: there x is 0 and y is 1.
+cdef struct BetaPoint:
+    # A point x, with y = 1 - x, in the lower tail of a beta distribution. The gamma is its limit
+    # as b grows with b x = z: there x is 0 and y is 1.
     vec a
     vec b
     vec x
@@ -130,16 +130,16 @@ cdef void place_nodes() noexcept:
 place_nodes()
 
 
-cdef inline vec curvature_at(const Place* at) noexcept nogil:
+cdef inline vec curvature_at(const BetaPoint* at) noexcept nogil:
     return at.a * at.y * at.y + at.bx * at.x
 
 
-cdef inline mask near_a_sharp_mode(const Place* at, vec least_shape) noexcept nogil:
+cdef inline mask near_a_sharp_mode(const BetaPoint* at, vec least_shape) noexcept nogil:
     return both(gt(least_shape, LARGE_SHAPE), lt(vabs(at.slope), 3.0 * vsqrt(curvature_at(at))))
 
 
 cdef void integrate_tail(
-    const Place* at, const vec* side, const mask* lanes, Tail* tail
+    const BetaPoint* at, const vec* side, const mask* lanes, Tail* tail
 ) noexcept nogil:
     """T/D as an integral over t = x + x y u, out to where the integrand is e^-42.
 
@@ -168,7 +168,7 @@ cdef void integrate_tail(
 
 
 cdef void sum_lower_tail(
-    const Place* at, const Dual* lead, const vec* b_log_y, const mask* lanes, Tail* tail
+    const BetaPoint* at, const Dual* lead, const vec* b_log_y, const mask* lanes, Tail* tail
 ) noexcept nogil:
     """T = e^lead (1 + a sum (1 - b)_n x^n / (n! (a + n))) / Gamma(1 + a), for a < 1.
 
@@ -209,7 +209,7 @@ cdef void sum_lower_tail(
         factorial.by_step - lead.by[0] - total.by[0] * over,
         -lead.by[1] - total.by[1] * over,
     )
-    merge_dual(&tail.depth, lanes[0], &found)
+    merge_dual(&tail.neg_log, lanes[0], &found)
     cdef vec rate = a * vexp(b_log_y[0]) * over
     set_dual(
         &found, rate, rate * (1.0 - total.by[0] * over), rate * (b_log_y[0] - total.by[1] * over)
@@ -221,52 +221,52 @@ cdef void sum_lower_tail(
 cdef void hazard_from_tail(
     Point* p, const Tail* tail, const mask* upper, const vec* beyond, Partials* d
 ) noexcept nogil:
-    """Set z to -log S. The tail's true depth is e^beyond times the one given."""
-    cdef vec depth = vmin(vmax(tail.depth.value, 1e-305), DBL_MAX)
-    cdef vec elasticity = tail.rate.value / depth
+    """Set z to -log S. The true -log T is e^beyond times the one given."""
+    cdef vec neg_log = vmin(vmax(tail.neg_log.value, 1e-305), DBL_MAX)
+    cdef vec elasticity = tail.rate.value / neg_log
     cdef int j
-    assign(&p.z, depth, beyond[0])
-    steepen(p, elasticity)
+    assign(&p.z, neg_log, beyond[0])
+    multiply_slope(p, elasticity)
     if d:
-        d.level = where(upper[0], elasticity, -elasticity)
-        d.bend = where(upper[0], tail.surplus, -tail.surplus) - d.level
+        d.log_z = where(upper[0], elasticity, -elasticity)
+        d.log_elasticity = where(upper[0], tail.surplus, -tail.surplus) - d.log_z
         for j in range(2):
-            d.level_by[j] = tail.depth.by[j] / depth
-            d.bend_by[j] = tail.rate.by[j] / tail.rate.value - d.level_by[j]
+            d.log_z_by[j] = tail.neg_log.by[j] / neg_log
+            d.log_elasticity_by[j] = tail.rate.by[j] / tail.rate.value - d.log_z_by[j]
     if some(negation(upper[0])):
-        flip_some(p, negation(upper[0]), d)
+        complement_some(p, negation(upper[0]), d)
 
 
-cdef inline void flip_some(Point* p, mask lanes, Partials* d) noexcept nogil:
-    """Follow a primitive with `flip`, in these lanes only."""
-    cdef Point flipped = p[0]
+cdef inline void complement_some(Point* p, mask lanes, Partials* d) noexcept nogil:
+    """Follow a primitive with `complement`, in these lanes only."""
+    cdef Point other_tail = p[0]
     cdef Partials outer
     cdef int j
-    flip(&flipped, NULL, &outer if d else NULL)
-    p.z = wide_where(lanes, flipped.z, p.z)
-    p.slope = wide_where(lanes, flipped.slope, p.slope)
-    if flipped.capped:
-        p.excess = where(lanes, flipped.excess, p.excess if p.capped else splat(0.0))
+    complement(&other_tail, NULL, &outer if d else NULL)
+    p.z = wide_where(lanes, other_tail.z, p.z)
+    p.slope = wide_where(lanes, other_tail.slope, p.slope)
+    if other_tail.capped:
+        p.excess = where(lanes, other_tail.excess, p.excess if p.capped else splat(0.0))
         p.capped = True
     if d:
-        outer.level = where(lanes, outer.level, 1.0)
-        outer.bend = where(lanes, outer.bend, 0.0)
+        outer.log_z = where(lanes, outer.log_z, 1.0)
+        outer.log_elasticity = where(lanes, outer.log_elasticity, 0.0)
         for j in range(2):
-            d.bend_by[j] += outer.bend * d.level_by[j]
-            d.level_by[j] *= outer.level
-        d.bend += outer.bend * d.level
-        d.level *= outer.level
+            d.log_elasticity_by[j] += outer.log_elasticity * d.log_z_by[j]
+            d.log_z_by[j] *= outer.log_z
+        d.log_elasticity += outer.log_elasticity * d.log_z
+        d.log_z *= outer.log_z
 
 
 cdef vec take_excess(Point* p, const mask* lanes, vec* log_z) noexcept nogil:
-    """For lanes whose tail's depth is proportional to log z far out: cut log z down to CAP, and
-    return the log of all that the depth then lacks.
+    """For lanes in which -log T is proportional to log z far out: clip log z to CAP, and return
+    the log of the factor by which -log T is then too small.
     """
     cdef vec beyond = splat(0.0)
     cdef mask over = both(lanes[0], gt(vabs(log_z[0]), CAP))
     if some(over):
         beyond = where(over, vlog(vmin(vabs(log_z[0]), DBL_MAX) * (1.0 / CAP)), 0.0)
-        steepen(p, vexp(-beyond))
+        multiply_slope(p, vexp(-beyond))
         log_z[0] = vmin(vmax(log_z[0], -CAP), CAP)
     if p.capped:
         beyond += where(lanes[0], p.excess, 0.0)

@@ -1,5 +1,5 @@
 # The mixture of a unit exponential (weight c) and a gamma of shape 2 (weight 1), which is behind
-# the Lindley and Garima laws.
+# the Lindley and Garima distributions.
 
 cdef void lindley(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """The mixture's -log S = z - log(1 + z/(1 + c)), as z times a sum of positive terms."""
@@ -8,20 +8,20 @@ cdef void lindley(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec y = vmin(narrow(&p.z), DBL_MAX) * over_total
     cdef vec gap = log1p_gap(y)
     rescale(&p.z, (c + gap) * over_total)
-    if not p.sloped:
+    if not p.with_slope:
         return
     cdef vec share = y / (1.0 + y)
     cdef vec over_gap = splat(1.0) / (c + gap)
-    steepen(p, (c + share) * over_gap)
+    multiply_slope(p, (c + share) * over_gap)
 
     cdef vec over_share, weight
     if d:
         over_share = splat(1.0) / (c + share)
         weight = c * over_total
-        d.level = (c + share) * over_gap
-        d.bend = share * (1.0 - share) * over_share - (share - gap) * over_gap
-        d.level_by[0] = weight * (1.0 - share) * over_gap
-        d.bend_by[0] = c * (over_share - over_gap) - weight * d.bend
+        d.log_z = (c + share) * over_gap
+        d.log_elasticity = share * (1.0 - share) * over_share - (share - gap) * over_gap
+        d.log_z_by[0] = weight * (1.0 - share) * over_gap
+        d.log_elasticity_by[0] = c * (over_share - over_gap) - weight * d.log_elasticity
 
 
 cdef void lindley_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:

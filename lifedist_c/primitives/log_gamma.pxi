@@ -14,12 +14,12 @@ cdef double[STIRLING_TERMS] STIRLING = [
 ]
 
 
-cdef struct Peak:
+cdef struct LogGammaMode:
     vec height  # a log a - a - log Gamma(a): the log-density of log Gamma(a) at its mode
     vec by_shape  # its derivative in log a, which is a (log a - digamma(a))
 
 
-cdef void find_peak(const vec* shape, Peak* peak) noexcept nogil:
+cdef void find_log_gamma_mode(const vec* shape, LogGammaMode* peak) noexcept nogil:
     cdef vec a = shape[0]
     cdef mask small = lt(a, <double> STIRLING_START)
     cdef vec s = where(small, a + <double> STIRLING_START, a)

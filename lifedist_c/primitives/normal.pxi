@@ -1,4 +1,4 @@
-# The standard normal law of log z.
+# The standard normal distribution of log z.
 
 cdef extern from *:
     """
@@ -29,14 +29,14 @@ cdef void normal(Point* p, const Argument* a, Partials* d) noexcept nogil:
     assign(&p.z, where(upper, unit, smaller_tail.factor), where(upper, 0.0, smaller_tail.power))
     rescale(&p.z, where(upper, unit * stretch, stretch))
     p.capped = False
-    if not p.sloped:
+    if not p.with_slope:
         return
     cdef vec elasticity = splat(1.0) / (mills * stretch * where(upper, unit, 1.0 - tail))
     elasticity = where(upper, elasticity / unit, elasticity)
-    steepen(p, elasticity)
+    multiply_slope(p, elasticity)
     if d:
-        d.level = elasticity
-        d.bend = where(upper, 1.0, tail / (1.0 - tail)) / mills - score - elasticity
+        d.log_z = elasticity
+        d.log_elasticity = where(upper, 1.0, tail / (1.0 - tail)) / mills - score - elasticity
 
 
 cdef vec rough_score(const Point* p, vec* log_cdf) noexcept nogil:

@@ -24,10 +24,10 @@ cdef void tangent(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec second = M_PI_4 * sf
     rescale(&p.z, sinc(first, &low) / (M_SQRT2 * sinc(second, &high)))
     cdef vec elasticity = sf * low + cdf * high
-    steepen(p, elasticity)
+    multiply_slope(p, elasticity)
     if d:
-        d.level = elasticity
-        d.bend = (
+        d.log_z = elasticity
+        d.log_elasticity = (
             cdf * sf * (high - low)
             + sf * sf * (low * (1.0 - low) - first * first)
             - cdf * cdf * (high * (1.0 - high) - second * second)

@@ -20,16 +20,16 @@ cdef void transmuted(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef Wide factor = wide_where(le(lam, -1.0), p.z, wide_of(above, splat(0.0)))
     assign(&p.z, p.z.factor * factor.factor * over, p.z.power + factor.power)
     invert_some(&p.z, folded)
-    if not p.sloped:
+    if not p.with_slope:
         return
     cdef vec share = z / above
     cdef vec elasticity = share + over
-    steepen(p, elasticity)
+    multiply_slope(p, elasticity)
     if d:
-        d.level = elasticity
-        d.bend = sign * (share * (1.0 - share) - over * (1.0 - over)) / elasticity
-        d.level_by[0] = splat(1.0) / above + z * over
-        d.bend_by[0] = sign * (z * over * over - share / above) / elasticity
+        d.log_z = elasticity
+        d.log_elasticity = sign * (share * (1.0 - share) - over * (1.0 - over)) / elasticity
+        d.log_z_by[0] = splat(1.0) / above + z * over
+        d.log_elasticity_by[0] = sign * (z * over * over - share / above) / elasticity
 
 
 cdef void transmuted_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:

@@ -25,7 +25,7 @@ cdef struct Chain:
     Slot[MAX_SHIFTS] shifts
 
 
-cdef struct Law:
+cdef struct Distribution:
     const Chain* chain
     double shift
     double[MAX_STEPS][MAX_ARITY] arguments
@@ -65,27 +65,27 @@ cdef inline void begin(Expansion* e, double centre, double half_width) noexcept 
 
 
 cdef struct Rounding:
-    double level  # of log z
-    double slope  # of its derivative, and relative
+    double log_z  # absolute
+    double slope  # relative, of the derivative of log z
 
 
-cdef Rounding walk(const Law* law, int first, int last, Expansion* e) noexcept nogil:
-    """Apply these steps. Each passes on the rounding so far by its first two derivatives."""
+cdef Rounding walk(const Distribution* dist, int first, int last, Expansion* e) noexcept nogil:
+    """Apply these steps, and propagate rounding errors through their first two derivatives."""
     cdef Rounding rounding = Rounding(DBL_EPSILON * fabs(e.log_z[0]), 0.0)
-    cdef double slope, bend
+    cdef double slope, curvature
     cdef int i
     for i in range(first, last):
         slope = e.log_z[1]
-        bend = e.log_z[2] / slope
+        curvature = e.log_z[2] / slope
         e.error = 0.0
-        law.chain.steps[i].rule(e, law.arguments[i])
-        watch(e, e.log_z, e.log_z[1])
-        bend = 2.0 * (e.log_z[2] / e.log_z[1] - bend) / slope
-        rounding.slope += fabs(bend) * rounding.level + 2.0 * DBL_EPSILON + e.error
-        rounding.level *= fabs(e.log_z[1] / slope)
-        rounding.level += e.error + DBL_EPSILON * (fabs(e.log_z[0]) + fabs(e.log_z[1]))
-        if not is_affine(law.chain.steps[i].rule):
-            rounding.level += 2.0 * DBL_EPSILON
+        dist.chain.steps[i].rule(e, dist.arguments[i])
+        track_truncation(e, e.log_z, e.log_z[1])
+        curvature = 2.0 * (e.log_z[2] / e.log_z[1] - curvature) / slope
+        rounding.slope += fabs(curvature) * rounding.log_z + 2.0 * DBL_EPSILON + e.error
+        rounding.log_z *= fabs(e.log_z[1] / slope)
+        rounding.log_z += e.error + DBL_EPSILON * (fabs(e.log_z[0]) + fabs(e.log_z[1]))
+        if not is_affine(dist.chain.steps[i].rule):
+            rounding.log_z += 2.0 * DBL_EPSILON
     return rounding
 
 

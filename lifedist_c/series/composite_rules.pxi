@@ -39,12 +39,12 @@ cdef void one_minus_exp(Expansion* e) noexcept nogil:
         series_scale(e.log_z, 0.0)
     elif not greatest(e.log_z) < -FAR:
         exponential(e, e.log_z, z)
-        to_rest(e, z, rest)
-        series_log(rest, log_rest(z[0]), e.log_z)
+        to_one_minus_exp(e, z, rest)
+        series_log(rest, log1mexp(z[0]), e.log_z)
 
 
 cdef void mirrored(Expansion* e, double a, Rule for_positive) noexcept nogil:
-    """A map of the odds that is the identity at a = 0, and exchanges F with S when a turns."""
+    """A map of the odds that is the identity at a = 0, and in which -a exchanges F with S."""
     cdef double size = fabs(a)
     if a != 0.0:
         series_scale(e.log_z, a / size)
@@ -75,11 +75,11 @@ cdef void logarithmic_decay(Expansion* e, const double* a) noexcept nogil:
     reciprocal(e, NULL)
     add_constant(e, -a[0])
     reciprocal(e, NULL)
-    add_to_log(e, log_rest(a[0]))
+    add_to_log(e, log1mexp(a[0]))
     log1p_rule(e, NULL)
     add_constant(&below, 0.0)
     reciprocal(&below, NULL)
-    add_to_log(&below, log_rest(a[0]) + a[0])
+    add_to_log(&below, log1mexp(a[0]) + a[0])
     log1p_rule(&below, NULL)
     accumulate(e, &below, -1.0)
 
@@ -116,7 +116,7 @@ cdef void tangent(Expansion* e, const double* a) noexcept nogil:
     add_to_log(e, -0.5 * M_LN2)
 
 
-cdef void hatke(Expansion* e, const double* a) noexcept nogil:
+cdef void burr_hatke(Expansion* e, const double* a) noexcept nogil:
     """a z + log(1 + z)."""
     cdef double[TERMS] z, result
     cdef int n
@@ -132,7 +132,7 @@ cdef void hatke(Expansion* e, const double* a) noexcept nogil:
         set_to(e, result)
 
 
-cdef void seesaw(Expansion* e, const double* a) noexcept nogil:
+cdef void flexible_weibull(Expansion* e, const double* a) noexcept nogil:
     """exp(b z - a/z), for the arguments (a, b)."""
     cdef double[TERMS] rising, falling
     cdef double units = 2.0 + fabs(e.log_z[0])
@@ -146,11 +146,11 @@ cdef void seesaw(Expansion* e, const double* a) noexcept nogil:
 
 
 cdef void from_density(Expansion* e, const double* log_density, Tail tail) noexcept nogil:
-    """-log S, for a law of log z with this log-density, and this tail at the centre."""
+    """-log S, for a log z with this log-density, and this tail at the centre."""
     cdef double[TERMS] slope, relative, change, share, log_tail
     series_derivative(e.log_z, slope)
     series_exp(log_density, exp(log_density[0] - tail.log), relative)
-    watch(e, relative, relative[0])
+    track_truncation(e, relative, relative[0])
     series_product(relative, slope, change)
     series_scale(change, -1.0 if tail.upper else 1.0)
     series_integral(change, 1.0, share)
@@ -160,7 +160,7 @@ cdef void from_density(Expansion* e, const double* log_density, Tail tail) noexc
     series_scale(log_tail, -1.0)
     set_to(e, log_tail)
     if not tail.upper:
-        flip(e, NULL)
+        complement(e, NULL)
     e.error += error * fmax(1.0, -1.0 / tail.log)
 
 
@@ -173,10 +173,10 @@ cdef void normal(Expansion* e, const double* a) noexcept nogil:
 
 
 cdef void birnbaum_saunders(Expansion* e, const double* a) noexcept nogil:
-    """The normal law of (sqrt(z) - 1/sqrt(z))/a."""
+    """The normal distribution of (sqrt(z) - 1/sqrt(z))/a."""
     cdef double[2] weights = [1.0 / a[0], 1.0 / a[0]]
     square_root(e, NULL)
-    seesaw(e, weights)
+    flexible_weibull(e, weights)
     e.error *= 1.0 + fabs(e.log_z[0])
     normal(e, NULL)
 
@@ -207,8 +207,8 @@ register("transmuted", transmuted)
 register("truncated_exponential", truncated_exponential)
 register("logarithmic", logarithmic)
 register("tangent", tangent)
-register("hatke", hatke)
-register("seesaw", seesaw)
+register("burr_hatke", burr_hatke)
+register("flexible_weibull", flexible_weibull)
 register("normal", normal)
 register("birnbaum_saunders", birnbaum_saunders)
 register("gamma", gamma)

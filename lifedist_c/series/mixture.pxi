@@ -30,23 +30,23 @@ cdef struct Mixture:
 
 
 cdef void read_mixture(
-    const Law* law, Family family, int n_affine, Mixture* mixture
+    const Distribution* dist, Family family, int n_affine, Mixture* mixture
 ) noexcept nogil:
     cdef Expansion e
     cdef int i
     begin(&e, 0.0, 1.0)
-    cdef Rounding rounding = walk(law, 0, n_affine, &e)
+    cdef Rounding rounding = walk(dist, 0, n_affine, &e)
     mixture.family = family
     mixture.q = e.log_z[1]
     mixture.log_scale = -e.log_z[0] / mixture.q
-    mixture.scale_error = rounding.level / mixture.q
-    mixture.shift = law.shift
+    mixture.scale_error = rounding.log_z / mixture.q
+    mixture.shift = dist.shift
     mixture.a = 1.0
-    for i in range(n_affine + 1, law.chain.n_steps - 1):
-        if (law.chain.steps[i].rule == divide) == (family == GEOMETRIC):
-            mixture.a *= law.arguments[i][0]
+    for i in range(n_affine + 1, dist.chain.n_steps - 1):
+        if (dist.chain.steps[i].rule == divide) == (family == GEOMETRIC):
+            mixture.a *= dist.arguments[i][0]
         else:
-            mixture.a /= law.arguments[i][0]
+            mixture.a /= dist.arguments[i][0]
 
 
 cdef inline double first_weight(const Mixture* mixture) noexcept nogil:

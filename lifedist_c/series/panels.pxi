@@ -19,13 +19,15 @@ cdef struct Panel:
     double log_beyond  # at most this much lies past the centre, or infinity if that is not known
 
 
-cdef inline double log_tail_of(const Law* law, double log_z, int direction) noexcept nogil:
+cdef inline double log_tail_of(
+    const Distribution* dist, double log_z, int direction
+) noexcept nogil:
     """A bound on the log of the probability in this direction."""
-    return -exp(log_z) if (direction > 0) == law.chain.increasing else fmin(log_z, 0.0)
+    return -exp(log_z) if (direction > 0) == dist.chain.increasing else fmin(log_z, 0.0)
 
 
 cdef Panel expand(
-    const Law* law, double r, double centre, double half_width, int direction
+    const Distribution* dist, double r, double centre, double half_width, int direction
 ) noexcept nogil:
     """With z = -log S or -log F, x^r dF is exp(r log x + log z - z) |d log z|."""
     cdef Expansion e, time
@@ -35,9 +37,9 @@ cdef Panel expand(
     cdef int n
     begin(&e, centre, half_width)
     time = e
-    if law.shift > 0.0:
-        add_constant(&time, log(law.shift))
-    cdef Rounding rounding = walk(law, 0, law.chain.n_steps, &e)
+    if dist.shift > 0.0:
+        add_constant(&time, log(dist.shift))
+    cdef Rounding rounding = walk(dist, 0, dist.chain.n_steps, &e)
     value_of(&e, z)
     for n in range(TERMS):
         exponent[n] = r * time.log_z[n] + e.log_z[n] - z[n]
@@ -55,12 +57,12 @@ cdef Panel expand(
     if not (isfinite(panel.log_area) and isfinite(panel.truncation)):
         panel.roughness = INFINITY
     panel.rounding = (
-        rounding.level * (1.0 + greatest(z)) + rounding.slope + fabs(r) * time.error
+        rounding.log_z * (1.0 + greatest(z)) + rounding.slope + fabs(r) * time.error
         + DBL_EPSILON * (4.0 * size_from(integrand, 0) / area + greatest(z))
         + 2.0 * DBL_EPSILON * (fabs(r * time.log_z[0]) + fabs(panel.log_area))
     )
 
-    cdef double log_tail = log_tail_of(law, e.log_z[0], direction)
+    cdef double log_tail = log_tail_of(dist, e.log_z[0], direction)
     cdef double decay = -direction * integrand[1]
     if r * direction <= 0.0:
         panel.log_beyond = r * time.log_z[0] + log_tail
@@ -72,8 +74,9 @@ cdef Panel expand(
     return panel
 
 
-cdef double next_revival(
-    const Law* law, double r, double edge, double end, int direction, double log_negligible
+cdef double next_peak(
+    const Distribution* dist, double r, double edge, double end, int direction,
+    double log_negligible,
 ) noexcept nogil:
     """A point past `edge` at which x^r times the tail is not negligible, or NaN if there is none.
 
@@ -84,14 +87,14 @@ cdef double next_revival(
     cdef double at = edge, margin
     while direction * (end - at) > 0.0 and fabs(at - edge) < 1e15:
         begin(&e, at, 0.0)
-        walk(law, 0, law.chain.n_steps, &e)
-        margin = log_negligible - log_tail_of(law, e.log_z[0], direction)
-        margin -= r * log_add(at, log(law.shift))
+        walk(dist, 0, dist.chain.n_steps, &e)
+        margin = log_negligible - log_tail_of(dist, e.log_z[0], direction)
+        margin -= r * log_add(at, log(dist.shift))
         if not isfinite(e.log_z[0]):
             break
         if margin < 1.0:
             return at
-        # Near the index of a tail the margin hardly grows, so the steps are made to.
+        # With r near the tail index the margin hardly grows, so longer steps are forced.
         at += direction * fmax(margin / fabs(r), 0.2 * fabs(at - edge) + DBL_EPSILON * fabs(at))
     return NAN
 
@@ -116,13 +119,13 @@ cdef inline void add_panel(Total* total, const Panel* panel) noexcept nogil:
     total.panels += 1
 
 
-cdef const char* spread(
-    const Law* law, double r, double edge, double end, int direction, Total* total
+cdef const char* add_panels(
+    const Distribution* dist, double r, double edge, double end, int direction, Total* total
 ) noexcept nogil:
     """Add the panels from `edge` to `end`, or until the rest is negligible. NULL on success."""
     cdef double half_width = 0.25
     cdef double share, excess, negligible
-    cdef double revival = edge
+    cdef double peak = edge
     cdef bint last
     cdef Panel panel
     for _ in range(3 * MAX_PANELS):
@@ -133,7 +136,7 @@ cdef const char* spread(
             if last:
                 return NULL
             return "the panels shrink to nothing"
-        panel = expand(law, r, edge + direction * half_width, half_width, direction)
+        panel = expand(dist, r, edge + direction * half_width, half_width, direction)
         share = exp(fmin(panel.log_area - total.scale, 0.0))
         excess = fmax(panel.roughness / ROUGHEST, panel.truncation * share / (4 * DBL_EPSILON))
         if excess <= 1.0:
@@ -142,11 +145,11 @@ cdef const char* spread(
             if last:
                 return NULL
             negligible = total.scale + LOG_NEGLIGIBLE
-            if panel.log_beyond < negligible and direction * (edge - revival) >= 0.0:
-                revival = NAN
+            if panel.log_beyond < negligible and direction * (edge - peak) >= 0.0:
+                peak = NAN
                 if r * direction > 0.0:
-                    revival = next_revival(law, r, edge, end, direction, negligible)
-                if isnan(revival):
+                    peak = next_peak(dist, r, edge, end, direction, negligible)
+                if isnan(peak):
                     total.error += exp(panel.log_beyond - total.scale) + DBL_EPSILON
                     return NULL
             if total.panels > MAX_PANELS:
@@ -155,15 +158,17 @@ cdef const char* spread(
     return "it needs more than 4000 panels"
 
 
-cdef Sum panel_moment(const Law* law, double r, double t, double log_median) noexcept nogil:
+cdef Sum panel_moment(
+    const Distribution* dist, double r, double t, double log_median
+) noexcept nogil:
     cdef Total total = Total(-INFINITY, 0.0, 0.0, 0)
-    if not t > law.shift:
+    if not t > dist.shift:
         return Sum(-INFINITY, 0.0, 0, NULL)
-    cdef double end = log(t - law.shift)
+    cdef double end = log(t - dist.shift)
     cdef double start = fmin(log_median, end)
-    cdef const char* failure = spread(law, r, start, -INFINITY, -1, &total)
+    cdef const char* failure = add_panels(dist, r, start, -INFINITY, -1, &total)
     if failure == NULL:
-        failure = spread(law, r, start, end, 1, &total)
+        failure = add_panels(dist, r, start, end, 1, &total)
     if failure != NULL:
         return failed(total.panels * TERMS, failure)
     cdef double log_total = total.scale + log(total.area)

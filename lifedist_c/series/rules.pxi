@@ -22,14 +22,14 @@ cdef register(str name, Rule rule):
     rules[name] = <size_t> rule
 
 
-cdef inline void watch(Expansion* e, const double* series, double size) noexcept nogil:
+cdef inline void track_truncation(Expansion* e, const double* series, double size) noexcept nogil:
     cdef double roughness = last_terms(series) / fabs(size)
     e.roughness = fmax(e.roughness, roughness) if isfinite(roughness) else INFINITY
 
 
 cdef inline void exponential(Expansion* e, const double* a, double* out) noexcept nogil:
     series_exp(a, exp(a[0]), out)
-    watch(e, out, out[0])
+    track_truncation(e, out, out[0])
 
 
 cdef inline void value_of(Expansion* e, double* z) noexcept nogil:
@@ -115,7 +115,7 @@ cdef void add_constant(Expansion* e, double log_constant) noexcept nogil:
     add_to_log(e, log_constant)
 
 
-cdef void to_rest(Expansion* e, const double* z, double* out) noexcept nogil:
+cdef void to_one_minus_exp(Expansion* e, const double* z, double* out) noexcept nogil:
     """1 - e^-z."""
     cdef double[TERMS] negated
     series_copy(z, negated)
@@ -138,7 +138,7 @@ cdef void expm1_rule(Expansion* e, const double* a) noexcept nogil:
     set_to(e, result)
 
 
-cdef void flip(Expansion* e, const double* a) noexcept nogil:
+cdef void complement(Expansion* e, const double* a) noexcept nogil:
     """-log(1 - e^-z)."""
     cdef double[TERMS] z, rest, result
     if greatest(e.log_z) < -FAR:
@@ -149,8 +149,8 @@ cdef void flip(Expansion* e, const double* a) noexcept nogil:
             series_copy(z, e.log_z)
             series_scale(e.log_z, -1.0)
             return
-        to_rest(e, z, rest)
-        series_log(rest, log_rest(z[0]), result)
+        to_one_minus_exp(e, z, rest)
+        series_log(rest, log1mexp(z[0]), result)
     series_scale(result, -1.0)
     set_to(e, result)
 
@@ -165,7 +165,7 @@ cdef void flexible(Expansion* e, const double* a) noexcept nogil:
         add_constant(e, -log(a[0]))
     else:
         exponential(e, e.log_z, z)
-        to_rest(e, z, result)
+        to_one_minus_exp(e, z, result)
         for n in range(TERMS):
             result[n] = z[n] + result[n] / a[0]
         set_to(e, result)
@@ -201,6 +201,6 @@ register("square_root", square_root)
 register("reciprocal", reciprocal)
 register("log1p", log1p_rule)
 register("expm1", expm1_rule)
-register("flip", flip)
+register("complement", complement)
 register("flexible", flexible)
 register("lindley", lindley)

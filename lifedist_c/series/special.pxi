@@ -5,7 +5,7 @@ cdef inline double log_add(double a, double b) noexcept nogil:
     return a if b == -INFINITY else fmax(a, b) + log1p(exp(-fabs(a - b)))
 
 
-cdef inline double log_rest(double z) noexcept nogil:
+cdef inline double log1mexp(double z) noexcept nogil:
     """log(1 - e^-z)."""
     return log(-expm1(-z)) if z < M_LN2 else log1p(-exp(-z))
 

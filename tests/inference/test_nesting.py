@@ -8,6 +8,7 @@ from scipy import stats
 
 import lifedist as ld
 from lifedist._api.fit import Fit
+from lifedist._inference.comparison import nesting
 
 RNG = np.random.default_rng(3)
 X, Z, W = RNG.normal(size=(3, 80))
@@ -59,3 +60,31 @@ def test_a_category_with_no_units_is_named(empty):
     batch = np.resize(["a", "b", "c"], 80)
     with pytest.raises(ld.DataError, match=f'no units in the category "{empty}"'):
         ld.fit("weibull", ld.Data(TIME, count=batch != empty), covariates={"x": X, "batch": batch})
+
+
+@pytest.mark.parametrize(
+    ("smaller", "larger", "fixed", "reference", "edges"),
+    [
+        ("rayleigh", "generalized_gamma", None, "chi-square", None),
+        ("exponential", "exponentiated_weibull", {"alpha": 1}, "chi-square", None),
+        ("weibull", "burr_xii", None, "mixture", "(k and scale)"),
+        ("lognormal", "generalized_gamma", None, "mixture", "(shape, scale and k)"),
+        ("weibull", "weibull3", None, "none", "(loc)"),
+        # At a = 1, only b·rate is identified.
+        ("exponential", "kumaraswamy(exponential)", None, "none", "(b and rate)"),
+    ],
+)
+def test_the_rules_alone_find_a_pair_nested(monkeypatch, smaller, larger, fixed, reference, edges):
+    monkeypatch.setattr(nesting, "_SAME", -np.inf)
+    times = np.random.default_rng(0).weibull(2, 80)
+    test = ld.fit(smaller, times).lr_test(ld.fit(larger, times, fixed=fixed))
+    assert test.reference == reference
+    assert edges in test.notes[1] if edges else len(test.notes) == 1
+
+
+def test_a_model_written_in_python_is_found_to_contain_a_built_in_one():
+    own = ld.define_baseline("own_stretched", sf=lambda x, c, s: np.exp(-((x / s) ** c)))
+    larger = ld.fit(own, TIME)
+    assert ld.fit("exponential", TIME).lr_test(larger).reference == "chi-square"
+    with pytest.raises(ld.ParameterError, match="not a special case"):
+        ld.fit("inverse_rayleigh", TIME).lr_test(larger)

@@ -93,14 +93,14 @@ def test_only_the_models_without_a_scale_depend_on_the_unit():
 
 @pytest.mark.parametrize(
     ("name", "parameter"),
-    [(name, p) for name, stage in BASELINES.items() for p in stage.parameters if p.sharpens],
+    [(name, p) for name, stage in BASELINES.items() for p in stage.parameters if p.precision_power],
     ids=lambda item: getattr(item, "name", item),
 )
 def test_a_parameter_that_sharpens_narrows_log_time_in_proportion(name, parameter):
     params = draw_parameters(name, seeded(name))
     spreads = []
     for sharpness in (100.0, 1000.0):
-        d = ld.model(name)(**{**params, parameter.name: sharpness**parameter.sharpens})
+        d = ld.model(name)(**{**params, parameter.name: sharpness**parameter.precision_power})
         spreads.append(np.log(d.ppf(0.75) / d.ppf(0.25)))
     assert spreads[0] / spreads[1] == pytest.approx(10, rel=1e-3)
 
@@ -121,7 +121,7 @@ def test_a_generator_at_its_neutral_values_changes_nothing(name):
 @pytest.mark.parametrize("entry", NAMED.values(), ids=lambda entry: entry.name)
 def test_a_named_model_is_its_parent_with_values_renamed_or_held(entry):
     params = draw_parameters(entry.name, seeded(entry.name))
-    parent = ld.model(entry.spec)
+    parent = ld.model(entry.composition)
     assert set(entry.changes) <= set(parent.param_names)
     bound = {name: entry.changes.get(name, name) for name in parent.param_names}
     values = {name: params.get(to, to) for name, to in bound.items()}

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import lifedist as ld
-from lifedist._models.catalogue.limits import LIMITS
+from lifedist._models.catalogue.relations import LIMITS
 from lifedist._models.parser import BASELINES, GENERATORS, parse
 from tests.catalogue import draw_parameters, seeded
 

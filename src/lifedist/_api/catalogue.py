@@ -102,7 +102,7 @@ def _composition(entry: named.Named, kind: str) -> Entry:
         for own, bound in layer.binding.items()
         if not isinstance(bound, str)
     ]
-    definition = chain.spec + (f" with {', '.join(held)}" if held else "")
+    definition = chain.composition + (f" with {', '.join(held)}" if held else "")
     return Entry(entry.name, kind, chain.names, definition, entry.title, entry.source)
 
 

@@ -18,10 +18,9 @@ from lifedist._inference.fitting.estimability import check_estimable, check_has_
 from lifedist._inference.fitting.estimators import check_method, estimate_all
 from lifedist._inference.fitting.fit import Request
 from lifedist._io.atomic import PathLike
-from lifedist._models.chain import Chain
+from lifedist._models.chain import Chain, with_fixed
 from lifedist._models.frozen import check_names, checked
 from lifedist._models.model_spec import ModelSpec, Regression
-from lifedist._models.relatives import with_fixed
 
 
 def fit(

@@ -15,9 +15,9 @@ from lifedist._api.fitting import scalar_parameters
 from lifedist._api.functions import Seed, generator_from
 from lifedist._errors import DataError, ParameterError
 from lifedist._inference.fitting.estimators import DISTANCES, METHODS, check_method
+from lifedist._models.chain import with_fixed
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.redundancy import redundancy
-from lifedist._models.relatives import with_fixed
 from lifedist._report.study_plot import plot_study
 from lifedist._report.study_tables import study_sheet, study_tables
 from lifedist._report.table import FORMATS, as_html, strict_json

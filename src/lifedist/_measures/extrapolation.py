@@ -59,9 +59,9 @@ def _believed_less(chain: Chain) -> Chain:
 
 
 def _shallower(layer: Layer) -> Layer:
-    formula = layer.stage.formula
+    formula = layer.stage.callable_map
     if formula is None:
         return layer
     lower, upper = (_SHARE_BELIEVED * depth for depth in formula.depths)
     formula = replace(formula, depths=(lower, upper))
-    return replace(layer, stage=replace(layer.stage, formula=formula))
+    return replace(layer, stage=replace(layer.stage, callable_map=formula))

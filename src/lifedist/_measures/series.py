@@ -88,10 +88,10 @@ def _mixture_of(chain: Chain) -> _Mixture | None:
 @lru_cache(maxsize=2048)
 def _panels_of(chain: Chain) -> Series | None:
     code = compiled(chain)
-    steps = code.ending_in(code.nearest)
+    steps = code.ending_in(code.cheapest)
     if code.ceiling is not None or not all(has_rule(name) for name, _ in steps):
         return None
-    return Series(steps, code.n_values, code.shifts, code.nearest is Representation.HAZARD)
+    return Series(steps, code.n_values, code.shifts, code.cheapest is Representation.HAZARD)
 
 
 def _stages_without_rules(chain: Chain) -> list[str]:

@@ -1,13 +1,13 @@
 """A model as data: a baseline inside generators, with names for their parameters."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+from lifedist._models.callable_map import CallableMap
 from lifedist._models.parameters import Parameter
 from lifedist._models.steps import Steps
-from lifedist._models.user.callables import CallableMap
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,8 @@ class Stage:
     """The parameter that is subtracted from the time."""
     ceiling: str | None = None
     """Baselines: the parameter at which the support ends."""
-    formula: CallableMap | None = None
-    """For a stage written in Python: what its one step that is not the kernel's does."""
+    callable_map: CallableMap | None = None
+    """For a stage written in Python: the user's functions, which are one of its steps."""
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,9 @@ class Chain:
         return tuple(found[name] for name in self.names)
 
     @cached_property
-    def spec(self) -> str:
-        """The composition, whatever the model is called."""
-        return spec_of(self.layers)
+    def composition(self) -> str:
+        """Such as "exponentiated(weibull)", whatever the model is called."""
+        return composition_of(self.layers)
 
     @cached_property
     def shifts(self) -> tuple[str | float, ...]:
@@ -72,7 +72,7 @@ class Chain:
     @cached_property
     def callable_maps(self) -> tuple[CallableMap, ...]:
         """Those of its stages that are written in Python, innermost first."""
-        return tuple(layer.stage.formula for layer in self.layers if layer.stage.formula)
+        return tuple(layer.stage.callable_map for layer in self.layers if layer.stage.callable_map)
 
     @cached_property
     def scalable(self) -> bool:
@@ -85,7 +85,7 @@ class Chain:
         )
 
 
-def spec_of(layers: tuple[Layer, ...]) -> str:
+def composition_of(layers: tuple[Layer, ...]) -> str:
     return "(".join(layer.stage.name for layer in reversed(layers)) + ")" * (len(layers) - 1)
 
 
@@ -112,6 +112,45 @@ def rebind(chain: Chain, name: str, changes: Mapping[str, str | float]) -> Chain
         for layer in chain.layers
     )
     return Chain(name, layers, tuple(n for n in map(changed, chain.names) if isinstance(n, str)))
+
+
+def with_fixed(chain: Chain, fixed: Mapping[str, float]) -> Chain:
+    return _with_fixed(chain, tuple(sorted(fixed.items()))) if fixed else chain
+
+
+@lru_cache(maxsize=1024)
+def _with_fixed(chain: Chain, fixed: tuple[tuple[str, float], ...]) -> Chain:
+    return rebind(chain, chain.name, dict(fixed))
+
+
+def unheld(chain: Chain) -> tuple[Chain, dict[str, float]]:
+    """The chain with every parameter free, and the values at which it holds them."""
+    free = wrap(chain.layers[0].stage)
+    for layer in chain.layers[1:]:
+        free = wrap(layer.stage, free)
+    return free, held_values(free.layers, chain.layers)
+
+
+def bindings(layers: Iterable[Layer]) -> list[str | float]:
+    """The name or number that each parameter is bound to, stage by stage."""
+    return [bound for layer in layers for bound in layer.binding.values()]
+
+
+def held_values(named: Iterable[Layer], held: Iterable[Layer]) -> dict[str, float]:
+    """The numbers in `held`, under the names that the same stages have in `named`."""
+    pairs = zip(bindings(named), bindings(held), strict=True)
+    return {str(name): bound for name, bound in pairs if isinstance(bound, float)}
+
+
+def identity(chain: Chain) -> tuple[object, ...]:
+    """Equal for chains that differ only in their names."""
+    numbers = (bound if isinstance(bound, float) else None for bound in bindings(chain.layers))
+    return (*(layer.stage for layer in chain.layers), *numbers)
+
+
+def stage_order(chain: Chain) -> list[str]:
+    """The free parameters, in an order that is the same for all chains of one identity."""
+    return [bound for bound in bindings(chain.layers) if isinstance(bound, str)]
 
 
 def _unused(name: str, taken: tuple[str, ...]) -> str:

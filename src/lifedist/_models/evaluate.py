@@ -18,9 +18,9 @@ from lifedist._typing import Floats
 _PIECE = 1 << 17
 """Points per piece of work: enough to pay for starting a thread."""
 
-# For each function, the kernel's output when the program ends in -log S and when it ends in
+# For each function, the kernel's quantity when the program ends in -log S and when it ends in
 # -log F. Where both will do, the shorter program is used.
-_OUTPUTS: dict[str, tuple[str | None, str | None]] = {
+_QUANTITIES: dict[str, tuple[str | None, str | None]] = {
     "pdf": ("density", "density"),
     "logpdf": ("log_density", "log_density"),
     "cdf": ("other_tail", "tail"),
@@ -35,28 +35,28 @@ _OUTPUTS: dict[str, tuple[str | None, str | None]] = {
 }
 INVERSES = {"ppf": "cdf", "isf": "sf", "ilogcdf": "logcdf", "ilogsf": "logsf"}
 
-PUBLIC_FUNCTIONS = (*_OUTPUTS, *INVERSES)
+PUBLIC_FUNCTIONS = (*_QUANTITIES, *INVERSES)
 
 # log(-log S) and log(-log F) each hold both tails, however far out.
-_OUTPUTS |= {"logcumreversed": (None, "log_value"), "logreversed": (None, "log_rate")}
+_QUANTITIES |= {"logcumreversed": (None, "log_value"), "logreversed": (None, "log_rate")}
 INVERSES |= {"ilogcumhazard": "logcumhazard", "ilogcumreversed": "logcumreversed"}
 
 
 @lru_cache(maxsize=8192)
 def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.Function:
-    by_hazard, by_reversed = _OUTPUTS[INVERSES.get(name, name)]
+    by_hazard, by_reversed = _QUANTITIES[INVERSES.get(name, name)]
     increasing = not by_reversed or (
-        bool(by_hazard) and compiled(chain).nearest is Representation.HAZARD
+        bool(by_hazard) and compiled(chain).cheapest is Representation.HAZARD
     )
-    reading, output = (
+    end, quantity = (
         (Representation.HAZARD, by_hazard) if increasing else (Representation.REVERSED, by_reversed)
     )
-    assert output is not None
+    assert quantity is not None
     if chain.callable_maps:
-        stand_in = interpreter.Function(chain, reading, output, name in INVERSES, log_time)
+        stand_in = interpreter.Function(chain, end, quantity, name in INVERSES, log_time)
         return cast(_kernel.Function, stand_in)
-    steps = density_program(chain) if output.endswith("density") else program(chain, reading)
-    return _kernel.Function(steps, output, increasing, name in INVERSES, log_time)
+    steps = density_program(chain) if quantity.endswith("density") else program(chain, end)
+    return _kernel.Function(steps, quantity, increasing, name in INVERSES, log_time)
 
 
 def evaluate(

@@ -16,12 +16,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifedist._models.chain import Chain, Layer
+from lifedist._models.chain import Chain, Layer, with_fixed
 from lifedist._models.evaluate import INVERSES, evaluate, jacobian
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.parser import GENERATORS
 from lifedist._models.program import compiled
-from lifedist._models.relatives import with_fixed
 from lifedist._typing import Flags, Floats
 
 _LARGEST_LOG = 705.0

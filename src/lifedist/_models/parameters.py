@@ -10,7 +10,7 @@ from lifedist._typing import Flags, Floats
 
 
 class Domain(enum.Enum):
-    """The ends of a range, whether the finite ones belong to it, and the words for it."""
+    """A range: its ends, whether it includes the finite ones, and its wording in messages."""
 
     POSITIVE = (0.0, math.inf, False, "positive and finite")
     ABOVE_ONE = (1.0, math.inf, False, "greater than 1 and finite")
@@ -42,8 +42,8 @@ class Parameter:
     """For a scale: the parameter to whose power the time is raised."""
     absorbs_exponent: bool = False
     """Whether it stands outside that power, as in rate·x^shape, and so has it in its unit."""
-    sharpens: int = 0
-    """1 if the spread of log T is inversely proportional to it; -1 if proportional."""
+    precision_power: int = 0
+    """1 if the standard deviation of log T is inversely proportional to it; -1 if proportional."""
 
     def typical_value(self, position: Floats) -> Floats:
         """The kernel's value at positions from 0 to 1 along the typical range."""
@@ -57,7 +57,7 @@ def shape(name: str, typical: tuple[float, float] = (0.2, 5.0)) -> Parameter:
 
 
 def time_exponent(name: str) -> Parameter:
-    return Parameter(name, typical=(0.3, 5.0), sharpens=1)
+    return Parameter(name, typical=(0.3, 5.0), precision_power=1)
 
 
 def scale(name: str, exponent: str | None = None) -> Parameter:

@@ -1,4 +1,4 @@
-"""From a name such as "kumaraswamy(weibull)" to a Chain. A spec is parsed, never evaluated."""
+"""From an expression such as "kumaraswamy(weibull)" to a Chain. Nothing in it is evaluated."""
 
 import difflib
 import re
@@ -16,26 +16,26 @@ __all__ = ["BASELINES", "GENERATORS", "NAMED", "define", "parse", "split", "wrap
 MAX_GENERATORS = 10
 """Built-in stages fit the kernel at any depth up to this, with an order statistic around them."""
 MAX_VALUES = 64
-"""The kernel's room for parameters and their links."""
+"""The kernel's room for parameters and the arguments derived from them."""
 
 _TOO_DEEP = f"a model may have at most {MAX_GENERATORS} generators."
 _TOKEN = re.compile(r"\w+|\S")
 
 
-def parse(spec: str) -> Chain:
-    if not isinstance(spec, str):
-        shown = " ".join(repr(spec).split())[:60]
+def parse(expression: str) -> Chain:
+    if not isinstance(expression, str):
+        shown = " ".join(repr(expression).split())[:60]
         raise SpecError(f'a model is named by a string such as "weibull", not by {shown}.')
-    return _parse(spec)
+    return _parse(expression)
 
 
-def split(specs: str) -> list[str]:
-    """The specs in a list such as "weibull, few". A comma inside parentheses is the parser's."""
-    return [spec.strip() for spec in re.split(r",(?![^()]*\))", specs) if spec.strip()]
+def split(expressions: str) -> list[str]:
+    """The expressions in a list such as "weibull, few". Commas inside parentheses are kept."""
+    return [part.strip() for part in re.split(r",(?![^()]*\))", expressions) if part.strip()]
 
 
 def define(name: str, definition: Chain | Stage) -> None:
-    """Let specs use a model (a chain) or a generator (a stage). It replaces any of that name."""
+    """Name a model (a chain) or a generator (a stage), in place of any with that name."""
     DEFINED[name] = definition
     _parse.cache_clear()
 
@@ -54,24 +54,24 @@ def wrapped(generator: Stage, inner: Chain, *, use_spare: bool = False) -> Chain
 
 
 @lru_cache(maxsize=4096)
-def _parse(spec: str) -> Chain:
-    *outer, (innermost, at) = _names_in(spec)
+def _parse(expression: str) -> Chain:
+    *outer, (innermost, at) = _names_in(expression)
     models = [*BASELINES, *NAMED, *(n for n, own in DEFINED.items() if isinstance(own, Chain))]
     generators = GENERATORS | {n: own for n, own in DEFINED.items() if isinstance(own, Stage)}
     for name, place in outer:
         if name in models and name not in generators:
             problem = f'"{name}" is not a generator, so it can only be innermost.'
             hint = f' Did you mean "{name}_g"?' if f"{name}_g" in generators else ""
-            raise _error(spec, place, problem + hint)
+            raise _error(expression, place, problem + hint)
         if name not in generators:
-            raise _error(spec, place, _unknown("generator", name, generators))
+            raise _error(expression, place, _unknown("generator", name, generators))
     if innermost not in models:
         problem = f'"{innermost}" is a generator; give it a baseline, as in "{innermost}(weibull)".'
         if innermost not in generators:
             problem = _as_composition(innermost, generators, models) or _unknown(
                 "model or baseline", innermost, models
             )
-        raise _error(spec, at, problem)
+        raise _error(expression, at, problem)
 
     own = DEFINED.get(innermost)
     chain = own if isinstance(own, Chain) else _model_called(innermost)
@@ -79,7 +79,7 @@ def _parse(spec: str) -> Chain:
         try:
             chain = wrapped(generators[name], chain)
         except SpecError as error:
-            raise _error(spec, at, str(error)) from None
+            raise _error(expression, at, str(error)) from None
     return chain
 
 
@@ -88,7 +88,7 @@ def _model_called(name: str) -> Chain:
     if name in BASELINES:
         return wrap(BASELINES[name])
     entry = NAMED[name]
-    chain = rebind(parse(entry.spec), name, entry.changes)
+    chain = rebind(parse(entry.composition), name, entry.changes)
     return replace(chain, names=entry.order) if entry.order else chain
 
 
@@ -100,34 +100,34 @@ def _as_composition(name: str, generators: Iterable[str], models: list[str]) -> 
     return ""
 
 
-def _names_in(spec: str) -> list[tuple[str, int]]:
+def _names_in(expression: str) -> list[tuple[str, int]]:
     """The names in a(b(c)), outermost first, each with its position."""
-    tokens = ((match.group(), match.start()) for match in _TOKEN.finditer(spec))
-    end = ("", len(spec))
+    tokens = ((match.group(), match.start()) for match in _TOKEN.finditer(expression))
+    end = ("", len(expression))
     names: list[tuple[str, int]] = []
     while True:
         token, at = next(tokens, end)
         if not token.isidentifier():
-            raise _error(spec, at, f"expected a name, found {_shown(token)}.")
+            raise _error(expression, at, f"expected a name, found {_shown(token)}.")
         if len(names) > MAX_GENERATORS:
-            raise _error(spec, at, _TOO_DEEP)
+            raise _error(expression, at, _TOO_DEEP)
         names.append((token.lower(), at))
         token, at = next(tokens, end)
         if token != "(":
             break
     if token == "-" or token.isidentifier():
         hint = 'Join words with "_", and compose as in "marshall_olkin(weibull)".'
-        raise _error(spec, at, f"a name is one word, but {_shown(token)} follows. {hint}")
+        raise _error(expression, at, f"a name is one word, but {_shown(token)} follows. {hint}")
     if token in ("=", ",") and len(names) > 1:
         raise _error(
-            spec, at, "a generator takes one model and no values; give those by name later."
+            expression, at, "a generator takes one model and no values; give those by name later."
         )
     for _ in names[1:]:
         if token != ")":
-            raise _error(spec, at, f'expected ")", found {_shown(token)}.')
+            raise _error(expression, at, f'expected ")", found {_shown(token)}.')
         token, at = next(tokens, end)
     if token:
-        raise _error(spec, at, f"expected the end, found {_shown(token)}.")
+        raise _error(expression, at, f"expected the end, found {_shown(token)}.")
     return names
 
 
@@ -141,9 +141,9 @@ def _unknown(kind: str, name: str, known: Iterable[str]) -> str:
     return f"no {kind} {_shown(name)}. {hint}"
 
 
-def _error(spec: str, at: int, problem: str) -> SpecError:
+def _error(expression: str, at: int, problem: str) -> SpecError:
     start = max(0, at - 40)
-    excerpt = _printable(spec[start : start + 76])
+    excerpt = _printable(expression[start : start + 76])
     return SpecError(f"{problem}\n  {excerpt}\n  {' ' * (at - start)}^")
 
 

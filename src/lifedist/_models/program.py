@@ -1,7 +1,7 @@
 """Turn a Chain into programs for the kernel.
 
 The kernel sees *values*: one for each parameter (less the lower end of its domain, if that is
-open), followed by one for each link.
+open), followed by one for each argument that is derived from a parameter.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ import numpy as np
 from lifedist import _kernel
 from lifedist._models.chain import Chain, Layer
 from lifedist._models.parameters import Domain
-from lifedist._models.steps import Argument, Derivation, Derived, Mark, Representation, conversion
+from lifedist._models.steps import Argument, Derivation, Derived, Recast, Representation, conversion
 from lifedist._typing import Floats
 
 Instruction = tuple[str, tuple[int | float, ...]]
@@ -24,8 +24,8 @@ Instruction = tuple[str, tuple[int | float, ...]]
 @dataclass(frozen=True, eq=False)
 class Compiled:
     instructions: tuple[Instruction, ...]
-    """From the shifted time to `reading`."""
-    reading: Representation
+    """From the shifted time to `representation`."""
+    representation: Representation
     derivations: tuple[tuple[int, Derivation], ...]
     """For each value after the parameters': the parameter it comes from, and how."""
     n_values: int
@@ -33,13 +33,13 @@ class Compiled:
     ceiling: int | float | None
 
     @property
-    def nearest(self) -> Representation:
-        """Whichever of -log S and -log F costs less."""
-        rising = self.reading in (Representation.HAZARD, Representation.ODDS)
+    def cheapest(self) -> Representation:
+        """Whichever of -log S and -log F takes fewer steps to reach."""
+        rising = self.representation in (Representation.HAZARD, Representation.ODDS)
         return Representation.HAZARD if rising else Representation.REVERSED
 
-    def ending_in(self, reading: Representation) -> tuple[Instruction, ...]:
-        last = conversion(self.reading, reading)
+    def ending_in(self, representation: Representation) -> tuple[Instruction, ...]:
+        last = conversion(self.representation, representation)
         return (*self.instructions, *((step.primitive, ()) for step in last))
 
 
@@ -47,13 +47,13 @@ class Compiled:
 def compiled(chain: Chain) -> Compiled:
     derivations: list[tuple[int, Derivation]] = []
     instructions: list[Instruction] = []
-    reading = Representation.HAZARD
+    representation = Representation.HAZARD
     for layer in chain.layers:
         for item in layer.stage.steps:
-            if isinstance(item, Mark):
-                steps = conversion(reading, item.reading) if item.convert else ()
+            if isinstance(item, Recast):
+                steps = conversion(representation, item.representation) if item.convert else ()
                 instructions += [(step.primitive, ()) for step in steps]
-                reading = item.reading
+                representation = item.representation
             else:
                 arguments = tuple(_resolve(a, layer, chain, derivations) for a in item.arguments)
                 instructions.append((item.primitive, arguments))
@@ -63,7 +63,7 @@ def compiled(chain: Chain) -> Compiled:
 
     return Compiled(
         tuple(instructions),
-        reading,
+        representation,
         tuple(derivations),
         len(chain.names) + len(derivations),
         tuple(map(slot, chain.shifts)),
@@ -72,18 +72,18 @@ def compiled(chain: Chain) -> Compiled:
 
 
 @lru_cache(maxsize=4096)
-def program(chain: Chain, reading: Representation) -> _kernel.Program:
+def program(chain: Chain, representation: Representation) -> _kernel.Program:
     code = compiled(chain)
-    return _kernel.Program(code.ending_in(reading), code.n_values, code.shifts, code.ceiling)
+    return _kernel.Program(code.ending_in(representation), code.n_values, code.shifts, code.ceiling)
 
 
 @lru_cache(maxsize=4096)
 def density_program(chain: Chain) -> _kernel.Program:
-    """A program for the nearest reading, of which only the density may be used."""
+    """A program for the cheapest representation, of which only the density may be used."""
     code = compiled(chain)
-    *steps, (last, arguments) = code.ending_in(code.nearest)
+    *steps, (last, arguments) = code.ending_in(code.cheapest)
     if last not in ("gamma", "log1p"):
-        return program(chain, code.nearest)
+        return program(chain, code.cheapest)
     steps.append((f"{last}_density", arguments))
     return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling)
 

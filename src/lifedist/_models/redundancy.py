@@ -14,7 +14,7 @@ _TRIALS = 6
 _ZERO = 1e-13
 """A singular value below this, among columns of length 1, is rounding error."""
 _ZERO_BY_DIFFERENCES = 1e-7
-"""The same for a stage written in Python, whose gradients are differences."""
+"""The same for a stage written in Python, whose gradients are finite differences."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Redundancy:
     rank: int
     groups: tuple[tuple[str, ...], ...]
     spare: tuple[str, ...]
-    """Parameters that can be held where they are at no loss, one for each missing rank."""
+    """Parameters that can be fixed without shrinking the family, one for each missing rank."""
 
 
 @lru_cache(maxsize=2048)
@@ -43,10 +43,10 @@ def redundancy(chain: Chain) -> Redundancy:
     return Redundancy(k - len(spare), named, tuple(spare))
 
 
-def linked_groups(derivations: Flags) -> list[list[int]]:
+def linked_groups(linked: Flags) -> list[list[int]]:
     """The connected parts of a symmetric relation, leaving out what is linked to nothing."""
-    reach = derivations | derivations.T
-    for _ in range(len(derivations).bit_length()):
+    reach = linked | linked.T
+    for _ in range(len(linked).bit_length()):
         reach = reach | (reach @ reach)
     groups = {tuple(np.flatnonzero(row).tolist()) for row in reach if row.any()}
     return [list(group) for group in sorted(groups)]

@@ -1,4 +1,4 @@
-"""The names that a spec may use, and how stages and chains cross to another process."""
+"""The names that an expression may use, and how stages and chains are pickled."""
 
 import copyreg
 from collections.abc import Mapping
@@ -24,8 +24,8 @@ _BY_TOKEN: WeakValueDictionary[str, Stage] = WeakValueDictionary()
 def _reduce_stage(stage: Stage) -> tuple[Any, ...]:
     if stage in (BASELINES.get(stage.name), GENERATORS.get(stage.name)):
         return _built_in, (stage.name, stage is GENERATORS.get(stage.name))
-    if stage.formula:
-        _BY_TOKEN[stage.formula.token] = stage
+    if stage.callable_map:
+        _BY_TOKEN[stage.callable_map.token] = stage
     return _own, ({field.name: getattr(stage, field.name) for field in fields(stage)},)
 
 
@@ -35,7 +35,7 @@ def _built_in(name: str, is_generator: bool) -> Stage:
 
 def _own(contents: Mapping[str, Any]) -> Stage:
     stage = Stage(**contents)
-    return _BY_TOKEN.setdefault(stage.formula.token, stage) if stage.formula else stage
+    return _BY_TOKEN.setdefault(stage.callable_map.token, stage) if stage.callable_map else stage
 
 
 def _reduce_chain(chain: Chain) -> tuple[Any, ...]:

@@ -1,14 +1,21 @@
-"""The models that a chain contains, and those that it tends to."""
+"""The sub-models and limits one rewrite away from a chain. Its fit starts from theirs."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from lifedist._models.catalogue import named
-from lifedist._models.catalogue.limits import LIMITS, Limit
-from lifedist._models.chain import Chain, Layer, rebind, spec_of, wrap
-from lifedist._models.parameters import Domain
+from lifedist._models.chain import (
+    Chain,
+    Layer,
+    bindings,
+    composition_of,
+    held_values,
+    with_fixed,
+    wrap,
+)
+from lifedist._models.containment import Rule, form_of, rewrites, shifts_last
 from lifedist._models.parser import parse
 
 _MOST_LAYERS_TO_UNWRAP = 4
@@ -21,39 +28,20 @@ class Relative:
     at: Mapping[str, float]
     """Where the parent's parameters must be, or run to."""
     shared: Mapping[str, str] = field(default_factory=dict)
-    """For a limit: the parent's names for the generators that live on, and the limit's."""
+    """For a limit: the parent's names for the generators that remain, and the limit's."""
     replaced: tuple[str, ...] = ()
     """For a limit: the parameters of the stages that turn into something else."""
-
-
-def identity(chain: Chain) -> tuple[object, ...]:
-    """Equal for chains that differ only in their names."""
-    return tuple(
-        (layer.stage, *(b if isinstance(b, float) else None for b in layer.binding.values()))
-        for layer in chain.layers
-    )
-
-
-def stage_order(chain: Chain) -> list[str]:
-    """The free parameters, in an order that is the same for all chains of one identity."""
-    return [b for layer in chain.layers for b in layer.binding.values() if isinstance(b, str)]
-
-
-def with_fixed(chain: Chain, fixed: Mapping[str, float]) -> Chain:
-    return _with_fixed(chain, tuple(sorted(fixed.items()))) if fixed else chain
-
-
-@lru_cache(maxsize=1024)
-def _with_fixed(chain: Chain, fixed: tuple[tuple[str, float], ...]) -> Chain:
-    return rebind(chain, chain.name, dict(fixed))
 
 
 @lru_cache(maxsize=2048)
 def sub_models(chain: Chain) -> tuple[Relative, ...]:
     """The largest models inside this one. They use the chain's own names for what they share."""
     found = [
-        Relative(Chain(spec_of(rest), rest, tuple(n for n in chain.names if n not in at)), at)
-        for rest, at in _unwrapped(chain)
+        Relative(
+            Chain(composition_of(rest), rest, tuple(n for n in chain.names if n not in at)), at
+        )
+        for rule, _, rest, at in _applicable(chain)
+        if not rule.smaller.layers
     ]
     for entry in named.OTHERS:
         held = {name: float(v) for name, v in entry.changes.items() if not isinstance(v, str)}
@@ -61,7 +49,7 @@ def sub_models(chain: Chain) -> tuple[Relative, ...]:
             held
             # The search is sure to cover a sub-model with two parameters.
             and len(chain.names) - len(held) > 2
-            and parse(entry.spec).spec == chain.spec
+            and parse(entry.composition).composition == chain.composition
             and held.keys() <= {p.name for p in chain.parameters if not p.unit}
         ):
             found.append(Relative(with_fixed(chain, held), held))
@@ -70,85 +58,52 @@ def sub_models(chain: Chain) -> tuple[Relative, ...]:
 
 @lru_cache(maxsize=2048)
 def limits(chain: Chain) -> tuple[Relative, ...]:
-    found = [relative for limit in LIMITS if (relative := _apply(limit, chain))]
-    domains = {p.name: p.domain for p in chain.parameters}
-    for rest, at in _unwrapped(chain):
-        edges = {n: value for n, value in at.items() if value in (domains[n].low, math.inf)}
-        if edges and not any(relative.at == edges for relative in found):
-            found.append(Relative(_rebuilt(rest[1:], wrap(rest[0].stage), rest[0]), edges))
+    """The models that this one tends to. They have the names that parsing would give them."""
+    found: list[Relative] = []
+    edges = {p.name: (p.domain.low, math.inf) for p in chain.parameters}
+    for rule, bound, rest, goes in _applicable(chain):
+        at = {name: to for name, to in goes.items() if to in edges[name]}
+        rest = tuple(x for x in rest if not (x.stage.shift and x.binding[x.stage.shift] == 0))
+        if rule.smaller.layers:
+            held = {rule.relation.keeps[own]: b for own, b in bound.items() if isinstance(b, float)}
+            limit = _rewrapped(with_fixed(rule.smaller, held), rest)
+            outer = limit.layers[len(rule.smaller.layers) :]
+            names = zip(bindings(rest), bindings(outer), strict=True)
+            shared = {ours: str(theirs) for ours, theirs in names if isinstance(ours, str)}
+            replaced = tuple(b for b in bound.values() if isinstance(b, str))
+            found.append(Relative(limit, at, shared, replaced))
+        elif at and all(at != relative.at for relative in found):
+            found.append(Relative(_rewrapped(None, rest), at))
     return tuple(found)
 
 
-def _unwrapped(chain: Chain) -> Iterator[tuple[tuple[Layer, ...], dict[str, float]]]:
-    """The layers without one generator, and the values at which that generator does nothing."""
-    first = 1 if len(chain.layers) <= _MOST_LAYERS_TO_UNWRAP else len(chain.layers) - 1
-    for i in range(first, len(chain.layers)):
-        layer = chain.layers[i]
-        pairs = [(layer.binding[own], value) for own, value in (layer.stage.neutral or {}).items()]
-        at = {bound: float(value) for bound, value in pairs if isinstance(bound, str)}
-        if at and all(isinstance(bound, str) or bound == value for bound, value in pairs):
-            yield chain.layers[:i] + chain.layers[i + 1 :], at
+def _applicable(
+    chain: Chain,
+) -> Iterator[tuple[Rule, dict[str, str | float], tuple[Layer, ...], dict[str, float]]]:
+    """The removals of a generator, and the limits of the baseline, that the fixed values allow.
+
+    With each: what its parameters are bound to, the other layers, and where the free ones go.
+    """
+    layers = shifts_last(chain)
+    for i, rule, _ in rewrites(form_of(chain)):
+        part = layers[i : i + len(rule.larger.layers)]
+        bound = dict(zip(map(str, bindings(rule.larger.layers)), bindings(part), strict=True))
+        _, goes, _, keeps, _ = rule.relation
+        at = {name: float(to) for own, to in goes.items() if isinstance(name := bound[own], str)}
+        held = held_values(rule.larger.layers, part)
+        if not at or any(own not in keeps and goes.get(own) != held[own] for own in held):
+            continue
+        if i == 0:
+            yield rule, bound, tuple(layers[len(part) :]), at
+        elif not rule.smaller.layers and (
+            len(layers) <= _MOST_LAYERS_TO_UNWRAP or part[0] is chain.layers[-1]
+        ):
+            yield rule, bound, tuple(x for x in chain.layers if x is not part[0]), at
 
 
-def _apply(limit: Limit, chain: Chain) -> Relative | None:
-    pattern = parse(limit.of)
-    # A shift commutes with every generator, so it may sit anywhere.
-    shifts = [layer for layer in chain.layers if layer.stage.shift]
-    others = [layer for layer in chain.layers if not layer.stage.shift]
-    inner, outer = others[: len(pattern.layers)], others[len(pattern.layers) :]
-    if [layer.stage for layer in inner] != [layer.stage for layer in pattern.layers]:
-        return None
-    bound = {
-        str(theirs.binding[own]): ours.binding[own]
-        for ours, theirs in zip(inner, pattern.layers, strict=True)
-        for own in ours.binding
-    }
-    held = {name: value for name, value in bound.items() if isinstance(value, float)}
-    if not held.keys() <= limit.keeps.keys():
-        return None
-    becomes = with_fixed(parse(limit.becomes), {limit.keeps[n]: v for n, v in held.items()})
-    at = {str(bound[name]): float(value) for name, value in limit.goes.items()}
-    rebuilt = _rebuilt((*outer, *shifts), becomes)
-    shared = {
-        name: str(theirs.binding[own])
-        for ours, theirs in zip(
-            (*outer, *shifts), rebuilt.layers[len(becomes.layers) :], strict=False
-        )
-        for own, name in ours.binding.items()
-        if isinstance(name, str) and ours.stage is theirs.stage
-    }
-    return Relative(rebuilt, at, shared, tuple(b for b in bound.values() if isinstance(b, str)))
-
-
-def _rebuilt(layers: tuple[Layer, ...], inner: Chain, baseline: Layer | None = None) -> Chain:
-    """Layers wrapped afresh, so that the result has the names its spec would give it."""
-    chain = inner if baseline is None else _holding(inner, baseline)
+def _rewrapped(inner: Chain | None, layers: Iterable[Layer]) -> Chain:
     for layer in layers:
-        idle = all(
-            p.domain is Domain.THRESHOLD and layer.binding[p.name] == 0
-            for p in layer.stage.parameters
-        )
-        if not (layer.stage.shift and idle):
-            chain = _holding(wrap(layer.stage, chain), layer)
-    return chain
-
-
-def _holding(chain: Chain, like: Layer) -> Chain:
-    names = chain.layers[-1].binding
-    return with_fixed(
-        chain, {str(names[own]): v for own, v in like.binding.items() if isinstance(v, float)}
-    )
-
-
-def unheld(chain: Chain) -> tuple[Chain, dict[str, float]]:
-    """The chain with every parameter free, and the values that it holds them at."""
-    free = wrap(chain.layers[0].stage)
-    for layer in chain.layers[1:]:
-        free = wrap(layer.stage, free)
-    held = {
-        str(theirs.binding[own]): value
-        for ours, theirs in zip(chain.layers, free.layers, strict=True)
-        for own, value in ours.binding.items()
-        if isinstance(value, float)
-    }
-    return free, held
+        inner = wrap(layer.stage, inner)
+        inner = with_fixed(inner, held_values(inner.layers[-1:], [layer]))
+    assert inner
+    return inner

@@ -1,8 +1,7 @@
-"""The words in which a stage is written.
+"""The steps from which a stage is built. Each acts on one positive number z.
 
-A stage is a list of steps on one positive number z. A `Step` applies a primitive of the kernel.
-`read_as` first converts the probability so far to a reading, and `stands_for` declares what z
-means from there on.
+A `Step` applies a primitive of the kernel. `convert_to` changes z to another representation of the
+same probability. `interpret_as` leaves z alone, and declares which representation it now is.
 """
 
 import enum
@@ -15,6 +14,8 @@ from lifedist._typing import Floats
 
 
 class Representation(enum.Enum):
+    """A function of a probability from which both F and S follow without cancellation."""
+
     HAZARD = "-log S"
     REVERSED = "-log F"
     ODDS = "F/S"
@@ -23,7 +24,7 @@ class Representation(enum.Enum):
 
 @dataclass(frozen=True)
 class Derivation:
-    """An argument of a primitive, as a function of a positive parameter's value q."""
+    """A primitive's argument, as a function of q: a parameter less its lower bound."""
 
     value: Callable[[Floats], Floats]
     elasticity: Callable[[Floats], Floats]
@@ -46,24 +47,26 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Mark:
-    reading: Representation
+class Recast:
+    """From here on z is in this representation. `convert` keeps the probability, and changes z."""
+
+    representation: Representation
     convert: bool
 
 
-Steps = tuple[Step | Mark, ...]
+Steps = tuple[Step | Recast, ...]
 
 
 def step(primitive: str, *arguments: Argument) -> Step:
     return Step(primitive, arguments)
 
 
-def read_as(reading: Representation) -> Mark:
-    return Mark(reading, convert=True)
+def convert_to(representation: Representation) -> Recast:
+    return Recast(representation, convert=True)
 
 
-def stands_for(reading: Representation) -> Mark:
-    return Mark(reading, convert=False)
+def interpret_as(representation: Representation) -> Recast:
+    return Recast(representation, convert=False)
 
 
 def multiply(by: Argument) -> Step:
@@ -80,23 +83,23 @@ def raise_to(exponent: Argument) -> Step:
 
 def power(exponent: Argument) -> Steps:
     """G = F^exponent."""
-    return read_as(Representation.REVERSED), multiply(exponent)
+    return convert_to(Representation.REVERSED), multiply(exponent)
 
 
 def dual_power(exponent: Argument) -> Steps:
     """G = 1 - S^exponent."""
-    return read_as(Representation.HAZARD), multiply(exponent)
+    return convert_to(Representation.HAZARD), multiply(exponent)
 
 
 def conversion(source: Representation, target: Representation) -> tuple[Step, ...]:
-    """The shortest way from one reading to another."""
+    """The shortest way from one representation to another."""
     return tuple(map(Step, _CONVERSIONS[source, target])) if source is not target else ()
 
 
 _H, _R, _O, _A = Representation
 _CONVERSIONS = {
-    (_H, _R): ("flip",),
-    (_R, _H): ("flip",),
+    (_H, _R): ("complement",),
+    (_R, _H): ("complement",),
     (_H, _O): ("expm1",),
     (_R, _A): ("expm1",),
     (_O, _H): ("log1p",),

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lifedist._models.catalogue.limits import ONE_MAXIMUM
+from lifedist._models.catalogue.baselines import ONE_MAXIMUM
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import kernel_function
 from lifedist._models.parameters import Domain, Parameter
@@ -22,7 +22,7 @@ _ON_THE_WAY = np.array([3.0, 7.0, 16.0])
 def has_one_maximum(problem: Problem) -> bool:
     chain = problem.chain
     return (
-        chain.spec in ONE_MAXIMUM
+        chain.composition in ONE_MAXIMUM
         and chain.scalable
         and problem.spec.unit_chain is chain
         and all(sample.entry is None for sample in problem.sample_set.samples)
@@ -79,7 +79,7 @@ def _matched_by_data(chain: Chain) -> tuple[int | None, int | None]:
     numbered = list(enumerate(chain.parameters))
     location = next(j for j, p in numbered if p.unit and p.domain is not Domain.THRESHOLD)
     own = chain.layers[0].binding.values()
-    return location, next((j for j, p in numbered if p.sharpens and p.name in own), None)
+    return location, next((j for j, p in numbered if p.precision_power and p.name in own), None)
 
 
 @lru_cache(maxsize=2048)
@@ -171,7 +171,7 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         model = log_quantiles()
         ratio = np.log((model[:, 3] - model[:, 1]) / (observed[:, 3] - observed[:, 1]))
         points[:, spread] += (
-            np.where(np.isfinite(ratio), ratio, 0) * chain.parameters[spread].sharpens
+            np.where(np.isfinite(ratio), ratio, 0) * chain.parameters[spread].precision_power
         )
         points[:, spread] = points[:, spread].clip(lower[:, spread], upper[:, spread])
     gaps = observed - log_quantiles()

@@ -13,8 +13,8 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.estimability import check_estimable
 from lifedist._inference.fitting.estimators import check_method, estimate_all
 from lifedist._inference.fitting.fit import Request
+from lifedist._models.chain import with_fixed
 from lifedist._models.model_spec import ModelSpec
-from lifedist._models.relatives import with_fixed
 from lifedist._studies.plan import Batch, Plan
 from lifedist._studies.sampling import as_sample, draw, has_ties
 from lifedist._typing import Flags, Floats

@@ -17,7 +17,7 @@ from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.comparison.selection import DECISIVE, distinct, ranked, weights
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Quantile, Survival
-from lifedist._models.relatives import identity
+from lifedist._models.chain import identity
 from lifedist._typing import Floats
 
 _GRID = np.linspace(0, 1, 33)

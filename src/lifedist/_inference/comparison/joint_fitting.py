@@ -1,4 +1,6 @@
-"""Several models on one sample: fit them, hold them to the models they contain, and test them."""
+"""Several models on one sample: fit them, check that none fits worse than one that it contains,
+and cross-validate them.
+"""
 
 import math
 from collections import defaultdict
@@ -33,7 +35,7 @@ class Shortfall:
 
 
 def fit_each(sample: Sample, requests: Sequence[Request]) -> list[Estimate | LifedistError]:
-    """They share the fits of their sub-models."""
+    """One result for each request. The fits of common sub-models are computed once."""
     sample_set = SampleSet([sample], requests[0].spec.regression)
     results: list[Estimate | LifedistError] = []
     for request in requests:
@@ -47,7 +49,7 @@ def fit_each(sample: Sample, requests: Sequence[Request]) -> list[Estimate | Lif
 
 @np.errstate(all="ignore")
 def shortfalls(estimates: Sequence[Estimate], sample: Sample) -> Iterator[Shortfall]:
-    """A spike is no fit, so a model with nothing else neither sets a floor nor is held to one."""
+    """The models that fit worse than one they contain. Unbounded fits take no part."""
     by_form: dict[Form, list[Estimate]] = defaultdict(list)
     for estimate in estimates:
         if estimate.status != "unbounded":
@@ -73,8 +75,8 @@ def shortfalls(estimates: Sequence[Estimate], sample: Sample) -> Iterator[Shortf
 
 
 def adopted(estimate: Estimate, shortfall: Shortfall) -> Estimate:
-    """The model at the point where it equals the better one inside it, for when no climb from
-    there ends well. That is no maximum, so it has no standard errors.
+    """The model at the point where it equals the better one inside it, for when refitting from
+    there fails. That is not a maximum, so it has no standard errors.
     """
     inner = shortfall.inner
     return replace(

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lifedist._inference.estimate import Estimate, is_sound
-from lifedist._models.chain import Chain
+from lifedist._models.chain import Chain, identity
 from lifedist._models.parser import parse
-from lifedist._models.relatives import identity
 
 DECISIVE = 10.0
 """A model that trails by more than this has next to no support (Burnham and Anderson, 2002)."""

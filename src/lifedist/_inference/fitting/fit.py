@@ -15,7 +15,8 @@ from lifedist._inference.fitting.search import Maxima, search, search_limit
 from lifedist._inference.fitting.verdict import Verdict, diagnose
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._likelihood.spacings import coarsened, without_densities
-from lifedist._models.relatives import Relative, limits, unheld
+from lifedist._models.chain import unheld
+from lifedist._models.relatives import Relative, limits
 
 __all__ = ["Request", "fit_all", "fit_one"]
 

@@ -8,8 +8,8 @@ import numpy as np
 from lifedist._data.binning import is_binned_well
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._likelihood.sample_set import SampleSet
-from lifedist._models.chain import Chain
-from lifedist._models.relatives import Relative, identity, limits, stage_order, sub_models
+from lifedist._models.chain import Chain, identity, stage_order
+from lifedist._models.relatives import Relative, limits, sub_models
 from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, multistart
 from lifedist._optimize.newton import derivatives, maximize, plain_newton
 from lifedist._optimize.problem import Problem

@@ -1,13 +1,14 @@
-"""The baselines: laws that take a time to a probability."""
+"""The baselines: distributions that take a time to a probability."""
 
 from lifedist._models.chain import Stage
 from lifedist._models.parameters import Domain, Parameter, rate, scale, shape, time_exponent
-from lifedist._models.steps import Representation, divide, multiply, raise_to, stands_for, step
+from lifedist._models.steps import Representation, divide, interpret_as, multiply, raise_to, step
 
-_HAZARD = stands_for(Representation.HAZARD)
-_REVERSED = stands_for(Representation.REVERSED)
+_HAZARD = interpret_as(Representation.HAZARD)
+_REVERSED = interpret_as(Representation.REVERSED)
+_ODDS = interpret_as(Representation.ODDS)
 _SHAPE_AND_SCALE = (time_exponent("shape"), scale("scale", exponent="shape"))
-_SEESAW = (Parameter("a", unit=1), rate("b"))
+_FLEXIBLE_WEIBULL = (Parameter("a", unit=1), rate("b"))
 
 BASELINES = (
     Stage(
@@ -50,7 +51,7 @@ BASELINES = (
         cdf="Phi((log(x) - mu)/sigma)",
         parameters=(
             Parameter("mu", Domain.REAL, typical=(-2, 2), unit=1),
-            Parameter("sigma", typical=(0.2, 3), sharpens=-1),
+            Parameter("sigma", typical=(0.2, 3), precision_power=-1),
         ),
         steps=(step("divide_by_exp", "mu"), step("root", "sigma"), step("normal"), _HAZARD),
     ),
@@ -58,7 +59,7 @@ BASELINES = (
         name="loglogistic",
         cdf="1 - 1/(1 + (x/scale)^shape)",
         parameters=_SHAPE_AND_SCALE,
-        steps=(divide("scale"), raise_to("shape"), stands_for(Representation.ODDS)),
+        steps=(divide("scale"), raise_to("shape"), _ODDS),
     ),
     Stage(
         name="gompertz",
@@ -133,7 +134,7 @@ BASELINES = (
     Stage(
         name="birnbaum_saunders",
         cdf="Phi((sqrt(x/scale) - sqrt(scale/x))/shape)",
-        parameters=(Parameter("shape", typical=(0.2, 3), sharpens=-1), scale("scale")),
+        parameters=(Parameter("shape", typical=(0.2, 3), precision_power=-1), scale("scale")),
         steps=(divide("scale"), step("birnbaum_saunders", "shape"), _HAZARD),
         source="Birnbaum and Saunders (1969)",
     ),
@@ -148,7 +149,7 @@ BASELINES = (
         name="burr_hatke",
         cdf="1 - exp(-lam x)/(1 + x)",
         parameters=(shape("lam", (0.05, 5)),),
-        steps=(step("hatke", "lam"), _HAZARD),
+        steps=(step("burr_hatke", "lam"), _HAZARD),
     ),
     Stage(
         name="lindley",
@@ -161,23 +162,23 @@ BASELINES = (
         name="logistic_exponential",
         cdf="1 - 1/(1 + (exp(lam x) - 1)^alpha)",
         parameters=(time_exponent("alpha"), rate("lam")),
-        steps=(multiply("lam"), step("expm1"), raise_to("alpha"), stands_for(Representation.ODDS)),
+        steps=(multiply("lam"), step("expm1"), raise_to("alpha"), _ODDS),
         source="Lan and Leemis (2008)",
     ),
     Stage(
         name="flexible_weibull",
         cdf="1 - exp(-exp(b x - a/x))",
-        parameters=_SEESAW,
-        steps=(step("seesaw", "a", "b"), _HAZARD),
+        parameters=_FLEXIBLE_WEIBULL,
+        steps=(step("flexible_weibull", "a", "b"), _HAZARD),
         source="Bebbington, Lai and Zitikis (2007)",
     ),
     Stage(
         name="inverse_flexible_weibull",
         cdf="exp(-exp(a/x - b x))",
-        parameters=_SEESAW,
-        steps=(step("seesaw", "a", "b"), step("reciprocal"), _REVERSED),
+        parameters=_FLEXIBLE_WEIBULL,
+        steps=(step("flexible_weibull", "a", "b"), step("reciprocal"), _REVERSED),
     ),
-    # The form usually printed lacks the "- 1" and puts mass below 0. This is that law given x > 0.
+    # The form usually printed lacks the "- 1" and puts mass below 0. This conditions on x > 0.
     Stage(
         name="exponential_lomax",
         cdf="1 - exp(-lam ((1 + x/scale)^shape - 1))",
@@ -192,3 +193,22 @@ BASELINES = (
         ),
     ),
 )
+
+ONE_MAXIMUM = frozenset(
+    {
+        "exponential",
+        "frechet",
+        "gamma",
+        "gompertz",
+        "inverse_exponential",
+        "inverse_gamma",
+        "inverse_rayleigh",
+        "loglogistic",
+        "lognormal",
+        "power_function",
+        "rayleigh",
+        "weibull",
+        "weibull_rate",
+    }
+)
+"""Baselines whose likelihood has a single maximum, so that one start is enough."""

@@ -11,18 +11,18 @@ from lifedist._models.steps import (
     SHARE,
     Derived,
     Representation,
+    convert_to,
     divide,
     dual_power,
+    interpret_as,
     multiply,
     power,
     raise_to,
-    read_as,
-    stands_for,
     step,
 )
 
-_ON_ODDS = read_as(Representation.ODDS)
-_HAZARD = stands_for(Representation.HAZARD)
+_ON_ODDS = convert_to(Representation.ODDS)
+_HAZARD = interpret_as(Representation.HAZARD)
 _THETA_AND_ALPHA = (shape("theta"), shape("alpha"))
 
 _DUS = (_ON_ODDS, step("truncated_exponential", -1.0))
@@ -61,7 +61,7 @@ GENERATORS = (
         name="kp",
         cdf="k F/(k - 1 + F)",
         parameters=(Parameter("k", Domain.ABOVE_ONE, typical=(0.02, 5)),),
-        # Marshall-Olkin with tilt (k - 1)/k. Links see k - 1, which keeps its digits near k = 1.
+        # Marshall-Olkin with tilt (k - 1)/k. SHARE is given k - 1, which is exact near k = 1.
         steps=(_ON_ODDS, divide(Derived("k", SHARE))),
         neutral={"k": math.inf},
         source="Hussain and Abbas",
@@ -107,7 +107,7 @@ GENERATORS = (
         name="flexible",
         cdf="F exp(-S/a)",
         parameters=(shape("a", (0.05, 10)),),
-        steps=(read_as(Representation.REVERSED), step("flexible", "a")),
+        steps=(convert_to(Representation.REVERSED), step("flexible", "a")),
         neutral={"a": math.inf},
         source="Farooq, Atif, Shafiq and Abiad (2024)",
     ),
@@ -163,7 +163,7 @@ GENERATORS = (
         name="half_logistic",
         cdf="(1 - S^lam)/(1 + S^lam)",
         parameters=(shape("lam"),),
-        steps=(*dual_power("lam"), read_as(Representation.ODDS), divide(2.0)),
+        steps=(*dual_power("lam"), _ON_ODDS, divide(2.0)),
         source="Cordeiro, Alizadeh and Marinho (2016)",
     ),
     Stage(
@@ -237,13 +237,13 @@ GENERATORS = (
         name="minimum_guarantee",
         cdf="exp(1 - 1/F)",
         parameters=(),
-        steps=(read_as(Representation.ODDS_AGAINST), stands_for(Representation.REVERSED)),
+        steps=(convert_to(Representation.ODDS_AGAINST), interpret_as(Representation.REVERSED)),
     ),
     Stage(
         name="weibull_x",
         cdf="1 - exp(-(-log(S)/alpha)^theta)",
         parameters=_THETA_AND_ALPHA,
-        steps=(read_as(Representation.HAZARD), divide("alpha"), raise_to("theta")),
+        steps=(convert_to(Representation.HAZARD), divide("alpha"), raise_to("theta")),
         neutral={"theta": 1, "alpha": 1},
         source="Alzaatreh, Lee and Famoye (2013)",
     ),
@@ -251,7 +251,7 @@ GENERATORS = (
         name="gamma_g",
         cdf="P(a, -log(S))",
         parameters=(shape("a"),),
-        steps=(read_as(Representation.HAZARD), step("gamma", "a")),
+        steps=(convert_to(Representation.HAZARD), step("gamma", "a")),
         neutral={"a": 1},
         source="Zografos and Balakrishnan (2009)",
     ),

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 class Named:
     name: str
     title: str
-    spec: str
+    composition: str
     """A composition, or another name from this list."""
     changes: Mapping[str, str | float] = field(default_factory=dict)
     """For parameters of that composition: a new name, or the number at which it is held."""

@@ -8,18 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from lifedist._errors import SpecError
+from lifedist._models.callable_map import DEEP, PRIMITIVE, SHALLOW, CallableMap, UserFunction
 from lifedist._models.chain import Stage
 from lifedist._models.parameters import Domain, Parameter
 from lifedist._models.steps import (
     Representation,
     Steps,
+    convert_to,
     divide,
+    interpret_as,
     multiply,
-    read_as,
-    stands_for,
     step,
 )
-from lifedist._models.user.callables import DEEP, PRIMITIVE, SHALLOW, CallableMap, UserFunction
 from lifedist._typing import Floats
 
 MAX_PARAMETERS = 6
@@ -29,7 +29,7 @@ _TYPICAL = {Domain.REAL: (-2.0, 2.0), Domain.WITHIN_ONE: (-1.0, 1.0)}
 _TRIALS = 12
 _ROUNDING = 1e-9
 _LEVELS = np.linspace(-4, 4, 9)
-"""The log odds at which two forms of a law are compared."""
+"""The log odds at which two forms of a distribution are compared."""
 
 
 def keywords_of(name: str, function: UserFunction) -> tuple[str, ...]:
@@ -80,20 +80,22 @@ def make_stage(
     pdf: UserFunction | None = None,
 ) -> Stage:
     keywords = {p.name: p.domain.low if p.domain.logarithmic else 0.0 for p in parameters}
-    formula = CallableMap(name, is_generator, cdf, sf, pdf, keywords)
+    mapping = CallableMap(name, is_generator, cdf, sf, pdf, keywords)
     trials = _trial_values(parameters)
-    _check_cdf(formula, trials)
-    lower, upper = (DEEP if formula.reach(s, trials).min() > 100 else SHALLOW for s in (-1, 1))
-    formula = replace(formula, depths=(lower, upper))
-    _check_agreement(formula, trials)
+    _check_cdf(mapping, trials)
+    lower, upper = (DEEP if mapping.reach(s, trials).min() > 100 else SHALLOW for s in (-1, 1))
+    mapping = replace(mapping, depths=(lower, upper))
+    _check_agreement(mapping, trials)
 
-    lead: Steps = (read_as(Representation.ODDS),)
-    neutral = _neutral(formula, parameters) if is_generator else None
+    lead: Steps = (convert_to(Representation.ODDS),)
+    neutral = _neutral(mapping, parameters) if is_generator else None
     if not is_generator:
-        parameters = _with_units(formula, parameters, trials[:, 0])
-        formula, lead = _without_scale(formula, parameters)
-    steps = (*lead, step(PRIMITIVE, *formula.keywords), stands_for(Representation.ODDS))
-    return Stage(name, "defined in Python", parameters, steps, neutral=neutral, formula=formula)
+        parameters = _with_units(mapping, parameters, trials[:, 0])
+        mapping, lead = _without_scale(mapping, parameters)
+    steps = (*lead, step(PRIMITIVE, *mapping.keywords), interpret_as(Representation.ODDS))
+    return Stage(
+        name, "defined in Python", parameters, steps, neutral=neutral, callable_map=mapping
+    )
 
 
 def _trial_values(parameters: tuple[Parameter, ...]) -> Floats:
@@ -104,36 +106,36 @@ def _trial_values(parameters: tuple[Parameter, ...]) -> Floats:
     return np.array(values).reshape(len(parameters), _TRIALS)
 
 
-def _refusal(formula: CallableMap, trial: Floats, fault: str) -> SpecError:
-    given = zip(formula.keywords.items(), trial, strict=True)
+def _refusal(mapping: CallableMap, trial: Floats, fault: str) -> SpecError:
+    given = zip(mapping.keywords.items(), trial, strict=True)
     params = ", ".join(f"{name}={value + offset:.3g}" for (name, offset), value in given)
-    return SpecError(f"{formula.name} is not a valid CDF: {params and f'with {params}, '}{fault}")
+    return SpecError(f"{mapping.name} is not a valid CDF: {params and f'with {params}, '}{fault}")
 
 
-def _place(formula: CallableMap, u: float) -> str:
-    return f"F = {1 / (1 + np.exp(-u)):.6g}" if formula.is_generator else f"x = {np.exp(u):.6g}"
+def _place(mapping: CallableMap, u: float) -> str:
+    return f"F = {1 / (1 + np.exp(-u)):.6g}" if mapping.is_generator else f"x = {np.exp(u):.6g}"
 
 
-def _on_grid(formula: CallableMap, u: Floats, trial: Floats) -> tuple[Floats, Floats]:
+def _on_grid(mapping: CallableMap, u: Floats, trial: Floats) -> tuple[Floats, Floats]:
     try:
-        return formula.probabilities(u, np.repeat(trial[:, None], len(u), axis=1))
+        return mapping.probabilities(u, np.repeat(trial[:, None], len(u), axis=1))
     except Exception as error:
         raise SpecError(
-            f"{formula.name}: its functions must take NumPy arrays, for the parameters too, and "
-            f"give one number for each element. They raised {type(error).__name__}: {error}"
+            f"{mapping.name}: its functions must take NumPy arrays, for the parameters too, "
+            f"and give one number for each element. They raised {type(error).__name__}: {error}"
         ) from error
 
 
-def _check_cdf(formula: CallableMap, trials: Floats) -> None:
+def _check_cdf(mapping: CallableMap, trials: Floats) -> None:
     # Fine in the middle and coarse far out, where a heavy tail has yet to end.
     u = np.sinh(
-        np.linspace(np.arcsinh(-700), np.arcsinh(36 if formula.is_generator else 700), 1500)
+        np.linspace(np.arcsinh(-700), np.arcsinh(36 if mapping.is_generator else 700), 1500)
     )
     for trial in trials.T:
-        cdf, sf = _on_grid(formula, u, trial)
+        cdf, sf = _on_grid(mapping, u, trial)
         known = np.flatnonzero(~np.isnan(cdf + sf))
         if len(known) < 2:
-            raise _refusal(formula, trial, "it gives NaN. Are the bounds of its parameters right?")
+            raise _refusal(mapping, trial, "it gives NaN. Are the bounds of its parameters right?")
         at, cdf, sf = u[known], cdf[known], sf[known]
         moving = np.flatnonzero((cdf > 0) & (sf > 0))
         for bad, fault in (
@@ -153,80 +155,80 @@ def _check_cdf(formula: CallableMap, trials: Floats) -> None:
         ):
             if bad.any():
                 i = int(np.flatnonzero(bad)[np.abs(at[bad]).argmin()])
-                words = {"cdf": cdf[i], "total": cdf[i] + sf[i], "place": _place(formula, at[i])}
-                raise _refusal(formula, trial, fault.format(**words))
+                words = {"cdf": cdf[i], "total": cdf[i] + sf[i], "place": _place(mapping, at[i])}
+                raise _refusal(mapping, trial, fault.format(**words))
         for end, left, goal in ((0, cdf, 0), (-1, sf, 1)):
-            # It may still be on its way, but it may not have come to rest.
+            # A heavy tail need not reach its limit on the grid, but it must still be moving.
             resting = np.abs(left[end] - left[15 if end == 0 else -16]) < 1e-3 * left[end]
             if left[end] > 1e-7 and (resting or len(known) < 32):
-                fault = f"it tends to {cdf[end]:.6g} at {_place(formula, at[end])}, not to {goal}."
-                raise _refusal(formula, trial, fault)
+                fault = f"it tends to {cdf[end]:.6g} at {_place(mapping, at[end])}, not to {goal}."
+                raise _refusal(mapping, trial, fault)
         if not len(moving):
-            raise _refusal(formula, trial, "it jumps from 0 to 1; it must be continuous.")
+            raise _refusal(mapping, trial, "it jumps from 0 to 1; it must be continuous.")
 
 
-def _check_agreement(formula: CallableMap, trials: Floats) -> None:
+def _check_agreement(mapping: CallableMap, trials: Floats) -> None:
     """No jumps, flat stretches or ends in the support; and the density is the CDF's slope."""
     levels = np.linspace(-6, 6, 121)
     for trial in trials.T:
         arguments = np.repeat(trial[:, None], len(levels), axis=1)
-        u, missed = formula.inverse(levels, arguments)
-        inside = (u > formula.span[0]) & (u < formula.span[1])
+        u, missed = mapping.inverse(levels, arguments)
+        inside = (u > mapping.span[0]) & (u < mapping.span[1])
         if (missed & inside).any() or np.isnan(u).any():
             fault = f"it jumps near {1 / (1 + np.exp(-levels[missed.argmax()])):.3g}"
-            raise _refusal(formula, trial, f"{fault}; it must be continuous.")
-        if formula.pdf and not missed.any():
-            slope = formula.differenced_slope(u, levels, arguments)
+            raise _refusal(mapping, trial, f"{fault}; it must be continuous.")
+        if mapping.pdf and not missed.any():
+            slope = mapping.differenced_slope(u, levels, arguments)
             try:
-                ratio = np.exp(formula.forward(u, arguments, True)[1]) / slope
+                ratio = np.exp(mapping.forward(u, arguments, True)[1]) / slope
             except Exception as error:
-                raise SpecError(f"{formula.name}: pdf raised {error!r}.") from error
+                raise SpecError(f"{mapping.name}: pdf raised {error!r}.") from error
             if abs(np.median(ratio) - 1) > 1e-4 or np.mean(np.abs(ratio - 1) > 1e-3) > 0.1:
                 i = int(np.abs(ratio - 1).argmax())
-                fault = f"pdf is {ratio[i]:.6g} times the CDF's slope at {_place(formula, u[i])}."
-                raise _refusal(formula, trial, fault)
-    _check_support(formula, trials[:, 0])
+                fault = f"pdf is {ratio[i]:.6g} times the CDF's slope at {_place(mapping, u[i])}."
+                raise _refusal(mapping, trial, fault)
+    _check_support(mapping, trials[:, 0])
 
 
-def _check_support(formula: CallableMap, trial: Floats) -> None:
-    """Where a support ends, the quantiles of ever smaller probabilities crowd against it."""
-    formula = replace(formula, depths=(DEEP, DEEP))
+def _check_support(mapping: CallableMap, trial: Floats) -> None:
+    """Refuse a bounded support, whose sign is that extreme quantiles converge to a point."""
+    mapping = replace(mapping, depths=(DEEP, DEEP))
     for side in (-1, 1):
         levels = side * np.array([3.0, 11.0, 19.0])
-        u, missed = formula.inverse(levels, np.repeat(trial[:, None], 3, axis=1))
+        u, missed = mapping.inverse(levels, np.repeat(trial[:, None], 3, axis=1))
         if not missed[:2].any() and abs(u[2] - u[1]) < 0.05 * abs(u[1] - u[0]):
-            whole = "for F from 0 to 1" if formula.is_generator else "for x from 0 to infinity"
+            whole = "for F from 0 to 1" if mapping.is_generator else "for x from 0 to infinity"
             raise SpecError(
-                f"{formula.name}: its support {'starts' if side < 0 else 'ends'} near "
-                f"{_place(formula, u[2])}, but it must keep rising {whole}. A threshold is "
+                f"{mapping.name}: its support {'starts' if side < 0 else 'ends'} near "
+                f"{_place(mapping, u[2])}, but it must keep rising {whole}. A threshold is "
                 'added by the generator "shifted".'
             )
 
 
-def _neutral(formula: CallableMap, parameters: tuple[Parameter, ...]) -> dict[str, float] | None:
+def _neutral(mapping: CallableMap, parameters: tuple[Parameter, ...]) -> dict[str, float] | None:
     """The values, among 1 and 0, at which the generator does nothing."""
     choices = [[v for v in (1.0, 0.0) if p.domain.contains(v)] for p in parameters]
     for values in itertools.product(*choices):
         arguments = np.tile(np.reshape(values, (-1, 1)), len(_LEVELS))
-        if parameters and np.allclose(formula.log_odds(_LEVELS, arguments), _LEVELS, 0, _ROUNDING):
-            return dict(zip(formula.keywords, values, strict=True))
+        if parameters and np.allclose(mapping.log_odds(_LEVELS, arguments), _LEVELS, 0, _ROUNDING):
+            return dict(zip(mapping.keywords, values, strict=True))
     return None
 
 
 def _with_units(
-    formula: CallableMap, parameters: tuple[Parameter, ...], trial: Floats
+    mapping: CallableMap, parameters: tuple[Parameter, ...], trial: Floats
 ) -> tuple[Parameter, ...]:
     """Find how the parameters follow a change in the unit of time, and in its exponent."""
-    u = formula.inverse(_LEVELS, np.repeat(trial[:, None], len(_LEVELS), axis=1))[0]
+    u = mapping.inverse(_LEVELS, np.repeat(trial[:, None], len(_LEVELS), axis=1))[0]
 
     def log_odds(at: Floats, values: Floats) -> Floats:
-        return formula.log_odds(at, np.repeat(values[:, None], len(at), axis=1))
+        return mapping.log_odds(at, np.repeat(values[:, None], len(at), axis=1))
 
     def same(one: Floats, other: Floats) -> bool:
         return bool(np.allclose(one, other, rtol=0, atol=1e-7))
 
     def stretched(candidate: tuple[Parameter, ...], log_factor: float) -> Floats:
-        names = list(formula.keywords)
+        names = list(mapping.keywords)
         powers = [p.unit * (trial[names.index(p.exponent)] if p.exponent else 1) for p in candidate]
         change = np.array(powers) * log_factor
         real = [p.domain is Domain.REAL for p in candidate]
@@ -244,12 +246,12 @@ def _with_units(
     plain, scale = trial.copy(), found[timed[0]]
     plain[timed[0]] = 0.0 if scale.domain is Domain.REAL else 1.0
     near = np.linspace(-0.4, 0.4, 5)
-    for j, sharpens in itertools.product(range(len(found)), (1, -1)):
-        changed = plain * np.where(np.arange(len(found)) == j, 2.0**sharpens, 1.0)
+    for j, precision_power in itertools.product(range(len(found)), (1, -1)):
+        changed = plain * np.where(np.arange(len(found)) == j, 2.0**precision_power, 1.0)
         free = found[j].domain is Domain.POSITIVE and not found[j].unit
         if free and same(log_odds(near, changed), log_odds(2 * near, plain)):
-            found[j] = replace(found[j], sharpens=sharpens)
-            if sharpens == 1 and scale.unit == 1 and scale.domain is Domain.POSITIVE:
+            found[j] = replace(found[j], precision_power=precision_power)
+            if precision_power == 1 and scale.unit == 1 and scale.domain is Domain.POSITIVE:
                 found[timed[0]] = replace(scale, exponent=scale.exponent or found[j].name)
             break
     return tuple(found)
@@ -269,15 +271,15 @@ def _unit_candidates(parameters: tuple[Parameter, ...]) -> Iterator[tuple[Parame
 
 
 def _without_scale(
-    formula: CallableMap, parameters: tuple[Parameter, ...]
+    mapping: CallableMap, parameters: tuple[Parameter, ...]
 ) -> tuple[CallableMap, Steps]:
     """Leave a lone scale to the kernel, so that the functions see the same numbers in any unit."""
     timed = [p for p in parameters if p.unit]
     if len(timed) != 1 or abs(timed[0].unit) != 1 or timed[0].absorbs_exponent:
-        return formula, ()
+        return mapping, ()
     name, real = timed[0].name, timed[0].domain is Domain.REAL
     scaling = (
         step("divide_by_exp", name) if real else (divide if timed[0].unit > 0 else multiply)(name)
     )
-    keywords = {other: offset for other, offset in formula.keywords.items() if other != name}
-    return replace(formula, keywords=keywords, constants={name: 0.0 if real else 1.0}), (scaling,)
+    keywords = {other: offset for other, offset in mapping.keywords.items() if other != name}
+    return replace(mapping, keywords=keywords, constants={name: 0.0 if real else 1.0}), (scaling,)

@@ -1,7 +1,7 @@
 """The kernel's Function for a chain that has a stage written in Python.
 
-The steps between such stages still run in the kernel, from one logarithm to the next. Derivatives
-in the parameters are central differences, all taken in one call of each Python function.
+The steps between such stages still run in the kernel, on the logarithm of z. Derivatives in the
+parameters are central differences, all taken in one call of each Python function.
 """
 
 import inspect
@@ -15,58 +15,58 @@ from typing import Any
 import numpy as np
 
 from lifedist import _kernel
+from lifedist._models.callable_map import PRIMITIVE, STENCIL, STENCIL_WEIGHTS, CallableMap
 from lifedist._models.chain import Chain
 from lifedist._models.program import Instruction, compiled
 from lifedist._models.steps import Derivation, Representation
-from lifedist._models.user.callables import PRIMITIVE, STENCIL, STENCIL_WEIGHTS, CallableMap
 from lifedist._typing import Flags, Floats
 
 _STEP, _LONG_STEP = 1e-5, 1e-2
 _NEGLIGIBLE = 1e-8
-"""A probability or a density of log T below this is right in absolute terms, continued or not."""
-_SLOPED = ("log_rate", "rate", "log_density", "density")
+"""An extrapolated probability or density of log T below this needs no warning."""
+_WITH_SLOPE = ("log_rate", "rate", "log_density", "density")
 _PLAIN = ("tail", "other_tail", "density")
 
 Values = tuple[Any, ...]
 
 
-class _Native:
+class _KernelSteps:
     """Consecutive primitives of the kernel."""
 
     def __init__(
         self, steps: list[Instruction], n_values: int, ceiling: int | float | None, rising: bool
     ) -> None:
         program = _kernel.Program(steps, n_values, (), ceiling)
-        self.level = _kernel.Function(program, "log_value", rising, False, True)
+        self.log_value = _kernel.Function(program, "log_value", rising, False, True)
         self.rate = _kernel.Function(program, "log_rate", rising, False, True)
         self.back = _kernel.Function(program, "log_value", rising, True, True)
 
-    def forward(self, u: Floats, values: Values, sloped: bool, layers: int) -> tuple[Any, ...]:
-        level = _filled(self.level, u, values)
-        return level, _filled(self.rate, u, values) - level if sloped else 0.0, False
+    def forward(self, u: Floats, values: Values, with_slope: bool, copies: int) -> tuple[Any, ...]:
+        log_z = _filled(self.log_value, u, values)
+        return log_z, _filled(self.rate, u, values) - log_z if with_slope else 0.0, False
 
-    def inverse(self, level: Floats, values: Values) -> tuple[Floats, Any]:
-        return _filled(self.back, level, values), False
+    def inverse(self, log_z: Floats, values: Values) -> tuple[Floats, Any]:
+        return _filled(self.back, log_z, values), False
 
 
 @dataclass(frozen=True)
-class _Python:
-    formula: CallableMap
+class _PythonStep:
+    callable_map: CallableMap
     slots: tuple[int | float, ...]
 
-    def forward(self, u: Floats, values: Values, sloped: bool, layers: int) -> tuple[Any, ...]:
-        """Layers that differ from the first only in later stages' parameters share its results."""
+    def forward(self, u: Floats, values: Values, with_slope: bool, copies: int) -> tuple[Any, ...]:
+        """`u` holds `copies` copies of the points. One that equals the first is not evaluated."""
         given = np.vstack([u, self._arguments(len(u), values)])
-        given = given.reshape(len(given), layers, len(u) // layers)
+        given = given.reshape(len(given), copies, len(u) // copies)
         fresh = (given != given[:, :1]).any(axis=(0, 2))
         fresh[0] = True
         distinct = given[:, fresh].reshape(len(given), -1)
-        results = self.formula.forward(distinct[0], distinct[1:], sloped)
+        results = self.callable_map.forward(distinct[0], distinct[1:], with_slope)
         source = np.where(fresh, fresh.cumsum() - 1, 0)
         return tuple(r.reshape(fresh.sum(), given.shape[2])[source].ravel() for r in results)
 
-    def inverse(self, level: Floats, values: Values) -> tuple[Floats, Any]:
-        return self.formula.inverse(level, self._arguments(len(level), values))
+    def inverse(self, log_z: Floats, values: Values) -> tuple[Floats, Any]:
+        return self.callable_map.inverse(log_z, self._arguments(len(log_z), values))
 
     def _arguments(self, n: int, values: Values) -> Floats:
         arguments = np.empty((len(self.slots), n))
@@ -76,35 +76,36 @@ class _Python:
 
 
 class Function:
-    """As `_kernel.Function`, whose names for the outputs it takes."""
+    """The same interface as `_kernel.Function`."""
 
     def __init__(
-        self, chain: Chain, reading: Representation, output: str, inverse: bool, log_time: bool
+        self, chain: Chain, end: Representation, quantity: str, inverse: bool, log_time: bool
     ) -> None:
-        self.chain, self.code, self.parts = chain, compiled(chain), tuple(_parts(chain, reading))
-        self.output, self.inverse, self.log_time = output, inverse, log_time
-        self.rising = reading is Representation.HAZARD
+        self.chain, self.code, self.parts = chain, compiled(chain), tuple(_parts(chain, end))
+        self.quantity, self.inverse, self.log_time = quantity, inverse, log_time
+        self.rising = end is Representation.HAZARD
 
     def scalar(self, x: float, values: Values) -> float:
         return float(_filled(self, np.array([x]), values)[0])
 
     def array(self, x: Floats, values: Values, out: Floats) -> None:
         # Like NumPy's own warnings, this one is for callers who have not switched those off.
-        heeded = np.geterr()["invalid"] != "ignore" and not self.log_time
+        may_warn = np.geterr()["invalid"] != "ignore" and not self.log_time
         with np.errstate(all="ignore"):
             shift = 0.0 if self.log_time else self._shift(values)
             if self.inverse:
-                u, continued = self._backward(x, values)
+                u, extrapolated = self._backward(x, values)
                 out[:] = u if self.log_time else shift + np.exp(u)
             else:
                 u = x if self.log_time else _log_elapsed(x - shift)
-                out[:], continued = self._forward(u, values, self.output)
-                if self.output in _SLOPED and not self.log_time and np.any(x == shift):
+                out[:], extrapolated = self._forward(u, values, self.quantity)
+                if self.quantity in _WITH_SLOPE and not self.log_time and np.any(x == shift):
                     out[:] = np.where(x == shift, self._at_start(len(x), values), out)
-        if heeded and continued.any():
+        if may_warn and extrapolated.any():
             warn_caller(
-                f"{self.chain.name}: the result at {x[continued.argmax()]:.6g} is extrapolated: it "
-                "lies further out in a tail than the functions that define the model resolve."
+                f"{self.chain.name}: the result at {x[extrapolated.argmax()]:.6g} is "
+                "extrapolated: it lies further out in a tail than the functions that define the "
+                "model resolve."
             )
 
     @np.errstate(all="ignore")
@@ -115,8 +116,8 @@ class Function:
         centre = np.vstack([natural.T.repeat(x.shape[1], axis=1), _log_elapsed(elapsed).ravel()])
         steps = np.full((len(moved) + 1, x.size), _STEP)
         offsets, weights = np.array([-1.0, 1.0]), np.array([-0.5, 0.5])
-        if not all(formula.pdf for formula in self.chain.callable_maps):
-            # A density that is itself a difference is noisy, and needs the longest safe step.
+        if not all(callable_map.pdf for callable_map in self.chain.callable_maps):
+            # A density from finite differences is noisy, so take the longest safe step.
             here, (there,) = self._around(centre, moved, 0.1 * steps[None], "log_value")
             pace = np.abs(there - here) / (0.1 * steps * np.hypot(1, np.minimum(here, 0)))
             steps = np.where(np.isfinite(pace), _LONG_STEP / np.maximum(pace, 1), _LONG_STEP)
@@ -128,7 +129,7 @@ class Function:
                 if j < len(self.chain.names) and self.chain.parameters[j].domain.closed:
                     steps[i] = np.minimum(steps[i], np.maximum((1 - np.abs(centre[j])) / 4, 1e-6))
             offsets, weights = STENCIL, STENCIL_WEIGHTS
-        here, there = self._around(centre, moved, offsets[:, None, None] * steps, self.output)
+        here, there = self._around(centre, moved, offsets[:, None, None] * steps, self.quantity)
 
         change = np.tensordot(weights, there, 1)
         # At the end of a range, the neighbours exist on one side only.
@@ -142,18 +143,18 @@ class Function:
         slopes[:, -1] = by_time * x
 
     def _around(
-        self, centre: Floats, moved: list[int], steps: Floats, output: str
+        self, centre: Floats, moved: list[int], steps: Floats, quantity: str
     ) -> tuple[Floats, Floats]:
-        """The output at `centre` (the values and then log time, by points), and with each moved
+        """The quantity at `centre` (the values and then log time, by points), and with each moved
         value and the time stepped in turn. `steps` is (offsets, moved + 1, points).
         """
-        layers = np.repeat(centre[:, None], 1 + steps.shape[0] * steps.shape[1], axis=1)
+        copies = np.repeat(centre[:, None], 1 + steps.shape[0] * steps.shape[1], axis=1)
         for i, j in enumerate([*moved, -1]):
-            own = layers[j, 1 + i :: steps.shape[1]]
+            own = copies[j, 1 + i :: steps.shape[1]]
             scaled = j >= 0 and _in_logs(self.chain)[j]
             own[:] = own * np.exp(steps[:, i]) if scaled else own + steps[:, i]
-        *values, u = layers.reshape(len(centre), -1)
-        results = self._forward(u, tuple(values), output, layers.shape[1])[0]
+        *values, u = copies.reshape(len(centre), -1)
+        results = self._forward(u, tuple(values), quantity, copies.shape[1])[0]
         return results[: centre.shape[1]], results[centre.shape[1] :].reshape(steps.shape)
 
     def _ends_at(self, slot: int) -> bool:
@@ -169,57 +170,57 @@ class Function:
         return math.inf if self.code.ceiling is None else np.log(_value(self.code.ceiling, values))
 
     def _forward(
-        self, u: Floats, values: Values, output: str, layers: int = 1
+        self, u: Floats, values: Values, quantity: str, copies: int = 1
     ) -> tuple[Floats, Flags]:
-        sloped, end = output in _SLOPED, self._log_ceiling(values)
+        with_slope, end = quantity in _WITH_SLOPE, self._log_ceiling(values)
         # A density is wanted at the very end of the support, where a fit puts the last time.
-        inside = np.isfinite(u) & (u <= end if sloped else u < end)
-        last = end - 1e-8 if sloped and not self.log_time else end
-        level = np.where(inside & (u < last), u, np.minimum(np.where(inside, u, 0.0), end - 1e-8))
-        log_rate, continued = np.zeros(len(u)), np.zeros(len(u), dtype=bool)
+        inside = np.isfinite(u) & (u <= end if with_slope else u < end)
+        last = end - 1e-8 if with_slope and not self.log_time else end
+        log_z = np.where(inside & (u < last), u, np.minimum(np.where(inside, u, 0.0), end - 1e-8))
+        log_rate, extrapolated = np.zeros(len(u)), np.zeros(len(u), dtype=bool)
         for part in self.parts:
-            level, log_slope, far = part.forward(level, values, sloped, layers)
-            log_rate, continued = log_rate + log_slope, continued | far
-        log_rate += level
+            log_z, log_slope, far = part.forward(log_z, values, with_slope, copies)
+            log_rate, extrapolated = log_rate + log_slope, extrapolated | far
+        log_rate += log_z
         early = u == -np.inf
-        level = np.where(inside, level, np.where(early == self.rising, -np.inf, np.inf))
-        z = np.exp(level)
-        if output in _PLAIN:
-            least = np.exp(log_rate - z) if sloped else np.minimum(z, np.exp(-z))
-            continued &= least > _NEGLIGIBLE
-        if sloped:
+        log_z = np.where(inside, log_z, np.where(early == self.rising, -np.inf, np.inf))
+        z = np.exp(log_z)
+        if quantity in _PLAIN:
+            least = np.exp(log_rate - z) if with_slope else np.minimum(z, np.exp(-z))
+            extrapolated &= least > _NEGLIGIBLE
+        if with_slope:
             # A hazard's limit at infinity is beyond what the functions can tell.
             beyond = np.where(end == np.inf, np.nan, np.inf) if self.rising else -np.inf
             log_rate = log_rate if self.log_time else log_rate - u
             log_rate = np.where(inside, log_rate, np.where(early, -np.inf, beyond))
-        result = _finished(output, level, z, log_rate, inside)
-        return np.where(np.isnan(u), np.nan, result), continued & inside
+        result = _finished(quantity, log_z, z, log_rate, inside)
+        return np.where(np.isnan(u), np.nan, result), extrapolated & inside
 
     def _at_start(self, n: int, values: Values) -> Floats:
         """The limit of a density or a hazard as the time falls to the start of the support."""
         near, nearer = (
-            self._forward(np.full(n, u), values, self.output)[0] for u in (-150.0, -300.0)
+            self._forward(np.full(n, u), values, self.quantity)[0] for u in (-150.0, -300.0)
         )
-        logged = self.output.startswith("log")
+        logged = self.quantity.startswith("log")
         drift = nearer - near if logged else np.log(nearer / near)
         return np.where(
             drift > 0.01, np.inf, np.where(drift < -0.01, -np.inf if logged else 0, near)
         )
 
     def _backward(self, given: Floats, values: Values) -> tuple[Floats, Flags]:
-        if self.output == "log_value":
-            level = given
-        elif self.output == "log_tail":
-            level = np.log(-given)
+        if self.quantity == "log_value":
+            log_z = given
+        elif self.quantity == "log_tail":
+            log_z = np.log(-given)
         else:
-            level = np.log(-np.log(given) if self.output == "tail" else -np.log1p(-given))
-        inside = np.isfinite(level)
-        u, continued = np.where(inside, level, 0.0), np.zeros(len(given), dtype=bool)
+            log_z = np.log(-np.log(given) if self.quantity == "tail" else -np.log1p(-given))
+        inside = np.isfinite(log_z)
+        u, extrapolated = np.where(inside, log_z, 0.0), np.zeros(len(given), dtype=bool)
         for part in reversed(self.parts):
             u, far = part.inverse(u, values)
-            continued |= far
-        ends = np.where((level < 0) == self.rising, -np.inf, self._log_ceiling(values))
-        return np.where(inside, u, np.where(np.isnan(level), np.nan, ends)), continued & inside
+            extrapolated |= far
+        ends = np.where((log_z < 0) == self.rising, -np.inf, self._log_ceiling(values))
+        return np.where(inside, u, np.where(np.isnan(log_z), np.nan, ends)), extrapolated & inside
 
 
 def warn_caller(message: str) -> None:
@@ -236,28 +237,28 @@ def natural_values(values: Floats, logged: int) -> Floats:
     return np.where(marked, np.exp(values.clip(-700, 700)), values)
 
 
-def _finished(output: str, level: Floats, z: Floats, log_rate: Floats, inside: Flags) -> Floats:
-    if output in _SLOPED:
-        if output.endswith("density"):
-            log_rate = np.where(inside & np.isfinite(level) & (z < np.inf), log_rate - z, -np.inf)
-        return log_rate if output.startswith("log") else np.exp(log_rate)
-    if output in _PLAIN:
-        return np.exp(-z) if output == "tail" else -np.expm1(-z)
-    return {"log_value": level, "value": z, "log_tail": -z}[output]
+def _finished(quantity: str, log_z: Floats, z: Floats, log_rate: Floats, inside: Flags) -> Floats:
+    if quantity in _WITH_SLOPE:
+        if quantity.endswith("density"):
+            log_rate = np.where(inside & np.isfinite(log_z) & (z < np.inf), log_rate - z, -np.inf)
+        return log_rate if quantity.startswith("log") else np.exp(log_rate)
+    if quantity in _PLAIN:
+        return np.exp(-z) if quantity == "tail" else -np.expm1(-z)
+    return {"log_value": log_z, "value": z, "log_tail": -z}[quantity]
 
 
-def _parts(chain: Chain, reading: Representation) -> Iterator[_Native | _Python]:
+def _parts(chain: Chain, representation: Representation) -> Iterator[_KernelSteps | _PythonStep]:
     code, callable_maps = compiled(chain), iter(chain.callable_maps)
     ceiling, steps = code.ceiling, list[Instruction]()
-    for primitive, slots in code.ending_in(reading):
+    for primitive, slots in code.ending_in(representation):
         if primitive != PRIMITIVE:
             steps.append((primitive, slots))
             continue
         if steps:
-            yield _Native(steps, code.n_values, ceiling, True)
-        yield _Python(next(callable_maps), slots)
+            yield _KernelSteps(steps, code.n_values, ceiling, True)
+        yield _PythonStep(next(callable_maps), slots)
         ceiling, steps = None, []
-    yield _Native(steps, code.n_values, None, reading is Representation.HAZARD)
+    yield _KernelSteps(steps, code.n_values, None, representation is Representation.HAZARD)
 
 
 @lru_cache(maxsize=256)

@@ -1,7 +1,7 @@
 """A CDF written in Python, as a step of a chain: from u = log z to the log odds y.
 
 z is a time for a baseline, and the odds F/S for a generator. Where the functions run out of digits
-or of range, the tail is continued from the last stretch that they do resolve.
+or of range, the tail is extrapolated from the furthest part that they do resolve.
 """
 
 import uuid
@@ -17,46 +17,46 @@ PRIMITIVE = "python"
 """The name of such a step in a stage."""
 
 SHALLOW, DEEP = 20.0, 600.0
-"""The -log of the least probability believed: if it is a difference from 1, and if it is not."""
+"""-log of the smallest probability trusted: if it is computed as 1 - p, and if directly."""
 
 _RATIO = 1.2
-"""Between the levels of -log probability from which a tail is continued."""
+"""The ratio between the three values of -log probability through which a tail is fitted."""
 STENCIL = np.array([-2.0, -1.0, 1.0, 2.0])
 STENCIL_WEIGHTS = np.array([1.0, -8.0, 8.0, -1.0]) / 12
-"""A derivative to the fourth order."""
+"""The fourth-order central difference."""
 
 UserFunction = Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class _Tail:
-    """u = edge + side·width·((L/level)^bend - 1)/bend, where L is -log of the tail's probability.
+    """u = edge + side·width·((L/level)^power - 1)/power, where L is -log of the tail's probability.
 
-    That is exact for a Weibull tail (bend 0) and a power law (1), and close for a lognormal (1/2).
-    A tail like the gamma's, whose hazard has nearly settled, is instead continued as L straight in
-    z (in 1/z on the lower side): any bend would make it heavier than every exponential.
+    That is exact for a Weibull tail (power 0) and a power law (1), and close for a lognormal (1/2).
+    A tail like the gamma's, whose hazard has nearly settled, is instead extrapolated as L linear in
+    z (in 1/z on the lower side): any positive power would make it heavier than every exponential.
     """
 
     side: Floats
     edge: Floats
     level: Floats
     width: Floats
-    bend: Floats
-    straight: Flags
+    power: Floats
+    linear: Flags
 
     def forward(self, u: Floats) -> tuple[Floats, Floats]:
         distance = self.side * (u - self.edge)
-        growth = np.log1p(self.bend * distance / self.width)
-        log_ratio = np.where(self.straight, _log_line(distance, 1 / self.width), growth / self.bend)
-        log_pace = np.where(self.straight, distance, log_ratio - growth)
+        growth = np.log1p(self.power * distance / self.width)
+        log_ratio = np.where(self.linear, _log_line(distance, 1 / self.width), growth / self.power)
+        log_pace = np.where(self.linear, distance, log_ratio - growth)
         level = self.level * np.exp(log_ratio)
         log_slope = log_pace + np.log(self.level / (self.width * -np.expm1(-level)))
         return self.side * _log_expm1(level), log_slope
 
     def inverse(self, y: Floats) -> Floats:
         log_ratio = np.log(np.logaddexp(0, self.side * y) / self.level)
-        bent = self.width * np.expm1(self.bend * log_ratio) / self.bend
-        distance = np.where(self.straight, _log_line(log_ratio, self.width), bent)
+        curved = self.width * np.expm1(self.power * log_ratio) / self.power
+        distance = np.where(self.linear, _log_line(log_ratio, self.width), curved)
         return self.edge + self.side * distance
 
 
@@ -70,10 +70,10 @@ class CallableMap:
     sf: UserFunction | None
     pdf: UserFunction | None
     keywords: Mapping[str, float]
-    """The parameters that the step is given, each with what the kernel has subtracted from it."""
+    """The step's parameters, each with the lower bound that the kernel has subtracted from it."""
     constants: Mapping[str, float] = field(default_factory=dict)
     depths: tuple[float, float] = (DEEP, DEEP)
-    """How far the lower and the upper tail are believed."""
+    """-log of the smallest probability that is trusted, in the lower and in the upper tail."""
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
     """The same in every copy that pickling makes."""
 
@@ -84,11 +84,13 @@ class CallableMap:
             return -700.0, 700.0
         return -(DEEP if self.cdf else SHALLOW), DEEP if self.sf else SHALLOW
 
-    def forward(self, u: Floats, arguments: Floats, sloped: bool) -> tuple[Floats, Floats, Flags]:
-        """y, log dy/du if `sloped`, and where the tail was continued."""
-        y, far, side = self._believed(u, arguments)
+    def forward(
+        self, u: Floats, arguments: Floats, with_slope: bool
+    ) -> tuple[Floats, Floats, Flags]:
+        """y, log dy/du if `with_slope`, and where the tail was extrapolated."""
+        y, far, side = self._trusted(u, arguments)
         log_slope = np.zeros(len(u))
-        if sloped:
+        if with_slope:
             near = ~far
             log_slope[near] = self._log_slope(u[near], y[near], arguments[:, near])
             far |= ~np.isfinite(log_slope)
@@ -97,7 +99,7 @@ class CallableMap:
         return y, log_slope, far
 
     def inverse(self, y: Floats, arguments: Floats) -> tuple[Floats, Flags]:
-        """u, and where the tail was continued."""
+        """u, and where the tail was extrapolated."""
         u, side = np.empty(len(y)), np.sign(y)
         far = ~((y >= -self.depths[0]) & (y <= self.depths[1]))
         near = np.flatnonzero(~far)
@@ -161,7 +163,7 @@ class CallableMap:
             slope[coarse] = with_step(step[coarse], coarse)
         return slope
 
-    def _believed(self, u: Floats, arguments: Floats) -> tuple[Floats, Flags, Floats]:
+    def _trusted(self, u: Floats, arguments: Floats) -> tuple[Floats, Flags, Floats]:
         inside = np.clip(u, *self.span)
         y = self.log_odds(inside, arguments)
         far = (u != inside) | (y < -self.depths[0]) | (y > self.depths[1])
@@ -183,28 +185,28 @@ class CallableMap:
         depth = np.where(side > 0, self.depths[1], self.depths[0])
         edge, reached = self._solve(side * depth, arguments, side)
         level = np.logaddexp(0, side * reached)
-        # A function that drops to 0 short of the depth is rounding error for some way before that.
+        # Before a function drops to 0 it is mostly rounding error, so stop half as far out.
         dropped = (level < 0.99 * depth) & (edge > self.span[0]) & (edge < self.span[1])
         level[dropped] *= 0.5
         levels = level / _RATIO ** np.arange(3)[:, None]
         sides = np.tile(side, 3)
         at = self._solve(sides * _log_expm1(levels.ravel()), np.tile(arguments, 3), sides)[0]
         edge, middle, inner = at.reshape(3, -1)
-        bend = np.log((edge - middle) / (middle - inner)) / np.log(_RATIO)
+        power = np.log((edge - middle) / (middle - inner)) / np.log(_RATIO)
         chord = -np.expm1(-np.abs(edge - middle))
         chord_ratio = np.expm1(np.abs(edge - middle)) / -np.expm1(-np.abs(middle - inner))
-        straight = np.abs(chord_ratio / _RATIO - 1) < np.minimum(3 / level, 0.03)
-        straight &= (np.abs(bend) > 1e-4) & (not self.is_generator)
-        # Whether moments exist turns on a power law's being exact, so doubt goes to the heavy side.
-        bend = np.where(bend > 0.95, 1.0, np.where(bend > 1e-4, bend, 1e-100))
-        width = np.abs(edge - middle) * bend / -np.expm1(-bend * np.log(_RATIO))
-        width = np.where(straight, chord / (1 - 1 / _RATIO), width)
+        linear = np.abs(chord_ratio / _RATIO - 1) < np.minimum(3 / level, 0.03)
+        linear &= (np.abs(power) > 1e-4) & (not self.is_generator)
+        # Which moments exist depends on a tail being a power law, so round up to one if close.
+        power = np.where(power > 0.95, 1.0, np.where(power > 1e-4, power, 1e-100))
+        width = np.abs(edge - middle) * power / -np.expm1(-power * np.log(_RATIO))
+        width = np.where(linear, chord / (1 - 1 / _RATIO), width)
         own = copies.ravel()
-        return _Tail(side[own], edge[own], level[own], width[own], bend[own], straight[own])
+        return _Tail(side[own], edge[own], level[own], width[own], power[own], linear[own])
 
     def _solve(self, y: Floats, arguments: Floats, side: Floats) -> tuple[Floats, Floats]:
         """The u that gives y, and the y that it really gives: at a jump, on the side away from
-        `side`. The Illinois method, on scales where most laws are nearly straight.
+        `side`. The Illinois method, on scales where most distributions are nearly straight.
         """
         n, goal = len(y), np.arcsinh(y)
         if not n:

@@ -16,5 +16,5 @@ cdef inline Wide one_plus(const Wide* w) noexcept nogil:
     return wide_where(ge(z, 1.0 / TINY), w[0], wide_of(1.0 + z, splat(0.0)))
 
 
-cdef inline mask everywhere() noexcept nogil:
+cdef inline mask all_lanes() noexcept nogil:
     return eq(0.0, 0.0)

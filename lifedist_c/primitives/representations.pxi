@@ -1,4 +1,4 @@
-# Maps between the readings of a probability: -log S, -log F and the odds.
+# Maps between the representations of a probability: -log S, -log F and the odds.
 
 cdef inline bint is_ordinary(vec z, double limit) noexcept nogil:
     return all_within(z, 2.0 * TINY, 0.999 * limit)
@@ -7,7 +7,7 @@ cdef inline bint is_ordinary(vec z, double limit) noexcept nogil:
 # Each map is written once, with a flag for whether a block reaches the far tails. The flag is a
 # constant where the body is inlined, so ordinary blocks run straight through.
 
-cdef inline void flip_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
+cdef inline void complement_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
     cdef vec tail
     cdef vec rest = -expm1_and_exp(-choose(extreme, vmin(z, FAR), z), &tail)
     cdef vec result = -log_pair(rest, -tail)
@@ -19,24 +19,24 @@ cdef inline void flip_of(Point* p, vec z, Partials* d, bint extreme) noexcept no
         result = where(le(z, TINY), vmin(size, DBL_MAX), result)
     else:
         put(&p.z, result, splat(0.0))
-    if p.sloped:
+    if p.with_slope:
         elasticity = z * tail / (rest * result)
         if d:
-            d.level = -elasticity
-            d.bend = 1.0 - z * (result - tail) / (rest * result)
+            d.log_z = -elasticity
+            d.log_elasticity = 1.0 - z * (result - tail) / (rest * result)
         rescale(&p.slope, elasticity)
 
 
-cdef void flip(Point* p, const Argument* a, Partials* d) noexcept nogil:
+cdef void complement(Point* p, const Argument* a, Partials* d) noexcept nogil:
     """-log(1 - e^-z): from -log S to -log F, and back."""
     cdef vec z = narrow(&p.z)
     if is_ordinary(z, FAR):
-        flip_of(p, z, d, False)
+        complement_of(p, z, d, False)
     else:
-        flip_of(p, vmax(capped(p, z), TINY), d, True)
+        complement_of(p, vmax(capped(p, z), TINY), d, True)
 
 
-register("flip", flip, flip, 0)
+register("complement", complement, complement, 0)
 
 
 cdef inline void expm1_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
@@ -48,11 +48,11 @@ cdef inline void expm1_of(Point* p, vec z, Partials* d, bint extreme) noexcept n
         p.z.power = where(le(z, TINY), p.z.power, where(gt(z, FAR), z, 0.0))
     else:
         put(&p.z, result, splat(0.0))
-    if p.sloped:
+    if p.with_slope:
         ratio = near / result
         if d:
-            d.level = z + ratio
-            d.bend = 1.0 - ratio
+            d.log_z = z + ratio
+            d.log_elasticity = 1.0 - ratio
         rescale(&p.slope, z + ratio)
 
 
@@ -75,11 +75,11 @@ cdef inline void log1p_of(Point* p, vec z, Partials* d, bint extreme) noexcept n
         result = where(ge(z, 1.0 / TINY), vmin(size, DBL_MAX), result)
     else:
         put(&p.z, result, splat(0.0))
-    if p.sloped:
+    if p.with_slope:
         elasticity = z / (1.0 + z) / result
         if d:
-            d.level = elasticity
-            d.bend = splat(1.0) / (1.0 + z) - elasticity
+            d.log_z = elasticity
+            d.log_elasticity = splat(1.0) / (1.0 + z) - elasticity
         rescale(&p.slope, elasticity)
 
 
@@ -114,8 +114,8 @@ cdef void log1p_density(Point* p, const Argument* a, Partials* d) noexcept nogil
     put(&p.z, splat(1.0), splat(0.0))
     p.capped = False
     if d:
-        keep(&d.level, 0.0)
-        keep(&d.bend, (1.0 - z) * sf)
+        keep(&d.log_z, 0.0)
+        keep(&d.log_elasticity, (1.0 - z) * sf)
 
 
 register("log1p_density", log1p_density, expm1, 0)
@@ -126,10 +126,10 @@ cdef void minus_log(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef vec size = vmax(-wide_log(&p.z), 1e-300)
     cdef vec elasticity = splat(1.0) / vmin(size, DBL_MAX)
     set_to_log(p, gt(size, 0.0), size)
-    steepen(p, elasticity)
+    multiply_slope(p, elasticity)
     if d:
-        d.level = -elasticity
-        d.bend = elasticity
+        d.log_z = -elasticity
+        d.log_elasticity = elasticity
 
 
 cdef void exp_minus(Point* p, const Argument* a, Partials* d) noexcept nogil:
