@@ -96,14 +96,14 @@ def test_only_the_models_without_a_scale_depend_on_the_unit():
 
 @pytest.mark.parametrize(
     ("name", "parameter"),
-    [(name, p) for name, stage in BASELINES.items() for p in stage.parameters if p.sharpens],
+    [(name, p) for name, stage in BASELINES.items() for p in stage.parameters if p.precision_power],
     ids=lambda item: getattr(item, "name", item),
 )
 def test_a_parameter_that_sharpens_narrows_log_time_in_proportion(name, parameter):
     params = draw_parameters(name, seeded(name))
     spreads = []
     for sharpness in (100.0, 1000.0):
-        d = ld.model(name)(**{**params, parameter.name: sharpness**parameter.sharpens})
+        d = ld.model(name)(**{**params, parameter.name: sharpness**parameter.precision_power})
         spreads.append(np.log(d.ppf(0.75) / d.ppf(0.25)))
     assert spreads[0] / spreads[1] == pytest.approx(10, rel=1e-3)
 

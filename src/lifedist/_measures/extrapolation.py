@@ -54,9 +54,9 @@ def _shallower_chain(chain: Chain) -> Chain:
 
 
 def _shallower_layer(layer: Layer) -> Layer:
-    formula = layer.stage.formula
+    formula = layer.stage.callable_map
     if formula is None:
         return layer
     lower, upper = (_DEPTH_SHARE * depth for depth in formula.depths)
     formula = replace(formula, depths=(lower, upper))
-    return replace(layer, stage=replace(layer.stage, formula=formula))
+    return replace(layer, stage=replace(layer.stage, callable_map=formula))
