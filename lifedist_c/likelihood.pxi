@@ -266,7 +266,8 @@ cdef class Likelihood:
             or (indexed and samples.shape[0] != n_sets)
             or (wanted and (gradient.shape[0], gradient.shape[1]) != (n_sets, width))
             or (self.n_varying and (by_term.shape[0], by_term.shape[1], room) != planes)
-            or (scores is not None and (scores.shape[0], scores.shape[1], scores.shape[2]) != planes)
+            or (scores is not None and (scores.shape[0], scores.shape[1]) != planes[:2])
+            or (scores is not None and scores.shape[2] != room)
             or (terms is not None and (terms.shape[0], terms.shape[1]) != (n_sets, room))
         ):
             raise ValueError("the arrays' shapes do not agree")
