@@ -43,4 +43,5 @@ def extreme_time(
 def is_shared(sample_set: SampleSet, coefficients: Floats, which: Indices, last: bool) -> Flags:
     """Whether units with different covariates have the extreme time, to about four digits."""
     own, mixed = (extreme_time(sample_set, coefficients, which, last, s)[1] for s in (0, 1e-4))
-    return (np.abs(own - mixed) > 1e-2 * sample_set.covariate_spread[1][which]).any(axis=1)
+    differ = np.abs(own - mixed) > 1e-2 * sample_set.covariate_spread[1][which]
+    return np.count_nonzero(differ, axis=1) > 0
