@@ -141,7 +141,7 @@ def test_derivatives_equal_numerical_ones(spec):
 
 def by_parameter(chain, values, slopes):
     k = len(chain.names)
-    for j, (source, link) in enumerate(compiled(chain).links):
+    for j, (source, link) in enumerate(compiled(chain).derivations):
         slopes[source] += slopes[k + j] * link.elasticity(values[0, source])
     return np.vstack([slopes[:k], slopes[-1]])
 
