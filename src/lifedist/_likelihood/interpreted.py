@@ -108,7 +108,7 @@ class _Walker:
         if group.kind in ("density", "rate"):
             return self._at("logpdf" if group.kind == "density" else "loghazard", time)
         if until is None:
-            rising = group.reading is Representation.HAZARD
+            rising = group.representation is Representation.HAZARD
             log_cumhazard, slopes = self._at("logcumhazard" if rising else "logcumreversed", time)
             return -np.exp(log_cumhazard), -np.exp(log_cumhazard)[:, None] * slopes
         log_cumhazard, slopes = self._log_hazard_gained(time, until)

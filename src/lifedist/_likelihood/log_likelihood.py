@@ -155,7 +155,7 @@ def _bound(
     code = compiled(chain)
     described = []
     for g in terms.groups:
-        reading = g.reading or code.cheapest
-        steps = density_program(chain) if g.kind == "density" else program(chain, reading)
-        described.append((g.kind, steps, reading is Representation.HAZARD, *g[2:6]))
+        representation = g.representation or code.cheapest
+        steps = density_program(chain) if g.kind == "density" else program(chain, representation)
+        described.append((g.kind, steps, representation is Representation.HAZARD, *g[2:6]))
     return _kernel.Likelihood(described, code.n_values, terms.n_samples, varying)

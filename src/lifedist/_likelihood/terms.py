@@ -19,8 +19,8 @@ class Group(NamedTuple):
     """Terms of one kind. Those of sample s run from bounds[s] to bounds[s + 1]."""
 
     kind: str
-    reading: Representation | None
-    """None where either tail's reading will do."""
+    representation: Representation | None
+    """None where either tail's representation will do."""
     time: Floats
     until: Floats | None
     weight: Floats | None
@@ -87,7 +87,7 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
 
     def add(
         kind: str,
-        reading: Representation | None,
+        representation: Representation | None,
         rows: Flags,
         time: Floats,
         until: Floats | None = None,
@@ -96,7 +96,7 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
         if len(at):
             ends, count = (None if c is None else c[at] for c in (until, sample.count))
             groups.append(
-                Group(kind, reading, time[at], ends, count, at.searchsorted(bounds), rows)
+                Group(kind, representation, time[at], ends, count, at.searchsorted(bounds), rows)
             )
 
     from_birth = np.True_ if entry is None else entry == 0
