@@ -18,8 +18,8 @@ GOOD_ENOUGH = 1e-12
 _WEIBULL = ("multiply", "divide", "divide_by_exp", "power", "root", "square", "square_root")
 # What follows the Weibull hazard in each family of mixtures, on the way back to -log S.
 _FAMILIES = {
-    "binomial": "(flip( multiply| divide)+ flip)?",
-    "flexible": "flip flexible flip",
+    "binomial": "(complement( multiply| divide)+ complement)?",
+    "flexible": "complement flexible complement",
     "geometric": "expm1( multiply| divide)+ log1p",
 }
 
