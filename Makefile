@@ -4,7 +4,8 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
 KERNEL := $(shell find lifedist_c -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
-BENCHMARKS ?= evaluation fitting turnbull moments study search reading r_bridge accuracy calibration headline large_samples
+BENCHMARKS ?= evaluation fitting turnbull moments study search reading r_bridge accuracy calibration headline large_samples \
+  regression regression_checks
 
 .PHONY: demo test lint bench sanitize check-dist clean
 

@@ -115,7 +115,7 @@ def ranking() -> None:
         repeats=3,
     )
     own, theirs, own_five, their_five = (s * 1e3 for s in seconds)
-    report("the nine classic models, 70 rows; surpyval's default", own, theirs, at_least=100)
+    report("nine classic models, 70 rows; surpyval's default", own, theirs, at_least=100)
     report("five models that both have; surpyval", own_five, their_five)
 
 

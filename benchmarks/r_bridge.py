@@ -96,12 +96,12 @@ def time_survreg(
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch) / "sample"
         np.array([time, failed], dtype=np.float64).tofile(file)
-        printed = _run([r_home() / "bin" / "Rscript", "-", file, str(repeats)], SURVREG)
+        printed = run_r([r_home() / "bin" / "Rscript", "-", file, str(repeats)], SURVREG)
     seconds, loglik = map(float, printed.split())
     return seconds, loglik
 
 
-def _run(command: list[str | Path], script: str, **variables: str) -> str:
+def run_r(command: list[str | Path], script: str, **variables: str) -> str:
     return subprocess.run(
         command,
         input=FASTEST + script,
@@ -126,7 +126,7 @@ def main() -> None:
         }
         for route, command in routes.items():
             heading(f"A density from {route}, one thread", theirs="plain R")
-            printed = _run(command, DENSITIES, R_LIBS=libraries, LIFEDIST_THREADS="1")
+            printed = run_r(command, DENSITIES, R_LIBS=libraries, LIFEDIST_THREADS="1")
             for model, *figures in map(str.split, printed.splitlines()):
                 n, ours, theirs = map(float, figures)
                 if n < 1e6:

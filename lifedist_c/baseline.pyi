@@ -5,7 +5,9 @@ from numpy.typing import NDArray
 
 _Floats = NDArray[np.float64]
 _Indices = NDArray[np.intp]
-_Group = tuple[str, Program, bool, _Floats, _Floats | None, _Floats | None, _Indices]
+_Group = tuple[
+    str, Program, bool, _Floats, _Floats | None, _Floats | None, _Indices, _Floats | None
+]
 
 class Program:
     def __init__(
@@ -14,6 +16,7 @@ class Program:
         n_values: int,
         shifts: Sequence[int | float] = ...,
         ceiling: int | float | None = ...,
+        improper: bool = ...,
     ) -> None: ...
 
 class Function:

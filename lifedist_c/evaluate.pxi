@@ -107,6 +107,19 @@ cdef vec log_limit_at_ceiling(
     return limit_from_drift(nearer - near, near)
 
 
+cdef void find_final_z(
+    const Code* code, const Argument* arguments, Wide* z, mask* settled
+) noexcept nogil:
+    """z at a time later than any, and the lanes in which it has stopped moving: those in which
+    some units never fail. Even the slowest proper tail still has a slope that is a double.
+    """
+    cdef Pass walk
+    walk.time = wide_exp(splat(1e30))
+    walk_forward(code, arguments, &walk, 1, True, NULL)
+    z[0] = walk.point.z
+    settled[0] = both(eq(narrow(&walk.point.slope), 0.0), lt(vabs(z.power), HUGE_VAL))
+
+
 cdef void fix_outside_support(
     const Evaluation* task, const Argument* arguments, Pass* walk, vec* result, bint for_fit
 ) noexcept nogil:
@@ -121,14 +134,21 @@ cdef void fix_outside_support(
     cdef Quantity quantity = task.quantity
     cdef Quantity logged = LOG_RATE if quantity <= RATE else LOG_DENSITY
     cdef vec fixed, at_ceiling
+    cdef Wide final
+    cdef mask settled = NO_LANES
+    if task.code.improper and some(eq(t, HUGE_VAL)):
+        find_final_z(task.code, arguments, &final, &settled)
+        settled = both(settled, eq(t, HUGE_VAL))
     if quantity < LOG_RATE:
         walk.point.z = wide_exp(where(z_is_zero, -HUGE_VAL, HUGE_VAL))
+        if some(settled):
+            put_where(&walk.point.z, settled, &final)
         finish(quantity, walk, &fixed)
     else:
         # The hazard is infinite above the support. Every other rate is 0 outside it.
         fixed = splat(-HUGE_VAL)
         if logged == LOG_RATE and task.increasing:
-            fixed = where(early, -HUGE_VAL, HUGE_VAL)
+            fixed = where(either(early, settled), -HUGE_VAL, HUGE_VAL)
         if not task.log_time:
             if some(eq(t, 0.0)):
                 fixed = where(eq(t, 0.0), log_limit(task, arguments, logged, -1.0), fixed)

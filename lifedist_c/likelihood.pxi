@@ -71,6 +71,8 @@ cdef inline void read_terms(Tally* tally, const Cursor* at, Block* b) noexcept n
     keep(&b.time, read_at(at, group.time))
     if group.until:
         keep(&b.until, read_at(at, group.until))
+    if group.log_background:
+        keep(&b.log_background, read_at(at, group.log_background))
     cdef vec weight = choose(group.weight != NULL, read_at(at, group.weight), 1.0)
     keep(&b.weight, where(lanes_loaded(at.start, at.stop), weight, 0.0))
     for v in range(tally.n_varying):
@@ -168,6 +170,9 @@ cdef void sum_group(
 cdef class Likelihood:
     """Groups of terms, each (kind, program, increasing, time, until, weight, bounds).
 
+    A "rate" or "failed" group may have one more item: the logarithm of a background to add to
+    each hazard, or to the cumulative hazard of each span.
+
     Sample s has a group's rows from bounds[s] to bounds[s + 1]. `varying` lists the values that
     each term has for itself. The index `n_values` stands for the logarithm of a factor that
     stretches the whole distribution in time.
@@ -195,12 +200,16 @@ cdef class Likelihood:
             self.varying[v] = j
             if j == n_values:
                 self.stretch = v
-        for kind, program, increasing, time, until, weight, bounds in groups:
-            self.add(kinds[kind], program, increasing, time, until, weight, bounds)
+        for kind, program, increasing, time, until, weight, bounds, *more in groups:
+            self.add(
+                kinds[kind], program, increasing, time, until, weight, bounds,
+                more[0] if more else None,
+            )
 
     cdef add(
         self, Kind kind, Program program, bint increasing, const double[::1] time,
         const double[::1] until, const double[::1] weight, const Py_ssize_t[::1] bounds,
+        const double[::1] log_background,
     ):
         cdef Py_ssize_t s, n = time.shape[0]
         if (
@@ -208,6 +217,8 @@ cdef class Likelihood:
             or bounds.shape[0] != self.n_samples + 1
             or (kind >= SURVIVED_SPAN and (until is None or until.shape[0] != n))
             or (weight is not None and weight.shape[0] != n)
+            or (log_background is not None and log_background.shape[0] != n)
+            or (log_background is not None and kind not in (AT_RATE, FAILED_IN_SPAN))
         ):
             raise ValueError("the arrays of a group do not agree")
         for s in range(self.n_samples):
@@ -224,10 +235,13 @@ cdef class Likelihood:
         group.weight = NULL
         if weight is not None:
             group.weight = &weight[0]
+        group.log_background = NULL
+        if log_background is not None:
+            group.log_background = &log_background[0]
         group.bounds = &bounds[0]
         self.n_groups += 1
         self.longest = max(self.longest, program.code.n_steps)
-        self.owners.append((program, time, until, weight, bounds))
+        self.owners.append((program, time, until, weight, bounds, log_background))
 
     cdef Py_ssize_t count_terms(self, Py_ssize_t sample) noexcept nogil:
         cdef Py_ssize_t size = 0

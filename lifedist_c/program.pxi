@@ -25,6 +25,7 @@ cdef struct Code:
     int n_values
     int n_shifts  # the first arguments are subtracted from the time
     int ceiling  # the argument at which the shifted time ends, or NONE
+    bint improper  # whether z may have a finite limit as the time grows
     Step[MAX_STEPS] steps
     int[MAX_ARGUMENTS] source  # the value that each argument is, or NONE for a constant
     double[MAX_ARGUMENTS] constant
@@ -35,13 +36,14 @@ cdef class Program:
 
     cdef Code code
 
-    def __init__(self, steps, int n_values, shifts=(), ceiling=None):
+    def __init__(self, steps, int n_values, shifts=(), ceiling=None, bint improper=False):
         cdef Step* step
         if len(steps) > MAX_STEPS or n_values > MAX_VALUES:
             raise ValueError("the chain is too long for the kernel")
         self.code.n_values = n_values
         self.code.n_steps = len(steps)
         self.code.n_arguments = 0
+        self.code.improper = improper
         self.code.n_shifts = len(shifts)
         for shift in shifts:
             self.add_argument(shift)

@@ -5,10 +5,10 @@
 
 cdef enum Kind:
     AT_DENSITY  # log f(t)
-    AT_RATE  # log h(t)
+    AT_RATE  # log h(t), or log(h(t) + background)
     AT_TAIL  # log S(t), or log F(t) with a program that ends in -log F
     SURVIVED_SPAN  # log P(T > until | T > t)
-    FAILED_IN_SPAN  # log P(T <= until | T > t)
+    FAILED_IN_SPAN  # log P(T <= until | T > t), where a background adds to the hazard gained
 
 
 cdef dict kinds = {
@@ -24,6 +24,7 @@ cdef struct Group:
     const double* time
     const double* until
     const double* weight  # NULL for all ones
+    const double* log_background  # NULL for none
     const Py_ssize_t* bounds  # sample s has rows bounds[s] to bounds[s + 1]
 
 
@@ -55,6 +56,7 @@ cdef struct Block:
     vec time
     vec until
     vec weight
+    vec log_background
     vec term
     # Only with a stretch in time:
     vec log_stretch
@@ -86,12 +88,27 @@ cdef void mend_terms(const Tally* tally, const Pass* walk, vec* term) noexcept n
     keep(term, where(both(walk.outside, negation(possible)), -HUGE_VAL, term[0]))
 
 
+cdef void add_background(const Tally* tally, Block* b, vec* share) noexcept nogil:
+    """From log h to log(h + background). `share` receives h's part of that sum."""
+    cdef vec other = b.log_background
+    if tally.stretch != NONE:
+        # The term is still per unit of unstretched time.
+        other += b.log_stretch
+    cdef mask smaller = lt(b.term, other)
+    cdef vec gap = vabs(b.term - other)
+    cdef vec ratio = where(lt(gap, 700.0), vexp(-vmin(gap, 700.0)), 0.0)
+    keep(share, where(smaller, ratio, 1.0) / (1.0 + ratio))
+    keep(&b.term, where(smaller, other, b.term) + vlog1p(ratio))
+    if tally.stretch != NONE:
+        b.by_log_time += (share[0] - 1.0) * b.weight
+
+
 cdef inline void point_terms(Tally* tally, Block* blocks, int count) noexcept nogil:
     cdef Kind kind = tally.group.kind
     cdef Pass[TERM_BATCH] walks
     cdef Pass* walk
     cdef Block* b
-    cdef vec z
+    cdef vec z, by_rate
     cdef int k
     for k in range(count):
         enter(tally.group.code, tally.arguments, blocks[k].time, &walks[k])
@@ -105,8 +122,11 @@ cdef inline void point_terms(Tally* tally, Block* blocks, int count) noexcept no
         ))
         if some(walk.outside):
             mend_terms(tally, walk, &b.term)
+        keep(&by_rate, splat(0.0 if kind == AT_TAIL else 1.0))
+        if tally.group.log_background:
+            add_background(tally, b, &by_rate)
         if tally.tapes:
-            credit(tally, b, b.time, walk, k, -z, splat(0.0 if kind == AT_TAIL else 1.0))
+            credit(tally, b, b.time, walk, k, -z, by_rate)
 
 
 cdef void visit_pair(Tally* tally, const vec* x, Pass* walks, int tape) noexcept nogil:
@@ -128,6 +148,7 @@ cdef void span_terms(Tally* tally, Block* b) noexcept nogil:
     visit_pair(tally, x, walks, 0)
     cdef mask unborn = le(walks[1].elapsed, 0.0)
     cdef mask ended = both(walks[1].outside, negation(unborn))
+    cdef mask added
     cdef mask began = negation(walks[0].outside)
     cdef vec log_share = where(began, log_ratio(&walks[0].point.z, &walks[1].point.z), -HUGE_VAL)
     cdef vec fraction = vmax(-vexpm1(vmin(log_share, 0.0)), 0.0)
@@ -155,7 +176,7 @@ cdef void span_terms(Tally* tally, Block* b) noexcept nogil:
     cdef Wide gain = walks[1].point.z
     rescale(&gain, fraction)
     cdef vec z = narrow(&gain)
-    cdef vec by_gain, rest, tail
+    cdef vec by_gain, rest, tail, total
     if tally.group.kind == SURVIVED_SPAN:
         b.term = where(unborn, 0.0, where(ended, -HUGE_VAL, -z))
         by_gain = -z
@@ -165,6 +186,12 @@ cdef void span_terms(Tally* tally, Block* b) noexcept nogil:
         b.term = where(le(z, TINY), wide_log(&gain), log_pair(rest, -tail))
         b.term = where(unborn, -HUGE_VAL, where(ended, 0.0, b.term))
         by_gain = z * tail / rest
+        if tally.group.log_background:
+            total = vmin(where(unborn, 0.0, z) + vexp(vmax(b.log_background, -700.0)), 708.0)
+            rest = -expm1_and_exp(-total, &tail)
+            added = both(gt(b.log_background, -700.0), negation(ended))
+            b.term = where(added, log_pair(rest, -tail), b.term)
+            by_gain = where(added, z * tail / rest, by_gain)
     if not tally.tapes:
         return
 

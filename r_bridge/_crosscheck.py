@@ -121,6 +121,8 @@ def _for_r(model: Model, data: Data) -> tuple[Data, float]:
             "fitdistrplus takes no late entry, record values or covariates, so these data cannot "
             "be cross-checked with it."
         )
+    if sample.named_columns:
+        raise DataError(f"data with {sample.named_columns[0]} cannot be checked by fitdistrplus.")
     if sample.n > _MOST_UNITS:
         raise DataError(f"there are {sample.n} units; R is given at most {_MOST_UNITS}.")
     check_estimable(model._chain, sample)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifedist._api.model import model as as_model
 from lifedist._errors import LifedistError
-from lifedist._models.frozen import FrozenModel
+from lifedist._models.frozen import FrozenModel, is_admissible
 from lifedist._models.parameters import Domain
 from lifedist._models.parser import parse
 from lifedist._typing import Floats
@@ -42,7 +42,7 @@ def evaluate(spec: str, function: str, x: Floats, parameters: Floats) -> Floats 
 def _frozen(spec: str, packed: bytes) -> FrozenModel | None:
     chain, values = parse(spec), tuple(np.frombuffer(packed).tolist())
     valid = (p.domain.contains(value) for p, value in zip(chain.parameters, values, strict=True))
-    return FrozenModel(chain, values) if all(valid) else None
+    return FrozenModel(chain, values) if all(valid) and is_admissible(chain, values) else None
 
 
 def serve(name: str, arguments: RList) -> Any:

@@ -8,7 +8,6 @@ from lifedist._api.fitting import fit
 from lifedist._data.sample import Sample, informative
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain, with_fixed
-from lifedist._optimize.newton import maximize
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import screened_starts
 from lifedist._typing import Floats
@@ -62,7 +61,7 @@ def _bounded_maxima(chain: Chain, sample: Sample) -> list[Floats]:
         points = points[np.argsort(-logliks)[:_STARTS]]
         which = np.zeros(len(points), dtype=np.intp)
         box = np.tile(lower, (len(points), 1)), np.tile(upper, (len(points), 1))
-        points, logliks = maximize(problem, points, which, *box)
+        points, logliks = problem.maximize_within(points, which, *box)
         best = np.nan_to_num(logliks, nan=-np.inf).argmax()
         rows.append(coordinates.theta(coordinates.log_theta(points, which))[best])
     return rows

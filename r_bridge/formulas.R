@@ -51,6 +51,18 @@ models <- list(
     cumhazard <- rate / shape * expm1(shape * x)
     law(log(rate) + shape * x - cumhazard, log1mexp(cumhazard))
   },
+  gompertz_real = function(x, shape, rate) {
+    if (isTRUE(shape == 0)) models$exponential(x, rate) else models$gompertz(x, shape, rate)
+  },
+  # Within 1e-8 of q = 0 the gamma variable has fewer digits left than the lognormal has wrong.
+  gengamma = function(x, mu, sigma, q) {
+    if (isTRUE(abs(q) < 1e-8)) return(models$lognormal(x, mu, sigma))
+    log_u <- q * (log(x) - mu) / sigma - 2 * log(abs(q))
+    law(
+      stats::dgamma(exp(log_u), q^-2, log = TRUE) + log_u + log(abs(q) / (sigma * x)),
+      stats::pgamma(exp(log_u), q^-2, lower.tail = q > 0, log.p = TRUE)
+    )
+  },
   lomax = function(x, shape, scale) {
     law(log(shape / scale) - (shape + 1) * log1p(x / scale), log1mexp(shape * log1p(x / scale)))
   },

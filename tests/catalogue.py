@@ -13,7 +13,13 @@ from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
 EFFORT = int(os.environ.get("LIFEDIST_TEST_EFFORT", "1"))
 
 PUBLISHED = [entry.name for entry in named.PUBLISHED]
-EVERY_MODEL = [*NAMED, *BASELINES, *(f"{generator}(weibull)" for generator in GENERATORS)]
+SPLINES = [
+    "spline(knots=[0.2, 0.7, 1.5, 4], scale=hazard)",
+    "spline(knots=[0.1, 2, 6], scale=odds)",
+    "spline(knots=[0.3, 0.5, 1, 1.2, 5], scale=normal)",
+    "kumaraswamy(spline(knots=[0.1, 1, 3], scale=hazard))",
+]
+EVERY_MODEL = [*NAMED, *BASELINES, *SPLINES, *(f"{generator}(weibull)" for generator in GENERATORS)]
 
 
 def seeded(*keys):
@@ -28,6 +34,11 @@ def random_chain(rng, depth):
 
 
 LONGER_CHAINS = [random_chain(seeded(n, i), n) for n in (2, 3) for i in range(12 + 3 * EFFORT)]
+
+
+def failed_by(d, shares):
+    """The quantiles of the units that fail, which for most models are all."""
+    return d.ppf(np.asarray(shares) * d.cdf(np.inf))
 
 
 def draw_parameters(spec, rng, span=None):

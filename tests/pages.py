@@ -117,5 +117,5 @@ PUBLISHED = ["ngew", "few", "kpw", "pgtlpl", "tlegoira"]
 DEFAULT_MODELS = [
     *PUBLISHED,
     *("exponential", "weibull", "weibull3", "exponentiated_weibull", "gamma"),
-    *("lognormal", "loglogistic", "gompertz", "lomax"),
+    *("lognormal", "loglogistic", "gompertz", "lomax", "gengamma", "gompertz_real"),
 ]

@@ -85,6 +85,17 @@ def assert_bounds(estimate, lower, upper):
     assert 0 < lower < estimate < upper < math.inf
 
 
+def check_splines(page):
+    time, failed = columns("breast_cancer")
+    assert page.numbers("fit.model.name") == close(
+        np.exp(np.quantile(np.log(time[failed]), [0, 1 / 3, 2 / 3, 1]))
+    )
+    assert_bounds(*page.numbers("fit.survival"))
+    assert page.numbers("].loglik")[0] > Weibull(time, failed).loglik
+    model = "spline(knots=[1, 5, 20], scale=odds)", {"gamma0": -3, "gamma1": 2, "gamma2": 0.05}
+    assert_upper_quantile(model, *page.numbers("d.median"), 0.5)
+
+
 def check_readme(page):
     assert_ranking(page.text("print(ranked"), DEFAULT_MODELS, "kevlar")
     assert page.numbers("print(ranked")[-3:] == close(row(page.text("print(ranked"), "B10"), 1e-5)
@@ -115,6 +126,15 @@ def check_catalogue(page):
     assert page.text(".definition") == "1 - (1 - F^a)^b"
     for x, p in zip(page.numbers("d.isf"), (1e-30, 0.95, 0.05), strict=True):
         assert_upper_quantile(("kumaraswamy(beta(weibull))", params), x, p)
+
+
+def check_regression(page):
+    (ratio,) = page.numbers("np.exp(")
+    assert abs(math.log(ratio / 0.6)) < 0.25
+    shape, scale = page.numbers("unit.params")
+    exact = integrate.quad(stats.weibull_min(shape, scale=scale).sf, 0, 5)[0]
+    assert page.numbers("unit.restricted_mean") == close([exact])
+    assert_bounds(*page.numbers("print(gain"))
 
 
 def check_comparing(page):
@@ -244,6 +264,13 @@ def check_studies(page):
     assert refitted == close(recorded, 1e-6)
 
 
+def check_sampling(page):
+    naive, truncated = page.numbers("print(naive")
+    assert naive < 7 < truncated < 9
+    b10, lower, upper = page.numbers("cluster=batch")[-3:]
+    assert lower < b10 < upper < stats.weibull_min(1.5, scale=8).ppf(0.15)
+
+
 def check_tutorial(page):
     assert_ranking(page.text("print(ranked)"), DEFAULT_MODELS, "pumps.csv")
     assert page.numbers("ranked.quantile") == close(row(page.text("print(ranked)"), "B10"), 1e-5)
@@ -256,6 +283,14 @@ def check_tutorial(page):
     assert_upper_quantile(KUMARASWAMY, far, 1e-300)
     assert page.text("d.hazard(").endswith("increasing")
     assert page.text("ld.fit(model").startswith("kumaraswamy(weibull) on 200 units")
+
+
+def check_wider_families(page):
+    time = columns("kevlar")[0]
+    best = stats.gengamma.logpdf(time, *stats.gengamma.fit(time, floc=0)).sum()
+    assert page.numbers("print(fit.loglik") == pytest.approx([best], abs=1e-4)
+    seven = "exponential weibull gompertz_real lognormal loglogistic gamma gengamma"
+    assert_ranking(page.text("print(ranked"), seven.split(), "kevlar")
 
 
 def test_values_in_comments_are_told_from_prose():

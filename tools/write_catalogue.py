@@ -6,8 +6,10 @@ from pathlib import Path
 import lifedist as ld
 from lifedist._api.catalogue import Entry
 from lifedist._models.catalogue.relations import LIMITS
+from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.parameters import Domain
 from lifedist._models.parser import BASELINES, GENERATORS, parse
+from lifedist._models.spline import SCALES, Spline
 
 PAGE = """\
 # Catalogue
@@ -39,9 +41,12 @@ To add to the lists, see [Adding a generator](adding-a-generator.md).
 ## Baselines
 
 The support is x > 0. `Phi` is the standard normal CDF, and `P(a, z)` the regularised lower
-incomplete gamma function.
+incomplete gamma function. `I_F(a, b)` is the regularised incomplete beta function at F.
 
 {baselines}
+
+`gengamma` at q = 0 and `gompertz_real` at shape = 0 are their limits there: see
+[the wider families](wider-families.md).
 
 `exponential_lomax` is often printed without the `- 1`, and then has mass below 0. The law here is
 that one given x > 0.
@@ -49,10 +54,18 @@ that one given x > 0.
 `flexible_weibull` is usually written with `exp(alpha x - beta/x)`, as in R's reliaR. So `a` here is
 that `beta`, and `b` is that `alpha`.
 
+## Splines
+
+A [Royston-Parmar spline](splines.md) is a baseline whose shape the data choose. `s` is a natural
+cubic spline with `k` inner knots, and its parameters `gamma0`, `gamma1`, ... are real. `spline`
+alone is the first of these.
+
+{splines}
+
 ## Generators
 
-F is the CDF of the model inside, and S = 1 - F. `I_F(a, b)` is the regularised incomplete beta
-function. The fourth column gives the values, or the limit, at which the generator changes nothing.
+F is the CDF of the model inside, and S = 1 - F. The fourth column gives the values, or the limit,
+at which the generator changes nothing.
 
 {generators}
 
@@ -113,12 +126,22 @@ def page() -> str:
         titles = ("Name", "Parameters", "Composition", "In words", "Source")
         return table(titles, ((*cells, e.title, e.source) for e, cells in rows(kind)))
 
-    models = (entry.name for entry in ld.catalogue() if entry.kind != "generator")
+    models = (entry.name for entry in ld.catalogue() if entry.kind not in ("generator", "spline"))
     return PAGE.format(
         published=compositions("published"),
         baselines=table(
             ("Name", "Parameters", "CDF", "Source"),
             ((*cells, e.source) for e, cells in rows("baseline")),
+        ),
+        splines=table(
+            ("Name", "CDF", "With k = 0", "Source"),
+            (
+                (f"`{stage.name}`", f"`{stage.cdf}`", f"`{plain}`", stage.source)
+                for scale, plain in zip(
+                    SCALES, ("weibull", "loglogistic", "lognormal"), strict=True
+                )
+                for stage in [spline_stage(Spline(scale=scale))]
+            ),
         ),
         generators=table(
             ("Name", "Parameters", "CDF", "Gives F at", "Source"),

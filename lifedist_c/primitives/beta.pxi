@@ -75,8 +75,13 @@ cdef inline vec beta_shape(const Argument* argument) noexcept nogil:
     return vmin(vmax(argument.value, 1e-150), 1e150)
 
 
-cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    """-log(1 - I_F(a, b)) for F = z/(1 + z). An upper tail is the lower one of the mirror image."""
+cdef void beta_about_mode(
+    Point* p, const Argument* a, const vec* past_mode, Partials* d
+) noexcept nogil:
+    """-log(1 - I_F(a, b)) for F = z/(1 + z). An upper tail is the lower one of the mirror image.
+
+    `past_mode` is log(z b/a), or NULL. With two huge shapes it holds digits that z cannot.
+    """
     cdef vec first = beta_shape(&a[0])
     cdef vec second = beta_shape(&a[1])
     cdef vec odds = vmin(vmax(narrow(&p.z), 1e-300), 1e300)
@@ -85,6 +90,12 @@ cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
     cdef mask lanes = all_lanes()
     cdef vec beyond = take_excess(p, &lanes, &log_odds)
     cdef vec sf = splat(1.0) / (1.0 + odds)
+    cdef mask close
+    cdef vec slope
+    if past_mode:
+        close = lt(vabs(past_mode[0]), 1.0)
+        slope = -vexpm1(where(close, past_mode[0], 0.0)) * first * sf
+        upper = either(both(close, lt(slope, (odds - 1.0) * sf)), both(negation(close), upper))
     cdef BetaPoint at
     at.a = where(upper, second, first)
     at.b = where(upper, first, second)
@@ -92,6 +103,8 @@ cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
     at.y = where(upper, odds * sf, sf)
     at.bx = at.b * at.x
     at.slope = at.a * at.y - at.bx
+    if past_mode:
+        at.slope = where(close, where(upper, -slope, slope), at.slope)
 
     cdef mask summed = lt(at.a, 1.0)
     cdef mask integrated = near_a_sharp_mode(&at, vmin(first, second))
@@ -126,6 +139,10 @@ cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
     exchange_shapes(&tail.neg_log, upper)
     exchange_shapes(&tail.rate, upper)
     hazard_from_tail(p, &tail, &upper, &beyond, d)
+
+
+cdef void beta(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    beta_about_mode(p, a, NULL, d)
 
 
 cdef void beta_inverse(Point* p, const Argument* a, Partials* d) noexcept nogil:

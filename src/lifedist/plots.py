@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from lifedist._api import subjects as _subjects
 from lifedist._report import probability_plots as _probability
 from lifedist._report import profile_plot as _profile
+from lifedist._report import regression_plots as _regression
 from lifedist._report import time_plots as _time
 from lifedist._report.axes import given_or_new as _axes
 from lifedist._report.page_figures import overview_figure as _overview_figure
@@ -24,11 +25,13 @@ if _TYPE_CHECKING:
 __all__ = [
     "cdf",
     "density",
+    "forest",
     "hazard",
     "overview",
     "pp",
     "profile",
     "qq",
+    "residuals",
     "survival",
     "ttt",
     "weibull_paper",
@@ -58,7 +61,12 @@ def density(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
 
 
 def survival(
-    subject: Subject, *, level: float | None = 0.95, at: At = None, ax: Axes | None = None
+    subject: Subject,
+    *,
+    level: float | None = 0.95,
+    at: At = None,
+    until: float | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Survival over the Kaplan-Meier or Turnbull estimate.
 
@@ -72,6 +80,8 @@ def survival(
     at : mapping, optional
         Values of a fit's covariates. Each unit's time is moved to what the model says it would
         have been there. A covariate that is left out takes its mean or its commonest category.
+    until : float, optional
+        Where the time axis ends, which may be far beyond the data.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default on a new figure.
 
@@ -92,19 +102,24 @@ def survival(
     >>> ax.get_ylabel()
     'share surviving'
     """
-    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True)
+    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True, until=until)
     _time.draw_tail(ax := _axes(ax), plot, "sf")
     return ax
 
 
 def cdf(
-    subject: Subject, *, level: float | None = 0.95, at: At = None, ax: Axes | None = None
+    subject: Subject,
+    *,
+    level: float | None = 0.95,
+    at: At = None,
+    until: float | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """The share failed, over the Kaplan-Meier or Turnbull estimate.
 
     Parameters
     ----------
-    subject, level, at, ax
+    subject, level, at, until, ax
         As for `survival`.
 
     Returns
@@ -116,17 +131,19 @@ def cdf(
     >>> ld.plots.cdf(ld.datasets.load("kevlar"), level=None).get_ylabel()
     'share failed'
     """
-    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True)
+    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True, until=until)
     _time.draw_tail(ax := _axes(ax), plot, "cdf")
     return ax
 
 
-def hazard(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
-    """The hazard, over the data's mean hazard in bins.
+def hazard(
+    subject: Subject, *, at: At = None, until: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """The hazard, over the data's own: smoothed, and as means in bins.
 
     Parameters
     ----------
-    subject, at, ax
+    subject, at, until, ax
         As for `survival`.
 
     Returns
@@ -139,7 +156,7 @@ def hazard(subject: Subject, *, at: At = None, ax: Axes | None = None) -> Axes:
     >>> len(ax.lines)
     3
     """
-    plot = _subjects.plot_data_of(subject, at)
+    plot = _subjects.plot_data_of(subject, at, by_group=True, until=until)
     _time.draw_hazard(ax := _axes(ax), plot)
     return ax
 
@@ -267,6 +284,66 @@ def profile(fit: Fit, parameter: str, *, level: float = 0.95, ax: Axes | None = 
     """
     found = _subjects.profile_of(fit, parameter, level)
     _profile.draw_profile(ax := _axes(ax), found, parameter, level)
+    return ax
+
+
+def residuals(
+    fit: Fit, *, against: str | None = None, kind: str = "martingale", ax: Axes | None = None
+) -> Axes:
+    """The cumulative hazard of the Cox-Snell residuals, or residuals against a covariate.
+
+    Parameters
+    ----------
+    fit : Fit
+    against : str, optional
+        The name of one of the fit's covariates. A trend shows that it enters in the wrong form.
+    kind : {"martingale", "deviance", "quantile", "cox_snell"}
+        Which residuals to set against it; see `Fit.residuals`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.residuals(ld.fit("weibull", ld.datasets.load("kevlar"))).get_xlabel()
+    'Cox-Snell residual'
+    """
+    fitted = _subjects.one_fit(fit, "a plot of residuals")._estimate, fit.data._sample
+    if against is None:
+        _regression.draw_cox_snell(ax := _axes(ax), *fitted)
+    else:
+        covariate = _subjects.covariate_of(fit, against)
+        _regression.draw_residuals_against(ax := _axes(ax), *fitted, covariate, kind)
+    return ax
+
+
+def forest(fit: Fit, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
+    """The ratio that each coefficient stands for, with its Wald bounds.
+
+    Parameters
+    ----------
+    fit : Fit
+        A regression. Coefficients that are fixed, or stand for no ratio, are left out.
+    level : float
+        The confidence of the bounds.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> fit = ld.fit("exponential", [2, 4, 6, 1, 2, 3], covariates={"lot": list("aaabbb")})
+    >>> ld.plots.forest(fit).get_xlabel()
+    'time ratio, with 95% Wald bounds'
+    """
+    estimate = _subjects.one_fit(fit, "a forest plot", level)._estimate
+    _regression.draw_forest(ax := _axes(ax), estimate, level)
     return ax
 
 

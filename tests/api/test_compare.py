@@ -25,7 +25,7 @@ def kevlar():
 
 
 def test_fits_come_best_first_and_by_name(kevlar):
-    assert len(kevlar) == 14
+    assert len(kevlar) == 16
     assert [f.aic for f in kevlar] == sorted(f.aic for f in kevlar)
     assert kevlar[" Weibull"].model.name == "weibull"
     with pytest.raises(KeyError, match="not among"):

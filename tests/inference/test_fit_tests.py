@@ -96,7 +96,7 @@ def test_a_replicate_is_observed_like_the_data_and_follows_the_fit(scheme):
         return [sample.n, *map(sample.total, (sample.exact, sample.failed, sample.lower == 0))]
 
     assert kinds(drawn) == pytest.approx(kinds(real), abs=120)
-    refit = ld.fit("weibull", ld.Data._of(drawn)._regressed_on(fit.data._regressors))
+    refit = ld.fit("weibull", ld.Data._of(drawn)._regressed_on(fit.data._design))
     assert refit.params["shape"] == pytest.approx(fit.params["shape"], abs=3.5 * fit.se["shape"])
     assert refit.se["shape"] == pytest.approx(fit.se["shape"], rel=0.1)
     assert refit.coef == pytest.approx(fit.coef, abs=0.06)

@@ -10,12 +10,13 @@ from lifedist._data.sample import Sample, informative
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.frozen import freeze
-from lifedist._models.model_spec import ModelSpec, Regression
+from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parser import parse
+from lifedist._models.regression import Regression
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import screened_starts
 from tests import oracle
-from tests.catalogue import EVERY_MODEL, draw_parameters, seeded
+from tests.catalogue import EVERY_MODEL, draw_parameters, failed_by, seeded
 
 FIRST = np.zeros(1, dtype=np.intp)
 
@@ -44,7 +45,7 @@ def expected(spec, params, sample):
 @pytest.mark.parametrize("spec", EVERY_MODEL)
 def test_every_kind_of_row_matches_mpmath(spec):
     params = draw_parameters(spec, seeded(spec), (0.6, 2))
-    sample = mixed_sample(ld.model(spec)(**params).ppf([0.02, 0.2, 0.4, 0.6, 0.8, 0.99]))
+    sample = mixed_sample(failed_by(ld.model(spec)(**params), [0.02, 0.2, 0.4, 0.6, 0.8, 0.99]))
     assert loglik(spec, params, sample) == pytest.approx(expected(spec, params, sample), abs=1e-10)
 
 

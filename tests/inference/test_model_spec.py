@@ -5,16 +5,12 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import lifedist as ld
-from lifedist._api.fitting import with_covariates
 from lifedist._data.sample import Sample
-from lifedist._inference.fitting.estimators import estimate_all
-from lifedist._inference.fitting.reporting import Request
-from lifedist._inference.functionals import Computed, link_at
 from lifedist._inference.residuals import adjusted, cox_snell
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._likelihood.sample_set import SampleSet
-from lifedist._models import model_spec, registry
-from lifedist._models.model_spec import ModelSpec, Predictor, Regression
+from lifedist._models import registry
+from lifedist._models.regression import Predictor, Regression
 from lifedist._optimize.newton import derivatives
 from lifedist._optimize.problem import Problem
 
@@ -28,9 +24,7 @@ AT = {"x": 0.5, "y": -1.0, "z": 0.2}
 
 
 def fit_on(target, model, data=DATA, columns=COLUMNS):
-    data = with_covariates(data, columns)
-    spec = ModelSpec(ld.model(model)._chain, Regression((Predictor(target, tuple(columns)),)))
-    return ld.Fit(*estimate_all(Request(spec), [data._sample]), data)
+    return ld.fit(model, data, formula={target: " + ".join(columns)}, covariates=columns)
 
 
 def assert_same_answers(one, other):
@@ -54,12 +48,10 @@ def test_proportional_hazards_on_a_weibull_are_accelerated_life():
     assert moved[0] == pytest.approx(moved[1], rel=1e-4)
 
 
-def test_one_more_entry_gives_proportional_odds(monkeypatch):
-    odds = model_spec.Target("the odds of failure", "marshall_olkin", -1.0)
-    monkeypatch.setitem(model_spec.TARGETS, "odds", odds)
+def test_proportional_odds_on_a_loglogistic_are_accelerated_life():
     ours, life = fit_on("odds", "loglogistic"), ld.fit("loglogistic", DATA, covariates=COLUMNS)
     assert_same_answers(ours, life)
-    assert ours.coef["x"] == pytest.approx(-life.params["shape"] * life.coef["x"], rel=1e-5)
+    assert ours.coef["odds(x)"] == pytest.approx(-life.params["shape"] * life.coef["x"], rel=1e-5)
 
 
 def lognormal_hazards(theta, columns=X):
@@ -109,7 +101,7 @@ def test_the_hessian_by_rows_equals_second_differences(model, sizes):
     for n in sizes:
         time, design = rng.weibull(2, n), rng.normal(1, 1, (6, n))
         samples.append(Sample(time, time * rng.choice([1, 1.3, np.inf], n), time / 3, None, design))
-    regression = Regression((Predictor("hazard", tuple("ab")), Predictor("time", tuple("cdef"))))
+    regression = Regression((Predictor("hazard", tuple("ab")), Predictor("time", tuple("cdef"), 2)))
     problem = Problem(ld.model(model)._chain, SampleSet(samples, regression))
     size, last = problem.coordinates.size, np.array([len(sizes) - 1])
     point, steps = rng.normal(0, 0.05, (1, size)), 1e-3 * np.eye(size)
@@ -127,21 +119,15 @@ def test_the_hessian_by_rows_equals_second_differences(model, sizes):
 def test_any_computed_number_gets_every_kind_of_bound():
     """An exponential's restricted mean rises with its mean, so its bounds are the mean's."""
     fit = ld.fit("exponential", DATA, covariates={"x": X[0]})
-    nodes, weights = np.polynomial.legendre.leggauss(20)
-
-    def restricted_mean(dist):
-        return sum(2 * w * dist("sf", 2 + 2 * t) for t, w in zip(nodes, weights, strict=True))
 
     def by_quadrature(median):
         return integrate.quad(lambda t: 0.5 ** (t / median), 0, 4)[0]
 
-    functional, estimate = Computed(restricted_mean, np.array([[0.7]])), fit._estimate
     for method, tolerance in (("profile", 1e-5), ("bootstrap", 1e-5), ("wald", 5e-3)):
-        how = fit._how(0.9, method, "both", 99, 0, 1)
-        medians = fit.quantile(0.5, at={"x": 0.7}, level=0.9, method=method, replicates=99, rng=0)
-        expected = list(map(by_quadrature, medians))
-        assert fit._bounded(functional, how)[0] == pytest.approx(expected, rel=tolerance)
-    assert link_at(estimate.spec, estimate.theta[None], functional) == pytest.approx(expected[0])
+        how = {"at": {"x": 0.7}, "level": 0.9, "method": method, "replicates": 99, "rng": 0}
+        expected = list(map(by_quadrature, fit.quantile(0.5, **how)))
+        found = fit.estimate(lambda d: d.restricted_mean(4), **how)
+        assert found == pytest.approx(expected, rel=tolerance)
 
 
 def test_a_saved_fit_keeps_how_its_covariates_act(tmp_path):
@@ -152,3 +138,24 @@ def test_a_saved_fit_keeps_how_its_covariates_act(tmp_path):
         theta[2:] @ [*AT.values()]
     )
     assert ld.load_fit(tmp_path / "fit.json").survival(6, at=AT).estimate == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "model", ["weibull", "kpw", "transmuted(lognormal)", "alpha_power(weibull3)", "gompertz"]
+)
+def test_the_gradient_with_effects_on_every_target_equals_the_numerical_one(model):
+    rng, chain = np.random.default_rng(0), ld.model(model)._chain
+    time, design = 1 + rng.weibull(2, 50), rng.normal(3, 1, (3, 50))
+    sample = Sample(time, time * rng.choice([1, 1.3, np.inf], 50), time / 3, None, design)
+    for targets in (["hazard", "odds"], ["time", *(n for n in chain.names if n != "loc")]):
+        predictors = tuple(Predictor(t, (f"{t} a", f"{t} b"), i % 2) for i, t in enumerate(targets))
+        regression = Regression(predictors, ((f"{targets[-1]} a", 0.1),))
+        problem = Problem(chain, SampleSet([sample], regression))
+        size = problem.coordinates.size
+        point = np.clip(rng.normal(0, 0.1, size), -1, problem.coordinates.upper[0] - 0.1)
+        steps, which = 1e-6 * np.eye(size), np.zeros(size, np.intp)
+        expected = (
+            problem(point + steps, which, False)[0] - problem(point - steps, which, False)[0]
+        ) / 2e-6
+        (found,) = problem(point[None], which[:1], True)[1]
+        np.testing.assert_allclose(found, expected, atol=1e-6 * np.abs(expected).max())

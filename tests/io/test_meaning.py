@@ -168,7 +168,10 @@ def test_the_side_of_truncation_is_read_from_its_column():
     assert read(text.format(2, "Left")).entry.tolist() == [2, 2]
     with pytest.raises(ld.DataError, match="right truncation"):
         read(text.format(100, "Right"))
-    assert advice(text.format(100, "Right")) == []
+    assert advice(text.format(100, "Right")) == [{"cutoff": "TrunTime"}]
+    assert read(text.format(100, "Right"), cutoff="TrunTime").cutoff.tolist() == [100, 100]
+    mixed = "Hours,TrunTime,TrunType\n5,2,Left\n7,9,Right\n"
+    assert advice(mixed) == advice(mixed, cutoff="TrunTime") == []
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,8 @@ def test_the_density_integrates_to_one(spec):
         edges = np.concatenate(
             [law(f, p, log_time=True) for f, p in (("ppf", tail), ("isf", tail))]
         )
+        if spline := law.chain.spline:
+            edges = np.append(edges, spline.log_knots)
         edges = np.sort(edges[np.isfinite(edges)])
         half = np.diff(edges)[:, None] / 2
         density = law("pdf", edges[:-1, None] + half * (1 + nodes), log_time=True)
@@ -100,8 +102,11 @@ def test_there_is_nothing_outside_the_support(spec):
     low, high = d.support()
     outside = np.array([-np.inf, low - 1, high + 1, np.inf])
     assert d.pdf(outside).tolist() == [0, 0, 0, 0]
-    assert d.cdf(outside).tolist() == [0, 0, 1, 1]
-    assert d.logsf(outside).tolist() == [0, 0, -np.inf, -np.inf]
+    # Where some units never fail, the tails end where the latest finite time leaves them.
+    improper = parse(spec).improper and d.hazard(1e300) == 0
+    failing, log_rest = (d.cdf(1e300), d.logsf(1e300)) if improper else (1, -np.inf)
+    assert d.cdf(outside).tolist() == [0, 0, failing, failing]
+    assert d.logsf(outside).tolist() == [0, 0, log_rest, log_rest]
     assert d.hazard(low - 1) == 0
     assert d.ppf([0, 1]).tolist() == d.isf([1, 0]).tolist() == [low, high]
 

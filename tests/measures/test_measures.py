@@ -13,7 +13,7 @@ from scipy import special, stats
 
 import lifedist as ld
 from tests import oracle
-from tests.catalogue import EVERY_MODEL, PUBLISHED, draw_parameters, seeded
+from tests.catalogue import EVERY_MODEL, PUBLISHED, draw_parameters, failed_by, seeded
 from tests.oracle.moments import moments
 
 TABLES = json.loads(Path(__file__).with_name("printed_tables.json").read_text())
@@ -120,11 +120,12 @@ def test_conditional_means_outside_the_support():
 @pytest.mark.parametrize("spec", EVERY_MODEL)
 def test_the_parts_of_a_lifetime_add_up(spec):
     d = ld.model(spec)(**draw_parameters(spec, seeded("parts", spec)))
-    t = d.ppf([0.01, 0.5, 0.999])
+    t = failed_by(d, [0.01, 0.5, 0.999])
     lived = d.restricted_mean(t)
     assert_allclose(lived + d.cdf(t) * d.mean_past_life(t), t, rtol=1e-11)
     assert_allclose(lived + d.sf(t) * d.mean_residual_life(t), d.mean(), rtol=1e-11)
-    assert_allclose(ld.stress_strength(d, d), 0.5, rtol=1e-11)
+    if d.sf(np.inf) == 0:
+        assert_allclose(ld.stress_strength(d, d), 0.5, rtol=1e-11)
 
 
 def test_conditional_survival_where_the_hazards_cancel():

@@ -40,6 +40,7 @@ def printed_formula(text, names):
         "exp": np.exp,
         "log": np.log,
         "sqrt": np.sqrt,
+        "sign": np.sign,
         "sin": np.sin,
         "tan": np.tan,
         "Phi": special.ndtr,
@@ -59,8 +60,9 @@ def printed_formula(text, names):
 @pytest.mark.parametrize("name", BASELINES)
 def test_a_baseline_has_its_printed_cdf(name):
     params = draw_parameters(name, seeded(name))
-    p = np.array([0.05, 0.5, 0.95])
-    x = ld.model(name)(**params).ppf(p)
+    d = ld.model(name)(**params)
+    p = np.array([0.05, 0.5, 0.95]) * d.cdf(np.inf)
+    x = d.ppf(p)
     np.testing.assert_allclose(printed_formula(BASELINES[name].cdf, {"x": x, **params}), p, 1e-10)
 
 
@@ -83,7 +85,8 @@ def test_rescaling_the_parameters_by_their_units_rescales_the_lifetime(spec):
     for p in parse(spec).parameters:
         change = factor ** (p.unit * (params[p.exponent] if p.absorbs_exponent else 1))
         value = params[p.name]
-        rescaled[p.name] = value + np.log(change) if p.domain is Domain.REAL else value * change
+        is_logarithm = p.domain is Domain.REAL and not p.signed
+        rescaled[p.name] = value + np.log(change) if is_logarithm else value * change
     before, after = (quantiles(ld.model(spec)(**values)) for values in (params, rescaled))
     ordinary = (before > 1e-290) & (before < 1e290)
     np.testing.assert_allclose(after[ordinary], factor * before[ordinary], rtol=1e-9)

@@ -8,8 +8,8 @@ from lifedist._models.parser import BASELINES, GENERATORS, NAMED
 # Baselines that absorb an operation, and the generators whose first step is that operation.
 ABSORBED = [
     (  # S^b
-        "exponential weibull weibull_rate rayleigh gompertz lomax power_lomax burr_xii "
-        "exponential_lomax",
+        "exponential weibull weibull_rate rayleigh gompertz gompertz_real lomax power_lomax "
+        "burr_xii exponential_lomax",
         "lehmann_ii exponentiated_generalized half_logistic gompertz_g weibull_x",
     ),
     (  # (-log S)^theta

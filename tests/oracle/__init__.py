@@ -3,7 +3,7 @@
 import mpmath as mp
 
 from tests.oracle.compositions import stages_of
-from tests.oracle.stages import BASELINES, GENERATORS, log_of
+from tests.oracle.stages import BASELINES, GENERATORS, SPLINES, log_of
 
 DIGITS = 70
 ROUNDING = 2.0**-53
@@ -20,7 +20,8 @@ def _past_shift(spec, params, x):
 
 def _tails(spec, params, t):
     (baseline, own), *generators = _stages(spec, params)
-    f, s = BASELINES[baseline](t, **own) if 0 < t < mp.inf else (mp.mpf(t > 0), mp.mpf(t <= 0))
+    tails_at = BASELINES.get(baseline) or SPLINES[baseline]
+    f, s = tails_at(t, **own) if 0 < t < mp.inf else (mp.mpf(t > 0), mp.mpf(t <= 0))
     for name, own in generators:
         if f and s:
             f, s = GENERATORS[name](f, s, **own)

@@ -6,6 +6,8 @@ arguments, the model's parameter that supplies it or the number at which it is h
 
 import functools
 import inspect
+import json
+import re
 
 from tests.oracle.stages import BASELINES, GENERATORS
 
@@ -86,6 +88,13 @@ NAMED = {
 def stages_of(spec):
     """Of a name, or of "generator(spec)". An outer parameter that clashes takes _2, then _3."""
     outer, _, inside = spec.partition("(")
+    if outer == "spline":
+        knots, scale = re.fullmatch(r"knots=(.*), scale=(\w+)\)", inside).groups()
+        knots = json.loads(knots)
+        supplied = {f"knot{j}": knot for j, knot in enumerate(knots)}
+        return [
+            (f"{scale}_spline", supplied | {f"gamma{j}": f"gamma{j}" for j in range(len(knots))})
+        ]
     if not inside:
         return NAMED.get(spec) or [stage(spec)]
     inner = stages_of(inside.removesuffix(")"))

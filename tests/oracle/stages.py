@@ -4,6 +4,9 @@ A baseline maps x, and a generator (F, S), to (CDF, 1 - CDF). Both are given to 
 precision, since no working precision would let 1 - F reach a tail of 1e-30000.
 """
 
+import functools
+import itertools
+
 import mpmath as mp
 
 # A tower of exponentials is cut off here, far past anything a double can tell apart.
@@ -74,6 +77,57 @@ def normal(score):
     return (tail, 1 - tail) if score < 0 else (1 - tail, tail)
 
 
+def log_concave_tails(log_density, w, slope):
+    """For a density with its mode at 0 and a spread near 1: the far tail, by Gauss's rule."""
+    side, here = (1 if w > 0 else -1), log_density(w)
+    width = 1 / (1 + abs(slope))
+    edges = [width * 4 * i for i in range(9)] + [width * 16 * i for i in range(3, 12)]
+    area = mp.fsum(
+        (b - a) / 2 * weight * exp(log_density(w + side * (a + (b - a) * (1 + x) / 2)) - here)
+        for a, b in itertools.pairwise(edges)
+        for x, weight in _gauss_nodes()
+    )
+    tail = area * exp(here)
+    return (1 - tail, tail) if w > 0 else (tail, 1 - tail)
+
+
+@functools.cache
+def _gauss_nodes():
+    return mp.calculus.quadrature.GaussLegendre(mp.mp).calc_nodes(4, 250)
+
+
+def gengamma(x, mu, sigma, q):
+    """mpmath's incomplete gamma function gives up near the mode of a huge shape."""
+    w = (mp.log(x) - mu) / sigma
+    if q == 0:
+        return normal(w)
+    with mp.extradps(int(2 * max(-mp.log10(abs(q)), 0))):
+        a = q**-2
+        if a < 2000 or abs(q * w) > 1:
+            return gamma(a * exp(q * w), a)[:: 1 if q > 0 else -1]
+        height = mp.log(abs(q)) + a * mp.log(a) - mp.loggamma(a)
+        return log_concave_tails(
+            lambda v: height + a * (q * v - exp(q * v)), w, mp.expm1(q * w) / q
+        )
+
+
+def genf(x, mu, sigma, q, p):
+    w = (mp.log(x) - mu) / sigma
+    with mp.extradps(int(2 * max(-mp.log10(p), 0))):
+        delta = mp.sqrt(q**2 + 2 * p)
+        a, b = 2 / (delta * (delta + q)), 2 / (delta * (delta - q))
+        if min(a, b) < 2000 or abs(delta * w) > 1:
+            return beta(*normalised(a * exp(delta * w), b), a, b)
+        height = mp.log(delta / mp.beta(a, b)) + a * mp.log(a / b)
+        return log_concave_tails(
+            lambda v: height + a * delta * v - (a + b) * mp.log1p(a / b * exp(delta * v)), w, w
+        )
+
+
+def gompertz_real(x, shape, rate):
+    return from_cumhazard(rate * (expm1(shape * x) / shape if shape else x))
+
+
 def inverse_gaussian(x, mean, shape):
     with mp.extradps(int(abs(mp.log10(x / mean)) + abs(mp.log10(x / shape)))):
         root = mp.sqrt(shape / x)
@@ -104,6 +158,26 @@ def half_logistic(f, s, lam):
     return g / (1 + rest), 2 * rest / (1 + rest)
 
 
+def spline(t, **given):
+    """Royston and Parmar's s(log t), from knot0, knot1, ... and as many gammas."""
+    x, (first, *inner, last) = (
+        mp.log(t),
+        (mp.log(given[f"knot{j}"]) for j in range(len(given) // 2)),
+    )
+    s = given["gamma0"] + given["gamma1"] * x
+    for j, knot in enumerate(inner, 2):
+        share = (last - knot) / (last - first)
+        own, early, late = (max(x - k, 0) ** 3 for k in (knot, first, last))
+        s += given[f"gamma{j}"] * (own - share * early - (1 - share) * late)
+    return s
+
+
+SPLINES = {
+    "hazard_spline": lambda t, **given: from_cumhazard(exp(spline(t, **given))),
+    "odds_spline": lambda t, **given: normalised(exp(spline(t, **given)), 1),
+    "normal_spline": lambda t, **given: normal(spline(t, **given)),
+}
+
 BASELINES = {
     "exponential": lambda x, rate: from_cumhazard(rate * x),
     "weibull": lambda x, shape, scale: from_cumhazard((x / scale) ** shape),
@@ -121,6 +195,9 @@ BASELINES = {
     "inverse_exponential": lambda x, lam: from_log_cdf(-lam / x),
     "inverse_gamma": lambda x, shape, scale: gamma(scale / x, shape)[::-1],
     "generalized_gamma": lambda x, shape, scale, k: gamma((x / scale) ** shape, k),
+    "gengamma": gengamma,
+    "genf": genf,
+    "gompertz_real": gompertz_real,
     "inverse_gaussian": inverse_gaussian,
     "birnbaum_saunders": lambda x, shape, scale: normal((x - scale) / mp.sqrt(x * scale) / shape),
     "burr_xii": lambda x, c, k, scale: from_cumhazard(k * mp.log1p((x / scale) ** c)),

@@ -213,3 +213,11 @@ def test_the_page_names_no_folder(tmp_path):
     page = Page((tmp_path / "out.html").read_text(encoding="utf-8"))
     assert "lifedist fit pumps.csv --model weibull --report=out.html" in page.text
     assert tmp_path.name not in page.text
+
+
+def test_a_life_that_is_never_reached(report):
+    lives = ld.model("gompertz_real")(shape=-1, rate=0.5).ppf((np.arange(80) + 0.5) / 80)
+    page = report(ld.fit("gompertz_real", ld.Data.right_censored(lives.clip(max=2), lives < 2)))
+    assert "of units never fail, so the mean life is infinite" in page.text
+    assert page.tile("B50")[0] == page.tile("Mean life")[0] == "∞"
+    assert not re.search(r"\bnan\b", page.text.lower())

@@ -6,7 +6,9 @@ from dataclasses import asdict, dataclass
 from typing import Any, overload
 
 from lifedist._models.catalogue import named
+from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
+from lifedist._models.spline import Spline
 from lifedist._report.table import Column, Table, as_html, as_text
 
 
@@ -18,7 +20,7 @@ class Entry:
     ----------
     name : str
         What `ld.model` or a composition accepts.
-    kind : {"published", "baseline", "generator", "named"}
+    kind : {"published", "baseline", "generator", "named", "spline"}
     param_names : tuple of str
     definition : str
         The CDF of a baseline or generator; the composition of any other model.
@@ -51,6 +53,11 @@ def _generator_row(entry: Entry) -> tuple[str, ...]:
 _SECTIONS = {
     "published": ("Published models", ("name", "parameters", "in words"), _model_row),
     "baseline": ("Baselines", ("name", "parameters", "CDF"), _model_row),
+    "spline": (
+        'Splines, with knots placed by the data: "spline(k=3, scale=odds)"',
+        ("name", "parameters", "in words"),
+        _model_row,
+    ),
     "generator": (
         'Generators, which wrap any model: "kumaraswamy(weibull)"',
         ("name", "parameters: CDF (S = 1 - F)"),
@@ -140,8 +147,15 @@ def _composition(entry: named.Named, kind: str) -> Entry:
     return Entry(entry.name, kind, chain.names, definition, entry.title, entry.source)
 
 
+def _spline() -> Entry:
+    """With its default options."""
+    stage = spline_stage(Spline())
+    names, title = tuple(p.name for p in stage.parameters), "Royston-Parmar spline"
+    return Entry("spline", "spline", names, stage.cdf, title, stage.source)
+
+
 def catalogue() -> Catalogue:
-    """The published models, baselines, generators and other named models.
+    """The published models, baselines, generators, other named models and the spline.
 
     Returns
     -------
@@ -162,4 +176,4 @@ def catalogue() -> Catalogue:
         for s in group.values()
     ]
     others = [_composition(e, "named") for e in NAMED.values() if e not in named.PUBLISHED]
-    return Catalogue((*published, *stages, *others))
+    return Catalogue((*published, *stages, *others, _spline()))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lifedist._data.design import MOST_CATEGORIES, Covariate, design
+from lifedist._data.design import MOST_CATEGORIES, Covariate, Design, category_label
 from lifedist._errors import DataError, ParameterError
 from lifedist._models.frozen import as_floats
 from lifedist._typing import Floats
@@ -24,6 +24,18 @@ def column(given: Any, role: str) -> Floats:
             "ld.Data.right_censored(time, event) or ld.Data.intervals(lower, upper)."
         )
     return values
+
+
+def cluster_labels(given: Any) -> NDArray[Any]:
+    """A private copy: whole numbers as they are, since a double cannot hold a long identifier."""
+    cells = np.array(given, ndmin=1, dtype=None if hasattr(given, "dtype") else object)
+    if cells.ndim > 1:
+        raise DataError(f"cluster has the shape {cells.shape}; it must be one column.")
+    if cells.dtype.kind == "O" and all(isinstance(cell, int | float) for cell in cells):
+        cells = np.array(cells.tolist())
+    if cells.dtype.kind in "iub":
+        return cells
+    return _finite(cells, "cluster") if cells.dtype.kind == "f" else _labels(cells, "cluster")
 
 
 def shared_index(columns: Mapping[str, Any], index: Any = None) -> Any:
@@ -113,7 +125,7 @@ def named_columns(given: Any, option: str) -> dict[str, Any]:
     return {title: given[name] for title, name in zip(titles, names, strict=True)}
 
 
-def covariate(name: str, given: Any, rows: int) -> Covariate:
+def covariate(name: str, given: Any, rows: int, *, categorical: bool = False) -> Covariate:
     """Text and categorical columns get categories: in their declared order, or else sorted."""
     role = f'covariate "{name}"'
     declared = _declared_categories(given)
@@ -122,7 +134,11 @@ def covariate(name: str, given: Any, rows: int) -> Covariate:
         found = f"{len(values)} values" if values.ndim == 1 else f"the shape {values.shape}"
         raise DataError(f"{role} has {found} but the data have {rows} rows.")
     if values.dtype.kind == "f":
-        return Covariate(name, values)
+        if not categorical:
+            return Covariate(name, values)
+        distinct, codes = np.unique(values, return_inverse=True)
+        declared = list(dict.fromkeys(map(category_label, distinct)))
+        values = np.array(list(map(category_label, distinct)), dtype=np.str_)[codes]
     seen = set(values.tolist())
     categories = tuple(c for c in declared if c in seen) if declared else tuple(sorted(seen))
     if len(categories) == 1:
@@ -143,8 +159,13 @@ def check_order_at(at: Any, **points: Any) -> None:
         shared_index(points | columns)
 
 
-def design_at(covariates: Sequence[Covariate], at: Any) -> Floats:
-    """New rows, with the terms on the last axis. Columns that the fit lacks are ignored."""
+def design_at(design: Design, at: Any) -> Floats:
+    """New units, with the rows of the design on the last axis."""
+    return np.moveaxis(design.matrix(columns_at(design.covariates, at)), 0, -1)
+
+
+def columns_at(covariates: Sequence[Covariate], at: Any) -> dict[str, NDArray[Any]]:
+    """These covariates' values for new units, broadcast. Other columns are ignored."""
     given = named_columns(at, "at")
     shared_index({f'at["{c.name}"]': given.get(c.name) for c in covariates})
     values: dict[str, NDArray[Any]] = {}
@@ -161,7 +182,7 @@ def design_at(covariates: Sequence[Covariate], at: Any) -> Floats:
             known = ", ".join(f'"{category}"' for category in own.categories)
             raise DataError(f'{role} is "{min(unknown)}"; the data had only {known}.')
     try:
-        return np.moveaxis(design(covariates, values), 0, -1)
+        return dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
     except ValueError:
         shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
         raise ParameterError(f"at: these shapes do not broadcast: {shapes}.") from None
@@ -185,19 +206,20 @@ def _is_text(given: Any) -> bool:
 
 
 def _labels(given: Any, role: str) -> NDArray[np.str_]:
+    if isinstance(given, np.ndarray) and given.dtype.kind == "U":
+        return given.copy()
     cells = np.asarray(given, dtype=object)
     for row, cell in enumerate(cells.flat):
         if _is_missing(cell):
             raise DataError(f"{role}[{row}] is missing. Fill it in or drop the row.")
-    return np.array([_label(cell) for cell in cells.flat], dtype=np.str_).reshape(cells.shape)
-
-
-def _label(cell: Any) -> str:
-    """The same for 150 and 150.0."""
-    return f"{float(cell):.15g}" if isinstance(cell, float | np.floating) else str(cell)
+    return np.array([category_label(cell) for cell in cells.flat], dtype=np.str_).reshape(
+        cells.shape
+    )
 
 
 def _declared_categories(given: Any) -> list[str]:
     categories: Any = getattr(getattr(given, "dtype", None), "categories", None)
     # A polars Categorical has no order of its own, and what it has here is not a list.
-    return [_label(c) for c in categories.to_list()] if hasattr(categories, "to_list") else []
+    return (
+        [category_label(c) for c in categories.to_list()] if hasattr(categories, "to_list") else []
+    )

@@ -1,41 +1,45 @@
 """Fit several models and rank them."""
 
+import contextlib
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lifedist._api.computed import Question
 from lifedist._api.data import Data, as_data
+from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
-from lifedist._api.fitting import check_coefficients, with_covariates
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.model import Model, model
 from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
-from lifedist._data.design import terms
+from lifedist._api.regression import Formula, model_spec, with_design
 from lifedist._data.follow_up import plateau
 from lifedist._data.sample import informative
-from lifedist._errors import ConvergenceError, ParameterError, SpecError
+from lifedist._errors import ConvergenceError, LifedistError, ParameterError, SpecError
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.comparison.joint_fitting import split
 from lifedist._inference.comparison.selection import choose, weights
 from lifedist._inference.estimate import CRITERIA, Estimate
 from lifedist._inference.fitting.estimability import check_has_failures
+from lifedist._inference.fitting.knots import with_knots
 from lifedist._inference.functionals import Quantile, Survival
 from lifedist._models import parser
 from lifedist._models.catalogue import named
 from lifedist._models.chain import Chain
-from lifedist._models.model_spec import Regression
+from lifedist._models.registry import DEFINED
 from lifedist._report.advice import recommendation
 from lifedist._report.covariate_patterns import pattern_at
 from lifedist._report.data_range import data_range
 from lifedist._report.headline import Headline
 from lifedist._report.ranking import Ranking
+from lifedist._report.sampling_cautions import NO_HEADLINE
 from lifedist._report.table import Table, as_html, as_text, strict_json
-from lifedist._studies.model_averaging import model_average
+from lifedist._studies.model_averaging import model_average, model_median
 from lifedist._studies.model_search import ModelSearch, every_model
 from lifedist._studies.runner import check_workers
 from lifedist._typing import Floats
@@ -142,6 +146,48 @@ class Comparison(Sequence[Fit]):
         bounded = partial(self._bounded, root=deviate(level, side))
         return predicted(Survival, checked_times(t, at), self[0].data, at, side, bounded)
 
+    def estimate(
+        self,
+        fn: Callable[[Distribution], Any],
+        *,
+        at: Any = None,
+        relative_to: Any = None,
+        contrast: str = "difference",
+        average: bool = False,
+        level: float = 0.95,
+        side: str = "both",
+    ) -> Bounds:
+        """Any number computed from a distribution, with bounds that allow for the choice of model.
+
+        The estimate is the models' median by Akaike weight, which one model with an infinite mean
+        cannot upset. The bounds are found as for `quantile`.
+
+        Parameters
+        ----------
+        fn, at, relative_to, contrast, average, level, side
+            As for `Fit.estimate`.
+
+        Returns
+        -------
+        Bounds
+            ``(estimate, lower, upper)``.
+
+        Examples
+        --------
+        >>> c = ld.compare(ld.datasets.load("kevlar"), "weibull, gamma, lognormal")
+        >>> round(c.estimate(lambda d: d.restricted_mean(3)).estimate, 1)
+        1.7
+        """
+        root, best = deviate(level, side), self[0]
+        question = Question(fn, best.data, at, relative_to, contrast, average)
+        functional, shape = question.functional(best._estimate)
+        rows = np.empty((0, 3))
+        if len(functional):
+            rows = model_median(
+                self._estimates(), best._profile.sample, lambda e: question.functional(e)[0], root
+            )
+        return question.bounds(rows, shape, side)
+
     @property
     def recommended(self) -> Fit | None:
         """A sound fit that the data cannot tell from the best; None if none is ranked.
@@ -211,18 +257,30 @@ class Comparison(Sequence[Fit]):
     def __getitem__(self, index: int | str | Model | slice) -> Fit | tuple[Fit, ...]:
         if not isinstance(index, str | Model):
             return self._fits[index]
-        name, names = _name_of(index), self._names()
+        name, names = self._name_of(index), self._names()
         if name not in names:
             raise KeyError(self._failures.get(name, f"{name} was not among the models compared."))
         return self._fits[names.index(name)]
 
     def __contains__(self, item: object) -> bool:
         if isinstance(item, str | Model):
-            return _name_of(item) in self._names()
+            return self._name_of(item) in self._names()
         return item in self._fits
 
     def __len__(self) -> int:
         return len(self._fits)
+
+    def _name_of(self, given: str | Model) -> str:
+        """A spline answers to the name that it was asked for by, as well as to its knots."""
+        name = given.name if isinstance(given, Model) else "".join(given.lower().split())
+        if name in self._names():
+            return name
+        with contextlib.suppress(LifedistError):
+            chain = model(given)._chain
+            name = chain.name
+            if name not in self._failures:
+                name = with_knots(chain, self[0]._profile.sample).name
+        return name
 
     def _names(self) -> list[str]:
         return [fit._estimate.chain.name for fit in self._fits]
@@ -237,11 +295,13 @@ class Comparison(Sequence[Fit]):
     def _headline(self, at: Mapping[str, Any] | None = None, **asked: Any) -> Headline:
         """A covariate that `at` leaves out is at its typical value."""
         sample = self[0]._profile.sample
-        chosen = pattern_at(self[0].data._regressors, sample, at)
+        chosen = pattern_at(self[0].data._design, sample, at)
         return Headline(self._estimates(), sample, chosen, workers=self._workers, **asked)
 
     def _leading_tables(self) -> tuple[Table, ...]:
         """The usual lives, if these fits can give them."""
+        if self[0].data._sample.pseudo_likelihood:
+            return ()
         if self._usual_headline is None:
             try:
                 self._usual_headline = (self._headline().table(),)
@@ -252,11 +312,12 @@ class Comparison(Sequence[Fit]):
     def _advice(self) -> tuple[str, ...]:
         best, levels_off = self[0], bool(plateau(self[0]._profile.sample))
         advice = recommendation(self._estimates(), self._by, levels_off=levels_off)
-        return (*advice[:1], *best.data._cautions, *best._cautions(), *advice[1:])
+        missing = (NO_HEADLINE,) * best.data._sample.pseudo_likelihood
+        return (*advice[:1], *best.data._cautions, *best._cautions(), *missing, *advice[1:])
 
     def _ranking(self) -> Ranking:
         best = self[0]
-        typical = pattern_at(best.data._regressors, best._profile.sample, None)
+        typical = pattern_at(best.data._design, best._profile.sample, None)
         quoted = data_range(best._estimate, best._profile.sample, typical).quoted
         return Ranking(
             self._estimates(),
@@ -287,6 +348,8 @@ def compare(
     *,
     by: str = "aic",
     covariates: Any = None,
+    formula: Formula = None,
+    group: str | None = None,
     folds: int | None = None,
     rng: Seed = None,
     workers: int | None = None,
@@ -300,10 +363,14 @@ def compare(
     models : str, Model or iterable of them, optional
         One string may list several, with commas. The default is the five published models and the
         classic ones; "all" stands for the named models and every generator on every baseline.
+        "tsd14" stands for the exponential, weibull, gompertz_real, lognormal, loglogistic, gamma
+        and gengamma.
     by : {"aic", "aicc", "bic", "hqic"}
         The criterion that ranks them.
     covariates : mapping or data frame, optional
         As for `ld.fit`. Every model gets the same.
+    formula, group
+        As for `ld.fit`. A model that lacks a target is listed in `failures`.
     folds : int, optional
         Adds a cross-validated log-likelihood, with this many folds.
     rng : int or numpy.random.Generator, optional
@@ -332,46 +399,60 @@ def compare(
     if not isinstance(by, str) or by.lower() not in CRITERIA:
         raise ParameterError(f"by is {by!r}; it must be one of {', '.join(CRITERIA)}.")
     check_workers(workers)
-    data, chains = with_covariates(as_data(data), covariates), _chains(models)
-    sample, coefficients = informative(data._sample), terms(data._regressors)
+    data, chains = with_design(as_data(data), covariates, formula, group), _chains(models)
+    sample = informative(data._sample)
     check_has_failures(sample)
+    specs, refused = [], {}
     for chain in chains:
-        check_coefficients(chain, coefficients)
+        try:
+            specs.append(model_spec(chain, data))
+        except LifedistError as error:
+            if not data._design.formula and not data._design.group:
+                raise
+            refused[chain.name] = error
     held = None
     if folds is not None:
         _check_folds(folds, sample.n_events)
         held = split(sample, int(folds), generator_from(rng))
 
-    model_search = ModelSearch(sample, Regression.on_time(coefficients), workers)
-    estimates, errors = model_search.fit(chains)
+    model_search = ModelSearch(sample, workers)
+    estimates, errors = model_search.fit(specs)
+    errors |= refused
     if not estimates:
         raise next(iter(errors.values()))
     tested = None
     if held is not None:
-        scores = model_search.cross_validate([estimate.chain for estimate in estimates], held)
+        scores = model_search.cross_validate([estimate.spec for estimate in estimates], held)
         tested = {e.chain.name: score for e, score in zip(estimates, scores, strict=True)}
     failures = {name: str(error) for name, error in errors.items()}
     return Comparison((Fit(e, data) for e in estimates), failures, by.lower(), tested, workers)
 
 
-def _name_of(given: str | Model) -> str:
-    return given.name if isinstance(given, Model) else "".join(given.lower().split())
-
-
 def _chains(models: str | Model | Iterable[str | Model] | None) -> list[Chain]:
     if isinstance(models, str):
         models = parser.split(models)
+    elif models is None:
+        return list(map(parser.built_in, DEFAULT_MODELS))
     elif not isinstance(models, Iterable):
-        models = DEFAULT_MODELS if models is None else [models]
+        models = [models]
     chosen: dict[str, Chain] = {}
     for item in models:
-        everything = isinstance(item, str) and item.strip().lower() == "all"
-        for chain in every_model() if everything else [model(item)._chain]:
+        for chain in _named_by(item):
             if Model(chosen.setdefault(chain.name, chain)) != Model(chain):
                 raise SpecError(f'two different models are called "{chain.name}"; rename one.')
     if not chosen:
         raise ParameterError("models is empty; name at least one, or leave it out.")
     return list(chosen.values())
+
+
+def _named_by(item: str | Model) -> Iterable[Chain]:
+    """One model, or those of a list. A list's are built in, whatever the user has defined."""
+    name = item.strip().lower() if isinstance(item, str) else ""
+    if name == "all":
+        return every_model()
+    if name in named.LISTS and name not in DEFINED:
+        return map(parser.built_in, named.LISTS[name])
+    return [model(item)._chain]
 
 
 def _check_folds(folds: int, failures: int) -> None:

@@ -10,6 +10,7 @@ from lifedist._api.fitting import scalar_parameters
 from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
 from lifedist._errors import SpecError
+from lifedist._models.catalogue.named import MAY_BE_SHADOWED
 from lifedist._models.chain import rebind, wrap
 from lifedist._models.frozen import check_names
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, define, wrapped
@@ -186,7 +187,7 @@ def _checked_name(name: str) -> str:
         raise SpecError(
             f"the name is {name!r}; it must be a letter followed by letters, digits or underscores."
         )
-    if name.lower() in {*BASELINES, *GENERATORS, *NAMED, "all"}:
+    if name.lower() in {*BASELINES, *GENERATORS, *NAMED, "all"} - MAY_BE_SHADOWED:
         raise SpecError(f'"{name}" is a built-in name; choose another, such as "my_{name}".')
     return name.lower()
 

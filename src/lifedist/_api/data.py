@@ -1,16 +1,15 @@
 """Lifetime data: exact, censored, truncated or grouped."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from lifedist._api.columns import column, shared_index
-from lifedist._data.design import Covariate, design
+from lifedist._api.columns import cluster_labels, column, shared_index
+from lifedist._data.design import Design
 from lifedist._data.empirical import empirical_survival
-from lifedist._data.sample import Sample, make_sample
+from lifedist._data.sample import COLUMNS, Sample, make_sample
 from lifedist._errors import DataError
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._report.summaries import describe_sample
@@ -54,6 +53,15 @@ class Data:
         The age at which each unit came under observation (left truncation).
     count : array_like, optional
         How many like units each row stands for.
+    weight : array_like, optional
+        Sampling weights, which multiply the rows' log-likelihoods.
+    cluster : array_like, optional
+        Numbers or labels, shared by rows that are not independent. With these or with `weight`,
+        standard errors are the sandwich's and bounds are Wald's.
+    cutoff : array_like, optional
+        The age by which each unit had to fail in order to be seen (right truncation), or inf.
+    background : array_like, optional
+        The population's hazard at each row's time. A model is then of the excess over it.
 
     Raises
     ------
@@ -70,8 +78,8 @@ class Data:
     __slots__ = (
         "_cautions",
         "_covariates",
+        "_design",
         "_index",
-        "_regressors",
         "_remarks",
         "_sample",
         "_source",
@@ -79,8 +87,8 @@ class Data:
     _sample: Sample
     _covariates: dict[str, Any]
     """Columns read from a file, which a fit uses unless it is given others."""
-    _regressors: tuple[Covariate, ...]
-    """Those that make up the sample's design."""
+    _design: Design
+    """How the sample's design matrix was made."""
     _index: Any
     """The pandas index that the rows came with, or None."""
     _source: str | None
@@ -89,11 +97,20 @@ class Data:
     """Those remarks that bear on any advice: modes were pooled, or rows may be repairs."""
 
     def __init__(
-        self, time: ArrayLike, *, entry: ArrayLike | None = None, count: ArrayLike | None = None
+        self,
+        time: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        cluster: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
+        background: ArrayLike | None = None,
     ) -> None:
         times = column(time, "time")
-        sample = make_sample(times, times, *_extras(entry, count), roles=("time", "time"))
-        self._fill(sample, index=shared_index({"time": time, "entry": entry, "count": count}))
+        extras = _by_role(entry, count, weight, cluster, cutoff, background)
+        sample = make_sample(times, times, *_extras(extras), roles=("time", "time"))
+        self._fill(sample, index=shared_index({"time": time, **extras}))
 
     @classmethod
     def right_censored(
@@ -103,6 +120,10 @@ class Data:
         *,
         entry: ArrayLike | None = None,
         count: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        cluster: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
+        background: ArrayLike | None = None,
     ) -> "Data":
         """Times at which each unit either failed or was still running.
 
@@ -112,7 +133,7 @@ class Data:
             The age at failure, or when last seen.
         event : array_like
             1 or True where the unit failed at `time`, 0 or False where it had not.
-        entry, count : array_like, optional
+        entry, count, weight, cluster, cutoff, background : array_like, optional
             As for `Data`.
 
         Returns
@@ -141,8 +162,9 @@ class Data:
                 f"event[{row}] is {failed[row]:g}; expected 1 (failed) or 0 (still running).{hint}"
             )
         upper = np.where(failed == 1, times, np.inf)
-        index = shared_index({"time": time, "event": event, "entry": entry, "count": count})
-        sample = make_sample(times, upper, *_extras(entry, count), roles=("time", "time"))
+        extras = _by_role(entry, count, weight, cluster, cutoff, background)
+        index = shared_index({"time": time, "event": event, **extras})
+        sample = make_sample(times, upper, *_extras(extras), roles=("time", "time"))
         return cls._of(sample, index=index)
 
     @classmethod
@@ -153,6 +175,10 @@ class Data:
         *,
         entry: ArrayLike | None = None,
         count: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        cluster: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
+        background: ArrayLike | None = None,
     ) -> "Data":
         """Units that each failed in (lower, upper].
 
@@ -161,7 +187,7 @@ class Data:
         lower, upper : array_like
             Equal ends are an exact time, an `upper` of inf is right-censored, and a `lower` of 0
             is left-censored.
-        entry, count : array_like, optional
+        entry, count, weight, cluster, cutoff, background : array_like, optional
             As for `Data`.
 
         Returns
@@ -180,8 +206,9 @@ class Data:
         (4, 3)
         """
         ends = column(lower, "lower"), column(upper, "upper")
-        index = shared_index({"lower": lower, "upper": upper, "entry": entry, "count": count})
-        return cls._of(make_sample(*ends, *_extras(entry, count)), index=index)
+        extras = _by_role(entry, count, weight, cluster, cutoff, background)
+        index = shared_index({"lower": lower, "upper": upper, **extras})
+        return cls._of(make_sample(*ends, *_extras(extras)), index=index)
 
     @classmethod
     def records(cls, values: ArrayLike) -> "Data":
@@ -260,13 +287,13 @@ class Data:
         cautions: tuple[str, ...] = (),
     ) -> None:
         self._sample, self._covariates, self._index = sample, covariates or {}, index
-        self._source, self._remarks, self._regressors = source, remarks, ()
+        self._source, self._remarks, self._design = source, remarks, Design()
         self._cautions = cautions
 
-    def _regressed_on(self, covariates: Sequence[Covariate]) -> "Data":
-        if not (covariates or self._regressors):
+    def _regressed_on(self, design: Design) -> "Data":
+        if not (design or self._design):
             return self
-        sample = replace(self._sample, design=design(covariates) if covariates else None)
+        sample = replace(self._sample, design=design.matrix() if design else None)
         data = Data._of(
             sample,
             source=self._source,
@@ -274,7 +301,7 @@ class Data:
             index=self._index,
             cautions=self._cautions,
         )
-        data._regressors = tuple(covariates)
+        data._design = design if design else Design()
         return data
 
     @property
@@ -296,7 +323,30 @@ class Data:
     @property
     def count(self) -> Floats:
         """For each row, how many units it stands for."""
-        return self._sample.weights.copy()
+        return self._sample.counts.copy()
+
+    @property
+    def weight(self) -> Floats:
+        """For each row, its sampling weight, or 1."""
+        return self._column(self._sample.weight, 1.0)
+
+    @property
+    def cluster(self) -> NDArray[Any] | None:
+        """For each row, the label of its cluster. None if the units are independent."""
+        return None if self._sample.cluster is None else self._sample.cluster.copy()
+
+    @property
+    def cutoff(self) -> Floats:
+        """For each row, the age by which it had to fail in order to be seen, or inf."""
+        return self._column(self._sample.cutoff, np.inf)
+
+    @property
+    def background(self) -> Floats:
+        """For each row, the population's hazard at its time, or 0."""
+        return self._column(self._sample.background, 0.0)
+
+    def _column(self, values: Floats | None, neutral: float) -> Floats:
+        return np.full(len(self), neutral) if values is None else values.copy()
 
     @property
     def n(self) -> int:
@@ -316,7 +366,8 @@ class Data:
     def empirical_survival(self, *, level: float = 0.95) -> EmpiricalSurvival:
         """Kaplan and Meier's curve with pointwise bounds, or Turnbull's if there are intervals.
 
-        With late entry, survival is counted from the first entry.
+        With late entry, survival is counted from the first entry. With cutoffs it is that of the
+        lives that end by them. Data with a background have no such curve.
 
         Parameters
         ----------
@@ -360,8 +411,12 @@ def as_data(data: "Data | ArrayLike") -> Data:
     return data if isinstance(data, Data) else Data(data)
 
 
-def _extras(entry: Any, count: Any) -> tuple[Floats | None, Floats | None]:
-    return (
-        None if entry is None else column(entry, "entry"),
-        None if count is None else column(count, "count"),
-    )
+def _by_role(*columns: Any) -> dict[str, Any]:
+    return dict(zip(COLUMNS[2:], columns, strict=True))
+
+
+def _extras(given: dict[str, Any]) -> list[Any]:
+    return [
+        None if c is None else cluster_labels(c) if role == "cluster" else column(c, role)
+        for role, c in given.items()
+    ]

@@ -1,16 +1,18 @@
 """A fitted model."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
-from lifedist._api.intervals_and_tests import IntervalsAndTests
 from lifedist._api.model import Model
+from lifedist._api.regression_answers import RegressionAnswers
 from lifedist._api.saving import encoded
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.goodness_of_fit import ks_distance
 from lifedist._inference.residuals import pooled
 from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
+from lifedist._report.covariate_patterns import pattern_at
 from lifedist._report.data_range import follow_up_cautions
 from lifedist._report.page_figures import overview_figure
 from lifedist._report.plot_builder import FitsToDraw
@@ -25,7 +27,7 @@ SCHEMA = 1
 """The version of `to_dict`'s layout. Keys may be added without changing it."""
 
 
-class Fit(IntervalsAndTests, PrintsAsTable):
+class Fit(RegressionAnswers, PrintsAsTable):
     """The result of `ld.fit`. Look at `status` and `notes` before the parameters.
 
     Examples
@@ -55,6 +57,7 @@ class Fit(IntervalsAndTests, PrintsAsTable):
     @property
     def distribution(self) -> Distribution:
         """The fitted distribution, at covariates of 0."""
+        self._estimate.check_units(None)
         return Distribution(self._estimate.dist)
 
     @property
@@ -218,7 +221,7 @@ class Fit(IntervalsAndTests, PrintsAsTable):
         >>> len(figure.axes)
         6
         """
-        fits = FitsToDraw([self._estimate], self._data._regressors, self._profile.sample)
+        fits = FitsToDraw([self._estimate], self._data._design, self._profile.sample)
         return overview_figure(fits, at=None, level=0.95)
 
     def save(self, path: PathLike) -> None:
@@ -243,6 +246,8 @@ class Fit(IntervalsAndTests, PrintsAsTable):
         write_atomically(path, encoded(self._estimate, self._data), kind=SAVED_FIT)
 
     def _ks(self) -> float:
+        if self._data._sample.background is not None:
+            return math.nan
         return ks_distance(*pooled(self._estimate, self._data._sample))
 
     def _cautions(self) -> tuple[str, ...]:
@@ -250,6 +255,11 @@ class Fit(IntervalsAndTests, PrintsAsTable):
         return tuple(follow_up_cautions(self._estimate, self._profile.sample))
 
     def _table(self) -> Table:
-        return fit_table(self._estimate, self._ks(), self._cautions())
+        return fit_table(
+            self._estimate,
+            self._ks(),
+            self._cautions(),
+            pattern_at(self._data._design, self._profile.sample, None),
+        )
 
     _brief = _table

@@ -1,27 +1,30 @@
 """Fit one model."""
 
+import math
+import numbers
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lifedist._api.columns import covariate, named_columns, shared_index
 from lifedist._api.data import Data, as_data
 from lifedist._api.fit import Fit
 from lifedist._api.model import Model
 from lifedist._api.model import model as as_model
+from lifedist._api.regression import Formula, model_spec, with_design
 from lifedist._api.saving import decoded
-from lifedist._data.design import check_categories, check_design, check_origin, terms
 from lifedist._data.sample import informative
-from lifedist._errors import ConvergenceError, DataError, ParameterError
-from lifedist._inference.fitting.estimability import check_estimable, check_has_failures
+from lifedist._errors import ConvergenceError, ParameterError
+from lifedist._inference.fitting.estimability import check_estimable
 from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
+from lifedist._inference.fitting.knots import with_knot_notes, with_knots
 from lifedist._io.atomic import PathLike
 from lifedist._likelihood.estimators import check_method
-from lifedist._models.chain import Chain, with_fixed
+from lifedist._models.chain import Chain
 from lifedist._models.frozen import check_names, checked
-from lifedist._models.model_spec import ModelSpec, Regression
+from lifedist._models.model_spec import ModelSpec
 
 
 def fit(
@@ -32,6 +35,8 @@ def fit(
     fixed: Mapping[str, float] | None = None,
     start: Mapping[str, float] | None = None,
     covariates: Any = None,
+    formula: Formula = None,
+    group: str | None = None,
 ) -> Fit:
     """Fit a model to lifetimes. It needs no start values, and works in any unit of time.
 
@@ -46,12 +51,18 @@ def fit(
         the least Cramér-von Mises or Anderson-Darling distance. The last four need complete data,
         and only "mle" takes late entry, records or covariates.
     fixed : mapping of str to float, optional
-        Parameters to hold at these values.
+        Parameters or coefficients to hold at these values.
     start : mapping of str to float, optional
         A start to try beside the search's own.
     covariates : mapping or data frame, optional
         Numeric or categorical columns x, which multiply each unit's life by exp(coef · x). The
-        default is those read with the data; ``{}`` leaves them out.
+        default is those read with the data; ``{}`` leaves them out. With `formula` or `group` they
+        only supply columns.
+    formula : str or mapping of str to str, optional
+        Terms such as ``"arm * karno + log(age)"``, which act on time; or terms for each of the
+        targets "time", "hazard", "odds" and the parameters' names.
+    group : str, optional
+        A column on whose categories every free parameter depends.
 
     Returns
     -------
@@ -81,18 +92,18 @@ def fit(
     >>> round(float(np.exp(fit.coef["lot[b]"])), 3)
     0.5
     """
-    chain, data = as_model(model)._chain, with_covariates(as_data(data), covariates)
-    held = scalar_parameters(chain, fixed, "fixed")
-    starts = [given] if (given := scalar_parameters(chain, start, "start")) else []
-    sample, coefficients = informative(data._sample), terms(data._regressors)
+    chain, data = as_model(model)._chain, with_design(as_data(data), covariates, formula, group)
+    spec = model_spec(chain, data, fixed if isinstance(fixed, Mapping) else None)
+    spec = replace(spec, fixed=scalar_values(spec, fixed, "fixed"))
+    starts = [given] if (given := scalar_values(spec, start, "start")) else []
+    sample = informative(data._sample)
     check_method(method, sample)
-    check_estimable(with_fixed(chain, held), sample)
-    check_coefficients(chain, coefficients)
-    spec = ModelSpec(chain, Regression.on_time(coefficients), held)
+    asked, spec = chain, replace(spec, chain=with_knots(chain, sample))
+    check_estimable(spec.free.chain, sample)
     (result,) = estimate_all(Request(spec, starts, method), [sample])
     if isinstance(result, ConvergenceError):
         raise result
-    return Fit(result, data)
+    return Fit(with_knot_notes(result, asked, sample), data)
 
 
 def load_fit(path: PathLike) -> Fit:
@@ -125,31 +136,25 @@ def load_fit(path: PathLike) -> Fit:
     return Fit(*decoded(path))
 
 
-def with_covariates(data: Data, given: Any = None) -> Data:
-    """The data with a checked design: of these columns, or else of those that came with them."""
-    if given is None and not data._covariates:
-        return data
-    columns = named_columns(data._covariates if given is None else given, "covariates")
-    shared_index({f'covariate "{name}"': c for name, c in columns.items()}, data._index)
-    data = data._regressed_on([covariate(name, c, len(data)) for name, c in columns.items()])
-    sample = informative(data._sample)
-    if sample.design is not None:
-        if sample.records:
-            raise DataError("record values come from one series, so they cannot have covariates.")
-        check_has_failures(sample)
-        check_categories(data._regressors, sample.design)
-        check_design(terms(data._regressors), sample.design)
-        check_origin(Regression.on_time(terms(data._regressors)), sample)
-    return data
-
-
-def check_coefficients(chain: Chain, coefficients: tuple[str, ...]) -> None:
-    names = (*chain.names, *coefficients)
-    if twice := [name for name in coefficients if names.count(name) > 1]:
-        raise DataError(
-            f'{chain.name}: the covariate "{twice[0]}" has the name of a parameter or of another '
-            "covariate; rename the column."
+def scalar_values(
+    spec: ModelSpec, given: Mapping[str, float] | None, option: str
+) -> dict[str, float]:
+    """Of parameters and of coefficients."""
+    if not isinstance(given, Mapping):
+        return scalar_parameters(spec.chain, given, option)
+    coefficients = {name: given[name] for name in spec.regression.coefficients if name in given}
+    for name, value in coefficients.items():
+        if not (isinstance(value, numbers.Real) and math.isfinite(value)):
+            raise ParameterError(f"{option}: {name} is {value!r}; it must be one finite number.")
+    others = {name: value for name, value in given.items() if name not in coefficients}
+    if spec.regression and (unknown := [name for name in others if name not in spec.chain.names]):
+        raise ParameterError(
+            f'{option}: no parameter or coefficient "{unknown[0]}"; '
+            f"the fit has {', '.join(spec.names)}."
         )
+    return scalar_parameters(spec.chain, others, option) | {
+        n: float(v) for n, v in coefficients.items()
+    }
 
 
 def scalar_parameters(

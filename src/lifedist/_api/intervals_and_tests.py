@@ -14,7 +14,7 @@ from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, lik
 from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds import intervals
-from lifedist._inference.bounds.profile import Profile
+from lifedist._inference.bounds.profile import Profile, check_can_profile
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._inference.resampling import Replicator
@@ -62,7 +62,7 @@ class IntervalsAndTests:
         level : float
             The confidence.
         method : {"profile", "wald", "bootstrap"}, optional
-            The default is "profile", or "wald" for a minimum-distance fit.
+            The default is "profile", or "wald" for a minimum-distance fit, weights or clusters.
         side : {"both", "lower", "upper"}
             With one side, the other is the end of the range.
         replicates : int
@@ -81,7 +81,7 @@ class IntervalsAndTests:
         Raises
         ------
         ParameterError
-            If an option is invalid, or a minimum-distance fit is asked for a profile.
+            If an option is invalid, or a fit with no true likelihood is asked for a profile.
         ConvergenceError
             If more than a fifth of the bootstrap samples cannot be fitted.
 
@@ -282,9 +282,11 @@ class IntervalsAndTests:
     def _interval_method(self, method: str | None) -> str:
         by_distance = self._estimate.method in DISTANCES
         if method is None:
-            return "wald" if by_distance else "profile"
+            return "wald" if by_distance or self._data._sample.pseudo_likelihood else "profile"
         if method not in ("profile", "wald", "bootstrap"):
             raise ParameterError(f"method is {method!r}; it must be profile, wald or bootstrap.")
+        if method == "profile":
+            check_can_profile(self._data._sample)
         if method == "profile" and by_distance:
             raise ParameterError(
                 f'a fit by "{self._estimate.method}" maximises no likelihood, so it has no '

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, Self
 
@@ -130,6 +131,10 @@ class Measures(DistributionFunctions):
         >>> round(ld.model("weibull")(shape=2, scale=100).incomplete_moment(1, 100), 2)
         37.89
         """
+        if self._frozen.chain.improper:
+            # The units that never fail have no density, so they are no part of this integral.
+            (t,) = self._arguments(t=t)
+            t = np.where(self.logsf(math.inf) > -math.inf, np.minimum(t, sys.float_info.max), t)
         return self._moment(r, t, method)
 
     def mean(self) -> Numbers:

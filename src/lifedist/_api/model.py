@@ -10,7 +10,14 @@ from lifedist._api.functions import Numbers
 from lifedist._errors import ParameterError
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import PUBLIC_FUNCTIONS
-from lifedist._models.frozen import FrozenModel, as_floats, check_broadcast, check_names, freeze
+from lifedist._models.frozen import (
+    FrozenModel,
+    as_floats,
+    check_broadcast,
+    check_names,
+    freeze,
+    is_admissible,
+)
 from lifedist._models.parser import parse
 from lifedist._models.redundancy import redundancy
 
@@ -122,6 +129,8 @@ class Model:
                 points = np.where(valid, points, np.nan)
                 value = np.where(valid, value, max(parameter.domain.low, 0.0) + 1)
             usable.append(value if value.ndim else float(value))
+        if chain.spline:
+            points = np.where(is_admissible(chain, list(given.values())), points, np.nan)
         result = FrozenModel(chain, tuple(usable))(function, points)
         return result if result.ndim else float(result)
 

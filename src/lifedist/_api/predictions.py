@@ -81,7 +81,7 @@ def predicted(
 
 
 def checked_design(data: Data, at: Any) -> Floats:
-    covariates = data._regressors
+    covariates = data._design
     if covariates and at is None:
         example = ", ".join(f'"{c.name}": {c.values[0].item()!r}' for c in covariates)
         raise ParameterError(

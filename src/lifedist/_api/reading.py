@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from lifedist._api.data import Data
-from lifedist._data.sample import make_sample
+from lifedist._data.sample import NAMED_COLUMNS, make_sample
 from lifedist._io.reader import ParsedFile, read_lifetimes
 from lifedist._io.source import Source
 
@@ -17,6 +17,10 @@ def read(
     upper: str | int | None = None,
     entry: str | int | None = None,
     count: str | int | None = None,
+    weight: str | int | None = None,
+    cluster: str | int | None = None,
+    cutoff: str | int | None = None,
+    background: str | int | None = None,
     covariates: str | Iterable[str | int] | None = None,
     ignore: str | int | Iterable[str | int] | None = None,
     sheet: str | int | None = None,
@@ -43,6 +47,9 @@ def read(
     entry, count : str or int, optional
         The columns of ages when observation began, and of how many units a row stands for. Like
         `event`, each may be ``"none"``.
+    weight, cluster, cutoff, background : str or int, optional
+        The columns that `Data` takes under these names. They are read only when named. An empty
+        cutoff means that there was none.
     covariates : list of str or int, optional
         Columns that affect the life.
     ignore : list of str or int, optional
@@ -84,6 +91,10 @@ def read(
             upper=upper,
             entry=entry,
             count=count,
+            weight=weight,
+            cluster=cluster,
+            cutoff=cutoff,
+            background=background,
             covariates=covariates,
             ignore=ignore,
             sheet=sheet,
@@ -99,7 +110,12 @@ def read(
 
 def from_reading(reading: ParsedFile) -> Data:
     sample = make_sample(
-        reading.lower, reading.upper, reading.entry, reading.count, locate=reading.locate
+        reading.lower,
+        reading.upper,
+        reading.entry,
+        reading.count,
+        *map(reading.named.get, NAMED_COLUMNS),
+        locate=reading.locate,
     )
     columns = ", ".join(f'{role} from column "{name}"' for role, name in reading.columns.items())
     remarks = (f"Took {columns}.", *reading.remarks) if columns else reading.remarks

@@ -112,7 +112,7 @@ def report_page(
             remarks=remarks,
             cautions=cautions,
             as_read=data._sample,
-            covariates=data._regressors,
+            covariates=data._design,
             sample=fit._profile.sample,
             unit=unit,
             shown=shown,
@@ -121,7 +121,7 @@ def report_page(
             ranking=ranking,
             answers=tuple(answers),
             at=setting(fit, at),
-            groups=observed_patterns(data._regressors, fit._profile.sample),
+            groups=observed_patterns(data._design, fit._profile.sample),
             level=level,
             made_by=f"Made by lifedist {version()} on {when}, {how}",
             command=command,
@@ -130,6 +130,8 @@ def report_page(
 
 
 def _headline(comparison: Comparison, at: At, level: float) -> Headline | None:
+    if comparison[0].data._sample.pseudo_likelihood:
+        return None
     headline = comparison._headline(at, shares=SHARES, level=level)
     try:
         return headline if headline.lives else None

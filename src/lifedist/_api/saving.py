@@ -12,21 +12,22 @@ from typing import Any
 import numpy as np
 
 from lifedist._api.data import Data
-from lifedist._data.design import Covariate, terms
-from lifedist._data.sample import informative, make_sample
+from lifedist._data.design import Covariate, make_design
+from lifedist._data.sample import COLUMNS, informative, make_sample
 from lifedist._errors import DataError, LifedistError, SpecError
 from lifedist._inference.estimate import Estimate
 from lifedist._io.atomic import PathLike
 from lifedist._likelihood.estimators import objective_factory_for
 from lifedist._likelihood.log_likelihood import log_likelihood
-from lifedist._models.frozen import freeze
-from lifedist._models.model_spec import ModelSpec, Regression
+from lifedist._models.frozen import check_admissible, checked
+from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parser import parse
 from lifedist._models.registry import DEFINED
 from lifedist._models.serialization import from_data, not_defined, redefined, to_data
 from lifedist._typing import Floats
 
 FORMAT, VERSION = "lifedist-fit", 2
+_NUMERIC = tuple(part for part in COLUMNS if part != "cluster")
 
 
 def encoded(estimate: Estimate, data: Data) -> str:
@@ -34,16 +35,16 @@ def encoded(estimate: Estimate, data: Data) -> str:
     content = {
         "fit": _estimate_fields(estimate),
         "data": {
-            **{
-                part: _stored(getattr(sample, part))
-                for part in ("lower", "upper", "entry", "count")
-            },
+            **{part: _stored(getattr(sample, part)) for part in _NUMERIC},
+            "cluster": None if sample.cluster is None else sample.cluster.tolist(),
             "records": sample.records,
             "cautions": data._cautions,
             "covariates": [
                 {"name": c.name, "values": c.values.tolist(), "categories": c.categories}
-                for c in data._regressors
+                for c in data._design
             ],
+            "formula": data._design.formula and list(data._design.formula.items()),
+            "group": data._design.group,
         },
     }
     whole = {"format": FORMAT, "version": VERSION, "sha256": _digest(content), **content}
@@ -135,22 +136,28 @@ def _floats(stored: Any) -> Floats:
 
 
 def _data(fields: Mapping[str, Any]) -> Data:
-    entry, count = (None if fields[p] is None else _floats(fields[p]) for p in ("entry", "count"))
-    sample = make_sample(_floats(fields["lower"]), _floats(fields["upper"]), entry, count)
+    given = {p: _floats(fields[p]) for p in _NUMERIC[2:] if fields.get(p) is not None}
+    if fields.get("cluster") is not None:
+        given["cluster"] = np.array(fields["cluster"])
+    sample = make_sample(
+        _floats(fields["lower"]), _floats(fields["upper"]), *map(given.get, COLUMNS[2:])
+    )
     covariates = [
         Covariate(c["name"], _floats(c["values"]))
         if c["categories"] is None
         else Covariate(c["name"], np.array(c["values"], dtype=np.str_), tuple(c["categories"]))
         for c in fields["covariates"]
     ]
+    formula = dict(fields["formula"]) if fields.get("formula") else None
+    design = make_design(covariates, sample.weights, formula, fields.get("group"))
     sample = replace(sample, records=bool(fields["records"]))
-    return Data._of(sample, cautions=tuple(fields["cautions"]))._regressed_on(covariates)
+    return Data._of(sample, cautions=tuple(fields["cautions"]))._regressed_on(design)
 
 
 def _from_version_1(content: Mapping[str, Any]) -> dict[str, Any]:
     """That has only the model's name, and its covariates all act on time."""
     data = {**content["data"], "cautions": []}
-    regression = Regression.on_time(terms(_data(data)._regressors))
+    regression = _data(data)._design.regression()
 
     def migrated(fit: Mapping[str, Any]) -> dict[str, Any]:
         try:
@@ -170,11 +177,15 @@ def _from_version_1(content: Mapping[str, Any]) -> dict[str, Any]:
 def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
     spec = from_data(fields["model"])
     chain, coefficients = spec.chain, spec.regression.coefficients
-    if len(coefficients) != len(terms(data._regressors)):
+    if spec.regression != data._design.regression([n for n in chain.names if n not in spec.fixed]):
         raise ValueError("its coefficients are not those of its covariates")
     params = {name: float(fields["params"][name]) for name in chain.names}
     coef = {name: float(fields["coef"][name]) for name in coefficients}
-    freeze(chain, params)
+    for parameter in chain.parameters:
+        checked(chain, parameter, params[parameter.name])
+    # Covariates on a spline's slope need not leave it rising at 0, if no unit is there.
+    dist = spec.distribution(np.array([*params.values(), *coef.values()]), data._sample.mean_design)
+    check_admissible(dist.unstretched.chain, dist.unstretched.params)
     objective_factory_for(fields["method"])
     at = [fields["order"].index(name) for name in (*params, *coef)]
     size = len(at)

@@ -8,8 +8,9 @@ from scipy import integrate, stats
 from scipy.stats._distn_infrastructure import _ShapeInfo
 
 from lifedist._api.measures import Measures
+from lifedist._measures.improper import require_proper
 from lifedist._models.chain import Chain
-from lifedist._models.frozen import FrozenModel
+from lifedist._models.frozen import FrozenModel, is_admissible
 
 
 def _delegate(function: str) -> Callable[..., Any]:
@@ -61,7 +62,7 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
         return Measures(FrozenModel(self._chain, tuple(a if a.ndim else float(a) for a in arrays)))
 
     def _argcheck(self, *params: Any) -> Any:
-        valid: Any = np.True_
+        valid: Any = is_admissible(self._chain, params)[()]
         for parameter, value in zip(self._chain.parameters, params, strict=True):
             valid = valid & parameter.domain.contains(value)
         return valid
@@ -113,6 +114,8 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
         SciPy's own integral, over time, misses the upper tail in a large or small unit.
         """
         d = self._at(args)
+        if np.inf in (ub, lb) or ub is None:
+            require_proper(d._frozen, "an integral over every lifetime")
         low = -np.inf if lb is None else (lb - loc) / scale
         high = np.inf if ub is None else (ub - loc) / scale
         # As in any integral, reversed ends change the sign: of the conditioning mass too.

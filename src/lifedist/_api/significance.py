@@ -7,14 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from lifedist._data.design import outside_span
-from lifedist._data.sample import Sample
+from lifedist._data.empirical import WITHOUT_POPULATION
+from lifedist._data.sample import Sample, check_true_likelihood
 from lifedist._errors import DataError, ParameterError
-from lifedist._inference.comparison.nesting import best_loglik, chi_square_sf, deviance, nesting
+from lifedist._inference.comparison.nesting import (
+    best_loglik,
+    chi_square_sf,
+    deviance,
+    nesting,
+    outside_regression,
+    wald_statistic,
+)
 from lifedist._inference.estimate import Estimate
+from lifedist._inference.fitting.estimators import estimate_all
+from lifedist._inference.fitting.fit import Request
 from lifedist._inference.goodness_of_fit import Statistics, statistics
 from lifedist._inference.resampling import Replicator
 from lifedist._inference.residuals import pooled
+from lifedist._models.model_spec import ModelSpec
 from lifedist._report.table import Column, PrintsAsTable, Table, strict_json
 from lifedist._studies import bootstrap
 from lifedist._wording import listed
@@ -92,6 +102,9 @@ class FitTests(PrintsAsTable):
 def fit_tests(
     estimate: Estimate, sample: Sample, replicates: int, rng: Any, workers: int | None
 ) -> FitTests:
+    check_true_likelihood(sample, "tests of fit", "Judge the fit by its plots.")
+    if sample.background is not None:
+        raise DataError(f"there are no tests of fit {WITHOUT_POPULATION}")
     observed = statistics(*pooled(estimate, sample))
     notes: list[str] = []
     if not bootstrap.check_replicates(replicates, 0):
@@ -122,7 +135,7 @@ class LikelihoodRatio(PrintsAsTable):
     df : int
         The number of extra parameters.
     p : float
-    reference : {"chi-square", "mixture", "bootstrap", "none"}
+    reference : {"chi-square", "mixture", "bootstrap", "wald", "none"}
         Where `p` comes from. With "none" it is NaN.
     notes : tuple of str
 
@@ -159,7 +172,7 @@ class LikelihoodRatio(PrintsAsTable):
         return Table(
             (Column("statistic", ".4f"), Column("df", "d"), Column("p", ".3g"), Column("from")),
             ((self.statistic, self.df, self.p, self.reference),),
-            title="Likelihood-ratio test",
+            title="Wald test" if self.reference == "wald" else "Likelihood-ratio test",
             notes=self.notes,
         )
 
@@ -178,6 +191,11 @@ def likelihood_ratio(
         smaller, small_sample, larger, sample = larger, sample, smaller, small_sample
     bootstrap.check_replicates(replicates, 0)
     _check_comparable(smaller, small_sample, larger, sample)
+    if replicates and sample.background is not None:
+        raise DataError(
+            "replicates cannot be drawn from a fit with a background: that would take the "
+            "population's hazard at every age. Where chi-square does not apply, compare the AICs."
+        )
     within = nesting(smaller, larger)
     small, large = _called(smaller), _called(larger)
     if not within.nested:
@@ -212,36 +230,49 @@ def likelihood_ratio(
 
 
 def _called(estimate: Estimate) -> str:
-    extras = [*(f"{name} = {value:g}" for name, value in estimate.fixed.items()), *estimate.coef]
-    return f"{estimate.chain.name} with {listed(extras)}" if extras else estimate.chain.name
+    extras = [
+        *(f"{name} = {value:g}" for name, value in estimate.fixed.items()),
+        *(name for name in estimate.coef if name not in estimate.fixed),
+    ]
+    return f"{estimate.chain.label} with {listed(extras)}" if extras else estimate.chain.label
 
 
 def _check_comparable(smaller: Estimate, small: Sample, larger: Estimate, large: Sample) -> None:
+    for sample in small, large:
+        check_true_likelihood(sample, "a likelihood-ratio test", "Look at Wald bounds instead.")
     for estimate in smaller, larger:
         if estimate.method != "mle" or estimate.status == "unbounded":
             why = "is unbounded" if estimate.method == "mle" else f'is by "{estimate.method}"'
             raise ParameterError(
                 f"the fit of {_called(estimate)} {why}; the test needs two maxima of a likelihood."
             )
-    if not all(
-        np.array_equal(getattr(small, part), getattr(large, part))
-        for part in ("lower", "upper", "entry", "weights")
-    ):
+    if not small.has_rows_of(large):
         raise DataError("the two fits are to different data; the test needs the same rows in both.")
     if smaller.df == larger.df:
         raise ParameterError(
             f"{_called(smaller)} and {_called(larger)} both have {larger.df} free parameters, so "
             "neither is a special case of the other. Compare their AIC instead."
         )
-    if small.design is None:
-        return
-    # A free scale plays the part of an intercept.
-    if outside := outside_span(small.design, large.design, constant=larger.free_chain.scalable):
+    if outside := outside_regression(smaller, small, larger, large):
         raise ParameterError(
-            f'the simpler fit has the covariate "{list(smaller.coef)[outside[0]]}", which is no '
-            "linear combination of the larger fit's, so they are not nested. Compare their AIC "
-            "instead."
+            f'the simpler fit has the covariate "{outside}", which is no linear combination of the '
+            "larger fit's on the same target, so they are not nested. Compare their AIC instead."
         )
+
+
+def term_test(term: str, without: ModelSpec, estimate: Estimate, sample: Sample) -> LikelihoodRatio:
+    """`without` is the fit's own spec, with the term's coefficients held at 0."""
+    usual = f"A small p says that {term} is needed."
+    if sample.pseudo_likelihood:
+        dropped = [name for name in without.fixed if name not in estimate.fixed]
+        statistic, df = wald_statistic(estimate, dropped), len(dropped)
+        why = "With weights or clusters this is Wald's test, by the robust covariance."
+        return LikelihoodRatio(statistic, df, chi_square_sf(statistic, df), "wald", (usual, why))
+    (smaller,) = estimate_all(Request(without), [sample])
+    if not isinstance(smaller, Estimate):
+        raise smaller
+    found = likelihood_ratio(smaller, sample, estimate, sample, 0, None, 1)
+    return found if math.isnan(found.p) else replace(found, notes=(usual, *found.notes[1:]))
 
 
 def _under_null(smaller: Estimate, small: Sample, large: Sample) -> Replicator:

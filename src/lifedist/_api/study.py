@@ -23,7 +23,7 @@ from lifedist._report.study_tables import study_flat_table, study_tables
 from lifedist._report.table import FORMATS, as_html, strict_json
 from lifedist._studies.plan import Plan
 from lifedist._studies.replicates import INTERVALS, Outcomes
-from lifedist._studies.sampling import CENSORED, SCHEMES, as_sample, failures_awaited
+from lifedist._studies.sampling import CENSORED, SCHEMES, as_sample, check_ends, failures_awaited
 from lifedist._studies.simulation import run_study
 from lifedist._studies.summary import summarise
 
@@ -244,6 +244,7 @@ def simulate(
         level=_share("level", level, 0.95),
         seed=_seed(rng),
     )
+    check_ends(plan)
     _check_feasible(plan)
     path = None if checkpoint is None else _checkpoint_path(checkpoint, rng)
     outcomes = run_study(plan, workers=workers, client=client, checkpoint=path, release=version())

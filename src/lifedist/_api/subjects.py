@@ -1,5 +1,6 @@
 """From what a user asks to have drawn to the data of its plot."""
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,10 +11,11 @@ from lifedist._api.comparison import Comparison
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
+from lifedist._data.design import Covariate
 from lifedist._data.sample import informative
 from lifedist._errors import DataError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
-from lifedist._inference.bounds.profile import Profile
+from lifedist._inference.bounds.profile import Profile, check_can_profile
 from lifedist._inference.comparison.selection import choose
 from lifedist._inference.estimate import Estimate
 from lifedist._report.advice import catalogue_name
@@ -30,8 +32,19 @@ _RIVALS = 3
 
 
 def plot_data_of(
-    subject: Subject, at: At, *, level: float | None = None, by_group: bool = False
+    subject: Subject,
+    at: At,
+    *,
+    level: float | None = None,
+    by_group: bool = False,
+    until: float | None = None,
 ) -> PlotData:
+    if until is not None:
+        if not isinstance(until, numbers.Real) or not 0 < until < np.inf:
+            raise ParameterError(f"until is {until!r}; it must be a finite time above 0.")
+        return replace(
+            plot_data_of(subject, at, level=level, by_group=by_group), until=float(until)
+        )
     if level is not None:
         deviate(level)
     items = _items(subject, (Fit, Distribution, Data))
@@ -53,16 +66,30 @@ def fits_of(subject: Fits, level: float | None = None) -> FitsToDraw:
         deviate(level)
     fits = _items(subject, (Fit,))
     estimates = leading(subject) if isinstance(subject, Comparison) else _together(fits)
-    return FitsToDraw(estimates, fits[0].data._regressors, fits[0]._profile.sample)
+    return FitsToDraw(estimates, fits[0].data._design, fits[0]._profile.sample)
+
+
+def one_fit(fit: Fit, plot: str, level: float = 0.95) -> Fit:
+    deviate(level)
+    if not isinstance(fit, Fit):
+        raise ParameterError(f"fit is a {type(fit).__name__}; {plot} is of one fit.")
+    return fit
+
+
+def covariate_of(fit: Fit, name: str) -> Covariate:
+    known = {covariate.name: covariate for covariate in fit.data._design}
+    if not isinstance(name, str) or name not in known:
+        raise ParameterError(
+            f"against is {name!r}, but the fit's covariates are: {', '.join(known) or 'none'}."
+        )
+    return known[name]
 
 
 def profile_of(fit: Fit, parameter: str, level: float) -> Profile:
-    deviate(level)
-    if not isinstance(fit, Fit):
-        raise ParameterError(f"fit is a {type(fit).__name__}; a profile is of one fit.")
-    if fit.method not in PROFILED:
+    if one_fit(fit, "a profile", level).method not in PROFILED:
         raise ParameterError(f'a fit by "{fit.method}" has no likelihood to profile; use "mle".')
     profile = fit._profile
+    check_can_profile(profile.sample)
     if parameter not in profile.names:
         raise ParameterError(
             f"{fit.model.name} has no free parameter {parameter!r}; it has "
@@ -90,7 +117,7 @@ def leading(comparison: Comparison) -> tuple[Estimate, ...]:
 
 
 def setting(fit: Fit, at: At) -> CovariatePattern | None:
-    return pattern_at(fit._data._regressors, fit._profile.sample, at)
+    return pattern_at(fit._data._design, fit._profile.sample, at)
 
 
 def _items(subject: Subject, takes: tuple[type, ...]) -> list[Any]:
@@ -117,10 +144,10 @@ def _together(fits: Sequence[Fit]) -> list[Estimate]:
         raise ParameterError(f"that is {len(fits)} fits; a plot takes up to {MOST_CURVES}.")
     ours, *others = (fit._profile.sample for fit in fits)
     for i, theirs in enumerate(others, 1):
-        for part in ("lower", "upper", "entry", "count", "design"):
-            if not np.array_equal(getattr(ours, part), getattr(theirs, part)):
-                raise ParameterError(
-                    f"fit {i} of the list is to other data or covariates than fit 0; draw each "
-                    "with a call of its own, and the same ax=."
-                )
+        designs: Any = ours.design, theirs.design
+        if not (ours.has_rows_of(theirs) and np.array_equal(*designs)):
+            raise ParameterError(
+                f"fit {i} of the list is to other data or covariates than fit 0; draw each "
+                "with a call of its own, and the same ax=."
+            )
     return [fit._estimate for fit in fits]

@@ -7,20 +7,25 @@ from lifedist._cli.options import Workers, option, with_groups
 from lifedist._cli.output import OutputOptions
 from lifedist._cli.printing import remark
 from lifedist._cli.questions import PredictionOptions
+from lifedist._cli.regression import RegressionOptions
 from lifedist._cli.source import InputOptions
 
 
-@with_groups(asked=PredictionOptions, source=InputOptions, output=OutputOptions)
+@with_groups(
+    asked=PredictionOptions, regression=RegressionOptions, source=InputOptions, output=OutputOptions
+)
 def command(
     *,
     models: Annotated[
-        list[str] | None, option("A,B", "The models, or all. [default: published and classic]")
+        list[str] | None,
+        option("A,B", "The models, all or tsd14. [default: published and classic]"),
     ] = None,
     asked: PredictionOptions,
     by: Annotated[str, option("NAME", "aic, aicc, bic or hqic.")] = "aic",
     folds: Annotated[int | None, option("K", "Also cross-validate, in K folds.")] = None,
     seed: Annotated[int, option("N", "Deals the units into folds.", min=0)] = 0,
     workers: Workers = None,
+    regression: RegressionOptions,
     output: OutputOptions,
     source: InputOptions,
 ) -> None:
@@ -39,11 +44,16 @@ def command(
     from lifedist._report.table import strict_json
 
     deviate(asked.level, asked.side)
-    unasked = not (asked.shares or asked.times)
-    question = replace(asked, b_life=["10", "50"]) if unasked else asked
+    source, unasked = regression.with_columns(source), not asked.predicts
+    question = asked if asked.shares or asked.times else replace(asked, b_life=["10", "50"])
     output.check(source, predicts=True)
     specs = ",".join(models) if models else None
-    ranked = compare(source.load(), specs, by=by, folds=folds, rng=seed, workers=workers)
+    ranked = compare(
+        source.load(), specs, by=by, folds=folds, rng=seed, workers=workers, **regression.keywords()
+    )
+    if unasked and ranked[0].data._sample.pseudo_likelihood:
+        output.emit(ranked, source, level=asked.level)
+        return
     how = {"level": asked.level, "side": asked.side}
     at = output.covariate_values()
     headline = ranked._headline(at, shares=question.shares, times=question.times, **how)
@@ -61,6 +71,8 @@ def command(
         {**how, "method": "envelope", **answers, "at": where, "notes": table.notes}
     )
     tables = [] if asked == PredictionOptions(level=asked.level) else [table]
+    more, more_fields = asked.contrasts(ranked[0], ranked.estimate, "envelope", at)
+    fields = {"bounds": fields, **strict_json(more_fields)}
     output.emit(
-        ranked, source, headline=table, tables=tables, fields={"bounds": fields}, level=asked.level
+        ranked, source, headline=table, tables=tables + more, fields=fields, level=asked.level
     )

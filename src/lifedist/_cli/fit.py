@@ -7,10 +7,16 @@ import typer
 from lifedist._cli.options import assignments, option, with_groups
 from lifedist._cli.output import OutputOptions
 from lifedist._cli.questions import InferenceOptions
+from lifedist._cli.regression import RegressionOptions
 from lifedist._cli.source import InputOptions
 
 
-@with_groups(questions=InferenceOptions, source=InputOptions, output=OutputOptions)
+@with_groups(
+    questions=InferenceOptions,
+    regression=RegressionOptions,
+    source=InputOptions,
+    output=OutputOptions,
+)
 def command(
     *,
     model: Annotated[str, option("SPEC", "A name or a composition.")],
@@ -21,6 +27,7 @@ def command(
     ] = False,
     questions: InferenceOptions,
     save: Annotated[str | None, option("PATH", "Write the fit, for ld.load_fit.")] = None,
+    regression: RegressionOptions,
     output: OutputOptions,
     source: InputOptions,
 ) -> None:
@@ -39,6 +46,7 @@ def command(
     from lifedist._errors import DataError
     from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
 
+    source = regression.with_columns(source)
     fixed = assignments("--fix", fix)
     questions.check(source, output)
     if save is not None:
@@ -46,10 +54,12 @@ def command(
     check_distinct({"--save": save, "--report": output.report})
     data = source.load()
     if records:
-        if not data._sample.complete or data._sample.count is not None or data._covariates:
+        sample = data._sample
+        extra = sample.count is not None or sample.named_columns or data._covariates
+        if extra or not sample.complete:
             raise DataError("--records takes a plain series, with no censoring or other columns.")
         data = Data.records_of(data.lower)
-    result = fit(model, data, method=method, fixed=fixed)
+    result = fit(model, data, method=method, fixed=fixed, **regression.keywords())
     tables, fields = questions.answers(result, output.covariate_values() or {})
     if save is not None:
         result.save(save)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from lifedist._errors import ParameterError
+from lifedist._wording import split_list
 
 
 def option(metavar: str, words: str, **limits: Any) -> Any:
@@ -29,7 +30,7 @@ Workers = Annotated[
 
 def items(groups: Sequence[str] | None) -> list[str]:
     """The values of an option that may be repeated, or list them with commas, or both."""
-    return [item for group in groups or () for part in group.split(",") if (item := part.strip())]
+    return [item for group in groups or () for item in split_list(group)]
 
 
 def number(flag: str, text: str) -> float:
@@ -63,6 +64,21 @@ def assignments(flag: str, groups: Sequence[str] | None) -> dict[str, float]:
             raise ParameterError(
                 f'{flag} got "{item}"; it takes name=number, as in {flag} shape=1.5.'
             ) from None
+    return found
+
+
+def text_assignments(flag: str, groups: Sequence[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    # A comma separates values only where another name follows it.
+    for item in (part for group in groups or () for part in re.split(",(?=[^,]*=)", group)):
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals and value):
+            raise ParameterError(
+                f'{flag} got "{item}"; it takes name=value, as in {flag} temp=130.'
+            )
+        if name in found:
+            raise ParameterError(f"{flag} gives {name} twice.")
+        found[name] = value
     return found
 
 

@@ -1,14 +1,13 @@
 """The options that say what to do with a fit or a comparison."""
 
 import os
-import re
 import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from lifedist._cli.options import option
+from lifedist._cli.options import option, text_assignments
 from lifedist._cli.printing import PrintOptions, print_json, remark
 from lifedist._cli.source import InputOptions
 from lifedist._errors import ParameterError
@@ -80,7 +79,10 @@ class OutputOptions(PrintOptions):
         if self.as_json:
             print_json({**result.to_dict(), **(fields or {})})
         elif kind == "text":
-            parts = (headline, result._brief(), *(t for t in tables if t is not headline))
+            further = [table for table in tables if table is not headline]
+            parts = (
+                (headline, *further, result._brief()) if headline else (result._brief(), *further)
+            )
             print(*map(FORMATS[kind], filter(None, parts)), sep="\n\n")
         else:
             tables = (result._table(), *tables)
@@ -91,18 +93,7 @@ class OutputOptions(PrintOptions):
 
     def covariate_values(self) -> dict[str, str] | None:
         """What --at gives. The values stay text, since one may be a category."""
-        found: dict[str, str] = {}
-        # A comma separates values only where another name follows it.
-        for item in (part for group in self.at or () for part in re.split(",(?=[^,]*=)", group)):
-            name, equals, value = (part.strip() for part in item.partition("="))
-            if not (name and equals and value):
-                raise ParameterError(
-                    f'--at got "{item}"; it takes name=value, as in --at temp=130.'
-                )
-            if name in found:
-                raise ParameterError(f"--at gives {name} twice.")
-            found[name] = value
-        return found or None
+        return text_assignments("--at", self.at) or None
 
 
 def _without_folder(argument: str) -> str:

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifedist._cli.options import Workers, number, numbers, option
+from lifedist._cli.options import Workers, number, numbers, option, text_assignments
 from lifedist._cli.output import OutputOptions
 from lifedist._cli.source import InputOptions
 from lifedist._errors import ParameterError
@@ -27,6 +28,10 @@ class PredictionOptions:
         list[str] | None, option("PERCENT", "The time by which this many have failed.")
     ] = None
     survival: Annotated[list[str] | None, option("TIME", "The chance of lasting so long.")] = None
+    restricted_mean: Annotated[list[str] | None, option("TIME", "The mean life up to then.")] = None
+    relative_to: Annotated[
+        list[str] | None, option("NAME=VALUE", "Also give differences from these covariates.")
+    ] = None
     level: Annotated[float, option("SHARE", "The confidence of the bounds.")] = 0.95
     side: Annotated[str, option("WHICH", "Bounds to give: both, lower or upper.")] = "both"
 
@@ -43,6 +48,42 @@ class PredictionOptions:
         if bad := [time for time in times if not time >= 0]:
             raise ParameterError(f"--survival got {bad[0]:g}; it takes a time from 0 up.")
         return times
+
+    @property
+    def horizons(self) -> list[float]:
+        times = numbers("--restricted-mean", self.restricted_mean)
+        if bad := [time for time in times if not time > 0]:
+            raise ParameterError(f"--restricted-mean got {bad[0]:g}; it takes a time above 0.")
+        return times
+
+    @property
+    def predicts(self) -> bool:
+        asked = bool([*self.shares, *self.times, *self.horizons])
+        if self.relative_to and not asked:
+            raise ParameterError("--relative-to needs --restricted-mean, --b-life or --survival.")
+        return asked
+
+    def contrasts(
+        self, fit: "Fit", estimate: Callable[..., Any], method: str, at: dict[str, str] | None
+    ) -> tuple[list["Table"], dict[str, Any]]:
+        """For --restricted-mean and --relative-to: a table, and the same for the JSON."""
+        if not (self.horizons or self.relative_to):
+            return [], {}
+        from lifedist._api.subjects import setting
+        from lifedist._cli.contrasts import contrast_table
+
+        given = text_assignments("--relative-to", self.relative_to)
+        other = setting(fit, {**(at or {}), **given}) if given else None
+        table, rows = contrast_table(
+            self.horizons,
+            self.shares,
+            self.times,
+            estimate,
+            (self.level, method, self.side),
+            setting(fit, at),
+            other,
+        )
+        return [table], {"estimates": rows, **({"relative_to": other.values} if other else {})}
 
     def fields(self, lives: Sequence["Bounds"], survivals: Sequence["Bounds"]) -> dict[str, Any]:
         """The answers for the JSON."""
@@ -84,7 +125,7 @@ class InferenceOptions(PredictionOptions):
             raise ParameterError(
                 f'--intervals got "{self.intervals}"; it takes profile, wald or bootstrap.'
             )
-        predicts = bool([*self.shares, *self.times])
+        predicts = self.predicts
         output.check(source, predicts=predicts)
         if not (predicts or self.intervals):
             wanted = "add --intervals, --b-life or --survival"
@@ -101,6 +142,10 @@ class InferenceOptions(PredictionOptions):
         from lifedist._report.table import strict_json
 
         tables, fields = self._bounds(fit, at)
+        method = fit._interval_method(self.intervals)
+        estimate = partial(fit.estimate, method=method, **self._resampling)
+        more, more_fields = self.contrasts(fit, estimate, method, at)
+        tables, fields = tables + more, fields | more_fields
         if self.gof:
             tests = fit.gof(**self._resampling)
             tables.append(tests._table())
@@ -151,7 +196,7 @@ class InferenceOptions(PredictionOptions):
 
 
 def _covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:
-    known = {c.name: c.categories for c in fit.data._regressors}
+    known = {c.name: c.categories for c in fit.data._design}
     values: dict[str, Any] = {}
     for name, text in given.items():
         if name not in known:

@@ -27,6 +27,10 @@ class InputOptions:
     upper: Annotated[str | None, option("COLUMN", "Its end; empty if not failed.")] = None
     entry: Annotated[str | None, option("COLUMN", "The age when observation began.")] = None
     count: Annotated[str | None, option("COLUMN", "How many units a row stands for.")] = None
+    weight: Annotated[str | None, option("COLUMN", "Sampling weights.")] = None
+    cluster: Annotated[str | None, option("COLUMN", "Marks rows that are not independent.")] = None
+    cutoff: Annotated[str | None, option("COLUMN", "Seen only if it failed by then.")] = None
+    background: Annotated[str | None, option("COLUMN", "The population's hazard.")] = None
     covariates: Annotated[list[str] | None, option("A,B", "Columns that affect the life.")] = None
     ignore: Annotated[list[str] | None, option("COLUMN", "A column that means nothing.")] = None
     sheet: Annotated[str | None, option("SHEET", "The sheet of a workbook.")] = None

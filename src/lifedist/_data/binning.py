@@ -21,12 +21,12 @@ def binned_sample(sample: Sample) -> Sample:
     kinds = [rows for rows in kinds if rows.any()]
     picks = [_representatives(sample, rows, _BINS // len(kinds)) for rows in kinds]
     rows, weights = map(np.concatenate, zip(*picks, strict=True))
-    return replace(sample.take(rows), count=weights)
+    return replace(sample.take(rows), count=weights, weight=None, cluster=None)
 
 
 def is_binned_well(sample: Sample) -> bool:
-    """Bins follow one time alone, so they lose covariates, entry times and intervals' widths."""
-    plain = sample.design is None and sample.entry is None
+    """Bins follow one time alone, so they lose covariates, truncation and intervals' widths."""
+    plain = all(c is None for c in (sample.design, sample.entry, sample.cutoff, sample.background))
     return plain and len(sample.lower) <= MOST_SORTED and bool(sample.exact[sample.failed].all())
 
 
@@ -34,12 +34,12 @@ def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, F
     """The middle row of each of some bins that narrow towards both ends, and the bin's weight."""
     (rows,) = kind.nonzero()
     # These bound a threshold and the end of a support, so they are always kept.
-    ends = rows[[sample.upper[rows].argmin(), sample.lower[rows].argmax()]]
+    ends = rows[[sample.failed_by[rows].argmin(), sample.lower[rows].argmax()]]
     if len(rows) > MOST_SORTED:
         # Not a stride, which could keep time with a pattern in the rows.
         rows = rows[np.random.default_rng(0).integers(len(rows), size=MOST_SORTED)]
     rows = rows[sample.take(rows).typical_times.argsort()]
-    weights = np.ones(len(rows)) if sample.count is None else sample.count[rows]
+    weights = sample.weights[rows]
     if len(rows) > bins:
         cuts = np.sin(np.linspace(0, np.pi / 2, bins)) ** 2 * len(rows)
         cuts = np.union1d(cuts.round().astype(np.intp), [1, len(rows) - 1])
@@ -48,4 +48,4 @@ def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, F
         rows, weights = rows[middle], np.diff(before)
     missing = np.setdiff1d(ends, rows)
     rows, weights = np.append(rows, missing), np.append(weights, [weights.min()] * len(missing))
-    return rows, weights * (sample.total(kind) / weights.sum())
+    return rows, weights * (sample.weights[kind].sum() / weights.sum())

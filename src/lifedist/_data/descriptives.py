@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifedist._data.sample import Sample
-from lifedist._models.model_spec import Regression
+from lifedist._models.regression import Regression
 from lifedist._typing import Floats
 
 _SHARES = np.array([0.15, 0.5, 0.85])
@@ -24,10 +24,12 @@ class Descriptives(NamedTuple):
 
 
 def descriptives(sample: Sample, regression: Regression) -> Descriptives:
-    coefficients = np.empty(0)
+    coefficients, own_share = np.empty(0), sample.excess_share
     if sample.design is not None:
         coefficients = regression.rough_coefficients(sample.design, np.log(sample.typical_times))
-        speed = np.exp(-regression.log_stretch(coefficients, sample.design).clip(-300, 300))
+        speed = np.exp(
+            -regression.log_stretch(coefficients[None], sample.design)[0].clip(-300, 300)
+        )
         sample = sample.with_times(lambda time: time * speed)
     time = sample.typical_times
     order = time.argsort()
@@ -41,12 +43,12 @@ def descriptives(sample: Sample, regression: Regression) -> Descriptives:
             at_risk = at_risk - not_yet[sample.entry[by_entry].searchsorted(time)]
         failed = sample.failed[order]
         time, weights, at_risk = time[failed], weights[failed], at_risk[failed]
-    jumps = weights / np.maximum(at_risk - 0.4 * (weights - 1), weights * 0.6)
+    jumps = own_share * weights / np.maximum(at_risk - 0.4 * (weights - 1), weights * 0.6)
     failures = weights.cumsum()
     at = failures.searchsorted(_SHARES * failures[-1])
     later = time[min(time.searchsorted(time[0], "right"), len(time) - 1)]
     return Descriptives(
-        np.array([sample.upper.min(), *time[at], sample.lower.max()]),
+        np.array([sample.failed_by.min(), *time[at], sample.lower.max()]),
         np.array([1e-3 / total, *(jumps.cumsum() - jumps / 2)[at], np.log(total) + 3]),
         later - time[0] or time[0],
         coefficients,

@@ -1,25 +1,21 @@
-"""From columns of numbers or labels to the rows of a design, and what makes one unusable."""
+"""From columns of numbers or labels, and the terms of formulas, to a design matrix."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifedist._data.binning import binned_sample
-from lifedist._data.descriptives import descriptives
-from lifedist._data.sample import Sample
+from lifedist._data.bases import Basis, Columns, indicators, numeric
+from lifedist._data.formula import Factor, Term, columns_in, label, parse_terms
 from lifedist._errors import DataError
-from lifedist._models.model_spec import Regression
+from lifedist._models.regression import Predictor, Regression
 from lifedist._typing import Floats
-from lifedist._wording import listed
 
 MOST_CATEGORIES = 50
-_DEPENDENT = 1e-7
-"""A standardised column that the earlier ones predict this closely is collinear with them."""
-_LARGEST_SHIFT = 280.0
-"""In log time. The search's first guess is made within a factor of e^300 of the data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,90 +26,133 @@ class Covariate:
     categories: tuple[str, ...] | None = None
     """The first is the reference. Each of the others gets a coefficient."""
 
+
+class CodedTerm(NamedTuple):
+    factors: Term
+    bases: tuple[Basis, ...]
+    skipped: int = 0
+    """1 if its first column is left out, because its columns add up to the intercept."""
+
     @property
-    def terms(self) -> tuple[str, ...]:
-        if self.categories is None:
-            return (self.name,)
-        return tuple(f"{self.name}[{category}]" for category in self.categories[1:])
+    def is_offset(self) -> bool:
+        return self.factors[0].kind == "offset"
 
-    def encoded(self, values: NDArray[Any]) -> list[Floats]:
-        if self.categories is None:
-            return [values]
-        return [(values == category).astype(np.float64) for category in self.categories[1:]]
+    @property
+    def names(self) -> tuple[str, ...]:
+        parts = [[b.factor.label + suffix for suffix in b.suffixes] for b in reversed(self.bases)]
+        return tuple(":".join(reversed(names)) for names in product(*parts))[self.skipped :]
 
-
-def terms(covariates: Sequence[Covariate]) -> tuple[str, ...]:
-    return tuple(term for covariate in covariates for term in covariate.terms)
+    def rows(self, columns: Columns) -> list[Floats]:
+        parts = product(*(basis(columns) for basis in reversed(self.bases)))
+        return [reduce(np.multiply, factors) for factors in parts][self.skipped :]
 
 
-def design(covariates: Sequence[Covariate], at: Mapping[str, NDArray[Any]] | None = None) -> Floats:
-    """One row for each term: of the covariates' own values, or of those `at`."""
-    rows = [row for c in covariates for row in c.encoded(c.values if at is None else at[c.name])]
-    return np.array(np.broadcast_arrays(*rows))
+@dataclass(frozen=True, eq=False)
+class Design:
+    """How columns become the rows of a design matrix, for the fitted data and for new units."""
+
+    covariates: tuple[Covariate, ...] = ()
+    blocks: tuple[tuple[str | None, tuple[CodedTerm, ...]], ...] = ()
+    """Each target with its terms. None stands for every free parameter of the model."""
+    formula: Mapping[str, str] | None = None
+    group: str | None = None
+    weights: Floats = field(default_factory=lambda: np.empty(0))
+    """How many units each row of the covariates stands for."""
+
+    def __iter__(self) -> Iterator[Covariate]:
+        return iter(self.covariates)
+
+    def __bool__(self) -> bool:
+        return bool(self.blocks)
+
+    def matrix(self, at: Columns | None = None) -> Floats:
+        """Of the covariates' own values, or of those `at`, which broadcast."""
+        columns = {c.name: c.values for c in self.covariates} if at is None else at
+        rows = [row for _, terms in self.blocks for term in terms for row in term.rows(columns)]
+        return np.array(np.broadcast_arrays(*rows), dtype=np.float64)
+
+    def regression(self, free: Sequence[str] = ()) -> Regression:
+        """For a model with these free parameters."""
+        predictors, offsets, first = [], [], 0
+        for target, terms in self.blocks:
+            names = [name for term in terms for name in term.names]
+            for own in free if target is None else [target]:
+                predictors.append(Predictor(own, tuple(named(own, n) for n in names), first))
+                offsets += [(named(own, t.names[0]), 1.0) for t in terms if t.is_offset]
+            first += len(names)
+        return Regression(tuple(predictors), tuple(offsets))
+
+    def droppable(self, regression: Regression) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """Each term that is in no interaction, with its coefficients."""
+        blocks = dict(self.blocks)
+        for target in regression.targets:
+            terms = [t for t in blocks.get(target) or blocks[None] if not t.is_offset]
+            for term in terms:
+                if not any(set(term.factors) < set(other.factors) for other in terms):
+                    yield (
+                        named(target, label(term.factors)),
+                        tuple(named(target, n) for n in term.names),
+                    )
 
 
-def check_origin(regression: Regression, sample: Sample) -> None:
-    """Parameters are quoted at covariates of 0, where a life must still fit in a double."""
-    assert sample.design is not None
-    means = sample.design.mean(axis=1)
-    shifts = descriptives(binned_sample(sample), regression).coefficients * means
-    if abs(shifts.sum()) > _LARGEST_SHIFT:
-        j = int(np.abs(shifts).argmax())
-        name = regression.coefficients[j]
-        raise DataError(
-            f'covariate "{name}" lies so far from 0 (its mean is {means[j]:.6g}) that the '
-            "parameters there are beyond the range of numbers. Subtract a typical value from it."
-        )
+def category_label(cell: Any) -> str:
+    """The same for 150 and 150.0."""
+    return f"{float(cell):.15g}" if isinstance(cell, float | np.floating) else str(cell)
 
 
-def check_categories(covariates: Sequence[Covariate], rows: Floats) -> None:
-    """Takes the design of the informative rows, in which every category must still appear."""
-    ends = np.cumsum([len(covariate.terms) for covariate in covariates])
-    for covariate, own in zip(covariates, np.split(rows, ends[:-1]), strict=True):
-        if covariate.categories is None:
-            continue
-        present = [not own.any(axis=0).all(), *map(np.any, own)]
-        if not all(present):
-            raise DataError(
-                f'covariate "{covariate.name}" has no units in the category '
-                f'"{covariate.categories[present.index(False)]}": each of its rows has a count of '
-                "0, or was watched for no time. Drop those rows."
-            )
+def named(target: str, name: str) -> str:
+    return name if target == "time" else f"{target}({name})"
 
 
-def outside_span(rows: Floats, basis: Floats | None, *, constant: bool) -> list[int]:
-    """Which rows of a design are no linear combination of another's, and perhaps a constant."""
-
-    def standardised(design: Floats) -> Floats:
-        design = design - design.mean(axis=1, keepdims=True) if constant else design
-        design = design / np.abs(design).max(axis=1, keepdims=True)
-        return (design / np.linalg.norm(design, axis=1, keepdims=True)).T
-
-    if basis is None:
-        return list(range(len(rows)))
-    columns, orthonormal = standardised(rows), np.linalg.qr(standardised(basis))[0]
-    residuals = columns - orthonormal @ (orthonormal.T @ columns)
-    return np.flatnonzero(np.linalg.norm(residuals, axis=0) > _DEPENDENT).tolist()
+def terms_by_target(
+    formula: Mapping[str, str] | None, group: str | None, columns: Iterable[str]
+) -> dict[str | None, list[Term]]:
+    """With neither a formula nor a group, each of the columns acts on time."""
+    if formula is None and group is None:
+        return {"time": [(Factor("value", name, label=name),) for name in columns]}
+    found: dict[str | None, list[Term]] = {
+        t: parse_terms(text) for t, text in (formula or {}).items()
+    }
+    return found if group is None else found | {None: [(Factor("C", group, label=group),)]}
 
 
-def check_design(names: Sequence[str], rows: Floats) -> None:
-    """Takes the design of the informative rows."""
-    for name, row in zip(names, rows, strict=True):
-        if np.ptp(row) <= 1e-13 * np.abs(row).max():
-            raise DataError(
-                f'covariate "{name}" is constant ({row[0]:.15g}), so its effect cannot be told '
-                "from the scale of the distribution. Leave it out; no intercept column is needed."
-            )
-    if rows.shape[1] <= len(rows):
-        raise DataError(f"{rows.shape[1]} rows cannot determine {len(rows)} coefficients.")
-    centred = rows - rows.mean(axis=1, keepdims=True)
-    centred /= np.abs(centred).max(axis=1, keepdims=True)
-    centred /= np.linalg.norm(centred, axis=1, keepdims=True)
-    triangle: Any = np.linalg.qr(centred.T, mode="r")
-    for j in np.flatnonzero(np.abs(triangle.diagonal()) < _DEPENDENT).tolist():
-        shares = np.linalg.solve(triangle[:j, :j], triangle[:j, j])
-        others = listed(f'"{names[i]}"' for i in np.flatnonzero(np.abs(shares) > 1e-6).tolist())
-        raise DataError(
-            f'covariate "{names[j]}" is collinear with {others}: one can be computed from the '
-            "rest and a constant, so their effects cannot be told apart. Leave one out."
-        )
+def columns_used(terms: Mapping[str | None, list[Term]]) -> dict[str, bool]:
+    """Each with whether it is to be taken as categories, whatever it holds."""
+    used: dict[str, bool] = {}
+    for factor in (factor for own in terms.values() for term in own for factor in term):
+        for name in columns_in(factor.expression):
+            used[name] = used.get(name, False) or factor.kind == "C"
+    return used
+
+
+def make_design(
+    covariates: Sequence[Covariate],
+    weights: Floats,
+    formula: Mapping[str, str] | None = None,
+    group: str | None = None,
+) -> Design:
+    """A categorical factor is coded by contrasts if its term is there without it, as in R."""
+    known = {covariate.name: covariate for covariate in covariates}
+    columns = {name: covariate.values for name, covariate in known.items()}
+
+    def coded(term: Term, present: set[frozenset[Factor]]) -> CodedTerm:
+        bases, complete = [], 0
+        for factor in term:
+            labelled = [name for name in columns_in(factor.expression) if known[name].categories]
+            if not labelled:
+                bases.append(numeric(factor, columns, weights))
+                continue
+            if factor.expression != labelled[0] or factor.kind not in ("value", "C"):
+                raise DataError(
+                    f'{factor.label} needs numbers, but "{labelled[0]}" has categories.'
+                )
+            by_contrasts = frozenset(term) - {factor} in present
+            complete += not by_contrasts
+            bases.append(indicators(factor, (known[labelled[0]].categories or ())[by_contrasts:]))
+        return CodedTerm(term, tuple(bases), int(complete == len(term)))
+
+    blocks = []
+    for target, terms in terms_by_target(formula, group, known).items():
+        present = {frozenset[Factor](), *map(frozenset, terms)}
+        blocks += [(target, tuple(coded(term, present) for term in terms))] if terms else []
+    return Design(tuple(covariates), tuple(blocks), formula, group, weights)

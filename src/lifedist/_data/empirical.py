@@ -2,15 +2,22 @@
 
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from lifedist._data.robust_variance import robust_variance
 from lifedist._data.sample import Sample, informative
+from lifedist._data.truncation import efron_petrosian, reversed_in_time
 from lifedist._data.turnbull import Spans, hazard_increments
 from lifedist._errors import DataError
 from lifedist._typing import Floats
 
+WITHOUT_POPULATION = (
+    "for data with a background: the failures are of all causes and the model is of the excess, "
+    "and to compare them would take the population's hazard at every age."
+)
 _TIED = 1.5e-8
 """The relative difference below which two times are one, as in R's survival::aeqSurv."""
 _TIED_ENDS = 1e-11
@@ -26,7 +33,7 @@ class Empirical:
     """
 
     kind: str
-    """Kaplan-Meier or Turnbull."""
+    """Kaplan-Meier, Turnbull, Lynden-Bell or Efron-Petrosian."""
     start: Floats
     time: Floats
     survival: Floats
@@ -35,6 +42,8 @@ class Empirical:
     origin: float
     end: float
     """The last time about which the data say anything."""
+    horizon: float = np.inf
+    """Under right truncation the curve is conditional on failure by this time."""
 
     @np.errstate(all="ignore")
     def band(self, level: float = 0.95) -> tuple[Floats, Floats]:
@@ -54,6 +63,8 @@ def empirical_survival(sample: Sample) -> Empirical:
         raise DataError(
             "record values have no empirical survival curve, since they are not a sample of lives."
         )
+    if sample.background is not None:
+        raise DataError(f"there is no empirical curve {WITHOUT_POPULATION}")
     if sample not in _CACHE:
         _CACHE[sample] = _estimated(_with_ties(informative(sample)))
     return _CACHE[sample]
@@ -61,6 +72,8 @@ def empirical_survival(sample: Sample) -> Empirical:
 
 def _estimated(sample: Sample) -> Empirical:
     """The curve, restarted if late entry makes it fall to 0 before most failures have entered."""
+    if sample.cutoff is not None:
+        return _right_truncated(sample)
     while True:
         curve = _turnbull(sample) if _has_intervals(sample) else kaplan_meier(sample)
         if sample.entry is None or not (curve.survival == 0).any():
@@ -69,6 +82,28 @@ def _estimated(sample: Sample) -> Empirical:
         if 2 * sample.total(later & sample.failed) <= sample.n_events or later.all():
             return curve
         sample = sample.take(later)
+
+
+@np.errstate(all="ignore")
+def _right_truncated(sample: Sample) -> Empirical:
+    assert sample.cutoff is not None
+    origin, last = _span(sample)
+    if sample.entry is not None and sample.entry.any():
+        time, mass = efron_petrosian(sample)
+        survival = np.append(mass[:0:-1].cumsum()[::-1], 0)
+        undefined, horizon = np.full(len(time), np.nan), float(sample.cutoff.max())
+        return Empirical("Efron-Petrosian", time, time, survival, undefined, origin, last, horizon)
+    mirrored, times = reversed_in_time(sample)
+    curve = _estimated(mirrored)
+    # The mirrored curve is the share failed, and its level before a step is ours after it.
+    failed = np.append(1, curve.survival[:-1])[::-1]
+    variance = np.append(0, curve.variance[:-1])[::-1] * (failed / (1 - failed)) ** 2
+    start, time = (times[places[::-1].astype(np.intp)] for places in (curve.time, curve.start))
+    kept = (failed > 0) & (time < np.inf)
+    kind = "Turnbull" if curve.kind == "Turnbull" else "Lynden-Bell"
+    horizon = float(times[int(curve.origin)])
+    steps = start[kept], time[kept], 1 - failed[kept], variance[kept]
+    return Empirical(kind, *steps, 0.0, max(min(last, horizon), time[kept].max(initial=0)), horizon)
 
 
 def _has_intervals(sample: Sample) -> bool:
@@ -81,8 +116,9 @@ def _with_ties(sample: Sample) -> Sample:
     A gap is judged against the time itself, so that the unit does not matter, or against the range
     of the times if that is less, so that readings far from 0 stay apart.
     """
-    columns = [sample.lower, sample.upper, *([] if sample.entry is None else [sample.entry])]
-    times = np.unique(np.concatenate(columns))
+    names = ("lower", "upper", "entry", "cutoff")
+    columns = {name: c for name in names if (c := getattr(sample, name)) is not None}
+    times = np.unique(np.concatenate(list(columns.values())))
     times = times[(times > 0) & (times < np.inf)]
     if len(times) < 2:
         return sample
@@ -97,8 +133,8 @@ def _with_ties(sample: Sample) -> Sample:
         at = moved.searchsorted(column).clip(max=len(moved) - 1)
         return np.where(moved[at] == column, target[at], column)
 
-    lower, upper, *entry = map(rounded, columns)
-    return replace(sample, lower=lower, upper=upper, entry=entry[0] if entry else None)
+    changed: dict[str, Any] = {name: rounded(column) for name, column in columns.items()}
+    return replace(sample, **changed)
 
 
 def last_seen(sample: Sample) -> Floats:
@@ -126,14 +162,21 @@ def kaplan_meier(sample: Sample) -> Empirical:
     """Of exact and right-censored rows, with times tied only if they are equal."""
     failures = sample.lower[sample.exact]
     time = np.unique(failures)
-    count = None if sample.count is None else sample.count[sample.exact]
+    weights = None if sample.multipliers is None else sample.weights
+    count = None if weights is None else weights[sample.exact]
     deaths = -np.diff(units_from(failures, count, time), append=0)
-    at_risk = units_from(sample.lower, sample.count, time)
+    at_risk = units_from(sample.lower, weights, time)
     if sample.entry is not None:
         # A unit that fails as it enters was at risk at that moment.
         entry = np.minimum(sample.entry, np.nextafter(sample.upper, 0))
-        at_risk -= units_from(entry, sample.count, time)
-    variance = (deaths / (at_risk * (at_risk - deaths))).cumsum()
+        at_risk -= units_from(entry, weights, time)
+    if sample.weight is not None:
+        # Sums of fractions round, and must not leave a survivor where there is none.
+        at_risk = np.where(at_risk - deaths < 1e-12 * sample.n, deaths, at_risk)
+    if sample.pseudo_likelihood:
+        variance = robust_variance(sample, time, deaths, at_risk)
+    else:
+        variance = (deaths / (at_risk * (at_risk - deaths))).cumsum()
     survival = (1 - deaths / at_risk).cumprod()
     return Empirical("Kaplan-Meier", time, time, survival, variance, *_span(sample))
 

@@ -29,7 +29,10 @@ def plateau(sample: Sample) -> Plateau | None:
     """Compare the failure rate in the later half of the ages with that in the earlier half.
 
     None with covariates, where a lower rate may only mean that the longest-lived group is left.
+    None too with cutoffs or a background, which change how many failures are seen at each age.
     """
+    if sample.cutoff is not None or sample.background is not None:
+        return None
     if sample.design is not None or sample.records or sample.failed.all():
         return None
     entry = np.zeros(1) if sample.entry is None else sample.entry

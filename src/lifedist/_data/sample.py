@@ -3,14 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lifedist._errors import DataError
+from lifedist._errors import DataError, ParameterError
 from lifedist._typing import Flags, Floats, Indices
 
 Locate = Callable[[int, str], str]
 """Names the place of a value for a message, from its row (counted from 0) and its role."""
+
+NAMED_COLUMNS = ("weight", "cluster", "cutoff", "background")
+"""Those that are never guessed from a file's headings."""
+COLUMNS = ("lower", "upper", "entry", "count", *NAMED_COLUMNS)
+"""The fields of a Sample that have one value for each row."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +35,14 @@ class Sample:
     records: bool = False
     idle: int = 0
     """Units that were left out because they add nothing to a likelihood. They count in n."""
+    weight: Floats | None = None
+    """Sampling weights. Unlike counts, they say nothing of how much was observed."""
+    cluster: NDArray[Any] | None = None
+    """Labels. Rows that share one are not independent."""
+    cutoff: Floats | None = None
+    """The row is in the sample only because it failed by then."""
+    background: Floats | None = None
+    """The hazard of other causes at the row's time. The model is the excess over it."""
 
     @cached_property
     def exact(self) -> Flags:
@@ -39,12 +54,60 @@ class Sample:
 
     @cached_property
     def complete(self) -> bool:
-        """Whether every time is exact and none is truncated."""
-        return self.entry is None and bool(self.exact.all())
+        """Whether every time is exact, none is truncated, and all are the model's own failures."""
+        plain = self.entry is None and self.cutoff is None and self.background is None
+        return plain and bool(self.exact.all())
+
+    @property
+    def pseudo_likelihood(self) -> bool:
+        """Whether differences in the log-likelihood are no measure of evidence."""
+        return self.weight is not None or self.cluster is not None
+
+    @property
+    def named_columns(self) -> tuple[str, ...]:
+        return tuple(name for name in NAMED_COLUMNS if getattr(self, name) is not None)
+
+    @property
+    def failed_by(self) -> Floats:
+        """`upper`, or the cutoff where that is sooner."""
+        return self.upper if self.cutoff is None else np.minimum(self.upper, self.cutoff)
+
+    @property
+    def counts(self) -> Floats:
+        return np.ones(len(self.lower)) if self.count is None else self.count
+
+    @property
+    def multipliers(self) -> Floats | None:
+        """Of each row's log-likelihood."""
+        return self.count if self.weight is None else self.counts * self.weight
 
     @property
     def weights(self) -> Floats:
-        return np.ones(len(self.lower)) if self.count is None else self.count
+        """Each row's part in the population, scaled to add up to the number of units."""
+        return self.counts if self.weight is None else self.counts * self._relative_weight
+
+    @property
+    def normalised(self) -> "Sample":
+        """With a mean weight of 1, so that the log-likelihood has its usual size."""
+        return self if self.weight is None else replace(self, weight=self._relative_weight)
+
+    @cached_property
+    def _relative_weight(self) -> Floats:
+        assert self.weight is not None
+        if not self.counts.any():
+            return self.weight
+        weight = self.weight / self.weight.max()
+        return weight / np.average(weight, weights=self.counts)
+
+    @cached_property
+    def cluster_index(self) -> Indices:
+        """The clusters, numbered from 0."""
+        assert self.cluster is not None
+        return np.unique(self.cluster, return_inverse=True)[1]
+
+    @property
+    def n_clusters(self) -> int:
+        return int(self.cluster_index.max(initial=-1)) + 1
 
     @property
     def typical_times(self) -> Floats:
@@ -55,6 +118,15 @@ class Sample:
         lower, upper, time = self.lower[interval], self.upper[interval], self.lower.copy()
         time[interval] = np.sqrt(np.where(lower > 0, lower, upper / 4)) * np.sqrt(upper)
         return time
+
+    @property
+    def excess_share(self) -> float:
+        """Roughly, of the failures, those that the background does not account for."""
+        if self.background is None:
+            return 1.0
+        exposure = self.lower - (0 if self.entry is None else self.entry)
+        expected = self.weights @ (self.background * exposure)
+        return max(1 - float(expected / self.weights[self.failed].sum()), 0.1)
 
     @property
     def mean_design(self) -> Floats | None:
@@ -74,18 +146,18 @@ class Sample:
 
     def with_times(self, convert: Callable[[Floats], Floats]) -> "Sample":
         """With each time converted to a scale on which the covariates have no effect."""
-        entry = None if self.entry is None else convert(self.entry)
-        return Sample(convert(self.lower), convert(self.upper), entry, self.count)
+        entry, cutoff = (None if t is None else convert(t) for t in (self.entry, self.cutoff))
+        moved = replace(self, lower=convert(self.lower), upper=convert(self.upper), design=None)
+        return replace(moved, entry=entry, cutoff=cutoff, records=False, idle=0)
 
     def take(self, rows: Indices | Flags | slice) -> "Sample":
-        return replace(
-            self,
-            lower=self.lower[rows],
-            upper=self.upper[rows],
-            entry=None if self.entry is None else self.entry[rows],
-            count=None if self.count is None else self.count[rows],
-            design=None if self.design is None else self.design[:, rows],
-        )
+        taken = {name: c[rows] for name in COLUMNS if (c := getattr(self, name)) is not None}
+        return replace(self, **taken, design=None if self.design is None else self.design[:, rows])
+
+    def has_rows_of(self, other: "Sample") -> bool:
+        """Whether the two differ in nothing but covariates."""
+        parts = ("counts" if name == "count" else name for name in COLUMNS)
+        return all(np.array_equal(getattr(self, part), getattr(other, part)) for part in parts)
 
 
 def by_index(row: int, role: str) -> str:
@@ -97,6 +169,10 @@ def make_sample(
     upper: Floats,
     entry: Floats | None = None,
     count: Floats | None = None,
+    weight: Floats | None = None,
+    cluster: NDArray[Any] | None = None,
+    cutoff: Floats | None = None,
+    background: Floats | None = None,
     *,
     locate: Locate = by_index,
     roles: tuple[str, str] = ("lower", "upper"),
@@ -104,7 +180,8 @@ def make_sample(
     """Check that these one-dimensional arrays are lifetimes. `roles` names lower and upper."""
     if not len(lower):
         raise DataError("there are no data: a fit needs at least one failure time.")
-    for role, column in ((roles[1], upper), ("entry", entry), ("count", count)):
+    others = upper, entry, count, weight, cluster, cutoff, background
+    for role, column in zip((roles[1], *COLUMNS[2:]), others, strict=True):
         if column is not None and len(column) != len(lower):
             raise DataError(f"{role} has {len(column)} values but {roles[0]} has {len(lower)}.")
 
@@ -144,12 +221,56 @@ def make_sample(
         late = np.where(interval, entry >= upper, entry > lower)
         refuse(late, "entry", entry, "a unit must enter before it fails or is last seen.")
         lower = np.maximum(lower, entry)
-    return Sample(lower, upper, entry if entry is not None and entry.any() else None, count)
+    if weight is not None:
+        usable = (weight > 0) & (weight < np.inf)
+        refuse(~usable, "weight", weight, "a weight must be a finite number above 0.")
+    if cutoff is not None:
+        refuse(np.isnan(cutoff), "cutoff", cutoff, "for a unit that had no cutoff, give inf.")
+        early = np.where(lower == upper, cutoff < lower, cutoff <= lower)
+        refuse(early, "cutoff", cutoff, "a unit is listed only if it failed by its cutoff.")
+        if entry is not None:
+            refuse(cutoff == entry, "cutoff", cutoff, "a cutoff must come after the entry.")
+        cutoff = cutoff if cutoff.min() < np.inf else None
+    if background is not None:
+        usable = (background >= 0) & (background < np.inf)
+        refuse(~usable, "background", background, "a hazard must be a finite number from 0 up.")
+        refuse(
+            (lower < upper) & (upper < np.inf),
+            "background",
+            background,
+            "that row failed in an interval, whose chance would need the population's hazard all "
+            "through it. With a background, rows must be exact or right-censored.",
+        )
+        background = background if background.any() else None
+    if cutoff is not None and background is not None:
+        raise DataError(
+            "cutoff and background cannot be used together: the chance of failing by a cutoff "
+            "needs the population's hazard at every age, and background gives it at only one."
+        )
+    entry = entry if entry is not None and entry.any() else None
+    return Sample(
+        lower, upper, entry, count,
+        weight=weight, cluster=cluster, cutoff=cutoff, background=background,
+    )  # fmt: skip
 
 
-def informative(sample: Sample) -> Sample:
-    """Without the rows that add nothing to a likelihood."""
+def check_true_likelihood(sample: Sample, what: str, instead: str) -> None:
+    if sample.pseudo_likelihood:
+        given = " and ".join(name for name in sample.named_columns if name in ("weight", "cluster"))
+        raise ParameterError(
+            f"{what} cannot be had for data with {given}, whose log-likelihood is no true one. "
+            f"{instead}"
+        )
+
+
+def idle_rows(sample: Sample) -> Flags:
+    """Those that add nothing to a likelihood."""
     idle = ~sample.failed & (sample.lower == (0 if sample.entry is None else sample.entry))
     if sample.count is not None:
         idle |= sample.count == 0
+    return idle
+
+
+def informative(sample: Sample) -> Sample:
+    idle = idle_rows(sample)
     return replace(sample.take(~idle), idle=sample.total(idle)) if idle.any() else sample

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifedist._errors import ParameterError
 from lifedist._models.chain import Chain
-from lifedist._models.frozen import FrozenModel
+from lifedist._models.frozen import FrozenModel, check_admissible
 from lifedist._models.model_spec import ConditionalDistribution, ModelSpec
 from lifedist._typing import Floats
 
@@ -51,6 +52,19 @@ class Estimate:
 
     def given(self, design: Floats | None) -> ConditionalDistribution:
         return self.spec.distribution(self.theta, design)
+
+    def check_units(self, design: Floats | None) -> None:
+        """Covariates on a spline's slope keep it rising only within the range of the data."""
+        if not self.chain.spline:
+            return
+        dist = self.given(design).unstretched
+        try:
+            check_admissible(dist.chain, dist.params)
+        except ParameterError as error:
+            which = "covariates of 0" if design is None else "these covariates"
+            raise ParameterError(
+                f"this fit has no distribution at {which}, which lie outside the data. {error}"
+            ) from None
 
     @property
     def dist(self) -> FrozenModel:

@@ -6,14 +6,15 @@ quantiles, each for a unit of its own. It is called on sets of values, as an Obj
 is asked about `items[i]`.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from lifedist._inference.estimate import Estimate
-from lifedist._models.model_spec import ConditionalDistribution, ModelSpec
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.parameters import Domain
 from lifedist._models.program import compiled, kernel_rows
 from lifedist._typing import Flags, Floats, Indices
 
@@ -25,7 +26,7 @@ _COMPUTED = _NODES[_NODES < 6.4]
 """The last is where S is about 1e-240. Beyond it, a quantile is continued as a power of S."""
 _BEYOND = np.exp(_NODES[len(_COMPUTED) :]) - np.exp(_COMPUTED[-1])
 _BEYOND /= np.exp(_COMPUTED[-1]) - np.exp(_COMPUTED[-2])
-_STEP = 1e-5
+_STEP = 1e-4
 
 
 class Functional(Protocol):
@@ -131,36 +132,72 @@ def _continued(logs: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Computed:
-    """Any smooth function of a unit's distribution, differentiated by central differences."""
+    """Any smooth function of the parameters, differentiated by central differences.
 
-    function: Callable[[ConditionalDistribution], Floats]
-    """Takes a distribution with arrays of parameters, and gives a number for each."""
-    design: Floats | None = None
+    Its link is asinh((number - centre)/spread), or with no spread the number itself.
+    """
+
+    numbers: Callable[[ModelSpec, Floats, Indices], Floats]
+    """Takes (spec, theta as a column for each set, items); gives each set's number."""
+    size: int
+    magnitudes: Floats
+    """The largest size of each row of the design, which limits a step in its coefficient."""
+    logarithmic: bool = False
+    """Whether the numbers are the logarithms of what is wanted."""
+    errors: Mapping[str, float] = field(default_factory=dict)
+    """Standard errors, which limit a step in a real parameter or a coefficient."""
+    centre: Floats | None = None
+    spread: Floats | None = None
 
     def __len__(self) -> int:
-        return 1 if self.design is None else self.design.shape[1]
+        return self.size
 
     def __call__(
         self, spec: ModelSpec, values: Floats, logged: int, items: Indices
     ) -> tuple[Floats, Floats]:
-        parameters, n = spec.chain.parameters, compiled(spec.chain).n_values
-        # A value that is derived from a parameter moves with it, and has no derivative of its own.
-        columns = [*range(len(parameters)), *range(n, values.shape[1])]
-        steps = _STEP * np.eye(len(columns))
-        steps = np.hstack([0 * steps[:, :1], steps, -steps])[:, :, None]
-        around = values.T[columns, None] + steps
+        parameters, theta = spec.chain.parameters, spec.theta(values, logged)
+        sizes = np.full(theta.shape, _STEP)
+        sizes[len(parameters) :] /= self.magnitudes[spec.regression.rows, None]
+        for j, name in enumerate(spec.regression.coefficients, len(parameters)):
+            if (error := self.errors.get(name, np.nan)) > 0:
+                sizes[j] = np.minimum(sizes[j], 1000 * _STEP * error)
         for j, parameter in enumerate(parameters):
-            if parameter.domain.logarithmic:
-                log_value = values[:, j] if logged >> j & 1 else np.log(values[:, j])
-                around[j] = parameter.domain.low + np.exp(log_value + steps[j])
-        found = self.function(spec.distribution(around, _columns(self.design, items)))
-        ahead, behind = np.split(found[1:], 2)
-        gradient = np.zeros(values.shape)
-        gradient[:, columns] = (ahead - behind).T / (2 * _STEP)
-        return found[0], gradient
+            if parameter.domain is Domain.REAL or parameter.domain is Domain.THRESHOLD:
+                # Its unit is unknown, so its standard error says what is a small step.
+                error = self.errors.get(parameter.name, np.nan)
+                sizes[j] *= 10 * error if error > 0 else np.abs(theta[j]) + 1e-6
+                sizes[j] = np.minimum(
+                    sizes[j], _STEP if parameter.domain is Domain.REAL else np.inf
+                )
+        signs = np.eye(len(theta), len(theta) + 1, 1)
+        steps = np.hstack([signs, -signs[:, 1:]])[:, :, None] * sizes[:, None]
+        around = theta[:, None] + steps
+        for j, domain in enumerate(parameter.domain for parameter in parameters):
+            if domain.logarithmic:
+                around[j] = domain.low + (theta[j] - domain.low) * np.exp(steps[j])
+            else:
+                around[j] = around[j].clip(domain.low, domain.high)
+                sizes[j] = np.ptp(around[j], axis=0) / 2
+        found = self.numbers(spec, around.reshape(len(theta), -1), np.tile(items, around.shape[1]))
+        link, *moved = found.reshape(-1, len(items))
+        slopes = np.subtract(*np.split(np.reshape(moved, (-1, len(items))), 2)) / (2 * sizes)
+        if self.centre is not None and self.spread is not None:
+            distance = link - self.centre[items]
+            link, slopes = (
+                np.arcsinh(distance / self.spread[items]),
+                slopes / np.hypot(distance, self.spread[items]),
+            )
+        # A value that is derived from a parameter moves with it, and has no derivative of its own.
+        derived = [len(parameters)] * (values.shape[1] - len(theta))
+        return link, np.insert(slopes.T, derived, 0, axis=1)
 
     def inverse_link(self, link: Floats) -> Floats:
-        return link
+        """Takes the items on the first axis."""
+        if self.centre is not None and self.spread is not None:
+            # Tens of millions of standard errors away, a bound is no bound.
+            distance = np.where(np.abs(link) > 18, link * np.inf, np.sinh(link))
+            link = (self.centre + self.spread * distance.T).T
+        return np.exp(link) if self.logarithmic else link
 
 
 def _columns(design: Floats | None, items: Indices) -> Floats | None:

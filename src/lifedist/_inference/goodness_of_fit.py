@@ -11,9 +11,8 @@ import numpy as np
 
 from lifedist._data.empirical import empirical_survival
 from lifedist._data.sample import Sample, informative
-from lifedist._inference.residuals import UNIT_EXPONENTIAL
+from lifedist._inference.residuals import STANDARD_LOGNORMAL, UNIT_EXPONENTIAL
 from lifedist._models.frozen import FrozenModel
-from lifedist._models.parser import parse
 from lifedist._typing import Floats
 
 
@@ -103,7 +102,7 @@ def _integrals(cumhazard: Floats, empirical: Floats, weight: Floats) -> tuple[fl
 def _starred(dist: FrozenModel, sample: Sample) -> tuple[float, float]:
     """The same two integrals for the standardised normal scores, with small-sample factors."""
     n, weights = sample.n, sample.weights
-    normal = FrozenModel(parse("lognormal"), (0.0, 1.0))
+    normal = STANDARD_LOGNORMAL
     scores = normal("ilogcumhazard", dist("logcumhazard", sample.lower), log_time=True)
     scores -= weights @ scores / n
     scores /= np.sqrt(weights @ scores**2 / (n - 1))

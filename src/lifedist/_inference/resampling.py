@@ -2,6 +2,8 @@
 
 The data show only part of how each unit was watched. The rest is drawn from what the other units
 show, and never depends on the new lifetime, so the censoring stays uninformative.
+
+A fit does not say how weights, clusters or a background arise, so such rows are resampled instead.
 """
 
 from dataclasses import dataclass, replace
@@ -9,10 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lifedist._data.empirical import kaplan_meier
+from lifedist._data.empirical import kaplan_meier, last_seen
 from lifedist._data.sample import Sample, informative
 from lifedist._errors import DataError
 from lifedist._inference.estimate import Estimate
+from lifedist._inference.windows import life_in_window
 from lifedist._typing import Floats
 
 MOST_UNITS = 10_000_000
@@ -34,15 +37,28 @@ class Replicator:
 
     @np.errstate(all="ignore")
     def draw(self, rng: np.random.Generator) -> Sample:
+        if self.sample.pseudo_likelihood or self.sample.background is not None:
+            return _resampled(self.sample, rng)
         units, dist = self._units, self.estimate.given(self._units.design)
         spent = rng.standard_exponential(len(units.lower))
         if units.records:
             life = dist("ilogsf", -spent.cumsum())
-            return Sample(life, life, np.append(0, life[:-1]), records=True)
-        if units.entry is not None:
-            spent += dist("cumhazard", units.entry)
-        life = np.clip(dist("ilogsf", -spent), 1e-300, 1e300)
-        lower, upper = self._observed(life, rng)
+            # No record follows a unit that never fails.
+            life = life[life < np.inf] if self.estimate.chain.improper else life
+            return Sample(life, life, np.append(0, life)[:-1], records=True)
+        if units.cutoff is not None:
+            life = life_in_window(dist, units, spent)
+        else:
+            if units.entry is not None:
+                spent += dist("cumhazard", units.entry)
+            life = dist("ilogsf", -spent)
+        lower, upper = self._observed(life.clip(1e-300, 1e300), rng)
+        if self.estimate.chain.improper:
+            # Watching stops for those that never fail when there is nothing else left to see.
+            last = last_seen(units).max()
+            unseen = (life == np.inf) & ((upper < np.inf) | (lower > last))
+            end = max(last, lower[~unseen].max(initial=0))
+            lower, upper = np.where(unseen, end, lower), np.where(unseen, np.inf, upper)
         if units.entry is not None:
             lower, upper = np.maximum(lower, units.entry), np.maximum(upper, units.entry)
         drawn = informative(replace(units, lower=lower, upper=upper))
@@ -131,11 +147,23 @@ class Replicator:
         return times if shared else None
 
 
+def _resampled(sample: Sample, rng: np.random.Generator) -> Sample:
+    """Clusters, or else units, drawn with replacement. The draws become counts."""
+    if sample.cluster is None:
+        size = round(sample.counts.sum())
+        drawn = rng.multinomial(size, sample.counts / size) / sample.counts
+    else:
+        size = sample.n_clusters
+        by_cluster = np.bincount(rng.integers(size, size=size), minlength=size)
+        drawn = by_cluster[sample.cluster_index].astype(np.float64)
+    return replace(sample, count=sample.weights * drawn, weight=None, cluster=None).take(drawn > 0)
+
+
 def _grouped(sample: Sample) -> Sample:
     """With like rows counted together."""
-    entry = () if sample.entry is None else (sample.entry,)
+    window = (time for time in (sample.entry, sample.cutoff) if time is not None)
     keys = np.array(
-        [sample.lower, sample.upper, *entry, *(() if sample.design is None else sample.design)]
+        [sample.lower, sample.upper, *window, *(() if sample.design is None else sample.design)]
     )
     order = np.lexsort(keys)
     (firsts,) = np.append(True, (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0)).nonzero()

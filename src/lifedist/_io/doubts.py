@@ -95,14 +95,25 @@ def _truncation(
 ) -> Iterator[str]:
     names = grid.places.names
     marked = [j for j in cells if naming.suggests_truncation(names[j])]
+    ages = [j for j in marked if mostly(is_number, cells[j]) and not naming.suggests_code(names[j])]
     for j in marked:
-        if {"right", "interval"} & {*naming.folded(names[j]).split(), *map(str.lower, cells[j])}:
-            yield (
-                f"column {grid.places.label(j)} shows right truncation: units are listed only if "
-                "they failed by some age. lifedist does not model that, and would understate the "
-                "lives. Add the units that had not failed, as censored rows."
+        words = {*naming.folded(names[j]).split(), *map(str.lower, cells[j])}
+        sides = words & {"left", "right", "interval"}
+        if sides <= {"left"} or (sides == {"right"} and "cutoff" in roles and j not in ages):
+            continue
+        own = [j] if j in ages else ages
+        if sides == {"right"} and len(own) == 1:
+            cure = f"Give {option('cutoff', grid.selector(own[0]))}."
+        else:
+            cure = (
+                f"Put those ages in a column of their own, and name it with {option('cutoff')}; "
+                f"likewise any ages of left truncation, with {option('entry')}."
             )
-            return
+        yield (
+            f"column {grid.places.label(j)} shows right truncation: units are listed only if they "
+            f"failed by some age. To ignore that would understate the lives. {cure}"
+        )
+        return
     # Beside a column of lives, a start and an end are clock times, and not truncation.
     span = naming.find_pair(names, cells, naming.SPANS) or ()
     suspects = [

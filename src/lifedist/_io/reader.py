@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lifedist._data.sample import NAMED_COLUMNS
 from lifedist._errors import DataError, ParameterError
 from lifedist._io.cautions import find_cautions
 from lifedist._io.censoring import read_ends
@@ -23,7 +25,7 @@ from lifedist._typing import Floats
 ColumnKey = str | int
 StatusCodes = str | float | Iterable[str | float]
 
-_ROLES = ("time", "event", "lower", "upper", "entry", "count")
+_ROLES = ("time", "event", "lower", "upper", "entry", "count", *NAMED_COLUMNS)
 _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _SEPARATORS = {mark: mark for mark in ",;\t|: "} | {
     "comma": ",",
@@ -48,6 +50,7 @@ class ParsedFile:
     upper: Floats
     entry: Floats | None
     count: Floats | None
+    named: dict[str, NDArray[Any]]
     covariates: dict[str, Floats | NDArray[np.str_]]
     source: str
     columns: dict[str, str]
@@ -72,6 +75,10 @@ def read_lifetimes(
     upper: ColumnKey | None = None,
     entry: ColumnKey | None = None,
     count: ColumnKey | None = None,
+    weight: ColumnKey | None = None,
+    cluster: ColumnKey | None = None,
+    cutoff: ColumnKey | None = None,
+    background: ColumnKey | None = None,
     covariates: ColumnKey | Iterable[ColumnKey] | None = (),
     ignore: ColumnKey | Iterable[ColumnKey] | None = (),
     sheet: str | int | None = None,
@@ -87,7 +94,8 @@ def read_lifetimes(
 
     The other options are those of `lifedist.read`.
     """
-    given = zip(_ROLES, (time, event, lower, upper, entry, count), strict=True)
+    keys = time, event, lower, upper, entry, count, weight, cluster, cutoff, background
+    given = zip(_ROLES, keys, strict=True)
     asked = {role: column for role, column in given if column is not None}
     if "time" in asked and asked.keys() & {"lower", "upper"}:
         raise ParameterError("give either time or lower and upper, not both.")
@@ -117,6 +125,7 @@ def read_lifetimes(
         )
     entries = convert.numbers(roles["entry"]) if "entry" in roles else None
     counts = convert.numbers(roles["count"]) if "count" in roles else None
+    named = {role: _named(convert, role, roles[role]) for role in NAMED_COLUMNS if role in roles}
     titles = [title or f"column {j + 1}" for j, title in enumerate(grid.places.names)]
     covariate_values = {titles[j]: convert.covariate(j) for j in covariate_columns}
     if len(covariate_values) < len(covariate_columns):
@@ -130,6 +139,7 @@ def read_lifetimes(
         upper=upper_ends,
         entry=entries,
         count=counts,
+        named=named,
         covariates=covariate_values,
         source=grid.places.source,
         columns={} if unnamed_times else {r: titles[roles[r]] for r in _ROLES if r in roles},
@@ -138,6 +148,12 @@ def read_lifetimes(
         _places=grid.places,
         _indices={titles[j]: j for j in covariate_columns} | roles,
     )
+
+
+def _named(convert: Converter, role: str, column: int) -> NDArray[Any]:
+    if role == "cluster":
+        return convert.identifiers(column)
+    return convert.numbers(column, blank=np.inf if role == "cutoff" else None)
 
 
 def _ends_with_its_sum(times: Floats) -> bool:

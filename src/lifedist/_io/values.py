@@ -43,6 +43,15 @@ class Converter:
         head = [cell for cell in self.grid.head(column) if cell.casefold() not in MISSING]
         if 2 * sum(map(numerals.is_number, head)) > len(head):
             return self.numbers(column)
+        return self._labels(column)
+
+    def identifiers(self, column: int) -> NDArray[np.int64] | NDArray[np.str_]:
+        """Labels, or whole numbers where that loses nothing. A double would merge long ones."""
+        labels = self._labels(column)
+        whole = (re.fullmatch("0|[1-9][0-9]{0,17}", label) for label in set(labels.tolist()))
+        return labels.astype(np.int64) if all(whole) else labels
+
+    def _labels(self, column: int) -> NDArray[np.str_]:
         labels, index = distinct(self.grid.columns[column])
         for code, label in enumerate(labels):
             # "None" is a usual level of a treatment, and "-" of a test result.

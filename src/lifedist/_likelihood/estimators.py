@@ -38,6 +38,11 @@ def check_method(method: str, sample: Sample) -> None:
     if method == "mle":
         return
     others = '"mle"'
+    if sample.named_columns:
+        raise DataError(
+            f'method "{method}" ({METHODS[method]}) cannot take data with '
+            f'{sample.named_columns[0]}, since it needs one plain sample of lives. Use "mle".'
+        )
     if sample.records:
         kind = "record values"
     elif sample.design is not None:

@@ -50,6 +50,8 @@ class InterpretedLikelihood:
                 else dict(zip(self.varying, by_term[:, sets, places], strict=True))
             )
             found, slopes = self._terms(group, rows, values, logged, own, gradient is not None)
+            if group.log_background is not None:
+                found, slopes = _with_background(group, rows, found, slopes)
             found = np.where(real, weight * found, 0.0)
             out += found.sum(axis=1)
             at = real.nonzero()[0], places[real]
@@ -93,6 +95,19 @@ class InterpretedLikelihood:
         per_time = group.kind in ("density", "rate")
         slopes[:, -1] = -slopes[:, -1] - per_time
         return found.reshape(rows.shape) - per_time * log_stretch, slopes
+
+
+def _with_background(
+    group: Group, rows: Indices, found: Floats, slopes: Floats
+) -> tuple[Floats, Floats]:
+    assert group.log_background is not None
+    own, other = found, group.log_background[rows]
+    if group.kind == "failed":
+        # The chance that either cause strikes is p·exp(-gained) + 1 - exp(-gained).
+        gained = np.exp(other)
+        own, other = found - gained, np.log(-np.expm1(-gained))
+    both = np.logaddexp(own, other)
+    return both, slopes * np.exp(own - both)[:, None]
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ class LogLikelihood:
         return self(kernel_rows(self.spec.chain, theta), 0, which, False)[0]
 
     def coefficient_hessian(
-        self, values: Floats, logged: int, which: Indices, centre: Floats
+        self, values: Floats, logged: int, which: Indices, centre: Floats, effect_sizes: Floats
     ) -> Floats:
         """X'WX, with each sample's covariates measured from its `centre`.
 
@@ -82,38 +82,44 @@ class LogLikelihood:
 
         def work(i: int) -> None:
             terms = self.pieces[i]
-            centred = terms.centred_design(centre)
             for sets in _runs(len(own), terms):
-                effects = regression.effects(coefficients[sets], terms.design_for(which[sets]))
+                design = terms.design_for(which[sets])
+                effects = regression.effects(coefficients[sets], design)
                 scores = partial(self._scores, i, own[sets], logged, which[sets])
-                steps = _STEP * np.eye(count)[:, :, None, None]
-                second = np.array([scores(effects + h) - scores(effects - h) for h in steps])
-                design = centred if centred.ndim == 2 else centred[which[sets]]
-                found[i, sets] = regression.hessian(second, design) / (2 * _STEP)
+                sizes = _STEP * effect_sizes[which[sets]].T[:, None, :, None]
+                steps = sizes * np.eye(count)[:, :, None, None]
+                second = np.array([scores(effects + h)[2] - scores(effects - h)[2] for h in steps])
+                second /= 2 * sizes
+                found[i, sets] = regression.hessian(second, design, centre[which[sets]])
 
         threads.run_pieces(work, len(self.pieces))
         return found.sum(axis=0)
 
     def pointwise(self, theta: Floats) -> tuple[Floats, Floats]:
         """Of one sample: each row's log-likelihood, and its scores as (rows, values)."""
-        spec, chain, first = self.spec, self.spec.unit_chain, np.zeros(1, np.intp)
+        spec, regression, first = self.spec, self.spec.regression, np.zeros(1, np.intp)
         own, logged, coefficients = spec.split(kernel_rows(spec.chain, theta[None]), 0)
-        every = tuple(range(own.shape[1] + 1))
+        every, varying = tuple(range(own.shape[1] + 1)), list(spec.varying)
         logliks, scores = [], []
         for terms in self.pieces:
             by_term = np.append(own, 0)[:, None, None].repeat(len(terms.rows), axis=2)
-            if spec.regression:
-                by_term[list(spec.varying)] = spec.regression.effects(coefficients, terms.design)
+            if regression:
+                by_term[varying] = spec.unit_values(
+                    own, regression.effects(coefficients, terms.design)
+                )
             each, slopes = np.zeros(by_term.shape[1:]), np.zeros(by_term.shape)
-            kernel = _bound(chain, terms, every)
+            kernel = _bound(spec.unit_chain, terms, every)
             kernel.evaluate(own, logged, first, np.empty(1), 0 * own, by_term, slopes, each)
-            design = terms.design if spec.regression else None
+            found = slopes[:-1].swapaxes(0, 1)
+            if regression:
+                by_effect = spec.effect_scores(by_term[varying], slopes[varying])
+                by_coefficient = by_effect[regression.owners, 0] * terms.design[regression.rows]
+                found = spec.joined(own, found, by_effect, by_coefficient[None])
             logliks.append(terms.by_row(each[0]))
-            scores.append(
-                [terms.by_row(s) for s in spec.by_values(slopes.T.swapaxes(1, 2), design).T[0]]
-            )
+            scores.append([terms.by_row(score) for score in found[0]])
         return np.concatenate(logliks), np.concatenate(scores, axis=1).T
 
+    @np.errstate(all="ignore")
     def _regressed(
         self,
         i: int,
@@ -123,23 +129,31 @@ class LogLikelihood:
         total: Floats,
         gradient: Floats | None,
     ) -> None:
-        spec, terms, kernel = self.spec, self.pieces[i], self.kernels[i]
+        spec, terms = self.spec, self.pieces[i]
         own, logged, coefficients = spec.split(values, logged)
         for sets in _runs(len(own), terms):
             design = terms.design_for(which[sets])
             effects = spec.regression.effects(coefficients[sets], design)
-            given = own[sets], logged, which[sets], total[sets]
             if gradient is None:
-                kernel.evaluate(*given, None, effects)
+                by_term = spec.unit_values(own[sets], effects)
+                self.kernels[i].evaluate(own[sets], logged, which[sets], total[sets], None, by_term)
                 continue
-            by_value, scores = np.empty(given[0].shape), terms.blank(effects.shape)
-            kernel.evaluate(*given, by_value, effects, scores)
-            gradient[sets] = spec.joined(by_value, spec.regression.gradient(scores, design))
+            total[sets], by_own, scores = self._scores(i, own[sets], logged, which[sets], effects)
+            by_coefficient = spec.regression.gradient(scores, design)
+            # Only a parameter's predictor has an intercept, for which the scores must be summed.
+            sums = (scores if spec.regression.on_parameters else scores[:, :, :0]).sum(axis=2)
+            parts = (part[..., None] for part in (by_own, sums, by_coefficient))
+            gradient[sets] = spec.joined(own[sets], *parts)[..., 0]
 
-    def _scores(self, i: int, own: Floats, logged: int, which: Indices, effects: Floats) -> Floats:
-        scores, unused = self.pieces[i].blank(effects.shape), np.empty(own.shape)
-        self.kernels[i].evaluate(own, logged, which, np.empty(len(own)), unused, effects, scores)
-        return scores
+    def _scores(
+        self, i: int, own: Floats, logged: int, which: Indices, effects: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """The totals, their gradients in the values that do not vary, and each term's scores."""
+        by_term = self.spec.unit_values(own, effects)
+        total, by_own = np.empty(len(own)), np.empty(own.shape)
+        scores = self.pieces[i].blank(by_term.shape)
+        self.kernels[i].evaluate(own, logged, which, total, by_own, by_term, scores)
+        return total, by_own, self.spec.effect_scores(by_term, scores)
 
 
 def _runs(n_sets: int, terms: Terms) -> Iterator[slice]:
@@ -157,5 +171,6 @@ def _bound(
     for g in terms.groups:
         representation = g.representation or code.cheapest
         steps = density_program(chain) if g.kind == "density" else program(chain, representation)
-        described.append((g.kind, steps, representation is Representation.HAZARD, *g[2:6]))
+        rising = representation is Representation.HAZARD
+        described.append((g.kind, steps, rising, *g[2:6], g.log_background))
     return _kernel.Likelihood(described, code.n_values, terms.n_samples, varying)

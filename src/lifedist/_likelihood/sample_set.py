@@ -11,7 +11,8 @@ from lifedist._data.binning import LARGE, MOST_SORTED, binned_sample
 from lifedist._data.descriptives import Descriptives, descriptives
 from lifedist._data.sample import Sample
 from lifedist._likelihood.log_likelihood import Objective, ObjectiveFactory, log_likelihood
-from lifedist._models.model_spec import NO_REGRESSION, ModelSpec, Regression
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.regression import NO_REGRESSION, Regression
 from lifedist._typing import Floats
 
 
@@ -29,7 +30,8 @@ class SampleSet:
 
     @cached_property
     def objectives(self) -> Callable[[ModelSpec], Objective]:
-        return self.objective_factory(self.samples)
+        """With weights that average 1, since the search's tolerances are absolute."""
+        return self.objective_factory([sample.normalised for sample in self.samples])
 
     @cached_property
     def binned(self) -> "SampleSet":
@@ -51,14 +53,19 @@ class SampleSet:
 
     @cached_property
     def covariate_spread(self) -> tuple[Floats, Floats]:
-        """The mean and standard deviation of each covariate, as (samples, covariates)."""
+        """The mean and standard deviation of each coefficient's row, as (samples, coefficients)."""
         if self.whole:
             return self.whole.covariate_spread
-        designs = [s.design for s in self.samples if s.design is not None]
+        designs = [s.design[self.regression.rows] for s in self.samples if s.design is not None]
         if not designs:
             return np.empty((len(self.samples), 0)), np.empty((len(self.samples), 0))
         deviation = np.array([design.std(axis=1) for design in designs])
         return np.array([d.mean(axis=1) for d in designs]), np.where(deviation > 0, deviation, 1)
+
+    @cached_property
+    def mean_design(self) -> Floats:
+        """As (samples, rows of the design)."""
+        return np.array([[] if s.design is None else s.mean_design for s in self.samples])
 
     @cached_property
     def log_ends(self) -> list[list[tuple[Floats, Floats]]]:
@@ -66,7 +73,7 @@ class SampleSet:
         return [
             [
                 (np.ascontiguousarray(s.design[:, rows]), np.log(time[rows]))
-                for rows, time in ((s.failed, s.upper), (s.lower > 0, s.lower))
+                for rows, time in ((s.failed_by < np.inf, s.failed_by), (s.lower > 0, s.lower))
             ]
             for s in self.samples
             if s.design is not None

@@ -26,13 +26,18 @@ def spacings(sample: Sample) -> Sample:
     )
 
 
+def has_spacings(sample: Sample) -> bool:
+    """Whether the rows are independent lives from one distribution."""
+    return sample.entry is None and sample.design is None and not sample.named_columns
+
+
 def coarsened(sample: Sample) -> Sample:
     """A sample whose likelihood only a spike on a tie can raise without limit: the spacings.
 
     Rows with their own entry times or covariates have no common gaps, so there each exact time
     becomes the end of an interval as long, in log time, as the mean gap.
     """
-    if sample.entry is None and sample.design is None:
+    if has_spacings(sample):
         return spacings(sample)
     times = sample.lower[sample.exact]
     gap = np.exp(max(np.ptp(np.log(times)), 1e-6) / len(times))

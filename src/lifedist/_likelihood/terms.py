@@ -27,11 +27,12 @@ class Group(NamedTuple):
     bounds: Indices
     rows: Flags
     """Those that the terms come from."""
+    log_background: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """Of several samples end to end, or of a piece of one. A row may give two terms."""
+    """Of several samples end to end, or of a piece of one. A row may give several terms."""
 
     sample: Sample
     n_samples: int
@@ -59,10 +60,6 @@ class Terms:
     def design_for(self, which: Indices) -> Floats:
         return self.design if self.n_samples == 1 else self.design[which]
 
-    def centred_design(self, centre: Floats) -> Floats:
-        """Takes a centre for each sample."""
-        return self.design - (centre[0] if self.n_samples == 1 else centre)[..., None]
-
     def blank(self, shape: tuple[int, ...]) -> Floats:
         """For results by term. The kernel leaves alone the places past a shorter sample's end."""
         return np.empty(shape) if self.n_samples == 1 else np.zeros(shape)
@@ -82,8 +79,8 @@ def terms_of(samples: Sequence[Sample]) -> list[Terms]:
 
 
 def _groups(sample: Sample, bounds: Indices) -> list[Group]:
-    lower, upper, entry, exact = sample.lower, sample.upper, sample.entry, sample.exact
-    groups = []
+    lower, upper, entry, exact = sample.lower, sample.failed_by, sample.entry, sample.exact
+    groups, multipliers = [], sample.multipliers
 
     def add(
         kind: str,
@@ -91,38 +88,65 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
         rows: Flags,
         time: Floats,
         until: Floats | None = None,
+        weight: Floats | None = multipliers,
+        background: Floats | None = None,
     ) -> None:
         (at,) = rows.nonzero()
         if len(at):
-            ends, count = (None if c is None else c[at] for c in (until, sample.count))
+            ends, own, added = (None if c is None else c[at] for c in (until, weight, background))
+            with np.errstate(divide="ignore"):
+                added = None if added is None else np.log(added)
             groups.append(
-                Group(kind, representation, time[at], ends, count, at.searchsorted(bounds), rows)
+                Group(
+                    kind, representation, time[at], ends, own, at.searchsorted(bounds), rows, added
+                )
             )
 
     from_birth = np.True_ if entry is None else entry == 0
-    add("density", None, exact & from_birth, lower)
+    # A background is added to the hazard, so then that is a term of its own.
+    by_density = exact & (from_birth & (sample.background is None))
+    add("density", None, by_density, lower)
     if sample.complete:
         return groups
-    lived, interval = lower > 0, sample.failed & ~exact
-    add("tail", Representation.HAZARD, ~exact & lived & from_birth, lower)
+    lived, interval = lower > 0, (upper < np.inf) & ~exact
+    add("tail", Representation.HAZARD, ~by_density & lived & from_birth, lower)
     add("tail", Representation.REVERSED, interval & ~lived, upper)
-    add("failed", Representation.HAZARD, interval & lived, lower, upper)
+    # Only a coarsened sample has intervals with a background, and they are short.
+    gained = sample.background
+    if gained is not None:
+        gained = gained * np.where(interval, upper - lower, 0)
+    add("failed", Representation.HAZARD, interval & lived, lower, upper, background=gained)
+    add("rate", Representation.HAZARD, exact & ~by_density, lower, background=sample.background)
     if entry is not None:
         # As a hazard and a span, because log f(t) - log S(entry) cancels late in life.
-        add("rate", Representation.HAZARD, exact & ~from_birth, lower)
         add("survived", Representation.HAZARD, ~from_birth & (lower > entry), entry, lower)
+    if (cutoff := sample.cutoff) is not None:
+        # Each row is divided by its chance of failing in time to be seen.
+        truncated = cutoff < np.inf
+        negative = -(sample.counts if multipliers is None else multipliers)
+        add("tail", Representation.REVERSED, truncated & from_birth, cutoff, None, negative)
+        if entry is not None:
+            add("failed", Representation.HAZARD, truncated & ~from_birth, entry, cutoff, negative)
     return groups
 
 
 def _joined(samples: Sequence[Sample]) -> Sample:
-    entries = (np.zeros(len(s.lower)) if s.entry is None else s.entry for s in samples)
+    def column(name: str, neutral: float) -> Floats | None:
+        parts = [getattr(s, name) for s in samples]
+        if all(part is None for part in parts):
+            return None
+        pairs = zip(samples, parts, strict=True)
+        return np.concatenate(
+            [np.full(len(s.lower), neutral) if c is None else c for s, c in pairs]
+        )
+
     designs = [s.design for s in samples if s.design is not None]
     return Sample(
         np.concatenate([s.lower for s in samples]),
         np.concatenate([s.upper for s in samples]),
-        np.concatenate(list(entries)) if any(s.entry is not None for s in samples) else None,
-        np.concatenate([s.weights for s in samples])
-        if any(s.count is not None for s in samples)
-        else None,
+        column("entry", 0.0),
+        column("multipliers", 1.0),
         np.concatenate(designs, axis=1) if designs else None,
+        cutoff=column("cutoff", np.inf),
+        background=column("background", 0.0),
     )

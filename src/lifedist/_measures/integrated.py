@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from lifedist._measures.improper import log_moment_of_failures, never_fail
 from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Tail, checked_log, expectation
 from lifedist._measures.rows import (
     log_lifetime,
@@ -33,15 +34,21 @@ def is_infinite(dist: FrozenModel, r: Floats, t: Floats) -> Flags:
         if rows.any():
             own, order = take(dist, rows), r[rows]
             infinite[rows] = diverges(own, tail, _log_power(order), order.size, "the moment")
-    return infinite
+    return infinite | never_fail(dist) & (r > 0) & (t == np.inf)
 
 
 @rowwise
 def partial_moment(dist: FrozenModel, r: Floats, t: Floats) -> Floats:
-    """E[X^r; X <= t]. Each sign of r is integrated towards the end at which x^r is large."""
+    """E[X^r; X <= t]. Each sign of r is integrated towards the end at which x^r is large.
+
+    A unit that never fails has X = inf, so it counts at t = inf.
+    """
     infinite = is_infinite(dist, r, t)
     logs = np.where(infinite, np.inf, -np.inf)
     wanted = ~infinite & (t > start_of(dist))
+    if (rows := wanted & (r > 0) & never_fail(dist)).any():
+        logs[rows] = log_moment_of_failures(take(dist, rows), r[rows], t[rows])
+        wanted &= ~rows
     for tail, rows in ((UPPER, wanted & (r > 0)), (LOWER, wanted & (r < 0))):
         if not rows.any():
             continue
@@ -54,7 +61,7 @@ def partial_moment(dist: FrozenModel, r: Floats, t: Floats) -> Floats:
         else:
             given = checked_log(expectation(own, tail, log_g, loglog), own, "a moment")
             logs[rows] = np.where(loglog < np.inf, given - np.exp(loglog), -np.inf)
-    return np.where(r == 0, dist("cdf", t), np.exp(logs))
+    return np.where(r == 0, np.where(t == np.inf, 1.0, dist("cdf", t)), np.exp(logs))
 
 
 def log_distance(a: Floats, b: Floats) -> Floats:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lifedist._errors import ConvergenceError
+from lifedist._measures.improper import require_proper
 from lifedist._measures.integrated import MEDIAN_LOGLOG, log_distance
 from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Tail, checked_log, expectation
 from lifedist._measures.rows import described, rescaled, rowwise, start_of, take
@@ -42,6 +43,7 @@ def _exponent(t: Floats) -> LogIntegrand:
 @rowwise
 def entropy(dist: FrozenModel, order: Floats) -> Floats:
     """Rényi's entropy, log E[f^(order - 1)] / (1 - order), and Shannon's at order 1."""
+    require_proper(dist, "the entropy")
     dist, unit = rescaled(dist)
     excess = order - 1
     result = -np.sign(excess) * np.inf

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifedist._measures.improper import mean_time_since_failure, never_fail, require_proper
 from lifedist._measures.integrated import is_infinite, log_distance, partial_moment
 from lifedist._measures.moments import moment
 from lifedist._measures.quadrature import LOWER, UPPER, Tail, checked_log, expectation, integrate
@@ -29,6 +30,9 @@ def mean_past_life(dist: FrozenModel, t: Floats) -> Floats:
     """E[t - X | X <= t]: 0 up to the start of the support."""
     result = np.where(t == np.inf, np.inf, 0.0)
     rows = (t < np.inf) & (dist(LOWER.loglog, t) < np.inf)
+    if (improper := rows & never_fail(dist)).any():
+        result[improper] = mean_time_since_failure(take(dist, improper), t[improper])
+        rows &= ~improper
     if rows.any():
         result[rows] = _mean_distance(take(dist, rows), LOWER, t[rows])
     return result
@@ -93,6 +97,7 @@ def conditional_sf(dist: FrozenModel, t: Floats, age: Floats) -> Floats:
         gained[rows] = np.exp(checked_log(mean, own, "the conditional survival") + log_span)
     if dist.chain.ceiling is None and (age == np.inf).any():
         gained = np.where(age == np.inf, t * dist("hazard", age), gained)
+        gained[(age == np.inf) & never_fail(dist)] = 0.0
     return np.where(t <= 0, 1.0, np.exp(-np.maximum(gained, 0.0)))
 
 
@@ -100,6 +105,7 @@ def conditional_sf(dist: FrozenModel, t: Floats, age: Floats) -> Floats:
 def stress_strength(strength: FrozenModel, stress: FrozenModel) -> Floats:
     """P(strength > stress), as the mean of the strength's survival function at the stress."""
     n = np.broadcast_shapes(strength.shape, stress.shape, (1,))
+    require_proper(stress, "comparing two infinite lives", never_fail(strength))
     (strength, unit), (stress, stress_unit) = rescaled(strength), rescaled(stress)
     offset = start_of(stress) - start_of(strength) + np.zeros(n)
     log_offset = log_ratio(np.abs(offset), unit)

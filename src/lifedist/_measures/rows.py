@@ -13,7 +13,6 @@ import numpy as np
 from lifedist._measures.extrapolation import warn_if_extrapolated
 from lifedist._models.evaluate import support
 from lifedist._models.frozen import FrozenModel
-from lifedist._models.parameters import Domain
 from lifedist._typing import Floats
 
 _ROWS = 512
@@ -91,7 +90,10 @@ def log_lifetime(dist: FrozenModel, log_age: Floats) -> Floats:
 
 
 def log_median(dist: FrozenModel) -> Floats:
-    return dist("ppf", row_zeros(dist) + 0.5, log_time=True)
+    """Of the units that fail."""
+    if not dist.chain.improper:
+        return dist("ppf", row_zeros(dist) + 0.5, log_time=True)
+    return dist("ilogcdf", row_zeros(dist) + dist("logcdf", np.inf) - np.log(2), log_time=True)
 
 
 def rescaled(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
@@ -115,8 +117,7 @@ def rescaled(dist: FrozenModel) -> tuple[FrozenModel, Floats]:
     usable = np.ones(unit.shape, dtype=bool)
     changed = {}
     for p in dimensioned:
-        old = given[p.name]
-        new = old - p.unit * np.log(unit) if p.domain is Domain.REAL else old / unit**p.unit
+        new = p.in_unit(given[p.name], unit)
         usable &= p.domain.contains(new)
         changed[p.name] = new
     for name, new in changed.items():

@@ -106,7 +106,11 @@ def _turns_of(given: FrozenModel, function: str) -> _Turns:
 def _grid(dist: FrozenModel) -> Floats:
     """Log times: quantiles, and an evenly spaced set to cover stretches with little mass."""
     quantiles = np.concatenate([dist(s.inverse, _LOGLOGS, log_time=True) for s in (LOWER, UPPER)])
-    low, high = dist("ppf", [1e-6, 1 - 1e-6], log_time=True)
+    low, high = dist("ilogcdf", np.log([1e-6, 1 - 1e-6]) + dist("logcdf", np.inf), log_time=True)
+    if dist.chain.improper:
+        # The units that fail may be too few for any of those quantiles to be reached.
+        shares = dist("logcdf", np.inf) - np.exp(np.concatenate([_LOGLOGS, -_LOGLOGS]))
+        quantiles = np.append(quantiles, dist("ilogcdf", shares, log_time=True))
     grid = np.concatenate([quantiles, np.linspace(low, high, 1001)])
     grid = np.clip(grid[~np.isnan(grid)], min(-_LOG_RANGE, low), max(_LOG_RANGE, high))
     return np.unique(grid if dist.chain.ceiling is None else grid[grid < -1e-280])

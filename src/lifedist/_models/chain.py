@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 
 from lifedist._models.callable_map import CallableMap
 from lifedist._models.parameters import Parameter
+from lifedist._models.spline import Spline
 from lifedist._models.steps import Steps
 
 
@@ -25,8 +26,11 @@ class Stage:
     """The parameter that is subtracted from the time."""
     ceiling: str | None = None
     """Baselines: the parameter at which the support ends."""
+    improper: bool = False
+    """Whether at some values of its parameters a share of the units never fails."""
     callable_map: CallableMap | None = None
     """For a stage written in Python: the user's functions, which are one of its steps."""
+    spline: Spline | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,13 @@ class Chain:
     """The baseline first."""
     names: tuple[str, ...]
     """The parameters' names, in the order shown to users."""
+    asked_as: str = ""
+    """The name that it had before data placed its knots."""
+
+    @property
+    def label(self) -> str:
+        """For tables and sentences, where a list of knots would not fit."""
+        return self.asked_as or self.name
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -68,6 +79,20 @@ class Chain:
     def ceiling(self) -> str | float | None:
         baseline = self.layers[0]
         return baseline.binding[baseline.stage.ceiling] if baseline.stage.ceiling else None
+
+    @property
+    def spline(self) -> Spline | None:
+        return self.layers[0].stage.spline
+
+    @cached_property
+    def gammas(self) -> tuple[str | float, ...]:
+        """What each of a spline's gammas is bound to."""
+        return tuple(self.layers[0].binding[g] for g in self.spline.gammas) if self.spline else ()
+
+    @cached_property
+    def improper(self) -> bool:
+        """Whether the CDF may stop short of 1. Where it does, sf(inf) says by how much."""
+        return any(layer.stage.improper for layer in self.layers)
 
     @cached_property
     def callable_maps(self) -> tuple[CallableMap, ...]:

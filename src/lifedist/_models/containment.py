@@ -15,7 +15,7 @@ import numpy as np
 
 from lifedist._models.catalogue.relations import FAR, LIMITS, SPECIAL_CASES, Relation
 from lifedist._models.chain import Chain, Layer, Stage, bindings, wrap
-from lifedist._models.parser import GENERATORS, parse
+from lifedist._models.parser import GENERATORS, built_in
 from lifedist._typing import Floats
 
 Form = tuple[Stage, ...]
@@ -150,5 +150,5 @@ def _side(composition: str) -> Chain:
     """As `parse`, but it need have no baseline."""
     name, _, inner = composition.partition("(")
     if name not in GENERATORS:
-        return parse(name)
+        return built_in(name)
     return wrap(GENERATORS[name], _side(inner[:-1]) if inner else None)

@@ -17,6 +17,7 @@ from lifedist._typing import Floats
 
 _PIECE = 1 << 17
 """Points per piece of work: enough to pay for starting a thread."""
+_LATE = 1e300
 
 # For each function, the kernel's quantity when the program ends in -log S and when it ends in
 # -log F. Where both will do, the shorter program is used.
@@ -108,7 +109,11 @@ def jacobian(
     """
     shape = (len(values), x.shape[-1])
     out, slopes = np.empty(shape), np.empty((shape[0], values.shape[1] + 1, shape[1]))
-    kernel_function(chain, name).jacobian(np.broadcast_to(x, shape), values, logged, out, slopes)
+    function = kernel_function(chain, name)
+    function.jacobian(np.broadcast_to(x, shape), values, logged, out, slopes)
+    if chain.improper and (settled := (x == np.inf) & np.isfinite(out)).any():
+        # The share that never fails depends on the values, as it does at any late enough time.
+        function.jacobian(np.where(settled, _LATE, x), values, logged, out, slopes)
     return out, slopes
 
 

@@ -1,7 +1,7 @@
 """A chain with numbers for its parameters, and the checks that those numbers pass."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from lifedist._models.chain import Chain
 from lifedist._models.evaluate import evaluate
 from lifedist._models.parameters import Parameter
 from lifedist._models.program import values_of
-from lifedist._typing import Floats
+from lifedist._typing import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,37 @@ def freeze(chain: Chain, params: Mapping[str, Any]) -> FrozenModel:
     check_names(chain, params, complete=True)
     dist = FrozenModel(chain, tuple(checked(chain, p, params[p.name]) for p in chain.parameters))
     check_broadcast(chain, dict(zip(chain.names, dist.params, strict=True)))
+    check_admissible(chain, dist.params)
     return dist
+
+
+def is_admissible(chain: Chain, params: Sequence[Any]) -> Flags:
+    """Whether parameters that are each in their domain make a distribution together."""
+    return chain.spline.rises(gammas_of(chain, params)) if chain.spline else np.asarray(True)
+
+
+def gammas_of(chain: Chain, params: Sequence[Any]) -> Floats:
+    """A spline's, the held ones too, along a new last axis."""
+    own = (params[chain.names.index(g)] if isinstance(g, str) else g for g in chain.gammas)
+    return np.stack(np.broadcast_arrays(*own), axis=-1)
+
+
+def check_admissible(chain: Chain, params: Sequence[Any]) -> None:
+    valid = is_admissible(chain, params)
+    if valid.all():
+        return
+    assert chain.spline
+    at = tuple(int(i) for i in np.argwhere(~valid)[0])
+    gammas = gammas_of(chain, params)[at]
+    with np.errstate(all="ignore"):
+        slopes, places = chain.spline.least_slopes(gammas)
+    given = ", ".join(f"{n}={g:.6g}" for n, g in zip(chain.spline.gammas, gammas, strict=True))
+    fault = "negative" if slopes.min() < 0 else "0 throughout a tail"
+    raise ParameterError(
+        f"{chain.name}: {given}{f' (at {list(at)})' if at else ''} would make the hazard {fault}: "
+        f"the spline's slope is {slopes.min():.3g} at time {np.exp(places[slopes.argmin()]):.6g}. "
+        "It must rise at every time."
+    )
 
 
 def check_names(chain: Chain, names: Iterable[str], *, complete: bool = False) -> None:

@@ -3,6 +3,7 @@
 import enum
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,17 @@ class Domain(enum.Enum):
             return (value >= self.low) & (value <= self.high) & (value < math.inf)
         return (value > self.low) & (value < self.high)
 
+    def to_free(self, value: float | Floats) -> Floats:
+        """On the whole line: the logit of its place in a finite range, or log(value - low)."""
+        if self is Domain.WITHIN_ONE:
+            return 2 * np.arctanh(np.clip(value, 2e-12 - 1, 1 - 2e-12))
+        return np.asarray(value) if self is Domain.REAL else np.log(value - self.low)
+
+    def from_free(self, free: Floats) -> Floats:
+        if self is Domain.WITHIN_ONE:
+            return np.tanh(free / 2)
+        return free if self is Domain.REAL else self.low + np.exp(np.clip(free, -705, 705))
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -44,6 +56,16 @@ class Parameter:
     """Whether it stands outside that power, as in rate·x^shape, and so has it in its unit."""
     precision_power: int = 0
     """1 if the standard deviation of log T is inversely proportional to it; -1 if proportional."""
+    limiting: float = math.inf
+    """A size past which the model is its limit with a corner, on which a search stalls."""
+    signed: bool = False
+    """For a real parameter: it is itself a shape or a rate, and not the logarithm of one."""
+
+    def in_unit(self, value: Any, unit: Any) -> Any:
+        """Its value when time is measured in `unit`, unless it absorbs an exponent."""
+        if self.domain is Domain.REAL and not self.signed:
+            return value - self.unit * np.log(unit)
+        return value / unit**self.unit
 
     def typical_value(self, position: Floats) -> Floats:
         """The kernel's value at positions from 0 to 1 along the typical range."""

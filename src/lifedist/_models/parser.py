@@ -7,11 +7,15 @@ from dataclasses import replace
 from functools import cache, lru_cache
 
 from lifedist._errors import SpecError
+from lifedist._models.catalogue.splines import spline_stage, with_standard_knots
 from lifedist._models.chain import Chain, Stage, rebind, wrap
 from lifedist._models.program import compiled
 from lifedist._models.registry import BASELINES, DEFINED, GENERATORS, NAMED
+from lifedist._models.spline import Spline
+from lifedist._models.spline_options import spline_from
+from lifedist._wording import pointing_at, printable, split_list
 
-__all__ = ["BASELINES", "GENERATORS", "NAMED", "define", "parse", "split", "wrapped"]
+__all__ = ["BASELINES", "GENERATORS", "NAMED", "built_in", "define", "parse", "split", "wrapped"]
 
 MAX_GENERATORS = 10
 """Built-in stages fit the kernel at any depth up to this, with an order statistic around them."""
@@ -20,6 +24,7 @@ MAX_VALUES = 64
 
 _TOO_DEEP = f"a model may have at most {MAX_GENERATORS} generators."
 _TOKEN = re.compile(r"\w+|\S")
+_SPLINE = re.compile(r"\bspline\s*(\(([^()]*)\))", re.IGNORECASE)
 
 
 def parse(expression: str) -> Chain:
@@ -30,8 +35,8 @@ def parse(expression: str) -> Chain:
 
 
 def split(expressions: str) -> list[str]:
-    """The expressions in a list such as "weibull, few". Commas inside parentheses are kept."""
-    return [part.strip() for part in re.split(r",(?![^()]*\))", expressions) if part.strip()]
+    """The expressions in a list such as "weibull, few". Commas inside brackets are kept."""
+    return split_list(expressions)
 
 
 def define(name: str, definition: Chain | Stage) -> None:
@@ -48,43 +53,64 @@ def wrapped(generator: Stage, inner: Chain, *, use_spare: bool = False) -> Chain
     if len(inner.layers) > MAX_GENERATORS + use_spare:
         raise SpecError(_TOO_DEEP)
     chain = wrap(generator, inner)
-    if chain.callable_maps and compiled(chain).n_values > MAX_VALUES - (0 if use_spare else 2):
+    sized = with_standard_knots(chain)
+    if chain.callable_maps and compiled(sized).n_values > MAX_VALUES - (0 if use_spare else 2):
         raise SpecError(f"{len(chain.names)} parameters are too many for one model.")
     return chain
 
 
 @lru_cache(maxsize=4096)
 def _parse(expression: str) -> Chain:
-    *outer, (innermost, at) = _names_in(expression)
+    spline, options = _spline_in(expression)
+    *outer, (innermost, at) = _names_in(expression, options)
     models = [*BASELINES, *NAMED, *(n for n, own in DEFINED.items() if isinstance(own, Chain))]
+    models += ["spline"] if spline else []
     generators = GENERATORS | {n: own for n, own in DEFINED.items() if isinstance(own, Stage)}
     for name, place in outer:
         if name in models and name not in generators:
             problem = f'"{name}" is not a generator, so it can only be innermost.'
             hint = f' Did you mean "{name}_g"?' if f"{name}_g" in generators else ""
-            raise _error(expression, place, problem + hint)
+            raise pointing_at(expression, place, problem + hint)
         if name not in generators:
-            raise _error(expression, place, _unknown("generator", name, generators))
+            raise pointing_at(expression, place, _unknown("generator", name, generators))
     if innermost not in models:
         problem = f'"{innermost}" is a generator; give it a baseline, as in "{innermost}(weibull)".'
         if innermost not in generators:
             problem = _as_composition(innermost, generators, models) or _unknown(
                 "model or baseline", innermost, models
             )
-        raise _error(expression, at, problem)
+        raise pointing_at(expression, at, problem)
 
     own = DEFINED.get(innermost)
-    chain = own if isinstance(own, Chain) else _model_called(innermost)
+    if spline and innermost == "spline":
+        chain = wrap(spline_stage(spline))
+    else:
+        chain = own if isinstance(own, Chain) else built_in(innermost)
     for name, at in reversed(outer):
         try:
             chain = wrapped(generators[name], chain)
         except SpecError as error:
-            raise _error(expression, at, str(error)) from None
+            raise pointing_at(expression, at, str(error)) from None
     return chain
 
 
+def _spline_in(expression: str) -> tuple[Spline | None, range]:
+    """What "spline" stands for in this expression, and the positions of its options.
+
+    A user's own definition takes the bare name. With options it can only be the built-in one.
+    """
+    shadowed, match = "spline" in DEFINED, _SPLINE.search(expression)
+    if match is None or ("=" not in match[2] and (shadowed or match[2].strip().isidentifier())):
+        return None if shadowed else Spline(), range(0)
+    try:
+        return spline_from(match[2]), range(*match.span(1))
+    except SpecError as error:
+        raise pointing_at(expression, match.start(2), str(error)) from None
+
+
 @cache
-def _model_called(name: str) -> Chain:
+def built_in(name: str) -> Chain:
+    """A baseline or a named model of the catalogue, even if the user has shadowed its name."""
     if name in BASELINES:
         return wrap(BASELINES[name])
     entry = NAMED[name]
@@ -100,52 +126,46 @@ def _as_composition(name: str, generators: Iterable[str], models: list[str]) -> 
     return ""
 
 
-def _names_in(expression: str) -> list[tuple[str, int]]:
+def _names_in(expression: str, skipped: range) -> list[tuple[str, int]]:
     """The names in a(b(c)), outermost first, each with its position."""
-    tokens = ((match.group(), match.start()) for match in _TOKEN.finditer(expression))
+    tokens = (
+        (m.group(), m.start()) for m in _TOKEN.finditer(expression) if m.start() not in skipped
+    )
     end = ("", len(expression))
     names: list[tuple[str, int]] = []
     while True:
         token, at = next(tokens, end)
         if not token.isidentifier():
-            raise _error(expression, at, f"expected a name, found {_shown(token)}.")
+            raise pointing_at(expression, at, f"expected a name, found {_shown(token)}.")
         if len(names) > MAX_GENERATORS:
-            raise _error(expression, at, _TOO_DEEP)
+            raise pointing_at(expression, at, _TOO_DEEP)
         names.append((token.lower(), at))
         token, at = next(tokens, end)
         if token != "(":
             break
     if token == "-" or token.isidentifier():
         hint = 'Join words with "_", and compose as in "marshall_olkin(weibull)".'
-        raise _error(expression, at, f"a name is one word, but {_shown(token)} follows. {hint}")
+        raise pointing_at(
+            expression, at, f"a name is one word, but {_shown(token)} follows. {hint}"
+        )
     if token in ("=", ",") and len(names) > 1:
-        raise _error(
+        raise pointing_at(
             expression, at, "a generator takes one model and no values; give those by name later."
         )
     for _ in names[1:]:
         if token != ")":
-            raise _error(expression, at, f'expected ")", found {_shown(token)}.')
+            raise pointing_at(expression, at, f'expected ")", found {_shown(token)}.')
         token, at = next(tokens, end)
     if token:
-        raise _error(expression, at, f"expected the end, found {_shown(token)}.")
+        raise pointing_at(expression, at, f"expected the end, found {_shown(token)}.")
     return names
 
 
 def _shown(token: str) -> str:
-    return f'"{_printable(token[:40])}"' if token else "the end"
+    return f'"{printable(token[:40])}"' if token else "the end"
 
 
 def _unknown(kind: str, name: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(name[:40], list(known), n=1)
     hint = f'Did you mean "{nearest[0]}"?' if nearest else "`lifedist models` lists them."
     return f"no {kind} {_shown(name)}. {hint}"
-
-
-def _error(expression: str, at: int, problem: str) -> SpecError:
-    start = max(0, at - 40)
-    excerpt = _printable(expression[start : start + 76])
-    return SpecError(f"{problem}\n  {excerpt}\n  {' ' * (at - start)}^")
-
-
-def _printable(text: str) -> str:
-    return "".join(" " if c.isspace() else c if c.isprintable() else "?" for c in text)

@@ -45,6 +45,8 @@ class Compiled:
 
 @lru_cache(maxsize=2048)
 def compiled(chain: Chain) -> Compiled:
+    if chain.spline:
+        chain.spline.check_placed()
     derivations: list[tuple[int, Derivation]] = []
     instructions: list[Instruction] = []
     representation = Representation.HAZARD
@@ -74,7 +76,8 @@ def compiled(chain: Chain) -> Compiled:
 @lru_cache(maxsize=4096)
 def program(chain: Chain, representation: Representation) -> _kernel.Program:
     code = compiled(chain)
-    return _kernel.Program(code.ending_in(representation), code.n_values, code.shifts, code.ceiling)
+    steps = code.ending_in(representation)
+    return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling, chain.improper)
 
 
 @lru_cache(maxsize=4096)
@@ -82,7 +85,7 @@ def density_program(chain: Chain) -> _kernel.Program:
     """A program for the cheapest representation, of which only the density may be used."""
     code = compiled(chain)
     *steps, (last, arguments) = code.ending_in(code.cheapest)
-    if last not in ("gamma", "log1p"):
+    if last not in ("gamma", "gengamma", "log1p"):
         return program(chain, code.cheapest)
     steps.append((f"{last}_density", arguments))
     return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling)

@@ -1,11 +1,12 @@
 """Parameters that no data can tell apart, found from the rank of the kernel's own gradients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from lifedist._models.chain import Chain
+from lifedist._models.catalogue.splines import with_standard_knots
+from lifedist._models.chain import Chain, Layer
 from lifedist._models.evaluate import evaluate, jacobian
 from lifedist._models.program import compiled
 from lifedist._typing import Flags, Floats
@@ -30,6 +31,10 @@ def redundancy(chain: Chain) -> Redundancy:
     k = len(chain.names)
     if k < 2:
         return Redundancy(k, (), ())
+    if chain.spline:
+        if set(chain.names) <= set(chain.gammas):
+            return Redundancy(k, (), ())
+        chain = _with_typical_spline(chain)
     # The rank is greatest at almost every point, so take the best of a few.
     zero = _ZERO_BY_DIFFERENCES if chain.callable_maps else _ZERO
     null = min((_null_space(slopes, zero) for slopes in _gradients(chain)), key=len)
@@ -41,6 +46,15 @@ def redundancy(chain: Chain) -> Redundancy:
         null = np.delete(null - np.outer(null[:, j] / null[row, j], null[row]), row, axis=0)
     named = tuple(tuple(chain.names[j] for j in group) for group in groups)
     return Redundancy(k - len(spare), named, tuple(spare))
+
+
+def _with_typical_spline(chain: Chain) -> Chain:
+    """Its knots lie where the gradients are taken, and no held gamma keeps it from rising."""
+    chain = with_standard_knots(chain)
+    stage, binding = chain.layers[0].stage, dict(chain.layers[0].binding)
+    held = (p for p in stage.parameters if not isinstance(binding[p.name], str))
+    binding |= {p.name: sum(p.typical) / 2 for p in held}
+    return replace(chain, layers=(Layer(stage, binding), *chain.layers[1:]))
 
 
 def linked_groups(linked: Flags) -> list[list[int]]:

@@ -8,6 +8,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from lifedist._models.catalogue import baselines, generators, named
+from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.chain import Chain, Layer, Stage
 
 BASELINES = {stage.name: stage for stage in baselines.BASELINES}
@@ -24,6 +25,8 @@ _BY_TOKEN: WeakValueDictionary[str, Stage] = WeakValueDictionary()
 def _reduce_stage(stage: Stage) -> tuple[Any, ...]:
     if stage in (BASELINES.get(stage.name), GENERATORS.get(stage.name)):
         return _built_in, (stage.name, stage is GENERATORS.get(stage.name))
+    if stage.spline and stage is spline_stage(stage.spline):
+        return spline_stage, (stage.spline,)
     if stage.callable_map:
         _BY_TOKEN[stage.callable_map.token] = stage
     return _own, ({field.name: getattr(stage, field.name) for field in fields(stage)},)
@@ -39,12 +42,14 @@ def _own(contents: Mapping[str, Any]) -> Stage:
 
 
 def _reduce_chain(chain: Chain) -> tuple[Any, ...]:
-    return _chain, (chain.name, chain.layers, chain.names)
+    return _chain, (chain.name, chain.layers, chain.names, chain.asked_as)
 
 
 @lru_cache(maxsize=4096)
-def _chain(name: str, layers: tuple[Layer, ...], names: tuple[str, ...]) -> Chain:
-    return Chain(name, layers, names)
+def _chain(
+    name: str, layers: tuple[Layer, ...], names: tuple[str, ...], asked_as: str = ""
+) -> Chain:
+    return Chain(name, layers, names, asked_as)
 
 
 copyreg.pickle(Stage, _reduce_stage)

@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from lifedist._errors import SpecError
+from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.chain import Chain, Layer, Stage
 from lifedist._models.frozen import check_names, checked
-from lifedist._models.model_spec import TARGETS, ModelSpec, Predictor, Regression
+from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parser import MAX_GENERATORS, parse
 from lifedist._models.registry import BASELINES, DEFINED, GENERATORS
+from lifedist._models.regression import TARGETS, Predictor, Regression
+from lifedist._models.spline import Spline
+from lifedist._models.spline_options import spline_from
 
 
 def to_data(spec: ModelSpec) -> dict[str, Any]:
@@ -18,16 +22,20 @@ def to_data(spec: ModelSpec) -> dict[str, Any]:
         kind, built_in = ("generator", GENERATORS) if tree else ("baseline", BASELINES)
         python = {} if built_in.get(layer.stage.name) is layer.stage else {"python": True}
         inner = {"of": tree} if tree else {}
-        tree = {kind: layer.stage.name, **python, "binding": dict(layer.binding), **inner}
+        head: dict[str, Any] = {kind: layer.stage.name, **python}
+        if spline := layer.stage.spline:
+            head = {kind: "spline", "spline": {"knots": list(spline.knots), "scale": spline.scale}}
+        tree = {**head, "binding": dict(layer.binding), **inner}
     return {
         "name": spec.chain.name,
         "parameters": list(spec.chain.names),
         "composition": tree,
         "fixed": dict(spec.fixed),
         "predictors": [
-            {"target": p.target, "coefficients": list(p.coefficients)}
+            {"target": p.target, "coefficients": list(p.coefficients), "first_row": p.first_row}
             for p in spec.regression.predictors
         ],
+        "offsets": [name for name, _ in spec.regression.held],
     }
 
 
@@ -41,12 +49,15 @@ def from_data(data: Mapping[str, Any]) -> ModelSpec:
     if len(layers) > 1 + MAX_GENERATORS or sorted(bound) != sorted(set(data["parameters"])):
         raise ValueError("its model's parameters are not those of its composition")
     chain = _as_known(Chain(str(data["name"]), tuple(layers), tuple(data["parameters"])))
-    predictors = tuple(Predictor(p["target"], tuple(p["coefficients"])) for p in data["predictors"])
-    if unknown := [p.target for p in predictors if p.target not in TARGETS]:
+    predictors = tuple(
+        Predictor(p["target"], tuple(p["coefficients"]), int(p["first_row"]))
+        for p in data["predictors"]
+    )
+    if unknown := [p.target for p in predictors if p.target not in (*TARGETS, *chain.names)]:
         raise ValueError(f'its covariates act on "{unknown[0]}", which is no known target')
-    check_names(chain, data["fixed"])
-    fixed = {name: float(value) for name, value in data["fixed"].items()}
-    return ModelSpec(chain, Regression(predictors), fixed)
+    regression = Regression(predictors, tuple((name, 1.0) for name in data.get("offsets", ())))
+    check_names(chain, (name for name in data["fixed"] if name not in regression.coefficients))
+    return ModelSpec(chain, regression, {name: float(v) for name, v in data["fixed"].items()})
 
 
 def not_defined(name: str) -> SpecError:
@@ -68,6 +79,9 @@ def _layer(node: Mapping[str, Any], model: str) -> Layer:
     is_generator = "generator" in node
     name = node["generator" if is_generator else "baseline"]
     stage = (DEFINED if node.get("python") else GENERATORS if is_generator else BASELINES).get(name)
+    if "spline" in node:
+        stage = spline_stage(_spline(node["spline"]))
+        name = stage.name
     if stage is None:
         raise not_defined(model)
     if isinstance(stage, Stage) != (is_generator or not node.get("python")):
@@ -82,6 +96,14 @@ def _layer(node: Mapping[str, Any], model: str) -> Layer:
             value if isinstance(value, str) else float(checked(own, parameter, value))
         )
     return Layer(stage, binding)
+
+
+def _spline(data: Mapping[str, Any]) -> Spline:
+    """It passes the same checks as one that is typed."""
+    try:
+        return spline_from(f"knots={list(map(float, data['knots']))}, scale={data['scale']}")
+    except SpecError as error:
+        raise ValueError(f"its spline is impossible: {str(error).rstrip('.')}") from None
 
 
 def _as_known(chain: Chain) -> Chain:

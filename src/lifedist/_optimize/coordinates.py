@@ -5,8 +5,10 @@ A *point* has one coordinate for each parameter and then one for each coefficien
     a shape                    its logarithm (of k - 1, for k > 1)
     a scale or a rate          its logarithm, in units of a reference time near the median
     one that has an exponent   log (reference/scale)^exponent, in which the ridges run straighter
+    a signed shape or rate     its inverse hyperbolic sine, in units of that reference time
     a threshold                log(1 - threshold/first failure)
     the end of the support     log(end/last time)
+    a spline's gammas          its values at the knots, turned to orthogonal axes
     a coefficient              per standard deviation of its covariate
 
 `log_theta` is what the kernel differentiates in: the logarithm of each positive parameter, in the
@@ -21,9 +23,12 @@ import numpy as np
 
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain
+from lifedist._models.folding import Fold
+from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
 from lifedist._models.program import compiled
 from lifedist._optimize.extreme_times import extreme_time, is_shared
+from lifedist._optimize.spline_axes import SplineAxes, coefficient_axes
 from lifedist._typing import Flags, Floats, Indices
 
 SHAPE_LIMIT = math.log(1e8)
@@ -65,7 +70,9 @@ class _Layout:
         ]
         """(scale, exponent, the scale's unit if it has absorbed the exponent)."""
         self.units = np.array([0.0 if p.exponent else p.unit for p in parameters])
-        self.units[self.thresholds] = 0
+        self.signed = [(j, p.unit) for j, p in enumerate(parameters) if p.signed]
+        """(parameter, its unit). A change of unit multiplies these, and adds to the others."""
+        self.units[self.thresholds + [j for j, _ in self.signed]] = 0
         self.has_units = bool(self.units.any())
         self.unit_gradients = np.insert(
             np.eye(self.size), [self.k] * len(self.derivations), 0, axis=1
@@ -80,8 +87,26 @@ class _Layout:
                 self.region[0, j] = 0
             elif parameter.domain.closed:
                 self.region[:, j] = parameter.domain.low, parameter.domain.high
-            elif not parameter.unit:
+            elif parameter.signed or not parameter.unit:
                 self.region[:, j] = -SHAPE_LIMIT, SHAPE_LIMIT
+        self.gammas = [chain.names.index(name) for name in chain.gammas if isinstance(name, str)]
+        self.region[:, self.gammas] = [[-np.inf], [np.inf]]
+        self.spline_axes = SplineAxes(chain) if chain.spline else None
+
+
+def _centred_folds(chain: Chain, sample_set: SampleSet) -> list[tuple[Fold, Floats]]:
+    """The parameter that takes up an effect is searched for at the mean of its covariates.
+
+    That is no change of the model, unless the fold's slope itself differs from unit to unit.
+    """
+    regression, mean = sample_set.regression, sample_set.covariate_spread[0]
+    if not regression:
+        return []
+    return [
+        (fold, mean * (regression.owners == i))
+        for i, fold in enumerate(ModelSpec(chain, regression).folds)
+        if fold and not any(chain.names[j] in regression.on_parameters for j, _ in fold.exponents)
+    ]
 
 
 class Coordinates(_Layout):
@@ -95,9 +120,18 @@ class Coordinates(_Layout):
         self.sample_set, described = sample_set, sample_set.descriptives
         # The reference time belongs to the mean covariates, and moves with the coefficients.
         self.centre = mean * (sample_set.regression.stretches & chain.scalable)
+        self.stretch_centre, self.folds = self.centre, _centred_folds(chain, sample_set)
+        """Each fold, with the means of its predictor's rows and 0 for the other coefficients."""
+        self.centre = self.centre + sum(means for _, means in self.folds)
+        self.coefficient_axes = (
+            coefficient_axes(ModelSpec(chain, sample_set.regression)) if chain.spline else None
+        )
         self.log_reference = np.log(self._typical_age(described.times))
         if self.size > self.k:
-            self.log_reference += (described.coefficients * self.centre).sum(axis=1)
+            self.log_reference += (described.coefficients * self.stretch_centre).sum(axis=1)
+            self.effect_sizes = np.exp(self.log_reference[:, None] * self._effect_units())
+            """For each sample and predictor, an effect that is neither small nor large."""
+            self.deviation = self.deviation / self.effect_sizes[:, sample_set.regression.owners]
         self.lower, self.upper = self.region[:, None].repeat(len(mean), axis=1)
         for j in self.thresholds:
             self.lower[:, j] = np.log(
@@ -106,9 +140,16 @@ class Coordinates(_Layout):
         if self.ceiling is not None and self.size > self.k:
             # Rounding in the covariates' effect must not put the last time beyond the end.
             self.lower[:, self.ceiling] = 1e-12
-        if self.ceiling is not None and any(s.entry is not None for s in sample_set.samples):
-            # A late entrant's term is a hazard, which is infinite at the very end.
+        if self.ceiling is not None and any(
+            s.entry is not None or s.background is not None for s in sample_set.samples
+        ):
+            # Such a row's term is a hazard, which is infinite at the very end.
             self.lower[:, self.ceiling] = 1e-7
+
+    def _effect_units(self) -> list[float]:
+        """An effect on a signed rate has that rate's unit, and any other is a pure number."""
+        units = {self.chain.names[j]: unit for j, unit in self.signed}
+        return [units.get(target, 0) for target in self.sample_set.regression.targets]
 
     def _typical_age(self, times: Floats) -> Floats:
         """The median. Past a threshold, the scale can be far smaller than the times themselves."""
@@ -120,11 +161,17 @@ class Coordinates(_Layout):
     def log_theta(self, points: Floats, which: Indices) -> Floats:
         """As described above, except that the end of the support is not a logarithm."""
         k, log_theta = self.k, points.copy()
+        if self.coefficient_axes is not None:
+            log_theta[:, k:] = points[:, k:] @ self.coefficient_axes.T
         if self.size > k:
             log_theta[:, k:] /= self.deviation[which]
+        if self.spline_axes:
+            log_theta[:, self.gammas] = self.spline_axes.free_gammas(points[:, self.gammas])
         reference = self.reference(log_theta, which)
         if self.has_units:
             log_theta[:, :k] += reference[:, None] * self.units
+        for j, unit in self.signed:
+            log_theta[:, j] = np.sinh(points[:, j]) * np.exp(unit * reference)
         for j, exponent, unit in self.paired:
             power = np.exp(points[:, exponent])
             if unit:
@@ -137,14 +184,28 @@ class Coordinates(_Layout):
         if self.ceiling is not None:
             room = self._end(log_theta, which, last=True)[0] - self.shift(log_theta)
             log_theta[:, self.ceiling] = room * np.exp(np.minimum(points[:, self.ceiling], 300))
+        return self._shifted(log_theta, which, -1)
+
+    def _shifted(self, log_theta: Floats, which: Indices, sign: int) -> Floats:
+        """In place: from covariates of 0 to the means of those that fold (sign 1), or back."""
+        for fold, means in self.folds:
+            effect = (log_theta[:, self.k :] * means[which]).sum(axis=1)
+            log_theta[:, fold.parameter] += sign * fold.slope(log_theta.T) * effect
         return log_theta
 
     def points(self, log_theta: Floats, which: Indices) -> Floats:
         """The inverse of `log_theta`, moved into the search region."""
+        log_theta = self._shifted(log_theta.copy(), which, 1)
         k, points = self.k, log_theta.copy()
         reference = self.reference(log_theta, which)
         points[:, k:] *= self.deviation[which]
+        if self.coefficient_axes is not None:
+            points[:, k:] = np.linalg.solve(self.coefficient_axes, points[:, k:].T).T
         points[:, :k] -= reference[:, None] * self.units
+        for j, unit in self.signed:
+            points[:, j] = np.arcsinh(log_theta[:, j] * np.exp(-unit * reference))
+        if self.spline_axes:
+            points[:, self.gammas] = self.spline_axes.coordinates(points[:, self.gammas])
         for j, exponent, unit in self.paired:
             power = np.exp(np.clip(log_theta[:, exponent], -SHAPE_LIMIT, SHAPE_LIMIT))
             if unit:
@@ -185,6 +246,14 @@ class Coordinates(_Layout):
                 [gradient[:, :k], gradient[:, k + len(self.derivations) :]], axis=1
             )
         regression = self.size > k
+        for fold, means in self.folds:
+            by_effect = gradient[:, fold.parameter] * fold.slope(log_theta.T)
+            effect = (log_theta[:, k:] * means[which]).sum(axis=1)
+            gradient[:, k:] -= by_effect[:, None] * means[which]
+            for j, power in fold.exponents:
+                gradient[:, j] -= by_effect * effect * power
+        if self.folds:
+            log_theta = self._shifted(log_theta.copy(), which, 1)
         if self.ceiling is not None:
             last, covariates = self._end(log_theta, which, last=True)
             by_room = gradient[:, self.ceiling] / (last - self.shift(log_theta))
@@ -197,8 +266,15 @@ class Coordinates(_Layout):
                 gradient[:, k:] -= (by_first * first)[:, None] * covariates
             gradient[:, j] *= (self.chain.fixed_shift - first) * np.exp(points[:, j])
         if regression:
-            gradient[:, k:] -= self._by_reference(gradient, points)[:, None] * self.centre[which]
+            by_reference = self._by_reference(gradient, points, log_theta)
+            gradient[:, k:] -= by_reference[:, None] * self.stretch_centre[which]
             gradient[:, k:] /= self.deviation[which]
+        if self.coefficient_axes is not None:
+            gradient[:, k:] = gradient[:, k:] @ self.coefficient_axes
+        for j, unit in self.signed:
+            gradient[:, j] *= np.cosh(points[:, j]) * np.exp(
+                unit * self.reference(log_theta, which)
+            )
         for j, exponent, unit in self.paired:
             power = np.exp(points[:, exponent])
             if unit:
@@ -206,6 +282,8 @@ class Coordinates(_Layout):
             else:
                 gradient[:, j] /= -power
                 gradient[:, exponent] -= gradient[:, j] * points[:, j]
+        if self.spline_axes:
+            gradient[:, self.gammas] = gradient[:, self.gammas] @ self.spline_axes.to_gammas
         return gradient
 
     def jacobian(self, points: Floats, log_theta: Floats, which: Indices) -> Floats:
@@ -226,21 +304,25 @@ class Coordinates(_Layout):
         """The points whose times past the threshold are e^log_factor times as long."""
         points = points.copy()
         points[:, : self.k] += log_factor[:, None] * self.units
+        for j, unit in self.signed:
+            points[:, j] = np.arcsinh(np.sinh(points[:, j]) * np.exp(unit * log_factor))
         for j, exponent, unit in self.paired:
             points[:, j] += (unit or -1) * np.exp(points[:, exponent]) * log_factor
         return points
 
     def uncentred(self, points: Floats, which: Indices) -> Floats:
         """The points as they would be if the reference time belonged to covariates of 0."""
-        effects = points[:, self.k :] * self.centre[which] / self.deviation[which]
+        effects = points[:, self.k :] * self.stretch_centre[which] / self.deviation[which]
         return self.stretched(points, -effects.sum(axis=1))
 
     def unit_free_log_theta(self, points: Floats) -> Floats:
-        """With a reference time of 1. Thresholds and coefficients stay as coordinates."""
+        """With a reference time of 1. What is not a logarithm stays as its coordinate."""
         log_theta = points.copy()
         for j, exponent, unit in self.paired:
             if not unit:
                 log_theta[:, j] /= -np.exp(points[:, exponent])
+        if self.spline_axes:
+            log_theta[:, self.gammas] = self.spline_axes.unit_free(points[:, self.gammas])
         return log_theta
 
     def theta(self, log_theta: Floats) -> Floats:
@@ -261,13 +343,17 @@ class Coordinates(_Layout):
         """The logarithm of the reference time at covariates of 0."""
         if self.size == self.k:
             return self.log_reference[which]
-        return self.log_reference[which] - (log_theta[:, self.k :] * self.centre[which]).sum(axis=1)
+        return self.log_reference[which] - (
+            log_theta[:, self.k :] * self.stretch_centre[which]
+        ).sum(axis=1)
 
-    def _by_reference(self, gradient: Floats, points: Floats) -> Floats:
+    def _by_reference(self, gradient: Floats, points: Floats, log_theta: Floats) -> Floats:
         units = self.units.copy()
         if self.ceiling is not None:
             units[self.ceiling] = 0
         total = gradient[:, : self.k] @ units
+        for j, unit in self.signed:
+            total += gradient[:, j] * unit * log_theta[:, j]
         for j, exponent, unit in self.paired:
             total += gradient[:, j] * (unit * np.exp(points[:, exponent]) if unit else 1)
         return total

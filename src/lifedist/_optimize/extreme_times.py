@@ -27,7 +27,10 @@ def extreme_time(
         for part in (sets[first : first + run] for first in range(0, len(sets), run)):
             signed = side * (log_time - regression.log_stretch(coefficients[part], design))
             at = signed.argmax(axis=1)
-            extreme, covariates[part] = signed[np.arange(len(part)), at], design.T[at]
+            extreme, covariates[part] = (
+                signed[np.arange(len(part)), at],
+                design.T[at][:, regression.rows],
+            )
             if smoothing:
                 # Only the rows near the extreme have any share in the mean.
                 signed -= extreme[:, None]
@@ -35,7 +38,7 @@ def extreme_time(
                 shares = np.exp(signed[:, near] / smoothing)
                 total = shares.sum(axis=1)
                 extreme += smoothing * np.log(total)
-                covariates[part] = shares @ design.T[near] / total[:, None]
+                covariates[part] = shares @ design.T[near][:, regression.rows] / total[:, None]
             times[part] = np.exp(side * extreme)
     return times, covariates * regression.stretches
 

@@ -12,6 +12,8 @@ Reject = Callable[[Floats, Indices, Flags], Flags]
 """Takes (points, which sample, whether the run has ended); marks the points that must not win."""
 _HOPELESS = 1000.0
 """A run that trails the best by more is on a plateau, where it would take most of the time."""
+_CLEAR = 50.0
+"""A run is dropped for its hopes only while it trails by more than this."""
 
 
 class Effort(NamedTuple):
@@ -45,6 +47,11 @@ class Runs:
         self.points[moving], self.converged[moving] = points, ~unfinished
         self.rejected[moving] = self.reject(points, which, final | ~unfinished)
 
+    def drop_outrun(self, hopes: Floats | float) -> None:
+        reached = np.where(self.converged & ~self.rejected, self.values, -np.inf)
+        outrun = np.maximum(hopes, self.values + _CLEAR) < reached.max(axis=1, keepdims=True)
+        self.values[outrun], self.converged[outrun] = -np.inf, True
+
     def ranking(self) -> Indices:
         """The highest first; then those rejected; then those with no finite value."""
         return np.lexsort((-self.values, self.rejected, ~np.isfinite(self.values)), axis=1)
@@ -61,13 +68,20 @@ class Runs:
         return chosen
 
 
-def multistart(problem: Problem, starts: Floats, effort: Effort, reject: Reject) -> Runs:
-    """Takes the starts as (samples, starts, coordinates)."""
+def multistart(
+    problem: Problem, starts: Floats, effort: Effort, reject: Reject, hopes: Floats | float = np.inf
+) -> Runs:
+    """Takes the starts as (samples, starts, coordinates).
+
+    `hopes` is for each run a value that it cannot be expected to pass. It is dropped once another
+    has converged above that.
+    """
     runs, count = Runs(problem, starts, reject), effort.finalists
     for iterations, share in effort.rounds:
         kept = max(2, round(starts.shape[1] * share))
         running = runs.leaders(kept) if share < 1 else ~runs.rejected
         runs.advance(running & ~runs.converged, iterations=iterations, tolerance=1e-6)
+        runs.drop_outrun(hopes)
         if runs.converged[running].all():
             break
     # A leader can still be rejected at its end, and then the next best is finished in its place.

@@ -17,16 +17,27 @@ from lifedist._typing import Floats, Indices
 # By the number of parameters that matching leaves open: (regions, candidates in each).
 _EFFORT = ((1, 1), (4, 3), (8, 6), (32, 6), (32, 12))
 _TOWARDS_LIMIT = np.array([3.0, 7.0, 16.0])
+_FAILURES_FOR_EACH = 30
 
 
 def has_one_maximum(problem: Problem) -> bool:
-    chain = problem.chain
-    return (
-        chain.composition in ONE_MAXIMUM
-        and chain.scalable
-        and problem.spec.unit_chain is chain
-        and all(sample.entry is None for sample in problem.sample_set.samples)
+    chain, spec, samples = problem.chain, problem.spec, problem.sample_set.samples
+    if not (chain.composition in ONE_MAXIMUM and chain.scalable) and not _is_plain_spline(problem):
+        return False
+    predictors = zip(spec.regression.predictors, spec.folds, strict=True)
+    if not all(fold or (p.target == "time" and not chain.spline) for p, fold in predictors):
+        return False
+    # A spread that differs by unit can shrink on a few failures, which makes other maxima.
+    least = _FAILURES_FOR_EACH * problem.coordinates.size * bool(spec.regression.on_parameters)
+    return all(
+        s.entry is None and s.cutoff is None and s.background is None and s.n_events >= least
+        for s in samples
     )
+
+
+def _is_plain_spline(problem: Problem) -> bool:
+    """Its likelihood is concave in the gammas, and in any coefficients that add to them."""
+    return bool(problem.chain.spline) and len(problem.chain.layers) == 1
 
 
 def count_starts(problem: Problem) -> int:
@@ -66,6 +77,8 @@ def _best_matched(problem: Problem, candidates: Floats) -> Floats:
     samples, regions, each, size = candidates.shape
     which = np.arange(samples).repeat(regions * each)
     points = _matched(problem.coordinates, candidates.reshape(len(which), size), which)
+    if monotone := problem.monotone:
+        points = monotone.entered(points, which, *problem.bounds(which))
     if each > 1:
         best = problem(points, which, False)[0].reshape(-1, each).argmax(axis=1)
         points = points[best + each * np.arange(len(best))]
@@ -77,7 +90,8 @@ def _matched_by_data(chain: Chain) -> tuple[int | None, int | None]:
     if not chain.scalable:
         return None, None
     numbered = list(enumerate(chain.parameters))
-    location = next(j for j, p in numbered if p.unit and p.domain is not Domain.THRESHOLD)
+    scales = [j for j, p in numbered if p.unit and p.domain is not Domain.THRESHOLD]
+    location = min(scales, key=lambda j: chain.parameters[j].signed)
     own = chain.layers[0].binding.values()
     return location, next((j for j, p in numbered if p.precision_power and p.name in own), None)
 
@@ -87,9 +101,10 @@ def _candidates(chain: Chain, single: bool) -> Floats:
     """Unmatched candidates, as (regions, candidates, parameters)."""
     parameters = chain.parameters
     centre = np.array([_coordinate(p, np.array(0.5)) for p in parameters])
-    if single or not parameters:
+    if single or set(chain.names) <= set(chain.gammas):
         return centre.reshape(1, 1, len(parameters))
     open_ones = [j for j in range(len(parameters)) if j not in _matched_by_data(chain)]
+    open_ones = [j for j in open_ones if chain.names[j] not in chain.gammas]
     # Under truncation the matched start can be poor, so a two-parameter model gets several too.
     open_ones = open_ones or list(range(len(parameters)))
     regions, each = _EFFORT[min(len(open_ones), len(_EFFORT) - 1)]
@@ -115,6 +130,8 @@ def _coordinate(parameter: Parameter, uniform: Floats) -> Floats:
     if parameter.domain.closed:
         return np.interp(uniform, (0, 1), parameter.typical)
     low, high = np.log(parameter.typical) if parameter.domain.logarithmic else parameter.typical
+    if parameter.signed:
+        low, high = np.arcsinh([low, high])
     spread = np.sinh(3.2 * (2 * uniform - 1)) / math.sinh(1.6)
     return np.clip((low + high + (high - low) * spread) / 2, -SHAPE_LIMIT, SHAPE_LIMIT)
 
@@ -138,10 +155,30 @@ def _in_regions(points: Floats, regions: int) -> Floats:
     return parts
 
 
+def _straight_splines(coordinates: Coordinates) -> Floats:
+    """For each sample, a line that climbs gently through all the times, so that every one is
+    possible however far out it lies.
+    """
+    axes, described = coordinates.spline_axes, coordinates.sample_set.descriptives
+    assert axes
+    x = axes.spline.log_knots
+    ends = [(s.upper.min(), s.lower.max()) for s in coordinates.sample_set.samples]
+    first, last = np.log(ends).T
+    span = np.maximum(last, x[-1]) - np.minimum(first, x[0])
+    middle = np.clip(coordinates.log_reference, x[0], x[-1])
+    level = np.log(described.cumhazard[:, 2]).clip(-8, 0)
+    rise = 5.0
+    if axes.spline.scale == "normal":
+        level, rise = level / 2, 3.0
+    return (level[:, None] + rise * (x - middle[:, None]) / span[:, None]) @ axes.from_values
+
+
 def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats:
     chain, described = coordinates.chain, coordinates.sample_set.descriptives
     lower, upper = coordinates.lower[which], coordinates.upper[which]
     location, spread = _matched_by_data(chain)
+    if coordinates.spline_axes:
+        points[:, coordinates.gammas] = _straight_splines(coordinates)[which]
     if location is None:
         return points.clip(lower, upper)
     times, reference = described.times[which], coordinates.log_reference[which]
@@ -159,6 +196,8 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
     def log_quantiles() -> Floats:
         free = coordinates.unit_free_log_theta(points)[:, : coordinates.k]
         values = np.exp(free.clip(-700, 700), out=free, where=coordinates.logarithmic)
+        for j, _ in coordinates.signed:
+            values[:, j] = np.sinh(values[:, j])
         values = values.T.repeat(times.shape[1], axis=1)
         linked = (
             derivation.value(values[source]) for source, derivation in coordinates.derivations
@@ -175,6 +214,10 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         )
         points[:, spread] = points[:, spread].clip(lower[:, spread], upper[:, spread])
     gaps = observed - log_quantiles()
+    if chain.improper:
+        # No stretch can match a quantile that is never reached, so an earlier one stands in.
+        for i in range(1, gaps.shape[1]):
+            gaps[:, i] = np.where(gaps[:, i] == -np.inf, gaps[:, i - 1], gaps[:, i])
     # Match the middle, unless that leaves the first or last time far outside the distribution.
     stretch = np.maximum(np.minimum(gaps[:, 2], gaps[:, 0]), gaps[:, 4])
     points = coordinates.stretched(points, np.where(np.isfinite(stretch), stretch, 0))

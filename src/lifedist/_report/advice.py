@@ -1,5 +1,6 @@
 """Which model to use, in words for someone who is no statistician."""
 
+import math
 from collections.abc import Sequence
 
 from lifedist._inference.comparison.selection import (
@@ -12,7 +13,8 @@ from lifedist._inference.comparison.selection import (
 )
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
-from lifedist._models.parser import BASELINES, NAMED, parse
+from lifedist._models.parser import BASELINES, NAMED, built_in
+from lifedist._typing import Floats
 from lifedist._wording import listed
 
 _UNREACHED_CEILING = "sets a ceiling on life that the data never reached"
@@ -23,11 +25,16 @@ def recommendation(
 ) -> tuple[str, ...]:
     """Sentences that say which model to use, and then why.
 
-    `levels_off` says that failures stop while units are still at risk, which no model here allows.
+    `levels_off` says that failures stop while units are still at risk.
     """
     choice = choose(estimates, by)
     if choice is None:
         return (f"No model can be recommended: {by.upper()} is not defined for any of these fits.",)
+    if levels_off and (share := never_failing(choice.chosen)):
+        return (
+            f"{_name(choice)} will do within the data. It has {share} of units never fail, which "
+            "only a longer watch can confirm.",
+        )
     if levels_off:
         return (f"No model here suits the whole life. {_name(choice)} will do within the data.",)
     if len(estimates) == 1 and choice.chosen is choice.leader:
@@ -36,17 +43,30 @@ def recommendation(
     own = choice.chosen.notes if is_sound(choice.chosen) else ()
     cautions = (f"{_name(choice)}: {note}" for note in own if note != SPIKE_SET_ASIDE)
     reasons = _unproven(choice), against, _rivals(choice), _unit_dependence(choice)
-    return tuple(filter(None, (_advice(choice, by), *reasons, *cautions)))
+    return tuple(filter(None, (_advice(choice, by), *reasons, _endless(choice), *cautions)))
+
+
+def never_failing(estimate: Estimate, design: Floats | None = None) -> str:
+    """The share of units with these covariates that never fail, in words; empty if none."""
+    if not estimate.chain.improper:
+        return ""
+    log_share = float(estimate.given(design)("logsf", math.inf))
+    if log_share == -math.inf:
+        return ""
+    if estimate.coef and design is None:
+        return "a share"
+    share = 100 * math.exp(log_share)
+    return "a tiny share" if share < 0.01 else f"{share:.2f}%" if share > 99 else f"{share:.2g}%"
 
 
 def catalogue_name(estimate: Estimate) -> str:
     """The catalogue's name for the fitted model, if it has one; a limiting model often does."""
     chain = estimate.chain
-    if "(" in chain.name or estimate.fixed:
+    if "(" in chain.label or estimate.fixed:
         for name in (*BASELINES, *NAMED):
-            if same_model(estimate, parse(name)):
+            if same_model(estimate, built_in(name)):
                 return name
-    return f"{chain.name} with {fixed_values(estimate)}" if estimate.fixed else chain.name
+    return f"{chain.label} with {fixed_values(estimate)}" if estimate.fixed else chain.label
 
 
 def fixed_values(estimate: Estimate) -> str:
@@ -54,7 +74,7 @@ def fixed_values(estimate: Estimate) -> str:
 
 
 def _name(choice: Choice) -> str:
-    return catalogue_name(choice.chosen) if choice.is_limit else choice.chosen.chain.name
+    return catalogue_name(choice.chosen) if choice.is_limit else choice.chosen.chain.label
 
 
 def _advice(choice: Choice, by: str) -> str:
@@ -100,7 +120,7 @@ def _against_leader(choice: Choice, by: str) -> str:
         fault = "is not identified" if leader.status == "interior" else "lies at a boundary"
         doubt = f"its fit {fault}, so the lead means little"
     ending = f": {_needless(leader.df - chosen.df)}." if leader.df > chosen.df else "."
-    return f"{leader.chain.name} leads it by {lead:.1f} in {by.upper()}, but {doubt}{ending}"
+    return f"{leader.chain.label} leads it by {lead:.1f} in {by.upper()}, but {doubt}{ending}"
 
 
 def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
@@ -111,7 +131,7 @@ def _against_larger(choice: Choice, estimates: Sequence[Estimate]) -> str:
     if not larger or gain < -0.005:
         return ""
     if len(larger) == 1:
-        who, ending = f"{larger[0].chain.name} gains", _needless(larger[0].df - chosen.df)
+        who, ending = f"{larger[0].chain.label} gains", _needless(larger[0].df - chosen.df)
     else:
         who, ending = "The larger models gain", "their extra parameters are not earning their keep"
     qualifier = "only" if len(larger) == 1 else "at most"
@@ -126,14 +146,20 @@ def _needless(extra: int) -> str:
 
 
 def _rivals(choice: Choice) -> str:
-    names = [e.chain.name for e in choice.rivals if e is not choice.leader]
+    names = [e.chain.label for e in choice.rivals if e is not choice.leader]
     if not names:
         return ""
     return f"{listed(names, most=4)} {'fits' if len(names) == 1 else 'fit'} about as well."
 
 
+def _endless(choice: Choice) -> str:
+    if not (share := never_failing(choice.chosen)):
+        return ""
+    return f"{_name(choice)} has {share} of units never fail, so its mean life is infinite."
+
+
 def _unit_dependence(choice: Choice) -> str:
-    if choice.chosen.chain.scalable:
+    if choice.chosen.chain.scalable or choice.chosen.chain.spline:
         return ""
     return (
         f"{_name(choice)} has no scale parameter: it would fit differently in another unit of time."

@@ -63,8 +63,8 @@ def bounds_table(
     ]
     if any(math.isnan(bound) for row in rows for bound in row[2:]):
         notes.append(
-            "Wald bounds need standard errors, and this fit lacks some. Profile or bootstrap "
-            "bounds do not."
+            "Wald bounds need standard errors, and this fit lacks some. Bootstrap bounds do not, "
+            "and nor do profile bounds where there is a likelihood."
         )
     shown = [0, 1, *{"both": (2, 3), "lower": (2,), "upper": (3,)}[side]]
     columns = (Column(""), *(Column(title, ".6g") for title in ("estimate", "lower", "upper")))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lifedist._data.design import Covariate, design
+from lifedist._data.design import Covariate, Design, category_label
 from lifedist._data.sample import Sample
 from lifedist._errors import ParameterError
 from lifedist._typing import Flags, Floats
@@ -31,7 +31,7 @@ def repeated(at: CovariatePattern | None, items: int) -> Floats | None:
     return None if at is None else at.design[:, None].repeat(items, axis=1)
 
 
-def pattern_at(covariates: Sequence[Covariate], sample: Sample, at: Any) -> CovariatePattern | None:
+def pattern_at(covariates: Design, sample: Sample, at: Any) -> CovariatePattern | None:
     """`at`, with any covariate that it leaves out at its mean or its commonest category."""
     if not isinstance(at, Mapping | None):
         raise ParameterError(f"at is {at!r}; it must map names of covariates to values.")
@@ -45,57 +45,40 @@ def pattern_at(covariates: Sequence[Covariate], sample: Sample, at: Any) -> Cova
     values = [
         _checked(covariate, at[covariate.name])
         if covariate.name in at
-        else _typical(covariate, rows, sample.weights)
-        for covariate, rows in zip(covariates, _terms(covariates, sample.design), strict=True)
+        else _typical(covariate, covariates.weights)
+        for covariate in covariates
     ]
-    named = {c.name: np.array([value]) for c, value in zip(covariates, values, strict=True)}
-    return _pattern(covariates, values, design(covariates, named)[:, 0])
+    return _pattern(covariates, values)
 
 
-def observed_patterns(
-    covariates: Sequence[Covariate], sample: Sample
-) -> tuple[CovariatePattern, ...]:
+def observed_patterns(covariates: Design, sample: Sample) -> tuple[CovariatePattern, ...]:
     """The distinct patterns in the data, or none if there are too many to draw."""
     if sample.design is None:
         return ()
-    found: list[tuple[list[Any], CovariatePattern]] = []
-    left = np.ones(len(sample.lower), dtype=bool)
+    found, left = [], covariates.weights > 0
     while left.any():
         if len(found) == _MOST_GROUPS:
             return ()
-        column = sample.design[:, [left.argmax()]]
-        rows = (sample.design == column).all(axis=0)
-        values = [
-            _typical(covariate, terms, np.ones(1), digits=15)
-            for covariate, terms in zip(covariates, _terms(covariates, column), strict=True)
-        ]
-        found.append((values, _pattern(covariates, values, column[:, 0], rows)))
-        left &= ~rows
-    return tuple(group for _, group in sorted(found, key=lambda pair: pair[0]))
+        found.append([covariate.values[left.argmax()].item() for covariate in covariates])
+        left &= np.any([c.values != v for c, v in zip(covariates, found[-1], strict=True)], axis=0)
+    patterns = (_pattern(covariates, values, sample.design) for values in sorted(found))
+    return tuple(pattern for pattern in patterns if np.any(pattern.rows))
 
 
-def _terms(covariates: Sequence[Covariate], rows: Floats | None) -> list[Floats]:
-    """The design matrix split into each covariate's own rows."""
-    assert rows is not None
-    return np.split(rows, np.cumsum([len(covariate.terms) for covariate in covariates])[:-1])
-
-
-def _typical(covariate: Covariate, rows: Floats, weights: Floats, digits: int = 4) -> Any:
+def _typical(covariate: Covariate, weights: Floats) -> Any:
     """The covariate's weighted mean, rounded, or its commonest category."""
-    means = rows @ weights / weights.sum()
     if covariate.categories:
-        return covariate.categories[np.argmax([1 - means.sum(), *means])]
+        return max(covariate.categories, key=lambda c: weights @ (covariate.values == c))
+    mean, spread = covariate.values @ weights / weights.sum(), np.ptp(covariate.values)
     # Rounded, so that the label is the value; but not so much as to leave a narrow range.
-    spread = np.ptp(rows)
-    if spread and abs(means[0]) > spread:
-        digits += int(math.log10(abs(means[0]) / spread))
-    return float(f"{means[0]:.{digits}g}")
+    digits = 4 + (int(math.log10(abs(mean) / spread)) if spread and abs(mean) > spread else 0)
+    return float(f"{mean:.{digits}g}")
 
 
 def _checked(covariate: Covariate, value: Any) -> Any:
     if covariate.categories:
-        if str(value) in covariate.categories:
-            return str(value)
+        if category_label(value) in covariate.categories:
+            return category_label(value)
         wanted = f"one of {', '.join(covariate.categories)}"
     else:
         wanted = "one finite number"
@@ -110,10 +93,12 @@ def _checked(covariate: Covariate, value: Any) -> Any:
 
 
 def _pattern(
-    covariates: Sequence[Covariate], values: Sequence[Any], row: Floats, units: Flags | None = None
+    covariates: Design, values: Sequence[Any], design: Floats | None = None
 ) -> CovariatePattern:
     named = {covariate.name: value for covariate, value in zip(covariates, values, strict=True)}
     words = (
         f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in named.items()
     )
-    return CovariatePattern(", ".join(words), named, row, units)
+    column = covariates.matrix({name: np.array([value]) for name, value in named.items()})
+    units = None if design is None else np.isclose(design, column, 1e-12, 1e-14).all(axis=0)
+    return CovariatePattern(", ".join(words), named, column[:, 0], units)

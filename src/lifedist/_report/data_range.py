@@ -10,8 +10,10 @@ from lifedist._data.follow_up import Plateau, fewest_at_risk, plateau
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.residuals import adjusted
+from lifedist._report.advice import never_failing
 from lifedist._report.bounds_tables import Bounds, life_label, survival_label
 from lifedist._report.covariate_patterns import CovariatePattern
+from lifedist._report.sampling_cautions import sampling_cautions
 from lifedist._report.table import Above, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 from lifedist._wording import listed
@@ -86,9 +88,12 @@ def data_range(estimate: Estimate, sample: Sample, at: CovariatePattern | None) 
 
 
 def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
-    """Cautions about a plateau or a small risk set. `sample` must hold only informative rows."""
+    """Cautions about how the units were observed. `sample` must hold only informative rows."""
+    yield from sampling_cautions(estimate, sample)
+    if sample.cutoff is not None or sample.background is not None:
+        return
     if flat := plateau(sample):
-        yield _plateau_caution(flat)
+        yield _plateau_caution(flat, estimate)
     if sample.entry is None or sample.records:
         return
     moved = adjusted(estimate, sample, sample.mean_design)
@@ -107,12 +112,16 @@ def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
         )
 
 
-def _plateau_caution(flat: Plateau) -> str:
+def _plateau_caution(flat: Plateau, estimate: Estimate) -> str:
+    name = estimate.chain.name
+    doubt = f"but {name} has every unit fail in the end"
+    if never_failing(estimate):
+        doubt = f"as {name} allows, but no data can show that the rest never will"
     return (
         f"Failures level off near {rounded(100 * flat.share, 2)}%: of the {flat.at_risk:,} units "
         f"working at {age_text(flat.since)}, {flat.failed or 'none'} had failed when the data end "
-        f"at {age_text(flat.until)}. Perhaps only that share can fail in this way, but the models "
-        "here have every unit fail in the end, so take no life beyond the data from them."
+        f"at {age_text(flat.until)}. Perhaps only that share can fail in this way, {doubt}, so "
+        "take no life beyond the data from it."
     )
 
 

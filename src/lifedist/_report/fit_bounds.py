@@ -45,6 +45,8 @@ class FitBounds:
         slow = rows > (_MOST_ROWS if needless or not is_sound(estimate) else 10 * _MOST_ROWS)
         if slow or estimate.method not in PROFILED or not estimate.df:
             return None
+        if self.sample.pseudo_likelihood:
+            return None
         return Profile(estimate, self.sample)
 
     @property
@@ -57,7 +59,10 @@ class FitBounds:
             basis = "the profile of the product of spacings" if spacings else "profile likelihood"
             return f"Bounds are two-sided at {percent} confidence, by {basis}."
         if np.isfinite(self.estimate.se).all():
-            return f"Bounds are two-sided at {percent} confidence, by the normal approximation."
+            how = "the normal approximation" + " with robust errors" * self.sample.pseudo_likelihood
+            return f"Bounds are two-sided at {percent} confidence, by {how}."
+        if self.sample.pseudo_likelihood:
+            return "There are no bounds: this fit has no standard errors, and no true likelihood."
         if self.estimate.method != "mle":
             return "This estimator gives no bounds here; fit by maximum likelihood to get them."
         return "There are no bounds: this fit has no standard errors, and too many rows to profile."

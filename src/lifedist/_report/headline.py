@@ -99,11 +99,11 @@ class Headline:
 
     def left_out(self) -> Iterator[str]:
         weighable = ranked(self.estimates, "aic")
-        if unranked := [e.chain.name for e in self.estimates if e not in weighable]:
+        if unranked := [e.chain.label for e in self.estimates if e not in weighable]:
             yield f"These figures leave out {listed(unranked, most=4)}, with no maximum to weigh."
         found = self.lives or self.survivals
         if found and found.left_out:
-            names = listed(e.chain.name for e in found.left_out)
+            names = listed(e.chain.label for e in found.left_out)
             yield f"The bounds leave out {names}, which the search region held back."
 
     def _averaged(self, kind: type[Quantile | Survival], x: Sequence[float]) -> ModelAverage | None:

@@ -36,6 +36,8 @@ class Observed:
     complete: bool
     at_origin: float = 1.0
     """Survival at `origin`."""
+    in_window: float = 1.0
+    """The share that fails between `origin` and the curve's horizon."""
 
     @property
     def origin(self) -> float:
@@ -55,13 +57,19 @@ class Observed:
         """Whether some units were still working when the data end."""
         return bool(self.after[-1] > NEGLIGIBLE * self.before[-1])
 
-    def given(self, share: float) -> "Observed":
-        """Under late entry the curve is S(t)/S(origin); a model's S(origin) turns it into S(t)."""
-        return replace(self, before=share * self.before, after=share * self.after, at_origin=share)
+    def given(self, share: float, beyond: float = 0.0) -> "Observed":
+        """Under truncation the curve is conditional. A model's survival to the origin, and beyond
+        the horizon, turn it into S(t).
+        """
+        scaled = replace(self, at_origin=share, in_window=share - beyond)
+        return replace(scaled, before=scaled._scaled(self.before), after=scaled._scaled(self.after))
+
+    def _scaled(self, conditional: Floats) -> Floats:
+        return (self.at_origin - self.in_window) + self.in_window * conditional
 
     def band(self, level: float) -> tuple[Floats, Floats] | None:
         """Pointwise bounds on `after`, if the estimate has any."""
-        low, high = (self.at_origin * side[self.kept] for side in self.curve.band(level))
+        low, high = (self._scaled(side[self.kept]) for side in self.curve.band(level))
         return (low, high) if np.isfinite(low).any() else None
 
     def path(self, after: Floats | None = None) -> tuple[Floats, Floats]:

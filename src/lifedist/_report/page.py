@@ -8,7 +8,7 @@ from importlib import resources
 
 import numpy as np
 
-from lifedist._data.design import Covariate
+from lifedist._data.design import Design
 from lifedist._data.empirical import last_seen
 from lifedist._data.sample import Sample
 from lifedist._inference.comparison.selection import can_recommend
@@ -17,10 +17,11 @@ from lifedist._report import markup
 from lifedist._report.caveats import assumptions, caveats, extrapolated
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.data_range import DataRange, data_range
+from lifedist._report.effects import multiplied
 from lifedist._report.fit_bounds import LIVES, FitBounds, point_lives
 from lifedist._report.headline import Headline
 from lifedist._report.markup import bullets, element, wrapped
-from lifedist._report.page_figures import fit_figures, profile_figures
+from lifedist._report.page_figures import fit_figures, profile_figures, regression_figures
 from lifedist._report.plot_builder import PlotBuilder
 from lifedist._report.ranking import verdict
 from lifedist._report.summaries import describe_sample
@@ -42,7 +43,7 @@ class PageContents:
     cautions: tuple[str, ...]
     """About the data themselves."""
     as_read: Sample
-    covariates: Sequence[Covariate]
+    covariates: Design
     sample: Sample
     """As fitted: its informative rows, with the design."""
     unit: str | None
@@ -88,6 +89,10 @@ def render(contents: PageContents) -> str:
         _section("Before you quote these figures", bullets(warnings)),
         _section("Further results", *map(markup.table, contents.answers)),
         _section("The fit against the data", fit_figures(plot, grouped)),
+        _section(
+            "Effects and residuals",
+            regression_figures(chosen, contents.as_read, contents.covariates, contents.level),
+        ),
         _section("Ranking", _ranking(contents)),
         _section("Lives", *_life_tables(contents, bounds)),
         _section(
@@ -119,10 +124,10 @@ def _verdict(contents: PageContents, bounds: FitBounds, tiles: str, covered: Dat
     chosen = contents.shown[0]
     trusted = (can_recommend if contents.ranking else is_sound)(chosen) and not covered.levels_off
     if trusted:
-        heading = f"{'Recommended' if contents.ranking else 'Fitted'} model: {chosen.chain.name}"
+        heading = f"{'Recommended' if contents.ranking else 'Fitted'} model: {chosen.chain.label}"
     else:
         doubt = "failures level off" if covered.levels_off else verdict(chosen)
-        heading = f"Use with care: {chosen.chain.name} ({doubt})"
+        heading = f"Use with care: {chosen.chain.label} ({doubt})"
     where = f", at {contents.at.label}" if contents.at else ""
     unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
     model = element("h2", heading) + element("p", "".join(contents.advice[:1]))
@@ -154,7 +159,7 @@ def _tile(covered: DataRange, name: str, meaning: str, life: Floats, extrapolate
 def _ranking(contents: PageContents) -> str:
     if (table := contents.ranking) is None:
         return ""
-    name = contents.shown[0].chain.name
+    name = contents.shown[0].chain.label
     rest = table.rows[_OPEN_RANKS:] if len(table.rows) > _OPEN_RANKS + 5 else ()
     first = table.rows[: len(table.rows) - len(rest)]
     first += tuple(row for row in rest if row[0] == name and name not in (r[0] for r in first))[:1]
@@ -189,16 +194,16 @@ def _life_tables(contents: PageContents, bounds: FitBounds) -> Iterator[str]:
         rows = tuple((group.label, *with_bounds(group)) for group in contents.groups)
         starred = any(row[-1].endswith("*") for row in rows)
         notes = ("* Extrapolated: beyond the range at which units failed.",) * starred
-        title = f"In each group of the data, with bounds that take {chosen.chain.name} as right"
+        title = f"In each group of the data, with bounds that take {chosen.chain.label} as right"
         yield markup.table(Table((Column("group"), *columns), rows, title, notes))
     if contents.headline:
         quoted = data_range(chosen, contents.sample, contents.at).quoted
         others = (
-            (e.chain.name, *(rounded(quoted(life)) for life in point_lives(e, contents.at)))
+            (e.chain.label, *(rounded(quoted(life)) for life in point_lives(e, contents.at)))
             for e in contents.shown[1:]
         )
-        rows = ((chosen.chain.name, *with_bounds(contents.at)), *others)
-        note = f"The bounds here take {chosen.chain.name} as right. {bounds.wording}"
+        rows = ((chosen.chain.label, *with_bounds(contents.at)), *others)
+        note = f"The bounds here take {chosen.chain.label} as right. {bounds.wording}"
         table = Table((Column("model"), *columns), rows, f"By the leading models{where}", (note,))
         yield markup.table(table, chosen=rows[0][0])
 
@@ -206,10 +211,11 @@ def _life_tables(contents: PageContents, bounds: FitBounds) -> Iterator[str]:
 def _parameters(bounds: FitBounds) -> Table:
     estimate = bounds.estimate
     regression = estimate.spec.regression
-    effects = zip(regression.predictors, regression.targets, strict=True)
-    remarks = {
-        n: f"log of the factor on {t.multiplies}" for p, t in effects for n in p.coefficients
-    }
+    remarks = {}
+    for predictor in regression.predictors:
+        what = multiplied(estimate, predictor.target)
+        words = f"log of the factor on {what}" if what else f"added to {predictor.target}"
+        remarks |= dict.fromkeys(predictor.coefficients, words)
     remarks |= {name: "not identified" for group in estimate.unidentified for name in group}
     remarks |= {name: f"best towards {rounded(goal)}" for name, goal in estimate.runaway.items()}
     rows: list[tuple[str, ...]] = []
@@ -245,6 +251,7 @@ def _data(contents: PageContents) -> str:
     sample = contents.as_read
     shown = sample.take(slice(_FIRST_ROWS))
     extras = {"entry": None if sample.records else shown.entry, "count": shown.count}
+    extras |= {name: getattr(shown, name) for name in shown.named_columns}
     present = [(name, column) for name, column in extras.items() if column is not None]
     present += [(covariate.name, covariate.values) for covariate in contents.covariates]
     rows = tuple(

@@ -4,16 +4,26 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from lifedist._data.design import Design
+from lifedist._data.sample import Sample
+from lifedist._inference.estimate import Estimate
 from lifedist._report.axes import new_figure
 from lifedist._report.fit_bounds import FitBounds
-from lifedist._report.markup import element, figure, wrapped
+from lifedist._report.markup import Draw, element, figure, wrapped
 from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.plot_data import PlotData
 from lifedist._report.probability_plots import draw_pp, draw_qq, draw_ttt, draw_weibull_paper
 from lifedist._report.profile_plot import draw_profile
+from lifedist._report.regression_plots import (
+    draw_cox_snell,
+    draw_forest,
+    draw_residuals_against,
+    estimated_ratios,
+)
 from lifedist._report.time_plots import draw_density, draw_hazard, draw_tail
 
 _MOST_PROFILES = 9
+_MOST_COVARIATES = 6
 
 
 def overview_figure(fits: FitsToDraw, at: Any, level: float | None) -> Any:
@@ -23,7 +33,7 @@ def overview_figure(fits: FitsToDraw, at: Any, level: float | None) -> Any:
     draw_tail(top[0], grouped, "sf")
     draw_weibull_paper(bottom[0], grouped)
     draw_density(top[1], pooled)
-    draw_hazard(bottom[1], pooled)
+    draw_hazard(bottom[1], grouped)
     draw_pp(top[2], pooled)
     draw_qq(bottom[2], pooled)
     return whole
@@ -32,6 +42,8 @@ def overview_figure(fits: FitsToDraw, at: Any, level: float | None) -> Any:
 def fit_figures(plot: PlotData, grouped: PlotData | None) -> str:
     first = replace(plot, curves=plot.curves[:1], data=plot.data[:1])
     steps = "The steps are the data, with no model; a good fit runs through them."
+    if not plot.data:
+        return _without_data(plot, grouped or first)
     if not plot.data[0].all_exact:
         steps += " Inside a shaded box the data do not say when the failures came."
     panels = [
@@ -48,10 +60,10 @@ def fit_figures(plot: PlotData, grouped: PlotData | None) -> str:
             "Where the failures fall. The bars allow for any censoring.",
         ),
         (
-            partial(draw_hazard, plot=plot),
+            partial(draw_hazard, plot=grouped or plot),
             "Hazard",
             "A rising curve means wear-out, a falling one early failures, and a level one "
-            "failures at random.",
+            "failures at random. A dotted curve is the data's, smoothed.",
         ),
         (
             partial(draw_qq, plot=first),
@@ -75,6 +87,30 @@ def fit_figures(plot: PlotData, grouped: PlotData | None) -> str:
             "Below and then above is a bathtub.",
         ),
     ]
+    return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
+
+
+def _without_data(plot: PlotData, banded: PlotData) -> str:
+    alone = "The fit alone, since the data have no curve to set beside it."
+    survival = figure(partial(draw_tail, plot=banded, function="sf"), "Survival", alone)
+    hazard = figure(partial(draw_hazard, plot=plot), "Hazard", alone)
+    return wrapped("div", survival, hazard, kind="columns")
+
+
+def regression_figures(estimate: Estimate, as_read: Sample, design: Design, level: float) -> str:
+    """`as_read` has a row for each value of the covariates, and the design."""
+    panels: list[tuple[Draw, str, str]] = []
+    if estimated_ratios(estimate, level):
+        forest = partial(draw_forest, estimate=estimate, level=level)
+        panels.append((forest, "Effects", "A line that crosses 1 is compatible with no effect."))
+    if design and as_read.background is None:
+        fit: dict[str, Any] = {"estimate": estimate, "sample": as_read}
+        diagonal = "A good fit follows the diagonal, within the band."
+        panels.append((partial(draw_cox_snell, **fit), "Cox-Snell residuals", diagonal))
+        trend = "The mean stays near 0 if this covariate enters the model in the right form."
+        for covariate in design.covariates[:_MOST_COVARIATES]:
+            draw = partial(draw_residuals_against, **fit, covariate=covariate, kind="martingale")
+            panels.append((draw, f"Residuals against {covariate.name}", trend))
     return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
 
 

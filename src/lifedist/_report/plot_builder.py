@@ -1,14 +1,16 @@
 """Builds what a plot shows from fits, from data alone or from distributions alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifedist._data.design import Covariate
+from lifedist._data.design import Design
+from lifedist._data.empirical import last_seen
 from lifedist._data.sample import Sample
-from lifedist._errors import ParameterError
+from lifedist._errors import DataError, ParameterError
 from lifedist._inference.bounds.intervals import deviate, wald_link_bounds, with_estimates
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Survival
@@ -25,6 +27,8 @@ from lifedist._report.plot_data import Band, Curve, PlotData
 from lifedist._typing import Floats
 
 MOST_CURVES = 30
+_LEAST_SEEN = 1e-6
+"""A fit with a smaller share of its lives inside the cutoffs leaves the data no height."""
 
 
 class PlotBuilder:
@@ -40,22 +44,33 @@ class PlotBuilder:
         """With covariates, each unit's times are adjusted to `at` by the fit."""
         curves = tuple(_curve(e, _name(e), at, level) for e in estimates)
         observed = (self._observe(e if e.coef else None, at) for e in estimates)
-        data = tuple(map(_conditioned, observed, curves))
         label = self.time_label + (f", adjusted to {at.label}" if at else "")
-        return PlotData(curves, data, time_label=label, level=level)
+        return self._with_data(PlotData(curves, time_label=label, level=level), observed)
 
     def groups(
         self, estimate: Estimate, groups: Sequence[CovariatePattern], level: float | None
     ) -> PlotData:
         """One model beside the unadjusted data of each group."""
         curves = tuple(_curve(estimate, group.label, group, level) for group in groups)
-        data = tuple(map(_conditioned, (self._observe(None, group) for group in groups), curves))
-        return PlotData(curves, data, grouped=True, time_label=self.time_label, level=level)
+        plot = PlotData(curves, grouped=True, time_label=self.time_label, level=level)
+        return self._with_data(plot, (self._observe(None, group) for group in groups))
 
     def data(self, level: float | None = None) -> PlotData:
         observed = self._observe(None, None)
         late = f", given survival to {observed.origin:g}" if observed.origin else ""
+        if (horizon := observed.curve.horizon) < np.inf:
+            late += f"{' and' if late else ', given'} failure by {horizon:g}"
         return PlotData((), (observed,), time_label=self.time_label + late, level=level)
+
+    def _with_data(self, plot: PlotData, observed: Iterable[Observed]) -> PlotData:
+        try:
+            data = tuple(map(_conditioned, observed, plot.curves))
+        except DataError as error:
+            return replace(plot, why_no_data=str(error), ages=last_seen(self.sample))
+        if data[0].curve.horizon < np.inf and data[0].in_window < _LEAST_SEEN:
+            why = "the fit has next to none of its lives end by the cutoffs."
+            return replace(plot, why_no_data=why, ages=last_seen(self.sample))
+        return replace(plot, data=data)
 
     def _observe_afresh(self, estimate: Estimate | None, at: CovariatePattern | None) -> Observed:
         sample = self.sample
@@ -66,7 +81,7 @@ class PlotBuilder:
 
 class FitsToDraw(NamedTuple):
     estimates: Sequence[Estimate]
-    covariates: Sequence[Covariate]
+    covariates: Design
     sample: Sample
 
     def plot_data(self, at: Any, level: float | None = None, by_group: bool = False) -> PlotData:
@@ -102,7 +117,7 @@ def distributions_plot(dists: Sequence[FrozenModel]) -> PlotData:
 def _name(estimate: Estimate) -> str:
     method = "" if estimate.method == "mle" else f" by {estimate.method}"
     doubt = "not identified" if estimate.status == "interior" else estimate.status
-    return estimate.chain.name + method + ("" if is_sound(estimate) else f" ({doubt})")
+    return estimate.chain.label + method + ("" if is_sound(estimate) else f" ({doubt})")
 
 
 def _curve(
@@ -120,5 +135,7 @@ def _band(estimate: Estimate, at: CovariatePattern | None, z: float, t: Floats) 
 
 
 def _conditioned(observed: Observed, curve: Curve) -> Observed:
-    """Under late entry, scale the empirical curve by the model's survival to the first entry."""
+    """Under truncation, scale the empirical curve by the model's survival at its two ends."""
+    if observed.curve.horizon < np.inf:
+        return observed.given(*curve.dist("sf", [observed.origin, observed.curve.horizon]).tolist())
     return observed.given(float(curve.dist("sf", observed.origin))) if observed.origin else observed

@@ -1,11 +1,12 @@
 """What a plot shows: fitted curves and their bands, and the data that each is compared with."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lifedist._errors import DataError
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.model_spec import ConditionalDistribution
 from lifedist._report.axes import literal
@@ -27,6 +28,15 @@ class Curve:
     band: Callable[[Floats], Band] | None = None
     """The lower and upper confidence bounds on survival at given times."""
 
+    @property
+    def failing(self) -> float:
+        """The share of units that ever fail."""
+        return float(self.dist("cdf", np.inf))
+
+    def failed_by(self, shares: Sequence[float] | Floats) -> Floats:
+        """The quantiles of those that do."""
+        return self.dist("ppf", self.failing * np.asarray(shares))
+
 
 @dataclass(frozen=True, eq=False)
 class PlotData:
@@ -37,6 +47,12 @@ class PlotData:
     """Whether the curves are one model for different units, not different models."""
     time_label: str = "time"
     level: float | None = None
+    why_no_data: str = ""
+    """For fits to data that have no empirical curve."""
+    ages: Floats | None = None
+    """The times of such data, which still set the axis."""
+    until: float | None = None
+    """The end of the time axis, if it is not to be the data's."""
 
     @property
     def observed(self) -> Observed | None:
@@ -52,6 +68,8 @@ class PlotData:
         return f"{100 * (self.level or 0):g}%"
 
     def pairs(self) -> Iterator[tuple[Curve, Observed]]:
+        if self.why_no_data:
+            raise DataError(f"this plot sets the fit against the data, but {self.why_no_data}")
         return zip(self.curves, self.data, strict=True)
 
     @property
@@ -80,13 +98,19 @@ class PlotData:
         if len(ends):
             first, middle = ends.min(), np.median(ends)
             last = max(observed.last for observed in self.samples)
+        elif self.ages is not None:
+            first, middle, last = np.quantile(self.ages, [0, 0.5, 1])
         else:
-            marks = np.array([curve.dist("ppf", [0.005, 0.5, 0.9, 0.99]) for curve in self.curves])
+            marks = np.array([curve.failed_by([0.005, 0.5, 0.9, 0.99]) for curve in self.curves])
             marks = np.clip(marks, 1e-300, 1e300)
             first, middle = marks[:, 0].min(), np.median(marks[:, 1])
             last = min(marks[:, 3].max(), 1.5 * np.median(marks[:, 3]))
             last = max(last, marks[:, 1].max())
-        if is_log(ax, "x", last > 40 * middle):
+        skewed = last > 40 * middle
+        if self.until:
+            log = is_log(ax, "x", skewed and self.until > 40 * middle)
+            return (float(min(first, self.until / 10)) / 1.3 if log else 0.0), self.until, log
+        if is_log(ax, "x", skewed):
             return float(first) / 1.3, 1.3 * float(last), True
         margin = 0.06 * (last - first) or 0.5 * last
         low = first - 2 * margin if first > 0.6 * last else 0.0

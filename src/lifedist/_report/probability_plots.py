@@ -62,7 +62,7 @@ def draw_ttt(ax: Axes, plot: PlotData) -> None:
         ink = data_colour(ax)
         ax.plot(share[corners], exposure[corners], color=ink, linewidth=1, label="data", zorder=3)
     for i, curve in enumerate(plot.curves):
-        reached = min(float(curve.dist("cdf", horizon)), 1 - 1e-9)
+        reached = min(float(curve.dist("cdf", horizon)), (1 - 1e-9) * curve.failing)
         failed = reached * np.sin(np.linspace(0, np.pi / 2, 400)) ** 2
         t = np.concatenate([[0], curve.dist("ppf", failed)])
         plot.draw_curve(ax, i, *_time_on_test(t, 1 - np.concatenate([[0], failed])))
@@ -81,9 +81,13 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
     points = [observed.points() for observed in plot.samples]
     times = np.concatenate([[], *(t for t, _ in points)])
     shares = np.concatenate([[], *(failed for _, failed in points)])
-    if not len(times):
+    if plot.ages is not None:
+        times = np.array([plot.ages.min(), plot.ages.max()])
+        shares = plot.curves[0].dist("cdf", times).clip(1e-12, 0.999)
+    elif not len(times):
         shares = np.array([0.01, 0.99])
-        times = np.concatenate([[], *(curve.dist("ppf", shares) for curve in plot.curves)])
+        times = np.concatenate([[], *(curve.failed_by(shares) for curve in plot.curves)])
+        shares = np.outer([curve.failing for curve in plot.curves] or [1], shares).ravel()
     times = np.concatenate([times, [observed.last for observed in plot.samples]])
     times = times[(times > 0) & (times < np.inf)]
     margin = (times.max() / times.min()) ** 0.1 if np.ptp(times) else 2.0

@@ -73,7 +73,7 @@ class Ranking:
         estimate, score = self.estimates[i], self.estimates[i].criterion(self.by)
         interior = estimate.status == "interior"
         return {
-            "model": estimate.chain.name,
+            "model": estimate.chain.label,
             "k": estimate.df,
             "loglik": math.nan if estimate.status == "unbounded" else estimate.loglik,
             self.by.upper(): score,
@@ -140,7 +140,7 @@ class Ranking:
         for term, words in _KEY.items():
             if term in verdicts:
                 yield words + (_limits(shown) if limits and term == "boundary" else "")
-        if spiky := [e.chain.name for e in shown if SPIKE_SET_ASIDE in e.notes]:
+        if spiky := [e.chain.label for e in shown if SPIKE_SET_ASIDE in e.notes]:
             names = listed(spiky, most=4)
             yield f"For {names}, a higher spike on a single observation was set aside."
 
@@ -154,7 +154,7 @@ def _limits(estimates: Sequence[Estimate]) -> str:
     tending: dict[str, list[str]] = defaultdict(list)
     for estimate in estimates:
         if estimate.limit:
-            tending[catalogue_name(estimate.limit)].append(estimate.chain.name)
+            tending[catalogue_name(estimate.limit)].append(estimate.chain.label)
     return "".join(
         f" {listed(names, most=4)} {'tends' if len(names) == 1 else 'tend'} to {limit}."
         for limit, names in tending.items()

@@ -1,14 +1,32 @@
 """The tables and sentences that describe data and one fit."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
 from lifedist._likelihood.estimators import METHODS
-from lifedist._report.table import Column, Table
+from lifedist._report.covariate_patterns import CovariatePattern
+from lifedist._report.effects import meanings, ratios
+from lifedist._report.table import Column, Table, rounded
 
 
 def describe_sample(sample: Sample) -> str:
+    parts = [_outcomes(sample)]
+    if sample.cutoff is not None:
+        parts.append(f"{sample.total(sample.cutoff < math.inf)} right-truncated")
+    if sample.weight is not None:
+        parts.append("weighted")
+    if sample.cluster is not None:
+        parts.append(f"in {sample.n_clusters} cluster{'s' * (sample.n_clusters != 1)}")
+    if sample.background is not None:
+        parts.append("with a background hazard")
+    return "; ".join(parts)
+
+
+def _outcomes(sample: Sample) -> str:
     if sample.records:
         return f"{sample.n} upper record values"
     between = sample.failed & ~sample.exact
@@ -25,8 +43,10 @@ def describe_sample(sample: Sample) -> str:
     return f"{sample.n} units: " + ", ".join(f"{n} {kind}" for kind, n in counts.items() if n)
 
 
-def fit_table(estimate: Estimate, ks: float, cautions: tuple[str, ...]) -> Table:
-    rows = [
+def fit_table(
+    estimate: Estimate, ks: float, cautions: tuple[str, ...], typical: CovariatePattern | None
+) -> Table:
+    rows: list[tuple[Any, ...]] = [
         (name, value, "fixed" if name in estimate.fixed else se)
         for (name, value), se in zip(estimate.values.items(), estimate.se.tolist(), strict=True)
     ]
@@ -40,14 +60,24 @@ def fit_table(estimate: Estimate, ks: float, cautions: tuple[str, ...]) -> Table
     by = "" if estimate.method == "mle" else f" by {METHODS[estimate.method]}"
     units = f"{estimate.n} unit{'s' * (estimate.n != 1)}"
     notes = estimate.notes + cautions
-    if targets := [target.multiplies for target in estimate.spec.regression.targets]:
-        notes += (
-            "The parameters are those at covariates of 0. One more unit of a covariate, or being "
-            f"in the category named, multiplies {' or '.join(targets)} by exp(its estimate).",
-        )
+    columns = [Column("parameter"), Column("estimate", ".6g"), Column("std. error", ".3g")]
+    if found := ratios(estimate):
+        columns += [Column(title, ".4g") for title in ("ratio", "lower", "upper")]
+        rows = [(*row, *found.get(row[0], ("",) * 3)) for row in rows]
+    if typical:
+        notes += (*meanings(estimate), _typical_unit(estimate, typical))
     return Table(
-        (Column("parameter"), Column("estimate", ".6g"), Column("std. error", ".3g")),
+        tuple(columns),
         tuple(rows),
         title=f"{estimate.chain.name} on {units}{by}: {estimate.status}; {scores}",
         notes=notes,
+    )
+
+
+def _typical_unit(estimate: Estimate, at: CovariatePattern) -> str:
+    with np.errstate(all="ignore"):
+        b10, median = map(rounded, estimate.given(at.design)("ppf", [0.1, 0.5]).tolist())
+    return (
+        f"A typical unit ({at.label}) has a B10 life of {b10} and a median of {median}. The "
+        "model's own parameters above are those at covariates of 0."
     )

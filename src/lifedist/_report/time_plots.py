@@ -11,6 +11,7 @@ from lifedist._report.observed import NEGLIGIBLE, Observed
 from lifedist._report.overlay import data_colour, is_log, once, styles_used
 from lifedist._report.palette import FAINT, MUTED
 from lifedist._report.plot_data import PlotData
+from lifedist._report.smoothing import smoothed_hazard
 from lifedist._typing import Floats
 
 if TYPE_CHECKING:
@@ -92,13 +93,20 @@ def draw_hazard(ax: Axes, plot: PlotData) -> None:
     t, log = _time_axis(ax, plot)
     heights = [curve.dist("hazard", t) for curve in plot.curves]
     _curves(ax, plot, t, heights)
-    shown = heights[:1] if plot.observed else heights
-    if observed := plot.observed:
+    shown = heights[:1] if plot.observed and not plot.grouped else heights
+    for i, observed in enumerate(plot.samples):
+        ink = data_colour(ax, i, plot.grouped)
         edges, rates = _binned_hazard(observed, t[0])
-        if len(rates):
-            ink = data_colour(ax)
-            ax.stairs(rates, edges, baseline=None, color=ink, linewidth=1, label="data, in bins")
+        x, smooth = smoothed_hazard(observed, log=log)
+        # Several groups' bins would hide each other.
+        if len(rates) and not (plot.grouped and len(x)):
+            label = None if plot.grouped else "data, in bins"
+            ax.stairs(rates, edges, baseline=None, color=ink, lw=0.8, alpha=0.5, label=label)
             shown = [*shown, rates]
+        if len(x):
+            label = "data, smoothed" if i == len(plot.samples) - 1 else None
+            ax.plot(x, smooth, color=ink, lw=2, linestyle=(0, (1, 1)), label=label, zorder=3)
+            shown = [*shown, smooth]
     positive = np.concatenate([[], *(h[(h > 0) & (h < np.inf)] for h in shown)])
     if is_log(ax, "y", log) and len(positive):
         scale(ax, "y", np.quantile(positive, 0.02) / 2, positive.max() * 2, log=True)

@@ -86,7 +86,7 @@ def refits(original: Estimate, samples: Sequence[Sample]) -> list[Estimate | Non
         return [None] * len(samples)
     sample_set = SampleSet(
         [samples[s] for s in usable],
-        original.spec.regression,
+        original.spec.free.regression,
         objective_factory_for(original.method),
     )
     results = fit_all(Request(original.spec, method=original.method), sample_set)
@@ -99,7 +99,8 @@ def _is_estimable(original: Estimate, sample: Sample) -> bool:
         check_estimable(original.free_chain, sample)
     except DataError:
         return False
-    return True
+    # Resampling can leave out a whole category.
+    return sample.design is None or bool(np.ptp(sample.design, axis=1).all())
 
 
 def refitted_values(original: Estimate, samples: Sequence[Sample]) -> list[Sequence[float] | None]:
@@ -133,7 +134,7 @@ def refitted_deviance(
             for s, design in zip(samples, designs, strict=True)
         ]
 
-    first = len(smaller.coef)
+    first = smaller.spec.regression.n_rows
     reduced, samples = keeping(slice(first)), keeping(slice(first, None))
     # An unbounded likelihood counts as more extreme than any observed statistic.
     return [

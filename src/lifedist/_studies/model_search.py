@@ -11,9 +11,10 @@ from lifedist._errors import LifedistError
 from lifedist._inference.comparison import joint_fitting
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.fit import Request
-from lifedist._models.chain import Chain, Stage
-from lifedist._models.model_spec import NO_REGRESSION, ModelSpec, Regression
-from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
+from lifedist._inference.fitting.knots import with_knot_notes, with_knots
+from lifedist._models.chain import Chain, Stage, wrap
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED, built_in
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
@@ -28,44 +29,52 @@ _GROUP = 24
 @cache
 def every_model() -> tuple[Chain, ...]:
     """The baselines, the named models, and every generator on every baseline."""
-    composed = (f"{generator}({baseline})" for baseline in BASELINES for generator in GENERATORS)
-    return tuple(map(parse, (*BASELINES, *NAMED, *composed)))
+    composed = (wrap(stage, built_in(name)) for name in BASELINES for stage in GENERATORS.values())
+    return (*map(built_in, (*BASELINES, *NAMED)), *composed)
 
 
 @dataclass(frozen=True, eq=False)
 class ModelSearch:
     sample: Sample
     """Only its informative rows."""
-    regression: Regression = NO_REGRESSION
     workers: int | None = None
 
-    def fit(self, chains: Sequence[Chain]) -> tuple[list[Estimate], dict[str, LifedistError]]:
+    def fit(self, specs: Sequence[ModelSpec]) -> tuple[list[Estimate], dict[str, LifedistError]]:
         """The fits, none of them worse than that of a model it contains; and the failures."""
+        asked: dict[str, Chain] = {}
+        placed: dict[str, ModelSpec] = {}
+        errors: dict[str, LifedistError] = {}
+        for spec in specs:
+            try:
+                own = with_knots(spec.chain, self.sample)
+                asked[own.name], placed[own.name] = spec.chain, replace(spec, chain=own)
+            except LifedistError as error:
+                errors[spec.chain.name] = error
+        estimates, failed = self._fit(list(placed.values()))
+        noted = [with_knot_notes(e, asked[e.chain.name], self.sample) for e in estimates]
+        return noted, errors | {asked[name].name: error for name, error in failed.items()}
+
+    def _fit(self, specs: Sequence[ModelSpec]) -> tuple[list[Estimate], dict[str, LifedistError]]:
         work = partial(joint_fitting.fit_each, self.sample)
-        results = self._run(work, list(map(self._request, chains)), f"Fitting {len(chains)} models")
+        results = self._run(work, list(map(Request, specs)), f"Fitting {len(specs)} models")
         estimates = [result for result in results if isinstance(result, Estimate)]
         tried: set[tuple[int, Estimate]] = set()
         for _ in range(_REFITS):
             found = joint_fitting.shortfalls(estimates, self.sample)
             behind = [b for b in found if (b.index, b.inner) not in tried]
             tried |= {(b.index, b.inner) for b in behind}
-            requests = [
-                replace(self._request(estimates[b.index].chain), starts=[b.start]) for b in behind
-            ]
+            requests = [Request(estimates[b.index].spec, [b.start]) for b in behind]
             for b, again in zip(behind, self._run(work, requests, "Refitting"), strict=True):
                 if isinstance(again, Estimate) and again.status != "unbounded":
                     estimates[b.index] = max(estimates[b.index], again, key=lambda e: e.loglik)
         for b in list(joint_fitting.shortfalls(estimates, self.sample)):
             estimates[b.index] = joint_fitting.adopted(estimates[b.index], b)
-        pairs = zip(chains, results, strict=True)
+        pairs = zip((spec.chain for spec in specs), results, strict=True)
         return estimates, {c.name: error for c, error in pairs if isinstance(error, LifedistError)}
 
-    def cross_validate(self, chains: Sequence[Chain], held: Floats) -> list[float]:
+    def cross_validate(self, specs: Sequence[ModelSpec], held: Floats) -> list[float]:
         work = partial(joint_fitting.cross_validate, self.sample, held)
-        return self._run(work, list(map(self._request, chains)), "Cross-validating")
-
-    def _request(self, chain: Chain) -> Request:
-        return Request(ModelSpec(chain, self.regression))
+        return self._run(work, list(map(Request, specs)), "Cross-validating")
 
     def _run(
         self, work: Callable[[list[Request]], list[Result]], requests: list[Request], label: str

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lifedist._data.sample import Sample, informative, make_sample
-from lifedist._errors import DataError
+from lifedist._errors import DataError, ParameterError
 from lifedist._studies.plan import Plan
 from lifedist._typing import Flags, Floats
 
@@ -19,6 +19,18 @@ SCHEMES = {
     "records": "upper records",
 }
 CENSORED = ("random", "type1", "type2")
+_NEGLIGIBLE = 1e-12
+"""No study draws enough units to meet one of so small a share."""
+
+
+def check_ends(plan: Plan) -> None:
+    """Refuse a scheme that would wait for the failure of a unit that never fails."""
+    share = float(plan.dist("sf", np.inf))
+    if share > _NEGLIGIBLE and not (plan.scheme == "type1" and plan.censoring > share):
+        raise ParameterError(
+            f"{plan.dist.chain.name}: a share {share:.3g} of these units never fails, so a test "
+            'must end at a set time. Use scheme="type1", with censoring above that share.'
+        )
 
 
 def draw(plan: Plan, n: int, replicates: Iterable[int]) -> tuple[Floats, Flags]:

@@ -4,15 +4,24 @@ Bounds come as rows of (lower, upper). A side that the data leave open is the en
 """
 
 import numbers
+from dataclasses import replace
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._errors import ParameterError
+from lifedist._inference.bounds.inversion import by_inversion
 from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.estimate import Estimate
-from lifedist._inference.functionals import Functional, link_at, natural_slopes
+from lifedist._inference.functionals import (
+    Computed,
+    Functional,
+    Quantile,
+    link_at,
+    natural_slopes,
+)
 from lifedist._models.parameters import Domain
 from lifedist._typing import Floats
 
@@ -31,9 +40,9 @@ def deviate(level: float, side: str = "both") -> float:
     return -NormalDist().inv_cdf((1 - float(level)) / (2 if side == "both" else 1))
 
 
-def one_sided(rows: Floats, side: str, most: float) -> Floats:
-    """Rows of (estimate, lower, upper), with a side that was not asked for at 0 or at `most`."""
-    return np.where([False, side == "upper", side == "lower"], [0, 0, most], rows)
+def one_sided(rows: Floats, side: str, most: float, least: float = 0.0) -> Floats:
+    """Rows of (estimate, lower, upper), with a side that was not asked for at its extreme."""
+    return np.where([False, side == "upper", side == "lower"], [0, least, most], rows)
 
 
 def domains(estimate: Estimate) -> dict[str, Domain]:
@@ -64,7 +73,7 @@ def wald_parameter_bounds(estimate: Estimate, root: float, sample: Sample | None
             rows.append(np.tanh(np.arctanh(value) + reach / (1 - value**2)))
         else:
             capped = domain is Domain.THRESHOLD and sample is not None and sample.design is None
-            most = sample.upper.min() if sample and capped else np.inf
+            most = sample.failed_by.min() if sample and capped else np.inf
             rows.append(np.clip(value + reach, domain.low, most))
     return np.array(rows)
 
@@ -92,6 +101,8 @@ def profile_curve(
 
 
 def fitted_link(estimate: Estimate, functional: Functional) -> Floats:
+    if (design := getattr(functional, "design", None)) is not None:
+        estimate.check_units(design)
     return link_at(estimate.spec, estimate.theta[None], functional)[0]
 
 
@@ -101,16 +112,36 @@ def wald_link_bounds(estimate: Estimate, functional: Functional, root: float) ->
     link, slopes, stretch = natural_slopes(estimate, functional)
     moves = np.where(estimate.se == 0, 0, slopes * (estimate.se / stretch))
     se = np.sqrt(np.maximum(((moves @ estimate.correlation) * moves).sum(axis=1), 0))
-    return link[:, None] + se[:, None] * [-root, root]
+    bounds = link[:, None] + se[:, None] * [-root, root]
+    if isinstance(functional, Quantile) and estimate.chain.improper:
+        never = link == np.inf
+        bounds[never] = np.inf
+        of_survival = partial(wald_link_bounds, estimate, root=root)
+        return by_inversion(
+            estimate, functional, bounds, np.outer(never, [True, False]), of_survival
+        )
+    return bounds
 
 
 @np.errstate(all="ignore")
 def with_estimates(estimate: Estimate, functional: Functional, link: Floats) -> Floats:
     """From bounds on the link scale to rows of (estimate, lower, upper) of the quantity itself."""
     fitted = fitted_link(estimate, functional)
-    ends = np.array([np.minimum(link[:, 0], fitted), np.maximum(link[:, 1], fitted)])
-    ends = functional.inverse_link(ends)
-    return np.column_stack([functional.inverse_link(fitted), ends.min(axis=0), ends.max(axis=0)])
+    ends = np.column_stack([fitted, np.minimum(link[:, 0], fitted), np.maximum(link[:, 1], fitted)])
+    found = functional.inverse_link(ends)
+    return np.column_stack([found[:, 0], found[:, 1:].min(axis=1), found[:, 1:].max(axis=1)])
+
+
+@np.errstate(all="ignore")
+def on_own_scale(estimate: Estimate, functional: Computed) -> Computed:
+    """With a link in standard errors from the estimate, as a profile's tolerances expect."""
+    centre, half_width = (
+        fitted_link(estimate, functional),
+        np.diff(wald_link_bounds(estimate, functional, 0.5))[:, 0],
+    )
+    rough = np.where(centre == 0, 1.0, 0.1 * np.abs(centre))
+    spread = np.where(half_width > 1e-9 * np.abs(centre), half_width, rough)
+    return replace(functional, centre=centre, spread=spread)
 
 
 def profile_bounds(profile: Profile, functional: Functional, level: float = 0.95) -> Floats:

@@ -9,19 +9,19 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from lifedist._data.sample import Sample
+from lifedist._data.sample import Sample, check_true_likelihood
+from lifedist._inference.bounds.inversion import by_inversion
 from lifedist._inference.bounds.profile_solver import Endpoints, ProfileSolver
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._inference.fitting.verdict import stopped_by_edge
-from lifedist._inference.functionals import Functional, Mean
+from lifedist._inference.functionals import Computed, Functional, Mean, Quantile, Survival
 from lifedist._likelihood.estimators import objective_factory_for
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._likelihood.spacings import without_densities
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
 from lifedist._optimize.coordinates import Coordinates
-from lifedist._optimize.newton import maximize
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import has_one_maximum, screened_starts
 from lifedist._typing import Flags, Floats, Indices
@@ -30,6 +30,10 @@ _FAR = 100.0
 """A logarithm that moves this far with the fit still good enough is unbounded."""
 _SIDES = np.array([-1.0, 1.0])
 _OTHER_MAXIMA = 2
+
+
+def check_can_profile(sample: Sample) -> None:
+    check_true_likelihood(sample, "a profile likelihood", 'Use "wald" or "bootstrap" bounds.')
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,7 @@ class Profile:
     @np.errstate(all="ignore")
     def parameter_bounds(self, root: float) -> Floats:
         """For each of `names`. An open side is the end of the parameter's domain."""
+        check_can_profile(self.sample)
         if not self.names:
             return np.empty((0, 2))
         endpoints, _ = self._explore(root)
@@ -77,6 +82,8 @@ class Profile:
         )
         if coordinates.ceiling is not None:
             link[coordinates.ceiling] = np.exp(link[coordinates.ceiling])
+        for j, size in self._signed_sizes.items():
+            link[j] = size * np.sinh(link[j])
         bounds = coordinates.theta(link.T).T
         if spiked.any() and not self.by_spacings:
             bounds = np.where(spiked, self._without_spikes.parameter_bounds(root), bounds)
@@ -90,6 +97,7 @@ class Profile:
     @np.errstate(all="ignore")
     def bounds(self, functional: Functional, root: float) -> Floats:
         """The functional's bounds on its link scale."""
+        check_can_profile(self.sample)
         link, spiked = self._link_bounds(functional, root, self._best_loglik)
         if self._limit is not None:
             theirs, their_spikes = self._limit._link_bounds(functional, root, self._best_loglik)
@@ -104,11 +112,12 @@ class Profile:
 
         They run to where it is root²/2 below its best, or some way along a side that is open.
         """
+        check_can_profile(self.sample)
         j, problem = self.names.index(name), self._problem
-        coordinates, quantity = problem.coordinates, partial(_parameter, problem.coordinates)
+        coordinates, quantity = problem.coordinates, partial(self._parameter, problem.coordinates)
         items, which = np.full(2, j), np.zeros(2, np.intp)
         here = np.tile(self._maximum[0], (2, 1))
-        solver = ProfileSolver(problem, _parameter, self._best_loglik, root)
+        solver = ProfileSolver(problem, self._parameter, self._best_loglik, root)
         endpoints = solver.endpoints(here, items, _SIDES, self._far[items])
         middle = quantity(here, items)[0]
         far = np.where(
@@ -133,7 +142,7 @@ class Profile:
 
     @cached_property
     def _problem(self) -> Problem:
-        estimate, regression = self.estimate, self.estimate.spec.regression
+        estimate, regression = self.estimate, self.estimate.spec.free.regression
         if self._uses_spacings:
             sample_set = SampleSet([without_densities(self.sample)], regression)
         else:
@@ -173,8 +182,8 @@ class Profile:
         binned = Problem(problem.chain, problem.sample_set.binned)
         (starts,) = screened_starts(binned)
         which = np.zeros(len(starts), np.intp)
-        found, _ = maximize(
-            binned, starts, which, *binned.bounds(which), iterations=20, tolerance=1e-4
+        found, _ = binned.maximize_within(
+            starts, which, *binned.bounds(which), iterations=20, tolerance=1e-4
         )
         found = found[~is_spike(binned, found, which)]
         logliks = problem(found, which[: len(found)], False)[0]
@@ -192,8 +201,34 @@ class Profile:
         coordinates = self._problem.coordinates
         closed = [p.domain is Domain.THRESHOLD for p in coordinates.chain.parameters]
         # A scale is quoted at covariates of 0, which may lie far outside the data.
-        far = _FAR * (6 if self.estimate.coef else 1)
-        return np.append(np.where(closed, np.inf, far), _FAR / coordinates.deviation[0])
+        far = _FAR * (6 if self.estimate.spec.regression else 1)
+        found = np.append(np.where(closed, np.inf, far), _FAR / coordinates.deviation[0])
+        if coordinates.spline_axes:
+            # A gamma's size depends on the knots, so it is far only if its coordinates are.
+            point, which = self._maximum[0], np.zeros(1, np.intp)
+            (slopes,) = coordinates.jacobian(point, coordinates.log_theta(point, which), which)
+            own = [*coordinates.gammas, *range(coordinates.k, coordinates.size)]
+            found[own] = _FAR * np.linalg.norm(slopes[own], axis=1)
+        return found
+
+    @cached_property
+    def _signed_sizes(self) -> dict[int, float]:
+        """For each signed parameter, the unit in which its inverse hyperbolic sine is profiled."""
+        coordinates, which = self._problem.coordinates, np.zeros(1, np.intp)
+        (reference,) = coordinates.reference(coordinates.log_theta(self._maximum[0], which), which)
+        return {j: float(np.exp(unit * reference)) for j, unit in coordinates.signed}
+
+    def _parameter(
+        self, coordinates: Coordinates, points: Floats, items: Indices
+    ) -> tuple[Floats, Floats]:
+        which, rows = np.zeros_like(items), np.arange(len(items))
+        log_theta = coordinates.log_theta(points, which)
+        value, gradient = log_theta[rows, items], coordinates.unit_gradients[items]
+        value = np.where(items == coordinates.ceiling, np.log(value), value)
+        for j, size in self._signed_sizes.items():
+            gradient[items == j] /= np.hypot(size, value[items == j, None])
+            value = np.where(items == j, np.arcsinh(value / size), value)
+        return value, coordinates.pull_back(gradient, points, log_theta, which)
 
     def _starts(self, root: float, best: float) -> Floats:
         points, logliks = self._local_maxima
@@ -210,7 +245,7 @@ class Profile:
                 if len(self._starts(root, self._best_loglik))
                 else self._local_maxima[1].max()
             )
-            endpoints = ProfileSolver(self._problem, _parameter, best, root).endpoints(
+            endpoints = ProfileSolver(self._problem, self._parameter, best, root).endpoints(
                 starts.repeat(2 * size, axis=0),
                 items,
                 np.resize(_SIDES, len(items)),
@@ -235,6 +270,10 @@ class Profile:
             return fixed, np.zeros((size, 2), dtype=bool)
         # Far out on a ridge the surface is too flat to show the way back to the rest of the set.
         plain = self.local or (has_one_maximum(self._problem) and is_sound(self.estimate))
+        # Nor does an infinite quantity show the way to the parameters at which it is finite.
+        improper = coordinates.chain.improper
+        if improper and not isinstance(functional, Quantile):
+            plain &= bool(np.isfinite(quantity(coordinates, starts[0], items)[0]).all())
         if not plain and len(edge := self._explore(root)[1]):
             # One more start: of the parameters' own extremes, that which goes furthest.
             seen = quantity(
@@ -242,7 +281,9 @@ class Profile:
             )[0]
             furthest = np.nan_to_num(seen.reshape(len(edge), -1) * sides, nan=-np.inf).argmax(0)
             starts = np.concatenate([starts, edge[furthest][None]])
-        endpoints = ProfileSolver(self._problem, quantity, best, root).endpoints(
+        endpoints = ProfileSolver(
+            self._problem, quantity, best, root, isinstance(functional, Computed)
+        ).endpoints(
             starts.reshape(-1, len(self.names)),
             np.tile(items, len(starts)),
             np.tile(sides, len(starts)),
@@ -257,17 +298,31 @@ class Profile:
                 np.tile(items, len(starts)),
             )
             endpoints.value[heavy & (np.tile(sides, len(starts)) > 0)] = np.inf
-        return _extremes(
+        link, spiked = _extremes(
             endpoints.value.reshape(-1, size, 2), endpoints.spiked.reshape(-1, size, 2)
         )
+        if improper and isinstance(functional, Mean):
+            link[self._some_never_fail(functional.design, size, root), 1] = np.inf
+        elif improper and isinstance(functional, Quantile):
+            unmet = endpoints.at_edge.reshape(-1, size, 2)[0]
+            unmet |= np.isinf(quantity(coordinates, starts[0], items)[0]).reshape(size, 2) & (
+                _SIDES < 0
+            )
+            link = by_inversion(
+                self.estimate,
+                functional,
+                link,
+                unmet & ~spiked,
+                lambda survival: self._link_bounds(survival, root, best)[0],
+            )
+        return link, spiked
 
-
-def _parameter(coordinates: Coordinates, points: Floats, items: Indices) -> tuple[Floats, Floats]:
-    which, rows = np.zeros_like(items), np.arange(len(items))
-    log_theta = coordinates.log_theta(points, which)
-    value = log_theta[rows, items]
-    value = np.where(items == coordinates.ceiling, np.log(value), value)
-    return value, coordinates.pull_back(coordinates.unit_gradients[items], points, log_theta, which)
+    def _some_never_fail(self, design: Floats | None, size: int, root: float) -> Flags:
+        """For each of `size` units, whether that is so at any parameter's extreme."""
+        edge, final = self._explore(root)[1], Survival(np.full(size, np.inf), design)
+        items, problem = np.tile(np.arange(size), len(edge)), self._problem
+        link, _ = _quantity(problem.spec, final, problem.coordinates, edge.repeat(size, 0), items)
+        return np.isfinite(link).reshape(-1, size).sum(axis=0) > 0
 
 
 def _quantity(

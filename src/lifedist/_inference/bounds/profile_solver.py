@@ -52,6 +52,8 @@ class ProfileSolver:
     best: float
     root: float
     """The normal deviate of the bounds. `best` is the log-likelihood at a deviance of 0."""
+    noisy: bool = False
+    """Whether the quantity's gradient is itself a difference, too rough to be differenced again."""
 
     @np.errstate(all="ignore")
     def endpoints(self, starts: Floats, items: Indices, sides: Floats, far: Floats) -> Endpoints:
@@ -163,7 +165,7 @@ class ProfileSolver:
         nudge: float = NUDGE,
     ) -> Floats:
         rows = np.arange(len(starts))
-        penalised = partial(_Penalised, self.quantity, items, centre, weight)
+        penalised = partial(_Penalised, self.noisy, self.quantity, items, centre, weight)
         options = {"iterations": 25, "nudge": nudge}
         return self.problem.maximize_surface(penalised, starts, rows, 0 * rows, **options)[0]
 
@@ -172,6 +174,7 @@ class ProfileSolver:
 class _Penalised:
     """The Surface of the log-likelihood less a penalty. Each row has a penalty of its own."""
 
+    noisy: bool
     quantity: Quantity
     items: Indices
     centre: Floats
@@ -180,7 +183,7 @@ class _Penalised:
 
     @property
     def block_size(self) -> int:
-        return self.problem.block_size
+        return self.problem.coordinates.size if self.noisy else self.problem.block_size
 
     def __call__(self, points: Floats, rows: Indices, sloped: bool) -> tuple[Floats, Floats]:
         logliks, gradient = self.problem(points, np.zeros_like(rows), sloped)
@@ -190,6 +193,14 @@ class _Penalised:
         return np.where(np.isnan(logliks), -np.inf, logliks), gradient
 
     def hessian_block(self, points: Floats, rows: Indices) -> Floats:
+        if self.noisy:
+            # Gauss and Newton's approximation, which leaves out the quantity's own curvature.
+            which = np.zeros_like(rows)
+            slopes = self.quantity(self.problem.coordinates, points, self.items[rows])[1]
+            outer = self.weight[rows, None, None] * slopes[:, :, None] * slopes[:, None]
+            return (
+                -derivatives(self.problem, points, which, self.problem.bounds(which)[1])[2] - outer
+            )
         size, first = points.shape[1], points.shape[1] - self.block_size
         penalty = differences(self._penalty, points, rows, np.inf, None, NUDGE, size)[2]
         return self.problem.hessian_block(points, np.zeros_like(rows)) + penalty[:, first:, first:]

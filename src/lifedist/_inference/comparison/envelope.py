@@ -7,6 +7,7 @@ profile interval at χ² less its AIC's distance from the best, and the envelope
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,10 @@ from lifedist._inference.bounds.intervals import fitted_link
 from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.comparison.selection import DECISIVE, distinct, ranked, weights
 from lifedist._inference.estimate import Estimate, is_sound
-from lifedist._inference.functionals import Quantile, Survival
+from lifedist._inference.functionals import Functional, Quantile, Survival
+from lifedist._measures.mixtures import mixture_quantile
 from lifedist._models.chain import identity
 from lifedist._typing import Floats
-
-_GRID = np.linspace(0, 1, 33)
-_REFINEMENTS = 12
-"""Each narrows a bracket 32 times, so these take any range of log times to its last digit."""
 
 
 class Member(NamedTuple):
@@ -57,9 +55,7 @@ def members(estimates: Sequence[Estimate], root: float) -> list[Member]:
     return list(found.values())
 
 
-def member_link_bounds(
-    sample: Sample, functional: Quantile | Survival, member: Member
-) -> Floats | None:
+def member_link_bounds(sample: Sample, functional: Functional, member: Member) -> Floats | None:
     """Rows of (estimate, lower, upper); None if the search region held the fit back."""
     profile = Profile(member.estimate, sample, local=True)
     if profile.held_back:
@@ -83,14 +79,16 @@ def averaged(estimates: Sequence[Estimate], functional: Quantile | Survival) -> 
 
     if isinstance(functional, Survival):
         return np.minimum(mean("sf", functional.time[:, None])[:, 0], 1)
-    p, rows = functional.p[:, None], np.arange(len(functional))
-    own = [np.log(dist("ppf", p)) for dist in dists]
-    low, high = (end.clip(-745, 710) for end in (np.min(own, axis=0), np.max(own, axis=0)))
-    for _ in range(_REFINEMENTS):
-        grid = low + (high - low) * _GRID
-        # Each tail is compared where it is small, and so exact.
-        early = mean("cdf", np.exp(grid)) < p if (p <= 0.5).any() else False
-        late = mean("sf", np.exp(grid)) > 1 - p if (p > 0.5).any() else False
-        after = np.where(p <= 0.5, early, late).sum(axis=1).clip(1, len(_GRID) - 1)
-        low, high = grid[rows, after - 1, None], grid[rows, after, None]
-    return np.exp(high[:, 0])
+    p = functional.p[:, None]
+    own = [dist("ppf", p) for dist in dists]
+    ends = np.min(own, axis=0), np.max(own, axis=0)
+    return mixture_quantile(partial(mean, "cdf"), partial(mean, "sf"), p, *ends)[:, 0]
+
+
+def weighted_median(numbers: Floats, shares: Sequence[float]) -> Floats:
+    """Over the first axis. NaN takes no part."""
+    order = numbers.argsort(axis=0)
+    total = (np.array(shares)[order] * ~np.isnan(np.sort(numbers, axis=0))).cumsum(axis=0)
+    return np.sort(numbers, axis=0)[
+        (total >= total[-1] / 2).argmax(axis=0), np.arange(numbers.shape[1])
+    ]

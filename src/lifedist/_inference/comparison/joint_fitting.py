@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifedist._data.sample import Sample
-from lifedist._errors import LifedistError
+from lifedist._errors import LifedistError, ParameterError
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.estimability import check_estimable
 from lifedist._inference.fitting.fit import Request, fit_all, fit_one
@@ -36,12 +36,12 @@ class Shortfall:
 
 def fit_each(sample: Sample, requests: Sequence[Request]) -> list[Estimate | LifedistError]:
     """One result for each request. The fits of common sub-models are computed once."""
-    sample_set = SampleSet([sample], requests[0].spec.regression)
+    sample_sets = {r.spec.regression: SampleSet([sample], r.spec.regression) for r in requests}
     results: list[Estimate | LifedistError] = []
     for request in requests:
         try:
             check_estimable(request.spec.chain, sample)
-            results.append(fit_one(request, sample_set))
+            results.append(fit_one(request, sample_sets[request.spec.regression]))
         except LifedistError as error:
             results.append(error.with_traceback(None))
     return results
@@ -55,13 +55,15 @@ def shortfalls(estimates: Sequence[Estimate], sample: Sample) -> Iterator[Shortf
         if estimate.status != "unbounded":
             by_form[form_of(estimate.chain)].append(estimate)
     likelihood = log_likelihood([sample])
+    as_good = _AS_GOOD * (1 if sample.weight is None else sample.weight.mean())
     for index, outer in enumerate(estimates):
-        if outer.status == "unbounded":
+        # Effects on parameters do not carry over from one model to another.
+        if outer.status == "unbounded" or outer.spec.regression.on_parameters:
             continue
         inside = (e for form in forms_within(form_of(outer.chain)) for e in by_form.get(form, ()))
         best = None
         for inner in sorted(inside, key=lambda e: -e.loglik):
-            bar = (best or outer).loglik + _AS_GOOD
+            bar = (best or outer).loglik + as_good
             if inner.loglik <= bar:
                 break
             if (params := embedded(outer.chain, inner.chain, inner.params)) is not None:
@@ -100,10 +102,16 @@ def split(sample: Sample, folds: int, rng: np.random.Generator) -> Floats:
     """How many units of each row each fold holds out, as (folds, rows).
 
     Failures and survivors are each dealt round the folds, so that every fold gets its share.
+    Clusters are dealt whole.
     """
+    if sample.cluster is not None:
+        if folds > sample.n_clusters:
+            raise ParameterError(f"folds is {folds}, but there are {sample.n_clusters} clusters.")
+        fold = rng.permutation(sample.n_clusters)[sample.cluster_index] % folds
+        return sample.counts * (fold == np.arange(folds)[:, None])
     order = rng.permutation(len(sample.lower))
     order = order[np.argsort(~sample.failed[order], kind="stable")]
-    dealt = np.concatenate([[0], sample.weights[order].cumsum()])
+    dealt = np.concatenate([[0], sample.counts[order].cumsum()])
     held = np.empty((folds, len(order)))
     held[:, order] = np.diff((dealt + np.arange(folds)[:, None]) // folds, axis=1)
     return held
@@ -120,18 +128,17 @@ def cross_validate(sample: Sample, held: Floats, requests: Sequence[Request]) ->
         own = replace(sample, count=count, idle=0).take(count > 0)
         return replace(own, count=None) if sample.count is None else own
 
-    training = SampleSet(
-        [part(sample.weights - count) for count in held], requests[0].spec.regression
-    )
+    rests = [part(sample.counts - count) for count in held]
+    training = {r.spec.regression: SampleSet(rests, r.spec.regression) for r in requests}
     testing = log_likelihood([part(count) for count in held])
 
     def score(request: Request) -> float:
         try:
-            for rest in training.samples:
+            for rest in rests:
                 check_estimable(request.spec.chain, rest)
         except LifedistError:
             return math.nan
-        fits = fit_all(request, training)
+        fits = fit_all(request, training[request.spec.regression])
         proper = [f for f in fits if isinstance(f, Estimate) and f.status != "unbounded"]
         if len(proper) < len(fits):
             return math.nan

@@ -129,6 +129,7 @@ def _complexity(estimate: Estimate) -> tuple[int, int, bool]:
     generator with no parameter, or a limit with one held, is one shape picked from many.
     """
     layers, unscaled = estimate.chain.layers, not estimate.chain.scalable
+    unscaled &= estimate.chain.spline is None
     hidden = (
         unscaled + len(estimate.fixed) + sum(not layer.stage.parameters for layer in layers[1:])
     )

@@ -30,6 +30,16 @@ def check_has_failures(sample: Sample) -> None:
             "no unit is known to have lived past its entry time, so the data show only that the "
             "rest of life is short. Check that entry is the age at which observation began."
         )
+    if sample.cluster is not None and sample.n_clusters < 2:
+        raise DataError(
+            f"every row is in the cluster {sample.cluster[0]}, but standard errors come from how "
+            "the clusters differ, so there must be several."
+        )
+    if sample.cutoff is not None and (sample.failed_by == sample.cutoff).all():
+        raise DataError(
+            "no unit is known to have failed before its cutoff, so the data show only that life "
+            "is long. Check that cutoff is the latest age at which a failure would have been seen."
+        )
 
 
 def check_estimable(chain: Chain, sample: Sample) -> None:

@@ -19,7 +19,8 @@ from lifedist._models.redundancy import redundancy
 def estimate_all(request: Request, samples: Sequence[Sample]) -> list[Estimate | ConvergenceError]:
     """`fit_all` by the request's method, with standard errors that are that method's own."""
     results = fit_all(
-        request, SampleSet(samples, request.spec.regression, objective_factory_for(request.method))
+        request,
+        SampleSet(samples, request.spec.free.regression, objective_factory_for(request.method)),
     )
     return [_with_own_errors(r) if isinstance(r, Estimate) else r for r in results]
 

@@ -11,12 +11,12 @@ from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting import notes
 from lifedist._inference.fitting.reporting import Reports, Request
 from lifedist._inference.fitting.representable import within_doubles
-from lifedist._inference.fitting.search import Maxima, limit_may_win, search
+from lifedist._inference.fitting.search import Maxima, known_limits, limit_may_win, search
 from lifedist._inference.fitting.verdict import Verdict, diagnose
 from lifedist._likelihood.sample_set import SampleSet
-from lifedist._likelihood.spacings import coarsened, without_densities
+from lifedist._likelihood.spacings import coarsened, has_spacings, without_densities
 from lifedist._models.chain import unheld
-from lifedist._models.relatives import Relative, limits
+from lifedist._models.relatives import Relative
 
 __all__ = ["Request", "fit_all", "fit_one"]
 
@@ -66,7 +66,7 @@ def _limits_reached(
     sample_set = maxima.problem.sample_set
     reached: list[tuple[Relative, Estimate] | None] = [None] * len(verdicts)
     floor = np.array([verdict.loglik for verdict in verdicts]) - _AS_GOOD
-    for relative in limits(maxima.problem.chain):
+    for relative in known_limits(maxima.problem):
         if not limit_may_win(relative.chain, maxima.problem, maxima.points, floor):
             continue
         theirs = search(relative.chain, sample_set)
@@ -83,7 +83,7 @@ def _limits_reached(
 
 def _unbounded(request: Request, sample: Sample) -> Estimate:
     """Where the likelihood has nothing but spikes, the parameters come from the spacings."""
-    free, regression = request.spec.free.chain, request.spec.regression
+    free, regression = request.spec.free.chain, request.spec.free.regression
     rescue = within_doubles(search(free, SampleSet([coarsened(sample)], regression)))[0]
     spike_on_tie = bool(rescue.spiked[0])
     if spike_on_tie:
@@ -92,9 +92,8 @@ def _unbounded(request: Request, sample: Sample) -> Estimate:
     verdict = Verdict(rescue.points[0], math.nan, np.full((size, size), np.nan), np.zeros(size), [])
     reports = Reports(request, rescue.problem, [verdict], SampleSet([sample], regression))
     estimate = reports.estimate(0)
-    by_spacings = sample.entry is None and sample.design is None
     return replace(
         estimate,
         status="unbounded",
-        notes=(notes.unbounded(by_spacings, spike_on_tie), *estimate.notes),
+        notes=(notes.unbounded(has_spacings(sample), spike_on_tie), *estimate.notes),
     )

@@ -1,7 +1,7 @@
 """A verdict in words that a non-statistician can act on."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from lifedist._inference.estimate import Estimate
 from lifedist._wording import listed
@@ -9,6 +9,10 @@ from lifedist._wording import listed
 SPIKE_SET_ASIDE = (
     "The likelihood can be raised further by piling all the density near one observation. Such "
     "a spike describes nothing, so it was set aside and this is the best proper fit."
+)
+THRESHOLD_BEFORE_FIRST = (
+    "The threshold was sought only before the first failure, though the background could account "
+    "for failures before it. A later one may fit better."
 )
 STALLED = (
     "The likelihood was still rising slowly when the search ended, so these values are one "
@@ -20,10 +24,42 @@ SEPARATED = (
     "has failed (or none is known to have lived). A life predicted there means nothing: use its "
     "one finite bound."
 )
+BEYOND_CUTOFFS = (
+    "Under right truncation a coefficient can run away because the data do not show what share of "
+    "such units fail by their cutoffs. A life predicted for them means nothing."
+)
 SET_BY_EXTREMES = (
     "The coefficients are set by the few units at the end of the support, not by the curvature of "
     "the likelihood, so they have no standard errors. Use bootstrap bounds."
 )
+CROWDED_KNOTS = (
+    "The gammas are so large that they lose most of their digits in cancelling, as when knots lie "
+    "very close together, so the fit may fall short of the best. Use fewer knots."
+)
+TIED_KNOTS = (
+    "So many failures share a time that two knots would coincide, so the knots are at even "
+    "quantiles of the distinct times instead."
+)
+
+
+def moved_knots(factor: float) -> str:
+    return (
+        "Covariates on time stretch a spline's knots too. Those listed belong to covariates of 0, "
+        f"and an average unit's are {factor:.3g} times as late, away from where the failures put "
+        "them. Measure each covariate from a typical value, or let it act on the hazard."
+    )
+
+
+def without_hazard(places: Sequence[tuple[str, float]]) -> str:
+    where = listed(f"{side} {time:.4g}" for side, time in places)
+    words = (
+        f"A spline with a negative hazard would fit better, but is no distribution. This is the "
+        f"best one whose hazard is never negative: it falls to 0 {where}, so the gammas have no "
+        "standard errors. Use profile or bootstrap bounds, or fewer knots."
+    )
+    if places[-1][0] == "after":
+        words += " Survival stays level from there on, so do not quote the mean or a later life."
+    return words
 
 
 def unbounded(by_spacings: bool, ties_spread: bool) -> str:
@@ -59,7 +95,7 @@ def is_settled(estimate: Estimate) -> bool:
     return not estimate.unidentified and all(arrived)
 
 
-def running(runaway: Mapping[str, float], limit: Estimate | None) -> str:
+def running(runaway: Mapping[str, float], limit: Estimate | None, truncated: bool) -> str:
     ways = listed(f"{name} to {_destination(value)}" for name, value in runaway.items())
     words = f"There is no best fit in the search region: it keeps improving as {ways}."
     words = words.replace(" to ", " goes to ", 1)
@@ -70,10 +106,16 @@ def running(runaway: Mapping[str, float], limit: Estimate | None) -> str:
         if is_settled(limit):
             return words + ", so use that."
         words += ", which these data do not pin down either."
+    if truncated:
+        return f"{words} Do not quote or interpret those parameters."
     return (
         f"{words} The fitted curve is usable within the range of the data, but do not quote or "
         "interpret those parameters."
     )
+
+
+def goes_on_in(wider: str) -> str:
+    return f"{wider} continues this family past that boundary, and may fit better."
 
 
 def redundant(group: Iterable[str]) -> str:

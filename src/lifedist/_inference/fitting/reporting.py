@@ -8,18 +8,25 @@ import numpy as np
 
 from lifedist._inference.estimate import Estimate, standardised
 from lifedist._inference.fitting import notes
+from lifedist._inference.fitting.sandwich import robust_covariance
 from lifedist._inference.fitting.verdict import Verdict
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.catalogue.baselines import WIDER
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.program import kernel_rows
 from lifedist._models.redundancy import redundancy
+from lifedist._models.registry import BASELINES
 from lifedist._models.relatives import Relative
 from lifedist._optimize.problem import Problem
 from lifedist._typing import Floats
 
 _VAGUE = 2.0
 """A standard error of a log-parameter above which the estimate deserves a warning."""
+_CROWDED = 1e-7
+"""The rounding error in a spline at which its fit begins to suffer."""
+_MOVED = 0.1
+"""The share of their own range by which covariates may move knots without a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +59,9 @@ class Reports:
 
         slopes = coordinates.jacobian(points, log_theta, which)
         covariance = np.array([verdict.covariance for verdict in verdicts])
+        for s, sample in enumerate(problem.sample_set.samples):
+            if sample.pseudo_likelihood and points.size and np.isfinite(verdicts[s].loglik):
+                covariance[s] = robust_covariance(problem, s, points[s], covariance[s])
         self.log_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
         self.stretch = np.exp(log_theta * coordinates.is_logged)
         if coordinates.ceiling is not None:
@@ -63,6 +73,7 @@ class Reports:
         if (
             self.data is not self.problem.sample_set
             or self.data.objective_factory is not log_likelihood
+            or self.data.samples[0].weight is not None
         ):
             objective = log_likelihood(self.data.samples)(self.problem.spec)
         values = kernel_rows(self.problem.chain, self.theta)
@@ -76,7 +87,7 @@ class Reports:
         remarks: Sequence[str] = (),
     ) -> Estimate:
         request, verdict, names = self.request, self.verdicts[s], self.names
-        coefficients = request.spec.regression.coefficients
+        coefficients = self.problem.spec.regression.coefficients
         values = dict(zip(names, self.theta[s].tolist(), strict=True))
         structure, sample = redundancy(self.problem.chain), self.data.samples[s]
         ends, running = self._destinations(verdict, values)
@@ -92,17 +103,33 @@ class Reports:
             if notes.is_settled(limit[1]):
                 confounded = [group for group in confounded if running.keys().isdisjoint(group)]
 
+        truncated = sample.cutoff is not None
         said = [notes.at_ends(ends)] if ends else []
+        gammas = {names[j] for j in self.problem.coordinates.gammas}
+        if flat := self._without_hazard(s):
+            said.append(notes.without_hazard(flat))
+        remarks = [*self._knot_notes(s), *remarks]
+        # The gammas move together, so none has a standard error unless all have.
+        if flat or gammas & running.keys():
+            lost |= gammas
+        if self.problem.coordinates.coefficient_axes is not None and running.keys() & {
+            *coefficients
+        }:
+            lost.update(coefficients)
         if cut_short:
             said.append(notes.out_of_range(cut_short))
         if verdict.held_back and not limit:
             said.append(notes.held_back(names[j] for j in verdict.held_back))
         elif running and (limit or not verdict.stalled):
-            said.append(notes.running(running, limit[1] if limit else None))
+            said.append(notes.running(running, limit[1] if limit else None, truncated))
         elif verdict.stalled and not cut_short:
             said.append(notes.STALLED)
+        if wider := self._wider_family(running):
+            said.append(notes.goes_on_in(wider))
         if running.keys() & set(coefficients) and not sample.complete:
-            said.append(notes.SEPARATED)
+            said.append(notes.BEYOND_CUTOFFS if truncated else notes.SEPARATED)
+        if sample.background is not None and self.problem.coordinates.thresholds:
+            said.append(notes.THRESHOLD_BEFORE_FIRST)
         said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
         runaway = {**ends, **running, **(cut_short or {})}
         unidentified = (*structure.groups, *confounded)
@@ -112,26 +139,54 @@ class Reports:
         if barely := [names[j] for j in vague.nonzero()[0] if names[j] not in lost]:
             said.append(notes.vague(barely))
         se, correlation = self._errors(s, lost)
+        everything = {**values, **request.spec.fixed}
         return Estimate(
             spec=request.spec,
             method=request.method,
-            params={
-                n: values[n] if n in self.problem.chain.names else request.spec.fixed[n]
-                for n in request.spec.chain.names
-            },
-            coef={name: values[name] for name in coefficients},
+            params={name: everything[name] for name in request.spec.chain.names},
+            coef={name: everything[name] for name in request.spec.regression.coefficients},
             se=se,
             correlation=correlation,
             loglik=float(self.loglik[s]),
             df=structure.rank + len(coefficients),
             n=sample.n,
             n_events=sample.n_events,
-            status="boundary" if runaway or verdict.stalled else "interior",
+            status="boundary" if runaway or verdict.stalled or flat else "interior",
             runaway={name: runaway[name] for name in names if name in runaway},
             unidentified=unidentified,
             limit=limit[1] if limit else None,
             notes=(*said, *remarks),
         )
+
+    def _wider_family(self, running: Mapping[str, float]) -> str | None:
+        """The model with a baseline that goes on where this one's has run to its end."""
+        baseline, *generators = self.problem.chain.layers
+        if baseline.stage is not BASELINES.get(baseline.stage.name):
+            return None
+        wider, parameter, end = WIDER.get(baseline.stage.name, ("", "", math.nan))
+        if running.get(str(baseline.binding.get(parameter))) != end:
+            return None
+        for layer in generators:
+            wider = f"{layer.stage.name}({wider})"
+        return wider
+
+    def _knot_notes(self, s: int) -> list[str]:
+        coordinates = self.problem.coordinates
+        if (axes := coordinates.spline_axes) is None:
+            return []
+        size = np.abs(self.verdicts[s].point[coordinates.gammas]).max(initial=1)
+        said = [notes.CROWDED_KNOTS] if axes.rounding * size > _CROWDED else []
+        average = self.problem.spec.distribution(self.theta[s], self.data.samples[s].mean_design)
+        if axes.spline.k and abs(np.log(average.stretch)) > _MOVED * np.ptp(axes.spline.log_knots):
+            said.append(notes.moved_knots(float(average.stretch)))
+        return said
+
+    def _without_hazard(self, s: int) -> list[tuple[str, float]]:
+        """Where a spline's slope has come down to 0: "before", "near" or "after" which times."""
+        monotone = self.problem.monotone
+        if monotone is None or not self.problem.coordinates.gammas:
+            return []
+        return monotone.flat_places(self.verdicts[s].point, s)
 
     def _rests_on_extremes(self, verdict: Verdict) -> bool:
         """Whether the support begins at the first failure, or ends at the last time."""

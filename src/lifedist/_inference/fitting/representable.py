@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lifedist._errors import DataError
 from lifedist._inference.fitting.search import Maxima, search_within
 from lifedist._optimize.coordinates import Coordinates
 from lifedist._typing import Flags, Floats, Indices
@@ -31,6 +32,11 @@ def within_doubles(maxima: Maxima) -> tuple[Maxima, list[dict[str, float]]]:
     held_back: list[dict[str, float]] = [{} for _ in each_sample]
     if not beyond.any():
         return maxima, held_back
+    if any(beyond[:, fold.parameter].any() for fold, _ in coordinates.folds):
+        raise DataError(
+            f"{problem.chain.name}: the covariates lie so far from 0 that the parameters there are "
+            "beyond the range of numbers. Subtract a typical value from them."
+        )
     log_theta = coordinates.log_theta(maxima.points, each_sample)
     for s, j in zip(*beyond.nonzero(), strict=True):
         held_back[s][problem.chain.names[j]] = math.inf if log_theta[s, j] > 0 else 0.0

@@ -1,6 +1,6 @@
 """The highest maximum that is not a spike: which starts to try, and on which rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain, identity, stage_order
 from lifedist._models.relatives import Relative, limits, sub_models
 from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, multistart
-from lifedist._optimize.newton import derivatives, maximize, plain_newton
+from lifedist._optimize.newton import derivatives, plain_newton
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import count_starts, has_one_maximum, screened_starts, towards_limit
 from lifedist._typing import Flags, Floats, Indices
@@ -43,7 +43,8 @@ def search(
     chain: Chain, sample_set: SampleSet, given: Floats | None = None, smoothing: float = 0.0
 ) -> Maxima:
     """`given` adds starts: rows of parameters and coefficients, with NaN for those left open."""
-    problem, key = Problem(chain, sample_set, smoothing), (identity(chain), smoothing)
+    targets = [stage_order(chain).index(name) for name in sample_set.regression.on_parameters]
+    problem, key = Problem(chain, sample_set, smoothing), (identity(chain), smoothing, *targets)
     if given is None and key in sample_set.found:
         known: Maxima = sample_set.found[key]
         order = _columns(known.problem, problem)
@@ -135,16 +136,43 @@ def _highest(problem: Problem, points: Floats) -> Floats:
     return points[np.arange(samples), logliks.reshape(samples, each).argmax(axis=1)]
 
 
+def known_limits(problem: Problem) -> tuple[Relative, ...]:
+    """A limit has other parameters, so none is known for a model whose parameters vary by unit."""
+    return () if problem.spec.regression.on_parameters else limits(problem.chain)
+
+
+def _sub_models(problem: Problem) -> list[Relative]:
+    """Those that keep every parameter on which covariates act."""
+    targets = problem.spec.regression.on_parameters
+    return [r for r in sub_models(problem.chain) if r.at.keys().isdisjoint(targets)]
+
+
+def _with_constant_parameters(problem: Problem) -> Floats:
+    """The fit in which no covariate acts on a parameter, as points of the model."""
+    regression, coordinates = problem.spec.regression, problem.coordinates
+    kept = tuple(p for p in regression.predictors if p.target not in regression.on_parameters)
+    samples = [s if kept else replace(s, design=None) for s in problem.sample_set.samples]
+    simpler = SampleSet(
+        samples, replace(regression, predictors=kept), problem.sample_set.objective_factory
+    )
+    inner, which = search(problem.chain, simpler), np.arange(len(samples))
+    log_theta = np.zeros((len(samples), coordinates.size))
+    columns = [problem.spec.names.index(name) for name in inner.problem.spec.names]
+    log_theta[:, columns] = inner.problem.coordinates.log_theta(inner.points, which)
+    return coordinates.points(log_theta, which)
+
+
 def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effort) -> Maxima:
     each_sample = np.arange(len(starts))
-    inner = [_embedded(problem, relative) for relative in sub_models(problem.chain)]
-    outer = [
-        towards_limit(problem, limit, _approximate(limit.chain, problem.sample_set.binned)[0])
-        for limit in limits(problem.chain)
-        if not any(
-            limit.at.items() <= relative.at.items() for relative in sub_models(problem.chain)
-        )
+    inner = [_embedded(problem, relative) for relative in _sub_models(problem)]
+    approached = [
+        (limit, *_approximate(limit.chain, problem.sample_set.binned))
+        for limit in known_limits(problem)
+        if not any(limit.at.items() <= relative.at.items() for relative in _sub_models(problem))
     ]
+    outer = [towards_limit(problem, limit, points) for limit, points, _ in approached]
+    if problem.spec.regression.on_parameters:
+        inner.insert(0, _with_constant_parameters(problem))
     related = [points[:, None] for points in inner + outer]
     if inner and effort is THOROUGH:
         # A sub-model's coefficients allow for censoring, as the least-squares ones do not.
@@ -155,7 +183,13 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
         highest = _highest(problem, np.concatenate([starts[:, :1], *related], axis=1))
         related = [] if np.array_equal(highest, starts[:, 0]) else [highest[:, None]]
     entries = [starts, *([] if extra is None else [extra]), *related]
-    runs = multistart(problem, np.concatenate(entries, axis=1), effort, partial(is_spike, problem))
+    starts = np.concatenate(entries, axis=1)
+    hopes = np.full(starts.shape[:2], np.inf)
+    if outer and effort is THOROUGH and problem.sample_set.binned is problem.sample_set:
+        # A run towards a limit crawls along a ridge, which is wasted if the limit is far worse.
+        margin = _PLAINLY_WORSE * np.array([s.n_events for s in problem.sample_set.samples])
+        hopes[:, -len(outer) :] = np.column_stack([best + margin for *_, best in approached])
+    runs = multistart(problem, starts, effort, partial(is_spike, problem), hopes)
     best = each_sample, runs.ranking()[:, 0]
     points, logliks, spiked = runs.points[best], runs.values[best], runs.rejected[best]
     for fallback in inner:
@@ -185,7 +219,9 @@ def _beside_spike(problem: Problem, spikes: Floats, which: Indices) -> Floats:
     lower, upper = problem.bounds(which)
     one_gap = np.log(described.first_gap / described.times[:, 0]).clip(max=0)
     upper[:, j] = lower[:, j] = one_gap[which]
-    points, logliks = maximize(problem, spikes, which, lower, upper, iterations=15, tolerance=1e-3)
+    points, logliks = problem.maximize_within(
+        spikes, which, lower, upper, iterations=15, tolerance=1e-3
+    )
     return np.where(is_spike(problem, points, which), -np.inf, logliks)
 
 
@@ -193,7 +229,7 @@ def _newton_from(
     problem: Problem, starts: Floats, information: Floats | None = None
 ) -> tuple[Floats, Floats]:
     which = np.arange(len(starts))
-    if problem.coordinates.ceiling is not None or not starts.size:
+    if problem.coordinates.ceiling is not None or problem.monotone or not starts.size:
         return problem.maximize(starts, which)
     points, logliks, arrived = plain_newton(problem, starts, which, information)
     arrived &= ((points >= problem.coordinates.lower) & (points <= problem.coordinates.upper)).all(

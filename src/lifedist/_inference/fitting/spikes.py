@@ -9,6 +9,8 @@ SPIKE_RATIO = 5.0
 """A spike: the density of log T at an observation is this many times its mean in both gaps."""
 TOUCHING_SHARE = 1e-4
 """Or: a threshold is within this share of the first gap, and the density is falling from it."""
+_COLLAPSED = 1e6
+"""Or: covariates make one unit's own density of log T this large, at its time."""
 
 
 @np.errstate(all="ignore")
@@ -18,17 +20,25 @@ def is_spike(
     """`stopped` marks points whose run has ended. Those count if they were heading for one."""
     sample_set, coordinates = problem.sample_set, problem.coordinates
     # It takes a third parameter, or a movable end, to serve one observation and the rest apart.
-    flexible = coordinates.k > 2 or coordinates.moving_ends
-    if not flexible or not sample_set.exact_times.shape[1]:
+    # A background serves the rest by itself. A rising spline cannot pile up density between fixed
+    # knots, so it counts as two.
+    parameters = coordinates.k - max(len(coordinates.gammas) - 2, 0)
+    has_background = sample_set.samples[0].background is not None
+    flexible = parameters > 2 - has_background or coordinates.moving_ends
+    if not (flexible or sample_set.regression.on_parameters) or not sample_set.exact_times.size:
         return np.zeros(len(points), dtype=bool)
     log_theta = coordinates.log_theta(points, which)
-    values, typical = coordinates.values(log_theta), sample_set.covariate_spread[0][which]
-    times, shift = _exact_times(problem, values, which), coordinates.shift(log_theta)[:, None]
+    values, typical = coordinates.values(log_theta), sample_set.mean_design[which]
+    (times, collapsed), shift = (
+        _exact_times(problem, values, which),
+        coordinates.shift(log_theta)[:, None],
+    )
+    if not flexible:
+        return collapsed
     if regression := sample_set.regression:
-        log_stretch = regression.log_stretch(
-            log_theta[:, None, coordinates.k :], typical[:, :, None]
+        shift = shift * np.exp(
+            regression.log_stretch(log_theta[:, coordinates.k :], typical[:, :, None])
         )
-        shift = shift * np.exp(log_stretch[:, 0])
 
     def at(function: str, x: Floats) -> tuple[Floats, Floats]:
         """A function and its derivative in the logarithm of the time past the threshold."""
@@ -62,30 +72,39 @@ def is_spike(
         if (falling & stopped).any():
             pull = problem(points, which, True)[1][:, coordinates.thresholds].min(axis=1)
             touching |= stopped & (pull < -0.01)
+        if touching.any() and sample_set.samples[0].cutoff is not None:
+            # Given failure by a cutoff at the first time, even a rising density has a pole there.
+            falling |= (
+                problem(points, which, True)[1][:, coordinates.thresholds].min(axis=1) < -0.01
+            )
         spike |= touching & falling
-    return spike
+    return spike | collapsed
 
 
-def _exact_times(problem: Problem, values: Floats, which: Indices) -> Floats:
-    """Each set's distinct exact times, in order and padded with NaN.
+def _exact_times(problem: Problem, values: Floats, which: Indices) -> tuple[Floats, Flags]:
+    """Each set's distinct exact times, in order and padded with NaN; and whether some unit's own
+    distribution has collapsed on its time.
 
-    With covariates, each is the time at which a typical unit has the same residual.
+    With covariates, each time is that at which a typical unit has the same residual.
     """
-    sample_set, logged = problem.sample_set, problem.coordinates.logged
+    sample_set, spec, collapsed = problem.sample_set, problem.spec, np.zeros(len(values), bool)
     if not sample_set.regression:
-        return sample_set.exact_times[which]
+        return sample_set.exact_times[which], collapsed
     times = np.full((len(values), max(s.exact.sum() for s in sample_set.samples)), np.nan)
     for s in np.unique(which):
         failures, sets = sample_set.samples[s].take(sample_set.samples[s].exact), which == s
         assert failures.design is not None
-        typical = sample_set.covariate_spread[0][s]
-        own = problem.spec.equivalent_times(
-            failures.lower, values[sets], logged, failures.design, typical
+        theta = spec.theta(values[sets], problem.coordinates.logged)[:, :, None]
+        own = spec.equivalent_times(
+            failures.lower, theta, failures.design, sample_set.mean_design[s]
         )
-        own.sort(axis=1)
+        own = np.sort(np.broadcast_to(own, (sets.sum(), len(failures.lower))), axis=1)
         own[:, 1:][own[:, 1:] == own[:, :-1]] = np.nan
         times[sets, : own.shape[1]] = np.sort(own, axis=1)
-    return times
+        if spec.regression.on_parameters:
+            density = spec.distribution(theta, failures.design)("pdf", failures.lower)
+            collapsed[sets] = (density * failures.lower > _COLLAPSED).any(axis=1)
+    return times, collapsed
 
 
 def _with_mirrored_ends(padded: Floats) -> Floats:

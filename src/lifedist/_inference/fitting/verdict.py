@@ -13,7 +13,7 @@ from lifedist._inference.fitting.search import Maxima
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._models.redundancy import linked_groups, redundancy
 from lifedist._optimize.coordinates import SHAPE_LIMIT
-from lifedist._optimize.newton import derivatives, maximize
+from lifedist._optimize.newton import derivatives
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import has_one_maximum
 from lifedist._typing import Flags, Floats, Indices
@@ -50,12 +50,38 @@ class Verdict:
 
 @np.errstate(all="ignore")
 def diagnose(maxima: Maxima) -> list[Verdict]:
+    verdicts = _diagnose(maxima)
+    for s in np.flatnonzero(_early_hazard_runs_away(maxima.problem, verdicts)):
+        direction = verdicts[s].direction.copy()
+        direction[maxima.problem.coordinates.gammas[0]] = 1
+        verdicts[s] = replace(verdicts[s], direction=direction, stalled=False)
+    return verdicts
+
+
+def _early_hazard_runs_away(problem: Problem, verdicts: list[Verdict]) -> Flags:
+    """Whether a spline fits as well with much more hazard spent before anyone entered.
+
+    That ridge, on which gamma0 rises as the slope falls, bends too sharply for a probe to follow.
+    """
+    axes, columns = problem.coordinates.spline_axes, problem.coordinates.gammas
+    late = np.array([s.entry is not None and s.entry.all() for s in problem.sample_set.samples])
+    if axes is None or axes.spline.scale != "hazard" or not axes.is_free.all() or not late.any():
+        return np.zeros(len(verdicts), dtype=bool)
+    points = np.array([verdict.point for verdict in verdicts])
+    log_cumhazard = axes.free_gammas(points[:, columns]) @ axes.spline.basis_at_knots().T
+    raised = np.logaddexp(log_cumhazard, log_cumhazard[:, -1:] + _PUSH)
+    points[:, columns] = raised @ axes.from_values
+    found = problem(points, np.arange(len(points)), False)[0]
+    return late & (found > np.array([verdict.loglik for verdict in verdicts]) - _FLAT_TO_EDGE)
+
+
+def _diagnose(maxima: Maxima) -> list[Verdict]:
     problem, points, logliks = maxima.problem, maxima.points.copy(), maxima.logliks.copy()
     samples, size = points.shape
     if not size:
         empty = Verdict(points[0], 0.0, np.empty((0, 0)), np.empty(0), [])
         return [replace(empty, loglik=float(loglik)) for loglik in logliks]
-    lower, upper = problem.bounds(np.arange(samples))
+    lower, upper = _edges(problem, np.arange(samples))
     spare_names = redundancy(problem.chain).spare
     pending = np.arange(samples)
     # On a large sample with one maximum, forward differences are accurate enough.
@@ -64,7 +90,7 @@ def diagnose(maxima: Maxima) -> list[Verdict]:
         if has_one_maximum(problem) and problem.sample_set.binned is not problem.sample_set
         else lower
     )
-    _, gradient, information = derivatives(problem, points, pending, upper, central)
+    gradient, information = _derivatives(problem, points, pending, central is not None)
     on_edge = (points <= lower) | (points >= upper)
     if not (spare_names or on_edge.any()) and np.isfinite(information.sum()):
         covariance = _inverse(information)
@@ -83,6 +109,33 @@ def diagnose(maxima: Maxima) -> list[Verdict]:
     )
 
 
+def _edges(problem: Problem, which: Indices) -> tuple[Floats, Floats]:
+    """The search region, ending early where a shape has as good as reached its limit."""
+    lower, upper = problem.bounds(which)
+    for j, parameter in enumerate(problem.chain.parameters):
+        end = (np.arcsinh if parameter.signed else np.log)(parameter.limiting)
+        upper[:, j] = np.minimum(upper[:, j], end)
+        if parameter.signed:
+            lower[:, j] = np.maximum(lower[:, j], -end)
+    return lower, upper
+
+
+def _derivatives(
+    problem: Problem, points: Floats, which: Indices, central: bool
+) -> tuple[Floats, Floats]:
+    """The gradient and the information. A spline is held wherever its slope has come down to 0."""
+    lower, upper = problem.bounds(which)
+    monotone = problem.monotone
+    _, gradient, information = derivatives(
+        problem, points, which, upper, lower if central or monotone else None
+    )
+    if monotone and (rows := monotone.touches(points, which)).any():
+        gradient[rows], information[rows] = monotone.derivatives(
+            problem, points[rows], which[rows], lower[rows], upper[rows]
+        )
+    return gradient, information
+
+
 def _diagnose_by_probing(
     maxima: Maxima, spare: Flags, gradient: Floats, information: Floats
 ) -> list[Verdict]:
@@ -90,7 +143,7 @@ def _diagnose_by_probing(
     problem, points, logliks = maxima.problem, maxima.points, maxima.logliks
     samples, size = points.shape
     pending = np.arange(samples)
-    lower, upper = problem.bounds(pending)
+    lower, upper = _edges(problem, pending)
     open_side = np.zeros_like(points)
     for attempts_left in (2, 1, 0):
         np.nan_to_num(information, copy=False, posinf=0, neginf=0)
@@ -113,8 +166,8 @@ def _diagnose_by_probing(
         points[pending], logliks[pending] = moved[sound], reached[sound]
         if not len(pending):
             break
-        _, gradient[pending], information[pending] = derivatives(
-            problem, points[pending], pending, upper[pending], lower[pending]
+        gradient[pending], information[pending] = _derivatives(
+            problem, points[pending], pending, True
         )
 
     leading = np.where(on_edge, np.where(points >= upper, 1.0, -1.0), open_side)
@@ -186,8 +239,8 @@ def _probe(
     follow = -(_inverse(information[rows], held) @ information[rows, columns][:, :, None])[:, :, 0]
     starts = points[rows] + follow * (there - here)[:, None]
     lower[probes, columns] = upper[probes, columns] = there
-    reached, found = maximize(
-        problem, starts, which[rows], lower, upper, iterations=25, tolerance=1e-8
+    reached, found = problem.maximize_within(
+        starts, which[rows], lower, upper, iterations=25, tolerance=1e-8
     )
     change = np.where(is_spike(problem, reached, which[rows]), -np.inf, found - logliks[rows])
 

@@ -1,5 +1,7 @@
 """The baselines: distributions that take a time to a probability."""
 
+import math
+
 from lifedist._models.chain import Stage
 from lifedist._models.parameters import Domain, Parameter, rate, scale, shape, time_exponent
 from lifedist._models.steps import Representation, divide, interpret_as, multiply, raise_to, step
@@ -9,6 +11,12 @@ _REVERSED = interpret_as(Representation.REVERSED)
 _ODDS = interpret_as(Representation.ODDS)
 _SHAPE_AND_SCALE = (time_exponent("shape"), scale("scale", exponent="shape"))
 _FLEXIBLE_WEIBULL = (Parameter("a", unit=1), rate("b"))
+_MU_AND_SIGMA = (
+    Parameter("mu", Domain.REAL, typical=(-2, 2), unit=1),
+    Parameter("sigma", typical=(0.2, 3), precision_power=-1),
+)
+_Q = Parameter("q", Domain.REAL, typical=(-1.5, 1.5), limiting=100, signed=True)
+_STANDARDISED = (step("divide_by_exp", "mu"), step("root", "sigma"))
 
 BASELINES = (
     Stage(
@@ -49,11 +57,8 @@ BASELINES = (
     Stage(
         name="lognormal",
         cdf="Phi((log(x) - mu)/sigma)",
-        parameters=(
-            Parameter("mu", Domain.REAL, typical=(-2, 2), unit=1),
-            Parameter("sigma", typical=(0.2, 3), precision_power=-1),
-        ),
-        steps=(step("divide_by_exp", "mu"), step("root", "sigma"), step("normal"), _HAZARD),
+        parameters=_MU_AND_SIGMA,
+        steps=(*_STANDARDISED, step("normal"), _HAZARD),
     ),
     Stage(
         name="loglogistic",
@@ -67,6 +72,14 @@ BASELINES = (
         parameters=(rate("shape"), Parameter("rate", typical=(0.01, 5), unit=-1)),
         steps=(multiply("shape"), step("expm1"), divide("shape"), multiply("rate"), _HAZARD),
         source="Gompertz (1825)",
+    ),
+    Stage(
+        name="gompertz_real",
+        cdf="1 - exp(-(rate/shape)(exp(shape x) - 1))",
+        parameters=(Parameter("shape", Domain.REAL, (-1, 1), unit=-1, signed=True), rate("rate")),
+        steps=(step("gompertz", "shape"), multiply("rate"), _HAZARD),
+        source="Gompertz (1825)",
+        improper=True,
     ),
     Stage(
         name="lomax",
@@ -123,6 +136,21 @@ BASELINES = (
         parameters=(*_SHAPE_AND_SCALE, shape("k")),
         steps=(divide("scale"), raise_to("shape"), step("gamma", "k"), _HAZARD),
         source="Stacy (1962)",
+    ),
+    Stage(
+        name="gengamma",
+        cdf="(1 - s)/2 + s P(1/q^2, (x/exp(mu))^(q/sigma)/q^2), s = sign(q)",
+        parameters=(*_MU_AND_SIGMA, _Q),
+        steps=(*_STANDARDISED, step("gengamma", "q"), _HAZARD),
+        source="Prentice (1974)",
+    ),
+    Stage(
+        name="genf",
+        cdf="I_F(a, b), d = sqrt(q^2 + 2 p), a = 2/(d (d + q)), b = 2/(d (d - q)), "
+        "F = 1/(1 + (b/a)(x/exp(mu))^(-d/sigma))",
+        parameters=(*_MU_AND_SIGMA, _Q, Parameter("p", limiting=1e4)),
+        steps=(*_STANDARDISED, step("genf", "q", "p"), _HAZARD),
+        source="Prentice (1975)",
     ),
     Stage(
         name="inverse_gaussian",
@@ -194,12 +222,19 @@ BASELINES = (
     ),
 )
 
+WIDER = {
+    "generalized_gamma": ("gengamma", "k", math.inf),
+    "gompertz": ("gompertz_real", "shape", 0.0),
+}
+"""Baselines that are half of a family: the whole, and the parameter and value where they end."""
+
 ONE_MAXIMUM = frozenset(
     {
         "exponential",
         "frechet",
         "gamma",
         "gompertz",
+        "gompertz_real",
         "inverse_exponential",
         "inverse_gamma",
         "inverse_rayleigh",

@@ -132,4 +132,22 @@ CLASSIC = (
     "loglogistic",
     "gompertz",
     "lomax",
+    "gengamma",
+    "gompertz_real",
 )
+
+LISTS = {
+    "tsd14": (
+        "exponential",
+        "weibull",
+        "gompertz_real",
+        "lognormal",
+        "loglogistic",
+        "gamma",
+        "gengamma",
+    ),
+}
+"""Names that stand for several models in a comparison."""
+
+MAY_BE_SHADOWED = frozenset({"genf", "gengamma", "gompertz_real", *LISTS})
+"""Names added since the first release. A user's definition may have had one before, so it wins."""

@@ -10,6 +10,8 @@ from collections.abc import Callable, Mapping
 from math import e, inf
 from typing import Any, NamedTuple
 
+import numpy as np
+
 ParameterMap = Callable[..., Mapping[str, Any]]
 
 FAR = 1e8
@@ -31,6 +33,19 @@ class Relation(NamedTuple):
     """From the parameters of `becomes` to those of `of`; for a limit, to a point close to it."""
 
 
+def _prentice(shape: Any, scale: Any, k: Any) -> dict[str, Any]:
+    """For (x/scale)^shape that has the gamma distribution of shape k. `shape` may be negative."""
+    q = np.sign(shape) / np.sqrt(k)
+    return dict(mu=np.log(scale) + np.log(k) / shape, sigma=q / shape, q=q)
+
+
+def _generalized_f(a: Any, b: Any, shape: Any, scale: Any) -> dict[str, Any]:
+    """For (x/scale)^shape that is the odds of a beta variable."""
+    delta = np.sqrt(1 / a + 1 / b)
+    mu = np.log(scale) + np.log(a / b) / shape
+    return dict(mu=mu, sigma=delta / shape, q=(1 / a - 1 / b) / delta, p=2 / (a + b))
+
+
 _EXACT: tuple[tuple[str, str, ParameterMap], ...] = (
     # Baselines.
     ("weibull", "exponential", lambda rate: dict(shape=1, scale=1 / rate)),
@@ -46,6 +61,13 @@ _EXACT: tuple[tuple[str, str, ParameterMap], ...] = (
     ("inverse_gamma", "inverse_exponential", lambda lam: dict(shape=1, scale=lam)),
     ("logistic_exponential", "exponential", lambda rate: dict(alpha=1, lam=rate)),
     ("exponential_lomax", "exponential", lambda rate: dict(lam=1, shape=1, scale=1 / rate)),
+    ("gompertz_real", "exponential", lambda rate: dict(shape=0, rate=rate)),
+    ("gompertz_real", "gompertz", lambda **p: p),
+    ("gengamma", "lognormal", lambda **p: dict(p, q=0)),
+    ("gengamma", "generalized_gamma", _prentice),
+    ("gengamma", "frechet", lambda shape, scale: _prentice(-shape, scale, 1)),
+    ("gengamma", "inverse_gamma", lambda shape, scale: _prentice(-1, scale, shape)),
+    ("genf", "beta(loglogistic)", _generalized_f),
     # Generators.
     ("kumaraswamy", "topp_leone_ii", lambda a: dict(a=2, b=a)),
     ("beta", "exponentiated", lambda alpha: dict(a=alpha, b=1)),
@@ -89,6 +111,7 @@ _EXACT: tuple[tuple[str, str, ParameterMap], ...] = (
         lambda b, shape, scale: dict(shape=shape, scale=scale * b ** (-1 / shape)),
     ),
     ("gompertz", "lehmann_ii(gompertz)", lambda b, rate, **p: dict(p, rate=b * rate)),
+    ("gompertz_real", "lehmann_ii(gompertz_real)", lambda b, rate, **p: dict(p, rate=b * rate)),
     ("lomax", "lehmann_ii(lomax)", lambda b, shape, **p: dict(p, shape=b * shape)),
     ("burr_xii", "lehmann_ii(burr_xii)", lambda b, k, **p: dict(p, k=b * k)),
 )
@@ -154,6 +177,8 @@ LIMITS = (
     Relation("inverse_gaussian", {"mean": inf}, "levy"),
     Relation("generalized_gamma", {"k": inf, "shape": 0, "scale": 0}, "lognormal"),
     Relation("generalized_gamma", {"k": 0, "shape": inf}, "power_function"),
+    Relation("gengamma", {"q": inf, "sigma": 0}, "power_function"),
+    Relation("genf", {"p": 0}, "gengamma", {"mu": "mu", "sigma": "sigma", "q": "q"}),
     Relation("gamma_g(weibull)", {"a": inf, "shape": 0, "scale": 0}, "lognormal"),
     Relation("gamma_g(weibull)", {"a": 0, "shape": inf}, "power_function"),
     Relation("exponential_lomax", {"lam": 0, "scale": 0}, "weibull", _SHAPE),

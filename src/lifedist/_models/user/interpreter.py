@@ -24,6 +24,8 @@ from lifedist._typing import Flags, Floats
 _STEP, _LONG_STEP = 1e-5, 1e-2
 _NEGLIGIBLE = 1e-8
 """An extrapolated probability or density of log T below this needs no warning."""
+_LATEST = 1e30
+"""A log time that stands for infinity, as in the kernel."""
 _WITH_SLOPE = ("log_rate", "rate", "log_density", "density")
 _PLAIN = ("tail", "other_tail", "density")
 
@@ -173,6 +175,8 @@ class Function:
         self, u: Floats, values: Values, quantity: str, copies: int = 1
     ) -> tuple[Floats, Flags]:
         with_slope, end = quantity in _WITH_SLOPE, self._log_ceiling(values)
+        if self.chain.improper and (u == np.inf).any():
+            u = np.where((u == np.inf) & self._settles(len(u), values), _LATEST, u)
         # A density is wanted at the very end of the support, where a fit puts the last time.
         inside = np.isfinite(u) & (u <= end if with_slope else u < end)
         last = end - 1e-8 if with_slope and not self.log_time else end
@@ -195,6 +199,12 @@ class Function:
             log_rate = np.where(inside, log_rate, np.where(early, -np.inf, beyond))
         result = _finished(quantity, log_z, z, log_rate, inside)
         return np.where(np.isnan(u), np.nan, result), extrapolated & inside
+
+    def _settles(self, n: int, values: Values) -> Flags:
+        """Whether the CDF has stopped rising at a time later than any."""
+        first = self.parts[0]
+        log_z, log_slope, _ = first.forward(np.full(n, _LATEST), values, True, 1)
+        return np.isfinite(log_z) & (np.exp(log_slope) == 0)
 
     def _at_start(self, n: int, values: Values) -> Floats:
         """The limit of a density or a hazard as the time falls to the start of the support."""
