@@ -10,6 +10,7 @@ from lifedist._typing import Flags, Floats, Indices
 LARGE = 1200
 """Above this many rows, the search may begin on binned rows and only end on all of them."""
 _BINS = 384
+_THINNED = 4000
 MOST_SORTED = 1 << 15
 
 
@@ -22,6 +23,23 @@ def binned_sample(sample: Sample) -> Sample:
     picks = [_representatives(sample, rows, _BINS // len(kinds)) for rows in kinds]
     rows, weights = map(np.concatenate, zip(*picks, strict=True))
     return replace(sample.take(rows), count=weights, weight=None, cluster=None)
+
+
+def thinned_sample(sample: Sample) -> Sample:
+    """Some thousands of rows at random, weighted to stand for all. Unlike bins, they show well
+    what the covariates do.
+    """
+    if len(sample.lower) <= 2 * _THINNED:
+        return sample
+    rng, rows, counts = np.random.default_rng(0), [], []
+    # Failures are drawn apart, since they may be rare.
+    for (own,) in (sample.failed.nonzero(), (~sample.failed).nonzero()):
+        weights = sample.weights[own]
+        kept = rng.integers(len(own), size=_THINNED) if len(own) > _THINNED else slice(None)
+        rows.append(own[kept])
+        counts.append(weights[kept] * (weights.sum() / (weights[kept].sum() or 1)))
+    some = sample.take(np.concatenate(rows))
+    return replace(some, count=np.concatenate(counts), weight=None, cluster=None)
 
 
 def is_binned_well(sample: Sample) -> bool:

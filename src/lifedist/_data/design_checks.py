@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lifedist._data.binning import binned_sample
-from lifedist._data.descriptives import descriptives
+from lifedist._data.binning import thinned_sample
 from lifedist._data.design import Covariate
 from lifedist._data.sample import Sample
 from lifedist._errors import DataError
@@ -24,7 +23,9 @@ def check_origin(regression: Regression, sample: Sample) -> None:
     """Parameters are quoted at covariates of 0, where a life must still fit in a double."""
     assert sample.design is not None
     means = sample.design.mean(axis=1)[regression.rows]
-    shifts = descriptives(binned_sample(sample), regression).coefficients * means
+    some = thinned_sample(sample)
+    assert some.design is not None
+    shifts = regression.rough_coefficients(some.design, np.log(some.typical_times)) * means
     if abs(shifts.sum()) > _LARGEST_SHIFT:
         j = int(np.abs(shifts).argmax())
         name = regression.coefficients[j]
@@ -62,8 +63,9 @@ def outside_span(rows: Floats, basis: Floats | None, *, constant: bool) -> list[
 
 def check_design(names: Sequence[str], rows: Floats) -> None:
     """Takes the design of the informative rows."""
-    for name, row in zip(names, rows, strict=True):
-        if np.ptp(row) <= 1e-13 * np.abs(row).max():
+    least, most = rows.min(axis=1), rows.max(axis=1)
+    for name, row, low, high in zip(names, rows, least.tolist(), most.tolist(), strict=True):
+        if high - low <= 1e-13 * max(high, -low):
             raise DataError(
                 f'covariate "{name}" is constant ({row[0]:.15g}), so its effect cannot be told '
                 "from the scale of the distribution. Leave it out; no intercept column is needed."
@@ -71,7 +73,11 @@ def check_design(names: Sequence[str], rows: Floats) -> None:
     if rows.shape[1] <= len(rows):
         raise DataError(f"{rows.shape[1]} rows cannot determine {len(rows)} coefficients.")
     centred = rows - rows.mean(axis=1, keepdims=True)
-    centred /= np.abs(centred).max(axis=1, keepdims=True)
+    centred /= (most - least)[:, None]
+    # Cross-products are quicker, and have digits enough to clear a well-spread design.
+    products = centred @ centred.T
+    if np.linalg.eigvalsh(products)[0] > 1e-8 * products.max():
+        return
     centred /= np.linalg.norm(centred, axis=1, keepdims=True)
     triangle: Any = np.linalg.qr(centred.T, mode="r")
     for j in np.flatnonzero(np.abs(triangle.diagonal()) < _DEPENDENT).tolist():

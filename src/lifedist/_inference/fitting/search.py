@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from lifedist._data.binning import is_binned_well
+from lifedist._data.binning import is_binned_well, thinned_sample
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain, identity, stage_order
@@ -112,8 +113,13 @@ def _only_maximum(problem: Problem) -> Maxima:
         points, logliks = _newton_from(problem, screened_starts(problem)[:, 0])
     else:
         binned = search(problem.chain, sample_set.binned, smoothing=problem.coordinates.smoothing)
-        information = derivatives(binned.problem, binned.points, which, problem.bounds(which)[1])[2]
-        points, logliks = _newton_from(problem, binned.points, information)
+        smaller, points = binned.problem, binned.points
+        if sample_set.regression and not problem.coordinates.moving_ends:
+            thinned = [thinned_sample(sample) for sample in sample_set.samples]
+            smaller = Problem(problem.chain, replace(sample_set.binned, samples=thinned, found={}))
+            points = _newton_from(smaller, points)[0]
+        information = derivatives(smaller, points, which, problem.bounds(which)[1])[2]
+        points, logliks = _newton_from(problem, points, information)
     never = np.zeros(len(which), dtype=bool)
     return Maxima(problem, points, logliks, never, never)
 
@@ -230,7 +236,9 @@ def _newton_from(
 ) -> tuple[Floats, Floats]:
     which = np.arange(len(starts))
     if problem.coordinates.ceiling is not None or problem.monotone or not starts.size:
-        return problem.maximize(starts, which)
+        # A smoothed fit serves only as a bound, which has a margin of its own.
+        rough: dict[str, Any] = {"tolerance": 1e-2} if problem.coordinates.smoothing else {}
+        return problem.maximize(starts, which, **rough)
     points, logliks, arrived = plain_newton(problem, starts, which, information)
     arrived &= ((points >= problem.coordinates.lower) & (points <= problem.coordinates.upper)).all(
         axis=1
