@@ -129,7 +129,7 @@ def check_catalogue(page):
 
 
 def check_regression(page):
-    (ratio,) = page.numbers("np.exp(")
+    (ratio,) = page.numbers("np.exp(fit.coef")
     assert abs(math.log(ratio / 0.6)) < 0.25
     shape, scale = page.numbers("unit.params")
     exact = integrate.quad(stats.weibull_min(shape, scale=scale).sf, 0, 5)[0]

@@ -91,15 +91,23 @@ def check_fit(example):
         expected = {"alpha": alpha, "beta": beta, "theta": theta, "gamma": gamma}
         assert found["params"] == pytest.approx(expected, rel=1e-3)
         return
+    terms, at = example.values("--covariates"), list(example.pairs("--at").values())
+    if example.values("--formula") == ["arrhenius(temp)"]:
+        # In electronvolts, and less a constant so that SciPy's search is well scaled.
+        covariates, at = ([11604.518 / (x + 273.15) - 27 for x in xs] for xs in (covariates, at))
+        weibull = Weibull(time, failed, *covariates)
+        assert row(example.out, "arrhenius(temp)")[0] == pytest.approx(weibull.coef[0], rel=1e-4)
+        assert row(example.out, "B10")[0] == pytest.approx(weibull.at(*at).ppf(0.1), rel=1e-4)
+        return
     text, weibull = example.out, Weibull(time, failed, *covariates)
     assert numbers(text.partition("log-likelihood")[2])[0] == pytest.approx(weibull.loglik)
-    estimates = [row(text, name)[0] for name in ("shape", "scale", *example.values("--covariates"))]
+    estimates = [row(text, name)[0] for name in ("shape", "scale", *terms)]
     assert estimates == pytest.approx([weibull.shape, weibull.scale, *weibull.coef], rel=1e-4)
     assert ("one-sided" in text) == bool(example.values("--side"))
     for percent in example.values("--b-life"):
         share, found = float(percent) / 100, row(text, f"B{percent}")
-        if at := example.pairs("--at"):
-            assert found[0] == pytest.approx(weibull.at(*at.values()).ppf(share), rel=1e-5)
+        if at:
+            assert found[0] == pytest.approx(weibull.at(*at).ppf(share), rel=1e-5)
         else:
             weibull.assert_life(share, *found)
     for age in example.values("--survival"):

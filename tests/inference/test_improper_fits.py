@@ -126,3 +126,10 @@ def test_the_advice_on_a_plateau_is_true_of_the_model(models, words):
     text = " ".join(str(ranked).split())
     assert words in text
     assert ("No model here suits" in text) == ("gompertz_real" not in models)
+
+
+def test_a_row_with_no_cutoff_is_not_taken_to_fail_in_the_end():
+    data = ld.Data.right_censored([1, 2, 3, 4], [1, 1, 0, 1], cutoff=[5, np.inf, np.inf, np.inf])
+    fit = ld.fit("gompertz_real", data, fixed={"shape": -0.5, "rate": 0.4})
+    cumhazard = 0.8 * -np.expm1(-0.5 * np.array([2, 3, 4]))
+    np.testing.assert_allclose(fit.residuals()[1:], cumhazard)

@@ -25,7 +25,7 @@ def fitted(formula, model="weibull", **options):
 
 
 @pytest.mark.filterwarnings("ignore:invalid value")
-@pytest.mark.parametrize(("seed", "law"), enumerate(LAWS))
+@pytest.mark.parametrize(("seed", "law"), list(enumerate(LAWS)))
 def test_no_fit_loses_to_the_truth_or_depends_on_units_and_origins(seed, law):
     assert faults(make_case(*law, KINDS[seed % len(KINDS)], 300, seed)) == ("interior", [])
 

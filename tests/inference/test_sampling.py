@@ -15,7 +15,8 @@ from lifedist._inference.residuals import cox_snell
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models import parser, registry
-from lifedist._models.model_spec import ModelSpec, Predictor, Regression
+from lifedist._models.model_spec import ModelSpec
+from lifedist._models.regression import Predictor, Regression
 from lifedist._optimize.problem import Problem
 from tests import oracle
 from tests.catalogue import EVERY_MODEL, draw_parameters, seeded

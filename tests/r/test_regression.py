@@ -40,7 +40,7 @@ write.csv(d, commandArgs(TRUE)[1], row.names = FALSE)
 at <- data.frame(arm = "b", karno = 60, cell = "large", age = 55)
 show <- function(...) cat("[", paste(format(c(...), digits = 15), collapse = ","), "]\\n")
 by_survreg <- function(terms, dist) {
-  fit <- survreg(terms, d, dist = dist)
+  fit <- eval(bquote(survreg(.(terms), d, dist = .(dist))))
   tests <- drop1(fit)
   z <- (log(d$time) - fit$linear.predictors) / fit$scale
   show(fit$loglik[2], fit$df, tests$AIC[-1] - tests$AIC[1] + 2 * tests$Df[-1])

@@ -42,7 +42,7 @@ def test_residuals_show_a_missing_square():
     )
     assert np.ptp(line(ld.plots.residuals(wrong, against="x"), "local mean")[1]) > 0.8
     assert np.ptp(line(ld.plots.residuals(right, against="x"), "local mean")[1]) < 0.25
-    x, height = line(ld.plots.residuals(right), "residuals")
+    x, height = line(ld.plots.residuals(right), "exponential")
     assert_allclose(height[x < 3], x[x < 3], atol=0.15)
     with pytest.raises(ld.ParameterError, match="'y'"):
         ld.plots.residuals(right, against="y")
@@ -58,3 +58,12 @@ def test_the_forest_plot_has_the_ratio_of_the_rates(tmp_path):
     assert "Residuals against arm" in (tmp_path / "page.html").read_text(encoding="utf-8")
     with pytest.raises(ld.ParameterError, match="formula="):
         ld.plots.forest(ld.fit("exponential", DATA))
+
+
+def test_a_second_forest_goes_below_the_first():
+    life, ax = np.random.default_rng(0).exponential(size=40), None
+    for name in "ab":
+        fit = ld.fit("weibull", life, covariates={name: np.arange(40.0)})
+        ax = ld.plots.forest(fit, ax=ax)
+    assert [tick.get_text() for tick in ax.get_yticklabels()] == ["a", "b"]
+    assert [line.get_ydata()[0] for line in ax.lines if line.get_marker() == "s"] == [0, 1]

@@ -28,7 +28,7 @@ def contrast_table(
     lives = [(life_label(p), methodcaller("ppf", p)) for p in shares]
     chances = [(survival_label(t), methodcaller("sf", t)) for t in times]
     here: dict[str, Any] = {"at": at.values if at else None, "level": level, "side": side}
-    rows = [(label, *estimate(fn, **here)) for label, fn in means]
+    rows: list[Any] = [(label, *estimate(fn, **here)) for label, fn in means]
     if other:
         here["relative_to"] = other.values
         rows += [

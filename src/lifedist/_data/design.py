@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
-from itertools import product
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -134,6 +134,7 @@ def make_design(
     """A categorical factor is coded by contrasts if its term is there without it, as in R."""
     known = {covariate.name: covariate for covariate in covariates}
     columns = {name: covariate.values for name, covariate in known.items()}
+    categorical = [name for name in known if known[name].categories]
 
     def coded(term: Term, present: set[frozenset[Factor]]) -> CodedTerm:
         bases, complete = [], 0
@@ -154,5 +155,12 @@ def make_design(
     blocks = []
     for target, terms in terms_by_target(formula, group, known).items():
         present = {frozenset[Factor](), *map(frozenset, terms)}
-        blocks += [(target, tuple(coded(term, present) for term in terms))] if terms else []
+        own = []
+        for term in terms:
+            own.append(coded(term, present))
+            # Summed over its categories, a term also spans itself without that factor.
+            labelled = [b.factor for b in own[-1].bases if b.factor.expression in categorical]
+            for size in range(len(labelled)):
+                present |= {frozenset(term) - {*out} for out in combinations(labelled, size + 1)}
+        blocks += [(target, tuple(own))] if terms else []
     return Design(tuple(covariates), tuple(blocks), formula, group, weights)

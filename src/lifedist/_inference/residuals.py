@@ -66,7 +66,8 @@ def residuals(estimate: Estimate, sample: Sample, kind: str, rng: np.random.Gene
     width = np.where(sample.exact, 0, on_hazard.upper - on_hazard.lower)
     lower = on_hazard.lower - (0 if on_hazard.entry is None else on_hazard.entry)
     if kind == "quantile":
-        drawn = lower - np.log1p(rng.random(len(lower)) * np.expm1(-width))
+        # A stream of its own, since simulated data may have come from the same seed.
+        drawn = lower - np.log1p(rng.spawn(1)[0].random(len(lower)) * np.expm1(-width))
         return STANDARD_LOGNORMAL("ilogsf", -drawn, log_time=True)
     within = np.where(width < 1e-6, width / 2, 1 - np.nan_to_num(width / np.expm1(width)))
     spent = lower + np.where(sample.failed, within, 0)

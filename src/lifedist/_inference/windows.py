@@ -18,7 +18,7 @@ _SMALL = -40.0
 @np.errstate(all="ignore")
 def residuals_in_window(dist: ConditionalDistribution, sample: Sample) -> Sample:
     """Each time as -log S(t | entry < T ≤ cutoff), in a sample that is no longer truncated."""
-    window = _log_chance(dist, sample, sample.cutoff)
+    window = _log_window(dist, sample)
 
     def residual(time: Floats) -> Floats:
         share = np.minimum(_log_chance(dist, sample, time) - window, 0)
@@ -29,17 +29,22 @@ def residuals_in_window(dist: ConditionalDistribution, sample: Sample) -> Sample
     lower = np.where(lower == np.inf, np.log(2 * sample.n), lower)
     lower = np.where(sample.exact, lower.clip(min=1e-300), lower)
     upper = np.where(sample.exact, lower, residual(sample.failed_by).clip(min=1e-300))
-    upper = np.maximum(upper, lower)
+    upper = np.where(sample.failed_by == np.inf, np.inf, np.maximum(upper, lower))
     return replace(sample, lower=lower, upper=upper, entry=None, cutoff=None, design=None, idle=0)
 
 
 @np.errstate(all="ignore")
 def life_in_window(dist: ConditionalDistribution, sample: Sample, residual: Floats) -> Floats:
     """The inverse of `residuals_in_window`."""
-    chance = _log_chance(dist, sample, sample.cutoff) + np.log(-np.expm1(-residual))
+    chance = _log_window(dist, sample) + np.log(-np.expm1(-residual))
     gained = np.where(chance < _SMALL, chance, np.log(-np.log1p(-np.exp(chance))))
     life = dist("ilogcumhazard", np.logaddexp(_at_entry(dist, sample), gained))
     return np.clip(life, sample.entry, sample.cutoff)
+
+
+def _log_window(dist: ConditionalDistribution, sample: Sample) -> Floats:
+    """A unit with no cutoff is in the sample even if it never fails."""
+    return np.where(sample.cutoff == np.inf, 0.0, _log_chance(dist, sample, sample.cutoff))
 
 
 def _at_entry(dist: ConditionalDistribution, sample: Sample) -> Floats:

@@ -44,7 +44,7 @@ def fold_of_factor(chain: Chain, multiplied: Representation) -> Fold | None:
     steps = code.ending_in(multiplied)
     used = [slot for _, arguments in steps for slot in arguments if isinstance(slot, int)]
     used += [source for source, _ in code.derivations]
-    factor, exponents = 1.0, []
+    factor, exponents = 1.0, list[tuple[int, float]]()
     for primitive, arguments in reversed(steps):
         slot = arguments[0] if arguments else None
         if isinstance(slot, int) and slot >= len(chain.names):

@@ -250,8 +250,8 @@ class Coordinates(_Layout):
             by_effect = gradient[:, fold.parameter] * fold.slope(log_theta.T)
             effect = (log_theta[:, k:] * means[which]).sum(axis=1)
             gradient[:, k:] -= by_effect[:, None] * means[which]
-            for j, power in fold.exponents:
-                gradient[:, j] -= by_effect * effect * power
+            for j, order in fold.exponents:
+                gradient[:, j] -= by_effect * effect * order
         if self.folds:
             log_theta = self._shifted(log_theta.copy(), which, 1)
         if self.ceiling is not None:

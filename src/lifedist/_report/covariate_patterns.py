@@ -55,7 +55,8 @@ def observed_patterns(covariates: Design, sample: Sample) -> tuple[CovariatePatt
     """The distinct patterns in the data, or none if there are too many to draw."""
     if sample.design is None:
         return ()
-    found, left = [], covariates.weights > 0
+    found: list[list[Any]] = []
+    left = covariates.weights > 0
     while left.any():
         if len(found) == _MOST_GROUPS:
             return ()
@@ -100,5 +101,5 @@ def _pattern(
         f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in named.items()
     )
     column = covariates.matrix({name: np.array([value]) for name, value in named.items()})
-    units = None if design is None else np.isclose(design, column, 1e-12, 1e-14).all(axis=0)
+    units = None if design is None else np.asarray(np.isclose(design, column, 1e-12, 1e-14).all(0))
     return CovariatePattern(", ".join(words), named, column[:, 0], units)

@@ -211,7 +211,7 @@ def _life_tables(contents: PageContents, bounds: FitBounds) -> Iterator[str]:
 def _parameters(bounds: FitBounds) -> Table:
     estimate = bounds.estimate
     regression = estimate.spec.regression
-    remarks = {}
+    remarks: dict[str, str] = {}
     for predictor in regression.predictors:
         what = multiplied(estimate, predictor.target)
         words = f"log of the factor on {what}" if what else f"added to {predictor.target}"

@@ -14,6 +14,7 @@ from lifedist._inference.residuals import cox_snell, residuals
 from lifedist._report.axes import finish, literal, scale
 from lifedist._report.effects import ratios
 from lifedist._report.observed import NEGLIGIBLE, observe
+from lifedist._report.overlay import once, styles_used, widened
 from lifedist._report.palette import INK, MUTED, colour
 from lifedist._report.smoothing import local_mean
 
@@ -25,17 +26,23 @@ _MOST_POINTS = 1500
 
 def draw_cox_snell(ax: Axes, estimate: Estimate, sample: Sample) -> None:
     """The residuals' own cumulative hazard, which is the diagonal if the model is right."""
-    observed = observe(cox_snell(estimate, sample))
+    on_hazard = cox_snell(estimate, sample)
+    if sample.records:
+        # Each record's gain in cumulative hazard is a residual of its own.
+        gains = np.diff(on_hazard.lower, prepend=0)
+        on_hazard = Sample(gains, gains)
+    observed = observe(on_hazard)
     observed = observed.given(float(np.exp(-observed.origin)))
     alive = observed.after > NEGLIGIBLE * observed.before
     x, height = observed.end[alive], -np.log(observed.after[alive])
     top = 1.05 * max(x.max(initial=0), height.max(initial=0)) or 1.0
+    top, own = widened(ax, "x", 0, top)[1], colour(styles_used(ax))
     if band := observed.band(0.95):
         low, high = (-np.log(side[alive].clip(1e-300)) for side in band)
-        label = "95% band of the residuals"
-        ax.fill_between(x, low, high, step="post", color=MUTED, alpha=0.16, lw=0, label=label)
-    ax.plot([0, top], [0, top], color=colour(0), linewidth=1.4, label="a perfect fit")
-    ax.step(x, height, where="post", color=INK, linewidth=1, label="residuals")
+        label = once(ax, "95% band of the residuals")
+        ax.fill_between(x, low, high, step="post", color=own, alpha=0.16, lw=0, label=label)
+    ax.plot([0, top], [0, top], color=MUTED, linewidth=0.8, label=once(ax, "a perfect fit"))
+    ax.step(x, height, where="post", color=own, linewidth=1.4, label=literal(estimate.chain.label))
     scale(ax, "x", 0, top)
     scale(ax, "y", 0, top)
     finish(ax, "Cox-Snell residual", "cumulative hazard of the residuals", 1, "upper left")
@@ -77,15 +84,18 @@ def draw_forest(ax: Axes, estimate: Estimate, level: float) -> None:
             "ratio, so a forest plot has nothing to show. Fit it with formula= or group=."
         )
     rows = np.array(list(found.values())).clip(1e-12, 1e12)
-    places = np.arange(len(rows))
+    # A second fit's effects go below the first's.
+    earlier = [tick.get_text() for tick in ax.get_yticklabels()] if styles_used(ax) else []
+    names, own = [*earlier, *(literal(name, 28) for name in found)], colour(styles_used(ax))
+    places = np.arange(len(earlier), len(names))
     ax.axvline(1, color=MUTED, linewidth=1)
-    ax.hlines(places, rows[:, 1], rows[:, 2], colour(0), linewidth=1.6)
-    ax.plot(rows[:, 0], places, "s", color=colour(0), markersize=5)
+    ax.hlines(places, rows[:, 1], rows[:, 2], own, linewidth=1.6)
+    ax.plot(rows[:, 0], places, "s", color=own, markersize=5)
     low, high = min(np.nanmin(rows), 1), max(np.nanmax(rows), 1)
     margin = (high / low) ** 0.06 if high > low else 2
-    scale(ax, "x", low / margin, high * margin, log=True)
-    ax.set_yticks(places, [literal(name, 28) for name in found])
-    ax.set_ylim(len(rows) - 0.4, -0.6)
+    scale(ax, "x", *widened(ax, "x", low / margin, high * margin)[:2], log=True)
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
     targets = set(estimate.spec.regression.targets)
     what = f"{targets.pop()} ratio" if len(targets) == 1 else "ratio"
     finish(ax, f"{what}, with {100 * level:g}% Wald bounds", "", 1)

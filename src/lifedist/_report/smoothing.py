@@ -16,11 +16,11 @@ def smoothed_hazard(observed: Observed, *, log: bool) -> tuple[Floats, Floats]:
     As a ratio it needs no correction at the ends, and stays steady where few units are left. With
     `log`, the kernel's width is constant in the logarithm of time.
     """
-    # The last few steps rest on a handful of units, and would swamp the rest.
     ends = observed.end
-    first, last = ends[0], ends[-_NOISY_STEPS - 1] if len(ends) > 4 * _NOISY_STEPS else ends[-1]
-    if observed.failures < _NEIGHBOURS or first == last:
+    if observed.failures < _NEIGHBOURS or len(ends) < 2:
         return np.empty(0), np.empty(0)
+    # The last few steps rest on a handful of units, and would swamp the rest.
+    first, last = ends[0], ends[-_NOISY_STEPS - 1] if len(ends) > 4 * _NOISY_STEPS else ends[-1]
     start = max(observed.origin, first / 1.3) if log else observed.origin
     edges = (np.geomspace if log else np.linspace)(start, last, _CELLS + 1)
     survival, t = observed.survival_at(edges), (edges[1:] + edges[:-1]) / 2
@@ -39,7 +39,8 @@ def local_mean(x: Floats, y: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Points across the middle 96% of x, and the kernel-weighted mean of y at each."""
     mass, edges = np.histogram(x, _CELLS, weights=weights)
     total, middles = np.histogram(x, edges, weights=weights * y)[0], (edges[1:] + edges[:-1]) / 2
-    grid = np.linspace(*np.quantile(x, [0.02, 0.98]), 60)
+    low, high = np.quantile(x, [0.02, 0.98])
+    grid = np.linspace(low, high, 60)
     kernel = _kernel(grid, middles, _bandwidth(middles, mass, len(x))) + 1e-300
     return grid, (kernel @ total) / (kernel @ mass)
 
