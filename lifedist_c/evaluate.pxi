@@ -68,6 +68,7 @@ cdef vec log_limit(
     cdef Pass walk
     cdef vec[2] probes
     cdef int i
+    walk.outside = NO_LANES
     for i in range(2):
         walk.time = wide_exp(splat(side * (1099511627776.0 if i else 4096.0)))
         walk_forward(task.code, arguments, &walk, 1, True, NULL)
@@ -114,7 +115,7 @@ cdef void find_final_z(
     some units never fail. Even the slowest proper tail still has a slope that is a double.
     """
     cdef Pass walk
-    walk.time = wide_exp(splat(1e30))
+    walk.time = wide_exp(splat(ENDLESS))
     walk_forward(code, arguments, &walk, 1, True, NULL)
     z[0] = walk.point.z
     settled[0] = both(eq(narrow(&walk.point.slope), 0.0), lt(vabs(z.power), HUGE_VAL))

@@ -5,7 +5,7 @@
 # so a set's sum is taken in the same order whatever other sets there are.
 
 cdef enum:
-    MAX_GROUPS = 8
+    MAX_GROUPS = 10 + 3 * MAX_PARTS
     SMALL_SAMPLE = 256
 
 
@@ -90,7 +90,8 @@ cdef inline void read_terms(Tally* tally, const Cursor* at, Block* b) noexcept n
 cdef inline void add_terms(Tally* tally, const Cursor* at, Block* b) noexcept nogil:
     cdef vec own
     cdef int v
-    if tally.stretch != NONE and tally.group.kind <= AT_RATE:
+    cdef bint per_time = tally.group.kind <= AT_RATE or tally.group.kind == MEAN_DENSITY
+    if tally.stretch != NONE and per_time:
         b.term -= b.log_stretch
         b.by_log_time += b.weight
     tally.total += b.weight * b.term
@@ -123,7 +124,10 @@ cdef void add_group(
                 cursors[k] = cursor[0]
             for i in range(REGISTERS):
                 cursor.start[i] += stride
-        if tally.group.kind >= SURVIVED_SPAN:
+        if tally.group.kind == MEAN_DENSITY:
+            for k in range(count):
+                mean_density_terms(tally, &blocks[k])
+        elif tally.group.kind >= SURVIVED_SPAN:
             for k in range(count):
                 span_terms(tally, &blocks[k])
         else:

@@ -12,6 +12,9 @@ cdef struct Point:
     bint with_slope
     vec excess  # the true log z is e^excess times the stored one: see exponent_of
     bint capped  # whether any lane has an excess
+    # Lanes whose z is a stand-in, as their time lies before or after all that the steps cover.
+    mask early
+    mask late
 
 
 cdef struct Argument:

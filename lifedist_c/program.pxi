@@ -14,9 +14,25 @@ cdef enum:
     BATCH = 4  # blocks that walk the chain together
 
 
+cdef enum Role:
+    PRIMITIVE
+    # See forks.pxi.
+    FORK
+    PART
+    MIXTURE
+    COMPETING
+
+
+cdef dict roles = {"fork": FORK, "part": PART, "mixture": MIXTURE, "competing": COMPETING}
+for marker in roles:
+    register(marker, NULL, NULL, marker == "part")
+
+
 cdef struct Step:
     Primitive primitive
     int first  # its first argument
+    Role role
+    int link
 
 
 cdef struct Code:
@@ -26,6 +42,7 @@ cdef struct Code:
     int n_shifts  # the first arguments are subtracted from the time
     int ceiling  # the argument at which the shifted time ends, or NONE
     bint improper  # whether z may have a finite limit as the time grows
+    bint forked
     Step[MAX_STEPS] steps
     int[MAX_ARGUMENTS] source  # the value that each argument is, or NONE for a constant
     double[MAX_ARGUMENTS] constant
@@ -56,6 +73,34 @@ cdef class Program:
             step.first = self.code.n_arguments
             for argument in arguments:
                 self.add_argument(argument)
+            step.role = roles.get(name, PRIMITIVE)
+        self.link_forks()
+
+    cdef link_forks(self):
+        cdef Step* steps = self.code.steps
+        cdef int i
+        unjoined = []  # for each open fork: its index, and its parts'
+        self.code.forked = False
+        for i in range(self.code.n_steps):
+            if steps[i].role == FORK:
+                if i + 1 == self.code.n_steps or steps[i + 1].role != PART:
+                    raise ValueError("a fork must begin with a part")
+                unjoined.append([i])
+                self.code.forked = True
+            elif steps[i].role != PRIMITIVE:
+                if not unjoined:
+                    raise ValueError("a part or a join has no fork")
+                marks = unjoined.pop()
+                steps[<int> max(marks)].link = i
+                if steps[i].role != PART:
+                    steps[i].link = marks[0]
+                    steps[steps[i].link].link = i
+                elif len(marks) <= MAX_PARTS:
+                    unjoined.append([*marks, i])
+                else:
+                    raise ValueError("the chain has too many parts for the kernel")
+        if unjoined:
+            raise ValueError("a fork has no join")
 
     cdef int add_argument(self, argument) except -1:
         cdef int at = self.code.n_arguments
@@ -180,6 +225,16 @@ cdef inline void enter(
         enter_checked(code, arguments, walk)
 
 
+cdef void walk_forked(
+    const Code* code, const Argument* arguments, Pass* walk, Partials* tape
+) noexcept nogil:
+    """A time before every part's threshold turns out to be outside the support."""
+    walk.point.early = NO_LANES
+    forward_between(code, arguments, 0, code.n_steps, &walk.point, tape)
+    walk.elapsed = where(both(walk.point.early, negation(walk.outside)), -1.0, walk.elapsed)
+    walk.outside = either(walk.outside, walk.point.early)
+
+
 cdef inline void walk_forward(
     const Code* code, const Argument* arguments, Pass* walks, int count, bint with_slope,
     Partials* tapes,
@@ -195,7 +250,9 @@ cdef inline void walk_forward(
         if p.with_slope:
             put(&p.slope, splat(1.0), splat(0.0))
         p.capped = False
-    for i in range(code.n_steps):
+        if code.forked:
+            walk_forked(code, arguments, &walks[k], &tapes[k * code.n_steps] if tapes else NULL)
+    for i in range(0 if code.forked else code.n_steps):
         step = &code.steps[i]
         for k in range(count):
             step.primitive.forward(
@@ -213,11 +270,30 @@ cdef inline void walk_backward(
     for k in range(count):
         points[k].with_slope = False
         points[k].capped = False
-    for i in range(code.n_steps - 1, -1, -1):
+        points[k].late = NO_LANES
+        if code.forked:
+            backward_between(code, arguments, 0, code.n_steps, &points[k])
+    for i in range(-1 if code.forked else code.n_steps - 1, -1, -1):
         for k in range(count):
             code.steps[i].primitive.inverse(&points[k], &arguments[code.steps[i].first], NULL)
     for k in range(count):
         absorb_excess(&points[k])
+        if code.improper:
+            points[k].z.power = where(points[k].late, HUGE_VAL, points[k].z.power)
+
+
+cdef inline void pull_back(
+    const Code* code, int i, const Partials* tape, vec* adjoint, vec by_rate, vec* gradient
+) noexcept nogil:
+    """Credit step i's arguments, and move the adjoint from its log z to the one before."""
+    cdef int j, source
+    for j in range(code.steps[i].primitive.arity):
+        source = code.source[code.steps[i].first + j]
+        if source != NONE:
+            gradient[source] += (
+                adjoint[0] * tape[i].log_z_by[j] + by_rate * tape[i].log_elasticity_by[j]
+            )
+    keep(adjoint, adjoint[0] * tape[i].log_z + by_rate * tape[i].log_elasticity)
 
 
 cdef inline void differentiate(
@@ -230,16 +306,17 @@ cdef inline void differentiate(
     Reverse accumulation: the cost does not grow with the number of parameters.
     """
     cdef vec adjoint
-    cdef int i, j, source
+    cdef vec[2] stored
+    cdef int i, j
     keep(&adjoint, by_log_z + by_rate)
-    for i in range(code.n_steps - 1, -1, -1):
-        for j in range(code.steps[i].primitive.arity):
-            source = code.source[code.steps[i].first + j]
-            if source != NONE:
-                gradient[source] += (
-                    adjoint * tape[i].log_z_by[j] + by_rate * tape[i].log_elasticity_by[j]
-                )
-        keep(&adjoint, adjoint * tape[i].log_z + by_rate * tape[i].log_elasticity)
+    if code.forked:
+        keep(&stored[0], adjoint)
+        keep(&stored[1], by_rate)
+        adjoint_between(code, 0, code.n_steps, tape, &stored[0], &stored[1], gradient)
+        keep(&adjoint, stored[0])
+    else:
+        for i in range(code.n_steps - 1, -1, -1):
+            pull_back(code, i, tape, &adjoint, by_rate, gradient)
     if not by_time and not code.n_shifts:
         return
     keep(&adjoint, (adjoint - by_rate) / where(gt(walk.elapsed, 0.0), walk.elapsed, 1.0))

@@ -1,7 +1,11 @@
 # The terms of a log-likelihood, and their derivatives, for one block of observations.
 #
-# A likelihood is a sum of terms of five kinds, each a group of rows with a program of its own.
+# A likelihood is a sum of terms of six kinds, each a group of rows with a program of its own.
 # Censoring, truncation and records are all combinations of these.
+
+from libc.math cimport M_PI, cosh, sinh
+from libc.math cimport log as scalar_log
+
 
 cdef enum Kind:
     AT_DENSITY  # log f(t)
@@ -9,11 +13,12 @@ cdef enum Kind:
     AT_TAIL  # log S(t), or log F(t) with a program that ends in -log F
     SURVIVED_SPAN  # log P(T > until | T > t)
     FAILED_IN_SPAN  # log P(T <= until | T > t), where a background adds to the hazard gained
+    MEAN_DENSITY  # the log of the mean of f from t to until
 
 
 cdef dict kinds = {
     "density": AT_DENSITY, "rate": AT_RATE, "tail": AT_TAIL, "survived": SURVIVED_SPAN,
-    "failed": FAILED_IN_SPAN,
+    "failed": FAILED_IN_SPAN, "mean_density": MEAN_DENSITY,
 }
 
 
@@ -206,3 +211,47 @@ cdef void span_terms(Tally* tally, Block* b) noexcept nogil:
         credit(tally, b, x[2 + i], &walks[2 + i], 2 + i, splat(0.0), by_end)
         if tally.stretch != NONE:
             b.by_log_time += by_end * b.weight
+
+
+# The tanh-sinh rule on (0, 1), which copes with a density that is infinite at 0.
+cdef enum:
+    N_RULE_NODES = 120
+
+
+cdef double[N_RULE_NODES] RULE_NODES, RULE_LOG_WEIGHTS
+
+
+cdef void place_rule_nodes() noexcept nogil:
+    cdef double at, odds
+    cdef int k
+    for k in range(N_RULE_NODES):
+        at = (k - 72) / 16.0
+        odds = scalar_exp(M_PI * sinh(at))
+        RULE_NODES[k] = odds / (1.0 + odds)
+        RULE_LOG_WEIGHTS[k] = scalar_log(M_PI / 16.0 * cosh(at) * RULE_NODES[k] / (1.0 + odds))
+
+
+place_rule_nodes()
+
+
+cdef void mean_density_terms(Tally* tally, Block* b) noexcept nogil:
+    """A node's part in the gradient is known only once the sum is, so that takes a second pass."""
+    cdef const Code* code = tally.group.code
+    cdef vec[N_RULE_NODES] shares
+    cdef Pass walk
+    cdef Wide total
+    cdef vec x
+    cdef int k
+    for k in range(N_RULE_NODES):
+        enter(code, tally.arguments, b.time + (b.until - b.time) * RULE_NODES[k], &walk)
+        walk_forward(code, tally.arguments, &walk, 1, True, NULL)
+        finish(LOG_DENSITY, &walk, &x)
+        shares[k] = where(walk.outside, -HUGE_VAL, x + RULE_LOG_WEIGHTS[k])
+    sum_of_logs(shares, N_RULE_NODES, &total)
+    b.term = wide_log(&total)
+    for k in range(N_RULE_NODES if tally.tapes else 0):
+        if some(gt(shares[k], 1e-18)):
+            x = b.time + (b.until - b.time) * RULE_NODES[k]
+            enter(code, tally.arguments, x, &walk)
+            walk_forward(code, tally.arguments, &walk, 1, True, tally.tapes)
+            credit(tally, b, x, &walk, 0, -shares[k] * vmin(narrow(&walk.point.z), CAP), shares[k])

@@ -6,8 +6,10 @@ from dataclasses import asdict, dataclass
 from typing import Any, overload
 
 from lifedist._models.catalogue import named
+from lifedist._models.catalogue.populations import JOINS
 from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
+from lifedist._models.registry import CURES
 from lifedist._models.spline import Spline
 from lifedist._report.table import Column, Table, as_html, as_text
 
@@ -20,7 +22,7 @@ class Entry:
     ----------
     name : str
         What `ld.model` or a composition accepts.
-    kind : {"published", "baseline", "generator", "named", "spline"}
+    kind : {"published", "baseline", "generator", "named", "spline", "population"}
     param_names : tuple of str
     definition : str
         The CDF of a baseline or generator; the composition of any other model.
@@ -60,6 +62,11 @@ _SECTIONS = {
     ),
     "generator": (
         'Generators, which wrap any model: "kumaraswamy(weibull)"',
+        ("name", "parameters: CDF (S = 1 - F)"),
+        _generator_row,
+    ),
+    "population": (
+        'Populations, of any models: "cure(weibull)", "mixture(weibull, lognormal)"',
         ("name", "parameters: CDF (S = 1 - F)"),
         _generator_row,
     ),
@@ -154,8 +161,16 @@ def _spline() -> Entry:
     return Entry("spline", "spline", names, stage.cdf, title, stage.source)
 
 
+def _populations() -> Iterator[Entry]:
+    """A mixture's are the parameters of one with two parts, besides the parts' own."""
+    for stage in CURES.values():
+        yield Entry(stage.name, "population", ("cured",), stage.cdf, "", stage.source)
+    for join, cdf in JOINS.items():
+        yield Entry(join, "population", ("share_1",) * (join == "mixture"), cdf, "", "")
+
+
 def catalogue() -> Catalogue:
-    """The published models, baselines, generators, other named models and the spline.
+    """The published models, baselines, generators, other named models, spline and populations.
 
     Returns
     -------
@@ -176,4 +191,4 @@ def catalogue() -> Catalogue:
         for s in group.values()
     ]
     others = [_composition(e, "named") for e in NAMED.values() if e not in named.PUBLISHED]
-    return Catalogue((*published, *stages, *others, _spline()))
+    return Catalogue((*published, *stages, *others, _spline(), *_populations()))

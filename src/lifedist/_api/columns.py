@@ -38,6 +38,15 @@ def cluster_labels(given: Any) -> NDArray[Any]:
     return _finite(cells, "cluster") if cells.dtype.kind == "f" else _labels(cells, "cluster")
 
 
+def cause_labels(given: Any) -> NDArray[np.str_]:
+    """As text, which is empty where a label is missing."""
+    cells = np.array(given, ndmin=1, dtype=object)
+    if cells.ndim > 1:
+        raise DataError(f"cause has the shape {cells.shape}; it must be one column.")
+    labels = ["" if _is_missing(cell) else category_label(cell).strip() for cell in cells.tolist()]
+    return np.array(labels, dtype=np.str_)
+
+
 def shared_index(columns: Mapping[str, Any], index: Any = None) -> Any:
     """The first pandas index among the columns, or `index`, that of the data they go with.
 

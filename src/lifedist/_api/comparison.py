@@ -15,15 +15,14 @@ from lifedist._api.data import Data, as_data
 from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
 from lifedist._api.functions import Seed, generator_from
-from lifedist._api.model import Model, model
+from lifedist._api.model import Model, chain_for, model
 from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
 from lifedist._api.regression import Formula, model_spec, with_design
-from lifedist._data.follow_up import plateau
 from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, LifedistError, ParameterError, SpecError
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.comparison.joint_fitting import split
-from lifedist._inference.comparison.selection import choose, weights
+from lifedist._inference.comparison.selection import choose, structures_to_try, weights
 from lifedist._inference.estimate import CRITERIA, Estimate
 from lifedist._inference.fitting.estimability import check_has_failures
 from lifedist._inference.fitting.knots import with_knots
@@ -34,7 +33,7 @@ from lifedist._models.chain import Chain
 from lifedist._models.registry import DEFINED
 from lifedist._report.advice import recommendation
 from lifedist._report.covariate_patterns import pattern_at
-from lifedist._report.data_range import data_range
+from lifedist._report.data_range import data_range, follow_up_cautions
 from lifedist._report.headline import Headline
 from lifedist._report.ranking import Ranking
 from lifedist._report.sampling_cautions import NO_HEADLINE
@@ -278,6 +277,7 @@ class Comparison(Sequence[Fit]):
         with contextlib.suppress(LifedistError):
             chain = model(given)._chain
             name = chain.name
+            chain = chain_for(Model(chain), self[0].data._sample)
             if name not in self._failures:
                 name = with_knots(chain, self[0]._profile.sample).name
         return name
@@ -310,10 +310,13 @@ class Comparison(Sequence[Fit]):
         return self._usual_headline
 
     def _advice(self) -> tuple[str, ...]:
-        best, levels_off = self[0], bool(plateau(self[0]._profile.sample))
-        advice = recommendation(self._estimates(), self._by, levels_off=levels_off)
+        best = self[0]
+        advice = recommendation(self._estimates(), self._by, best._profile.sample)
+        choice = choose(self._estimates(), self._by)
+        chosen = choice.chosen if choice else best._estimate
+        cautions = follow_up_cautions(chosen, best._profile.sample)
         missing = (NO_HEADLINE,) * best.data._sample.pseudo_likelihood
-        return (*advice[:1], *best.data._cautions, *best._cautions(), *missing, *advice[1:])
+        return (*advice[:1], *best.data._cautions, *cautions, *missing, *advice[1:])
 
     def _ranking(self) -> Ranking:
         best = self[0]
@@ -362,7 +365,8 @@ def compare(
         An array is taken as exact failure times.
     models : str, Model or iterable of them, optional
         One string may list several, with commas. The default is the five published models and the
-        classic ones; "all" stands for the named models and every generator on every baseline.
+        classic ones, with a cure model and two-Weibull mixture and competing risks where the data
+        could show them. "all" stands for the named models and every generator on every baseline.
         "tsd14" stands for the exponential, weibull, gompertz_real, lognormal, loglogistic, gamma
         and gengamma.
     by : {"aic", "aicc", "bic", "hqic"}
@@ -401,13 +405,15 @@ def compare(
     check_workers(workers)
     data, chains = with_design(as_data(data), covariates, formula, group), _chains(models)
     sample = informative(data._sample)
+    if models is None and not data._design.group:
+        chains += structures_to_try(sample)
     check_has_failures(sample)
     specs, refused = [], {}
     for chain in chains:
         try:
-            specs.append(model_spec(chain, data))
+            specs.append(model_spec(chain_for(Model(chain), sample), data))
         except LifedistError as error:
-            if not data._design.formula and not data._design.group:
+            if not (data._design.formula or data._design.group or sample.by_cause):
                 raise
             refused[chain.name] = error
     held = None

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lifedist._api.columns import cluster_labels, column, shared_index
-from lifedist._data.design import Design
+from lifedist._api.columns import cause_labels, cluster_labels, column, shared_index
+from lifedist._data.causes import aalen_johansen
+from lifedist._data.design import Design, category_label
 from lifedist._data.empirical import empirical_survival
 from lifedist._data.sample import COLUMNS, Sample, make_sample
 from lifedist._errors import DataError
@@ -42,6 +43,35 @@ class EmpiricalSurvival(NamedTuple):
     upper: Floats
 
 
+class EmpiricalIncidence(NamedTuple):
+    """One cause's part of `Data.empirical_incidence`: a step function.
+
+    Attributes
+    ----------
+    time : ndarray
+        The times of the failures from all causes.
+    incidence : ndarray
+        The share of units that has failed from this cause by each.
+
+    Examples
+    --------
+    >>> ld.Data([5, 8], cause=["a", "b"]).empirical_incidence()["b"].time.tolist()
+    [5.0, 8.0]
+    """
+
+    time: Floats
+    incidence: Floats
+
+
+class ByCause(dict[str, Any]):
+    """Its keys are text, but the number 1 finds "1" too."""
+
+    def __missing__(self, key: object) -> Any:
+        if (label := category_label(key)) not in self:
+            raise KeyError(f'there is no cause "{label}"; there are {", ".join(self)}.')
+        return self[label]
+
+
 class Data:
     """Failure times. For units that have not all failed see `right_censored` and `intervals`.
 
@@ -62,6 +92,9 @@ class Data:
         The age by which each unit had to fail in order to be seen (right truncation), or inf.
     background : array_like, optional
         The population's hazard at each row's time. A model is then of the excess over it.
+    cause : array_like, optional
+        The label of each failure's cause: empty or None if it is unknown, or the unit has not
+        failed. A fit then has a model for each cause.
 
     Raises
     ------
@@ -106,9 +139,10 @@ class Data:
         cluster: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
         background: ArrayLike | None = None,
+        cause: Any = None,
     ) -> None:
         times = column(time, "time")
-        extras = _by_role(entry, count, weight, cluster, cutoff, background)
+        extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
         sample = make_sample(times, times, *_extras(extras), roles=("time", "time"))
         self._fill(sample, index=shared_index({"time": time, **extras}))
 
@@ -124,6 +158,7 @@ class Data:
         cluster: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
         background: ArrayLike | None = None,
+        cause: Any = None,
     ) -> "Data":
         """Times at which each unit either failed or was still running.
 
@@ -133,7 +168,7 @@ class Data:
             The age at failure, or when last seen.
         event : array_like
             1 or True where the unit failed at `time`, 0 or False where it had not.
-        entry, count, weight, cluster, cutoff, background : array_like, optional
+        entry, count, weight, cluster, cutoff, background, cause : array_like, optional
             As for `Data`.
 
         Returns
@@ -162,7 +197,7 @@ class Data:
                 f"event[{row}] is {failed[row]:g}; expected 1 (failed) or 0 (still running).{hint}"
             )
         upper = np.where(failed == 1, times, np.inf)
-        extras = _by_role(entry, count, weight, cluster, cutoff, background)
+        extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
         index = shared_index({"time": time, "event": event, **extras})
         sample = make_sample(times, upper, *_extras(extras), roles=("time", "time"))
         return cls._of(sample, index=index)
@@ -179,6 +214,7 @@ class Data:
         cluster: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
         background: ArrayLike | None = None,
+        cause: Any = None,
     ) -> "Data":
         """Units that each failed in (lower, upper].
 
@@ -187,7 +223,7 @@ class Data:
         lower, upper : array_like
             Equal ends are an exact time, an `upper` of inf is right-censored, and a `lower` of 0
             is left-censored.
-        entry, count, weight, cluster, cutoff, background : array_like, optional
+        entry, count, weight, cluster, cutoff, background, cause : array_like, optional
             As for `Data`.
 
         Returns
@@ -206,7 +242,7 @@ class Data:
         (4, 3)
         """
         ends = column(lower, "lower"), column(upper, "upper")
-        extras = _by_role(entry, count, weight, cluster, cutoff, background)
+        extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
         index = shared_index({"lower": lower, "upper": upper, **extras})
         return cls._of(make_sample(*ends, *_extras(extras)), index=index)
 
@@ -345,6 +381,11 @@ class Data:
         """For each row, the population's hazard at its time, or 0."""
         return self._column(self._sample.background, 0.0)
 
+    @property
+    def cause(self) -> NDArray[np.str_] | None:
+        """For each row, the cause of its failure as text, or "". None if no causes were given."""
+        return None if self._sample.cause is None else self._sample.cause.copy()
+
     def _column(self, values: Floats | None, neutral: float) -> Floats:
         return np.full(len(self), neutral) if values is None else values.copy()
 
@@ -395,6 +436,28 @@ class Data:
         steps = curve.start.copy(), curve.time.copy(), curve.survival.copy()
         return EmpiricalSurvival(*steps, *curve.band(level))
 
+    def empirical_incidence(self) -> dict[str, EmpiricalIncidence]:
+        """For each cause, the share that has failed from it by each time, after Aalen and Johansen.
+
+        Returns
+        -------
+        dict of str to EmpiricalIncidence
+            Failures of unknown cause, if there are any, are under "unknown".
+
+        Raises
+        ------
+        DataError
+            If the data have no causes, or have intervals or cutoffs.
+
+        Examples
+        --------
+        >>> data = ld.Data.right_censored([1, 2, 3, 4], [1, 0, 1, 1], cause=["a", None, "b", "a"])
+        >>> data.empirical_incidence()["a"].incidence.tolist()
+        [0.25, 0.25, 0.625]
+        """
+        time, found = aalen_johansen(self._sample)
+        return ByCause({name: EmpiricalIncidence(time.copy(), own) for name, own in found.items()})
+
     def __len__(self) -> int:
         return len(self._sample.lower)
 
@@ -416,7 +479,8 @@ def _by_role(*columns: Any) -> dict[str, Any]:
 
 
 def _extras(given: dict[str, Any]) -> list[Any]:
+    labelled = {"cluster": cluster_labels, "cause": cause_labels}
     return [
-        None if c is None else cluster_labels(c) if role == "cluster" else column(c, role)
+        None if c is None else labelled[role](c) if role in labelled else column(c, role)
         for role, c in given.items()
     ]

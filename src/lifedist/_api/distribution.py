@@ -6,6 +6,7 @@ import numpy as np
 
 from lifedist._api.functions import Numbers
 from lifedist._api.measures import Measures
+from lifedist._models.folding import distributions_of_parts
 
 
 class Distribution(Measures):
@@ -32,6 +33,14 @@ class Distribution(Measures):
         dist = self._frozen
         copies = (p if isinstance(p, float) else p.copy() for p in dist.params)
         return dict(zip(dist.chain.names, copies, strict=True))
+
+    @property
+    def parts(self) -> "tuple[Distribution, ...]":
+        """Those of a mixture or of competing risks, or the distribution inside a cure model.
+
+        Any other distribution is its own only part.
+        """
+        return tuple(map(Distribution, distributions_of_parts(self._frozen)))
 
     def to_scipy(self) -> Any:
         """The same distribution for SciPy, whose `probplot` and the like then accept it.

@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, Any
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.model import Model
-from lifedist._api.regression_answers import RegressionAnswers
+from lifedist._api.population_answers import PopulationAnswers
 from lifedist._api.saving import encoded
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.goodness_of_fit import ks_distance
 from lifedist._inference.residuals import pooled
 from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
+from lifedist._models.parts import without_causes
 from lifedist._report.covariate_patterns import pattern_at
 from lifedist._report.data_range import follow_up_cautions
 from lifedist._report.page_figures import overview_figure
 from lifedist._report.plot_builder import FitsToDraw
+from lifedist._report.populations import structure_in_words
 from lifedist._report.summaries import fit_table
 from lifedist._report.table import PrintsAsTable, Table, as_text, strict_json
 from lifedist._typing import Floats
@@ -27,7 +29,7 @@ SCHEMA = 1
 """The version of `to_dict`'s layout. Keys may be added without changing it."""
 
 
-class Fit(RegressionAnswers, PrintsAsTable):
+class Fit(PopulationAnswers, PrintsAsTable):
     """The result of `ld.fit`. Look at `status` and `notes` before the parameters.
 
     Examples
@@ -42,7 +44,7 @@ class Fit(RegressionAnswers, PrintsAsTable):
     @property
     def model(self) -> Model:
         """The model that was fitted."""
-        return Model(self._estimate.chain)
+        return Model(without_causes(self._estimate.chain))
 
     @property
     def data(self) -> Data:
@@ -203,6 +205,7 @@ class Fit(RegressionAnswers, PrintsAsTable):
                 # As text, since JSON has no infinity.
                 "runaway": {name: repr(goal) for name, goal in self.runaway.items()},
                 "unidentified": self.unidentified,
+                **({"causes": list(causes)} if (causes := self._estimate.chain.causes) else {}),
                 "limit": limit and limit.to_dict(),
                 "notes": self.notes,
             }
@@ -243,6 +246,7 @@ class Fit(RegressionAnswers, PrintsAsTable):
         >>> ld.load_fit("kevlar-fit.json").n
         76
         """
+        self._check_stands_alone("saved")
         write_atomically(path, encoded(self._estimate, self._data), kind=SAVED_FIT)
 
     def _ks(self) -> float:
@@ -258,7 +262,7 @@ class Fit(RegressionAnswers, PrintsAsTable):
         return fit_table(
             self._estimate,
             self._ks(),
-            self._cautions(),
+            (*structure_in_words(self._estimate, self._profile.sample), *self._cautions()),
             pattern_at(self._data._design, self._profile.sample, None),
         )
 

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.data import Data, as_data
 from lifedist._api.fit import Fit
-from lifedist._api.model import Model
-from lifedist._api.model import model as as_model
+from lifedist._api.model import Model, chain_for
 from lifedist._api.regression import Formula, model_spec, with_design
 from lifedist._api.saving import decoded
 from lifedist._data.sample import informative
@@ -28,7 +27,7 @@ from lifedist._models.model_spec import ModelSpec
 
 
 def fit(
-    model: str | Model,
+    model: str | Model | Mapping[Any, str | Model],
     data: Data | ArrayLike,
     *,
     method: str = "mle",
@@ -42,8 +41,9 @@ def fit(
 
     Parameters
     ----------
-    model : str or Model
-        A name or a composition, as for `ld.model`.
+    model : str, Model or mapping
+        A name or a composition, as for `ld.model`. Data with causes get it once for each cause,
+        or take a model for each, as in ``{"wear": "weibull", "surge": "lognormal"}``.
     data : Data or array_like
         An array is taken as exact failure times.
     method : {"mle", "mps", "ls", "wls", "cvm", "ad"}
@@ -92,7 +92,8 @@ def fit(
     >>> round(float(np.exp(fit.coef["lot[b]"])), 3)
     0.5
     """
-    chain, data = as_model(model)._chain, with_design(as_data(data), covariates, formula, group)
+    data = with_design(as_data(data), covariates, formula, group)
+    chain = chain_for(model, data._sample)
     spec = model_spec(chain, data, fixed if isinstance(fixed, Mapping) else None)
     spec = replace(spec, fixed=scalar_values(spec, fixed, "fixed"))
     starts = [given] if (given := scalar_values(spec, start, "start")) else []

@@ -1,6 +1,7 @@
 """The intervals and tests of a fit."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -15,6 +16,7 @@ from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds import intervals
 from lifedist._inference.bounds.profile import Profile, check_can_profile
+from lifedist._inference.causes import OfCauses, restricted
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._inference.resampling import Replicator
@@ -35,15 +37,18 @@ class _How(NamedTuple):
 class IntervalsAndTests:
     """The methods of `Fit` that give confidence intervals and hypothesis tests."""
 
-    __slots__ = ("_data", "_estimate", "_last_bootstrap", "_profile")
+    __slots__ = ("_data", "_estimate", "_last_bootstrap", "_profile", "_whole")
 
-    def __init__(self, estimate: Estimate, data: Data) -> None:
-        self._estimate, self._data = estimate, data
+    def __init__(
+        self, estimate: Estimate, data: Data, whole: tuple[Self, tuple[int, ...]] | None = None
+    ) -> None:
+        """`whole` is for some causes whose estimates rest on the others': their fit, and which."""
+        self._estimate, self._data, self._whole = estimate, data, whole
         self._profile = Profile(estimate, informative(data._sample))
         self._last_bootstrap: tuple[object, Floats] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._estimate, self._data)
+        return type(self), (self._estimate, self._data, self._whole)
 
     def confint(
         self,
@@ -92,6 +97,18 @@ class IntervalsAndTests:
         [1.11, 1.56]
         """
         how, estimate = self._how(level, method, side, replicates, rng, workers), self._estimate
+        if self._whole:
+            whole, kept = self._whole
+            ends = whole.confint(
+                level=level,
+                method=method,
+                side=side,
+                replicates=replicates,
+                rng=rng,
+                workers=workers,
+            )
+            names = restricted(whole._estimate.spec, kept).names
+            return {name: ends[in_whole] for name, in_whole in names.items()}
         if how.method == "profile":
             bounds = intervals.profile_parameter_bounds(self._profile, how.root)
         elif how.method == "wald":
@@ -221,6 +238,7 @@ class IntervalsAndTests:
         >>> round(tests.ks, 3), tests.ks_p
         (0.363, 0.01)
         """
+        self._check_stands_alone("tested")
         return fit_tests(self._estimate, self._profile.sample, replicates, rng, workers)
 
     def lr_test(
@@ -234,7 +252,7 @@ class IntervalsAndTests:
             To the same data. Either of the two may be the simpler.
         replicates : int
             With more than 0, p comes from a bootstrap. That is the only way for some simpler
-            models at the edge of the larger.
+            models at the edge of the larger. A test of the number of parts takes 199 if given 0.
         rng, workers
             As for `confint`.
 
@@ -259,8 +277,17 @@ class IntervalsAndTests:
         """
         if not isinstance(other, IntervalsAndTests):
             raise ParameterError(f"other is a {type(other).__name__}; it must be from ld.fit.")
+        for fit in (self, other):
+            fit._check_stands_alone("tested")
         pair = [(fit._estimate, fit._profile.sample) for fit in (self, other)]
         return likelihood_ratio(*pair[0], *pair[1], replicates, rng, workers)
+
+    def _check_stands_alone(self, done: str) -> None:
+        if self._whole:
+            raise ParameterError(
+                f"this fit of some causes cannot be {done} by itself, since its estimates rest on "
+                "the other causes' data too. Use the fit of all the causes."
+            )
 
     def _how(
         self,
@@ -306,21 +333,23 @@ class IntervalsAndTests:
         return np.hsplit(last[1], 2)
 
     def _bounded(self, functional: Functional, how: _How) -> Floats:
-        estimate = self._estimate
-        if self._profile.held_back:
+        estimate, (whole, kept) = self._estimate, self._whole or (self, None)
+        if whole._profile.held_back:
             raise ConvergenceError(
                 f"{estimate.chain.name}: the fit stopped at the edge of the search region with the "
                 "likelihood still rising steeply, so bounds from it would be wrong. If the times "
                 "differ little beside their size, subtract a starting time from them all."
             )
         if how.method == "profile":
-            levels = self._profile.bounds(functional, how.root)
+            profile = replace(whole._profile, causes=kept) if kept else self._profile
+            levels = profile.bounds(functional, how.root)
         elif how.method == "wald":
             levels = intervals.wald_link_bounds(estimate, functional, how.root)
         else:
+            of_whole = OfCauses(functional, kept) if kept else functional
             levels = bootstrap.percentile_bounds(
                 intervals.fitted_link(estimate, functional),
-                link_at(estimate.spec, self._replicated(how)[0], functional),
+                link_at(whole._estimate.spec, whole._replicated(how)[0], of_whole),
                 how.root,
             )
         return intervals.with_estimates(estimate, functional, levels)

@@ -1,5 +1,6 @@
 """A family of distributions."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.distribution import Distribution
 from lifedist._api.functions import Numbers
-from lifedist._errors import ParameterError
-from lifedist._models.chain import Chain
+from lifedist._data.design import category_label
+from lifedist._data.sample import Sample
+from lifedist._errors import ParameterError, SpecError
+from lifedist._models.chain import Chain, unheld
 from lifedist._models.evaluate import PUBLIC_FUNCTIONS
 from lifedist._models.frozen import (
     FrozenModel,
@@ -19,6 +22,7 @@ from lifedist._models.frozen import (
     is_admissible,
 )
 from lifedist._models.parser import parse
+from lifedist._models.parts import for_causes, without_causes
 from lifedist._models.redundancy import redundancy
 
 
@@ -127,9 +131,9 @@ class Model:
             valid = parameter.domain.contains(value)
             if not np.all(valid):
                 points = np.where(valid, points, np.nan)
-                value = np.where(valid, value, max(parameter.domain.low, 0.0) + 1)
+                value = np.where(valid, value, parameter.domain.from_kernel(1.0))
             usable.append(value if value.ndim else float(value))
-        if chain.spline:
+        if chain.spline or chain.parts:
             points = np.where(is_admissible(chain, list(given.values())), points, np.nan)
         result = FrozenModel(chain, tuple(usable))(function, points)
         return result if result.ndim else float(result)
@@ -178,3 +182,25 @@ def model(spec: str | Model) -> Model:
     <Model kumaraswamy(weibull): a, b, shape, scale>
     """
     return spec if isinstance(spec, Model) else Model(parse(spec))
+
+
+def chain_for(given: str | Model | Mapping[Any, str | Model], sample: Sample) -> Chain:
+    """The model of these data. If they name causes, it is competing risks with a part for each."""
+    causes = sample.causes
+    if isinstance(given, Mapping):
+        named = {category_label(cause): model(own)._chain for cause, own in given.items()}
+        if not causes:
+            raise SpecError("the model is given for each cause, but the data name none: cause=.")
+        if named.keys() != set(causes):
+            raise SpecError(
+                f"models are given for {', '.join(named) or 'no cause'}, but the data's causes "
+                f"are {', '.join(causes)}. Give one for each."
+            )
+        parts = [named[cause] for cause in causes]
+    else:
+        parts = [whole := without_causes(model(given)._chain)]
+        if not sample.by_cause:
+            return whole
+        is_joined = whole.layers[-1].stage.join == "competing" and len(whole.parts) == len(causes)
+        parts = list(whole.parts) if is_joined and not unheld(whole)[1] else parts * len(causes)
+    return for_causes(parts, causes) if sample.by_cause else parts[0]

@@ -12,7 +12,7 @@ from lifedist._api.data import Data
 from lifedist._api.functions import Numbers
 from lifedist._errors import ParameterError
 from lifedist._inference.bounds.intervals import one_sided
-from lifedist._inference.functionals import Quantile, Survival
+from lifedist._inference.functionals import Quantile
 from lifedist._models.frozen import as_floats
 from lifedist._typing import Floats
 
@@ -56,12 +56,12 @@ def checked_times(t: ArrayLike, at: Any) -> Floats:
 
 
 def predicted(
-    kind: type[Quantile | Survival],
+    kind: Callable[[Floats, Floats], Any],
     x: Floats,
     data: Data,
     at: Any,
     side: str,
-    bounded: Callable[[Quantile | Survival], Floats],
+    bounded: Callable[[Any], Floats],
 ) -> Bounds:
     """`bounded` gives a row of (estimate, lower, upper) for each item of a functional."""
     design = checked_design(data, at)
@@ -76,7 +76,7 @@ def predicted(
     rows = np.broadcast_to(design, (*shape, terms)).reshape(size, terms)
     functional = kind(np.broadcast_to(x, shape).reshape(size), rows.T)
     found = bounded(functional) if size else np.empty((0, 3))
-    found = one_sided(found, side, 1.0 if kind is Survival else math.inf)
+    found = one_sided(found, side, math.inf if kind is Quantile else 1.0)
     return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in found.T))
 
 

@@ -21,6 +21,7 @@ def read(
     cluster: str | int | None = None,
     cutoff: str | int | None = None,
     background: str | int | None = None,
+    cause: str | int | None = None,
     covariates: str | Iterable[str | int] | None = None,
     ignore: str | int | Iterable[str | int] | None = None,
     sheet: str | int | None = None,
@@ -50,6 +51,9 @@ def read(
     weight, cluster, cutoff, background : str or int, optional
         The columns that `Data` takes under these names. They are read only when named. An empty
         cutoff means that there was none.
+    cause : str or int, optional
+        The column of causes of failure. Where no other column gives the status, a word such as
+        "censored", a 0 or an empty cell in it marks a unit that has not failed.
     covariates : list of str or int, optional
         Columns that affect the life.
     ignore : list of str or int, optional
@@ -95,6 +99,7 @@ def read(
             cluster=cluster,
             cutoff=cutoff,
             background=background,
+            cause=cause,
             covariates=covariates,
             ignore=ignore,
             sheet=sheet,

@@ -17,6 +17,7 @@ from lifedist._models.catalogue.splines import with_standard_knots
 from lifedist._models.chain import Chain
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
+from lifedist._models.parts import populations_in, share_bindings
 from lifedist._models.regression import TARGETS
 
 Formula = str | Mapping[str, str] | None
@@ -125,6 +126,11 @@ def _check_target(chain: Chain, target: str, fixed: Mapping[str, float], design:
         problem = (
             f"{target} is an end of the support, which only covariates on time can move. Give "
             "formulas for time and for the shapes"
+        )
+    elif any(target in s and len(s) > 1 for s in map(share_bindings, populations_in(chain))):
+        problem = (
+            f"covariates on {target} could make the shares add up to more than 1. Nest mixtures of "
+            "two parts instead, as in mixture(weibull, mixture(weibull, weibull))"
         )
     else:
         return

@@ -173,6 +173,7 @@ class RegressionAnswers(IntervalsAndTests):
         >>> round(fit.term_tests()["lot"].p, 2)
         0.4
         """
+        self._check_stands_alone("tested")
         estimate, tests = self._estimate, {}
         for term, names in self._data._design.droppable(estimate.spec.regression):
             if dropped := {name: 0.0 for name in names if name not in estimate.fixed}:

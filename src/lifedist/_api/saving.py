@@ -27,7 +27,8 @@ from lifedist._models.serialization import from_data, not_defined, redefined, to
 from lifedist._typing import Floats
 
 FORMAT, VERSION = "lifedist-fit", 2
-_NUMERIC = tuple(part for part in COLUMNS if part != "cluster")
+_LABELS = ("cluster", "cause")
+_NUMERIC = tuple(part for part in COLUMNS if part not in _LABELS)
 
 
 def encoded(estimate: Estimate, data: Data) -> str:
@@ -36,7 +37,7 @@ def encoded(estimate: Estimate, data: Data) -> str:
         "fit": _estimate_fields(estimate),
         "data": {
             **{part: _stored(getattr(sample, part)) for part in _NUMERIC},
-            "cluster": None if sample.cluster is None else sample.cluster.tolist(),
+            **{p: None if (c := getattr(sample, p)) is None else c.tolist() for p in _LABELS},
             "records": sample.records,
             "cautions": data._cautions,
             "covariates": [
@@ -137,8 +138,7 @@ def _floats(stored: Any) -> Floats:
 
 def _data(fields: Mapping[str, Any]) -> Data:
     given = {p: _floats(fields[p]) for p in _NUMERIC[2:] if fields.get(p) is not None}
-    if fields.get("cluster") is not None:
-        given["cluster"] = np.array(fields["cluster"])
+    given |= {p: np.array(fields[p]) for p in _LABELS if fields.get(p) is not None}
     sample = make_sample(
         _floats(fields["lower"]), _floats(fields["upper"]), *map(given.get, COLUMNS[2:])
     )
@@ -179,6 +179,8 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
     chain, coefficients = spec.chain, spec.regression.coefficients
     if spec.regression != data._design.regression([n for n in chain.names if n not in spec.fixed]):
         raise ValueError("its coefficients are not those of its covariates")
+    if chain.causes != (data._sample.causes if data._sample.by_cause else ()):
+        raise ValueError("its causes are not those of its data")
     params = {name: float(fields["params"][name]) for name in chain.names}
     coef = {name: float(fields["coef"][name]) for name in coefficients}
     for parameter in chain.parameters:

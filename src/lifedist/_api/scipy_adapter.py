@@ -52,7 +52,7 @@ class Adapter(stats.rv_continuous):  # type: ignore[misc]
         params = tuple(named[f"{name}_"] for name in self._chain.names)
         valid = self._argcheck(*params)
         usable = tuple(
-            np.where(valid, value, min(2.0, parameter.domain.high))
+            np.where(valid, value, parameter.domain.from_kernel(1.0))
             for parameter, value in zip(self._chain.parameters, params, strict=True)
         )
         return np.where(valid, measure(self._at(usable)), np.nan)

@@ -30,6 +30,8 @@ from lifedist._studies import bootstrap
 from lifedist._wording import listed
 
 _TITLES = ("Kolmogorov-Smirnov", "Cramér-von Mises", "Anderson-Darling", "W*", "A*")
+_FOR_PARTS = 199
+"""Replicates for a test of the number of parts, if none were asked for."""
 _SHORTFALL = 1e-3
 """A larger model that only tends to the simpler one may stop this far below its log-likelihood."""
 
@@ -203,6 +205,7 @@ def likelihood_ratio(
             f"{small} is not a special case of {large}, so a likelihood-ratio test does not "
             "apply. Compare their AIC instead."
         )
+    replicates = replicates or _FOR_PARTS * (within.fewer_parts and sample.background is None)
     statistic, df = deviance(smaller, larger), larger.df - smaller.df
     notes = [f"A small p says that {small} is not enough, and {large} is needed."]
     edge = f"The simpler model lies at an edge of the larger ({listed(within.edges or ['-'])})"
@@ -218,6 +221,7 @@ def likelihood_ratio(
         measure = partial(bootstrap.refitted_deviance, smaller, larger)
         rows = bootstrap.bootstrap(replicator, measure, replicates, rng, workers)
         p, reference = bootstrap.p_value(statistic, rows[:, 0]), "bootstrap"
+        notes.append(f"With {len(rows)} replicates, p cannot be below {1 / (1 + len(rows)):.2g}.")
     elif not within.edges:
         p, reference = chi_square_sf(statistic, df), "chi-square"
     elif within.one_plain_edge:

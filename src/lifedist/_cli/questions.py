@@ -152,7 +152,8 @@ class InferenceOptions(PredictionOptions):
             fields["gof"] = tests.to_dict()
         if self.versus is not None:
             other = fit_model(self.versus, fit.data)
-            ratio = fit.lr_test(other)
+            has_parts = len(fit._estimate.chain.parts) != len(other._estimate.chain.parts)
+            ratio = fit.lr_test(other, **self._resampling) if has_parts else fit.lr_test(other)
             if math.isnan(ratio.p):
                 ratio = fit.lr_test(other, **self._resampling)
             tables.append(ratio._table())

@@ -31,6 +31,7 @@ class InputOptions:
     cluster: Annotated[str | None, option("COLUMN", "Marks rows that are not independent.")] = None
     cutoff: Annotated[str | None, option("COLUMN", "Seen only if it failed by then.")] = None
     background: Annotated[str | None, option("COLUMN", "The population's hazard.")] = None
+    cause: Annotated[str | None, option("COLUMN", "The cause of each failure.")] = None
     covariates: Annotated[list[str] | None, option("A,B", "Columns that affect the life.")] = None
     ignore: Annotated[list[str] | None, option("COLUMN", "A column that means nothing.")] = None
     sheet: Annotated[str | None, option("SHEET", "The sheet of a workbook.")] = None

@@ -19,8 +19,14 @@ def binned_sample(sample: Sample) -> Sample:
     if len(sample.lower) <= LARGE:
         return sample
     kinds = [sample.exact, ~sample.failed, sample.failed & ~sample.exact]
+    if sample.by_cause:
+        kinds = [
+            rows & (sample.cause_index == i)
+            for rows in kinds
+            for i in range(-1, len(sample.causes))
+        ]
     kinds = [rows for rows in kinds if rows.any()]
-    picks = [_representatives(sample, rows, _BINS // len(kinds)) for rows in kinds]
+    picks = [_representatives(sample, rows, _BINS // min(len(kinds), 6)) for rows in kinds]
     rows, weights = map(np.concatenate, zip(*picks, strict=True))
     return replace(sample.take(rows), count=weights, weight=None, cluster=None)
 

@@ -23,14 +23,12 @@ class Descriptives(NamedTuple):
     coefficients: Floats
 
 
-def descriptives(sample: Sample, regression: Regression) -> Descriptives:
+def descriptives(sample: Sample, regression: Regression, shares: Floats = _SHARES) -> Descriptives:
+    """`shares` are those of the failures at which the body is described."""
     coefficients, own_share = np.empty(0), sample.excess_share
     if sample.design is not None:
         coefficients = regression.rough_coefficients(sample.design, np.log(sample.typical_times))
-        speed = np.exp(
-            -regression.log_stretch(coefficients[None], sample.design)[0].clip(-300, 300)
-        )
-        sample = sample.with_times(lambda time: time * speed)
+        sample = at_zero(sample, regression, coefficients)
     time = sample.typical_times
     order = time.argsort()
     time, weights = time[order], sample.weights[order]
@@ -45,7 +43,7 @@ def descriptives(sample: Sample, regression: Regression) -> Descriptives:
         time, weights, at_risk = time[failed], weights[failed], at_risk[failed]
     jumps = own_share * weights / np.maximum(at_risk - 0.4 * (weights - 1), weights * 0.6)
     failures = weights.cumsum()
-    at = failures.searchsorted(_SHARES * failures[-1])
+    at = failures.searchsorted(shares * failures[-1])
     later = time[min(time.searchsorted(time[0], "right"), len(time) - 1)]
     return Descriptives(
         np.array([sample.failed_by.min(), *time[at], sample.lower.max()]),
@@ -53,3 +51,11 @@ def descriptives(sample: Sample, regression: Regression) -> Descriptives:
         later - time[0] or time[0],
         coefficients,
     )
+
+
+def at_zero(sample: Sample, regression: Regression, coefficients: Floats) -> Sample:
+    """With each time moved to covariates of 0 by their effects on time alone."""
+    if sample.design is None:
+        return sample
+    speed = np.exp(-regression.log_stretch(coefficients[None], sample.design)[0].clip(-300, 300))
+    return sample.with_times(lambda time: time * speed)

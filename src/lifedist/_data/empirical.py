@@ -66,7 +66,7 @@ def empirical_survival(sample: Sample) -> Empirical:
     if sample.background is not None:
         raise DataError(f"there is no empirical curve {WITHOUT_POPULATION}")
     if sample not in _CACHE:
-        _CACHE[sample] = _estimated(_with_ties(informative(sample)))
+        _CACHE[sample] = _estimated(with_ties(informative(sample)))
     return _CACHE[sample]
 
 
@@ -110,7 +110,7 @@ def _has_intervals(sample: Sample) -> bool:
     return bool((sample.failed & ~sample.exact).any())
 
 
-def _with_ties(sample: Sample) -> Sample:
+def with_ties(sample: Sample) -> Sample:
     """With times that differ only by rounding replaced by the least of them.
 
     A gap is judged against the time itself, so that the unit does not matter, or against the range

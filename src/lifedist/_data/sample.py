@@ -1,5 +1,6 @@
 """Lifetime data in one form, and the checks that make it so."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,15 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifedist._errors import DataError, ParameterError
+from lifedist._models.catalogue.populations import MAX_PARTS
 from lifedist._typing import Flags, Floats, Indices
 
 Locate = Callable[[int, str], str]
 """Names the place of a value for a message, from its row (counted from 0) and its role."""
 
-NAMED_COLUMNS = ("weight", "cluster", "cutoff", "background")
+NAMED_COLUMNS = ("weight", "cluster", "cutoff", "background", "cause")
 """Those that are never guessed from a file's headings."""
 COLUMNS = ("lower", "upper", "entry", "count", *NAMED_COLUMNS)
 """The fields of a Sample that have one value for each row."""
+UNKNOWN = "unknown"
+"""As a cause, it is the same as none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,10 @@ class Sample:
     """The row is in the sample only because it failed by then."""
     background: Floats | None = None
     """The hazard of other causes at the row's time. The model is the excess over it."""
+    cause: NDArray[np.str_] | None = None
+    """Of each failure. It is empty for a unit that has not failed, and where it is unknown."""
+    causes: tuple[str, ...] = ()
+    """All of them in order, including any that these rows lack."""
 
     @cached_property
     def exact(self) -> Flags:
@@ -104,6 +112,19 @@ class Sample:
         """The clusters, numbered from 0."""
         assert self.cluster is not None
         return np.unique(self.cluster, return_inverse=True)[1]
+
+    @cached_property
+    def cause_index(self) -> Indices:
+        """Each row's place in `causes`, or -1."""
+        found = np.full(len(self.lower), -1, dtype=np.intp)
+        for i, name in enumerate(self.causes):
+            found[self.cause == name] = i
+        return found
+
+    @property
+    def by_cause(self) -> bool:
+        """Whether its model has a part for each cause."""
+        return len(self.causes) > 1
 
     @property
     def n_clusters(self) -> int:
@@ -173,6 +194,7 @@ def make_sample(
     cluster: NDArray[Any] | None = None,
     cutoff: Floats | None = None,
     background: Floats | None = None,
+    cause: NDArray[np.str_] | None = None,
     *,
     locate: Locate = by_index,
     roles: tuple[str, str] = ("lower", "upper"),
@@ -180,7 +202,7 @@ def make_sample(
     """Check that these one-dimensional arrays are lifetimes. `roles` names lower and upper."""
     if not len(lower):
         raise DataError("there are no data: a fit needs at least one failure time.")
-    others = upper, entry, count, weight, cluster, cutoff, background
+    others = upper, entry, count, weight, cluster, cutoff, background, cause
     for role, column in zip((roles[1], *COLUMNS[2:]), others, strict=True):
         if column is not None and len(column) != len(lower):
             raise DataError(f"{role} has {len(column)} values but {roles[0]} has {len(lower)}.")
@@ -248,10 +270,46 @@ def make_sample(
             "needs the population's hazard at every age, and background gives it at only one."
         )
     entry = entry if entry is not None and entry.any() else None
-    return Sample(
+    sample = Sample(
         lower, upper, entry, count,
         weight=weight, cluster=cluster, cutoff=cutoff, background=background,
     )  # fmt: skip
+    return sample if cause is None else _with_causes(sample, cause, locate)
+
+
+def _with_causes(sample: Sample, labels: NDArray[np.str_], locate: Locate) -> Sample:
+    """A label that only survivors have, such as 0 or "running", is no cause."""
+    if sample.background is not None:
+        raise DataError(
+            "cause and background cannot be used together: a background stands for causes that "
+            "were not recorded. Give the other deaths a cause of their own instead."
+        )
+    named = sample.failed & (np.char.lower(labels) != UNKNOWN) & (sample.counts > 0)
+    cause = np.where(named, labels, "")
+    causes = sorted(set(np.unique(cause).tolist()) - {""})
+    if (odd := ~sample.failed & np.isin(labels, causes)).any():
+        row = int(odd.argmax())
+        raise DataError(
+            f'{locate(row, "cause")} is "{labels[row]}", but that unit has not failed. Leave the '
+            "cause empty for such a unit, or correct its status."
+        )
+    if not causes:
+        raise DataError("no failure has a cause. Leave cause out, or check the status.")
+    if len(causes) > MAX_PARTS:
+        raise DataError(
+            f'cause has {len(causes)} different labels ("{causes[0]}", "{causes[1]}", ...); at '
+            f"most {MAX_PARTS} are taken. Put the rare ones together under one label."
+        )
+    for one, other in itertools.pairwise(sorted(causes, key=_spelling)):
+        if _spelling(one) == _spelling(other):
+            raise DataError(f'the causes "{one}" and "{other}" look alike; spell them one way.')
+    if all(name.isdecimal() for name in causes):
+        causes.sort(key=int)
+    return replace(sample, cause=cause, causes=tuple(causes))
+
+
+def _spelling(label: str) -> str:
+    return "".join(label.casefold().split())
 
 
 def check_true_likelihood(sample: Sample, what: str, instead: str) -> None:

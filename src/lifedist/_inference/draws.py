@@ -40,7 +40,7 @@ def parameter_draws(
         )
         moved.append(estimate.spec.frozen(own, None if design is None else design[..., None]))
     centre, normal = estimate.spec.frozen(theta, design), rng.standard_normal((count, len(theta)))
-    # A spline that falls somewhere is no distribution, so it is drawn again.
+    # A spline that falls, or shares that add up to more than 1, are drawn again.
     for _ in range(_ATTEMPTS):
         params = _drawn(centre, moved, normal)
         valid = is_admissible(centre.chain, params)
@@ -71,5 +71,4 @@ def _drawn(centre: FrozenModel, moved: list[FrozenModel], normal: Floats) -> tup
 
 def _moved(domain: Domain, value: float, steps: Floats) -> Floats:
     """A positive parameter moves in its logarithm, since its standard error can be far larger."""
-    room = value - domain.low
-    return domain.low + room * np.exp(steps / room) if domain.logarithmic else value + steps
+    return domain.moved(value, steps / (domain.slope(value) or 1))

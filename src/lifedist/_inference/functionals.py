@@ -13,6 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from lifedist._inference.estimate import Estimate
+from lifedist._measures.incidence import log_incidence
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
 from lifedist._models.program import compiled, kernel_rows
@@ -174,7 +175,7 @@ class Computed:
         around = theta[:, None] + steps
         for j, domain in enumerate(parameter.domain for parameter in parameters):
             if domain.logarithmic:
-                around[j] = domain.low + (theta[j] - domain.low) * np.exp(steps[j])
+                around[j] = domain.moved(theta[j], steps[j])
             else:
                 around[j] = around[j].clip(domain.low, domain.high)
                 sizes[j] = np.ptp(around[j], axis=0) / 2
@@ -198,6 +199,33 @@ class Computed:
             distance = np.where(np.abs(link) > 18, link * np.inf, np.sinh(link))
             link = (self.centre + self.spread * distance.T).T
         return np.exp(link) if self.logarithmic else link
+
+
+@dataclass(frozen=True, eq=False)
+class Incidence:
+    """The share that has failed from one of competing risks by a time, as its logit."""
+
+    time: Floats
+    design: Floats
+    cause: int
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __call__(
+        self, spec: ModelSpec, values: Floats, logged: int, items: Indices
+    ) -> tuple[Floats, Floats]:
+        magnitudes = np.abs(self.design).max(axis=1, initial=1e-3)
+        return Computed(self._logits, len(self), magnitudes)(spec, values, logged, items)
+
+    def inverse_link(self, link: Floats) -> Floats:
+        return 1 / (1 + np.exp(-link))
+
+    def _logits(self, spec: ModelSpec, theta: Floats, items: Indices) -> Floats:
+        unit = spec.distribution(theta, self.design[:, items])
+        time = self.time[items] / unit.stretch
+        logs = np.minimum(log_incidence(unit.unstretched, 0.0, time, part=self.cause), 0)
+        return logs - np.log(-np.expm1(logs))
 
 
 def _columns(design: Floats | None, items: Indices) -> Floats | None:
@@ -227,5 +255,7 @@ def natural_slopes(estimate: Estimate, functional: Functional) -> tuple[Floats, 
     for at, (source, derivation) in enumerate(derivations, k):
         slopes[:, source] += slopes[:, at] * derivation.elasticity(row[source : source + 1])
     stretch = np.ones(theta.shape[1])
-    stretch[:k] = np.where([p.domain.logarithmic for p in chain.parameters], row[:k], 1)
+    stretch[:k] = [
+        p.domain.slope(value) for p, value in zip(chain.parameters, theta[0], strict=False)
+    ]
     return link, np.delete(slopes, np.s_[k : k + len(derivations)], axis=1), stretch

@@ -10,12 +10,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifedist._data.empirical import kaplan_meier, last_seen
 from lifedist._data.sample import Sample, informative
 from lifedist._errors import DataError
 from lifedist._inference.estimate import Estimate
+from lifedist._inference.membership import part_shares
 from lifedist._inference.windows import life_in_window
+from lifedist._models.model_spec import ConditionalDistribution
 from lifedist._typing import Floats
 
 MOST_UNITS = 10_000_000
@@ -61,8 +64,23 @@ class Replicator:
             lower, upper = np.where(unseen, end, lower), np.where(unseen, np.inf, upper)
         if units.entry is not None:
             lower, upper = np.maximum(lower, units.entry), np.maximum(upper, units.entry)
-        drawn = informative(replace(units, lower=lower, upper=upper))
+        cause = units.cause
+        if cause is not None:
+            cause = np.where(upper < np.inf, self._causes(life / dist.stretch, dist, rng), "")
+        drawn = informative(replace(units, lower=lower, upper=upper, cause=cause))
         return drawn if self.sample.count is None else _grouped(drawn)
+
+    def _causes(
+        self, life: Floats, dist: ConditionalDistribution, rng: np.random.Generator
+    ) -> NDArray[np.str_]:
+        """Each in proportion to its hazard. As large a share as in the data stay unknown."""
+        units, chance, index = self._units, rng.random((2, len(life))), np.zeros(len(life), int)
+        if units.by_cause:
+            index = (chance[0] > part_shares(dist.unstretched, life).cumsum(axis=1)[:, :-1].T).sum(
+                0
+            )
+        unknown = chance[1] < np.mean(units.cause_index[units.failed] < 0)
+        return np.where(unknown, "", np.array(units.causes)[index])
 
     @cached_property
     def _units(self) -> Sample:
@@ -161,7 +179,8 @@ def _resampled(sample: Sample, rng: np.random.Generator) -> Sample:
 
 def _grouped(sample: Sample) -> Sample:
     """With like rows counted together."""
-    window = (time for time in (sample.entry, sample.cutoff) if time is not None)
+    window = [time for time in (sample.entry, sample.cutoff) if time is not None]
+    window += [sample.cause_index.astype(np.float64)] if sample.by_cause else []
     keys = np.array(
         [sample.lower, sample.upper, *window, *(() if sample.design is None else sample.design)]
     )

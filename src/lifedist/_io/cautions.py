@@ -10,7 +10,7 @@ from lifedist._io.grid import Grid, distinct
 from lifedist._io.names import UNITS, suggests_cause, suggests_system
 from lifedist._io.numerals import MISSING
 from lifedist._io.status import Codes, failure_modes
-from lifedist._io.wording import listed, quoted
+from lifedist._io.wording import listed, option, quoted
 from lifedist._typing import Flags
 
 # Identifiers are compared one by one, and repairs would show within this many rows.
@@ -23,7 +23,8 @@ def find_cautions(
     """A sentence for each sign. `unused` are the columns that are neither roles nor covariates."""
     names = grid.places.names
     causes = [j for j in unused if suggests_cause(names[j])]
-    for j in [roles["event"], *causes] if len(stated.failed) > 1 else causes:
+    pooled = [roles["event"], *causes] if len(stated.failed) > 1 else causes
+    for j in () if "cause" in roles else pooled:
         modes = _modes(grid.columns[j], has_failed)
         # Beside two ends, numbers in the status are kinds of censoring.
         if j not in causes and "lower" in roles and not suggests_cause(names[j]):
@@ -32,7 +33,7 @@ def find_cautions(
             yield (
                 f"The failure modes {listed(map(quoted, modes))} in column "
                 f"{grid.places.label(j)} were pooled. Pooling can hide a mode that wears out; "
-                "fit each mode too, with the others counted as censored."
+                f"to fit each, give {option('cause', grid.selector(j))}."
             )
             break
     for j in unused:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lifedist._data.sample import NAMED_COLUMNS
 from lifedist._errors import DataError, ParameterError
+from lifedist._io.causes import read_causes
 from lifedist._io.cautions import find_cautions
 from lifedist._io.censoring import read_ends
 from lifedist._io.delimited import SPACE
@@ -79,6 +80,7 @@ def read_lifetimes(
     cluster: ColumnKey | None = None,
     cutoff: ColumnKey | None = None,
     background: ColumnKey | None = None,
+    cause: ColumnKey | None = None,
     covariates: ColumnKey | Iterable[ColumnKey] | None = (),
     ignore: ColumnKey | Iterable[ColumnKey] | None = (),
     sheet: str | int | None = None,
@@ -94,7 +96,7 @@ def read_lifetimes(
 
     The other options are those of `lifedist.read`.
     """
-    keys = time, event, lower, upper, entry, count, weight, cluster, cutoff, background
+    keys = time, event, lower, upper, entry, count, weight, cluster, cutoff, background, cause
     given = zip(_ROLES, keys, strict=True)
     asked = {role: column for role, column in given if column is not None}
     if "time" in asked and asked.keys() & {"lower", "upper"}:
@@ -118,6 +120,9 @@ def read_lifetimes(
     convert = Converter(grid, read_options.decimal, remarks)
     stated = Codes(_codes(failed), _codes(left_censored))
     lower_ends, upper_ends = read_ends(convert, roles, stated)
+    labels = {}
+    if "cause" in roles:
+        labels["cause"], upper_ends = read_causes(convert, roles, lower_ends, upper_ends)
     if "time" in roles and _ends_with_its_sum(lower_ends):
         remarks.append(
             f"The last time, {lower_ends[-1]:.10g}, is the sum of the others. Delete it if it is "
@@ -125,7 +130,8 @@ def read_lifetimes(
         )
     entries = convert.numbers(roles["entry"]) if "entry" in roles else None
     counts = convert.numbers(roles["count"]) if "count" in roles else None
-    named = {role: _named(convert, role, roles[role]) for role in NAMED_COLUMNS if role in roles}
+    plain = (role for role in NAMED_COLUMNS if role in roles and role not in labels)
+    named = {role: _named(convert, role, roles[role]) for role in plain} | labels
     titles = [title or f"column {j + 1}" for j, title in enumerate(grid.places.names)]
     covariate_values = {titles[j]: convert.covariate(j) for j in covariate_columns}
     if len(covariate_values) < len(covariate_columns):

@@ -97,6 +97,17 @@ def failure_modes(labels: Iterable[str]) -> list[str]:
     return [] if set(modes) <= {*words, *_LETTERS} else sorted(named[code] for code in modes)
 
 
+def kind_of_cause(label: str) -> int | None:
+    """What a cell among causes of failure says of its row. None if it is empty."""
+    code = _code(label)
+    if code in MISSING - {"none"}:
+        return None
+    # A single letter may well be the name of a mode.
+    is_word = len(code) > 1 and code in _OUTCOMES
+    not_failed = code in ("0", "none", "ok", "right") or _NOT_FAILED.search(code)
+    return _OUTCOMES[code] if is_word else RIGHT if not_failed else FAILED
+
+
 def names_outcomes(cells: Sequence[str]) -> bool:
     """Whether the cells say in words, such as failed and suspended, what happened."""
     codes = _codes(cells)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifedist._errors import DataError
 from lifedist._likelihood.terms import Group
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import evaluate, jacobian
+from lifedist._models.parts import from_cause
 from lifedist._models.steps import Representation
 from lifedist._models.user.interpreter import natural_values
 from lifedist._typing import Floats, Indices
@@ -20,6 +22,11 @@ class InterpretedLikelihood:
     """Takes the same arguments as the kernel's Likelihood does."""
 
     def __init__(self, chain: Chain, groups: Sequence[Group], varying: Sequence[int]) -> None:
+        if any(group.kind == "mean_density" for group in groups):
+            raise DataError(
+                f"{chain.name}: a failure of known cause within an interval needs an integral that "
+                "only built-in models have. Use those, or leave such rows' causes empty."
+            )
         self.chain, self.groups, self.varying = chain, groups, list(varying)
 
     @np.errstate(all="ignore")
@@ -89,7 +96,8 @@ class InterpretedLikelihood:
             for t in (group.time, group.until)
         )
         assert time is not None
-        found, slopes = _Walker(self.chain, values, logged, sloped).terms(group, time, until)
+        chain = self.chain if group.cause is None else from_cause(self.chain, group.cause)
+        found, slopes = _Walker(chain, values, logged, sloped).terms(group, time, until)
         if own:
             slopes = slopes.reshape(*rows.shape, -1).swapaxes(1, 2)
         per_time = group.kind in ("density", "rate")

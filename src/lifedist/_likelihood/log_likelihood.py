@@ -12,6 +12,7 @@ from lifedist._likelihood.interpreted import InterpretedLikelihood
 from lifedist._likelihood.terms import Terms, terms_of
 from lifedist._models.chain import Chain
 from lifedist._models.model_spec import ModelSpec
+from lifedist._models.parts import from_cause
 from lifedist._models.program import compiled, density_program, kernel_rows, program
 from lifedist._models.steps import Representation
 from lifedist._typing import Floats, Indices
@@ -170,7 +171,8 @@ def _bound(
     described = []
     for g in terms.groups:
         representation = g.representation or code.cheapest
-        steps = density_program(chain) if g.kind == "density" else program(chain, representation)
+        own = chain if g.cause is None else from_cause(chain, g.cause)
+        steps = density_program(own) if g.kind == "density" else program(own, representation)
         rising = representation is Representation.HAZARD
         described.append((g.kind, steps, rising, *g[2:6], g.log_background))
     return _kernel.Likelihood(described, code.n_values, terms.n_samples, varying)

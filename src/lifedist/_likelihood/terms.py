@@ -1,4 +1,4 @@
-"""Rows of every kind as the five kinds of term that the kernel sums."""
+"""Rows of every kind as the kinds of term that the kernel sums."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,6 +28,8 @@ class Group(NamedTuple):
     rows: Flags
     """Those that the terms come from."""
     log_background: Floats | None = None
+    cause: int | None = None
+    """The cause whose hazard and density these are, if not those of all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,22 +92,29 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
         until: Floats | None = None,
         weight: Floats | None = multipliers,
         background: Floats | None = None,
+        cause: int | None = None,
     ) -> None:
         (at,) = rows.nonzero()
         if len(at):
             ends, own, added = (None if c is None else c[at] for c in (until, weight, background))
             with np.errstate(divide="ignore"):
                 added = None if added is None else np.log(added)
+            places = at.searchsorted(bounds)
             groups.append(
-                Group(
-                    kind, representation, time[at], ends, own, at.searchsorted(bounds), rows, added
-                )
+                Group(kind, representation, time[at], ends, own, places, rows, added, cause)
             )
+
+    def add_by_cause(kind: str, representation: Representation | None, rows: Flags) -> None:
+        if not sample.by_cause:
+            add(kind, representation, rows, lower, background=sample.background)
+        for i in range(-1, len(sample.causes)) if sample.by_cause else ():
+            own = rows & (sample.cause_index == i)
+            add(kind, representation, own, lower, cause=None if i < 0 else i)
 
     from_birth = np.True_ if entry is None else entry == 0
     # A background is added to the hazard, so then that is a term of its own.
     by_density = exact & (from_birth & (sample.background is None))
-    add("density", None, by_density, lower)
+    add_by_cause("density", None, by_density)
     if sample.complete:
         return groups
     lived, interval = lower > 0, (upper < np.inf) & ~exact
@@ -116,14 +125,19 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
     if gained is not None:
         gained = gained * np.where(interval, upper - lower, 0)
     add("failed", Representation.HAZARD, interval & lived, lower, upper, background=gained)
-    add("rate", Representation.HAZARD, exact & ~by_density, lower, background=sample.background)
+    add_by_cause("rate", Representation.HAZARD, exact & ~by_density)
+    negative = -(sample.counts if multipliers is None else multipliers)
+    if sample.by_cause:
+        # The cause's share of the interval's chance, as a ratio in which the rule's errors cancel.
+        for i in range(len(sample.causes)):
+            add("mean_density", None, interval & (sample.cause_index == i), lower, upper, cause=i)
+        add("mean_density", None, interval & (sample.cause_index >= 0), lower, upper, negative)
     if entry is not None:
         # As a hazard and a span, because log f(t) - log S(entry) cancels late in life.
         add("survived", Representation.HAZARD, ~from_birth & (lower > entry), entry, lower)
     if (cutoff := sample.cutoff) is not None:
         # Each row is divided by its chance of failing in time to be seen.
         truncated = cutoff < np.inf
-        negative = -(sample.counts if multipliers is None else multipliers)
         add("tail", Representation.REVERSED, truncated & from_birth, cutoff, None, negative)
         if entry is not None:
             add("failed", Representation.HAZARD, truncated & ~from_birth, entry, cutoff, negative)
@@ -141,6 +155,7 @@ def _joined(samples: Sequence[Sample]) -> Sample:
         )
 
     designs = [s.design for s in samples if s.design is not None]
+    causes = [s.cause for s in samples if s.cause is not None]
     return Sample(
         np.concatenate([s.lower for s in samples]),
         np.concatenate([s.upper for s in samples]),
@@ -149,4 +164,6 @@ def _joined(samples: Sequence[Sample]) -> Sample:
         np.concatenate(designs, axis=1) if designs else None,
         cutoff=column("cutoff", np.inf),
         background=column("background", 0.0),
+        cause=np.concatenate(causes) if causes else None,
+        causes=samples[0].causes,
     )

@@ -10,6 +10,8 @@ from lifedist._measures.integrated import is_infinite, partial_moment
 from lifedist._measures.rows import described, rowwise, take
 from lifedist._measures.series import GOOD_ENOUGH, SeriesSum, mixture_sum, panel_sum
 from lifedist._models.frozen import FrozenModel
+from lifedist._models.parts import beneath, parts_of, share_bindings, shares_of
+from lifedist._models.registry import CURES
 from lifedist._typing import Floats
 
 TOLERANCE = {"auto": 1e-11, "series": 1e-8}
@@ -32,12 +34,37 @@ def moment(dist: FrozenModel, r: Any, t: Any = math.inf, *, method: str = "auto"
 
 def sums_tried(dist: FrozenModel, r: float, t: float) -> list[SeriesSum]:
     """The series tried for a finite moment of a scalar distribution, the smallest bound first."""
+    if weighted := _weighted_parts(dist):
+        return [_sum_of_parts(weighted, r, t)]
     mixture = mixture_sum(dist, r, t)
     if mixture is None:
         return [panel_sum(dist, r, t)]
     if mixture.bound <= GOOD_ENOUGH:
         return [mixture]
     return sorted([mixture, panel_sum(dist, r, t)], key=lambda tried: tried.bound)
+
+
+def _weighted_parts(dist: FrozenModel) -> list[tuple[float, FrozenModel]]:
+    """The parts of a mixture with their shares, or the uncured with theirs."""
+    chain, params = dist.chain, dict(zip(dist.chain.names, dist.params, strict=True))
+    if chain.layers[-1].stage is CURES["cure"]:
+        cured = chain.layers[-1].binding["cured"]
+        uncured = dist.within(beneath(chain, len(chain.layers) - 1))
+        return [(1 - (params[cured] if isinstance(cured, str) else cured), uncured)]
+    if len(chain.layers) > 1 or not share_bindings(chain) or "time_ratio" in params:
+        return []
+    pairs = zip(shares_of(chain, params), parts_of(chain), strict=True)
+    return [(share, dist.within(part)) for share, part in pairs if share > 0]
+
+
+def _sum_of_parts(weighted: list[tuple[float, FrozenModel]], r: float, t: float) -> SeriesSum:
+    """Every term is positive, so the relative error is at most the largest of the parts'."""
+    sums = [sums_tried(part, r, t)[0] for _, part in weighted]
+    total = sum(share * own.value for (share, _), own in zip(weighted, sums, strict=True))
+    worst = max(sums, key=lambda own: own.bound)
+    # The cured count in no moment but that of order 0.
+    total = 1.0 if r == 0 and t == math.inf else total
+    return worst._replace(value=total, terms=sum(own.terms for own in sums))
 
 
 def why_rejected(sums: list[SeriesSum]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from lifedist._models.callable_map import CallableMap
-from lifedist._models.parameters import Parameter
+from lifedist._models.parameters import Domain, Parameter
 from lifedist._models.spline import Spline
 from lifedist._models.steps import Steps
 
@@ -31,6 +31,24 @@ class Stage:
     callable_map: CallableMap | None = None
     """For a stage written in Python: the user's functions, which are one of its steps."""
     spline: Spline | None = None
+    is_cure: bool = False
+    join: str = ""
+    """For a baseline that is made of `parts`: "mixture" or "competing"."""
+    parts: "tuple[Chain, ...]" = ()
+    shared: tuple[str, ...] = ()
+    """The parameters that are one and the same in every part."""
+    causes: tuple[str, ...] = ()
+    """One for each part, if the data say which part each failure came from."""
+
+    @property
+    def shares(self) -> tuple[str, ...]:
+        """The parameters that weigh a mixture's parts. The last part has what they leave."""
+        return tuple(f"share_{i}" for i in range(1, len(self.parts)) if self.join == "mixture")
+
+    def names_in_part(self, i: int) -> dict[str, str]:
+        """For each parameter of a part, this stage's name for it."""
+        suffix = f"_{i + 1}" if self.parts[1:] else ""
+        return {n: n if n in self.shared else n + suffix for n in self.parts[i].names}
 
 
 @dataclass(frozen=True)
@@ -54,7 +72,25 @@ class Chain:
     @property
     def label(self) -> str:
         """For tables and sentences, where a list of knots would not fit."""
+        if self.causes and len({part.name for part in self.parts}) == 1:
+            return f"{self.parts[0].name} for each cause"
         return self.asked_as or self.name
+
+    @property
+    def parts(self) -> "tuple[Chain, ...]":
+        """Those of its baseline, each under its own names."""
+        return self.layers[0].stage.parts
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        return self.layers[0].stage.causes
+
+    @cached_property
+    def has_structure(self) -> bool:
+        """Whether it divides the units or the failures into kinds that the data do not name."""
+        if self.causes:
+            return any(part.has_structure for part in self.parts)
+        return bool(self.parts) or any(layer.stage.is_cure for layer in self.layers)
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -97,17 +133,31 @@ class Chain:
     @cached_property
     def callable_maps(self) -> tuple[CallableMap, ...]:
         """Those of its stages that are written in Python, innermost first."""
-        return tuple(layer.stage.callable_map for layer in self.layers if layer.stage.callable_map)
+        own = (layer.stage.callable_map for layer in self.layers if layer.stage.callable_map)
+        return (*(found for part in self.parts for found in part.callable_maps), *own)
 
     @cached_property
     def scalable(self) -> bool:
         """Whether the family is the same in every unit of time."""
+        if not all(part.scalable for part in self.parts):
+            return False
         return any(p.unit for p in self.layers[0].stage.parameters) and all(
             isinstance(layer.binding[p.name], str) or layer.binding[p.name] == p.domain.low
             for layer in self.layers
             for p in layer.stage.parameters
             if p.unit
         )
+
+    @cached_property
+    def location_and_spread(self) -> tuple[int | None, int | None]:
+        """The parameters that set those of log T, where there are such."""
+        if not self.scalable:
+            return None, None
+        numbered = list(enumerate(self.parameters))
+        scales = [j for j, p in numbered if p.unit and p.domain is not Domain.THRESHOLD]
+        location = min(scales, key=lambda j: self.parameters[j].signed)
+        own = self.layers[0].binding.values()
+        return location, next((j for j, p in numbered if p.precision_power and p.name in own), None)
 
 
 def composition_of(layers: tuple[Layer, ...]) -> str:

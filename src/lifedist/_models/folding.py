@@ -10,7 +10,8 @@ import numpy as np
 from lifedist._errors import SpecError
 from lifedist._models.chain import Chain, Layer
 from lifedist._models.frozen import FrozenModel
-from lifedist._models.parameters import Domain, scale
+from lifedist._models.parameters import scale
+from lifedist._models.parts import beneath, first_cure, with_parts
 from lifedist._models.program import compiled
 from lifedist._models.steps import Representation, divide
 from lifedist._typing import Floats
@@ -40,6 +41,12 @@ def fold_of_factor(chain: Chain, multiplied: Representation) -> Fold | None:
     The factor is carried back through the last steps of the program, for as long as they are
     powers, until it meets a parameter that is a factor there and is used nowhere else.
     """
+    if depth := first_cure(chain):
+        uncured = beneath(chain, depth)
+        if (fold := fold_of_factor(uncured, multiplied)) is None:
+            return None
+        at = [chain.names.index(name) for name in uncured.names]
+        return Fold(at[fold.parameter], fold.factor, tuple((at[j], k) for j, k in fold.exponents))
     code = compiled(chain)
     steps = code.ending_in(multiplied)
     used = [slot for _, arguments in steps for slot in arguments if isinstance(slot, int)]
@@ -70,7 +77,7 @@ def stretched(dist: FrozenModel, factor: Any) -> FrozenModel:
     chain, params = dist.chain, dict(zip(dist.chain.names, dist.params, strict=True))
     moved = dict(params)
     for p in chain.parameters:
-        if p.domain is Domain.THRESHOLD:
+        if p.name in chain.shifts:
             moved[p.name] = params[p.name] * factor
         elif p.signed and chain.scalable:
             moved[p.name] = p.in_unit(params[p.name], 1 / np.asarray(factor))
@@ -82,6 +89,20 @@ def stretched(dist: FrozenModel, factor: Any) -> FrozenModel:
     if chain.scalable:
         return FrozenModel(chain, tuple(moved.values()))
     return FrozenModel(_with_time_ratio(chain), (*moved.values(), factor))
+
+
+def distributions_of_parts(dist: FrozenModel) -> list[FrozenModel]:
+    """Each under its own names. A `time_ratio` of the whole is passed on to them."""
+    chain, params = dist.chain, dict(zip(dist.chain.names, dist.params, strict=True))
+    if chain.layers[-1].stage.is_cure:
+        inner = dist.within(beneath(chain, len(chain.layers) - 1))
+        return distributions_of_parts(inner) if len(chain.parts) == 1 else [inner]
+    if len(chain.layers) > 1 or not chain.parts:
+        return [dist]
+    parts = (with_parts(chain, (i,)) for i in range(len(chain.parts)))
+    found = [FrozenModel(part, tuple(params[ours[n]] for n in part.names)) for part, ours in parts]
+    ratio = params.get("time_ratio")
+    return found if ratio is None else [stretched(part, ratio) for part in found]
 
 
 @lru_cache(maxsize=1024)

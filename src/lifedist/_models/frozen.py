@@ -1,7 +1,7 @@
 """A chain with numbers for its parameters, and the checks that those numbers pass."""
 
 import difflib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,8 +12,12 @@ from lifedist._errors import LifedistError, ParameterError
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import evaluate
 from lifedist._models.parameters import Parameter
+from lifedist._models.parts import populations_in, share_bindings, shares_of
 from lifedist._models.program import values_of
 from lifedist._typing import Flags, Floats
+from lifedist._wording import listed
+
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,10 @@ class FrozenModel:
         points = np.asarray(x, dtype=np.float64)
         return evaluate(self.chain, function, points, self.values, log_time=log_time)
 
+    def within(self, part: Chain) -> "FrozenModel":
+        """The distribution of a model whose parameters are some of this one's."""
+        return FrozenModel(part, tuple(self.params[self.chain.names.index(n)] for n in part.names))
+
 
 def freeze(chain: Chain, params: Mapping[str, Any]) -> FrozenModel:
     check_names(chain, params, complete=True)
@@ -45,7 +53,15 @@ def freeze(chain: Chain, params: Mapping[str, Any]) -> FrozenModel:
 
 def is_admissible(chain: Chain, params: Sequence[Any]) -> Flags:
     """Whether parameters that are each in their domain make a distribution together."""
-    return chain.spline.rises(gammas_of(chain, params)) if chain.spline else np.asarray(True)
+    valid = chain.spline.rises(gammas_of(chain, params)) if chain.spline else np.asarray(True)
+    for _, rest in _last_shares(chain, params):
+        valid = valid & (rest >= -_ROUNDING)
+    return valid
+
+
+def _last_shares(chain: Chain, params: Sequence[Any]) -> Iterator[tuple[Chain, Any]]:
+    for own in populations_in(chain):
+        yield own, shares_of(own, dict(zip(chain.names, params, strict=True)))[-1]
 
 
 def gammas_of(chain: Chain, params: Sequence[Any]) -> Floats:
@@ -58,6 +74,13 @@ def check_admissible(chain: Chain, params: Sequence[Any]) -> None:
     valid = is_admissible(chain, params)
     if valid.all():
         return
+    for own, rest in _last_shares(chain, params):
+        if np.min(rest) < -_ROUNDING:
+            shares = listed(map(str, share_bindings(own)))
+            raise ParameterError(
+                f"{chain.name}: the shares {shares} add up to {1 - np.min(rest):.15g}; they must "
+                "not exceed 1, since the last part has what they leave."
+            )
     assert chain.spline
     at = tuple(int(i) for i in np.argwhere(~valid)[0])
     gammas = gammas_of(chain, params)[at]
@@ -74,15 +97,15 @@ def check_admissible(chain: Chain, params: Sequence[Any]) -> None:
 
 def check_names(chain: Chain, names: Iterable[str], *, complete: bool = False) -> None:
     names = list(names)
-    listed = ", ".join(chain.names)
+    known = ", ".join(chain.names)
     for name in names:
         if name not in chain.names:
             nearest = difflib.get_close_matches(str(name), chain.names, n=1)
             hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
-            raise ParameterError(f'{chain.name}: no parameter "{name}"; it has {listed}.{hint}')
+            raise ParameterError(f'{chain.name}: no parameter "{name}"; it has {known}.{hint}')
     if complete and len(names) < len(chain.names):
         missing = ", ".join(name for name in chain.names if name not in names)
-        raise ParameterError(f"{chain.name}: no value for {missing}; it needs {listed}.")
+        raise ParameterError(f"{chain.name}: no value for {missing}; it needs {known}.")
 
 
 def check_broadcast(chain: Chain, arrays: Mapping[str, Any]) -> None:
@@ -91,8 +114,8 @@ def check_broadcast(chain: Chain, arrays: Mapping[str, Any]) -> None:
         if len(shapes) > 1:
             np.broadcast_shapes(*shapes.values())
     except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise ParameterError(f"{chain.name}: these shapes do not broadcast: {listed}.") from None
+        each = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ParameterError(f"{chain.name}: these shapes do not broadcast: {each}.") from None
 
 
 def checked(chain: Chain, parameter: Parameter, given: Any) -> float | Floats:

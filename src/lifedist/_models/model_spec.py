@@ -8,19 +8,20 @@ is a logarithm if bit j of `logged` is set. Derivatives are in the logarithm of 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from lifedist._models.chain import Chain, Layer, Stage, with_fixed
+from lifedist._models.chain import Chain, Stage, with_fixed
 from lifedist._models.evaluate import INVERSES, evaluate, jacobian
 from lifedist._models.folding import Fold, fold_of_factor, stretched
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.parameters import Domain, Parameter
+from lifedist._models.parts import with_stage_inside
 from lifedist._models.program import compiled
 from lifedist._models.regression import NO_REGRESSION, TARGETS, Regression
-from lifedist._models.steps import convert_to, multiply
+from lifedist._models.steps import Representation, convert_to, multiply
 from lifedist._typing import Flags, Floats
 
 _LARGEST_LOG = 705.0
@@ -127,7 +128,10 @@ class ModelSpec:
 
     @cached_property
     def unit_chain(self) -> Chain:
-        """The chain inside a generator for each ratio. Their parameters follow its own."""
+        """The chain with a generator for each ratio. Their parameters follow its own.
+
+        In a population the ratio acts on each part, and on the uncured alone.
+        """
         return _with_generators(self.chain, self.regression.targets)
 
     @cached_property
@@ -254,8 +258,9 @@ class ModelSpec:
     def theta(self, values: Floats, logged: int) -> Floats:
         """As (parameters and coefficients, sets). A parameter is kept within a double's range."""
         k, n = len(self.chain.names), compiled(self.chain).n_values
-        floors = [p.domain.low if p.domain.logarithmic else 0 for p in self.chain.parameters]
-        return np.vstack([(_without_logarithms(values[:, :k], logged)[0] + floors).T, values.T[n:]])
+        plain = _without_logarithms(values[:, :k], logged)[0].T
+        own = (p.domain.from_kernel(v) for p, v in zip(self.chain.parameters, plain, strict=True))
+        return np.vstack([*own, values.T[n:]])
 
     def equivalent_times(self, times: Floats, theta: Floats, design: Floats, at: Floats) -> Floats:
         """When a unit with covariates `at` has the survival that each unit has at its time."""
@@ -330,11 +335,13 @@ def _with_generators(chain: Chain, targets: tuple[str, ...]) -> Chain:
     for target in targets:
         if target in TARGETS and (multiplied := TARGETS[target].representation):
             name = f"{target}_ratio"
-            stage = Stage(name, "", (Parameter(name),), (convert_to(multiplied), multiply(name)))
-            chain = Chain(
-                chain.name, (*chain.layers, Layer(stage, {name: name})), (*chain.names, name)
-            )
+            chain = with_stage_inside(chain, _ratio_stage(name, multiplied))
     return chain
+
+
+@cache
+def _ratio_stage(name: str, multiplied: Representation) -> Stage:
+    return Stage(name, "", (Parameter(name),), (convert_to(multiplied), multiply(name)))
 
 
 def _exp(logs: Floats) -> Floats:

@@ -1,18 +1,21 @@
 """From an expression such as "kumaraswamy(weibull)" to a Chain. Nothing in it is evaluated."""
 
 import difflib
+import itertools
 import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, lru_cache
 
 from lifedist._errors import SpecError
+from lifedist._models.catalogue.populations import JOINS, population
 from lifedist._models.catalogue.splines import spline_stage, with_standard_knots
 from lifedist._models.chain import Chain, Stage, rebind, wrap
-from lifedist._models.program import compiled
-from lifedist._models.registry import BASELINES, DEFINED, GENERATORS, NAMED
+from lifedist._models.program import compiled, program
+from lifedist._models.registry import BASELINES, DEFINED, GENERATORS, NAMED, WRAPPERS
 from lifedist._models.spline import Spline
 from lifedist._models.spline_options import spline_from
+from lifedist._models.steps import Representation
 from lifedist._wording import pointing_at, printable, split_list
 
 __all__ = ["BASELINES", "GENERATORS", "NAMED", "built_in", "define", "parse", "split", "wrapped"]
@@ -25,6 +28,7 @@ MAX_VALUES = 64
 _TOO_DEEP = f"a model may have at most {MAX_GENERATORS} generators."
 _TOKEN = re.compile(r"\w+|\S")
 _SPLINE = re.compile(r"\bspline\s*(\(([^()]*)\))", re.IGNORECASE)
+_JOIN = re.compile(rf"\b({'|'.join(JOINS)})\s*\(", re.IGNORECASE)
 
 
 def parse(expression: str) -> Chain:
@@ -52,6 +56,9 @@ def wrapped(generator: Stage, inner: Chain, *, use_spare: bool = False) -> Chain
     """
     if len(inner.layers) > MAX_GENERATORS + use_spare:
         raise SpecError(_TOO_DEEP)
+    if generator.is_cure and inner.ceiling is not None:
+        # The cured live on past that end, so it is a part's and no longer the whole model's.
+        inner = wrap(population("competing", [inner]))
     chain = wrap(generator, inner)
     sized = with_standard_knots(chain)
     if chain.callable_maps and compiled(sized).n_values > MAX_VALUES - (0 if use_spare else 2):
@@ -61,11 +68,13 @@ def wrapped(generator: Stage, inner: Chain, *, use_spare: bool = False) -> Chain
 
 @lru_cache(maxsize=4096)
 def _parse(expression: str) -> Chain:
-    spline, options = _spline_in(expression)
+    joined, options = _population_in(expression)
+    spline, options = (None, options) if joined else _spline_in(expression)
     *outer, (innermost, at) = _names_in(expression, options)
     models = [*BASELINES, *NAMED, *(n for n, own in DEFINED.items() if isinstance(own, Chain))]
     models += ["spline"] if spline else []
-    generators = GENERATORS | {n: own for n, own in DEFINED.items() if isinstance(own, Stage)}
+    models += [joined.join] if joined else []
+    generators = WRAPPERS | {n: own for n, own in DEFINED.items() if isinstance(own, Stage)}
     for name, place in outer:
         if name in models and name not in generators:
             problem = f'"{name}" is not a generator, so it can only be innermost.'
@@ -75,7 +84,9 @@ def _parse(expression: str) -> Chain:
             raise pointing_at(expression, place, _unknown("generator", name, generators))
     if innermost not in models:
         problem = f'"{innermost}" is a generator; give it a baseline, as in "{innermost}(weibull)".'
-        if innermost not in generators:
+        if innermost in JOINS and innermost not in generators:
+            problem = f'"{innermost}" needs its parts, as in "{innermost}(weibull, weibull)".'
+        elif innermost not in generators:
             problem = _as_composition(innermost, generators, models) or _unknown(
                 "model or baseline", innermost, models
             )
@@ -84,6 +95,8 @@ def _parse(expression: str) -> Chain:
     own = DEFINED.get(innermost)
     if spline and innermost == "spline":
         chain = wrap(spline_stage(spline))
+    elif joined and innermost == joined.join:
+        chain = wrap(joined)
     else:
         chain = own if isinstance(own, Chain) else built_in(innermost)
     for name, at in reversed(outer):
@@ -91,7 +104,39 @@ def _parse(expression: str) -> Chain:
             chain = wrapped(generators[name], chain)
         except SpecError as error:
             raise pointing_at(expression, at, str(error)) from None
+    if chain.parts and not chain.callable_maps:
+        program(chain, Representation.HAZARD)
     return chain
+
+
+def _population_in(expression: str) -> tuple[Stage | None, range]:
+    """The outermost mixture or competing risks in this expression, and the positions of its parts.
+
+    A user's own definition takes either name.
+    """
+    match = next((m for m in _JOIN.finditer(expression) if m[1].lower() not in DEFINED), None)
+    if match is None:
+        return None, range(0)
+    join, depth, cuts = match[1].lower(), 0, [match.end() - 1]
+    for at in range(cuts[0], len(expression)):
+        depth += (expression[at] in "([") - (expression[at] in ")]")
+        if depth > MAX_GENERATORS:
+            raise pointing_at(expression, at, _TOO_DEEP)
+        if depth == 0 or (depth == 1 and expression[at] == ","):
+            if not expression[cuts[-1] + 1 : at].strip():
+                raise pointing_at(
+                    expression, at, f"expected a name, found {_shown(expression[at])}."
+                )
+            cuts.append(at)
+        if depth == 0:
+            break
+    if depth or expression[cuts[-1]] != ")":
+        raise pointing_at(expression, len(expression), 'expected ")", found the end.')
+    if len(cuts) < 3:
+        problem = f'{join} needs two or more parts, as in "{join}(weibull, weibull)".'
+        raise pointing_at(expression, cuts[-1], problem)
+    parts = [_parse(expression[a + 1 : b].strip()) for a, b in itertools.pairwise(cuts)]
+    return population(join, parts), range(cuts[0], cuts[-1] + 1)
 
 
 def _spline_in(expression: str) -> tuple[Spline | None, range]:

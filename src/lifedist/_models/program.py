@@ -1,7 +1,7 @@
 """Turn a Chain into programs for the kernel.
 
-The kernel sees *values*: one for each parameter (less the lower end of its domain, if that is
-open), followed by one for each argument that is derived from a parameter.
+The kernel sees *values*: one for each parameter (see `Domain.to_kernel`), followed by one for each
+argument that is derived from a parameter.
 """
 
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from lifedist import _kernel
+from lifedist._errors import SpecError
 from lifedist._models.chain import Chain, Layer
-from lifedist._models.parameters import Domain
 from lifedist._models.steps import Argument, Derivation, Derived, Recast, Representation, conversion
 from lifedist._typing import Floats
 
@@ -77,7 +77,10 @@ def compiled(chain: Chain) -> Compiled:
 def program(chain: Chain, representation: Representation) -> _kernel.Program:
     code = compiled(chain)
     steps = code.ending_in(representation)
-    return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling, chain.improper)
+    try:
+        return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling, chain.improper)
+    except ValueError as error:
+        raise SpecError(f"{chain.name[:200]} is too large: {error}. Use fewer parts.") from None
 
 
 @lru_cache(maxsize=4096)
@@ -93,10 +96,7 @@ def density_program(chain: Chain) -> _kernel.Program:
 
 def values_of(chain: Chain, params: Sequence[Any]) -> tuple[Any, ...]:
     """The kernel's values for valid parameters, each a float or an array, in the chain's order."""
-    values = [
-        param - 1.0 if parameter.domain is Domain.ABOVE_ONE else param
-        for parameter, param in zip(chain.parameters, params, strict=True)
-    ]
+    values = [p.domain.to_kernel(param) for p, param in zip(chain.parameters, params, strict=True)]
     return (
         *values,
         *(derivation.value(values[source]) for source, derivation in compiled(chain).derivations),
@@ -123,7 +123,7 @@ def _resolve(
         derivations.append((chain.names.index(bound), argument.derivation))
         return len(chain.names) + len(derivations) - 1
     domain = next(p.domain for p in layer.stage.parameters if p.name == own)
-    value = bound - domain.low if domain.logarithmic else bound
+    value = domain.to_kernel(bound)
     return (
         float(argument.derivation.value(np.asarray(value)))
         if isinstance(argument, Derived)

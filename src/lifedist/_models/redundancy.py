@@ -8,6 +8,8 @@ import numpy as np
 from lifedist._models.catalogue.splines import with_standard_knots
 from lifedist._models.chain import Chain, Layer
 from lifedist._models.evaluate import evaluate, jacobian
+from lifedist._models.parameters import Domain
+from lifedist._models.parts import parts_of, populations_in, share_bindings
 from lifedist._models.program import compiled
 from lifedist._typing import Flags, Floats
 
@@ -31,6 +33,10 @@ def redundancy(chain: Chain) -> Redundancy:
     k = len(chain.names)
     if k < 2:
         return Redundancy(k, (), ())
+    if chain.causes:
+        own = [redundancy(part) for part in parts_of(chain)]
+        spare = tuple(name for part in own for name in part.spare)
+        return Redundancy(k - len(spare), tuple(g for part in own for g in part.groups), spare)
     if chain.spline:
         if set(chain.names) <= set(chain.gammas):
             return Redundancy(k, (), ())
@@ -39,13 +45,13 @@ def redundancy(chain: Chain) -> Redundancy:
     zero = _ZERO_BY_DIFFERENCES if chain.callable_maps else _ZERO
     null = min((_null_space(slopes, zero) for slopes in _gradients(chain)), key=len)
     groups = linked_groups(np.abs(null.T @ null) > max(1e-7, 1e3 * zero))
-    spare = []
+    spares = []
     while len(null):
         row, j = np.unravel_index(np.abs(null).argmax(), null.shape)
-        spare.append(chain.names[j])
+        spares.append(chain.names[j])
         null = np.delete(null - np.outer(null[:, j] / null[row, j], null[row]), row, axis=0)
     named = tuple(tuple(chain.names[j] for j in group) for group in groups)
-    return Redundancy(k - len(spare), named, tuple(spare))
+    return Redundancy(k - len(spares), named, tuple(spares))
 
 
 def _with_typical_spline(chain: Chain) -> Chain:
@@ -72,6 +78,10 @@ def _gradients(chain: Chain) -> Floats:
     k, derivations = len(chain.names), compiled(chain).derivations
     position = np.random.default_rng(0).uniform(0.3, 0.7, (k, _TRIALS))
     columns = [p.typical_value(u) for p, u in zip(chain.parameters, position, strict=True)]
+    for shares in map(share_bindings, populations_in(chain)):
+        room = 1 - sum(share for share in shares if isinstance(share, float))
+        for j in (chain.names.index(share) for share in shares if isinstance(share, str)):
+            columns[j] = Domain.UNIT.to_kernel(room * position[j] / len(shares))
     columns += [derivation.value(columns[source]) for source, derivation in derivations]
     cumhazard = np.exp(np.sinh(np.linspace(-3.2, 1.5 if chain.callable_maps else 2, 48)))
     x = evaluate(chain, "ilogsf", -cumhazard, tuple(column[:, None] for column in columns))

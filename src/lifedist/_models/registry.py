@@ -7,12 +7,15 @@ from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
-from lifedist._models.catalogue import baselines, generators, named
+from lifedist._models.catalogue import baselines, generators, named, populations
 from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.chain import Chain, Layer, Stage
 
 BASELINES = {stage.name: stage for stage in baselines.BASELINES}
 GENERATORS = {stage.name: stage for stage in generators.GENERATORS}
+CURES = {stage.name: stage for stage in populations.CURES}
+WRAPPERS = GENERATORS | CURES
+"""Every built-in stage that goes around one model."""
 NAMED = {entry.name: entry for entry in (*named.PUBLISHED, *named.OTHERS)}
 
 DEFINED: dict[str, Chain | Stage] = {}
@@ -23,8 +26,11 @@ _BY_TOKEN: WeakValueDictionary[str, Stage] = WeakValueDictionary()
 
 
 def _reduce_stage(stage: Stage) -> tuple[Any, ...]:
-    if stage in (BASELINES.get(stage.name), GENERATORS.get(stage.name)):
-        return _built_in, (stage.name, stage is GENERATORS.get(stage.name))
+    if stage in (BASELINES.get(stage.name), WRAPPERS.get(stage.name)):
+        return _built_in, (stage.name, stage is WRAPPERS.get(stage.name))
+    contents = stage.join, stage.parts, stage.shared, stage.causes
+    if stage.parts and stage is populations.population(*contents):
+        return populations.population, contents
     if stage.spline and stage is spline_stage(stage.spline):
         return spline_stage, (stage.spline,)
     if stage.callable_map:
@@ -33,7 +39,7 @@ def _reduce_stage(stage: Stage) -> tuple[Any, ...]:
 
 
 def _built_in(name: str, is_generator: bool) -> Stage:
-    return (GENERATORS if is_generator else BASELINES)[name]
+    return (WRAPPERS if is_generator else BASELINES)[name]
 
 
 def _own(contents: Mapping[str, Any]) -> Stage:

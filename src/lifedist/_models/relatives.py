@@ -17,6 +17,8 @@ from lifedist._models.chain import (
 )
 from lifedist._models.containment import Rule, form_of, rewrites, shifts_last
 from lifedist._models.parser import parse
+from lifedist._models.parts import are_alike, first_cure, parts_of, share_bindings, with_parts
+from lifedist._models.registry import CURES
 
 _MOST_LAYERS_TO_UNWRAP = 4
 """Past this only the outermost generator is taken off, or the fits would double with each one."""
@@ -31,6 +33,10 @@ class Relative:
     """For a limit: the parent's names for the generators that remain, and the limit's."""
     replaced: tuple[str, ...] = ()
     """For a limit: the parameters of the stages that turn into something else."""
+    dropped: int | None = None
+    """The index of the part that a population does without, or that never fails. All the limit's
+    parameters are then in `shared`, but for the share that is cured in that part's place.
+    """
 
 
 @lru_cache(maxsize=2048)
@@ -74,7 +80,39 @@ def limits(chain: Chain) -> tuple[Relative, ...]:
             found.append(Relative(limit, at, shared, replaced))
         elif at and all(at != relative.at for relative in found):
             found.append(Relative(_rewrapped(None, rest), at))
-    return tuple(found)
+    # The cured outlive a ceiling, which a chain cannot hold.
+    found = [r for r in found if r.chain.ceiling is None or not first_cure(r.chain)]
+    return (*found, *_with_fewer_parts(chain))
+
+
+def _with_fewer_parts(chain: Chain) -> Iterator[Relative]:
+    """A share may go to 0, or a part may stop failing. In a mixture, that leaves a cure model."""
+    parts, shares = parts_of(chain), share_bindings(chain)
+    if len(parts) < 2 or chain.causes or any(isinstance(share, float) for share in shares):
+        return
+    for i, part in reversed(list(enumerate(parts))):
+        if any(are_alike(chain, i, j) for j in range(i + 1, len(parts))):
+            continue
+        rest, names = with_parts(chain, tuple(j for j in range(len(parts)) if j != i))
+        never = _never_failing(part)
+        ways = [(rest, never)] if never else []
+        if shares:
+            gone = {str(shares[i]): 0.0} if i < len(shares) else {str(shares[0]): 1.0}
+            ways = [(rest, gone if i < len(shares) or len(shares) == 1 else {})]
+            if never and len(parts) == 2 and not rest.improper and rest.ceiling is None:
+                ways.append((wrap(CURES["cure"], rest), never))
+        for inner, at in ways:
+            limit = _rewrapped(inner, chain.layers[1:])
+            outer = bindings(chain.layers[1:]), bindings(limit.layers[len(inner.layers) :])
+            shared = {ours: theirs for theirs, ours in names.items()}
+            shared |= {a: str(b) for a, b in zip(*outer, strict=True) if isinstance(a, str)}
+            yield Relative(limit, at, shared, part.names, i)
+
+
+def _never_failing(chain: Chain) -> dict[str, float]:
+    """Where its scales go as every life grows without end."""
+    scales = (p for p in chain.parameters if p.unit and not p.signed and chain.scalable)
+    return {p.name: math.inf if p.unit > 0 else p.domain.low for p in scales}
 
 
 def _applicable(

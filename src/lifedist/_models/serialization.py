@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from lifedist._errors import SpecError
+from lifedist._models.catalogue.populations import population
 from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.chain import Chain, Layer, Stage
 from lifedist._models.frozen import check_names, checked
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parser import MAX_GENERATORS, parse
-from lifedist._models.registry import BASELINES, DEFINED, GENERATORS
+from lifedist._models.registry import BASELINES, DEFINED, WRAPPERS
 from lifedist._models.regression import TARGETS, Predictor, Regression
 from lifedist._models.spline import Spline
 from lifedist._models.spline_options import spline_from
@@ -17,19 +18,8 @@ from lifedist._models.spline_options import spline_from
 
 def to_data(spec: ModelSpec) -> dict[str, Any]:
     """The composition is a tree, with the outermost generator at its root."""
-    tree: dict[str, Any] | None = None
-    for layer in spec.chain.layers:
-        kind, built_in = ("generator", GENERATORS) if tree else ("baseline", BASELINES)
-        python = {} if built_in.get(layer.stage.name) is layer.stage else {"python": True}
-        inner = {"of": tree} if tree else {}
-        head: dict[str, Any] = {kind: layer.stage.name, **python}
-        if spline := layer.stage.spline:
-            head = {kind: "spline", "spline": {"knots": list(spline.knots), "scale": spline.scale}}
-        tree = {**head, "binding": dict(layer.binding), **inner}
     return {
-        "name": spec.chain.name,
-        "parameters": list(spec.chain.names),
-        "composition": tree,
+        **_chain_to_data(spec.chain),
         "fixed": dict(spec.fixed),
         "predictors": [
             {"target": p.target, "coefficients": list(p.coefficients), "first_row": p.first_row}
@@ -41,14 +31,7 @@ def to_data(spec: ModelSpec) -> dict[str, Any]:
 
 def from_data(data: Mapping[str, Any]) -> ModelSpec:
     """A SpecError means a stage that is not defined here; other errors, that the data are bad."""
-    nodes = [data["composition"]]
-    while "generator" in nodes[-1]:
-        nodes.append(nodes[-1]["of"])
-    layers = [_layer(node, data["name"]) for node in reversed(nodes)]
-    bound = [name for layer in layers for name in layer.binding.values() if isinstance(name, str)]
-    if len(layers) > 1 + MAX_GENERATORS or sorted(bound) != sorted(set(data["parameters"])):
-        raise ValueError("its model's parameters are not those of its composition")
-    chain = _as_known(Chain(str(data["name"]), tuple(layers), tuple(data["parameters"])))
+    chain = _chain_from_data(data)
     predictors = tuple(
         Predictor(p["target"], tuple(p["coefficients"]), int(p["first_row"]))
         for p in data["predictors"]
@@ -58,6 +41,34 @@ def from_data(data: Mapping[str, Any]) -> ModelSpec:
     regression = Regression(predictors, tuple((name, 1.0) for name in data.get("offsets", ())))
     check_names(chain, (name for name in data["fixed"] if name not in regression.coefficients))
     return ModelSpec(chain, regression, {name: float(v) for name, v in data["fixed"].items()})
+
+
+def _chain_to_data(chain: Chain) -> dict[str, Any]:
+    tree: dict[str, Any] | None = None
+    for layer in chain.layers:
+        stage = layer.stage
+        kind, built_in = ("generator", WRAPPERS) if tree else ("baseline", BASELINES)
+        python = {} if built_in.get(stage.name) is stage else {"python": True}
+        inner = {"of": tree} if tree else {}
+        head: dict[str, Any] = {kind: stage.name, **python}
+        if spline := stage.spline:
+            head = {kind: "spline", "spline": {"knots": list(spline.knots), "scale": spline.scale}}
+        elif stage.parts:
+            parts = list(map(_chain_to_data, stage.parts))
+            head = {kind: stage.join, "parts": parts, "causes": list(stage.causes)}
+        tree = {**head, "binding": dict(layer.binding), **inner}
+    return {"name": chain.name, "parameters": list(chain.names), "composition": tree}
+
+
+def _chain_from_data(data: Mapping[str, Any]) -> Chain:
+    nodes = [data["composition"]]
+    while "generator" in nodes[-1]:
+        nodes.append(nodes[-1]["of"])
+    layers = [_layer(node, data["name"]) for node in reversed(nodes)]
+    bound = [name for layer in layers for name in layer.binding.values() if isinstance(name, str)]
+    if len(layers) > 1 + MAX_GENERATORS or sorted(bound) != sorted(set(data["parameters"])):
+        raise ValueError("its model's parameters are not those of its composition")
+    return _as_known(Chain(str(data["name"]), tuple(layers), tuple(data["parameters"])))
 
 
 def not_defined(name: str) -> SpecError:
@@ -78,9 +89,13 @@ def redefined(name: str) -> SpecError:
 def _layer(node: Mapping[str, Any], model: str) -> Layer:
     is_generator = "generator" in node
     name = node["generator" if is_generator else "baseline"]
-    stage = (DEFINED if node.get("python") else GENERATORS if is_generator else BASELINES).get(name)
+    stage = (DEFINED if node.get("python") else WRAPPERS if is_generator else BASELINES).get(name)
     if "spline" in node:
         stage = spline_stage(_spline(node["spline"]))
+        name = stage.name
+    elif "parts" in node:
+        parts = list(map(_chain_from_data, node["parts"]))
+        stage = population(name, parts, causes=tuple(node["causes"]))
         name = stage.name
     if stage is None:
         raise not_defined(model)

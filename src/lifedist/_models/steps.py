@@ -24,7 +24,7 @@ class Representation(enum.Enum):
 
 @dataclass(frozen=True)
 class Derivation:
-    """A primitive's argument, as a function of q: a parameter less its lower bound."""
+    """A primitive's argument, as a function of q: a parameter as the kernel takes it."""
 
     value: Callable[[Floats], Floats]
     elasticity: Callable[[Floats], Floats]
@@ -134,12 +134,21 @@ def _minus_log(q: Floats) -> Floats:
     return -np.log(q)
 
 
+def _minus_log_share(q: Floats) -> Floats:
+    return np.log1p(np.reciprocal(q))
+
+
+def _minus_log_share_elasticity(q: Floats) -> Floats:
+    return -_rest(q) / _minus_log_share(q)
+
+
 def _minus_one(q: Floats) -> Floats:
     return np.full_like(q, -1.0)
 
 
 ONE_PLUS = Derivation(_one_plus, elasticity=_share)
 SHARE = Derivation(_share, elasticity=_rest)
+MINUS_LOG_SHARE = Derivation(_minus_log_share, elasticity=_minus_log_share_elasticity)
 # For an argument that may be negative.
 AS_REAL = Derivation(_same, elasticity=_same)
 MINUS_LOG = Derivation(_minus_log, elasticity=_minus_one)

@@ -3,6 +3,7 @@
 A *point* has one coordinate for each parameter and then one for each coefficient:
 
     a shape                    its logarithm (of k - 1, for k > 1)
+    a share                    its logit; with three parts or more, of what earlier parts leave
     a scale or a rate          its logarithm, in units of a reference time near the median
     one that has an exponent   log (reference/scale)^exponent, in which the ridges run straighter
     a signed shape or rate     its inverse hyperbolic sine, in units of that reference time
@@ -28,6 +29,7 @@ from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
 from lifedist._models.program import compiled
 from lifedist._optimize.extreme_times import extreme_time, is_shared
+from lifedist._optimize.simplex import simplexes
 from lifedist._optimize.spline_axes import SplineAxes, coefficient_axes
 from lifedist._typing import Flags, Floats, Indices
 
@@ -47,7 +49,7 @@ class _Layout:
         parameters = chain.parameters
         self.chain, self.k, self.size = chain, len(parameters), len(parameters) + n_coefficients
         self.derivations = compiled(chain).derivations
-        self.thresholds = [j for j, p in enumerate(parameters) if p.domain is Domain.THRESHOLD]
+        self.thresholds = [j for j, p in enumerate(parameters) if p.name in chain.shifts]
         self.ceiling = chain.names.index(chain.ceiling) if isinstance(chain.ceiling, str) else None
         self.moving_ends = [False] * bool(self.thresholds) + [True] * (self.ceiling is not None)
         """The ends of the support that are estimated: False for the start, True for the end."""
@@ -61,8 +63,13 @@ class _Layout:
         logged = [j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling]
         self.logged = sum(1 << j for j in logged)
         self.is_logged = np.isin(np.arange(self.size), logged)
-        self.floors = np.zeros(self.size)
-        self.floors[logged] = [parameters[j].domain.low for j in logged]
+        self.offset = [
+            (j, p.domain)
+            for j, p in enumerate(parameters)
+            if j in logged and p.domain is not Domain.POSITIVE
+        ]
+        """The parameters that the kernel takes as some other number."""
+        self.simplexes = simplexes(chain)
         self.paired = [
             (j, chain.names.index(p.exponent), p.unit if p.absorbs_exponent else 0.0)
             for j, p in enumerate(parameters)
@@ -85,6 +92,8 @@ class _Layout:
                 self.region[1, j] = 0
             elif j == self.ceiling:
                 self.region[0, j] = 0
+            elif parameter.domain.closed and parameter.signed:
+                self.region[:, j] = 0, SHAPE_LIMIT
             elif parameter.domain.closed:
                 self.region[:, j] = parameter.domain.low, parameter.domain.high
             elif parameter.signed or not parameter.unit:
@@ -167,6 +176,8 @@ class Coordinates(_Layout):
             log_theta[:, k:] /= self.deviation[which]
         if self.spline_axes:
             log_theta[:, self.gammas] = self.spline_axes.free_gammas(points[:, self.gammas])
+        for simplex in self.simplexes:
+            log_theta[:, simplex.columns] = simplex.logits(points[:, simplex.columns])
         reference = self.reference(log_theta, which)
         if self.has_units:
             log_theta[:, :k] += reference[:, None] * self.units
@@ -202,6 +213,8 @@ class Coordinates(_Layout):
         if self.coefficient_axes is not None:
             points[:, k:] = np.linalg.solve(self.coefficient_axes, points[:, k:].T).T
         points[:, :k] -= reference[:, None] * self.units
+        for simplex in self.simplexes:
+            points[:, simplex.columns] = simplex.coordinates(points[:, simplex.columns])
         for j, unit in self.signed:
             points[:, j] = np.arcsinh(log_theta[:, j] * np.exp(-unit * reference))
         if self.spline_axes:
@@ -282,6 +295,9 @@ class Coordinates(_Layout):
             else:
                 gradient[:, j] /= -power
                 gradient[:, exponent] -= gradient[:, j] * points[:, j]
+        for simplex in self.simplexes:
+            own = simplex.columns
+            gradient[:, own] = simplex.pull_back(gradient[:, own], points[:, own])
         if self.spline_axes:
             gradient[:, self.gammas] = gradient[:, self.gammas] @ self.spline_axes.to_gammas
         return gradient
@@ -325,13 +341,35 @@ class Coordinates(_Layout):
             log_theta[:, self.gammas] = self.spline_axes.unit_free(points[:, self.gammas])
         return log_theta
 
+    def from_unit_free(self, theta: Floats) -> Floats:
+        """Points for parameters in units of the reference time, with coefficients of 0.
+
+        It is for a model with no spline. A threshold comes out as 0.
+        """
+        points = self.to_log_theta(np.pad(theta, ((0, 0), (0, self.size - self.k))))
+        points = points.clip(-700, 700)
+        for j, exponent, unit in self.paired:
+            points[:, j] *= 1 if unit else -theta[:, exponent]
+        for j, _ in self.signed:
+            points[:, j] = np.arcsinh(theta[:, j])
+        for simplex in self.simplexes:
+            points[:, simplex.columns] = simplex.coordinates(points[:, simplex.columns])
+        points[:, self.thresholds] = 0
+        return points
+
     def theta(self, log_theta: Floats) -> Floats:
         """Parameters and coefficients. One beyond the range of a double is 0 or infinite."""
-        return self.floors + np.exp(log_theta, out=log_theta.copy(), where=self.is_logged)
+        theta = np.exp(log_theta, out=log_theta.copy(), where=self.is_logged)
+        for j, domain in self.offset:
+            theta[..., j] = domain.from_kernel(theta[..., j])
+        return theta
 
     def to_log_theta(self, theta: Floats) -> Floats:
         """The inverse of `theta`."""
-        return np.log(theta - self.floors, out=theta.copy(), where=self.is_logged)
+        values = theta.copy()
+        for j, domain in self.offset:
+            values[..., j] = domain.to_kernel(theta[..., j])
+        return np.log(values, out=values, where=self.is_logged)
 
     def shift(self, log_theta: Floats) -> Floats:
         return sum(

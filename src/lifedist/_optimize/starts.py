@@ -11,6 +11,7 @@ from lifedist._models.evaluate import kernel_function
 from lifedist._models.parameters import Domain, Parameter
 from lifedist._models.relatives import Relative
 from lifedist._optimize.coordinates import SHAPE_LIMIT, Coordinates
+from lifedist._optimize.population_starts import population_starts
 from lifedist._optimize.problem import Problem
 from lifedist._typing import Floats, Indices
 
@@ -41,11 +42,15 @@ def _is_plain_spline(problem: Problem) -> bool:
 
 
 def count_starts(problem: Problem) -> int:
+    if problem.chain.parts:
+        return population_starts(problem).shape[1]
     return len(_candidates(problem.chain, has_one_maximum(problem)))
 
 
 def screened_starts(problem: Problem) -> Floats:
     """The best candidate from each region of the design, as (samples, starts, coordinates)."""
+    if problem.chain.parts:
+        return population_starts(problem)
     coordinates = problem.coordinates
     design = _candidates(problem.chain, has_one_maximum(problem))
     guess = problem.sample_set.descriptives.coefficients * coordinates.deviation
@@ -56,7 +61,17 @@ def screened_starts(problem: Problem) -> Floats:
         first, *_, last = problem.sample_set.descriptives.times.T
         nearer = np.log((10 * (last / first - 1)).clip(1e-12, 1))[:, None, None]
         points[..., j] += nearer * (points[..., j] < -0.2)
+    _below_plateau(problem, points)
     return _best_matched(problem, points)
+
+
+def _below_plateau(problem: Problem, points: Floats) -> None:
+    """In place: the odds of a cure become a share of those of outlasting the last failure."""
+    cumhazard = problem.sample_set.descriptives.cumhazard[:, 3]
+    odds = (1 / np.minimum(-np.expm1(-cumhazard) / 0.85, 0.98) - 1)[:, None, None]
+    for j, parameter in enumerate(problem.chain.parameters):
+        if parameter.domain.is_share:
+            points[..., j] = np.log(odds) - np.logaddexp(0, -1 - points[..., j])
 
 
 def towards_limit(problem: Problem, limit: Relative, its_points: Floats) -> Floats:
@@ -85,17 +100,6 @@ def _best_matched(problem: Problem, candidates: Floats) -> Floats:
     return points.reshape(samples, regions, size)
 
 
-def _matched_by_data(chain: Chain) -> tuple[int | None, int | None]:
-    """The parameters that set the location and the spread of log T, where there are such."""
-    if not chain.scalable:
-        return None, None
-    numbered = list(enumerate(chain.parameters))
-    scales = [j for j, p in numbered if p.unit and p.domain is not Domain.THRESHOLD]
-    location = min(scales, key=lambda j: chain.parameters[j].signed)
-    own = chain.layers[0].binding.values()
-    return location, next((j for j, p in numbered if p.precision_power and p.name in own), None)
-
-
 @lru_cache(maxsize=2048)
 def _candidates(chain: Chain, single: bool) -> Floats:
     """Unmatched candidates, as (regions, candidates, parameters)."""
@@ -103,7 +107,7 @@ def _candidates(chain: Chain, single: bool) -> Floats:
     centre = np.array([_coordinate(p, np.array(0.5)) for p in parameters])
     if single or set(chain.names) <= set(chain.gammas):
         return centre.reshape(1, 1, len(parameters))
-    open_ones = [j for j in range(len(parameters)) if j not in _matched_by_data(chain)]
+    open_ones = [j for j in range(len(parameters)) if j not in chain.location_and_spread]
     open_ones = [j for j in open_ones if chain.names[j] not in chain.gammas]
     # Under truncation the matched start can be poor, so a two-parameter model gets several too.
     open_ones = open_ones or list(range(len(parameters)))
@@ -176,7 +180,7 @@ def _straight_splines(coordinates: Coordinates) -> Floats:
 def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats:
     chain, described = coordinates.chain, coordinates.sample_set.descriptives
     lower, upper = coordinates.lower[which], coordinates.upper[which]
-    location, spread = _matched_by_data(chain)
+    location, spread = chain.location_and_spread
     if coordinates.spline_axes:
         points[:, coordinates.gammas] = _straight_splines(coordinates)[which]
     if location is None:

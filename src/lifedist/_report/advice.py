@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from lifedist._data.follow_up import plateau
+from lifedist._data.sample import Sample
 from lifedist._inference.comparison.selection import (
     USUAL,
     Choice,
@@ -14,22 +16,20 @@ from lifedist._inference.comparison.selection import (
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.fitting.notes import SPIKE_SET_ASIDE
 from lifedist._models.parser import BASELINES, NAMED, built_in
+from lifedist._report.populations import structure_in_words
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
 _UNREACHED_CEILING = "sets a ceiling on life that the data never reached"
 
 
-def recommendation(
-    estimates: Sequence[Estimate], by: str, *, levels_off: bool = False
-) -> tuple[str, ...]:
-    """Sentences that say which model to use, and then why.
-
-    `levels_off` says that failures stop while units are still at risk.
-    """
+def recommendation(estimates: Sequence[Estimate], by: str, sample: Sample) -> tuple[str, ...]:
+    """Sentences that say which model to use, and then why."""
     choice = choose(estimates, by)
     if choice is None:
         return (f"No model can be recommended: {by.upper()} is not defined for any of these fits.",)
+    found = list(structure_in_words(choice.chosen, sample))
+    levels_off = plateau(sample) and not (found and can_recommend(choice.chosen))
     if levels_off and (share := never_failing(choice.chosen)):
         return (
             f"{_name(choice)} will do within the data. It has {share} of units never fail, which "
@@ -43,7 +43,8 @@ def recommendation(
     own = choice.chosen.notes if is_sound(choice.chosen) else ()
     cautions = (f"{_name(choice)}: {note}" for note in own if note != SPIKE_SET_ASIDE)
     reasons = _unproven(choice), against, _rivals(choice), _unit_dependence(choice)
-    return tuple(filter(None, (_advice(choice, by), *reasons, _endless(choice), *cautions)))
+    lead, endless = " ".join((_advice(choice, by), *found)), "" if found else _endless(choice)
+    return tuple(filter(None, (lead, *reasons, endless, *cautions)))
 
 
 def never_failing(estimate: Estimate, design: Floats | None = None) -> str:
@@ -110,6 +111,9 @@ def _against_leader(choice: Choice, by: str) -> str:
     lead = chosen.criterion(by) - leader.criterion(by)
     if lead < 0.05 or leader in choice.unproven:
         return ""
+    if choice.leader_unfounded and is_sound(leader):
+        doubt = "these data do not establish its structure"
+        return f"{leader.chain.label} leads it by {lead:.1f} in {by.upper()}, but {doubt}."
     if can_recommend(leader):
         doubt = (
             f"among {choice.candidates} models luck alone can give a lead of {choice.margin:.1f}"

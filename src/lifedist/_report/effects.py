@@ -22,6 +22,8 @@ def multiplied(estimate: Estimate, target: str) -> str | None:
         Domain.ABOVE_ONE: "{0} - 1",
         Domain.WITHIN_ONE: "(1 + {0})/(1 - {0})",
     }
+    if domain.is_share:
+        return f"the odds of {target}"
     return words[domain].format(target) if domain in words else None
 
 

@@ -11,10 +11,15 @@ from lifedist._likelihood.estimators import METHODS
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.effects import meanings, ratios
 from lifedist._report.table import Column, Table, rounded
+from lifedist._wording import listed
 
 
 def describe_sample(sample: Sample) -> str:
     parts = [_outcomes(sample)]
+    if sample.causes:
+        names = (*enumerate(sample.causes), (-1, "an unknown cause"))
+        counts = {n: sample.total(sample.failed & (sample.cause_index == i)) for i, n in names}
+        parts.append(listed(f"{count} from {n}" for n, count in counts.items() if count))
     if sample.cutoff is not None:
         parts.append(f"{sample.total(sample.cutoff < math.inf)} right-truncated")
     if sample.weight is not None:

@@ -68,7 +68,7 @@ def wald_parameter_bounds(estimate: Estimate, root: float, sample: Sample | None
         if se == 0:
             rows.append(np.full(2, value))
         elif domain.logarithmic:
-            rows.append(domain.low + (value - domain.low) * np.exp(reach / (value - domain.low)))
+            rows.append(domain.moved(value, reach / domain.slope(value)))
         elif domain is Domain.WITHIN_ONE:
             rows.append(np.tanh(np.arctanh(value) + reach / (1 - value**2)))
         else:

@@ -12,6 +12,7 @@ import numpy as np
 from lifedist._data.sample import Sample, check_true_likelihood
 from lifedist._inference.bounds.inversion import by_inversion
 from lifedist._inference.bounds.profile_solver import Endpoints, ProfileSolver
+from lifedist._inference.causes import OfCauses, of_causes
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._inference.fitting.verdict import stopped_by_edge
@@ -22,6 +23,7 @@ from lifedist._likelihood.spacings import without_densities
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
 from lifedist._optimize.coordinates import Coordinates
+from lifedist._optimize.ordering import in_order
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import has_one_maximum, screened_starts
 from lifedist._typing import Flags, Floats, Indices
@@ -49,6 +51,8 @@ class Profile:
     """Use the likelihood of the spacings, which has no spikes."""
     local: bool = False
     """Follow the likelihood from the estimate alone: much quicker, but blind to other maxima."""
+    causes: tuple[int, ...] | None = None
+    """Functionals are of the life that these causes alone would end."""
     _explored: dict[float, tuple[Endpoints, Floats]] = field(default_factory=dict)
 
     @cached_property
@@ -153,7 +157,7 @@ class Profile:
 
     @cached_property
     def _without_spikes(self) -> "Profile":
-        return Profile(self.estimate, self.sample, by_spacings=True, local=self.local)
+        return Profile(self.estimate, self.sample, True, self.local, self.causes)
 
     @cached_property
     def _limit(self) -> "Profile | None":
@@ -185,7 +189,7 @@ class Profile:
         found, _ = binned.maximize_within(
             starts, which, *binned.bounds(which), iterations=20, tolerance=1e-4
         )
-        found = found[~is_spike(binned, found, which)]
+        found = in_order(binned, found, which)[~is_spike(binned, found, which)]
         logliks = problem(found, which[: len(found)], False)[0]
         chosen = [point[0]]
         # One above the estimate is on its way to a spike, or the search would have kept it.
@@ -258,7 +262,9 @@ class Profile:
         self, functional: Functional, root: float, best: float
     ) -> tuple[Floats, Flags]:
         size, coordinates = len(functional), self._problem.coordinates
-        quantity = partial(_quantity, self._problem.spec, functional)
+        whole = functional if self.causes is None else OfCauses(functional, self.causes)
+        subject = self.estimate if self.causes is None else of_causes(self.estimate, self.causes)
+        quantity = partial(_quantity, self._problem.spec, whole)
         maxima = self._starts(root, best)
         items = np.arange(size).repeat(2)
         sides = np.resize(_SIDES, len(items))
@@ -271,7 +277,7 @@ class Profile:
         # Far out on a ridge the surface is too flat to show the way back to the rest of the set.
         plain = self.local or (has_one_maximum(self._problem) and is_sound(self.estimate))
         # Nor does an infinite quantity show the way to the parameters at which it is finite.
-        improper = coordinates.chain.improper
+        improper = subject.chain.improper
         if improper and not isinstance(functional, Quantile):
             plain &= bool(np.isfinite(quantity(coordinates, starts[0], items)[0]).all())
         if not plain and len(edge := self._explore(root)[1]):
@@ -309,7 +315,7 @@ class Profile:
                 _SIDES < 0
             )
             link = by_inversion(
-                self.estimate,
+                subject,
                 functional,
                 link,
                 unmet & ~spiked,

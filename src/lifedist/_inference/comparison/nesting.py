@@ -7,14 +7,17 @@ import numpy as np
 
 from lifedist._data.design_checks import outside_span
 from lifedist._data.sample import Sample
+from lifedist._inference.causes import of_causes
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.fit import Request, fit_all
 from lifedist._likelihood.sample_set import SampleSet
+from lifedist._models.chain import Chain, identity
 from lifedist._models.containment import contains
 from lifedist._models.frozen import freeze
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
 from lifedist._models.parser import parse
+from lifedist._models.relatives import limits
 from lifedist._typing import Floats
 
 _UNITS = 1e5
@@ -28,6 +31,8 @@ class Nesting(NamedTuple):
     """The larger model's parameters that are at an edge or unidentified under the null."""
     one_plain_edge: bool = False
     """One constraint, at an edge that is not a threshold's: the statistic is 0 half of the time."""
+    fewer_parts: bool = False
+    """The missing part's parameters then mean nothing, and only a bootstrap gives a p-value."""
 
 
 def nesting(smaller: Estimate, larger: Estimate) -> Nesting:
@@ -42,6 +47,13 @@ def nesting(smaller: Estimate, larger: Estimate) -> Nesting:
         and smaller.spec.fixed_parameters == larger.spec.fixed_parameters
     ):
         return Nesting(True)
+    if causes := range(len(larger.chain.causes)):
+        each = [nesting(of_causes(smaller, (i,)), of_causes(larger, (i,))) for i in causes]
+        edges = tuple(edge for own in each for edge in own.edges)
+        plain = larger.df - smaller.df == 1 and any(own.one_plain_edge for own in each)
+        return Nesting(all(own.nested for own in each), edges, plain)
+    if larger.chain.parts[1:] and _drops_parts(larger.free_chain, smaller):
+        return Nesting(True, ("the number of parts",), fewer_parts=True)
     null, divergence = _closest(larger, smaller)
     pair = larger.free_chain, smaller.free_chain, smaller.params
     if null is None or (divergence > _SAME and not contains(*pair)):
@@ -51,6 +63,16 @@ def nesting(smaller: Estimate, larger: Estimate) -> Nesting:
     domains = {parameter.name: parameter.domain for parameter in larger.chain.parameters}
     plain = bool(null.runaway) and all(domains[name] is not Domain.THRESHOLD for name in edges)
     return Nesting(True, edges, plain and larger.df - smaller.df == 1)
+
+
+def _drops_parts(larger: Chain, smaller: Estimate) -> bool:
+    fewer = (limit.chain for limit in limits(larger) if limit.dropped is not None)
+    return any(
+        identity(chain) == identity(smaller.free_chain)
+        or (not chain.parts and contains(chain, smaller.free_chain, smaller.params))
+        or _drops_parts(chain, smaller)
+        for chain in fewer
+    )
 
 
 def outside_regression(smaller: Estimate, small: Sample, larger: Estimate, large: Sample) -> str:

@@ -4,9 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate, is_sound
-from lifedist._models.chain import Chain, identity
-from lifedist._models.parser import parse
+from lifedist._inference.fitting.notes import SHORT_FOLLOW_UP
+from lifedist._models.catalogue.populations import JOINS, population
+from lifedist._models.chain import Chain, identity, wrap
+from lifedist._models.parser import built_in, parse
+from lifedist._models.parts import parts_of
+from lifedist._models.registry import CURES
 
 DECISIVE = 10.0
 """A model that trails by more than this has next to no support (Burnham and Anderson, 2002)."""
@@ -14,6 +21,10 @@ USUAL = ("weibull", "lognormal")
 """The models that the field knows best, in order of preference."""
 _TESTS_A_SHAPE = 100
 """Failures. With fewer, a Weibull shape's 95% bounds are more than a sixth away from it."""
+_SHOWS_A_CURE, _SHOWS_PARTS = 10, 25
+"""The fewest failures."""
+_LEAD_OF_CURE, _LEAD_OF_PARTS = 4.0, 8.0
+"""In the criterion. Chance gives either lead in about one sample of a hundred."""
 _TWINS = 1e-4
 """Fits of one size whose log-likelihoods are this close are one model under two names."""
 
@@ -32,11 +43,49 @@ class Choice:
     candidates: int
     is_limit: bool
     """Whether the chosen fit is there only as the limit of another."""
+    leader_unfounded: bool
+    """Whether the leader has a structure that the data do not establish."""
 
 
 def can_recommend(estimate: Estimate) -> bool:
     """A ceiling on life lies either on the last observation or beyond all that the data show."""
-    return is_sound(estimate) and not isinstance(estimate.free_chain.ceiling, str)
+    chains = estimate.free_chain, *parts_of(estimate.free_chain)
+    return is_sound(estimate) and not any(isinstance(chain.ceiling, str) for chain in chains)
+
+
+def structures_to_try(sample: Sample) -> list[Chain]:
+    """Those that these data could show. They are built in, whatever the user has defined."""
+    if sample.by_cause or sample.records:
+        return []
+    weibull, found = built_in("weibull"), []
+    first = np.quantile(sample.lower[sample.failed], 0.75)
+    if sample.n_events >= _SHOWS_A_CURE and (sample.lower[~sample.failed] > first).any():
+        found.append(wrap(CURES["cure"], weibull))
+    if sample.n_events >= _SHOWS_PARTS:
+        found += [wrap(population(join, [weibull] * 2)) for join in JOINS]
+    return found
+
+
+def unfounded(field: Sequence[Estimate], by: str) -> list[Estimate]:
+    """The fits whose structure the data do not establish, beside a sound one that has none.
+
+    A search over parts finds chance groups in any sample, so it must win by more than its
+    parameters cost. It is held to the field's usual models, since a flexible one can mimic it.
+    """
+    plain = [e for e in field if not e.chain.has_structure and can_recommend(e)]
+    usual = [e for e in plain if familiarity(e) < len(USUAL)] or plain
+    if not plain:
+        return []
+    bar = min(e.criterion(by) for e in usual)
+    return [
+        e
+        for e in field
+        if e.chain.has_structure
+        and (
+            e.criterion(by) > bar - (_LEAD_OF_PARTS if e.chain.parts else _LEAD_OF_CURE)
+            or any(note.startswith(SHORT_FOLLOW_UP) for note in e.notes)
+        )
+    ]
 
 
 def margin_for(candidates: int) -> float:
@@ -93,8 +142,10 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
     limits = [e.limit for e in field if e.limit and is_sound(e.limit)]
     limits = [e for e in limits if identity(e.free_chain) not in known]
     field = distinct(ranked([*field, *limits], by))
+    doubtful = unfounded(field, by)
+    field = [e for e in field if e not in doubtful]
 
-    plausible = [e for e in field if e.criterion(by) <= leader.criterion(by) + DECISIVE]
+    plausible = [e for e in field if e.criterion(by) <= field[0].criterion(by) + DECISIVE]
     eligible = [e for e in plausible if can_recommend(e)] or plausible
     margin = margin_for(candidates)
     near = [e for e in eligible if e.criterion(by) <= eligible[0].criterion(by) + margin]
@@ -104,21 +155,35 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
     close = [e for e in eligible if e.criterion(by) <= eligible[0].criterion(by) + margin]
     chosen = min(close, key=lambda e: (familiarity(e), _complexity(e)))
     rivals = tuple(e for e in close if e is not chosen and is_sound(e) and e not in limits)
-    return Choice(leader, chosen, rivals, unproven, margin, candidates, chosen not in estimates)
+    return Choice(
+        leader,
+        chosen,
+        rivals,
+        unproven,
+        margin,
+        candidates,
+        chosen not in estimates,
+        leader in doubtful,
+    )
 
 
 def familiarity(estimate: Estimate) -> int:
     """The model's place among the USUAL ones; after them all if it is none."""
-    return [*(same_model(estimate, parse(name)) for name in USUAL), True].index(True)
+    chain, usual = estimate.free_chain, [identity(parse(name)) for name in USUAL]
+    parts = [identity(part) for part in (parts_of(chain) if chain.causes else [chain])]
+    return max(usual.index(part) if part in usual else len(USUAL) for part in parts)
 
 
 def _is_unproven(estimate: Estimate, field: Sequence[Estimate]) -> bool:
     """Whether it has no shape, fits no better than one that has, and was never put to the test."""
+    causes = len(estimate.chain.causes) or 1
     return (
-        estimate.df - len(estimate.coef) == 1
+        estimate.df - len(estimate.coef) == causes
         and estimate.n_events < _TESTS_A_SHAPE
         and any(
-            can_recommend(e) and e.df == estimate.df + 1 and e.loglik > estimate.loglik - _TWINS
+            can_recommend(e)
+            and e.df == estimate.df + causes
+            and e.loglik > estimate.loglik - _TWINS
             for e in field
         )
     )

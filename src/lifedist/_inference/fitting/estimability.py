@@ -1,10 +1,14 @@
 """Whether a sample can determine a model at all."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from lifedist._data.causes import from_causes
 from lifedist._data.sample import Sample
 from lifedist._errors import DataError
 from lifedist._models.chain import Chain
+from lifedist._models.parts import parts_of
 from lifedist._models.redundancy import redundancy
 from lifedist._typing import Floats, Indices
 
@@ -46,8 +50,13 @@ def check_estimable(chain: Chain, sample: Sample) -> None:
     """Takes a sample of informative rows."""
     check_has_failures(sample)
     _check_support(chain, sample)
+    for i, part in enumerate(parts_of(chain) if chain.causes else ()):
+        try:
+            check_estimable(part, replace(from_causes(sample, [i]), design=None, cutoff=None))
+        except DataError as error:
+            raise DataError(f'the cause "{chain.causes[i]}": {error}') from None
     needed = redundancy(chain).rank + (0 if sample.design is None else len(sample.design))
-    if needed < 2:
+    if needed < 2 or (chain.causes and sample.design is None):
         return
     first_failure, last_alive = sample.upper.min(), sample.lower.max()
     if sample.design is None and last_alive <= first_failure:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from lifedist._inference.estimate import Estimate
+from lifedist._models.chain import Chain
+from lifedist._models.parts import first_cure
 from lifedist._wording import listed
 
 SPIKE_SET_ASIDE = (
@@ -36,6 +38,7 @@ CROWDED_KNOTS = (
     "The gammas are so large that they lose most of their digits in cancelling, as when knots lie "
     "very close together, so the fit may fall short of the best. Use fewer knots."
 )
+SHORT_FOLLOW_UP = "Follow-up is too short to show a plateau"
 TIED_KNOTS = (
     "So many failures share a time that two knots would coincide, so the knots are at even "
     "quantiles of the distinct times instead."
@@ -111,6 +114,47 @@ def running(runaway: Mapping[str, float], limit: Estimate | None, truncated: boo
     return (
         f"{words} The fitted curve is usable within the range of the data, but do not quote or "
         "interpret those parameters."
+    )
+
+
+def part_not_needed(limit: Estimate, chain: Chain) -> str:
+    name = f"{limit.chain.name} (log-likelihood {limit.loglik:.4f})"
+    if first_cure(limit.chain) and not first_cure(chain):
+        why = "one part has no failures at all"
+    elif chain.layers[0].stage.join == "mixture":
+        why = "a share is 0, or two parts coincide"
+    else:
+        why = "one part causes no failures, or two have the same shape"
+    ending = ", so use that" if is_settled(limit) else ", which these data do not pin down either"
+    return f"These data show one part fewer: in the best fit {why}. That is {name}{ending}."
+
+
+def small_part(index: int, failures: float) -> str:
+    return (
+        f"Part {index + 1} accounts for only {failures:.2g} of the failures. Chance alone makes "
+        "such groups, so it is no evidence of a separate population or cause."
+    )
+
+
+def ends_of_parts(names: Iterable[str]) -> str:
+    return (
+        f"The likelihood has a corner wherever {listed(names)} passes a failure, so a higher "
+        "maximum may have been missed and the standard errors are rough. Fix it if you can."
+    )
+
+
+def short_follow_up(name: str, unseen: float) -> str:
+    return (
+        f"{SHORT_FOLLOW_UP}: by this fit {unseen:.0%} of the failures are still to come when the "
+        f"data end. So {name} rests on the model's shape, and should not be quoted."
+    )
+
+
+def shared_by_causes(targets: Sequence[str], chain: Chain) -> str:
+    scales = [p.name for p in chain.parameters if p.unit] or list(chain.names)
+    return (
+        f"Covariates on {listed(targets)} have the same effect on every cause. For an effect on "
+        f"each, give formulas for their own parameters, such as {listed(scales, most=4)}."
     )
 
 

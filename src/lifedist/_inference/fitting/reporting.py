@@ -8,12 +8,14 @@ import numpy as np
 
 from lifedist._inference.estimate import Estimate, standardised
 from lifedist._inference.fitting import notes
+from lifedist._inference.fitting.populations import findings
 from lifedist._inference.fitting.sandwich import robust_covariance
 from lifedist._inference.fitting.verdict import Verdict
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.catalogue.baselines import WIDER
 from lifedist._models.model_spec import ModelSpec
+from lifedist._models.parameters import Domain
 from lifedist._models.program import kernel_rows
 from lifedist._models.redundancy import redundancy
 from lifedist._models.registry import BASELINES
@@ -64,6 +66,9 @@ class Reports:
                 covariance[s] = robust_covariance(problem, s, points[s], covariance[s])
         self.log_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
         self.stretch = np.exp(log_theta * coordinates.is_logged)
+        for j, domain in coordinates.offset:
+            if domain.is_share:
+                self.stretch[:, j] = domain.slope(self.theta[:, j])
         if coordinates.ceiling is not None:
             self.stretch[:, coordinates.ceiling] = log_theta[:, coordinates.ceiling]
 
@@ -96,7 +101,10 @@ class Reports:
         if coefficients and self._rests_on_extremes(verdict):
             lost.update(coefficients)
             remarks = [notes.SET_BY_EXTREMES, *remarks]
-        if limit:
+        dropped = limit and limit[0].dropped is not None
+        if limit and dropped:
+            ends, running, confounded, lost = {}, dict(limit[0].at), [], set(names)
+        elif limit:
             steady = {*limit[0].replaced, *(c for c in coefficients if c not in limit[1].runaway)}
             running = {name: to for name, to in running.items() if name not in steady}
             running |= {name: to for name, to in limit[0].at.items() if name not in ends}
@@ -118,7 +126,9 @@ class Reports:
             lost.update(coefficients)
         if cut_short:
             said.append(notes.out_of_range(cut_short))
-        if verdict.held_back and not limit:
+        if limit and dropped:
+            said.append(notes.part_not_needed(limit[1], self.problem.chain))
+        elif verdict.held_back and not limit:
             said.append(notes.held_back(names[j] for j in verdict.held_back))
         elif running and (limit or not verdict.stalled):
             said.append(notes.running(running, limit[1] if limit else None, truncated))
@@ -132,6 +142,9 @@ class Reports:
             said.append(notes.THRESHOLD_BEFORE_FIRST)
         said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
         runaway = {**ends, **running, **(cut_short or {})}
+        for note, group in () if limit else findings(self.problem.spec, self.theta[s], sample):
+            said.append(note)
+            confounded += [group] if group and group not in confounded else []
         unidentified = (*structure.groups, *confounded)
 
         lost = lost.union(runaway, *unidentified)
@@ -151,7 +164,7 @@ class Reports:
             df=structure.rank + len(coefficients),
             n=sample.n,
             n_events=sample.n_events,
-            status="boundary" if runaway or verdict.stalled or flat else "interior",
+            status="boundary" if runaway or verdict.stalled or flat or dropped else "interior",
             runaway={name: runaway[name] for name in names if name in runaway},
             unidentified=unidentified,
             limit=limit[1] if limit else None,
@@ -219,9 +232,9 @@ class Reports:
         ends, running = {}, {}
         for j in np.flatnonzero(verdict.direction):
             name, rising = self.names[j], verdict.direction[j] > 0
-            domain = self.problem.chain.parameters[j].domain if j < coordinates.k else None
+            domain = self.problem.chain.parameters[j].domain if j < coordinates.k else Domain.REAL
             if coordinates.closed[j]:
                 ends[name] = values[name]
             else:
-                running[name] = math.inf if rising else domain.low if domain else -math.inf
+                running[name] = domain.high if rising else domain.low
         return ends, running

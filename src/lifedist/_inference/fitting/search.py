@@ -7,12 +7,18 @@ from typing import Any
 import numpy as np
 
 from lifedist._data.binning import is_binned_well, thinned_sample
+from lifedist._data.causes import from_causes
+from lifedist._data.descriptives import at_zero
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._likelihood.sample_set import SampleSet
-from lifedist._models.chain import Chain, identity, stage_order
+from lifedist._models.chain import Chain, bindings, identity, stage_order
+from lifedist._models.folding import stretched
+from lifedist._models.frozen import FrozenModel
+from lifedist._models.parts import parts_of, share_bindings
 from lifedist._models.relatives import Relative, limits, sub_models
 from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, multistart
 from lifedist._optimize.newton import derivatives, plain_newton
+from lifedist._optimize.ordering import in_order
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import count_starts, has_one_maximum, screened_starts, towards_limit
 from lifedist._typing import Flags, Floats, Indices
@@ -22,6 +28,8 @@ _MOST_STARTS, _MOST_STARTS_TIMES_ROWS = 12, 250_000
 _SMOOTHING = 1e-2
 _PLAINLY_WORSE = 0.1
 """In log-likelihood for each failure: several times the error of a few hundred binned rows."""
+_NEGLIGIBLE = 1e-9
+"""Of the units, in a part that is as good as absent."""
 _CLEAR_LEAD = 1.0
 """A lead in log-likelihood that pays for one parameter in AIC."""
 
@@ -171,14 +179,22 @@ def _with_constant_parameters(problem: Problem) -> Floats:
 def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effort) -> Maxima:
     each_sample = np.arange(len(starts))
     inner = [_embedded(problem, relative) for relative in _sub_models(problem)]
+    inner += [
+        _without_part(problem, limit, starts[:, 0])
+        for limit in known_limits(problem)
+        if limit.dropped is not None
+    ]
     approached = [
         (limit, *_approximate(limit.chain, problem.sample_set.binned))
         for limit in known_limits(problem)
-        if not any(limit.at.items() <= relative.at.items() for relative in _sub_models(problem))
+        if not problem.chain.parts
+        and not any(limit.at.items() <= relative.at.items() for relative in _sub_models(problem))
     ]
     outer = [towards_limit(problem, limit, points) for limit, points, _ in approached]
     if problem.spec.regression.on_parameters:
         inner.insert(0, _with_constant_parameters(problem))
+    if problem.chain.causes:
+        outer.append(_cause_by_cause(problem))
     related = [points[:, None] for points in inner + outer]
     if inner and effort is THOROUGH:
         # A sub-model's coefficients allow for censoring, as the least-squares ones do not.
@@ -191,7 +207,7 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
     entries = [starts, *([] if extra is None else [extra]), *related]
     starts = np.concatenate(entries, axis=1)
     hopes = np.full(starts.shape[:2], np.inf)
-    if outer and effort is THOROUGH and problem.sample_set.binned is problem.sample_set:
+    if approached and effort is THOROUGH and problem.sample_set.binned is problem.sample_set:
         # A run towards a limit crawls along a ridge, which is wasted if the limit is far worse.
         margin = _PLAINLY_WORSE * np.array([s.n_events for s in problem.sample_set.samples])
         hopes[:, -len(outer) :] = np.column_stack([best + margin for *_, best in approached])
@@ -213,7 +229,7 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
         spiked[doubtful] = (
             _beside_spike(problem, tallest, doubtful) > logliks[doubtful] + _CLEAR_LEAD
         )
-    return Maxima(problem, points, logliks, spiked, set_aside)
+    return Maxima(problem, in_order(problem, points, each_sample), logliks, spiked, set_aside)
 
 
 def _beside_spike(problem: Problem, spikes: Floats, which: Indices) -> Floats:
@@ -267,6 +283,55 @@ def _embedded(problem: Problem, relative: Relative) -> Floats:
     columns += range(coordinates.k, coordinates.size)
     log_theta[:, columns] = inner.problem.coordinates.log_theta(inner.points, which)
     return coordinates.points(log_theta, which)
+
+
+def _without_part(problem: Problem, limit: Relative, filling: Floats) -> Floats:
+    """The fit with one part fewer, as points of the model. `filling` has values for that part."""
+    coordinates, which, names = problem.coordinates, np.arange(len(filling)), problem.spec.names
+    theta = coordinates.theta(coordinates.log_theta(filling, which))
+    theirs = _theta_of(search(limit.chain, problem.sample_set))
+    part, shares = parts_of(problem.chain)[limit.dropped or 0], share_bindings(problem.chain)
+    columns = [names.index(name) for name in part.names]
+    for ours, name in (*limit.shared.items(), *((c, c) for c in names[coordinates.k :])):
+        theta[:, names.index(ours)] = theirs[name]
+    if limit.at.keys() & set(part.names):
+        # It is put off until it has next to no effect at the last time.
+        own = FrozenModel(part, tuple(theta.T[columns]))
+        delay = problem.sample_set.descriptives.times[:, -1] / own("ppf", _NEGLIGIBLE)
+        theta[:, columns] = np.transpose(stretched(own, np.clip(delay, 1, 1e100)).params)
+    if shares:
+        at, lacking = (
+            [names.index(str(share)) for share in shares],
+            np.full(len(which), _NEGLIGIBLE),
+        )
+        if limit.at.keys() & set(part.names):
+            lacking = theirs[str(bindings(limit.chain.layers[-len(problem.chain.layers) :])[0])]
+        kept = [theta[:, j].copy() for i, j in enumerate(at) if i != limit.dropped][: len(at) - 1]
+        whole = [share * (1 - lacking) for share in (*kept, 1 - sum(kept))]
+        whole.insert(limit.dropped or 0, lacking)
+        theta[:, at] = np.transpose(whole[:-1])
+    return coordinates.points(coordinates.to_log_theta(theta).clip(-700, 700), which)
+
+
+def _cause_by_cause(problem: Problem) -> Floats:
+    """Each cause fitted by itself. With no covariates and no failure in doubt, that is the fit."""
+    coordinates, sample_set = problem.coordinates, problem.sample_set.binned
+    guess, regression = sample_set.descriptives.coefficients, sample_set.regression
+    samples = [
+        replace(at_zero(sample, regression, own), cutoff=None)
+        for sample, own in zip(sample_set.samples, guess, strict=True)
+    ]
+    found: dict[str, Floats] = {}
+    for i, part in enumerate(parts_of(problem.chain)):
+        found |= _theta_of(search(part, SampleSet([from_causes(s, [i]) for s in samples])))
+    theta = np.column_stack([*(found[name] for name in problem.chain.names), guess])
+    return coordinates.points(coordinates.to_log_theta(theta), np.arange(len(samples)))
+
+
+def _theta_of(maxima: Maxima) -> dict[str, Floats]:
+    coordinates = maxima.problem.coordinates
+    theta = coordinates.theta(coordinates.log_theta(maxima.points, np.arange(len(maxima.points))))
+    return dict(zip(maxima.problem.spec.names, theta.T, strict=True))
 
 
 def _completed(problem: Problem, given: Floats) -> Floats:

@@ -24,7 +24,7 @@ from lifedist._typing import Floats
 
 MAX_PARAMETERS = 6
 
-_DOMAINS = {(d.low, d.high): d for d in Domain if d is not Domain.THRESHOLD}
+_DOMAINS = {(d.low, d.high): d for d in Domain if d is not Domain.THRESHOLD and not d.is_share}
 _TYPICAL = {Domain.REAL: (-2.0, 2.0), Domain.WITHIN_ONE: (-1.0, 1.0)}
 _TRIALS = 12
 _ROUNDING = 1e-9

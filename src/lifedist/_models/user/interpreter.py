@@ -7,29 +7,27 @@ parameters are central differences, all taken in one call of each Python functio
 import inspect
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from lifedist import _kernel
 from lifedist._models.callable_map import PRIMITIVE, STENCIL, STENCIL_WEIGHTS, CallableMap
+from lifedist._models.catalogue.populations import JOINS
 from lifedist._models.chain import Chain
 from lifedist._models.program import Instruction, compiled
 from lifedist._models.steps import Derivation, Representation
+from lifedist._models.user.forks import LATEST, Fork, Forward, Values
 from lifedist._typing import Flags, Floats
 
 _STEP, _LONG_STEP = 1e-5, 1e-2
 _NEGLIGIBLE = 1e-8
 """An extrapolated probability or density of log T below this needs no warning."""
-_LATEST = 1e30
-"""A log time that stands for infinity, as in the kernel."""
 _WITH_SLOPE = ("log_rate", "rate", "log_density", "density")
 _PLAIN = ("tail", "other_tail", "density")
-
-Values = tuple[Any, ...]
 
 
 class _KernelSteps:
@@ -38,7 +36,9 @@ class _KernelSteps:
     def __init__(
         self, steps: list[Instruction], n_values: int, ceiling: int | float | None, rising: bool
     ) -> None:
-        program = _kernel.Program(steps, n_values, (), ceiling)
+        program = _kernel.Program(
+            steps, n_values, (), ceiling, any(name == "add" for name, _ in steps)
+        )
         self.log_value = _kernel.Function(program, "log_value", rising, False, True)
         self.rate = _kernel.Function(program, "log_rate", rising, False, True)
         self.back = _kernel.Function(program, "log_value", rising, True, True)
@@ -83,7 +83,7 @@ class Function:
     def __init__(
         self, chain: Chain, end: Representation, quantity: str, inverse: bool, log_time: bool
     ) -> None:
-        self.chain, self.code, self.parts = chain, compiled(chain), tuple(_parts(chain, end))
+        self.chain, self.code, self.segments = chain, compiled(chain), _all_segments(chain, end)
         self.quantity, self.inverse, self.log_time = quantity, inverse, log_time
         self.rising = end is Representation.HAZARD
 
@@ -176,15 +176,12 @@ class Function:
     ) -> tuple[Floats, Flags]:
         with_slope, end = quantity in _WITH_SLOPE, self._log_ceiling(values)
         if self.chain.improper and (u == np.inf).any():
-            u = np.where((u == np.inf) & self._settles(len(u), values), _LATEST, u)
+            u = np.where((u == np.inf) & self._settles(len(u), values), LATEST, u)
         # A density is wanted at the very end of the support, where a fit puts the last time.
         inside = np.isfinite(u) & (u <= end if with_slope else u < end)
         last = end - 1e-8 if with_slope and not self.log_time else end
         log_z = np.where(inside & (u < last), u, np.minimum(np.where(inside, u, 0.0), end - 1e-8))
-        log_rate, extrapolated = np.zeros(len(u)), np.zeros(len(u), dtype=bool)
-        for part in self.parts:
-            log_z, log_slope, far = part.forward(log_z, values, with_slope, copies)
-            log_rate, extrapolated = log_rate + log_slope, extrapolated | far
+        log_z, log_rate, extrapolated = _through(self.segments, log_z, values, with_slope, copies)
         log_rate += log_z
         early = u == -np.inf
         log_z = np.where(inside, log_z, np.where(early == self.rising, -np.inf, np.inf))
@@ -202,9 +199,11 @@ class Function:
 
     def _settles(self, n: int, values: Values) -> Flags:
         """Whether the CDF has stopped rising at a time later than any."""
-        first = self.parts[0]
-        log_z, log_slope, _ = first.forward(np.full(n, _LATEST), values, True, 1)
-        return np.isfinite(log_z) & (np.exp(log_slope) == 0)
+        segments = (
+            self.segments if self.chain.has_structure or self.chain.parts else self.segments[:1]
+        )
+        log_z, log_slope, _ = _through(segments, np.full(n, LATEST), values, True, 1)
+        return np.isfinite(log_z) & ~(log_slope > -600)
 
     def _at_start(self, n: int, values: Values) -> Floats:
         """The limit of a density or a hazard as the time falls to the start of the support."""
@@ -226,9 +225,13 @@ class Function:
             log_z = np.log(-np.log(given) if self.quantity == "tail" else -np.log1p(-given))
         inside = np.isfinite(log_z)
         u, extrapolated = np.where(inside, log_z, 0.0), np.zeros(len(given), dtype=bool)
-        for part in reversed(self.parts):
-            u, far = part.inverse(u, values)
+        for segment in reversed(self.segments):
+            u, far = segment.inverse(u, values)
             extrapolated |= far
+            if self.chain.improper:
+                inside &= u < np.inf
+                log_z = np.where(u < np.inf, log_z, np.inf if self.rising else -np.inf)
+                u = np.where(u < np.inf, u, 0.0)
         ends = np.where((log_z < 0) == self.rising, -np.inf, self._log_ceiling(values))
         return np.where(inside, u, np.where(np.isnan(log_z), np.nan, ends)), extrapolated & inside
 
@@ -257,18 +260,65 @@ def _finished(quantity: str, log_z: Floats, z: Floats, log_rate: Floats, inside:
     return {"log_value": log_z, "value": z, "log_tail": -z}[quantity]
 
 
-def _parts(chain: Chain, representation: Representation) -> Iterator[_KernelSteps | _PythonStep]:
-    code, callable_maps = compiled(chain), iter(chain.callable_maps)
-    ceiling, steps = code.ceiling, list[Instruction]()
-    for primitive, slots in code.ending_in(representation):
-        if primitive != PRIMITIVE:
+Segment = _KernelSteps | _PythonStep | Fork
+
+
+def _through(
+    segments: Sequence[Segment], log_z: Floats, values: Values, with_slope: bool, copies: int
+) -> tuple[Floats, Floats, Flags]:
+    total, extrapolated = np.zeros(len(log_z)), np.zeros(len(log_z), dtype=bool)
+    for segment in segments:
+        log_z, log_slope, far = segment.forward(log_z, values, with_slope, copies)
+        total, extrapolated = total + log_slope, extrapolated | far
+    return log_z, total, extrapolated
+
+
+def _all_segments(chain: Chain, representation: Representation) -> list[Segment]:
+    code = compiled(chain)
+    pending, maps = iter(code.ending_in(representation)), iter(chain.callable_maps)
+    rising = representation is Representation.HAZARD
+    return _segments(pending, maps, code.n_values, code.ceiling, rising)[0]
+
+
+def _segments(
+    pending: Iterator[Instruction],
+    maps: Iterator[CallableMap],
+    n_values: int,
+    ceiling: int | float | None,
+    rising: bool,
+) -> tuple[list[Segment], Instruction]:
+    """Up to the end of a part or of the chain, with the instruction that ended them."""
+    found, steps = list[Segment](), list[Instruction]()
+    last: Instruction = "", ()
+    for primitive, slots in pending:
+        if primitive in ("part", *JOINS):
+            last = primitive, slots
+            break
+        if primitive not in (PRIMITIVE, "fork"):
             steps.append((primitive, slots))
             continue
-        if steps:
-            yield _KernelSteps(steps, code.n_values, ceiling, True)
-        yield _PythonStep(next(callable_maps), slots)
+        found += [_KernelSteps(_as_part(steps), n_values, ceiling, True)] if steps else []
+        is_fork = primitive == "fork"
+        found.append(_fork(pending, maps, n_values) if is_fork else _PythonStep(next(maps), slots))
         ceiling, steps = None, []
-    yield _KernelSteps(steps, code.n_values, None, representation is Representation.HAZARD)
+    return [*found, _KernelSteps(_as_part(steps), n_values, None, rising)], last
+
+
+def _as_part(steps: list[Instruction]) -> list[Instruction]:
+    """The kernel heeds the ends of a part's support only inside a fork."""
+    if not steps or steps[0][0] not in ("threshold", "ceiling"):
+        return steps
+    return [("fork", ()), ("part", (1.0,)), *steps, ("competing", ())]
+
+
+def _fork(pending: Iterator[Instruction], maps: Iterator[CallableMap], n_values: int) -> Fork:
+    parts, steps, mark = list[Forward](), list[Instruction]([("fork", ())]), next(pending)
+    while mark[0] == "part":
+        at = n_values + 2 * len(parts)
+        steps += [mark, ("power", (at,)), ("divide_by_exp", (at + 1,))]
+        segments, mark = _segments(pending, maps, n_values, None, True)
+        parts.append(partial(_through, segments))
+    return Fork(parts, _KernelSteps([*steps, mark], n_values + 2 * len(parts), None, True).forward)
 
 
 @lru_cache(maxsize=256)
