@@ -38,6 +38,14 @@ POPULATIONS = (
     Population("inverse_gaussian", {"mean": 1, "shape": 2}, 50, 0.2, (0.1, 0.9)),
     Population("weibull", {"shape": 2, "scale": 1}, 1000, 0.99, (0.005, 0.1), staggered=True),
     Population("lognormal", {"mu": 0, "sigma": 1}, 2000, 0.99, (0.005, 0.1)),
+    Population("cure(weibull)", {"cured": 0.6, "shape": 1.5, "scale": 1}, 150, 0.605, (0.05, 0.3)),
+    Population(
+        "mixture(weibull, weibull)",
+        {"share_1": 0.2, "shape_1": 1.2, "scale_1": 0.1, "shape_2": 3, "scale_2": 1},
+        150,
+        0.2,
+        (0.1, 0.5),
+    ),
 )
 
 

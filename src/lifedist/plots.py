@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from lifedist._api import subjects as _subjects
+from lifedist._report import population_plots as _population
 from lifedist._report import probability_plots as _probability
 from lifedist._report import profile_plot as _profile
 from lifedist._report import regression_plots as _regression
@@ -27,6 +28,7 @@ __all__ = [
     "density",
     "forest",
     "hazard",
+    "incidence",
     "overview",
     "pp",
     "profile",
@@ -234,7 +236,8 @@ def weibull_paper(
 ) -> Axes:
     """The share failed, on axes that make a Weibull distribution a straight line.
 
-    The vertical coordinate is the logarithm of the cumulative hazard.
+    The vertical coordinate is the logarithm of the cumulative hazard. One fit of a mixture or of
+    competing risks is drawn with its parts, and a known cause with its own failures.
 
     Parameters
     ----------
@@ -344,6 +347,31 @@ def forest(fit: Fit, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
     """
     estimate = _subjects.one_fit(fit, "a forest plot", level)._estimate
     _regression.draw_forest(ax := _axes(ax), estimate, level)
+    return ax
+
+
+def incidence(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """The share failed from each cause, over the Aalen-Johansen estimate.
+
+    Parameters
+    ----------
+    fit : Fit
+        To data with causes. With covariates, the curves are means over the units.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> fit = ld.fit("exponential", ld.Data([1, 2, 3, 4], cause=list("abbb")))
+    >>> ld.plots.incidence(fit).get_ylabel()
+    'share failed from each cause'
+    """
+    estimate = _subjects.one_fit(fit, "a plot of incidence")._estimate
+    _population.draw_incidence(ax := _axes(ax), estimate, fit._profile.sample)
     return ax
 
 

@@ -17,7 +17,7 @@ from lifedist._report.covariate_patterns import pattern_at
 from lifedist._report.data_range import follow_up_cautions
 from lifedist._report.page_figures import overview_figure
 from lifedist._report.plot_builder import FitsToDraw
-from lifedist._report.populations import structure_in_words
+from lifedist._report.populations import structure_in_words, suffixes_in_words
 from lifedist._report.summaries import fit_table
 from lifedist._report.table import PrintsAsTable, Table, as_text, strict_json
 from lifedist._typing import Floats
@@ -259,10 +259,11 @@ class Fit(PopulationAnswers, PrintsAsTable):
         return tuple(follow_up_cautions(self._estimate, self._profile.sample))
 
     def _table(self) -> Table:
+        found = structure_in_words(self._estimate, self._profile.sample)
         return fit_table(
             self._estimate,
             self._ks(),
-            (*structure_in_words(self._estimate, self._profile.sample), *self._cautions()),
+            (*suffixes_in_words(self._estimate), *found, *self._cautions()),
             pattern_at(self._data._design, self._profile.sample, None),
         )
 

@@ -13,6 +13,7 @@ from lifedist._inference.bounds.intervals import deviate
 from lifedist._io import datasets
 from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
 from lifedist._report.covariate_patterns import observed_patterns
+from lifedist._report.data_range import follow_up_cautions
 from lifedist._report.fit_bounds import SHARES
 from lifedist._report.headline import Headline
 from lifedist._report.page import PageContents, render
@@ -97,7 +98,7 @@ def report_page(
         fit, shown, ranking, advice, headline = result, (result._estimate,), None, (), None
     data = fit.data
     remarks = data.remarks
-    cautions = (*data._cautions, *fit._cautions())
+    cautions = (*data._cautions, *follow_up_cautions(shown[0], fit._profile.sample))
     if data._source and data._source in datasets.names() and not os.path.exists(data._source):
         about = datasets.describe(data._source)
         title, unit = title or about.what, unit or about.unit

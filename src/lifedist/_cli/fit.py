@@ -4,28 +4,31 @@ from typing import Annotated
 
 import typer
 
+from lifedist._cli.causes import CauseOptions, model_for_each
 from lifedist._cli.options import assignments, option, with_groups
 from lifedist._cli.output import OutputOptions
-from lifedist._cli.questions import InferenceOptions
+from lifedist._cli.questions import InferenceOptions, covariates_of
 from lifedist._cli.regression import RegressionOptions
 from lifedist._cli.source import InputOptions
 
 
 @with_groups(
     questions=InferenceOptions,
+    causes=CauseOptions,
     regression=RegressionOptions,
     source=InputOptions,
     output=OutputOptions,
 )
 def command(
     *,
-    model: Annotated[str, option("SPEC", "A name or a composition.")],
+    model: Annotated[str, option("SPEC", "A name or a composition; or CAUSE=SPEC,...")],
     method: Annotated[str, option("NAME", "The estimator: mle, mps, ls, wls, cvm or ad.")] = "mle",
     fix: Annotated[list[str] | None, option("NAME=VALUE", "Hold a parameter.")] = None,
     records: Annotated[
         bool, typer.Option("--records", help="Fit the upper records of the series in FILE.")
     ] = False,
     questions: InferenceOptions,
+    causes: CauseOptions,
     save: Annotated[str | None, option("PATH", "Write the fit, for ld.load_fit.")] = None,
     regression: RegressionOptions,
     output: OutputOptions,
@@ -48,7 +51,8 @@ def command(
 
     source = regression.with_columns(source)
     fixed = assignments("--fix", fix)
-    questions.check(source, output)
+    causes.check(source.cause)
+    questions.check(source, output, bool(causes.incidence))
     if save is not None:
         check_destination(save, kind=SAVED_FIT, never_over=source.paths)
     check_distinct({"--save": save, "--report": output.report})
@@ -59,8 +63,12 @@ def command(
         if extra or not sample.complete:
             raise DataError("--records takes a plain series, with no censoring or other columns.")
         data = Data.records_of(data.lower)
-    result = fit(model, data, method=method, fixed=fixed, **regression.keywords())
-    tables, fields = questions.answers(result, output.covariate_values() or {})
+    chosen = model_for_each(model) if source.cause else model
+    result = causes.applied(fit(chosen, data, method=method, fixed=fixed, **regression.keywords()))
+    at = output.covariate_values() or {}
+    tables, fields = questions.answers(result, at)
+    more, more_fields = causes.answers(result, covariates_of(result, at), questions.how(result))
+    tables, fields = tables + more, fields | more_fields
     if save is not None:
         result.save(save)
     output.emit(result, source, tables=tables, fields=fields, level=questions.level)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lifedist._cli.causes import model_for_each
 from lifedist._cli.options import Workers, number, numbers, option, text_assignments
 from lifedist._cli.output import OutputOptions
 from lifedist._cli.source import InputOptions
@@ -116,7 +117,12 @@ class InferenceOptions(PredictionOptions):
     def _resampling(self) -> dict[str, Any]:
         return {"replicates": self.replicates, "rng": self.seed, "workers": self.workers}
 
-    def check(self, source: InputOptions, output: OutputOptions) -> None:
+    def how(self, fit: "Fit") -> dict[str, Any]:
+        """The keywords of a request for bounds."""
+        method = fit._interval_method(self.intervals)
+        return {"level": self.level, "side": self.side, "method": method, **self._resampling}
+
+    def check(self, source: InputOptions, output: OutputOptions, incidence: bool) -> None:
         """Refuse now what would otherwise fail after the fitting."""
         from lifedist._inference.bounds.intervals import deviate
 
@@ -125,7 +131,7 @@ class InferenceOptions(PredictionOptions):
             raise ParameterError(
                 f'--intervals got "{self.intervals}"; it takes profile, wald or bootstrap.'
             )
-        predicts = self.predicts
+        predicts = self.predicts or incidence
         output.check(source, predicts=predicts)
         if not (predicts or self.intervals):
             wanted = "add --intervals, --b-life or --survival"
@@ -151,7 +157,7 @@ class InferenceOptions(PredictionOptions):
             tables.append(tests._table())
             fields["gof"] = tests.to_dict()
         if self.versus is not None:
-            other = fit_model(self.versus, fit.data)
+            other = fit_model(model_for_each(self.versus) if fit.causes else self.versus, fit.data)
             has_parts = len(fit._estimate.chain.parts) != len(other._estimate.chain.parts)
             ratio = fit.lr_test(other, **self._resampling) if has_parts else fit.lr_test(other)
             if math.isnan(ratio.p):
@@ -171,8 +177,8 @@ class InferenceOptions(PredictionOptions):
             return [], {}
         method = fit._interval_method(self.intervals)
         fields: dict[str, Any] = {"level": self.level, "side": self.side, "method": method}
-        how = fields | self._resampling
-        at, rows = _covariates_of(fit, given), []
+        how = self.how(fit)
+        at, rows = covariates_of(fit, given), []
         chosen = setting(fit, at) if at else None
         if self.intervals:
             fields["params"] = fit.confint(**how)
@@ -196,7 +202,7 @@ class InferenceOptions(PredictionOptions):
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
 
 
-def _covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:
+def covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:
     known = {c.name: c.categories for c in fit.data._design}
     values: dict[str, Any] = {}
     for name, text in given.items():

@@ -73,7 +73,7 @@ class Chain:
     def label(self) -> str:
         """For tables and sentences, where a list of knots would not fit."""
         if self.causes and len({part.name for part in self.parts}) == 1:
-            return f"{self.parts[0].name} for each cause"
+            return self.parts[0].name
         return self.asked_as or self.name
 
     @property

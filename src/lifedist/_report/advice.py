@@ -75,7 +75,9 @@ def fixed_values(estimate: Estimate) -> str:
 
 
 def _name(choice: Choice) -> str:
-    return catalogue_name(choice.chosen) if choice.is_limit else choice.chosen.chain.label
+    chain = choice.chosen.chain
+    each = " for each cause" * bool(chain.causes and chain.label != chain.name)
+    return catalogue_name(choice.chosen) if choice.is_limit else chain.label + each
 
 
 def _advice(choice: Choice, by: str) -> str:
@@ -88,6 +90,8 @@ def _advice(choice: Choice, by: str) -> str:
         )
     if choice.chosen is choice.leader:
         return f"Use {name}: it has the best {by.upper()}."
+    if choice.chosen.chain.has_structure and not choice.is_limit:
+        return f"Use {name}: the data cannot tell it from the best, and it explains them."
     origin = " It is what one of these models tends to." if choice.is_limit else ""
     kind = "most widely used" if familiarity(choice.chosen) < len(USUAL) else "simplest sound"
     return f"Use {name}: it is the {kind} model that the data cannot tell from the best.{origin}"

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from lifedist._inference.bounds.intervals import domains
 from lifedist._inference.estimate import Estimate
-from lifedist._report.table import Above, Column, Table
+from lifedist._report.table import Above, Column, Never, Table
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
@@ -54,7 +54,12 @@ def bounds_table(
         floor = 0.0 if domain is None else math.nan if domain.closed else domain.low
         if side != "upper" and lower == floor < value:
             no_lower.append(label)
-        if side != "lower" and upper == math.inf and not isinstance(upper, Above):
+        if (
+            side != "lower"
+            and upper == math.inf
+            and not isinstance(upper, Above)
+            and not isinstance(value, Never)
+        ):
             no_upper.append(label)
     notes = [
         f"The interval is open {way} for {listed(labels)}: these data set no {end} bound."

@@ -14,7 +14,7 @@ from lifedist._report.advice import never_failing
 from lifedist._report.bounds_tables import Bounds, life_label, survival_label
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.sampling_cautions import sampling_cautions
-from lifedist._report.table import Above, rounded, rounded_with_bounds
+from lifedist._report.table import Above, as_life, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
@@ -33,9 +33,13 @@ class DataRange:
     outside: bool
     """Whether `at` is beyond the values at which units failed."""
     levels_off: bool
+    improper: bool
+    """Whether the model lets some units never fail."""
 
     def quoted(self, life: float) -> float:
         """The same number, which prints as "more than ..." if it is far beyond the data."""
+        if life == math.inf and self.improper:
+            return as_life(life)
         longest = self.last * (1 if self.levels_off else _ABSURD)
         hidden = life > longest and (self.levels_off or life < math.inf)
         return Above(life, float(f"{longest:.4g}")) if hidden else life
@@ -70,7 +74,9 @@ class DataRange:
         if early := [name for name, age in ages.items() if 0 < age < self.first]:
             first = age_text(self.first)
             yield f"{_are(early)} extrapolated: the first failure was recorded at {first}{moved}."
-        if late := [name for name, age in ages.items() if age > self.last]:
+        if never := [row[0] for row in lives if row[1] == math.inf]:
+            yield f"{_are(never)} never reached: by this fit, too few units ever fail."
+        if late := [name for name, age in ages.items() if age > self.last and name not in never]:
             why = "not reached" if self.levels_off else "extrapolated"
             yield f"{_are(late)} {why}: the data end at {age_text(self.last)}{moved}."
 
@@ -84,7 +90,8 @@ def data_range(estimate: Estimate, sample: Sample, at: CovariatePattern | None) 
         # A covariate value at which nothing failed shows only that life there is long.
         failed = sample.design[:, sample.failed]
         outside = bool(((at.design < failed.min(1)) | (at.design > failed.max(1))).any())
-    return DataRange(float(moved.upper.min()), float(last), at, outside, bool(plateau(sample)))
+    ages = float(moved.upper.min()), float(last)
+    return DataRange(*ages, at, outside, bool(plateau(sample)), estimate.chain.improper)
 
 
 def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:

@@ -21,8 +21,14 @@ from lifedist._report.effects import multiplied
 from lifedist._report.fit_bounds import LIVES, FitBounds, point_lives
 from lifedist._report.headline import Headline
 from lifedist._report.markup import bullets, element, wrapped
-from lifedist._report.page_figures import fit_figures, profile_figures, regression_figures
+from lifedist._report.page_figures import (
+    fit_figures,
+    population_figures,
+    profile_figures,
+    regression_figures,
+)
 from lifedist._report.plot_builder import PlotBuilder
+from lifedist._report.populations import causes_table, structure_in_words, suffixes_in_words
 from lifedist._report.ranking import verdict
 from lifedist._report.summaries import describe_sample
 from lifedist._report.table import Column, Table, rounded, rounded_with_bounds
@@ -88,6 +94,7 @@ def render(contents: PageContents) -> str:
         _verdict(contents, bounds, wrapped("dl", *tiles, kind="tiles"), covered),
         _section("Before you quote these figures", bullets(warnings)),
         _section("Further results", *map(markup.table, contents.answers)),
+        _section("The parts of the population", *_parts(contents, builder)),
         _section("The fit against the data", fit_figures(plot, grouped)),
         _section(
             "Effects and residuals",
@@ -122,11 +129,12 @@ def _section(title: str, *parts: str) -> str:
 
 def _verdict(contents: PageContents, bounds: FitBounds, tiles: str, covered: DataRange) -> str:
     chosen = contents.shown[0]
-    trusted = (can_recommend if contents.ranking else is_sound)(chosen) and not covered.levels_off
+    unexplained = covered.levels_off and not any(structure_in_words(chosen, contents.sample))
+    trusted = (can_recommend if contents.ranking else is_sound)(chosen) and not unexplained
     if trusted:
         heading = f"{'Recommended' if contents.ranking else 'Fitted'} model: {chosen.chain.label}"
     else:
-        doubt = "failures level off" if covered.levels_off else verdict(chosen)
+        doubt = "failures level off" if unexplained else verdict(chosen)
         heading = f"Use with care: {chosen.chain.label} ({doubt})"
     where = f", at {contents.at.label}" if contents.at else ""
     unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
@@ -154,6 +162,16 @@ def _tile(covered: DataRange, name: str, meaning: str, life: Floats, extrapolate
         element("dd", "" if unreached or np.isnan(life[1:]).all() else f"{low} to {high}"),
         element("dd", "extrapolated" * (extrapolated and not unreached), "flag"),
     )
+
+
+def _parts(contents: PageContents, builder: PlotBuilder) -> Iterator[str]:
+    chosen, sample = contents.shown[0], contents.sample
+    if not (chosen.chain.has_structure or chosen.chain.causes):
+        return
+    yield bullets([*suffixes_in_words(chosen), *structure_in_words(chosen, sample)])
+    yield population_figures(builder.fits([chosen], contents.at, contents.level), chosen, sample)
+    if chosen.chain.causes:
+        yield markup.table(causes_table(chosen, sample, contents.at))
 
 
 def _ranking(contents: PageContents) -> str:

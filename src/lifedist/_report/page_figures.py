@@ -12,6 +12,7 @@ from lifedist._report.fit_bounds import FitBounds
 from lifedist._report.markup import Draw, element, figure, wrapped
 from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.plot_data import PlotData
+from lifedist._report.population_plots import draw_incidence
 from lifedist._report.probability_plots import draw_pp, draw_qq, draw_ttt, draw_weibull_paper
 from lifedist._report.profile_plot import draw_profile
 from lifedist._report.regression_plots import (
@@ -95,6 +96,25 @@ def _without_data(plot: PlotData, banded: PlotData) -> str:
     survival = figure(partial(draw_tail, plot=banded, function="sf"), "Survival", alone)
     hazard = figure(partial(draw_hazard, plot=plot), "Hazard", alone)
     return wrapped("div", survival, hazard, kind="columns")
+
+
+def population_figures(plot: PlotData, estimate: Estimate, sample: Sample) -> str:
+    """`plot` is of that one fit."""
+    panels: list[tuple[Draw, str, str]] = []
+    if plot.parts:
+        alone = "Each line is one part's own share failed. Together they make the heavy curve."
+        panels.append((partial(draw_weibull_paper, plot=plot), "The parts on Weibull paper", alone))
+    if estimate.chain.causes:
+        draw = partial(draw_incidence, estimate=estimate, sample=sample, time_label=plot.time_label)
+        steps = "With every cause at work. A good fit runs through the steps, which need no model."
+        panels.append((draw, "Cumulative incidence", steps))
+    elif plot.parts:
+        where = "Where each part's failures fall."
+        panels.append((partial(draw_density, plot=plot), "The parts' densities", where))
+    elif plot.cured:
+        level = "Trust the plateau only if the data run along it for some time."
+        panels.append((partial(draw_tail, plot=plot, function="cdf"), "The plateau", level))
+    return wrapped("div", *(figure(*panel) for panel in panels), kind="columns") if panels else ""
 
 
 def regression_figures(estimate: Estimate, as_read: Sample, design: Design, level: float) -> str:

@@ -24,6 +24,7 @@ from lifedist._report.covariate_patterns import (
 )
 from lifedist._report.observed import Observed, observe
 from lifedist._report.plot_data import Band, Curve, PlotData
+from lifedist._report.population_plots import parts_to_draw
 from lifedist._typing import Floats
 
 MOST_CURVES = 30
@@ -45,7 +46,11 @@ class PlotBuilder:
         curves = tuple(_curve(e, _name(e), at, level) for e in estimates)
         observed = (self._observe(e if e.coef else None, at) for e in estimates)
         label = self.time_label + (f", adjusted to {at.label}" if at else "")
-        return self._with_data(PlotData(curves, time_label=label, level=level), observed)
+        plot, first = PlotData(curves, time_label=label, level=level), estimates[0]
+        if len(estimates) == 1 and is_sound(first):
+            cured = (1 - curves[0].failing) * first.chain.has_structure
+            plot = replace(plot, parts=parts_to_draw(first, self.sample, at), cured=cured)
+        return self._with_data(plot, observed)
 
     def groups(
         self, estimate: Estimate, groups: Sequence[CovariatePattern], level: float | None

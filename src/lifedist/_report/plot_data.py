@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from lifedist._models.model_spec import ConditionalDistribution
 from lifedist._report.axes import literal
 from lifedist._report.observed import Observed
 from lifedist._report.overlay import Range, is_log, once, styles_used
-from lifedist._report.palette import colour, line_style
+from lifedist._report.palette import MUTED, colour, line_style
 from lifedist._typing import Floats
 
 if TYPE_CHECKING:
@@ -38,6 +38,16 @@ class Curve:
         return self.dist("ppf", self.failing * np.asarray(shares))
 
 
+class Part(NamedTuple):
+    """One part of the first curve's population."""
+
+    label: str
+    failed: Callable[[Floats], Floats]
+    density: Callable[[Floats], Floats]
+    points: tuple[Floats, Floats] | None = None
+    """Times and shares failed, if the data show this part by itself."""
+
+
 @dataclass(frozen=True, eq=False)
 class PlotData:
     curves: tuple[Curve, ...]
@@ -53,6 +63,8 @@ class PlotData:
     """The times of such data, which still set the axis."""
     until: float | None = None
     """The end of the time axis, if it is not to be the data's."""
+    parts: tuple[Part, ...] = ()
+    cured: float = 0.0
 
     @property
     def observed(self) -> Observed | None:
@@ -82,6 +94,19 @@ class PlotData:
         style = line_style(styles_used(ax) + index)
         style |= {"linewidth": 2.0 if leading else 1.4, "zorder": 2.9 if leading else 2}
         ax.plot(x, y, label=literal(self.curves[index].label), **style)
+
+    def draw_part(self, ax: "Axes", index: int, x: Floats, y: Floats) -> None:
+        style = line_style(styles_used(ax) + len(self.curves) + index)
+        ax.plot(x, y, label=literal(self.parts[index].label), linewidth=1.2, **style)
+
+    def draw_plateau(self, ax: "Axes", height: Callable[[Floats], Floats]) -> None:
+        """Where the first curve levels off, if it is a cure model's. `height` takes survival."""
+        if self.cured:
+            label, level = (
+                f"{100 * self.cured:.3g}% never fail",
+                float(height(np.array(self.cured))),
+            )
+            ax.axhline(level, color=MUTED, linewidth=0.8, linestyle=(0, (4, 3)), label=label)
 
     def draw_bands(self, ax: "Axes", t: Floats, height: Callable[[Floats], Floats]) -> None:
         """The first model's band, or each group's. `height` maps survival to the vertical axis."""

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifedist._data.sample import Sample
+from lifedist._inference.causes import of_causes
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.fitting.notes import SHORT_FOLLOW_UP
 from lifedist._measures.rows import log_lifetime, log_median
 from lifedist._models.folding import distributions_of_parts
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.parts import shares_of
-from lifedist._report.table import rounded
+from lifedist._report.covariate_patterns import CovariatePattern
+from lifedist._report.table import Column, Table, as_life, rounded
 from lifedist._wording import listed
 
 _STEADY = 2.0
@@ -23,9 +25,6 @@ def structure_in_words(estimate: Estimate, sample: Sample) -> Iterator[str]:
     chain = estimate.chain
     if not (chain.has_structure or chain.causes):
         return
-    if chain.causes:
-        suffixes = (f"_{i} for {name}" for i, name in enumerate(chain.causes, 1))
-        yield f"The parameters end in {listed(suffixes)}."
     if not is_sound(estimate) or any(note.startswith(SHORT_FOLLOW_UP) for note in estimate.notes):
         return
     with np.errstate(all="ignore"):
@@ -37,6 +36,29 @@ def structure_in_words(estimate: Estimate, sample: Sample) -> Iterator[str]:
             if estimate.coef
             else f"{words[0].upper()}{words[1:]}."
         )
+
+
+def suffixes_in_words(estimate: Estimate) -> Iterator[str]:
+    if causes := estimate.chain.causes:
+        suffixes = (f"_{i} for {name}" for i, name in enumerate(causes, 1))
+        yield f"The parameters end in {listed(suffixes)}."
+
+
+def causes_table(estimate: Estimate, sample: Sample, at: CovariatePattern | None) -> Table:
+    def b10(kept: tuple[int, ...]) -> str:
+        life = float(of_causes(estimate, kept).given(at.design if at else None)("ppf", 0.1))
+        return rounded(as_life(life)) + " *" * (sample.lower.max() < life < np.inf)
+
+    each = range(len(estimate.chain.causes))
+    rows = tuple(
+        (name, sample.total(sample.cause_index == i), b10((i,)), b10((*each[:i], *each[i + 1 :])))
+        for i, name in enumerate(estimate.chain.causes)
+    )
+    titles = "B10 from it alone", "B10 with it designed out"
+    notes = ["Both lives assume that the causes are independent, which these data cannot show."]
+    notes += ["* Extrapolated."] * any("*" in life for row in rows for life in row[2:])
+    columns = Column("cause"), Column("failures", "d"), *(Column(title, "") for title in titles)
+    return Table(columns, rows, f"Each cause{f', at {at.label}' if at else ''}", tuple(notes))
 
 
 def _described(dist: FrozenModel, last: float) -> str:
@@ -59,7 +81,7 @@ def _described(dist: FrozenModel, last: float) -> str:
         return f"the units seem to be of {len(parts)} kinds: {listed(each)}"
     if chain.causes:
         pairs = zip(chain.causes, parts, strict=True)
-        return listed(f'"{name}" has {_trend(part)}' for name, part in pairs)
+        return listed(f'"{name}" seems to have {_trend(part)}' for name, part in pairs)
     risks = sorted(parts, key=lambda part: float(part("ppf", 1e-3)))
     each = (f"one with {_trend(part)} and, alone, {_life(part, last)}" for part in risks)
     return f"every unit seems to face {len(parts)} risks: {'; '.join(each)}"
@@ -78,7 +100,9 @@ def _trend(part: FrozenModel) -> str:
     early, late = part("hazard", part("ppf", float(part("cdf", np.inf)) * np.array([0.02, 0.5])))
     if late > _STEADY * early:
         return "a rising hazard (wear-out)"
-    return "a falling hazard (early failures)" if early > _STEADY * late else "a level hazard"
+    return (
+        "a falling hazard (early failures)" if early > _STEADY * late else "a nearly level hazard"
+    )
 
 
 def _percent(share: float) -> str:

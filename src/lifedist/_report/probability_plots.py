@@ -81,6 +81,7 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
     points = [observed.points() for observed in plot.samples]
     times = np.concatenate([[], *(t for t, _ in points)])
     shares = np.concatenate([[], *(failed for _, failed in points)])
+    shares = np.concatenate([shares, *(part.points[1] for part in plot.parts if part.points)])
     if plot.ages is not None:
         times = np.array([plot.ages.min(), plot.ages.max()])
         shares = plot.curves[0].dist("cdf", times).clip(1e-12, 0.999)
@@ -106,6 +107,12 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
     for i, curve in enumerate(plot.curves):
         height = np.clip(curve.dist("logcumhazard", t), *far)
         plot.draw_curve(ax, i, t, height)
+    for i, part in enumerate(plot.parts):
+        plot.draw_part(ax, i, t, np.clip(_weibull_scale(part.failed(t)), *far))
+        if part.points:
+            x, failed = part.points
+            ax.plot(x, _weibull_scale(failed), **_dots(ax, len(plot.curves) + i, len(x)))
+    plot.draw_plateau(ax, lambda survival: _weibull_scale(1 - survival))
     plot.draw_bands(ax, t, lambda survival: np.clip(_weibull_scale(1 - survival), *far))
 
     ticks: dict[float, float] = {}
@@ -116,7 +123,9 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
     scale(ax, "x", t[0], t[-1], log=True)
     ax.set_yticks(list(ticks), [tick_label(percent) for percent in ticks.values()])
     ax.set_ylim(low, high)
-    finish(ax, plot.time_label, "percent failed, on the Weibull scale", plot.styles)
+    finish(
+        ax, plot.time_label, "percent failed, on the Weibull scale", plot.styles + len(plot.parts)
+    )
 
 
 def _weibull_scale(failed: Floats) -> Floats:

@@ -168,6 +168,7 @@ def _is_filled(value: Any) -> bool:
 def _life_format(rows: Sequence[Mapping[str, Any]]) -> str:
     """Four digits for the best model's life, with the points of the others in line."""
     lives = [getattr(row["B10"], "least", row["B10"]) for row in rows if "B10" in row]
+    lives = [life for life in lives if life < math.inf] or [math.nan]
     life, longest = lives[0], max(lives)
     if not (1e-3 <= life <= longest < min(1e3 * life, 1e8)):
         return ".4g"

@@ -10,7 +10,7 @@ from lifedist._inference.estimate import Estimate
 from lifedist._likelihood.estimators import METHODS
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.effects import meanings, ratios
-from lifedist._report.table import Column, Table, rounded
+from lifedist._report.table import Column, Table, as_life, rounded
 from lifedist._wording import listed
 
 
@@ -81,7 +81,9 @@ def fit_table(
 
 def _typical_unit(estimate: Estimate, at: CovariatePattern) -> str:
     with np.errstate(all="ignore"):
-        b10, median = map(rounded, estimate.given(at.design)("ppf", [0.1, 0.5]).tolist())
+        b10, median = (
+            rounded(as_life(t)) for t in estimate.given(at.design)("ppf", [0.1, 0.5]).tolist()
+        )
     return (
         f"A typical unit ({at.label}) has a B10 life of {b10} and a median of {median}. The "
         "model's own parameters above are those at covariates of 0."

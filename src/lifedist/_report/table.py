@@ -46,6 +46,17 @@ class Above(float):
         return f">{self.least:{spec}}"
 
 
+class Never(float):
+    """An infinite life. CSV and JSON have the number itself."""
+
+    def __format__(self, spec: str) -> str:
+        return "never"
+
+
+def as_life(life: float) -> float:
+    return Never(life) if life == math.inf else life
+
+
 @dataclass(frozen=True)
 class Column:
     title: str
@@ -83,6 +94,8 @@ def rounded_with_bounds(value: float, low: float, high: float, least: int = 3) -
 
 def rounded(value: float, digits: int = 3) -> str:
     """A number for reading: rounded, in groups of three, and seldom with an exponent."""
+    if isinstance(value, Never):
+        return format(value)
     if isinstance(value, Above):
         return f">{rounded(value.least, digits)}"
     if math.isnan(value):

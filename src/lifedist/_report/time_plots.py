@@ -41,8 +41,11 @@ def draw_density(ax: Axes, plot: PlotData) -> None:
         own = max(axis_top(*heights[:1]) if heights else 0.0, 1.08 * bars.max(initial=0))
         top = min(max(top, own), 1.5 * own)
     _curves(ax, plot, t, heights)
+    for i, part in enumerate(plot.parts):
+        plot.draw_part(ax, i, t, part.density(t) * (t if log else 1))
     scale(ax, "y", 0, top or 1)
-    finish(ax, plot.time_label, "density of log time" if log else "density", plot.styles)
+    label = "density of log time" if log else "density"
+    finish(ax, plot.time_label, label, plot.styles + len(plot.parts))
 
 
 def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
@@ -78,6 +81,7 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
         lowest = min(lowest, survival.min())
 
     _curves(ax, plot, t, [curve.dist(function, t) for curve in plot.curves])
+    plot.draw_plateau(ax, shown)
     if not crowded:
         plot.draw_bands(ax, t, shown)
 

@@ -15,7 +15,7 @@ import numpy as np
 from lifedist._data.sample import Sample
 from lifedist._inference.bounds.intervals import fitted_link
 from lifedist._inference.bounds.profile import Profile
-from lifedist._inference.comparison.selection import DECISIVE, distinct, ranked, weights
+from lifedist._inference.comparison.selection import DECISIVE, distinct, ranked, unfounded, weights
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Quantile, Survival
 from lifedist._measures.mixtures import mixture_quantile
@@ -37,14 +37,17 @@ def members(estimates: Sequence[Estimate], root: float) -> list[Member]:
     A fit that merely tends to a known limit lies where its likelihood is too flat to follow, so
     the limit stands in for it. An unsound fit can gain more than AIC's penalty by bending to a few
     observations, so unless it leads decisively the sound fits are measured from their own best.
+    The same goes for a structure that the data do not establish.
     """
     field = ranked(estimates, "aic")
     originals = distinct([estimate for estimate in field if is_sound(estimate)])
+    doubtful = unfounded(field, "aic")
+    firm = [estimate for estimate in originals if estimate not in doubtful]
     found: dict[object, Member] = {}
     for estimate in field:
         best = field[0].criterion("aic")
-        if is_sound(estimate) and originals[0].criterion("aic") <= best + DECISIVE:
-            best = originals[0].criterion("aic")
+        if estimate in firm and firm[0].criterion("aic") <= best + DECISIVE:
+            best = firm[0].criterion("aic")
         left = root**2 - (estimate.criterion("aic") - best)
         if left > 0 and (estimate in originals or not is_sound(estimate)):
             while estimate.limit is not None and estimate.limit.status != "unbounded":

@@ -12,7 +12,7 @@ from lifedist._inference.fitting.notes import SHORT_FOLLOW_UP
 from lifedist._models.catalogue.populations import JOINS, population
 from lifedist._models.chain import Chain, identity, wrap
 from lifedist._models.parser import built_in, parse
-from lifedist._models.parts import parts_of
+from lifedist._models.parts import first_cure, parts_of
 from lifedist._models.registry import CURES
 
 DECISIVE = 10.0
@@ -23,8 +23,8 @@ _TESTS_A_SHAPE = 100
 """Failures. With fewer, a Weibull shape's 95% bounds are more than a sixth away from it."""
 _SHOWS_A_CURE, _SHOWS_PARTS = 10, 25
 """The fewest failures."""
-_LEAD_OF_CURE, _LEAD_OF_PARTS = 4.0, 8.0
-"""In the criterion. Chance gives either lead in about one sample of a hundred."""
+_LEAD_OF_CURE, _LEAD_OF_PARTS = 4.0, 6.0
+"""In the criterion. Chance gives either lead in a sample or two of a hundred."""
 _TWINS = 1e-4
 """Fits of one size whose log-likelihoods are this close are one model under two names."""
 
@@ -67,25 +67,24 @@ def structures_to_try(sample: Sample) -> list[Chain]:
 
 
 def unfounded(field: Sequence[Estimate], by: str) -> list[Estimate]:
-    """The fits whose structure the data do not establish, beside a sound one that has none.
+    """The fits whose structure the data do not establish, beside sound ones that have none.
 
-    A search over parts finds chance groups in any sample, so it must win by more than its
-    parameters cost. It is held to the field's usual models, since a flexible one can mimic it.
+    A search for parts finds chance groups in any sample, so it must beat every smaller model by
+    more than its parameters cost. A heavy tail can mimic a plateau however long, so a cure need
+    only beat the usual models, and have been seen to level off.
     """
     plain = [e for e in field if not e.chain.has_structure and can_recommend(e)]
-    usual = [e for e in plain if familiarity(e) < len(USUAL)] or plain
-    if not plain:
-        return []
-    bar = min(e.criterion(by) for e in usual)
-    return [
-        e
-        for e in field
-        if e.chain.has_structure
-        and (
-            e.criterion(by) > bar - (_LEAD_OF_PARTS if e.chain.parts else _LEAD_OF_CURE)
-            or any(note.startswith(SHORT_FOLLOW_UP) for note in e.notes)
-        )
-    ]
+
+    def is_founded(estimate: Estimate) -> bool:
+        usual = [e for e in plain if familiarity(e) < len(USUAL)]
+        smaller = [e for e in plain if e.df < estimate.df]
+        rivals, lead = (usual or smaller, _LEAD_OF_CURE)
+        if estimate.chain.parts and not estimate.chain.causes:
+            rivals, lead = smaller, _LEAD_OF_PARTS
+        short = any(note.startswith(SHORT_FOLLOW_UP) for note in estimate.notes)
+        return not short and all(estimate.criterion(by) + lead < e.criterion(by) for e in rivals)
+
+    return [e for e in field if plain and e.chain.has_structure and not is_founded(e)]
 
 
 def margin_for(candidates: int) -> float:
@@ -153,7 +152,7 @@ def choose(estimates: Sequence[Estimate], by: str) -> Choice | None:
         # Its rival may trail only by the price of a parameter, which BIC can set above DECISIVE.
         eligible = [e for e in field if can_recommend(e) and not _is_unproven(e, field)]
     close = [e for e in eligible if e.criterion(by) <= eligible[0].criterion(by) + margin]
-    chosen = min(close, key=lambda e: (familiarity(e), _complexity(e)))
+    chosen = min(close, key=lambda e: (familiarity(e), not first_cure(e.chain), _complexity(e)))
     rivals = tuple(e for e in close if e is not chosen and is_sound(e) and e not in limits)
     return Choice(
         leader,
