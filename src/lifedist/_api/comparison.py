@@ -4,6 +4,7 @@ import contextlib
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, overload
 
@@ -321,13 +322,18 @@ class Comparison(Sequence[Fit]):
     def _ranking(self) -> Ranking:
         best = self[0]
         typical = pattern_at(best.data._design, best._profile.sample, None)
-        quoted = data_range(best._estimate, best._profile.sample, typical).quoted
+        covered = data_range(best._estimate, best._profile.sample, typical)
+
+        def b10(i: int) -> float:
+            own = replace(covered, improper=self._fits[i]._estimate.chain.improper)
+            return own.quoted(_b10(self._fits[i]))
+
         return Ranking(
             self._estimates(),
             self._failures,
             self._by,
             self._advice(),
-            b10=lambda i: quoted(_b10(self._fits[i])),
+            b10=b10,
             ks=lambda i: self._fits[i]._ks(),
             cv_loglik=self._cv_loglik,
         )

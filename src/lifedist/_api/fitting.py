@@ -95,11 +95,11 @@ def fit(
     data = with_design(as_data(data), covariates, formula, group)
     chain = chain_for(model, data._sample)
     spec = model_spec(chain, data, fixed if isinstance(fixed, Mapping) else None)
-    spec = replace(spec, fixed=scalar_values(spec, fixed, "fixed"))
+    spec = spec if fixed is None else replace(spec, fixed=scalar_values(spec, fixed, "fixed"))
     starts = [given] if (given := scalar_values(spec, start, "start")) else []
     sample = informative(data._sample)
     check_method(method, sample)
-    asked, spec = chain, replace(spec, chain=with_knots(chain, sample))
+    asked, spec = chain, replace(spec, chain=with_knots(chain, sample)) if chain.spline else spec
     check_estimable(spec.free.chain, sample)
     (result,) = estimate_all(Request(spec, starts, method), [sample])
     if isinstance(result, ConvergenceError):

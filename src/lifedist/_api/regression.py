@@ -87,6 +87,8 @@ def _check(data: Data) -> None:
 def model_spec(chain: Chain, data: Data, fixed: Mapping[str, float] | None = None) -> ModelSpec:
     """An error says why this model cannot take these targets."""
     design, fixed = data._design, fixed or {}
+    if not (design or design.formula):
+        return ModelSpec(chain, fixed=fixed)
     spec = ModelSpec(chain, design.regression([n for n in chain.names if n not in fixed]), fixed)
     for target in (*(design.formula or ()), *spec.regression.on_parameters):
         if target not in TARGETS or target in chain.names:

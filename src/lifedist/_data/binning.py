@@ -58,12 +58,13 @@ def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, F
     """The middle row of each of some bins that narrow towards both ends, and the bin's weight."""
     (rows,) = kind.nonzero()
     # These bound a threshold and the end of a support, so they are always kept.
-    ends = rows[[sample.failed_by[rows].argmin(), sample.lower[rows].argmax()]]
+    ends = rows[[sample.failed_by.take(rows).argmin(), sample.lower.take(rows).argmax()]]
+    total = len(rows) if sample.multipliers is None else sample.weights.take(rows).sum()
     if len(rows) > MOST_SORTED:
         # Not a stride, which could keep time with a pattern in the rows.
         rows = rows[np.random.default_rng(0).integers(len(rows), size=MOST_SORTED)]
     rows = rows[sample.take(rows).typical_times.argsort()]
-    weights = sample.weights[rows]
+    weights = np.ones(len(rows)) if sample.multipliers is None else sample.weights[rows]
     if len(rows) > bins:
         cuts = np.sin(np.linspace(0, np.pi / 2, bins)) ** 2 * len(rows)
         cuts = np.union1d(cuts.round().astype(np.intp), [1, len(rows) - 1])
@@ -72,4 +73,4 @@ def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, F
         rows, weights = rows[middle], np.diff(before)
     missing = np.setdiff1d(ends, rows)
     rows, weights = np.append(rows, missing), np.append(weights, [weights.min()] * len(missing))
-    return rows, weights * (sample.weights[kind].sum() / weights.sum())
+    return rows, weights * (total / weights.sum())

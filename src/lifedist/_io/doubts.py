@@ -147,7 +147,10 @@ def _status(grid: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]]
         yield f"{doubt}{options(choice)}; {otherwise}."
         return
     if naming.suggests_cause(names[j]) and (modes := status.other_codes(grid.columns[j])):
-        yield f"{doubt}{options(choice | {'failed': modes})}, keeping only the modes of failure."
+        yield (
+            f"{doubt}{options(choice | {'failed': modes})}, keeping only the modes of failure. To "
+            f"fit each mode by itself, give {option('cause', grid.selector(j))} instead."
+        )
     else:
         yield f"{doubt}{options(choice)}."
 

@@ -42,7 +42,8 @@ class LogLikelihood:
 
     def __init__(self, pieces: Sequence[Terms], spec: ModelSpec) -> None:
         self.spec, self.pieces = spec, pieces
-        self.kernels = [_bound(spec.unit_chain, terms, spec.varying) for terms in pieces]
+        chain, varying = (spec.unit_chain, spec.varying) if spec.regression else (spec.chain, ())
+        self.kernels = [_bound(chain, terms, varying) for terms in pieces]
 
     def __call__(
         self, values: Floats, logged: int, which: Indices, with_gradient: bool

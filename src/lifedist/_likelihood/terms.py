@@ -126,7 +126,8 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
         gained = gained * np.where(interval, upper - lower, 0)
     add("failed", Representation.HAZARD, interval & lived, lower, upper, background=gained)
     add_by_cause("rate", Representation.HAZARD, exact & ~by_density)
-    negative = -(sample.counts if multipliers is None else multipliers)
+    divides = sample.by_cause or sample.cutoff is not None
+    negative = -(sample.counts if multipliers is None else multipliers) if divides else None
     if sample.by_cause:
         # The cause's share of the interval's chance, as a ratio in which the rule's errors cancel.
         for i in range(len(sample.causes)):

@@ -64,6 +64,8 @@ class ModelSpec:
     @cached_property
     def free(self) -> "ModelSpec":
         """The same model with what is fixed built into it."""
+        if not self.fixed:
+            return self
         chain = with_fixed(self.chain, self.fixed_parameters)
         return ModelSpec(chain, self.regression.holding(self.fixed))
 

@@ -100,7 +100,7 @@ def _usual(parameter: Parameter, neutral: float | None) -> float:
     if parameter.domain is Domain.THRESHOLD:
         return 0.0
     if neutral is not None and parameter.domain.low < neutral < parameter.domain.high:
-        return neutral
+        return float(neutral)
     return float(parameter.domain.from_kernel(parameter.typical_value(np.array(0.5))))
 
 

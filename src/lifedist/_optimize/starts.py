@@ -25,7 +25,7 @@ def has_one_maximum(problem: Problem) -> bool:
     chain, spec, samples = problem.chain, problem.spec, problem.sample_set.samples
     if not (chain.composition in ONE_MAXIMUM and chain.scalable) and not _is_plain_spline(problem):
         return False
-    predictors = zip(spec.regression.predictors, spec.folds, strict=True)
+    predictors = zip(spec.regression.predictors, spec.folds if spec.regression else (), strict=True)
     if not all(fold or (p.target == "time" and not chain.spline) for p, fold in predictors):
         return False
     # A spread that differs by unit can shrink on a few failures, which makes other maxima.
@@ -61,7 +61,8 @@ def screened_starts(problem: Problem) -> Floats:
         first, *_, last = problem.sample_set.descriptives.times.T
         nearer = np.log((10 * (last / first - 1)).clip(1e-12, 1))[:, None, None]
         points[..., j] += nearer * (points[..., j] < -0.2)
-    _below_plateau(problem, points)
+    if problem.chain.has_structure:
+        _below_plateau(problem, points)
     return _best_matched(problem, points)
 
 
@@ -172,6 +173,9 @@ def _straight_splines(coordinates: Coordinates) -> Floats:
     middle = np.clip(coordinates.log_reference, x[0], x[-1])
     level = np.log(described.cumhazard[:, 2]).clip(-8, 0)
     rise = 5.0
+    if coordinates.chain.has_structure:
+        # The cured account for the late survivors, so the line need only span the failures.
+        span, level = np.full(len(span), x[-1] - x[0]), np.full(len(span), np.log(0.7))
     if axes.spline.scale == "normal":
         level, rise = level / 2, 3.0
     return (level[:, None] + rise * (x - middle[:, None]) / span[:, None]) @ axes.from_values

@@ -75,7 +75,7 @@ class DataRange:
             first = age_text(self.first)
             yield f"{_are(early)} extrapolated: the first failure was recorded at {first}{moved}."
         if never := [row[0] for row in lives if row[1] == math.inf]:
-            yield f"{_are(never)} never reached: by this fit, too few units ever fail."
+            yield f"{_are(never)} never reached: too few units are expected ever to fail."
         if late := [name for name, age in ages.items() if age > self.last and name not in never]:
             why = "not reached" if self.levels_off else "extrapolated"
             yield f"{_are(late)} {why}: the data end at {age_text(self.last)}{moved}."

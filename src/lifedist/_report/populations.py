@@ -47,7 +47,7 @@ def suffixes_in_words(estimate: Estimate) -> Iterator[str]:
 def causes_table(estimate: Estimate, sample: Sample, at: CovariatePattern | None) -> Table:
     def b10(kept: tuple[int, ...]) -> str:
         life = float(of_causes(estimate, kept).given(at.design if at else None)("ppf", 0.1))
-        return rounded(as_life(life)) + " *" * (sample.lower.max() < life < np.inf)
+        return rounded(as_life(life)) + " *" * bool(sample.lower.max() < life < np.inf)
 
     each = range(len(estimate.chain.causes))
     rows = tuple(

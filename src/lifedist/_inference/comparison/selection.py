@@ -49,8 +49,7 @@ class Choice:
 
 def can_recommend(estimate: Estimate) -> bool:
     """A ceiling on life lies either on the last observation or beyond all that the data show."""
-    chains = estimate.free_chain, *parts_of(estimate.free_chain)
-    return is_sound(estimate) and not any(isinstance(chain.ceiling, str) for chain in chains)
+    return is_sound(estimate) and not isinstance(estimate.free_chain.ceiling, str)
 
 
 def structures_to_try(sample: Sample) -> list[Chain]:

@@ -8,7 +8,7 @@ from lifedist._data.causes import from_causes
 from lifedist._data.sample import Sample
 from lifedist._errors import DataError
 from lifedist._models.chain import Chain
-from lifedist._models.parts import parts_of
+from lifedist._models.parts import parts_of, populations_in
 from lifedist._models.redundancy import redundancy
 from lifedist._typing import Floats, Indices
 
@@ -132,6 +132,12 @@ def _shortfall(sample: Sample, needed: int) -> str:
 
 
 def _check_support(chain: Chain, sample: Sample) -> None:
+    for part in (part for whole in populations_in(chain) for part in parts_of(whole)):
+        if isinstance(part.ceiling, str):
+            raise DataError(
+                f"{chain.name}: {part.ceiling} ends one part's support, and the likelihood jumps "
+                "wherever it passes a failure, so it cannot be estimated. Fix it."
+            )
     start = chain.fixed_shift
     if start and sample.design is None and sample.upper.min() <= start:
         row = int(sample.upper.argmin())

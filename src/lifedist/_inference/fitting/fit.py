@@ -35,11 +35,13 @@ def fit_all(request: Request, sample_set: SampleSet) -> list[Estimate | Converge
     reached = _limits_reached(request, maxima, verdicts)
     reports = Reports(request, maxima.problem, verdicts)
 
+    # Outside a part's support the kernel's log-density is finite, though less than any real one.
+    least = -1e25 if free.parts else -math.inf
     results: list[Estimate | ConvergenceError] = []
     for s, verdict in enumerate(verdicts):
         if maxima.spiked[s]:
             results.append(_unbounded(request, sample_set.samples[s]))
-        elif not (math.isfinite(verdict.loglik) and math.isfinite(reports.loglik[s])):
+        elif not (math.isfinite(verdict.loglik) and least < reports.loglik[s] < math.inf):
             results.append(
                 ConvergenceError(
                     f"{free.name}: no parameters were found under which these data are "

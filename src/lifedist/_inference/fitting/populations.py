@@ -45,10 +45,7 @@ def findings(spec: ModelSpec, theta: Floats, sample: Sample) -> Iterator[Finding
             if count < _FEW:
                 yield Finding(notes.small_part(i, count), part.names * (count < _TOO_FEW))
     ends = (
-        p.name
-        for part in parts_of(chain)
-        for p in part.parameters
-        if p.domain is Domain.THRESHOLD or p.name == part.ceiling
+        p.name for part in parts_of(chain) for p in part.parameters if p.domain is Domain.THRESHOLD
     )
     if not chain.causes and (names := list(ends)):
         yield Finding(notes.ends_of_parts(names))

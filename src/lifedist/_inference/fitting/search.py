@@ -9,14 +9,14 @@ import numpy as np
 from lifedist._data.binning import is_binned_well, thinned_sample
 from lifedist._data.causes import from_causes
 from lifedist._data.descriptives import at_zero
-from lifedist._inference.fitting.spikes import is_spike
+from lifedist._inference.fitting.spikes import is_chance_cluster, is_spike
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain, bindings, identity, stage_order
 from lifedist._models.folding import stretched
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.parts import parts_of, share_bindings
 from lifedist._models.relatives import Relative, limits, sub_models
-from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, multistart
+from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, Reject, multistart
 from lifedist._optimize.newton import derivatives, plain_newton
 from lifedist._optimize.ordering import in_order
 from lifedist._optimize.problem import Problem
@@ -179,11 +179,12 @@ def _with_constant_parameters(problem: Problem) -> Floats:
 def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effort) -> Maxima:
     each_sample = np.arange(len(starts))
     inner = [_embedded(problem, relative) for relative in _sub_models(problem)]
-    inner += [
+    fewer = [
         _without_part(problem, limit, starts[:, 0])
         for limit in known_limits(problem)
         if limit.dropped is not None
     ]
+    inner += fewer
     approached = [
         (limit, *_approximate(limit.chain, problem.sample_set.binned))
         for limit in known_limits(problem)
@@ -211,7 +212,7 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
         # A run towards a limit crawls along a ridge, which is wasted if the limit is far worse.
         margin = _PLAINLY_WORSE * np.array([s.n_events for s in problem.sample_set.samples])
         hopes[:, -len(outer) :] = np.column_stack([best + margin for *_, best in approached])
-    runs = multistart(problem, starts, effort, partial(is_spike, problem), hopes)
+    runs = multistart(problem, starts, effort, _rejection(problem, fewer), hopes)
     best = each_sample, runs.ranking()[:, 0]
     points, logliks, spiked = runs.points[best], runs.values[best], runs.rejected[best]
     for fallback in inner:
@@ -230,6 +231,16 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
             _beside_spike(problem, tallest, doubtful) > logliks[doubtful] + _CLEAR_LEAD
         )
     return Maxima(problem, in_order(problem, points, each_sample), logliks, spiked, set_aside)
+
+
+def _rejection(problem: Problem, with_fewer_parts: list[Floats]) -> Reject:
+    if not with_fewer_parts:
+        return partial(is_spike, problem)
+    each = np.arange(len(with_fewer_parts[0]))
+    floor = np.max([problem(points, each, False)[0] for points in with_fewer_parts], axis=0)
+    return lambda points, which, stopped: (
+        is_spike(problem, points, which, stopped) | is_chance_cluster(problem, points, which, floor)
+    )
 
 
 def _beside_spike(problem: Problem, spikes: Floats, which: Indices) -> Floats:

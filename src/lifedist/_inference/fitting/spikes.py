@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifedist._models.parts import parts_of
 from lifedist._optimize.problem import Problem
 from lifedist._typing import Flags, Floats, Indices
 
@@ -11,6 +12,8 @@ TOUCHING_SHARE = 1e-4
 """Or: a threshold is within this share of the first gap, and the density is falling from it."""
 _COLLAPSED = 1e6
 """Or: covariates make one unit's own density of log T this large, at its time."""
+_NARROW, _BY_CHANCE = 20.0, 10.0
+"""A cluster is this many times narrower than the failures, and gains less log-likelihood."""
 
 
 @np.errstate(all="ignore")
@@ -79,6 +82,25 @@ def is_spike(
             )
         spike |= touching & falling
     return spike | collapsed
+
+
+@np.errstate(all="ignore")
+def is_chance_cluster(problem: Problem, points: Floats, which: Indices, floor: Floats) -> Flags:
+    """Whether a part has closed in on a few neighbouring failures, and gains little by it.
+
+    Any sample has such clusters. `floor` is each sample's log-likelihood with one part fewer.
+    """
+    coordinates, sample_set = problem.coordinates, problem.sample_set
+    theta = coordinates.theta(coordinates.log_theta(points, which)).T[:, :, None]
+    unit = problem.spec.distribution(theta, sample_set.mean_design[which].T[:, :, None]).unstretched
+    body = np.ptp(np.log(sample_set.descriptives.times[which, 1:4]), axis=1)
+    narrow = np.zeros(len(points), dtype=bool)
+    for part in map(unit.within, parts_of(unit.chain)):
+        ends = np.log(part("ppf", part("cdf", np.inf) * np.array([0.15, 0.85])))
+        narrow |= _NARROW * np.ptp(ends, axis=-1) < body
+    if narrow.any():
+        narrow &= problem(points, which, False)[0] < floor[which] + _BY_CHANCE
+    return narrow
 
 
 def _exact_times(problem: Problem, values: Floats, which: Indices) -> tuple[Floats, Flags]:

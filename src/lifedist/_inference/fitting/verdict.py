@@ -51,6 +51,8 @@ class Verdict:
 @np.errstate(all="ignore")
 def diagnose(maxima: Maxima) -> list[Verdict]:
     verdicts = _diagnose(maxima)
+    if not maxima.problem.chain.spline:
+        return verdicts
     for s in np.flatnonzero(_early_hazard_runs_away(maxima.problem, verdicts)):
         direction = verdicts[s].direction.copy()
         direction[maxima.problem.coordinates.gammas[0]] = 1
@@ -113,6 +115,8 @@ def _edges(problem: Problem, which: Indices) -> tuple[Floats, Floats]:
     """The search region, ending early where a shape has as good as reached its limit."""
     lower, upper = problem.bounds(which)
     for j, parameter in enumerate(problem.chain.parameters):
+        if parameter.limiting == np.inf:
+            continue
         end = (np.arcsinh if parameter.signed else np.log)(parameter.limiting)
         upper[:, j] = np.minimum(upper[:, j], end)
         if parameter.signed:

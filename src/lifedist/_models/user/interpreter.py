@@ -195,7 +195,7 @@ class Function:
             log_rate = log_rate if self.log_time else log_rate - u
             log_rate = np.where(inside, log_rate, np.where(early, -np.inf, beyond))
         result = _finished(quantity, log_z, z, log_rate, inside)
-        return np.where(np.isnan(u), np.nan, result), extrapolated & inside
+        return np.where(np.isnan(u), np.nan, result), extrapolated & inside & (u != LATEST)
 
     def _settles(self, n: int, values: Values) -> Flags:
         """Whether the CDF has stopped rising at a time later than any."""
