@@ -104,6 +104,8 @@ class Weibull:
 def assert_ranking(text, models, name):
     """A printed comparison has these models, in order of an AIC that follows from each row."""
     rows = re.findall(r"^([a-z]\S*) +(\d+) +(-\d+\.\d\d) +(\d+\.\d\d) ", text, re.M)
+    # A population's name has a space, and whether a cure is tried depends on the data.
+    rows = [own for own in rows if own[0] != "cure(weibull)"]
     assert sorted(model for model, *_ in rows) == sorted(models)
     k, loglik, aic = np.array([figures for _, *figures in rows], dtype=float).T
     assert aic == pytest.approx(2 * k - 2 * loglik, abs=0.02)

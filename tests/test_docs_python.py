@@ -137,6 +137,16 @@ def check_regression(page):
     assert_bounds(*page.numbers("print(gain"))
 
 
+def check_populations(page):
+    assert row(page.text("print(fit)"), "share_1")[0] == pytest.approx(0.3, abs=0.07)
+    assert page.numbers("fit.membership")[0] > 0.95
+    assert page.numbers("part.median") == close([400 * 0.693 ** (1 / 1.5), 5000 * 0.693**0.25], 0.2)
+    both, redesigned = page.numbers("print(fit.quantile"), page.numbers("fit.without")
+    assert both[1] < 450 * (-math.log(0.9)) ** (1 / 0.7) < both[2]
+    assert redesigned[1] < 340 * (-math.log(0.9)) ** 0.25 < redesigned[2]
+    assert page.numbers("fit.incidence")[0] == close(page.numbers("empirical_incidence")[0], 0.03)
+
+
 def check_comparing(page):
     table, weibull = page.text("print(c)"), Weibull(*columns("kevlar"))
     assert_ranking(table, DEFAULT_MODELS, "kevlar")

@@ -145,7 +145,9 @@ def test_a_migrated_fit_is_saved_whole_as_version_2(tmp_path, name):
         json.loads(path.read_text()) for path in (VERSION_1.with_name(name), tmp_path / "fit.json")
     )
     assert new["version"] == 2
-    added = dict.fromkeys(("weight", "cluster", "cutoff", "background", "formula", "group"))
+    added = dict.fromkeys(
+        ("weight", "cluster", "cutoff", "background", "cause", "formula", "group")
+    )
     assert new["data"] == old["data"] | {"cautions": []} | added
     old, new = old["fit"], new["fit"]
     while old:

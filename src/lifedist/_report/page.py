@@ -95,7 +95,7 @@ def render(contents: PageContents) -> str:
         _section("Before you quote these figures", bullets(warnings)),
         _section("Further results", *map(markup.table, contents.answers)),
         _section("The parts of the population", *_parts(contents, builder)),
-        _section("The fit against the data", fit_figures(plot, grouped)),
+        _section("The fit against the data", fit_figures(replace(plot, parts=()), grouped)),
         _section(
             "Effects and residuals",
             regression_figures(chosen, contents.as_read, contents.covariates, contents.level),

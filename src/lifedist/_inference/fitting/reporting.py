@@ -142,7 +142,8 @@ class Reports:
             said.append(notes.THRESHOLD_BEFORE_FIRST)
         said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
         runaway = {**ends, **running, **(cut_short or {})}
-        for note, group in () if limit else findings(self.problem.spec, self.theta[s], sample):
+        found = () if dropped else findings(self.problem.spec, self.theta[s], sample, bool(limit))
+        for note, group in found:
             said.append(note)
             confounded += [group] if group and group not in confounded else []
         unidentified = (*structure.groups, *confounded)

@@ -29,7 +29,8 @@ class Fork:
             log_z, log_slope, extrapolated = part(u, values, with_slope, copies)
             log_slope = np.nan_to_num(log_slope + np.zeros(len(u))).clip(-700, 700)
             found += [np.exp(log_slope), -log_z.clip(-LATEST, LATEST)]
-            far |= extrapolated
+            # Outside a part's support its time is a stand-in, far beyond any real one.
+            far |= extrapolated & (np.abs(log_z) < 1e20)
         return (*self.join(np.zeros(len(u)), (*values, *found), with_slope, copies)[:2], far)
 
     def inverse(self, log_z: Floats, values: Values) -> tuple[Floats, Any]:
