@@ -137,7 +137,9 @@ def _floats(stored: Any) -> Floats:
 
 
 def _data(fields: Mapping[str, Any]) -> Data:
-    given = {p: _floats(fields[p]) for p in _NUMERIC[2:] if fields.get(p) is not None}
+    given: dict[str, Any] = {
+        p: _floats(fields[p]) for p in _NUMERIC[2:] if fields.get(p) is not None
+    }
     given |= {p: np.array(fields[p]) for p in _LABELS if fields.get(p) is not None}
     sample = make_sample(
         _floats(fields["lower"]), _floats(fields["upper"]), *map(given.get, COLUMNS[2:])

@@ -137,8 +137,9 @@ def _by_parts(chain: Chain, curves: _Curves, nested: bool, told_apart: bool) -> 
             reached = np.where(ends[:, 1:] < 1, -np.expm1(-1.001 * own[:, :, -1:]), 1)
             masses.append((np.exp(-before) * reached)[:, :, 0])
             own = _cumhazard(-np.expm1(-own) / reached)
-        flat = (c.reshape(-1, len(_GRID)) for c in (curves.log_time[:, places], own))
-        found.append(_matched(part, _Curves(*flat, curves.least_spread.repeat(len(ends))), True))
+        log_time, own = (c.reshape(-1, len(_GRID)) for c in (curves.log_time[:, places], own))
+        least = curves.least_spread.repeat(len(ends))
+        found.append(_matched(part, _Curves(log_time, own, least), True))
     weights = (mass.reshape(-1, 1) / sum(masses).reshape(-1, 1) for mass in masses)  # type: ignore[union-attr]
     room = 1 - sum(share for share in shares if isinstance(share, float))
     found.append({s: room * w for s, w in zip(shares, weights, strict=False) if isinstance(s, str)})

@@ -46,7 +46,8 @@ def parts_to_draw(
         own = ConditionalDistribution(dist.within(part), unit.stretch)
         if is_mixture:
             label = f"part {i + 1}, {100 * shares[i]:.2g}% of units"
-            found.append(Part(label, *(partial(_of, own, f, shares[i]) for f in ("cdf", "pdf"))))
+            failed, density = (partial(_of, own, f, shares[i]) for f in ("cdf", "pdf"))
+            found.append(Part(label, failed, density))
             continue
         cause = ConditionalDistribution(
             FrozenModel(from_cause(chain, i), dist.params), unit.stretch

@@ -51,7 +51,7 @@ def findings(spec: ModelSpec, theta: Floats, sample: Sample, at_limit: bool) -> 
     ends = (
         p.name for part in parts_of(chain) for p in part.parameters if p.domain is Domain.THRESHOLD
     )
-    if not chain.causes and (names := list(ends)):
+    if not chain.causes and (names := tuple(ends)):
         yield Finding(notes.ends_of_parts(names))
 
 
