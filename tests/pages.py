@@ -101,11 +101,17 @@ class Weibull:
         assert deviates == pytest.approx([normal] * len(bounds), abs=2e-3)
 
 
+def ranking_rows(text):
+    """(model, k, loglik, AIC). A population's name is cut at its first space."""
+    return re.findall(r"^([a-z]\S*)(?: \w+\))? +(\d+) +(-\d+\.\d\d) +(\d+\.\d\d) ", text, re.M)
+
+
 def assert_ranking(text, models, name):
     """A printed comparison has these models, in order of an AIC that follows from each row."""
-    rows = re.findall(r"^([a-z]\S*) +(\d+) +(-\d+\.\d\d) +(\d+\.\d\d) ", text, re.M)
-    # A population's name has a space, and whether a cure is tried depends on the data.
-    rows = [own for own in rows if own[0] != "cure(weibull)"]
+    rows = ranking_rows(text)
+    if models is DEFAULT_MODELS:
+        models = [*models, "mixture(weibull,", "competing(weibull,"]
+        models += ["cure(weibull)"] * name.endswith("pumps.csv")
     assert sorted(model for model, *_ in rows) == sorted(models)
     k, loglik, aic = np.array([figures for _, *figures in rows], dtype=float).T
     assert aic == pytest.approx(2 * k - 2 * loglik, abs=0.02)

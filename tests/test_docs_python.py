@@ -26,6 +26,7 @@ from tests.pages import (
     blocks,
     columns,
     numbers,
+    ranking_rows,
     row,
     run,
 )
@@ -153,7 +154,7 @@ def check_comparing(page):
     assert page.numbers("c.quantile") == close(row(table, "B10"), 1e-5)
     assert f"Use {ast.literal_eval(page.text('c.recommended'))}:" in table
     assert page.numbers('c["weibull"]') == close([weibull.shape, weibull.scale], 1e-6)
-    aics = np.array([row(table, model)[2] for model in ("gamma", *DEFAULT_MODELS)])
+    aics = np.array([row(table, "gamma")[2], *(float(aic) for *_, aic in ranking_rows(table))])
     assert page.numbers("c[0].aic") == close([aics.min()], 1e-4)
     support = np.exp((aics.min() - aics) / 2)
     assert page.numbers("c.weights") == close([support[0] / support[1:].sum()], 1e-2)

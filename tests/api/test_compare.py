@@ -25,7 +25,7 @@ def kevlar():
 
 
 def test_fits_come_best_first_and_by_name(kevlar):
-    assert len(kevlar) == 16
+    assert len(kevlar) == 18
     assert [f.aic for f in kevlar] == sorted(f.aic for f in kevlar)
     assert kevlar[" Weibull"].model.name == "weibull"
     with pytest.raises(KeyError, match="not among"):
@@ -93,9 +93,9 @@ def test_a_larger_model_must_win_clearly_and_an_unsound_one_decisively(
     simple = kevlar["weibull"]._estimate
     larger = replace(kevlar["few"]._estimate, loglik=simple.loglik + 1 + lead / 2, **changes)
     assert choose([larger, simple], "aic").chosen.chain.name == expected
-    unsound = expected == "few" and changes
+    unsound, sample = expected == "few" and changes, kevlar["weibull"]._profile.sample
     opening = f"No sound fit comes close to {expected}" if unsound else f"Use {expected}"
-    assert recommendation([larger, simple], "aic")[0].startswith(opening)
+    assert recommendation([larger, simple], "aic", sample)[0].startswith(opening)
 
 
 def test_a_model_that_cannot_be_fitted_leaves_the_others_standing():

@@ -196,6 +196,7 @@ def test_the_shell_lists_every_name_unbroken():
     text = CliRunner().invoke(build(), ["models"]).stdout
     assert max(map(len, text.splitlines())) <= 80
     assert {entry.name for entry in ld.catalogue()} <= set(text.split())
+    assert {"cure", "promotion_cure", "mixture", "competing"} <= set(text.split())
     printed = json.loads(CliRunner().invoke(build(), ["models", "--json"]).stdout)
     assert [entry["name"] for entry in printed["entries"]] == [e.name for e in ld.catalogue()]
     assert printed["entries"][1]["param_names"] == ["a", "b", "c"]

@@ -2,7 +2,7 @@
 
 import mpmath as mp
 
-from tests import oracle
+from tests.oracle import DIGITS, logpdf, tails
 from tests.oracle.stages import GENERATORS, exp, expm1
 
 
@@ -15,13 +15,13 @@ def split(inside):
     return [part.strip(", ") for part in parts]
 
 
-@mp.workdps(oracle.DIGITS)
+@mp.workdps(DIGITS)
 def law(spec, params, x):
     """(F, S, density) at x."""
     outer, _, inside = spec.partition("(")
     if not any(word in spec for word in ("cure", "mixture", "competing")):
-        f, s = oracle.tails(spec, params, x)
-        return f, s, exp(oracle.logpdf(spec, params, x)) if f and s else mp.mpf(0)
+        f, s = tails(spec, params, x)
+        return f, s, exp(logpdf(spec, params, x)) if f and s else mp.mpf(0)
     if outer in ("mixture", "competing"):
         return _joined(outer, split(inside[:-1]), params, x)
     f, s, density = law(inside[:-1], params, x)

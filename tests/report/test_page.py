@@ -219,5 +219,5 @@ def test_a_life_that_is_never_reached(report):
     lives = ld.model("gompertz_real")(shape=-1, rate=0.5).ppf((np.arange(80) + 0.5) / 80)
     page = report(ld.fit("gompertz_real", ld.Data.right_censored(lives.clip(max=2), lives < 2)))
     assert "of units never fail, so the mean life is infinite" in page.text
-    assert page.tile("B50")[0] == page.tile("Mean life")[0] == "∞"
+    assert (page.tile("B50")[0], page.tile("Mean life")[0]) == ("never", "∞")
     assert not re.search(r"\bnan\b", page.text.lower())

@@ -22,7 +22,7 @@ class Entry:
     ----------
     name : str
         What `ld.model` or a composition accepts.
-    kind : {"published", "baseline", "generator", "named", "spline", "population"}
+    kind : {"published", "baseline", "generator", "named", "spline"}
     param_names : tuple of str
     definition : str
         The CDF of a baseline or generator; the composition of any other model.
@@ -85,10 +85,12 @@ class Catalogue(Sequence[Entry]):
     True
     """
 
-    __slots__ = ("_entries",)
+    __slots__ = ("_entries", "_populations")
 
-    def __init__(self, entries: tuple[Entry, ...]) -> None:
+    def __init__(self, entries: tuple[Entry, ...], populations: tuple[Entry, ...] = ()) -> None:
         self._entries = entries
+        # Only printed: a loop over the entries may take each for a model or a generator.
+        self._populations = populations
 
     @overload
     def __getitem__(self, key: int | str) -> Entry: ...
@@ -132,7 +134,7 @@ class Catalogue(Sequence[Entry]):
 
     def _tables(self) -> Iterator[Table]:
         for kind, (title, headings, row) in _SECTIONS.items():
-            if rows := tuple(row(entry) for entry in self if entry.kind == kind):
+            if rows := tuple(row(e) for e in (*self, *self._populations) if e.kind == kind):
                 yield Table(tuple(map(Column, headings)), rows, title)
 
     def __repr__(self) -> str:
@@ -170,12 +172,12 @@ def _populations() -> Iterator[Entry]:
 
 
 def catalogue() -> Catalogue:
-    """The published models, baselines, generators, other named models, spline and populations.
+    """The published models, baselines, generators, other named models and the spline.
 
     Returns
     -------
     Catalogue
-        It does not list your own definitions.
+        Printed, it also shows the populations. It does not list your own definitions.
 
     Examples
     --------
@@ -191,4 +193,4 @@ def catalogue() -> Catalogue:
         for s in group.values()
     ]
     others = [_composition(e, "named") for e in NAMED.values() if e not in named.PUBLISHED]
-    return Catalogue((*published, *stages, *others, _spline(), *_populations()))
+    return Catalogue((*published, *stages, *others, _spline()), tuple(_populations()))

@@ -154,6 +154,8 @@ def _verdict(contents: PageContents, bounds: FitBounds, tiles: str, covered: Dat
 
 def _tile(covered: DataRange, name: str, meaning: str, life: Floats, extrapolated: bool) -> str:
     value, low, high = covered.texts(life)
+    if name == LIVES[-1]:
+        value, low, high = (text.replace("never", "∞") for text in (value, low, high))
     unreached = covered.levels_off and life[0] > covered.last
     return wrapped(
         "div",
