@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +9,27 @@ _Group = tuple[
     str, Program, bool, _Floats, _Floats | None, _Floats | None, _Indices, _Floats | None
 ]
 
+class Formula:
+    contents: tuple[object, ...]
+    def __init__(
+        self,
+        nodes: Sequence[tuple[str, Sequence[int], Sequence[float]]],
+        real: Sequence[bool],
+        dummy: int,
+        variable: int,
+        root: int,
+        divisors: Sequence[int],
+        singular: Sequence[bool],
+        precisely: Callable[[tuple[tuple[float, float], ...]], tuple[float, float, float, float]],
+        improper: bool = ...,
+        is_density: bool = ...,
+    ) -> None: ...
+    def sample(self, log_variable: _Floats, values: tuple[float, ...], out: _Floats) -> None: ...
+
 class Program:
     def __init__(
         self,
-        steps: Sequence[tuple[str, Sequence[int | float]]],
+        steps: Sequence[tuple[str, Sequence[int | float | Formula]]],
         n_values: int,
         shifts: Sequence[int | float] = ...,
         ceiling: int | float | None = ...,
@@ -27,6 +44,7 @@ class Function:
         increasing: bool,
         inverse: bool = ...,
         log_time: bool = ...,
+        for_fit: bool = ...,
     ) -> None: ...
     def scalar(self, x: float, values: tuple[float | _Floats, ...]) -> float: ...
     def array(self, x: _Floats, values: tuple[float | _Floats, ...], out: _Floats) -> None: ...

@@ -269,17 +269,20 @@ cdef class Function:
     """One function of a distribution, or its inverse.
 
     With `log_time`, times in and out are log(x - shift), and densities and hazards are those of
-    that logarithm, so they reach far beyond the range of a double.
+    that logarithm, so they reach far beyond the range of a double. With `for_fit`, a typed formula
+    is never computed in more precision.
     """
 
     cdef Program program
     cdef Evaluation task
+    cdef Purpose purpose
 
     def __init__(
         self, Program program not None, str quantity, bint increasing, bint inverse=False,
-        bint log_time=False,
+        bint log_time=False, bint for_fit=False,
     ):
         self.program = program
+        self.purpose = FITTING if for_fit else EVALUATING
         self.task = Evaluation(&program.code, quantities[quantity], increasing, inverse, log_time)
         if inverse and self.task.quantity >= LOG_RATE:
             raise ValueError(f"{quantity} has no inverse")
@@ -294,6 +297,8 @@ cdef class Function:
             raise ValueError(f"expected {code.n_values} values")
         for j in range(code.n_values):
             numbers[j] = values[j]
+        cdef Scratch workspace = workspace_for(code)
+        place_formulas(code, arguments, start_of(workspace), self.purpose)
         bind(code, Sets(&numbers[0], 0, 1), 0, arguments)
         apply(&self.task, arguments, Column(<const char*> &x, 0), 1, &result)
         return result
@@ -320,6 +325,8 @@ cdef class Function:
                 varying = True
             else:
                 raise ValueError(f"value {j} does not have {n} elements")
+        cdef Scratch workspace = workspace_for(code)
+        place_formulas(code, arguments, start_of(workspace), self.purpose)
         with nogil:
             bind(code, Sets(&numbers[0], 0, 1), 0, arguments)
             while start < n:
@@ -361,6 +368,8 @@ cdef class Function:
         cdef double by_rate = quantity != LOG_VALUE
         cdef Column points
         cdef Pass walk
+        cdef Scratch workspace = workspace_for(code)
+        place_formulas(code, arguments, start_of(workspace), FITTING)
         with nogil:
             for row in range(rows if n else 0):
                 bind(code, Sets(&values[row, 0], 0, 1), logged, arguments)

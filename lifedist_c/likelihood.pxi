@@ -158,6 +158,7 @@ cdef void sum_group(
         longest = max(longest, bounds[1] - bounds[0])
     if not longest:
         return
+    place_formulas(tally.group.code, tally.arguments, tally.workspace, FITTING)
     bind(tally.group.code, sets, tally.logged, tally.arguments)
     keep(&tally.total, 0.0)
     for j in range(sets.width if gradient else 0):
@@ -187,6 +188,7 @@ cdef class Likelihood:
     cdef list owners
     cdef int n_groups, n_values, n_varying, stretch, longest
     cdef Py_ssize_t n_samples
+    cdef size_t workspace
 
     def __init__(self, groups, int n_values, Py_ssize_t n_samples, varying=()):
         if len(groups) > MAX_GROUPS or n_values > MAX_VALUES:
@@ -196,6 +198,7 @@ cdef class Likelihood:
         self.owners = []
         self.n_groups = 0
         self.longest = 0
+        self.workspace = 0
         self.n_values = n_values
         self.n_samples = n_samples
         self.n_varying = len(varying)
@@ -245,6 +248,7 @@ cdef class Likelihood:
         group.bounds = &bounds[0]
         self.n_groups += 1
         self.longest = max(self.longest, program.code.n_steps)
+        self.workspace = max(self.workspace, program.code.workspace)
         self.owners.append((program, time, until, weight, bounds, log_background))
 
     cdef Py_ssize_t count_terms(self, Py_ssize_t sample) noexcept nogil:
@@ -302,7 +306,9 @@ cdef class Likelihood:
         cdef Tally tally
         cdef Sets together
         cdef bint small
+        cdef Scratch workspace = Scratch(self.workspace) if self.workspace else None
         tally.arguments = arguments
+        tally.workspace = start_of(workspace)
         tally.logged = logged
         tally.gradient = <vec*> scratch.start
         tally.tapes = <Partials*> &tally.gradient[width] if wanted else NULL

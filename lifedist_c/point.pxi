@@ -20,6 +20,7 @@ cdef struct Point:
 cdef struct Argument:
     vec value
     Wide wide  # the same number; meaningless for an argument that may be negative
+    void* context  # for a typed formula: its working memory
 
 
 cdef enum:

@@ -33,6 +33,7 @@ cdef struct Step:
     int first  # its first argument
     Role role
     int link
+    const Graph* graph  # for a typed formula; otherwise NULL
 
 
 cdef struct Code:
@@ -43,15 +44,19 @@ cdef struct Code:
     int ceiling  # the argument at which the shifted time ends, or NONE
     bint improper  # whether z may have a finite limit as the time grows
     bint forked
+    size_t workspace  # the bytes that its typed formulas need during a call
     Step[MAX_STEPS] steps
     int[MAX_ARGUMENTS] source  # the value that each argument is, or NONE for a constant
     double[MAX_ARGUMENTS] constant
 
 
 cdef class Program:
-    """Primitives by name, innermost first. An argument is a float, or the index of a value."""
+    """Primitives by name, innermost first. An argument is a float, the index of a value, or the
+    Formula of a step that takes one.
+    """
 
     cdef Code code
+    cdef list formulas
 
     def __init__(self, steps, int n_values, shifts=(), ceiling=None, bint improper=False):
         cdef Step* step
@@ -61,6 +66,8 @@ cdef class Program:
         self.code.n_steps = len(steps)
         self.code.n_arguments = 0
         self.code.improper = improper
+        self.code.workspace = 0
+        self.formulas = []
         self.code.n_shifts = len(shifts)
         for shift in shifts:
             self.add_argument(shift)
@@ -71,10 +78,24 @@ cdef class Program:
             if len(arguments) != step.primitive.arity:
                 raise ValueError(f"{name} takes {step.primitive.arity} arguments")
             step.first = self.code.n_arguments
+            step.graph = NULL
+            if name in ("formula", "formula_density", "inverse_formula"):
+                self.add_formula(step, arguments[0], [own for own, _ in steps[i + 1:]])
+                arguments = (0.0,)
             for argument in arguments:
                 self.add_argument(argument)
             step.role = roles.get(name, PRIMITIVE)
         self.link_forks()
+
+    cdef add_formula(self, Step* step, Formula given, list following):
+        if given is None:
+            raise ValueError("a formula is missing")
+        cdef int n_pairs = (given.graph.n_parameters + 1) // 2
+        if following[:n_pairs] != ["formula_operands"] * n_pairs:
+            raise ValueError("a formula must be followed by its operands")
+        step.graph = &given.graph
+        self.code.workspace += frame_size(step.graph)
+        self.formulas.append(given)
 
     cdef link_forks(self):
         cdef Step* steps = self.code.steps
@@ -181,6 +202,26 @@ cdef void bind(const Code* code, Sets sets, uint64_t logged, Argument* arguments
                 numbers[i] = scalar_exp(min(max(value_for(sets, i, source), -700.0), 700.0))
             set_argument(&arguments[j], spread_value(Sets(&numbers[0], 1, sets.count), 0))
             widen_far(&arguments[j], spread_value(sets, source))
+
+
+cdef inline Scratch workspace_for(const Code* code):
+    return Scratch(code.workspace) if code.workspace else None
+
+
+cdef inline void* start_of(Scratch scratch) noexcept:
+    return NULL if scratch is None else scratch.start
+
+
+cdef inline void place_formulas(
+    const Code* code, Argument* arguments, void* workspace, Purpose purpose
+) noexcept nogil:
+    cdef const Step* step
+    cdef int i
+    for i in range(code.n_steps if code.workspace else 0):
+        step = &code.steps[i]
+        if step.graph:
+            arguments[step.first].context = place_frame(step.graph, workspace, purpose)
+            workspace = <char*> workspace + frame_size(step.graph)
 
 
 cdef inline vec total_shift(const Code* code, const Argument* arguments) noexcept nogil:

@@ -41,6 +41,7 @@ cdef struct Tally:
     # What the blocks of one group share.
     const Group* group
     Argument* arguments
+    void* workspace
     uint64_t logged
     Partials* tapes  # four in a row, or NULL when no gradient is wanted
     vec* gradient

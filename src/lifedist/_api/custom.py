@@ -12,11 +12,12 @@ from lifedist._api.model import model as as_model
 from lifedist._errors import SpecError
 from lifedist._models.catalogue.named import MAY_BE_SHADOWED
 from lifedist._models.chain import rebind, wrap
+from lifedist._models.formula_definition import Definition
 from lifedist._models.frozen import check_names
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, define, wrapped
-from lifedist._models.user.definitions import keywords_of, make_stage, parameters_for
+from lifedist._models.own_stage import own_stage
 
-Function = Callable[..., Any]
+Given = str | Callable[..., Any] | None
 Bounds = Mapping[str, tuple[float, float]]
 
 
@@ -82,26 +83,33 @@ def define_baseline(
     name: str,
     cdf: Any = None,
     *,
-    sf: Function | None = None,
-    pdf: Function | None = None,
+    sf: Given = None,
+    pdf: Given = None,
+    hazard: Given = None,
+    cumhazard: Given = None,
+    quantile: Given = None,
+    support: tuple[float, float] = (0, math.inf),
     bounds: Bounds | None = None,
+    improper: bool = False,
 ) -> Model:
-    """A distribution on (0, inf) of your own, which specs then accept by its name.
-
-    Further out than the functions resolve, a tail is extrapolated, with a warning.
+    """A distribution of your own, from a formula as it is printed. Specs then accept its name.
 
     Parameters
     ----------
     name : str
         As for `define_model`.
-    cdf : callable or scipy.stats.rv_continuous, optional
-        A function of NumPy arrays such as ``lambda x, shape, scale: ...``, with at most six
-        parameters. A SciPy distribution brings its own `sf` and `pdf`.
-    sf, pdf : callable, optional
-        With the same parameters. They keep the upper tail and the density exact, and `sf` may
-        stand in for `cdf`.
+    cdf : str, callable or scipy.stats.rv_continuous, optional
+        A formula in x, whose other names are the parameters. Or a function of NumPy arrays, such
+        as ``lambda x, shape, scale: ...``, which is traced to a formula if it can be. One that
+        cannot be is called as it is, and its far tails are extrapolated, with a warning.
+    sf, pdf, hazard, cumhazard, quantile : str or callable, optional
+        Another function in place of the CDF; the quantile function is in p. Give one formula.
+        Python functions for `cdf`, `sf` and `pdf` may be given together.
+    support : (float, float), default (0, inf)
     bounds : mapping of str to (float, float), optional
-        A parameter is positive unless this gives it (-inf, inf), (1, inf) or (-1, 1).
+        A parameter is positive unless this gives it another range.
+    improper : bool, default False
+        Allow a CDF that stops short of 1, so that some units never fail.
 
     Returns
     -------
@@ -110,34 +118,31 @@ def define_baseline(
     Raises
     ------
     SpecError
-        If at typical parameters the functions are not those of a distribution, or disagree.
+        If the text has a mistake, or at some parameters is not what it is said to be.
 
     Examples
     --------
-    >>> m = ld.define_baseline("linear_hazard", sf=lambda x, a, b: np.exp(-a * x - b * x**2))
+    >>> m = ld.define_baseline("linear_hazard", "1 - exp(-a*x - b*x^2)")
     >>> round(m(a=1, b=2).hazard(0.5), 4)
     3.0
     """
     name = _checked_name(name)
-    if hasattr(cdf, "cdf"):
-        if sf or pdf:
-            raise SpecError(f"{name}: a SciPy distribution brings its own sf and pdf.")
-        keywords = _scipy_keywords(name, cdf)
-        cdf, sf, pdf = cdf.cdf, cdf.sf, cdf.pdf
-    else:
-        keywords = _shared_keywords(name, cdf=cdf, sf=sf, pdf=pdf)
-    parameters = parameters_for(name, keywords, bounds)
-    chain = wrap(make_stage(name, parameters, is_generator=False, cdf=cdf, sf=sf, pdf=pdf))
+    given = {"cdf": cdf, "sf": sf, "pdf": pdf, "hazard": hazard}
+    given |= {"cumhazard": cumhazard, "quantile": quantile}
+    ends, ranges = _pair(name, "support is", support), _ranges(name, bounds)
+    blank = Definition(name, "", support=ends, bounds=ranges, improper=bool(improper))
+    chain = wrap(own_stage(blank, given))
     define(name, chain)
     return Model(chain)
 
 
 def define_generator(
     name: str,
-    cdf: Function | None = None,
+    cdf: Given = None,
     *,
-    sf: Function | None = None,
+    sf: Given = None,
     bounds: Bounds | None = None,
+    improper: bool = False,
 ) -> Callable[[str | Model], Model]:
     """A generator of your own, which specs then accept, as in "name(weibull)".
 
@@ -145,12 +150,13 @@ def define_generator(
     ----------
     name : str
         As for `define_model`.
-    cdf : callable, optional
-        A function such as ``lambda F, a: ...`` that rises from 0 to 1 as F does.
-    sf : callable, optional
-        1 - `cdf` as a function of S = 1 - F. It keeps the upper tail exact, and may stand in for
-        `cdf`.
+    cdf : str or callable, optional
+        A formula in the inner CDF, written G or F, and in S = 1 - F. It must rise from 0 to 1 as
+        F does. Or a function such as ``lambda F, a: ...``, as for `define_baseline`.
+    sf : str or callable, optional
+        1 - `cdf`, in its place. A Python function takes S, and may be given with `cdf`.
     bounds : mapping of str to (float, float), optional
+    improper : bool, default False
         As for `define_baseline`.
 
     Returns
@@ -161,19 +167,20 @@ def define_generator(
     Raises
     ------
     SpecError
-        If at typical parameters the functions do not rise from 0 to 1, or disagree.
+        If the text has a mistake, or at some parameters does not rise from 0 to 1.
 
     Examples
     --------
-    >>> log_tilt = ld.define_generator("log_tilt", lambda F, a: np.log1p(a * F) / np.log1p(a))
+    >>> log_tilt = ld.define_generator("log_tilt", "log(1 + a*G)/log(1 + a)")
     >>> log_tilt("weibull").param_names
     ('a', 'shape', 'scale')
     >>> round(ld.model("log_tilt(exponential)")(a=2, rate=1).cdf(np.log(2)), 4)
     0.6309
     """
     name = _checked_name(name)
-    parameters = parameters_for(name, _shared_keywords(name, cdf=cdf, sf=sf), bounds)
-    stage = make_stage(name, parameters, is_generator=True, cdf=cdf, sf=sf)
+    ranges = _ranges(name, bounds)
+    blank = Definition(name, "", is_generator=True, bounds=ranges, improper=bool(improper))
+    stage = own_stage(blank, {"cdf": cdf, "sf": sf})
     define(name, stage)
 
     def around(model: str | Model) -> Model:
@@ -192,31 +199,16 @@ def _checked_name(name: str) -> str:
     return name.lower()
 
 
-def _shared_keywords(name: str, **functions: Function | None) -> tuple[str, ...]:
-    if functions["cdf"] is None and functions["sf"] is None:
-        raise SpecError(f"{name}: give cdf, sf or both.")
-    found = {role: keywords_of(name, f) for role, f in functions.items() if f is not None}
-    if len(set(map(frozenset, found.values()))) > 1:
-        listed = "; ".join(f"{role} has {', '.join(own) or 'none'}" for role, own in found.items())
-        raise SpecError(f"{name}: its functions must have the same parameters, but {listed}.")
-    return next(iter(found.values()))
+def _pair(name: str, what: str, given: Any) -> tuple[float, float]:
+    try:
+        low, high = () if isinstance(given, str) else map(float, given)
+    except (TypeError, ValueError):
+        raise SpecError(f"{name}: {what} {given!r}; give two numbers, (low, high).") from None
+    return low, high
 
 
-def _scipy_keywords(name: str, distribution: Any) -> tuple[str, ...]:
-    """Its shapes and its scale; none if it is frozen."""
-    from scipy.stats import rv_continuous
-
-    family = getattr(distribution, "dist", distribution)
-    if not isinstance(family, rv_continuous):
-        raise SpecError(
-            f"{name}: a {type(family).__name__} is not a scipy.stats.rv_continuous, such as "
-            "scipy.stats.nakagami. Give its functions instead."
-        )
-    frozen = family is not distribution
-    start, end = distribution.support() if frozen else (family.a, family.b)
-    if (start, end) != (0, math.inf):
-        raise SpecError(
-            f"{name}: the support of {family.name} is ({start:g}, {end:g}); it must be (0, inf). "
-            'A threshold is added by the generator "shifted".'
-        )
-    return () if frozen else (*re.findall(r"\w+", family.shapes or ""), "scale")
+def _ranges(name: str, bounds: Bounds | None) -> tuple[tuple[str, float, float], ...]:
+    if not isinstance(bounds, Mapping | None):
+        raise SpecError(f"{name}: bounds is {bounds!r}; it must map names to (low, high).")
+    pairs = (bounds or {}).items()
+    return tuple((own, *_pair(name, f"the bounds of {own} are", ends)) for own, ends in pairs)

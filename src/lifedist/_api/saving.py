@@ -211,7 +211,8 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
         notes=tuple(fields["notes"]),
     )
     # A built-in stage keeps its meaning, though a later release may compute it to other digits.
-    if (chain.callable_maps or fields.get("own")) and not _reproduces(estimate, data):
+    is_own = chain.callable_maps or chain.formula_stages or fields.get("own")
+    if is_own and not _reproduces(estimate, data):
         raise redefined(chain.name)
     return estimate
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from lifedist._models.parameters import Domain
 from lifedist._typing import Flags, Floats
 
 PRIMITIVE = "python"
@@ -69,8 +70,8 @@ class CallableMap:
     cdf: UserFunction | None
     sf: UserFunction | None
     pdf: UserFunction | None
-    keywords: Mapping[str, float]
-    """The step's parameters, each with the lower bound that the kernel has subtracted from it."""
+    keywords: Mapping[str, Domain]
+    """The step's parameters."""
     constants: Mapping[str, float] = field(default_factory=dict)
     depths: tuple[float, float] = (DEEP, DEEP)
     """-log of the smallest probability that is trusted, in the lower and in the upper tail."""
@@ -117,7 +118,7 @@ class CallableMap:
 
     def call(self, function: UserFunction, x: Floats, arguments: Floats) -> Floats:
         given = zip(self.keywords.items(), arguments, strict=True)
-        params = {name: value + offset for (name, offset), value in given}
+        params = {name: domain.from_kernel(value) for (name, domain), value in given}
         result = np.asarray(function(x, **params, **self.constants), dtype=np.float64)
         return np.broadcast_to(result, x.shape)
 

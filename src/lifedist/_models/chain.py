@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
+from lifedist._kernel import Formula
 from lifedist._models.callable_map import CallableMap
+from lifedist._models.formula_definition import Definition
 from lifedist._models.parameters import Domain, Parameter
 from lifedist._models.spline import Spline
 from lifedist._models.steps import Steps
@@ -26,10 +28,19 @@ class Stage:
     """The parameter that is subtracted from the time."""
     ceiling: str | None = None
     """Baselines: the parameter at which the support ends."""
+    start: float = 0.0
+    width: float | None = None
+    """Baselines: where a fixed support starts, and how long it is if it ends."""
     improper: bool = False
     """Whether at some values of its parameters a share of the units never fails."""
     callable_map: CallableMap | None = None
     """For a stage written in Python: the user's functions, which are one of its steps."""
+    formula: Definition | None = None
+    """For a stage that was typed as a formula, or traced to one."""
+    density: Formula | None = None
+    """For one that is given by its density: that alone, which needs no integral."""
+    remark: str = ""
+    """How its text was read, where that may surprise."""
     spline: Spline | None = None
     is_cure: bool = False
     join: str = ""
@@ -104,7 +115,9 @@ class Chain:
 
     @cached_property
     def shifts(self) -> tuple[str | float, ...]:
-        return tuple(layer.binding[layer.stage.shift] for layer in self.layers if layer.stage.shift)
+        start = self.layers[0].stage.start if self.layers else 0.0
+        own = (layer.binding[layer.stage.shift] for layer in self.layers if layer.stage.shift)
+        return (*[start] * bool(start), *own)
 
     @cached_property
     def fixed_shift(self) -> float:
@@ -113,8 +126,8 @@ class Chain:
 
     @cached_property
     def ceiling(self) -> str | float | None:
-        baseline = self.layers[0]
-        return baseline.binding[baseline.stage.ceiling] if baseline.stage.ceiling else None
+        binding, stage = self.layers[0].binding, self.layers[0].stage
+        return binding[stage.ceiling] if stage.ceiling else stage.width
 
     @property
     def spline(self) -> Spline | None:
@@ -135,6 +148,11 @@ class Chain:
         """Those of its stages that are written in Python, innermost first."""
         own = (layer.stage.callable_map for layer in self.layers if layer.stage.callable_map)
         return (*(found for part in self.parts for found in part.callable_maps), *own)
+
+    @cached_property
+    def formula_stages(self) -> tuple[Stage, ...]:
+        own = (layer.stage for layer in self.layers if layer.stage.formula)
+        return (*(found for part in self.parts for found in part.formula_stages), *own)
 
     @cached_property
     def scalable(self) -> bool:

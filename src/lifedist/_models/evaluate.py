@@ -44,7 +44,9 @@ INVERSES |= {"ilogcumhazard": "logcumhazard", "ilogcumreversed": "logcumreversed
 
 
 @lru_cache(maxsize=8192)
-def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.Function:
+def kernel_function(
+    chain: Chain, name: str, log_time: bool = False, for_fit: bool = False
+) -> _kernel.Function:
     by_hazard, by_reversed = _QUANTITIES[INVERSES.get(name, name)]
     increasing = not by_reversed or (
         bool(by_hazard) and compiled(chain).cheapest is Representation.HAZARD
@@ -57,7 +59,7 @@ def kernel_function(chain: Chain, name: str, log_time: bool = False) -> _kernel.
         stand_in = interpreter.Function(chain, end, quantity, name in INVERSES, log_time)
         return cast(_kernel.Function, stand_in)
     steps = density_program(chain) if quantity.endswith("density") else program(chain, end)
-    return _kernel.Function(steps, quantity, increasing, name in INVERSES, log_time)
+    return _kernel.Function(steps, quantity, increasing, name in INVERSES, log_time, for_fit)
 
 
 def evaluate(

@@ -1,34 +1,54 @@
 """A parameter: its domain, its usual size, and how it changes with the unit of time."""
 
-import enum
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
 from lifedist._typing import Flags, Floats
 
 
-class Domain(enum.Enum):
-    """A range: its ends, whether it includes the finite ones, and its wording in messages."""
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A range: its ends, whether it includes the finite ones, and its wording in messages.
 
-    POSITIVE = (0.0, math.inf, False, "positive and finite")
-    ABOVE_ONE = (1.0, math.inf, False, "greater than 1 and finite")
-    REAL = (-math.inf, math.inf, False, "finite")
-    THRESHOLD = (0.0, math.inf, True, "zero or positive, and finite")
-    WITHIN_ONE = (-1.0, 1.0, True, "between -1 and 1")
+    There is one object for each, so they are compared by identity.
+    """
+
+    name: str
+    low: float
+    high: float
+    closed: bool
+    wording: str
+
+    POSITIVE: ClassVar["Domain"]
+    ABOVE_ONE: ClassVar["Domain"]
+    REAL: ClassVar["Domain"]
+    THRESHOLD: ClassVar["Domain"]
+    WITHIN_ONE: ClassVar["Domain"]
     # Shares. A search stays inside them, though some of their ends are valid values.
-    UNIT = (0.0, 1.0, False, "from 0 to 1")
-    BELOW_ONE = (0.0, 1.0, False, "at least 0 and less than 1")
-    INSIDE_UNIT = (0.0, 1.0, False, "greater than 0 and less than 1")
+    UNIT: ClassVar["Domain"]
+    BELOW_ONE: ClassVar["Domain"]
+    INSIDE_UNIT: ClassVar["Domain"]
 
-    def __init__(self, low: float, high: float, closed: bool, wording: str) -> None:
-        self.low, self.high, self.closed, self.wording = low, high, closed, wording
-        # The kernel is given such a parameter as its distance above `low`, or a share as its
-        # odds, and differentiates in the logarithm of that.
-        self.logarithmic = not closed and math.isfinite(low)
-        self.is_share = (low, high) == (0, 1)
+    def __reduce__(self) -> tuple[Any, ...]:
+        if hasattr(Domain, self.name):
+            return getattr, (Domain, self.name)
+        return domain_between, (self.low, self.high)
+
+    @cached_property
+    def logarithmic(self) -> bool:
+        """Whether the kernel is given a positive number for it, and differentiates in the
+        logarithm of that: its distance above `low`, the odds of its place between finite ends, or
+        one over its distance below `high`.
+        """
+        return not self.closed and (math.isfinite(self.low) or math.isfinite(self.high))
+
+    @cached_property
+    def is_share(self) -> bool:
+        return (self.low, self.high) == (0, 1)
 
     def contains(self, value: float | Floats) -> bool | Flags:
         if self is Domain.BELOW_ONE:
@@ -38,22 +58,32 @@ class Domain(enum.Enum):
         return (value > self.low) & (value < self.high)
 
     def to_kernel(self, value: Any) -> Any:
-        if self.is_share:
-            with np.errstate(divide="ignore"):
-                odds = np.divide(value, 1 - value)
-            return float(odds) if isinstance(value, float) else odds
-        return value - 1.0 if self is Domain.ABOVE_ONE else value
+        if self is Domain.POSITIVE or not self.logarithmic:
+            return value
+        if self.high == math.inf:
+            return value - self.low
+        with np.errstate(divide="ignore"):
+            odds = np.divide(value - self.low if self.low > -math.inf else 1.0, self.high - value)
+        return float(odds) if isinstance(value, float) else odds
 
     def from_kernel(self, value: Any) -> Any:
-        if self.is_share:
-            return np.minimum(1 / (1 + np.reciprocal(value)), np.nextafter(1, 0))
-        return value + 1.0 if self is Domain.ABOVE_ONE else value
+        if self is Domain.POSITIVE or not self.logarithmic:
+            return value
+        if self.high == math.inf:
+            return value + self.low
+        if self.low == -math.inf:
+            found = self.high - np.reciprocal(value)
+        else:
+            found = self.low + (self.high - self.low) / (1 + np.reciprocal(value))
+        return np.minimum(found, np.nextafter(self.high, -math.inf))
 
     def slope(self, value: Any) -> Any:
         """Its derivative in what the kernel differentiates in."""
-        if self.is_share:
-            return value * (1 - value)
-        return value - self.low if self.logarithmic else np.ones_like(value)
+        if not self.logarithmic:
+            return np.ones_like(value)
+        if math.isinf(self.high - self.low):
+            return value - self.low if self.high == math.inf else self.high - value
+        return (value - self.low) * (self.high - value) / (self.high - self.low)
 
     def moved(self, value: Any, step: Any) -> Any:
         """After a step in that."""
@@ -71,6 +101,28 @@ class Domain(enum.Enum):
         if self is Domain.WITHIN_ONE:
             return np.tanh(free / 2)
         return free if self is Domain.REAL else self.from_kernel(np.exp(np.clip(free, -705, 705)))
+
+
+Domain.POSITIVE = Domain("POSITIVE", 0.0, math.inf, False, "positive and finite")
+Domain.ABOVE_ONE = Domain("ABOVE_ONE", 1.0, math.inf, False, "greater than 1 and finite")
+Domain.REAL = Domain("REAL", -math.inf, math.inf, False, "finite")
+Domain.THRESHOLD = Domain("THRESHOLD", 0.0, math.inf, True, "zero or positive, and finite")
+Domain.WITHIN_ONE = Domain("WITHIN_ONE", -1.0, 1.0, True, "between -1 and 1")
+Domain.UNIT = Domain("UNIT", 0.0, 1.0, False, "from 0 to 1")
+Domain.BELOW_ONE = Domain("BELOW_ONE", 0.0, 1.0, False, "at least 0 and less than 1")
+Domain.INSIDE_UNIT = Domain("INSIDE_UNIT", 0.0, 1.0, False, "greater than 0 and less than 1")
+
+
+@cache
+def domain_between(low: float, high: float) -> Domain:
+    """The domain of a user's parameter. Only (-1, 1) includes its ends."""
+    usual = Domain.POSITIVE, Domain.ABOVE_ONE, Domain.REAL, Domain.WITHIN_ONE, Domain.INSIDE_UNIT
+    if found := [domain for domain in usual if (domain.low, domain.high) == (low, high)]:
+        return found[0]
+    above = f"greater than {low:.15g}" if low > -math.inf else ""
+    below = f"less than {high:.15g}" if high < math.inf else ""
+    wording = f"{above or below} and {below if above and below else 'finite'}"
+    return Domain("OTHER", float(low), float(high), False, wording)
 
 
 @dataclass(frozen=True)
@@ -91,6 +143,8 @@ class Parameter:
     """A size past which the model is its limit with a corner, on which a search stalls."""
     signed: bool = False
     """For one that may be 0: it is itself a shape, a rate or a time, and no logarithm of one."""
+    any_size: bool = False
+    """Whether it takes up the unit of time in a family that has no scale, as b does in 1 + b·x^c."""
 
     def in_unit(self, value: Any, unit: Any) -> Any:
         """Its value when time is measured in `unit`, unless it absorbs an exponent."""
@@ -119,3 +173,9 @@ def scale(name: str, exponent: str | None = None) -> Parameter:
 
 def rate(name: str) -> Parameter:
     return Parameter(name, unit=-1)
+
+
+def parameter_within(name: str, low: float, high: float) -> Parameter:
+    domain = domain_between(low, high)
+    typical = {Domain.REAL: (-2.0, 2.0), Domain.WITHIN_ONE: (-1.0, 1.0)}
+    return Parameter(name, domain, typical.get(domain, (0.2, 5.0)))

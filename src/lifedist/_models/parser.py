@@ -12,7 +12,7 @@ from lifedist._models.catalogue.populations import JOINS, population
 from lifedist._models.catalogue.splines import spline_stage, with_standard_knots
 from lifedist._models.chain import Chain, Stage, rebind, wrap
 from lifedist._models.program import compiled, program
-from lifedist._models.registry import BASELINES, DEFINED, GENERATORS, NAMED, WRAPPERS
+from lifedist._models.registry import BASELINES, DEFINED, FORMULAS, GENERATORS, NAMED, WRAPPERS
 from lifedist._models.spline import Spline
 from lifedist._models.spline_options import spline_from
 from lifedist._models.steps import Representation
@@ -61,8 +61,11 @@ def wrapped(generator: Stage, inner: Chain, *, use_spare: bool = False) -> Chain
         inner = wrap(population("competing", [inner]))
     chain = wrap(generator, inner)
     sized = with_standard_knots(chain)
-    if chain.callable_maps and compiled(sized).n_values > MAX_VALUES - (0 if use_spare else 2):
+    is_own = chain.callable_maps or chain.formula_stages
+    if is_own and compiled(sized).n_values > MAX_VALUES - (0 if use_spare else 2):
         raise SpecError(f"{len(chain.names)} parameters are too many for one model.")
+    if chain.formula_stages and not chain.callable_maps:
+        program(sized, Representation.HAZARD)
     return chain
 
 
@@ -71,7 +74,7 @@ def _parse(expression: str) -> Chain:
     joined, options = _population_in(expression)
     spline, options = (None, options) if joined else _spline_in(expression)
     *outer, (innermost, at) = _names_in(expression, options)
-    models = [*BASELINES, *NAMED, *(n for n, own in DEFINED.items() if isinstance(own, Chain))]
+    models = [*BASELINES, *NAMED, *FORMULAS, *(n for n, own in DEFINED.items() if isinstance(own, Chain))]
     models += ["spline"] if spline else []
     models += [joined.join] if joined else []
     generators = WRAPPERS | {n: own for n, own in DEFINED.items() if isinstance(own, Stage)}
@@ -158,6 +161,10 @@ def built_in(name: str) -> Chain:
     """A baseline or a named model of the catalogue, even if the user has shadowed its name."""
     if name in BASELINES:
         return wrap(BASELINES[name])
+    if name in FORMULAS:
+        from lifedist._models.formulas.stage import formula_stage
+
+        return wrap(formula_stage(FORMULAS[name]))
     entry = NAMED[name]
     chain = rebind(parse(entry.composition), name, entry.changes)
     return replace(chain, names=entry.order) if entry.order else chain

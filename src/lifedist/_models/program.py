@@ -17,8 +17,8 @@ from lifedist._models.chain import Chain, Layer
 from lifedist._models.steps import Argument, Derivation, Derived, Recast, Representation, conversion
 from lifedist._typing import Floats
 
-Instruction = tuple[str, tuple[int | float, ...]]
-"""A primitive's name and its arguments: constants, or indices of values."""
+Instruction = tuple[str, tuple[Any, ...]]
+"""A primitive's name and its arguments: constants, indices of values, or a typed formula."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +88,11 @@ def density_program(chain: Chain) -> _kernel.Program:
     """A program for the cheapest representation, of which only the density may be used."""
     code = compiled(chain)
     *steps, (last, arguments) = code.ending_in(code.cheapest)
+    baseline, *generators = (layer.stage for layer in chain.layers)
+    if baseline.density and not any(stage.steps for stage in generators):
+        stand_in = "formula_density", (baseline.density,)
+        steps = [stand_in if own[0] == "formula" else own for own in code.instructions]
+        return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling)
     if last not in ("gamma", "gengamma", "log1p"):
         return program(chain, code.cheapest)
     steps.append((f"{last}_density", arguments))
@@ -112,7 +117,9 @@ def kernel_rows(chain: Chain, natural: Floats) -> Floats:
 
 def _resolve(
     argument: Argument, layer: Layer, chain: Chain, derivations: list[tuple[int, Derivation]]
-) -> int | float:
+) -> int | float | _kernel.Formula:
+    if isinstance(argument, _kernel.Formula):
+        return argument
     if not isinstance(argument, str | Derived):
         return float(argument)
     own = argument.parameter if isinstance(argument, Derived) else argument

@@ -16,6 +16,8 @@ from lifedist._typing import Flags, Floats
 _TRIALS = 6
 _ZERO = 1e-13
 """A singular value below this, among columns of length 1, is rounding error."""
+_ZERO_BY_FORMULA = 1e-10
+"""The same for a typed formula, which is allowed a larger error."""
 _ZERO_BY_DIFFERENCES = 1e-7
 """The same for a stage written in Python, whose gradients are finite differences."""
 
@@ -42,7 +44,8 @@ def redundancy(chain: Chain) -> Redundancy:
             return Redundancy(k, (), ())
         chain = _with_typical_spline(chain)
     # The rank is greatest at almost every point, so take the best of a few.
-    zero = _ZERO_BY_DIFFERENCES if chain.callable_maps else _ZERO
+    zero = _ZERO_BY_FORMULA if chain.formula_stages else _ZERO
+    zero = _ZERO_BY_DIFFERENCES if chain.callable_maps else zero
     null = min((_null_space(slopes, zero) for slopes in _gradients(chain)), key=len)
     groups = linked_groups(np.abs(null.T @ null) > max(1e-7, 1e3 * zero))
     spares = []

@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
-from lifedist._models.catalogue import baselines, generators, named, populations
+from lifedist import _kernel
+from lifedist._models.catalogue import baselines, formulas, generators, named, populations
 from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.chain import Chain, Layer, Stage
 
@@ -18,11 +19,20 @@ WRAPPERS = GENERATORS | CURES
 """Every built-in stage that goes around one model."""
 NAMED = {entry.name: entry for entry in (*named.PUBLISHED, *named.OTHERS)}
 
+FORMULAS = {definition.name: definition for definition in formulas.BASELINES}
+"""Baselines that are compiled when they are first used."""
+
 DEFINED: dict[str, Chain | Stage] = {}
 """The user's own models and baselines (as chains) and generators (as stages)."""
 
 # Stages and chains are compared and cached by identity, so a copy must resolve to the original.
-_BY_TOKEN: WeakValueDictionary[str, Stage] = WeakValueDictionary()
+_OWN: WeakValueDictionary[object, Stage] = WeakValueDictionary()
+
+
+def known_stage(stage: Stage) -> Stage:
+    """The first copy of a stage that was written as a formula or in Python."""
+    token = stage.callable_map.token if stage.callable_map else stage.formula
+    return _OWN.setdefault((stage.name, token), stage) if token else stage
 
 
 def _reduce_stage(stage: Stage) -> tuple[Any, ...]:
@@ -33,8 +43,7 @@ def _reduce_stage(stage: Stage) -> tuple[Any, ...]:
         return populations.population, contents
     if stage.spline and stage is spline_stage(stage.spline):
         return spline_stage, (stage.spline,)
-    if stage.callable_map:
-        _BY_TOKEN[stage.callable_map.token] = stage
+    known_stage(stage)
     return _own, ({field.name: getattr(stage, field.name) for field in fields(stage)},)
 
 
@@ -43,8 +52,12 @@ def _built_in(name: str, is_generator: bool) -> Stage:
 
 
 def _own(contents: Mapping[str, Any]) -> Stage:
-    stage = Stage(**contents)
-    return _BY_TOKEN.setdefault(stage.callable_map.token, stage) if stage.callable_map else stage
+    return known_stage(Stage(**contents))
+
+
+def _formula(*contents: Any) -> _kernel.Formula:
+    """In whichever build of the kernel this process runs."""
+    return _kernel.Formula(*contents)
 
 
 def _reduce_chain(chain: Chain) -> tuple[Any, ...]:
@@ -60,3 +73,4 @@ def _chain(
 
 copyreg.pickle(Stage, _reduce_stage)
 copyreg.pickle(Chain, _reduce_chain)
+copyreg.pickle(_kernel.Formula, lambda formula: (_formula, formula.contents))

@@ -7,6 +7,7 @@ from lifedist._errors import SpecError
 from lifedist._models.catalogue.populations import population
 from lifedist._models.catalogue.splines import spline_stage
 from lifedist._models.chain import Chain, Layer, Stage
+from lifedist._models.formula_definition import Definition
 from lifedist._models.frozen import check_names, checked
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parser import MAX_GENERATORS, parse
@@ -53,6 +54,8 @@ def _chain_to_data(chain: Chain) -> dict[str, Any]:
         head: dict[str, Any] = {kind: stage.name, **python}
         if spline := stage.spline:
             head = {kind: "spline", "spline": {"knots": list(spline.knots), "scale": spline.scale}}
+        elif stage.formula:
+            head = {kind: stage.name, "formula": _definition_to_data(stage.formula)}
         elif stage.parts:
             parts = list(map(_chain_to_data, stage.parts))
             head = {kind: stage.join, "parts": parts, "causes": list(stage.causes)}
@@ -97,6 +100,8 @@ def _layer(node: Mapping[str, Any], model: str) -> Layer:
         parts = list(map(_chain_from_data, node["parts"]))
         stage = population(name, parts, causes=tuple(node["causes"]))
         name = stage.name
+    elif "formula" in node:
+        stage = _formula(name, is_generator, node["formula"])
     if stage is None:
         raise not_defined(model)
     if isinstance(stage, Stage) != (is_generator or not node.get("python")):
@@ -111,6 +116,33 @@ def _layer(node: Mapping[str, Any], model: str) -> Layer:
             value if isinstance(value, str) else float(checked(own, parameter, value))
         )
     return Layer(stage, binding)
+
+
+def _definition_to_data(definition: Definition) -> dict[str, Any]:
+    """Strict JSON has no infinity, so the ends are text."""
+    return {
+        "text": definition.text,
+        "kind": definition.kind,
+        "support": list(map(repr, definition.support)),
+        "bounds": {name: [repr(low), repr(high)] for name, low, high in definition.bounds},
+        "improper": definition.improper,
+        "order": list(definition.order),
+        "source": definition.source,
+    }
+
+
+def _formula(name: str, is_generator: bool, data: Mapping[str, Any]) -> Stage:
+    """It is parsed, and passes the same checks as one that is typed."""
+    from lifedist._models.formulas.stage import formula_stage
+
+    start, end = map(float, data["support"])
+    bounds = tuple((own, float(low), float(high)) for own, (low, high) in data["bounds"].items())
+    contents = str(data["text"]), data["kind"], is_generator, (start, end), bounds
+    more = bool(data["improper"]), tuple(map(str, data["order"])), str(data["source"])
+    try:
+        return formula_stage(Definition(str(name), *contents, *more))
+    except SpecError as error:
+        raise ValueError(f"its formula is impossible: {str(error).rstrip('.')}") from None
 
 
 def _spline(data: Mapping[str, Any]) -> Spline:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifedist._kernel import Formula
 from lifedist._typing import Floats
 
 
@@ -37,7 +38,7 @@ class Derived:
     derivation: Derivation
 
 
-Argument = str | float | Derived
+Argument = str | float | Derived | Formula
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ from lifedist._typing import Flags, Floats, Indices
 
 SHAPE_LIMIT = math.log(1e8)
 """The search region: shapes from 1e-8 to 1e8, and any scale."""
+_ANY_SIZE = math.log(1e290)
 
 
 @lru_cache(maxsize=2048)
@@ -96,6 +97,8 @@ class _Layout:
                 self.region[:, j] = 0, SHAPE_LIMIT
             elif parameter.domain.closed:
                 self.region[:, j] = parameter.domain.low, parameter.domain.high
+            elif parameter.any_size:
+                self.region[:, j] = -_ANY_SIZE, _ANY_SIZE
             elif parameter.signed or not parameter.unit:
                 self.region[:, j] = -SHAPE_LIMIT, SHAPE_LIMIT
         self.gammas = [chain.names.index(name) for name in chain.gammas if isinstance(name, str)]

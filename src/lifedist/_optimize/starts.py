@@ -199,7 +199,7 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         reference = coordinates.reference(log_theta, which)
     observed = np.log(times) - reference[:, None]
     log_sf = -described.cumhazard[which].reshape(-1)
-    quantile = kernel_function(chain, "ilogsf", log_time=True)
+    quantile = kernel_function(chain, "ilogsf", log_time=True, for_fit=True)
 
     def log_quantiles() -> Floats:
         free = coordinates.unit_free_log_theta(points)[:, : coordinates.k]

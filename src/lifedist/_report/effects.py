@@ -17,14 +17,16 @@ def multiplied(estimate: Estimate, target: str) -> str | None:
     parameter = estimate.chain.parameters[estimate.chain.names.index(target)]
     if (domain := parameter.domain) is Domain.REAL and parameter.unit and not parameter.signed:
         return f"exp({target})"
-    words = {
-        Domain.POSITIVE: "{0}",
-        Domain.ABOVE_ONE: "{0} - 1",
-        Domain.WITHIN_ONE: "(1 + {0})/(1 - {0})",
-    }
     if domain.is_share:
         return f"the odds of {target}"
-    return words[domain].format(target) if domain in words else None
+    if domain is Domain.WITHIN_ONE:
+        return f"(1 + {target})/(1 - {target})"
+    if not domain.logarithmic:
+        return None
+    above = f"{target} {'+-'[domain.low > 0]} {abs(domain.low):g}" if domain.low else target
+    if domain.high == np.inf:
+        return above
+    return f"{f'({above})' if domain.low > -np.inf else 1}/({domain.high:g} - {target})"
 
 
 @np.errstate(all="ignore")

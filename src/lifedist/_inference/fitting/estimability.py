@@ -145,3 +145,11 @@ def _check_support(chain: Chain, sample: Sample) -> None:
             f"{chain.name}: row {row + 1} failed by {sample.upper[row]:.15g}, but the fixed "
             f"threshold allows no failure up to {start:.15g}."
         )
+    width = chain.layers[0].stage.width
+    is_fixed = not any(isinstance(shift, str) for shift in chain.shifts)
+    if width and is_fixed and sample.lower.max() >= start + width:
+        row = int(sample.lower.argmax())
+        raise DataError(
+            f"{chain.name}: row {row + 1} lasted to {sample.lower[row]:.15g}, but the model's "
+            f"support ends before {start + width:.15g}. Rescale the data, or choose another model."
+        )

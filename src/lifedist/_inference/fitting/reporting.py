@@ -67,7 +67,7 @@ class Reports:
         self.log_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
         self.stretch = np.exp(log_theta * coordinates.is_logged)
         for j, domain in coordinates.offset:
-            if domain.is_share:
+            if domain.high < np.inf:
                 self.stretch[:, j] = domain.slope(self.theta[:, j])
         if coordinates.ceiling is not None:
             self.stretch[:, coordinates.ceiling] = log_theta[:, coordinates.ceiling]

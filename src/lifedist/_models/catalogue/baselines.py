@@ -21,7 +21,7 @@ _STANDARDISED = (step("divide_by_exp", "mu"), step("root", "sigma"))
 BASELINES = (
     Stage(
         name="exponential",
-        cdf="1 - exp(-rate x)",
+        cdf="1 - exp(-rate*x)",
         parameters=(rate("rate"),),
         steps=(multiply("rate"), _HAZARD),
     ),
@@ -34,7 +34,7 @@ BASELINES = (
     ),
     Stage(
         name="weibull_rate",
-        cdf="1 - exp(-rate x^shape)",
+        cdf="1 - exp(-rate*x^shape)",
         parameters=(
             Parameter("rate", unit=-1, exponent="shape", absorbs_exponent=True),
             time_exponent("shape"),
@@ -44,13 +44,13 @@ BASELINES = (
     ),
     Stage(
         name="rayleigh",
-        cdf="1 - exp(-b x^2)",
+        cdf="1 - exp(-b*x^2)",
         parameters=(Parameter("b", unit=-2),),
         steps=(step("square"), multiply("b"), _HAZARD),
     ),
     Stage(
         name="gamma",
-        cdf="P(shape, rate x)",
+        cdf="lowergamma(shape, rate*x)/gamma(shape)",
         parameters=(shape("shape", (0.3, 10)), rate("rate")),
         steps=(multiply("rate"), step("gamma", "shape"), _HAZARD),
     ),
@@ -68,14 +68,14 @@ BASELINES = (
     ),
     Stage(
         name="gompertz",
-        cdf="1 - exp(-(rate/shape)(exp(shape x) - 1))",
+        cdf="1 - exp(-(rate/shape)*(exp(shape*x) - 1))",
         parameters=(rate("shape"), Parameter("rate", typical=(0.01, 5), unit=-1)),
         steps=(multiply("shape"), step("expm1"), divide("shape"), multiply("rate"), _HAZARD),
         source="Gompertz (1825)",
     ),
     Stage(
         name="gompertz_real",
-        cdf="1 - exp(-(rate/shape)(exp(shape x) - 1))",
+        cdf="1 - exp(-(rate/shape)*(exp(shape*x) - 1))",
         parameters=(Parameter("shape", Domain.REAL, (-1, 1), unit=-1, signed=True), rate("rate")),
         steps=(step("gompertz", "shape"), multiply("rate"), _HAZARD),
         source="Gompertz (1825)",
@@ -126,35 +126,36 @@ BASELINES = (
     ),
     Stage(
         name="inverse_gamma",
-        cdf="1 - P(shape, scale/x)",
+        cdf="uppergamma(shape, scale/x)/gamma(shape)",
         parameters=(shape("shape", (0.3, 10)), scale("scale")),
         steps=(step("reciprocal"), multiply("scale"), step("gamma", "shape"), _REVERSED),
     ),
     Stage(
         name="generalized_gamma",
-        cdf="P(k, (x/scale)^shape)",
+        cdf="lowergamma(k, (x/scale)^shape)/gamma(k)",
         parameters=(*_SHAPE_AND_SCALE, shape("k")),
         steps=(divide("scale"), raise_to("shape"), step("gamma", "k"), _HAZARD),
         source="Stacy (1962)",
     ),
     Stage(
         name="gengamma",
-        cdf="(1 - s)/2 + s P(1/q^2, (x/exp(mu))^(q/sigma)/q^2), s = sign(q)",
+        cdf="(1 - s)/2 + s*lowergamma(k, k*(x/exp(mu))^(q/sigma))/gamma(k), k = 1/q^2, "
+        "s = q/sqrt(q^2)",
         parameters=(*_MU_AND_SIGMA, _Q),
         steps=(*_STANDARDISED, step("gengamma", "q"), _HAZARD),
         source="Prentice (1974)",
     ),
     Stage(
         name="genf",
-        cdf="I_F(a, b), d = sqrt(q^2 + 2 p), a = 2/(d (d + q)), b = 2/(d (d - q)), "
-        "F = 1/(1 + (b/a)(x/exp(mu))^(-d/sigma))",
+        cdf="betainc(a, b, F), d = sqrt(q^2 + 2*p), a = 2/(d*(d + q)), b = 2/(d*(d - q)), "
+        "F = 1/(1 + (b/a)*(x/exp(mu))^(-d/sigma))",
         parameters=(*_MU_AND_SIGMA, _Q, Parameter("p", limiting=1e4)),
         steps=(*_STANDARDISED, step("genf", "q", "p"), _HAZARD),
         source="Prentice (1975)",
     ),
     Stage(
         name="inverse_gaussian",
-        cdf="Phi(r (x/mean - 1)) + exp(2 shape/mean) Phi(-r (x/mean + 1)), r = sqrt(shape/x)",
+        cdf="Phi(r*(x/mean - 1)) + exp(2*shape/mean)*Phi(-r*(x/mean + 1)), r = sqrt(shape/x)",
         parameters=(scale("mean"), Parameter("shape", typical=(0.2, 20), unit=1)),
         steps=(divide("mean"), step("inverse_gaussian", "mean", "shape"), _HAZARD),
         source="Tweedie (1957)",
@@ -175,41 +176,41 @@ BASELINES = (
     ),
     Stage(
         name="burr_hatke",
-        cdf="1 - exp(-lam x)/(1 + x)",
+        cdf="1 - exp(-lam*x)/(1 + x)",
         parameters=(shape("lam", (0.05, 5)),),
         steps=(step("burr_hatke", "lam"), _HAZARD),
     ),
     Stage(
         name="lindley",
-        cdf="1 - (1 + theta x/(1 + theta)) exp(-theta x)",
+        cdf="1 - (1 + theta*x/(1 + theta))*exp(-theta*x)",
         parameters=(shape("theta", (0.05, 5)),),
         steps=(multiply("theta"), step("lindley", "theta"), _HAZARD),
         source="Lindley (1958)",
     ),
     Stage(
         name="logistic_exponential",
-        cdf="1 - 1/(1 + (exp(lam x) - 1)^alpha)",
+        cdf="1 - 1/(1 + (exp(lam*x) - 1)^alpha)",
         parameters=(time_exponent("alpha"), rate("lam")),
         steps=(multiply("lam"), step("expm1"), raise_to("alpha"), _ODDS),
         source="Lan and Leemis (2008)",
     ),
     Stage(
         name="flexible_weibull",
-        cdf="1 - exp(-exp(b x - a/x))",
+        cdf="1 - exp(-exp(b*x - a/x))",
         parameters=_FLEXIBLE_WEIBULL,
         steps=(step("flexible_weibull", "a", "b"), _HAZARD),
         source="Bebbington, Lai and Zitikis (2007)",
     ),
     Stage(
         name="inverse_flexible_weibull",
-        cdf="exp(-exp(a/x - b x))",
+        cdf="exp(-exp(a/x - b*x))",
         parameters=_FLEXIBLE_WEIBULL,
         steps=(step("flexible_weibull", "a", "b"), step("reciprocal"), _REVERSED),
     ),
     # The form usually printed lacks the "- 1" and puts mass below 0. This conditions on x > 0.
     Stage(
         name="exponential_lomax",
-        cdf="1 - exp(-lam ((1 + x/scale)^shape - 1))",
+        cdf="1 - exp(-lam*((1 + x/scale)^shape - 1))",
         parameters=(shape("lam", (0.05, 5)), shape("shape"), scale("scale")),
         steps=(
             divide("scale"),

@@ -51,7 +51,7 @@ GENERATORS = (
     ),
     Stage(
         name="marshall_olkin",
-        cdf="F/(F + tilt S)",
+        cdf="F/(F + tilt*S)",
         parameters=(shape("tilt", (0.05, 20)),),
         steps=(_ON_ODDS, divide("tilt")),
         neutral={"tilt": 1},
@@ -59,7 +59,7 @@ GENERATORS = (
     ),
     Stage(
         name="kp",
-        cdf="k F/(k - 1 + F)",
+        cdf="k*F/(k - 1 + F)",
         parameters=(Parameter("k", Domain.ABOVE_ONE, typical=(0.02, 5)),),
         # Marshall-Olkin with tilt (k - 1)/k. SHARE is given k - 1, which is exact near k = 1.
         steps=(_ON_ODDS, divide(Derived("k", SHARE))),
@@ -76,7 +76,7 @@ GENERATORS = (
     ),
     Stage(
         name="beta",
-        cdf="I_F(a, b)",
+        cdf="betainc(a, b, F)",
         parameters=(shape("a"), shape("b")),
         steps=(_ON_ODDS, step("beta", "a", "b"), _HAZARD),
         neutral={"a": 1, "b": 1},
@@ -84,7 +84,7 @@ GENERATORS = (
     ),
     Stage(
         name="transmuted",
-        cdf="(1 + lam) F - lam F^2",
+        cdf="(1 + lam)*F - lam*F^2",
         parameters=(Parameter("lam", Domain.WITHIN_ONE, typical=(-1, 1)),),
         steps=(_ON_ODDS, step("transmuted", "lam")),
         neutral={"lam": 0},
@@ -105,7 +105,7 @@ GENERATORS = (
     ),
     Stage(
         name="flexible",
-        cdf="F exp(-S/a)",
+        cdf="F*exp(-S/a)",
         parameters=(shape("a", (0.05, 10)),),
         steps=(convert_to(Representation.REVERSED), step("flexible", "a")),
         neutral={"a": math.inf},
@@ -113,21 +113,21 @@ GENERATORS = (
     ),
     Stage(
         name="gompertz_g",
-        cdf="1 - exp(-(gamma/beta)(S^-beta - 1))",
+        cdf="1 - exp(-(gamma/beta)*(S^-beta - 1))",
         parameters=(shape("gamma", (0.05, 5)), shape("beta")),
         steps=(*dual_power("beta"), step("expm1"), multiply("gamma"), divide("beta")),
         neutral={"gamma": 1, "beta": 0},
     ),
     Stage(
         name="power_garima",
-        cdf="1 - (1 + z/(2 + beta)) exp(-z), z = beta (F^alpha/(1 - F^alpha))^lam",
+        cdf="1 - (1 + z/(2 + beta))*exp(-z), z = beta*(F^alpha/(1 - F^alpha))^lam",
         parameters=(shape("alpha"), shape("beta", (0.02, 5)), shape("lam")),
         steps=(*power("alpha"), _ON_ODDS, raise_to("lam"), *_GARIMA),
         source="Thiamsorn and Suksaengrakcharoen (2022)",
     ),
     Stage(
         name="garima",
-        cdf="1 - (1 + z/(2 + beta)) exp(-z), z = beta F^alpha/(1 - F^alpha)",
+        cdf="1 - (1 + z/(2 + beta))*exp(-z), z = beta*F^alpha/(1 - F^alpha)",
         parameters=(shape("alpha"), shape("beta", (0.02, 5))),
         steps=(*power("alpha"), _ON_ODDS, *_GARIMA),
     ),
@@ -155,7 +155,7 @@ GENERATORS = (
     ),
     Stage(
         name="kyurkchiev",
-        cdf="2 F/(1 + F)",
+        cdf="2*F/(1 + F)",
         parameters=(),
         steps=(_ON_ODDS, multiply(2.0)),
     ),
@@ -176,7 +176,7 @@ GENERATORS = (
     ),
     Stage(
         name="truncated_exponentiated_exponential",
-        cdf="((1 - exp(-theta F))/(1 - exp(-theta)))^alpha",
+        cdf="((1 - exp(-theta*F))/(1 - exp(-theta)))^alpha",
         parameters=_THETA_AND_ALPHA,
         steps=(_ON_ODDS, step("truncated_exponential", Derived("theta", AS_REAL)), *power("alpha")),
         neutral={"theta": 0, "alpha": 1},
@@ -197,14 +197,14 @@ GENERATORS = (
     ),
     Stage(
         name="kavya_manoharan",
-        cdf="(1 - exp(-F)) e/(e - 1)",
+        cdf="(1 - exp(-F))*e/(e - 1)",
         parameters=(),
         steps=_KAVYA_MANOHARAN,
         source="Kavya and Manoharan (2021)",
     ),
     Stage(
         name="kavya_manoharan_weibull",
-        cdf="(1 - exp(-W)) e/(e - 1), W = 1 - exp(-a (F/S)^b)",
+        cdf="(1 - exp(-W))*e/(e - 1), W = 1 - exp(-a*(F/S)^b)",
         parameters=(shape("a"), shape("b")),
         steps=(*_ODD_WEIBULL, *_KAVYA_MANOHARAN),
     ),
@@ -216,20 +216,20 @@ GENERATORS = (
     ),
     Stage(
         name="sine",
-        cdf="sin(pi F/2)",
+        cdf="sin(pi*F/2)",
         parameters=(),
         steps=_SINE,
         source="Kumar, Singh and Singh (2015)",
     ),
     Stage(
         name="new_sine",
-        cdf="sin(pi F (F + 1)/4)",
+        cdf="sin(pi*F*(F + 1)/4)",
         parameters=(),
         steps=(_ON_ODDS, step("transmuted", -0.5), *_SINE),
     ),
     Stage(
         name="tangent",
-        cdf="tan(pi F/4)",
+        cdf="tan(pi*F/4)",
         parameters=(),
         steps=(_ON_ODDS, step("tangent")),
     ),
@@ -249,7 +249,7 @@ GENERATORS = (
     ),
     Stage(
         name="gamma_g",
-        cdf="P(a, -log(S))",
+        cdf="lowergamma(a, -log(S))/gamma(a)",
         parameters=(shape("a"),),
         steps=(convert_to(Representation.HAZARD), step("gamma", "a")),
         neutral={"a": 1},
@@ -257,20 +257,20 @@ GENERATORS = (
     ),
     Stage(
         name="odd_weibull",
-        cdf="1 - exp(-a (F/S)^b)",
+        cdf="1 - exp(-a*(F/S)^b)",
         parameters=(shape("a"), shape("b")),
         steps=_ODD_WEIBULL,
         source="Bourguignon, Silva and Cordeiro (2014)",
     ),
     Stage(
         name="odd_exponential",
-        cdf="1 - exp(-a F/S)",
+        cdf="1 - exp(-a*F/S)",
         parameters=(shape("a", (0.05, 5)),),
         steps=(_ON_ODDS, multiply("a"), _HAZARD),
     ),
     Stage(
         name="odd_lindley",
-        cdf="1 - (1 + z/(1 + a)) exp(-z), z = a F/S",
+        cdf="1 - (1 + z/(1 + a))*exp(-z), z = a*F/S",
         parameters=(shape("a", (0.05, 5)),),
         steps=(_ON_ODDS, multiply("a"), step("lindley", "a"), _HAZARD),
         source="Gomes-Silva and others (2017)",

@@ -26,8 +26,8 @@ from lifedist._models.steps import (
 
 MAX_PARTS = 12
 JOINS = {
-    "mixture": "share_1 F_1 + share_2 F_2 + ...",
-    "competing": "1 - S_1 S_2 ...",
+    "mixture": "share_1*F_1 + share_2*F_2 + ...",
+    "competing": "1 - S_1*S_2*...",
 }
 """With their CDFs."""
 
@@ -36,7 +36,7 @@ _AGAINST, _HAZARD = convert_to(Representation.ODDS_AGAINST), interpret_as(Repres
 CURES = (
     Stage(
         name="cure",
-        cdf="(1 - cured) F",
+        cdf="(1 - cured)*F",
         parameters=(Parameter("cured", Domain.BELOW_ONE, typical=(0.2, 5)),),
         steps=(_AGAINST, multiply(Derived("cured", ONE_PLUS)), step("add", "cured")),
         neutral={"cured": 0},

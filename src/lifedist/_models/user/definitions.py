@@ -2,7 +2,7 @@
 
 import inspect
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from lifedist._errors import SpecError
 from lifedist._models.callable_map import DEEP, PRIMITIVE, SHALLOW, CallableMap, UserFunction
 from lifedist._models.chain import Stage
-from lifedist._models.parameters import Domain, Parameter
+from lifedist._models.parameters import Domain, Parameter, parameter_within
 from lifedist._models.steps import (
     Representation,
     Steps,
@@ -24,8 +24,6 @@ from lifedist._typing import Floats
 
 MAX_PARAMETERS = 6
 
-_DOMAINS = {(d.low, d.high): d for d in Domain if d is not Domain.THRESHOLD and not d.is_share}
-_TYPICAL = {Domain.REAL: (-2.0, 2.0), Domain.WITHIN_ONE: (-1.0, 1.0)}
 _TRIALS = 12
 _ROUNDING = 1e-9
 _LEVELS = np.linspace(-4, 4, 9)
@@ -48,25 +46,19 @@ def keywords_of(name: str, function: UserFunction) -> tuple[str, ...]:
 
 
 def parameters_for(
-    name: str, keywords: tuple[str, ...], bounds: Mapping[str, tuple[float, float]] | None
+    name: str, keywords: tuple[str, ...], bounds: Iterable[tuple[str, float, float]]
 ) -> tuple[Parameter, ...]:
     if len(keywords) > MAX_PARAMETERS:
-        raise SpecError(f"{name} has {len(keywords)} parameters; at most {MAX_PARAMETERS} may be.")
-    if not isinstance(bounds, Mapping | None):
-        raise SpecError(f"{name}: bounds is {bounds!r}; it must map names to (low, high).")
-    domains = dict.fromkeys(keywords, Domain.POSITIVE)
-    for keyword, ends in (bounds or {}).items():
+        raise SpecError(
+            f"{name} has {len(keywords)} parameters; at most {MAX_PARAMETERS} may be, unless it is "
+            "given as a formula."
+        )
+    ends = dict.fromkeys(keywords, (0.0, np.inf))
+    for keyword, low, high in bounds:
         if keyword not in keywords:
             raise SpecError(f"{name}: bounds names {keyword!r}, but it has {', '.join(keywords)}.")
-        known = (d for pair, d in _DOMAINS.items() if ends in (pair, list(pair)))
-        if (domain := next(known, None)) is None:
-            accepted = ", ".join(f"({low:g}, {high:g})" for low, high in _DOMAINS)
-            raise SpecError(
-                f"{name}: the bounds of {keyword} are {ends!r}; they must be one of {accepted}. "
-                "Write any other range in terms of these, as p = q/(1 + q) for (0, 1)."
-            )
-        domains[keyword] = domain
-    return tuple(Parameter(n, d, _TYPICAL.get(d, (0.2, 5.0))) for n, d in domains.items())
+        ends[keyword] = low, high
+    return tuple(parameter_within(keyword, *own) for keyword, own in ends.items())
 
 
 @np.errstate(all="ignore")
@@ -79,7 +71,7 @@ def make_stage(
     sf: UserFunction | None,
     pdf: UserFunction | None = None,
 ) -> Stage:
-    keywords = {p.name: p.domain.low if p.domain.logarithmic else 0.0 for p in parameters}
+    keywords = {p.name: p.domain for p in parameters}
     mapping = CallableMap(name, is_generator, cdf, sf, pdf, keywords)
     trials = _trial_values(parameters)
     _check_cdf(mapping, trials)
@@ -108,7 +100,7 @@ def _trial_values(parameters: tuple[Parameter, ...]) -> Floats:
 
 def _refusal(mapping: CallableMap, trial: Floats, fault: str) -> SpecError:
     given = zip(mapping.keywords.items(), trial, strict=True)
-    params = ", ".join(f"{name}={value + offset:.3g}" for (name, offset), value in given)
+    params = ", ".join(f"{name}={own.from_kernel(value):.3g}" for (name, own), value in given)
     return SpecError(f"{mapping.name} is not a valid CDF: {params and f'with {params}, '}{fault}")
 
 
@@ -209,7 +201,8 @@ def _neutral(mapping: CallableMap, parameters: tuple[Parameter, ...]) -> dict[st
     """The values, among 1 and 0, at which the generator does nothing."""
     choices = [[v for v in (1.0, 0.0) if p.domain.contains(v)] for p in parameters]
     for values in itertools.product(*choices):
-        arguments = np.tile(np.reshape(values, (-1, 1)), len(_LEVELS))
+        given = [p.domain.to_kernel(value) for p, value in zip(parameters, values, strict=True)]
+        arguments = np.tile(np.reshape(given, (-1, 1)), len(_LEVELS))
         if parameters and np.allclose(mapping.log_odds(_LEVELS, arguments), _LEVELS, 0, _ROUNDING):
             return dict(zip(mapping.keywords, values, strict=True))
     return None
@@ -281,5 +274,5 @@ def _without_scale(
     scaling = (
         step("divide_by_exp", name) if real else (divide if timed[0].unit > 0 else multiply)(name)
     )
-    keywords = {other: offset for other, offset in mapping.keywords.items() if other != name}
+    keywords = {other: own for other, own in mapping.keywords.items() if other != name}
     return replace(mapping, keywords=keywords, constants={name: 0.0 if real else 1.0}), (scaling,)

@@ -1,0 +1,1 @@
+"""Models typed as formulas: from the text to a stage that the kernel evaluates."""
