@@ -31,9 +31,12 @@ def whole_catalogue(times: np.ndarray) -> None:
 
 
 def own_models(times: np.ndarray) -> None:
-    ld.define_baseline("from_cdf", lambda x, shape, scale: -np.expm1(-((x / scale) ** shape)))
+    # np.asarray keeps them from being traced to formulas.
+    ld.define_baseline(
+        "from_cdf", lambda x, shape, scale: -np.expm1(-((np.asarray(x) / scale) ** shape))
+    )
     ld.define_baseline("from_scipy", stats.weibull_min)
-    ld.define_generator("own_tilt", lambda F, tilt: F / (F + tilt * (1 - F)))
+    ld.define_generator("own_tilt", lambda F, tilt: np.asarray(F) / (F + tilt * (1 - F)))
     heading("Fits of models written in Python, ms", "own", "built in")
     for own, twin in (
         ("from_cdf", "weibull"),

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING
 
 from lifedist._kernel import cpu
 
-__all__ = ["VARIANT", "Formula", "Function", "Likelihood", "Program", "lambert_w", "supported", "vector_math"]
+__all__ = [
+    "VARIANT",
+    "Formula",
+    "Function",
+    "Likelihood",
+    "Program",
+    "lambert_w",
+    "supported",
+    "vector_math",
+]
 
 
 def supported() -> tuple[str, ...]:
@@ -25,7 +34,14 @@ if VARIANT not in supported():
     )
 
 if TYPE_CHECKING:
-    from lifedist._kernel.baseline import Formula, Function, Likelihood, Program, lambert_w, vector_math
+    from lifedist._kernel.baseline import (
+        Formula,
+        Function,
+        Likelihood,
+        Program,
+        lambert_w,
+        vector_math,
+    )
 else:
     _build = importlib.import_module(f"{__name__}.{VARIANT}")
     Function, Likelihood, Program = _build.Function, _build.Likelihood, _build.Program

@@ -64,16 +64,23 @@ cdef vec log_limit(
     """The limit of a log-density or log-hazard as log t goes to side · infinity.
 
     Either it has settled by |log t| = 2^12, or it differs at 2^40 and is on its way to infinity.
+    A typed formula may overflow there, and is then asked at 2^7 and 2^8.
     """
+    cdef double[4] distances = [4096.0, 1099511627776.0, 128.0, 256.0]
     cdef Pass walk
-    cdef vec[2] probes
+    cdef vec[4] probes
+    cdef vec limit
     cdef int i
     walk.outside = NO_LANES
-    for i in range(2):
-        walk.time = wide_exp(splat(side * (1099511627776.0 if i else 4096.0)))
+    for i in range(4 if task.code.workspace else 2):
+        walk.time = wide_exp(splat(side * distances[i]))
         walk_forward(task.code, arguments, &walk, 1, True, NULL)
         finish(quantity, &walk, &probes[i])
-    return limit_from_drift(probes[1] - probes[0], probes[0])
+    limit = limit_from_drift(probes[1] - probes[0], probes[0])
+    if not task.code.workspace:
+        return limit
+    cdef mask reached = lt(vabs(probes[0] + probes[1]), HUGE_VAL)
+    return where(reached, limit, limit_from_drift(probes[3] - probes[2], probes[3]))
 
 
 cdef inline vec limit_from_drift(vec drift, vec value) noexcept nogil:

@@ -17,6 +17,7 @@ from lifedist.r._r_lists import RList, as_r_list, numbers
 
 # Fitting is loaded on first use: a density needs none of it.
 _HOME = {
+    "define": "_service",
     "describe": "_service",
     "moment": "_service",
     "starts": "_starts",
@@ -62,13 +63,29 @@ def _counted_as_in_r(message: str, rows: list[str] | None) -> str:
     return _POSITION.sub(position, message)
 
 
+def define(
+    name: list[str],
+    kind: list[str],
+    text: list[str],
+    improper: Floats,
+    support: Floats,
+    bounds: RList | None = None,
+) -> RList:
+    from lifedist._api.custom import define_formula
+
+    is_generator = define_formula(name[0], kind[0], text[0], support, bounds, bool(improper[0]))
+    _frozen.cache_clear()
+    return {"name": name[0].lower(), "generator": is_generator}
+
+
 def describe(model: list[str]) -> RList:
     chain = parse(model[0])
     scales = [p.name for p in chain.parameters if p.unit and p.domain is not Domain.THRESHOLD]
     return {
         "spec": chain.name,
         "names": chain.names,
-        "domains": [parameter.domain.name for parameter in chain.parameters],
+        "lower": [parameter.domain.low for parameter in chain.parameters],
+        "upper": [parameter.domain.high for parameter in chain.parameters],
         "location": (scales or chain.names)[-1],
     }
 

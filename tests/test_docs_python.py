@@ -240,14 +240,16 @@ def check_own_models(page):
     loglik = oracle.loglik("kumaraswamy(weibull)", params, columns("kevlar")[0])
     assert page.numbers('ld.fit("kum_ray"')[1] == close(loglik, 1e-5)
     assert_bounds(*page.numbers('ld.fit("linear_hazard"'))
-    mean = integrate.quad(lambda x: 1 - np.expm1(-0.1 * x - 0.3 * x**2) ** 2, 0, 20)[0]
-    assert page.numbers("exponentiated(linear_hazard)") == close([mean])
+    assert page.numbers('ld.fit("mw"') == close([-227.155], 1e-5)
+    assert page.numbers("mw(a=") == close([6e-72])
+    assert page.numbers('ld.model("hjorth")') == close([1 + math.log(3)])
+    assert page.numbers("cos_g(exponential)") == close([math.pi / 2 * math.exp(-600)])
     assert_ranking(page.text("ld.compare"), ["nakagami", "weibull", "gamma"], "kevlar")
     inner = stats.weibull_min(2, scale=100)
     tilt = 1 + 3 * inner.cdf(50)
     hazard = 3 * inner.pdf(50) / tilt / math.log(4 / tilt)
     assert page.numbers("d.hazard")[:2] == close([hazard, inner.ppf((4**0.1 - 1) / 3)])
-    assert page.text('"wrong"').startswith("wrong is not a valid CDF")
+    assert re.search(r"(?s)operator is missing.*\^.*wrong is not a valid CDF", page.text('"wrong"'))
 
 
 def check_plots_and_reports(page):

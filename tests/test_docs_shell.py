@@ -83,6 +83,11 @@ def check_compare(example):
 
 
 def check_fit(example):
+    if "--define" in example.words:
+        assert numbers(example.out.partition("log-likelihood")[2])[0] == pytest.approx(
+            -227.155, abs=1e-3
+        )
+        return
     check_reading_and_report(example)
     time, failed, *covariates = columns(example.words[2])
     if example.values("--model") == ["ngew"]:

@@ -40,8 +40,7 @@ To add to the lists, see [Adding a generator](adding-a-generator.md).
 
 ## Baselines
 
-The support is x > 0. `Phi` is the standard normal CDF, and `P(a, z)` the regularised lower
-incomplete gamma function. `I_F(a, b)` is the regularised incomplete beta function at F.
+The support is x > 0. The CDFs are written as [formulas](own-models.md#a-formula) that you could type.
 
 {baselines}
 
@@ -53,6 +52,13 @@ that one given x > 0.
 
 `flexible_weibull` is usually written with `exp(alpha x - beta/x)`, as in R's reliaR. So `a` here is
 that `beta`, and `b` is that `alpha`.
+
+## Baselines that are formulas
+
+These are [typed formulas](own-models.md#a-formula), with their sources' letters. `"all"` has each
+alone, apart from the three whose support is (0, 1).
+
+{formulas}
 
 ## Splines
 
@@ -132,6 +138,10 @@ def page() -> str:
         baselines=table(
             ("Name", "Parameters", "CDF", "Source"),
             ((*cells, e.source) for e, cells in rows("baseline")),
+        ),
+        formulas=table(
+            ("Name", "Parameters", "CDF", "Source"),
+            ((*cells, e.source) for e, cells in rows("formula")),
         ),
         splines=table(
             ("Name", "CDF", "With k = 0", "Source"),

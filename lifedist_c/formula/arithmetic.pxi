@@ -121,14 +121,54 @@ cdef void jet_multiply(Frame* frame, const Node* node, Jet* out) noexcept nogil:
 register_operation("multiply", jet_multiply, 2, 2)
 
 
+cdef void jet_scale(Frame* frame, const Node* node, Jet* out) noexcept nogil:
+    """A product whose second operand has no slope."""
+    cdef const Jet* a = operand(frame, node, 0)
+    cdef const Jet* b = operand(frame, node, 1)
+    if a.wide or b.wide or frame.taped:
+        jet_multiply(frame, node, out)
+        return
+    cdef vec error = b.value_error + ROUNDOFF * vabs(b.value)
+    keep(&out.value, a.value * b.value)
+    keep(&out.value_error, (vabs(b.value) + error) * a.value_error + vabs(a.value) * error)
+    keep(&out.slope, a.slope * b.value)
+    keep(&out.slope_error, vabs(b.value) * a.slope_error + vabs(a.slope) * error)
+    out.wide = False
+
+
+register_operation("scale", jet_scale, 2, 2)
+
+
 cdef inline vec badness(const Jet* jet) noexcept nogil:
     return (
         jet.value_error / (vabs(jet.value) + 1e-300) + jet.slope_error / (vabs(jet.slope) + 1e-300)
     )
 
 
-cdef inline vec total_badness(const Jet* jet) noexcept nogil:
-    return badness(jet) + power_error_of(jet) / (1.0 + vabs(power_of(jet)))
+cdef inline vec relative_power_error(const Jet* jet) noexcept nogil:
+    return power_error_of(jet) / (1.0 + vabs(power_of(jet)))
+
+
+cdef inline vec advantage(vec a, vec a_error, vec b, vec b_error, vec scale) noexcept nogil:
+    """How much smaller b's relative error is. Where neither has digits, as when the number is 0,
+    their errors themselves are compared, with b's brought to a's power by `scale`.
+    """
+    cdef vec first = where(lt(a_error + vabs(a), HUGE_VAL), a_error / (vabs(a) + 1e-300), HUGE_VAL)
+    cdef vec second = where(lt(b_error + vabs(b), HUGE_VAL), b_error / (vabs(b) + 1e-300), HUGE_VAL)
+    cdef vec ratio = (a_error + 1e-300) / (b_error * scale + 1e-300)
+    cdef mask no_digits = both(gt(vmin(first, second), 1e-3), lt(first + second, HUGE_VAL))
+    return where(no_digits, 1e-13 * (ratio - splat(1.0) / ratio), vmin(first, 1e300) - second)
+
+
+cdef mask is_better(const Jet* b, const Jet* a) noexcept nogil:
+    cdef vec scale = choose(
+        a.wide or b.wide, vexp(vmin(vmax(power_of(b) - power_of(a), -200.0), 200.0)), 1.0
+    )
+    cdef vec gain = advantage(a.value, a.value_error, b.value, b.value_error, scale)
+    gain += advantage(a.slope, a.slope_error, b.slope, b.slope_error, scale)
+    if a.wide or b.wide:
+        gain += relative_power_error(a) - relative_power_error(b)
+    return either(gt(gain, 0.0), negation(lt(a.value_error + vabs(a.value), HUGE_VAL)))
 
 
 cdef void jet_best(Frame* frame, const Node* node, Jet* out) noexcept nogil:
@@ -136,13 +176,14 @@ cdef void jet_best(Frame* frame, const Node* node, Jet* out) noexcept nogil:
     cdef const Jet* a = operand(frame, node, 0)
     cdef const Jet* b
     cdef bint varies = node - frame.graph.nodes >= frame.graph.dummy
-    cdef mask taken = negation(le(badness(a), frame.patience if varies else 4.0 * ROUNDOFF))
-    cdef vec own
+    cdef double patience = frame.patience if varies else 4.0 * ROUNDOFF
+    cdef mask taken = negation(both(
+        le(a.value_error, patience * vabs(a.value)), le(a.slope_error, patience * vabs(a.slope))
+    ))
     copy_jet(out, a)
     if some(taken):
         b = evaluated(frame, node.operands[1])
-        own = total_badness(a)
-        taken = both(taken, either(lt(total_badness(b), own), ne(own, own)))
+        taken = both(taken, is_better(b, a))
         replace_lanes(out, &taken, b)
     if frame.taped:
         keep(&out.by[0], where(taken, 0.0, 1.0))

@@ -35,17 +35,24 @@ cdef void make_narrow(Frame* frame, const Jet* a, Jet* out) noexcept nogil:
     cdef vec error = a.power_error + where(ne(a.power, 0.0), 3.0 * ROUNDOFF, 0.0)
     cdef mask beyond = gt(vabs(value), HUGE_EXPONENT)
     frame.overflowed = either(frame.overflowed, beyond)
-    keep(&out.value, vmin(vmax(value, -HUGE_EXPONENT), HUGE_EXPONENT))
+    # Numbers that overflow keep their order, so that exp(u - exp(u)) is still 0.
+    cdef vec stand_in = splat(HUGE_EXPONENT)
+    if some(beyond):
+        stand_in *= vlog(vmax(a.power - 390.0, 3.0))
+    keep(&out.value, where(beyond, where(lt(value, 0.0), -stand_in, stand_in), value))
     keep(&out.slope, vmin(vmax(slope, -1e240), 1e240))
     keep(&out.value_error, where(
-        beyond, 0.1 * HUGE_EXPONENT, (a.value_error + vabs(a.value) * error) * scale
+        beyond, 0.1 * stand_in, (a.value_error + vabs(a.value) * error) * scale
     ))
     keep(&out.slope_error, where(
         either(beyond, gt(vabs(slope), 1e240)),
         vabs(out.slope),
         (a.slope_error + vabs(a.slope) * error) * scale,
     ))
-    distrust(out, where(lt(a.power, -800.0 - 2.0 * error), 0.0, error), splat(1.0))
+    # However unsure its digits, it may be sure to underflow or to overflow.
+    error = where(lt(a.power, -800.0 - 2.0 * error), 0.0, error)
+    error = where(both(beyond, gt(a.power, 390.0 + 2.0 * error)), 0.0, error)
+    distrust(out, error + where(beyond, a.value_error / vabs(a.value), 0.0), splat(1.0))
     keep(&out.power, scale)
     out.wide = False
 
@@ -303,7 +310,7 @@ cdef void cumulative_hazard_of(Frame* frame, const Node* node, const Jet* a, Jet
     cdef int i, n = node.n_operands - 1
     for i in range(n):
         given = operand(frame, node, 1 + i)
-        error += where(gt(given.value, 0.0), total_badness(given), NOT_A_NUMBER)
+        error += where(gt(given.value, 0.0), badness(given), NOT_A_NUMBER)
         if given.wide:
             make_narrow(frame, given, &narrowed)
             given = &narrowed

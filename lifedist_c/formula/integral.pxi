@@ -5,23 +5,31 @@
 
 cdef enum:
     PANEL_NODES = 16
-    MAX_PANELS = 600
+    MAX_PANELS = 900
 
 
-# The Gauss-Legendre rule on (0, 1), and two rules that give the highest Legendre coefficients.
+# Weighted sums over a panel's nodes: the Gauss-Legendre mean; four coefficients of the Legendre
+# series through the nodes; and that series at either end.
+cdef enum:
+    MEAN, MIDDLE_EVEN, MIDDLE_ODD, HIGH_EVEN, HIGH_ODD, AT_START, AT_END, N_RULES
+
+
 cdef double[PANEL_NODES] PANEL_PLACES
-cdef double[3][PANEL_NODES] PANEL_WEIGHTS
+cdef double[N_RULES][PANEL_NODES] PANEL_WEIGHTS
 
 
 cdef place_panel_nodes():
+    import numpy as np
     from numpy.polynomial import legendre
 
     places, weights = legendre.leggauss(PANEL_NODES)
-    polynomials = legendre.legvander(places, PANEL_NODES - 1)
+    degrees = np.arange(PANEL_NODES)
+    series = (degrees + 0.5)[:, None] * weights * legendre.legvander(places, PANEL_NODES - 1).T
+    rules = [*series[[0, 8, 9, 14, 15]], (-1.0) ** degrees @ series, series.sum(axis=0)]
     for k in range(PANEL_NODES):
         PANEL_PLACES[k] = (places[k] + 1) / 2
-        for i, degree in enumerate((0, PANEL_NODES - 2, PANEL_NODES - 1)):
-            PANEL_WEIGHTS[i][k] = (degree + 0.5) * weights[k] * polynomials[k, degree]
+        for i in range(N_RULES):
+            PANEL_WEIGHTS[i][k] = rules[i][k]
 
 
 cdef bint panel_nodes_placed = False
@@ -78,19 +86,69 @@ cdef void find_peak(
     endless[0] = both(lanes[0], eq(beyond, limit))
 
 
+cdef struct Panel:
+    vec[N_RULES] rules
+    vec size  # the mean of the integrand's absolute value
+    vec rounding
+    vec[MAX_FORMULA_PARAMETERS] slopes
+
+
+cdef const Jet* term_at(
+    Frame* frame, const Integral* sums, const vec* v, vec* term, vec* error
+) noexcept nogil:
+    cdef const Jet* jet = integrand_at(frame, sums.integrand, v)
+    cdef vec scale = vexp(vmin(power_of(jet) - sums.log_unit, 600.0))
+    term[0] = where(eq(scale, 0.0), 0.0, jet.value * scale)
+    error[0] = where(eq(scale, 0.0), 0.0, jet.value_error * scale)
+    return jet
+
+
+cdef void sum_panel(
+    Frame* frame, const Integral* sums, const vec* start, const vec* reach, Panel* panel
+) noexcept nogil:
+    cdef vec[2][MAX_FORMULA_PARAMETERS + 1] own
+    cdef vec v, term, error
+    cdef int i, j
+    memset(panel, 0, sizeof(Panel))
+    for i in range(PANEL_NODES):
+        v = start[0] + PANEL_PLACES[i] * reach[0]
+        term_at(frame, sums, &v, &term, &error)
+        for j in range(N_RULES):
+            panel.rules[j] += PANEL_WEIGHTS[j][i] * term
+        term *= PANEL_WEIGHTS[MEAN][i]
+        panel.size += vabs(term)
+        panel.rounding += PANEL_WEIGHTS[MEAN][i] * error
+        if frame.taped:
+            memset(own, 0, sizeof(own))
+            pull_back_graph(frame, sums.integrand, own[0], own[1])
+            for j in range(frame.graph.n_parameters):
+                panel.slopes[j] += where(gt(vabs(term), 1e-100), term * own[0][j], 0.0)
+
+
+cdef vec panel_error(const Panel* panel, const vec* first, const vec* last) noexcept nogil:
+    """Of the mean. The rule is exact to twice the degree of the series, whose coefficients are
+    taken to go on falling as they do. The true values at the ends show what lies outside the nodes.
+    """
+    cdef vec high = vabs(panel.rules[HIGH_EVEN]) + vabs(panel.rules[HIGH_ODD])
+    cdef vec fall = high / (vabs(panel.rules[MIDDLE_EVEN]) + vabs(panel.rules[MIDDLE_ODD]) + 1e-300)
+    cdef vec unseen = vabs(panel.rules[AT_START] - first[0]) + vabs(panel.rules[AT_END] - last[0])
+    unseen = vmax(unseen - 10.0 * high - 50.0 * panel.rounding, 0.0)
+    high = vmax(high - 10.0 * panel.rounding, 0.0)
+    return high * vmin(vmax(fall * fall, 3e-5), 1.0) + 0.005 * unseen
+
+
 cdef void march(
     Frame* frame, Integral* sums, const vec* start, const vec* end, double direction,
     const vec* first_width, const mask* lanes,
 ) noexcept nogil:
     """Add the integral from `start` to `end`. If that is infinite, stop when nothing is left."""
-    cdef int i, j, n = frame.graph.n_parameters if frame.taped else 0
-    cdef vec[3] rules
-    cdef vec[MAX_FORMULA_PARAMETERS] slopes
-    cdef vec[2][MAX_FORMULA_PARAMETERS + 1] own
-    cdef vec at = start[0], width = first_width[0], v, scale, term, rounding, size, miss, allowed
-    cdef vec room, fall, rest
+    cdef vec at = start[0], width = first_width[0], room, reach, v, first, last, miss, allowed, rest
     cdef mask active = lanes[0], accepted, spent, spent_before = NO_LANES
-    cdef const Jet* jet = NULL
+    cdef const Jet* jet
+    cdef Panel panel
+    cdef int j
+    if some(active):
+        term_at(frame, sums, &at, &first, &miss)
     for _ in range(MAX_PANELS):
         if not some(active):
             return
@@ -98,49 +156,29 @@ cdef void march(
         # Whatever shape the integrand has lies within the range of a double, and is not leapt.
         width = where(lt(direction * at, -800.0), vmin(width, 0.75 * vabs(at)), width)
         width = where(active, vmin(width, room), 0.0)
-        rounding = splat(0.0)
-        size = splat(0.0)
-        for i in range(3):
-            keep(&rules[i], 0.0)
-        for j in range(n):
-            keep(&slopes[j], 0.0)
-        for i in range(PANEL_NODES):
-            v = at + (direction * PANEL_PLACES[i]) * width
-            jet = integrand_at(frame, sums.integrand, &v)
-            scale = vexp(vmin(power_of(jet) - sums.log_unit, 600.0))
-            term = where(eq(scale, 0.0), 0.0, jet.value * scale)
-            for j in range(3):
-                rules[j] += PANEL_WEIGHTS[j][i] * term
-            size += PANEL_WEIGHTS[0][i] * vabs(term)
-            rounding += PANEL_WEIGHTS[0][i] * where(eq(scale, 0.0), 0.0, jet.value_error * scale)
-            if n:
-                memset(own, 0, sizeof(own))
-                pull_back_graph(frame, sums.integrand, own[0], own[1])
-                for j in range(n):
-                    slopes[j] += where(
-                        gt(vabs(term), 1e-100), PANEL_WEIGHTS[0][i] * term * own[0][j], 0.0
-                    )
+        reach = direction * width
+        sum_panel(frame, sums, &at, &reach, &panel)
+        v = at + reach
+        jet = term_at(frame, sums, &v, &last, &miss)
+        miss = width * panel_error(&panel, &first, &last)
+        allowed = 1e-14 * vabs(sums.total) + (1e-14 + 10.0 * sums.noise) * width * panel.size
+        accepted = both(active, le(miss, allowed))
+        sums.total += where(accepted, width * panel.rules[MEAN], 0.0)
+        rest = vmin(miss, 1e-14 * vabs(sums.total)) + width * panel.rounding
+        sums.error += where(accepted, rest, 0.0)
+        for j in range(frame.graph.n_parameters if frame.taped else 0):
+            sums.slopes[j] += where(accepted, width * panel.slopes[j], 0.0)
+        at = where(accepted, v, at)
+        first = where(accepted, last, first)
 
-        # The rule is exact to twice the degree of these coefficients, so their size is squared.
-        miss = (vabs(rules[1]) + vabs(rules[2])) / (size + 1e-300)
-        miss = width * size * vmin(10.0 * miss * miss, 1.0)
-        fall = -direction * where(eq(term, 0.0), -direction, jet.slope / jet.value)
-        # A panel so wide that its nodes miss the integrand would seem to have no error.
-        allowed = (1e-14 + sums.noise) * (vabs(sums.total) + width * size)
-        accepted = both(active, both(le(miss, allowed), gt(vabs(sums.total) + size, 0.0)))
-        sums.total += where(accepted, width * rules[0], 0.0)
-        sums.error += where(accepted, width * rounding + vmin(miss, 1e-14 * width * size), 0.0)
-        for j in range(n):
-            sums.slopes[j] += where(accepted, width * slopes[j], 0.0)
-        at += where(accepted, direction * width, 0.0)
-
-        rest = vabs(term) / vmax(fall, 1e-300)
-        spent = both(both(accepted, eq(room, HUGE_VAL)), le(rest, 1e-15 * vabs(sums.total)))
+        rest = vabs(last) / vmax(-direction * jet.slope / jet.value, 1e-300)
+        spent = either(eq(last, 0.0), le(rest, 1e-14 * vabs(sums.total)))
+        spent = both(both(accepted, eq(room, HUGE_VAL)), spent)
         active = both(active, negation(either(
             both(accepted, ge(width, room)), both(spent, spent_before)
         )))
         spent_before = either(spent, both(spent_before, negation(accepted)))
-        width *= where(accepted, where(lt(miss, 1e-6 * allowed), 3.0, 1.4), 0.4)
+        width *= where(accepted, where(lt(miss, 1e-5 * allowed), 2.5, 1.25), 0.5)
         spent = both(active, negation(both(gt(width, 1e-15 * vabs(at)), lt(vabs(at), 1e200))))
         sums.error = where(spent, HUGE_VAL, sums.error)
         active = both(active, negation(spent))
@@ -158,7 +196,7 @@ cdef void jet_integral(Frame* frame, const Node* node, Jet* out) noexcept nogil:
     cdef vec peak = start, end = splat(direction * HUGE_VAL)
     cdef mask overflowed = frame.overflowed, endless = NO_LANES
     cdef mask vanishes = both(eq(here.value, 0.0), eq(here.slope, 0.0))
-    cdef mask rising = gt(direction * here.slope / here.value, 0.5)
+    cdef mask rising = gt(direction * (1.0 + vabs(start)) * here.slope / here.value, 0.5)
     cdef Integral sums
     cdef int j, n = frame.graph.n_parameters if frame.taped else 0
     sums.integrand = node.operands[1]
@@ -167,14 +205,13 @@ cdef void jet_integral(Frame* frame, const Node* node, Jet* out) noexcept nogil:
 
     cdef const Jet* top = integrand_at(frame, sums.integrand, &peak)
     cdef vec rate = vabs(top.slope) / (vabs(top.value) + 1e-300)
-    cdef vec width = vmin(splat(6.0) / rate, 3.0 + 1e-3 * vabs(peak))
+    cdef vec width = vmin(splat(4.0) / rate, 2.0 + 1e-3 * vabs(peak))
     width = vmax(width, 1e-13 * (1.0 + vabs(peak)))
     sums.log_unit = power_of(top)
     sums.noise = power_error_of(top) + ROUNDOFF * vmin(rate, 1e100) * vabs(peak)
     # So far out, the integrand is lost in rounding, but falls too fast for its curvature to count.
-    cdef mask steep = both(
-        negation(rising), both(gt(sums.noise, 1e-8), gt(power_error_of(here), 1e-9))
-    )
+    cdef mask steep = both(negation(rising), gt(rate * vabs(peak), 1e3))
+    steep = both(steep, both(gt(sums.noise, 1e-7), gt(power_error_of(here), 1e-9)))
     keep(&sums.total, 0.0)
     keep(&sums.error, where(endless, HUGE_VAL, 0.0))
     for j in range(n):

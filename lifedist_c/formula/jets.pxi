@@ -90,6 +90,7 @@ cdef struct Frame:
     bint taped
     double patience  # the relative error up to which a node's first form is good enough
     mask overflowed
+    mask unsure_gradient
 
 
 cdef size_t frame_size(const Graph* graph) noexcept nogil:

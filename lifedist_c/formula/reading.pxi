@@ -98,6 +98,25 @@ cdef void judge(const Frame* frame, const Wide* given, const Jet* root, Reading*
     out.slope_excess = where(settled, 0.0, out.slope_excess)
 
 
+cdef void doubt_gradient(Frame* frame, Reading* out) noexcept nogil:
+    """expm1(a u)/a keeps its digits as a goes to 0, but its derivative in a does not."""
+    cdef const Graph* graph = frame.graph
+    cdef const Jet* divisor
+    cdef vec pull
+    cdef int i, j
+    for i in range(graph.n_divisors):
+        divisor = &frame.jets[graph.divisors[i]]
+        if not frame.reached[graph.divisors[i]]:
+            continue
+        pull = vabs(divisor.adjoint) * vexp(-power_of(divisor))
+        for j in range(graph.n_parameters):
+            if ((graph.real & graph.singular) >> j) & 1:
+                frame.unsure_gradient = either(
+                    frame.unsure_gradient, gt(pull, 1e5 * vmax(vabs(out.by[j]), 1.0))
+                )
+    out.value_excess += where(frame.unsure_gradient, 200.0, 0.0)
+
+
 cdef void read_once(
     Frame* frame, const Wide* given, const Argument* parameters, bint taped, double patience,
     Reading* out,
@@ -110,12 +129,15 @@ cdef void read_once(
     frame.done[graph.variable] = True
     frame.patience = patience
     frame.overflowed = NO_LANES
+    frame.unsure_gradient = NO_LANES
     judge(frame, given, evaluated(frame, graph.root), out)
     if taped:
         for j in range(graph.n_parameters + 1):
             keep(&out.by[j], 0.0)
             keep(&out.by_slope[j], 0.0)
         pull_back_graph(frame, graph.root, out.by, out.by_slope)
+        if graph.real & graph.singular:
+            doubt_gradient(frame, out)
 
 
 cdef inline mask is_doubtful(const Reading* reading, Demand demand) noexcept nogil:
@@ -147,7 +169,7 @@ cdef void take_better(
 
 
 cdef mask near_singularity(Frame* frame) noexcept nogil:
-    cdef mask near = NO_LANES
+    cdef mask near = frame.unsure_gradient
     cdef const Jet* divisor
     cdef int i
     for i in range(frame.graph.n_divisors):

@@ -1,4 +1,4 @@
-"""The nine data sets that the five published models were first fitted to."""
+"""The data sets of the five published models, and four benchmarks of their literature."""
 
 from lifedist._api.data import Data as _Data
 from lifedist._api.reading import from_reading as _from_reading

@@ -104,11 +104,14 @@ def test_a_search_that_falls_short_is_repaired(monkeypatch, refit_works):
 
 
 def test_all_is_every_generator_on_every_baseline_and_the_named_models():
-    names = {kind: [] for kind in ("published", "named", "baseline", "generator", "spline")}
+    names = {
+        kind: [] for kind in ("published", "named", "baseline", "generator", "spline", "formula")
+    }
     for entry in ld.catalogue():
         names[entry.kind].append(entry.name)
     expected = {composed(g, b) for g in ("", *names["generator"]) for b in names["baseline"]}
     expected |= {*names["published"], *names["named"], "beta(few)"}
+    expected |= {name for name in names["formula"] if not name.startswith("unit_")}
     assert sorted(chain.name for chain in _chains("ALL, beta(few), few")) == sorted(expected)
     assert len(expected) > 400
 

@@ -1,4 +1,7 @@
-"""Own stages are checked against SciPy and closed forms, and their fits against built-in twins."""
+"""Own stages are checked against SciPy and closed forms, and their fits against built-in twins.
+
+np.asarray keeps a function from being traced, so that the kernel calls it as it is.
+"""
 
 import pickle
 
@@ -15,11 +18,11 @@ inf = np.inf
 
 
 def weibull_cdf(x, shape, scale):
-    return -np.expm1(-((x / scale) ** shape))
+    return -np.expm1(-((np.asarray(x) / scale) ** shape))
 
 
 def weibull_sf(x, shape, scale):
-    return np.exp(-((x / scale) ** shape))
+    return np.exp(-((np.asarray(x) / scale) ** shape))
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -28,7 +31,7 @@ def definitions():
     ld.define_baseline("rough", lambda x, shape, scale: 1 - weibull_sf(x, shape, scale))
     ld.define_baseline("careful", weibull_cdf, sf=weibull_sf)
     ld.define_baseline("naka", stats.nakagami)
-    ld.define_generator("tilted", lambda F, tilt: F / (F + tilt * (1 - F)))
+    ld.define_generator("tilted", lambda F, tilt: np.asarray(F) / (F + tilt * (1 - F)))
     yield
     registry.DEFINED.clear()
     registry.DEFINED.update(before)
@@ -118,7 +121,7 @@ def test_scipys_own_lapses_far_out_are_no_obstacle(family):
 
 
 def test_a_power_tail_keeps_its_infinite_moments():
-    d = ld.define_baseline("heavy", sf=lambda x, a, s: (1 + x / s) ** -a)(a=2.5, s=3)
+    d = ld.define_baseline("heavy", sf=lambda x, a, s: (1 + np.asarray(x) / s) ** -a)(a=2.5, s=3)
     assert d.mean() == pytest.approx(2)
     assert d.var() == pytest.approx(20)
     assert d.moment(3) == inf
@@ -134,9 +137,13 @@ def test_a_tail_like_the_gammas_has_an_mgf_up_to_its_rate(shape):
 
 
 def test_rounding_in_a_formula_makes_no_turns_and_no_infinities():
-    lomax = ld.define_baseline("own_lomax", lambda x, k, s: 1 - (1 + x / s) ** -k)(k=3, s=2)
+    lomax = ld.define_baseline("own_lomax", lambda x, k, s: 1 - (1 + np.asarray(x) / s) ** -k)(
+        k=3, s=2
+    )
     assert (lomax.hazard_shape(), lomax.mode()) == (("decreasing", ()), 0)
-    gompertz = ld.define_baseline("own_gompertz", sf=lambda x, a, b: np.exp(-b * np.expm1(a * x)))
+    gompertz = ld.define_baseline(
+        "own_gompertz", sf=lambda x, a, b: np.exp(-b * np.expm1(a * np.asarray(x)))
+    )
     d, twin = gompertz(a=0.1, b=0.1), ld.model("gompertz")(shape=0.1, rate=0.01)
     assert d.hazard_shape() == ("increasing", ())
     assert d.entropy(order=0.3) == pytest.approx(twin.entropy(order=0.3), rel=1e-6)
@@ -235,7 +242,7 @@ def test_a_support_may_end_at_the_last_failure():
     # The density there is that at F = 1, which needs `sf` for all its digits.
     ld.define_generator(
         "tilted_exactly",
-        lambda F, tilt: F / (F + tilt * (1 - F)),
+        lambda F, tilt: np.asarray(F) / (F + tilt * (1 - F)),
         sf=lambda S, tilt: tilt * S / (1 - S + tilt * S),
     )
     data = ld.datasets.load("carbon_fibre")
@@ -254,6 +261,8 @@ def test_intervals_and_the_bootstrap_work():
         (lambda x, rate, c: -np.expm1(-rate * x**c), None),
         (lambda x, mu, sigma: stats.norm.cdf((np.log(x) - mu) / sigma), {"mu": (-inf, inf)}),
         (lambda x, a, b: -np.expm1(-a * x - b * x**2), None),
+        (lambda x, a, b: -np.expm1(-a * x - b * np.asarray(x) ** 2), None),
+        (lambda x, rate, c: -np.expm1(-rate * np.asarray(x) ** c), None),
     ],
 )
 def test_a_fit_is_the_same_in_any_unit(cdf, bounds):
@@ -286,11 +295,11 @@ def test_own_models_pickle_and_reach_other_processes():
         ({"cdf": weibull_cdf, "sf": lambda x, shape, scale: np.exp(-x)}, r"cdf \+ sf"),
         ({"cdf": weibull_cdf, "pdf": weibull_sf}, "times the CDF's slope"),
         ({"cdf": weibull_cdf, "sf": lambda x, a: x}, "same parameters"),
-        ({"cdf": weibull_cdf, "bounds": {"shape": (0, 1)}}, "must be one of"),
+        ({"cdf": weibull_cdf, "bounds": {"shape": (1, 0)}}, "must be below the second"),
         ({"cdf": weibull_cdf, "bounds": {"k": (0, inf)}}, "it has shape, scale"),
         ({"cdf": stats.norm}, r"support of norm is \(-inf, inf\)"),
         ({"cdf": stats.poisson}, r"not a scipy\.stats\.rv_continuous"),
-        ({}, "give cdf, sf or both"),
+        ({}, "give cdf, sf, pdf"),
     ],
 )
 def test_what_is_no_cdf_is_refused(functions, words):

@@ -173,7 +173,7 @@ def test_a_cure_of_a_wider_model_fits_at_least_as_well(model):
 
 
 def test_parts_written_in_python_are_their_built_in_twins():
-    ld.define_baseline("own_exponential", lambda x, rate: -np.expm1(-rate * x))
+    ld.define_baseline("own_exponential", lambda x, rate: -np.expm1(-rate * np.asarray(x)))
     x = np.array([1e-3, 0.7, 9])
     for spec, params in [
         ("cure({})", {"cured": 0.3, "rate": 2}),

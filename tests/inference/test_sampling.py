@@ -93,7 +93,7 @@ def own_weibull():
     before = dict(registry.DEFINED)
     yield ld.define_baseline(
         "own_weibull",
-        lambda x, shape, scale: -np.expm1(-((x / scale) ** shape)),
+        lambda x, shape, scale: -np.expm1(-((np.asarray(x) / scale) ** shape)),
         sf=lambda x, shape, scale: np.exp(-((x / scale) ** shape)),
     )
     registry.DEFINED.clear()

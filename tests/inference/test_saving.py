@@ -113,7 +113,7 @@ def loaded_after_defining(path, definitions):
 
 
 NAMED = 'ld.define_model("saved_model", "weibull", fixed={{"shape": {}}})'.format
-TYPED = 'ld.define_baseline("saved_code", sf=lambda x, s: np.exp(-(x / s) ** {}))'.format
+TYPED = 'ld.define_baseline("saved_code", sf=lambda x, s: np.exp(-(x.copy() / s) ** {}))'.format
 
 
 def rayleigh_loglik(times):

@@ -4,12 +4,16 @@ from lifedist._errors import DataError
 from lifedist._io import datasets
 
 SIZES_AND_SUMS = {
+    "aarset": (50, 2284.3),
+    "ball_bearings": (23, 1661.48),
+    "bladder_cancer": (128, 1198.8),
     "brake_pads": (98, 6547.5),
     "breast_cancer": (121, 5605.8),
     "carbon_fibre": (69, 169.142),
     "covid_mexico": (108, 621.87),
     "covid_pakistan": (294, 6483.133),
     "egypt_tax": (59, 795.8),
+    "flood": (20, 8.4625),
     "glass_fibre": (63, 101.785),
     "kevlar": (76, 148.9023),
     "turbocharger": (40, 250.1),

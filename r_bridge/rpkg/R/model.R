@@ -1,13 +1,24 @@
 # A model as a plain list, which is also a custom distribution for flexsurvreg.
 
-# For each domain: a map onto the real line, and its inverse.
-links <- list(
-  POSITIVE = list(log, exp),
-  THRESHOLD = list(log, exp),
-  ABOVE_ONE = list(function(x) log(x - 1), function(x) 1 + exp(x)),
-  WITHIN_ONE = list(atanh, tanh),
-  REAL = list(identity, identity)
-)
+# For a parameter with these ends: a map onto the real line, and its inverse.
+link_between <- function(low, high) {
+  if (low == -1 && high == 1) {
+    list(atanh, tanh)
+  } else if (is.finite(low) && is.finite(high)) {
+    list(
+      function(x) stats::qlogis((x - low) / (high - low)),
+      function(x) low + (high - low) * stats::plogis(x)
+    )
+  } else if (low == 0) {
+    list(log, exp)
+  } else if (is.finite(low)) {
+    list(function(x) log(x - low), function(x) low + exp(x))
+  } else if (is.finite(high)) {
+    list(function(x) -log(high - x), function(x) high - exp(-x))
+  } else {
+    list(identity, identity)
+  }
+}
 
 spec_of <- function(model) {
   if (inherits(model, "ld_model")) {
@@ -22,7 +33,7 @@ spec_of <- function(model) {
 ld_model <- function(model) {
   about <- request("describe", model = spec_of(model))
   spec <- about$spec
-  own_links <- unname(links[about$domains])
+  own_links <- Map(link_between, about$lower, about$upper)
   for_flexsurv <- list(
     name = gsub("(", "_", gsub(")", "", spec, fixed = TRUE), fixed = TRUE),
     pars = about$names,

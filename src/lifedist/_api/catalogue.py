@@ -1,6 +1,7 @@
 """What there is to choose from."""
 
 import difflib
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, overload
@@ -8,8 +9,9 @@ from typing import Any, overload
 from lifedist._models.catalogue import named
 from lifedist._models.catalogue.populations import JOINS
 from lifedist._models.catalogue.splines import spline_stage
+from lifedist._models.formula_definition import Definition
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
-from lifedist._models.registry import CURES
+from lifedist._models.registry import CURES, FORMULAS
 from lifedist._models.spline import Spline
 from lifedist._report.table import Column, Table, as_html, as_text
 
@@ -22,10 +24,11 @@ class Entry:
     ----------
     name : str
         What `ld.model` or a composition accepts.
-    kind : {"published", "baseline", "generator", "named", "spline"}
+    kind : {"published", "baseline", "generator", "named", "formula", "spline"}
     param_names : tuple of str
     definition : str
-        The CDF of a baseline or generator; the composition of any other model.
+        The CDF of a baseline, formula or generator, as `ld.define_baseline` or
+        `ld.define_generator` would take it; the composition of any other model.
     title, source : str
         The name in words, and the paper. Either may be empty.
 
@@ -55,6 +58,7 @@ def _generator_row(entry: Entry) -> tuple[str, ...]:
 _SECTIONS = {
     "published": ("Published models", ("name", "parameters", "in words"), _model_row),
     "baseline": ("Baselines", ("name", "parameters", "CDF"), _model_row),
+    "formula": ("Baselines that are formulas", ("name", "parameters: CDF"), _generator_row),
     "spline": (
         'Splines, with knots placed by the data: "spline(k=3, scale=odds)"',
         ("name", "parameters", "in words"),
@@ -156,6 +160,14 @@ def _composition(entry: named.Named, kind: str) -> Entry:
     return Entry(entry.name, kind, chain.names, definition, entry.title, entry.source)
 
 
+def _formula(definition: Definition) -> Entry:
+    start, end = definition.support
+    title = f"on ({start:g}, {end:g})" if end < math.inf else ""
+    return Entry(
+        definition.name, "formula", definition.order, definition.text, title, definition.source
+    )
+
+
 def _spline() -> Entry:
     """With its default options."""
     stage = spline_stage(Spline())
@@ -172,7 +184,7 @@ def _populations() -> Iterator[Entry]:
 
 
 def catalogue() -> Catalogue:
-    """The published models, baselines, generators, other named models and the spline.
+    """The published models, baselines, generators, other named models, the spline and formulas.
 
     Returns
     -------
@@ -193,4 +205,7 @@ def catalogue() -> Catalogue:
         for s in group.values()
     ]
     others = [_composition(e, "named") for e in NAMED.values() if e not in named.PUBLISHED]
-    return Catalogue((*published, *stages, *others, _spline()), tuple(_populations()))
+    return Catalogue(
+        (*published, *stages, *others, _spline(), *map(_formula, FORMULAS.values())),
+        tuple(_populations()),
+    )

@@ -13,9 +13,10 @@ from lifedist._errors import SpecError
 from lifedist._models.catalogue.named import MAY_BE_SHADOWED
 from lifedist._models.chain import rebind, wrap
 from lifedist._models.formula_definition import Definition
+from lifedist._models.formulas.text import letters_in
 from lifedist._models.frozen import check_names
-from lifedist._models.parser import BASELINES, GENERATORS, NAMED, define, wrapped
 from lifedist._models.own_stage import own_stage
+from lifedist._models.parser import BASELINES, GENERATORS, NAMED, define, wrapped
 
 Given = str | Callable[..., Any] | None
 Bounds = Mapping[str, tuple[float, float]]
@@ -187,6 +188,19 @@ def define_generator(
         return Model(wrapped(stage, as_model(model)._chain))
 
     return around
+
+
+def define_formula(
+    name: str, kind: str, text: str, support: Any, bounds: Bounds | None, improper: bool
+) -> bool:
+    """For the shell and R, where a formula in G and not x is a generator. Returns whether it is."""
+    letters = letters_in(text)
+    options: dict[str, Any] = {kind: text, "bounds": bounds, "improper": improper}
+    if is_generator := kind in ("cdf", "sf") and "x" not in letters and bool(letters & {*"GFS"}):
+        define_generator(name, **options)
+    else:
+        define_baseline(name, **options, support=support)
+    return is_generator
 
 
 def _checked_name(name: str) -> str:

@@ -147,6 +147,7 @@ class Model:
     def __repr__(self) -> str:
         groups = " and ".join(f"({', '.join(group)})" for group in self.unidentified)
         remark = f"; {self.df} identifiable, with {groups} confounded" if groups else ""
+        remark += "".join({f". {own.remark}" for own in self._chain.formula_stages if own.remark})
         return f"<Model {self.name}: {', '.join(self.param_names)}{remark}>"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Annotated
 
+from lifedist._cli.definitions import DefinitionOptions
 from lifedist._cli.options import Workers, option, with_groups
 from lifedist._cli.output import OutputOptions
 from lifedist._cli.printing import remark
@@ -12,7 +13,11 @@ from lifedist._cli.source import InputOptions
 
 
 @with_groups(
-    asked=PredictionOptions, regression=RegressionOptions, source=InputOptions, output=OutputOptions
+    own=DefinitionOptions,
+    asked=PredictionOptions,
+    regression=RegressionOptions,
+    source=InputOptions,
+    output=OutputOptions,
 )
 def command(
     *,
@@ -20,6 +25,7 @@ def command(
         list[str] | None,
         option("A,B", "The models, all or tsd14. [default: published and classic]"),
     ] = None,
+    own: DefinitionOptions,
     asked: PredictionOptions,
     by: Annotated[str, option("NAME", "aic, aicc, bic or hqic.")] = "aic",
     folds: Annotated[int | None, option("K", "Also cross-validate, in K folds.")] = None,
@@ -38,6 +44,7 @@ def command(
       lifedist compare pumps.csv --models weibull,few,"kumaraswamy(weibull)"
       lifedist compare pumps.csv --models all --folds 5
     """
+    own.apply()
     from lifedist._api.comparison import compare
     from lifedist._errors import ConvergenceError
     from lifedist._inference.bounds.intervals import deviate

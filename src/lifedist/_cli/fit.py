@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from lifedist._cli.causes import CauseOptions, model_for_each
+from lifedist._cli.definitions import DefinitionOptions
 from lifedist._cli.options import assignments, option, with_groups
 from lifedist._cli.output import OutputOptions
 from lifedist._cli.questions import InferenceOptions, covariates_of
@@ -13,6 +14,7 @@ from lifedist._cli.source import InputOptions
 
 
 @with_groups(
+    own=DefinitionOptions,
     questions=InferenceOptions,
     causes=CauseOptions,
     regression=RegressionOptions,
@@ -22,6 +24,7 @@ from lifedist._cli.source import InputOptions
 def command(
     *,
     model: Annotated[str, option("SPEC", "A name or a composition; or CAUSE=SPEC,...")],
+    own: DefinitionOptions,
     method: Annotated[str, option("NAME", "The estimator: mle, mps, ls, wls, cvm or ad.")] = "mle",
     fix: Annotated[list[str] | None, option("NAME=VALUE", "Hold a parameter.")] = None,
     records: Annotated[
@@ -49,6 +52,7 @@ def command(
     from lifedist._errors import DataError
     from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
 
+    own.apply()
     source = regression.with_columns(source)
     fixed = assignments("--fix", fix)
     causes.check(source.cause)

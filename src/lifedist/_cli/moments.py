@@ -2,17 +2,29 @@
 
 from typing import Annotated
 
-from lifedist._cli.options import AsJson, Parameters, Spec, assignments, numbers, option
+from lifedist._cli.definitions import DefinitionOptions
+from lifedist._cli.options import (
+    AsJson,
+    Parameters,
+    Spec,
+    assignments,
+    numbers,
+    option,
+    with_groups,
+)
 from lifedist._cli.printing import print_json
 from lifedist._errors import ConvergenceError
 
 
+@with_groups(own=DefinitionOptions)
 def command(
     spec: Spec,
+    *,
     param: Parameters = None,
     orders: Annotated[
         list[str] | None, option("R,R", "Any real numbers. [default: 1,2,3,4]")
     ] = None,
+    own: DefinitionOptions,
     as_json: AsJson = False,
 ) -> None:
     """Print moments by series beside quadrature.
@@ -26,6 +38,7 @@ def command(
     from lifedist._api.model import model
     from lifedist._api.validation import validate_moments
 
+    own.apply()
     distribution = model(spec)(**assignments("--param", param))
     validation = validate_moments(distribution, orders=numbers("--orders", orders or ["1,2,3,4"]))
     if as_json:

@@ -4,17 +4,19 @@ import io
 from pathlib import Path
 from typing import Annotated, Any
 
+from lifedist._cli.definitions import DefinitionOptions
 from lifedist._cli.options import Parameters, Spec, assignments, items, numbers, option, with_groups
 from lifedist._cli.printing import PrintOptions
 from lifedist._cli.running import BackendOptions, resumable
 from lifedist._errors import ParameterError
 
 
-@with_groups(running=BackendOptions, printing=PrintOptions)
+@with_groups(own=DefinitionOptions, running=BackendOptions, printing=PrintOptions)
 def command(
     spec: Spec,
     *,
     param: Parameters = None,
+    own: DefinitionOptions,
     sizes: Annotated[list[str] | None, option("N,N", "Sample sizes. [default: 50,100]")] = None,
     replicates: Annotated[int, option("N", "Samples of each size.")] = 1000,
     methods: Annotated[
@@ -48,6 +50,7 @@ def command(
     from lifedist._api.model import model
     from lifedist._api.study import simulate
 
+    own.apply()
     distribution = model(spec)(**assignments("--param", param))
     printing.check_format()
     if plot is not None:

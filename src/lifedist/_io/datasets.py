@@ -1,4 +1,4 @@
-"""The data sets that the five published models were first fitted to, with their credits."""
+"""The bundled data sets, with their credits."""
 
 import difflib
 from dataclasses import dataclass, replace
@@ -43,8 +43,40 @@ _PGTLPL = "Thiamsorn and Suksaengrakcharoen (2022)"
 _TLEGOIRA = "Bashiru, Khalaf and Isa (about 2024)"
 _SERIES = "Successive values of a time series need not be independent."
 _GAPS = "There are fewer values than days in the period that the paper states."
+_REPRINTED = "many papers that propose distributions"
+_FROM_MEMORY = (
+    "This copy was written from memory of the many reprints, and not checked against the original. "
+    "Check it before you publish from it."
+)
 
 _DESCRIPTIONS = (
+    Description(
+        "aarset",
+        "Lives of 50 devices, with a bathtub hazard",
+        None,
+        "Aarset (1987)",
+        _REPRINTED,
+        cautions=(_FROM_MEMORY,),
+    ),
+    Description(
+        "ball_bearings",
+        "Endurance of 23 deep-groove ball bearings",
+        "million revolutions",
+        "Lieblein and Zelen (1956)",
+        "Lawless (1982)",
+        cautions=(_FROM_MEMORY,),
+    ),
+    Description(
+        "bladder_cancer",
+        "Remission times of 128 bladder cancer patients",
+        "months",
+        "Lee and Wang (2003)",
+        _REPRINTED,
+        cautions=(
+            "This is the widely reprinted version, with no censoring marks. It was not checked "
+            "against the book, and some reprints are corrupt.",
+        ),
+    ),
     Description("brake_pads", "Service lives of brake pads", "1000 km", "Lawless (2003)", _KPW),
     Description(
         "breast_cancer",
@@ -93,6 +125,14 @@ _DESCRIPTIONS = (
         cautions=(_SERIES,),
     ),
     Description(
+        "flood",
+        "Twenty flood levels, all between 0 and 1",
+        None,
+        "Dumonceaux and Antle (1973)",
+        _REPRINTED,
+        cautions=(_FROM_MEMORY,),
+    ),
+    Description(
         "glass_fibre",
         "Simulated strengths of glass fibres",
         None,
@@ -136,7 +176,7 @@ def names() -> tuple[str, ...]:
     Examples
     --------
     >>> ld.datasets.names()[:3]
-    ('brake_pads', 'breast_cancer', 'carbon_fibre')
+    ('aarset', 'ball_bearings', 'bladder_cancer')
     """
     return tuple(_BY_NAME)
 

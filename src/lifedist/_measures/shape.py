@@ -17,7 +17,8 @@ _LOGLOGS = np.concatenate([np.arange(-0.36, 4, 0.005), np.arange(4, 28, 0.05)])
 _LOG_RANGE = 690.0
 _NOISE = 1e-11
 _DIFFERENCED_NOISE = 1e-7
-"""The relative noise of a density that is found by differencing a Python function."""
+"""The relative noise of a density that is found by differencing a Python function, and of a far
+tail's hazard that is found by integration."""
 _STENCIL = np.arange(-3.0, 4.0)
 _DERIVATIVE = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
 _KINDS = {
@@ -92,6 +93,8 @@ def _turns_of(given: FrozenModel, function: str) -> _Turns:
     grid = _grid(dist)
     values = curve(grid)
     usable, noise = np.isfinite(values), _NOISE
+    if any(stage.formula and stage.formula.is_integrated for stage in dist.chain.formula_stages):
+        noise = _DIFFERENCED_NOISE
     if dist.chain.callable_maps:
         # Leave out the extrapolated tails and their noisy edges, which would give false turns.
         resolved = usable & (shallower(dist)(function, grid, log_time=True) - grid == values)

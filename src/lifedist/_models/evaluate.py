@@ -119,6 +119,23 @@ def jacobian(
     return out, slopes
 
 
+def parameter_slopes(
+    chain: Chain, columns: list[Floats], cumhazard: Floats
+) -> tuple[Floats, Floats]:
+    """The times at which these cumulative hazards are reached, and the derivatives there of their
+    logarithms, as (sets, parameters + 1, times): in each parameter, and last in log x.
+
+    Each column has one parameter, as the kernel takes it, for every set.
+    """
+    k, derivations = len(columns), compiled(chain).derivations
+    columns = columns + [derivation.value(columns[source]) for source, derivation in derivations]
+    x = evaluate(chain, "ilogsf", -cumhazard, tuple(column[:, None] for column in columns))
+    slopes = jacobian(chain, "logcumhazard", x, np.column_stack(columns))[1]
+    for j, (source, derivation) in enumerate(derivations):
+        slopes[:, source] += slopes[:, k + j] * derivation.elasticity(columns[source])[:, None]
+    return x, slopes[:, [*range(k), -1]]
+
+
 def support(chain: Chain, values: tuple[Any, ...]) -> tuple[Any, Any]:
     code = compiled(chain)
 

@@ -27,7 +27,7 @@ class Definition:
     """A parameter that is not listed is positive."""
     improper: bool = False
     order: tuple[str, ...] = ()
-    """For a function traced from Python: its parameters, as its signature has them."""
+    """The parameters, where their order is not that of their first use."""
     source: str = ""
 
     def __post_init__(self) -> None:
@@ -50,6 +50,10 @@ class Definition:
                     f"{self.name}: the bounds of {name} are ({low:g}, {high:g}); the first must be "
                     "below the second."
                 )
+
+    @property
+    def is_integrated(self) -> bool:
+        return self.kind in ("hazard", "pdf")
 
     @property
     def variables(self) -> tuple[str, ...]:

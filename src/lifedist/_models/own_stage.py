@@ -16,6 +16,7 @@ from lifedist._models.formula_definition import KINDS, Definition
 from lifedist._models.formulas.stage import formula_stage
 from lifedist._models.formulas.tracing import traced
 from lifedist._models.formulas.validity import typical_trials
+from lifedist._models.program import values_of
 from lifedist._models.user.definitions import keywords_of, make_stage, parameters_for
 from lifedist._wording import listed
 
@@ -35,8 +36,8 @@ def own_stage(blank: Definition, functions: Mapping[str, Any]) -> Stage:
     if hasattr(scipy := given.get("cdf"), "cdf"):
         if len(given) > 1:
             raise SpecError(f"{name}: a SciPy distribution brings its own sf and pdf.")
-        own = {kind: getattr(scipy, kind) for kind in ("cdf", "sf", "pdf")}
-        return _called(blank, own, _scipy_keywords(name, scipy), None)
+        keywords = _scipy_keywords(name, scipy)
+        return _called(blank, {"cdf": scipy.cdf, "sf": scipy.sf, "pdf": scipy.pdf}, keywords, None)
     keywords = _shared_keywords(name, given)
     try:
         stage = _traced(blank, given, keywords)
@@ -67,13 +68,12 @@ def _agrees(stage: Stage, kind: str, function: UserFunction) -> bool:
     # A generator's steps act on a cumulative hazard, which the time then stands for.
     chain, name = wrap(stage), "ppf" if kind == "quantile" else kind
     for trial in typical_trials(stage.parameters):
-        values = tuple(trial.values())
+        natural = [float(p.domain.from_kernel(trial[p.name])) for p in stage.parameters]
+        values = values_of(chain, natural)
         reach = evaluate(chain, "cdf", np.array(np.inf), values)
         at = _LEVELS if kind == "quantile" else evaluate(chain, "ppf", _LEVELS * reach, values)
         argument = at if not is_generator else np.exp(-at) if kind == "sf" else -np.expm1(-at)
-        params = {
-            p.name: np.full(len(at), p.domain.from_kernel(trial[p.name])) for p in stage.parameters
-        }
+        params = {n: np.full(len(at), own) for n, own in zip(chain.names, natural, strict=True)}
         try:
             theirs = np.asarray(function(argument, **params), dtype=np.float64)
             close = np.isclose(theirs, evaluate(chain, name, at, values), rtol=1e-6, atol=0)

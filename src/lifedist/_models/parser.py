@@ -74,7 +74,12 @@ def _parse(expression: str) -> Chain:
     joined, options = _population_in(expression)
     spline, options = (None, options) if joined else _spline_in(expression)
     *outer, (innermost, at) = _names_in(expression, options)
-    models = [*BASELINES, *NAMED, *FORMULAS, *(n for n, own in DEFINED.items() if isinstance(own, Chain))]
+    models = [
+        *BASELINES,
+        *NAMED,
+        *FORMULAS,
+        *(n for n, own in DEFINED.items() if isinstance(own, Chain)),
+    ]
     models += ["spline"] if spline else []
     models += [joined.join] if joined else []
     generators = WRAPPERS | {n: own for n, own in DEFINED.items() if isinstance(own, Stage)}

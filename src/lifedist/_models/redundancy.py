@@ -7,10 +7,9 @@ import numpy as np
 
 from lifedist._models.catalogue.splines import with_standard_knots
 from lifedist._models.chain import Chain, Layer
-from lifedist._models.evaluate import evaluate, jacobian
+from lifedist._models.evaluate import parameter_slopes
 from lifedist._models.parameters import Domain
 from lifedist._models.parts import parts_of, populations_in, share_bindings
-from lifedist._models.program import compiled
 from lifedist._typing import Flags, Floats
 
 _TRIALS = 6
@@ -78,20 +77,17 @@ def linked_groups(linked: Flags) -> list[list[int]]:
 @np.errstate(all="ignore")
 def _gradients(chain: Chain) -> Floats:
     """Of log(-log S) at quantiles through both tails: (trials, parameters, points)."""
-    k, derivations = len(chain.names), compiled(chain).derivations
+    k = len(chain.names)
     position = np.random.default_rng(0).uniform(0.3, 0.7, (k, _TRIALS))
     columns = [p.typical_value(u) for p, u in zip(chain.parameters, position, strict=True)]
     for shares in map(share_bindings, populations_in(chain)):
         room = 1 - sum(share for share in shares if isinstance(share, float))
         for j in (chain.names.index(share) for share in shares if isinstance(share, str)):
             columns[j] = Domain.UNIT.to_kernel(room * position[j] / len(shares))
-    columns += [derivation.value(columns[source]) for source, derivation in derivations]
     cumhazard = np.exp(np.sinh(np.linspace(-3.2, 1.5 if chain.callable_maps else 2, 48)))
-    x = evaluate(chain, "ilogsf", -cumhazard, tuple(column[:, None] for column in columns))
-    slopes = jacobian(chain, "logcumhazard", x, np.column_stack(columns))[1]
-    for j, (source, derivation) in enumerate(derivations):
-        slopes[:, source] += slopes[:, k + j] * derivation.elasticity(columns[source])[:, None]
-    slopes = np.nan_to_num(slopes[:, :k], posinf=0, neginf=0)
+    slopes = np.nan_to_num(
+        parameter_slopes(chain, columns, cumhazard)[1][:, :k], posinf=0, neginf=0
+    )
     return slopes / np.maximum(np.abs(slopes).max(axis=1, keepdims=True), 1e-300)
 
 

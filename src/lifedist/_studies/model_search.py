@@ -1,5 +1,6 @@
 """Fit many models to one sample, on all cores."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from lifedist._inference.fitting.knots import with_knot_notes, with_knots
 from lifedist._models.chain import Chain, Stage, wrap
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, built_in
+from lifedist._models.registry import FORMULAS
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
 
@@ -28,9 +30,12 @@ _GROUP = 24
 
 @cache
 def every_model() -> tuple[Chain, ...]:
-    """The baselines, the named models, and every generator on every baseline."""
+    """The baselines, the named models, the formulas for any positive time, and every generator on
+    every baseline.
+    """
+    formulas = [name for name, own in FORMULAS.items() if own.support[1] == math.inf]
     composed = (wrap(stage, built_in(name)) for name in BASELINES for stage in GENERATORS.values())
-    return (*map(built_in, (*BASELINES, *NAMED)), *composed)
+    return (*map(built_in, (*BASELINES, *NAMED, *formulas)), *composed)
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from lifedist._models.program import kernel_rows
 from lifedist._models.redundancy import redundancy
 from lifedist._models.registry import BASELINES
 from lifedist._models.relatives import Relative
+from lifedist._models.user.interpreter import is_extrapolated
 from lifedist._optimize.problem import Problem
 from lifedist._typing import Floats
 
@@ -141,6 +142,9 @@ class Reports:
         if sample.background is not None and self.problem.coordinates.thresholds:
             said.append(notes.THRESHOLD_BEFORE_FIRST)
         said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
+        said += dict.fromkeys(own.remark for own in self.problem.chain.formula_stages if own.remark)
+        if self.problem.chain.callable_maps and (rows := self._extrapolated_rows(s)):
+            said.append(notes.extrapolated(rows))
         runaway = {**ends, **running, **(cut_short or {})}
         found = () if dropped else findings(self.problem.spec, self.theta[s], sample, bool(limit))
         for note, group in found:
@@ -171,6 +175,19 @@ class Reports:
             limit=limit[1] if limit else None,
             notes=(*said, *remarks),
         )
+
+    def _extrapolated_rows(self, s: int) -> int:
+        sample = self.data.samples[s]
+        own = self.problem.spec.distribution(self.theta[s], sample.design)
+        chain, n = own.unstretched.chain, len(sample.lower)
+        values = tuple(
+            value if isinstance(value, float) else np.broadcast_to(value, n)
+            for value in own.unstretched.values
+        )
+        ends = (
+            is_extrapolated(chain, t / own.stretch, values) for t in (sample.lower, sample.upper)
+        )
+        return int(np.logical_or(*ends).sum())
 
     def _wider_family(self, running: Mapping[str, float]) -> str | None:
         """The model with a baseline that goes on where this one's has run to its end."""

@@ -1,43 +1,53 @@
 """The baselines that are formulas, with their sources' own letters."""
 
+import math
+
 from lifedist._models.formula_definition import Definition
 
-_UNIT = (0.0, 1.0)
+
+def _entry(
+    name: str, letters: str, cdf: str, source: str = "", end: float = math.inf
+) -> Definition:
+    return Definition(name, cdf, support=(0.0, end), order=tuple(letters.split()), source=source)
+
 
 BASELINES = (
-    Definition(
-        "modified_weibull", "1 - exp(-a*x^b*exp(lam*x))", source="Lai, Xie and Murthy (2003)"
+    _entry(
+        "modified_weibull", "a b lam", "1 - exp(-a*x^b*exp(lam*x))", "Lai, Xie and Murthy (2003)"
     ),
-    Definition("additive_weibull", "1 - exp(-(a*x)^b - (c*x)^d)", source="Xie and Lai (1996)"),
-    Definition("chen", "1 - exp(lam*(1 - exp(x^b)))", source="Chen (2000)"),
-    Definition(
+    _entry("additive_weibull", "a b c d", "1 - exp(-(a*x)^b - (c*x)^d)", "Xie and Lai (1996)"),
+    _entry("chen", "lam b", "1 - exp(lam*(1 - exp(x^b)))", "Chen (2000)"),
+    _entry(
         "nadarajah_haghighi",
+        "alpha lam",
         "1 - exp(1 - (1 + lam*x)^alpha)",
-        order=("alpha", "lam"),
-        source="Nadarajah and Haghighi (2011)",
+        "Nadarajah and Haghighi (2011)",
     ),
-    Definition(
+    _entry(
         "power_lindley",
+        "a b",
         "1 - (1 + b*x^a/(b + 1))*exp(-b*x^a)",
-        order=("a", "b"),
-        source="Ghitany, Al-Mutairi, Balakrishnan and Al-Enezi (2013)",
+        "Ghitany, Al-Mutairi, Balakrishnan and Al-Enezi (2013)",
     ),
-    Definition(
+    _entry(
         "xgamma",
+        "theta",
         "1 - (1 + theta + theta*x + theta^2*x^2/2)/(1 + theta)*exp(-theta*x)",
-        source="Sen, Maiti and Chandra (2016)",
+        "Sen, Maiti and Chandra (2016)",
     ),
-    Definition(
+    _entry(
         "gompertz_makeham",
+        "lam alpha beta",
         "1 - exp(-lam*x - alpha/beta*(exp(beta*x) - 1))",
-        source="Makeham (1860)",
+        "Makeham (1860)",
     ),
-    Definition("unit_beta", "betainc(a, b, x)", support=_UNIT),
-    Definition("unit_kumaraswamy", "1 - (1 - x^a)^b", support=_UNIT, source="Kumaraswamy (1980)"),
-    Definition(
+    _entry("unit_beta", "a b", "betainc(a, b, x)", end=1.0),
+    _entry("unit_kumaraswamy", "a b", "1 - (1 - x^a)^b", "Kumaraswamy (1980)", end=1.0),
+    _entry(
         "unit_weibull",
+        "a b",
         "exp(-a*(-log(x))^b)",
-        support=_UNIT,
-        source="Mazucheli, Menezes and Ghitany (2018)",
+        "Mazucheli, Menezes and Ghitany (2018)",
+        end=1.0,
     ),
 )

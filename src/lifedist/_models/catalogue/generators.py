@@ -30,7 +30,7 @@ _KAVYA_MANOHARAN = (_ON_ODDS, step("truncated_exponential", 1.0))
 _ODD_WEIBULL = (_ON_ODDS, raise_to("b"), multiply("a"), _HAZARD)
 _GARIMA = (multiply("beta"), step("lindley", Derived("beta", ONE_PLUS)), _HAZARD)
 # With t = tan(pi F/4) of odds o, sin(pi F/2) = 2t/(1 + t^2) has the odds 2o(1 + o).
-_SINE = (_ON_ODDS, step("tangent"), multiply(2.0), step("transmuted", 1.0), divide(2.0))
+SINE = (_ON_ODDS, step("tangent"), multiply(2.0), step("transmuted", 1.0), divide(2.0))
 
 GENERATORS = (
     Stage(
@@ -218,14 +218,14 @@ GENERATORS = (
         name="sine",
         cdf="sin(pi*F/2)",
         parameters=(),
-        steps=_SINE,
+        steps=SINE,
         source="Kumar, Singh and Singh (2015)",
     ),
     Stage(
         name="new_sine",
         cdf="sin(pi*F*(F + 1)/4)",
         parameters=(),
-        steps=(_ON_ODDS, step("transmuted", -0.5), *_SINE),
+        steps=(_ON_ODDS, step("transmuted", -0.5), *SINE),
     ),
     Stage(
         name="tangent",

@@ -47,7 +47,9 @@ def compile_formula(
                 return _assembled(writer, writer.written(root, None), improper, is_density)
         except (_TooLargeError, RecursionError, OverflowError):
             continue
-    raise SpecError(f"the formula is too large: it needs more than {_MOST_INSTRUCTIONS} operations.")
+    raise SpecError(
+        f"the formula is too large: it needs more than {_MOST_INSTRUCTIONS} operations."
+    )
 
 
 class _Writer:
@@ -67,6 +69,7 @@ class _Writer:
         self.done: dict[Node, int] = {}
         self.printed: set[Node] = set()
         """The nodes that are no part of another form, and so may lose digits at any end."""
+        self.integrates = False
         self.expansions: dict[str, list[Expansion]] = {}
         self.divisors: dict[int, frozenset[str]] = {}
 
@@ -97,7 +100,7 @@ class _Writer:
         names = [VARIABLE] if VARIABLE in own.symbols else sorted(own.symbols)
         if within and within.name in names and own not in self.printed:
             return [within]
-        if any(below.operation == "integral" for below in descendants(own)):
+        if self.integrates and any(below.operation == "integral" for below in descendants(own)):
             return []
         return [expansion for name in names for expansion in self._expansions_in(name)]
 
@@ -107,7 +110,8 @@ class _Writer:
             return self.done[own]
         if within is None and own not in self.printed:
             self.printed.update(descendants(own))
-        forms = self._other_forms(own, within) if own.operation in _MAY_CANCEL else {}
+            self.integrates |= any(below.operation == "integral" for below in descendants(own))
+        forms = self._other_forms(own, within)
         first = next((form for form in forms if self._is_never_worse(own, form)), None)
         if first is None:
             self.done[own] = self._as_it_stands(own, within)
@@ -118,6 +122,9 @@ class _Writer:
         return self.done[own]
 
     def _other_forms(self, own: Node, within: Expansion | None) -> dict[Node, Expansion]:
+        # A product loses digits only at a depth that matters when they are summed up to it.
+        if len(factors_of(own)[1]) > 1 and not self.integrates:
+            return {}
         forms = ((e.other_form(own), e) for e in self._expansions_for(own, within))
         return {form: e for form, e in forms if form is not None and form is not own}
 
@@ -182,7 +189,12 @@ class _Writer:
         for base, n in factors:
             index = self.written(base, within)
             (above if n > 0 else below).append(self._power(index, abs(n)))
-            if n < 0 and base.symbols and not self.levels[index] and not is_positive(base, self.real):
+            if (
+                n < 0
+                and base.symbols
+                and not self.levels[index]
+                and not is_positive(base, self.real)
+            ):
                 self.divisors[index] = base.symbols
         above += [self.put("reciprocal", self._multiplied(below))] if below else []
         return self._multiplied(above)
@@ -205,9 +217,6 @@ class _Writer:
         return copies.get(index, index)
 
 
-_MAY_CANCEL = ("sum", "log", "sin", "cos")
-
-
 def _assembled(writer: _Writer, root: int, improper: bool, is_density: bool) -> _kernel.Formula:
     if writer.levels[root] < 2:
         # A constant, such as a uniform density, must still come after the variable.
@@ -221,7 +230,7 @@ def _assembled(writer: _Writer, root: int, improper: bool, is_density: bool) -> 
     ]
     singular = frozenset().union(*writer.divisors.values())
     return _kernel.Formula(
-        [_for_kernel(instruction) for instruction in instructions],
+        [_for_kernel(instruction, place[writer.dummy]) for instruction in instructions],
         [name in writer.real for name in writer.names],
         place[writer.dummy],
         place[writer.variable],
@@ -234,8 +243,12 @@ def _assembled(writer: _Writer, root: int, improper: bool, is_density: bool) -> 
     )
 
 
-def _for_kernel(instruction: Instruction) -> tuple[str, tuple[int, ...], list[float]]:
+def _for_kernel(
+    instruction: Instruction, n_constant: int
+) -> tuple[str, tuple[int, ...], list[float]]:
     operation, operands, constants = instruction
+    if operation == "multiply" and operands[1] < n_constant:
+        return "scale", operands, []
     if operation in ("number", "pi"):
         value = float(constants[0]) if constants else math.pi
         is_exact = bool(constants) and constants[0] == Fraction(value)

@@ -49,6 +49,7 @@ _PROBES = (20, 40)
 """Powers of ten that stand for the way to an end."""
 _ROUNDING = 2e-15
 """Leads that cancel to this are taken to cancel, as with pi written out in digits."""
+_MAY_CANCEL = ("sum", "log", "sin", "cos")
 _LOGARITHMIC = 1e4
 """At the far probe, no logarithm is larger and no power is smaller."""
 
@@ -57,7 +58,7 @@ _LOGARITHMIC = 1e4
 class _Split:
     lead: Node
     find_rest: Callable[[], Node] = lambda: ZERO
-    find_other_form: Callable[[], Node] | None = None
+    find_other_form: Callable[[], Node | None] | None = None
     cancels: bool = False
 
     @cached_property
@@ -75,14 +76,16 @@ class Expansion:
         self.splits: dict[Node, _Split] = {}
         self.trials = [Evaluator(trial) for trial in trials]
         self.probes = [
-            Evaluator({**trials[0], name: context().mpf(10) ** (side * k)}, self._without_cancelling)
+            Evaluator(
+                {**trials[0], name: context().mpf(10) ** (side * k)}, self._without_cancelling
+            )
             for k in _PROBES
         ]
         self.anchor = number(Fraction(3) ** side)
         self.near_anchor = [Evaluator({**trials[0], name: k**side}) for k in (3.0, 4.7)]
 
     def other_form(self, own: Node) -> Node | None:
-        if own.operation not in ("sum", "log", "sin", "cos"):
+        if own.operation not in (*_MAY_CANCEL, "product"):
             return None
         find = self._split(own).find_other_form
         return find() if find else None
@@ -94,7 +97,7 @@ class Expansion:
         return self._split(own).rest
 
     def _without_cancelling(self, own: Node) -> Node:
-        may_cancel = own.operation in ("sum", "log", "sin", "cos")
+        may_cancel = own.operation in _MAY_CANCEL
         return self.lead(own) if may_cancel and self._split(own).cancels else own
 
     def _split(self, own: Node) -> _Split:
@@ -187,10 +190,21 @@ class Expansion:
         def rest() -> Node:
             rests = (self._rest_of_power(base, n) for base, n in factors)
             # Multiplied out, so that terms which are equal cancel exactly.
-            terms = (distributed(r, multiply(*leads[:i], *wholes[i + 1 :])) for i, r in enumerate(rests))
+            terms = (
+                distributed(r, multiply(*leads[:i], *wholes[i + 1 :])) for i, r in enumerate(rests)
+            )
             return add(*terms) * factor
 
-        return _Split(multiply(*leads) * factor, rest)
+        def with_leads_divided_out() -> Node | None:
+            """For u/(c + u) and its like, where u may be too large to have any digits."""
+            varying = [(b, n) for b, n in factors if self.name in self.lead(b).symbols]
+            if not varying or (constant := self._constant(lead)) is None:
+                return None
+            ratios = (whole_power(distributed(b, ONE / self.lead(b)), n) for b, n in factors)
+            return multiply(constant, *ratios)
+
+        lead = multiply(*leads) * factor
+        return _Split(lead, rest, with_leads_divided_out)
 
     def _rest_of_power(self, base: Node, n: int) -> Node:
         lead, rest = self.lead(base), self.rest(base)
@@ -231,7 +245,9 @@ class Expansion:
 
     def _series(self, function: str, order: int, u: Node) -> _Split:
         first = whole_power(u, order) * TAYLOR[function](order)
-        return _Split(self.lead(first), lambda: self.rest(first) + remainder(function, order + 1, u))
+        return _Split(
+            self.lead(first), lambda: self.rest(first) + remainder(function, order + 1, u)
+        )
 
     def _function(self, own: Node) -> _Split | None:
         function, (u,) = own.operation, own.operands

@@ -156,18 +156,22 @@ def whole_power(base: Node, n: int) -> Node:
 
 
 def power(base: Node, exponent: Node) -> Node:
-    if exponent.operation == "number" and _is_whole(exponent.data):
+    if exponent.operation == "number" and _is_whole_power(base, exponent.data):
         return whole_power(base, int(exponent.data))
     return exp(exponent * log(base))
 
 
-def _is_whole(value: Fraction) -> bool:
-    return value.denominator == 1 and abs(value) <= _LARGEST_POWER
+def _is_whole_power(base: Node, n: Fraction) -> bool:
+    """And one whose numerical factor is well within the range of a double."""
+    factor = factors_of(base)[0]
+    bits = max(abs(factor.numerator), factor.denominator).bit_length() - 1
+    return n.denominator == 1 and abs(n) <= _LARGEST_POWER and (abs(n) == 1 or bits * abs(n) < 500)
 
 
 def exp(exponent: Node) -> Node:
     terms = terms_of(exponent)
-    whole = [(w, term) for w, term in terms if term.operation == "log" and _is_whole(w)]
+    logs = ((w, term) for w, term in terms if term.operation == "log")
+    whole = [(w, term) for w, term in logs if _is_whole_power(term.operands[0], w)]
     rest = _sum({term: w for w, term in terms if (w, term) not in whole})
     inner = ONE if rest is ZERO else node("exp", rest)
     if not whole:
@@ -253,7 +257,9 @@ def descendants(root: Node) -> Iterator[Node]:
 def split_sum(own: Node, name: str) -> tuple[Node, list[Node]]:
     """The sum of the terms that are free of a symbol, and the other terms."""
     terms = [_scaled(weight, term) for weight, term in terms_of(own)]
-    return add(*(t for t in terms if name not in t.symbols)), [t for t in terms if name in t.symbols]
+    return add(*(t for t in terms if name not in t.symbols)), [
+        t for t in terms if name in t.symbols
+    ]
 
 
 def split_product(own: Node, name: str) -> tuple[Node, Node]:

@@ -233,9 +233,10 @@ class _Run:
         if operation == "best" and a_error < abs(a) * mp.ldexp(1, -3 * mp.prec // 4):
             return a, a_error
         if operation == "series":
-            total = mp.polyval([exact(c) for c in reversed(constants)], a)
-            left_out = 4 * sum(abs(exact(c) * a**k) for k, c in list(enumerate(constants))[-2:])
-            return total, left_out + 4 * a_error if abs(a) < 0.5 else mp.inf
+            if not abs(a) < 0.5:
+                return mp.nan, mp.inf
+            terms = [exact(c) * a**k for k, c in enumerate(constants)]
+            return sum(terms), 4 * (abs(terms[-2]) + abs(terms[-1]) + a_error)
         if operation in _FUNCTIONS:
             return self._function(operation, [self(i) for i in operands])
         b, b_error = self(operands[1])

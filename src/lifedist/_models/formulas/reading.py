@@ -56,14 +56,16 @@ def read(definition: Definition) -> Reading:
     variables = {own: ONE - Z if own == "S" else Z for own in definition.variables}
     try:
         parsed = parse_formula(text, variables, "e" in bounds or "e" in definition.order)
-        if VARIABLE not in parsed.expression.symbols and definition.kind not in ("hazard", "pdf"):
+        if VARIABLE not in parsed.expression.symbols and not definition.is_integrated:
             wanted = listed(definition.variables).replace(" and ", " or ")
             raise pointing_at(text, 0, f"the formula must depend on {wanted}, its variable.")
     except SpecError as error:
         raise SpecError(f"{name}: {error}") from None
     names = definition.order or parsed.names
     if unknown := [own for own in bounds if own not in names]:
-        raise SpecError(f"{name}: bounds names {unknown[0]!r}, but it has {listed(names) or 'none'}.")
+        raise SpecError(
+            f"{name}: bounds names {unknown[0]!r}, but it has {listed(names) or 'none'}."
+        )
     parameters = tuple(parameter_within(own, *bounds.get(own, (0, math.inf))) for own in names)
     natural = {p.name: _from_kernel(p.domain, symbol(p.name)) for p in parameters}
     return Reading(

@@ -13,7 +13,16 @@ from lifedist._models.chain import Stage
 from lifedist._models.formula_definition import Definition
 from lifedist._models.formulas import integrals
 from lifedist._models.formulas.compiler import compile_formula
-from lifedist._models.formulas.graph import ONE, Node, descendants, exp, log, split_product, terms_of, with_fractions_joined
+from lifedist._models.formulas.graph import (
+    ONE,
+    Node,
+    descendants,
+    exp,
+    log,
+    split_product,
+    terms_of,
+    with_fractions_joined,
+)
 from lifedist._models.formulas.lowering import lowered
 from lifedist._models.formulas.precise import Evaluator, precision
 from lifedist._models.formulas.reading import Reading, Z, read
@@ -32,7 +41,7 @@ from lifedist._models.steps import (
     step,
 )
 
-_EULER = 'In {name}, e is Euler\'s number. To make it a parameter, name it in bounds=.'
+_EULER = "In {name}, e is Euler's number. To make it a parameter, name it in bounds=."
 _FIRST_STEPS = {"complement": Representation.REVERSED, "expm1": Representation.ODDS}
 """A generator that starts with one of these steps may as well be given its result."""
 
@@ -113,7 +122,11 @@ def _steps(reading: Reading, root: Node, formula: _kernel.Formula) -> Steps:
         before = divide(float(reading.width.data)), step("minus_log"), step("reciprocal")
     real = frozenset(name for name, is_real in reading.real.items() if is_real)
     may_lower = definition.kind != "quantile" and not definition.improper
-    steps = lowered(ONE - exp(-root), real, before) if may_lower else None
+    steps = (
+        lowered(ONE - exp(-root), real, typical_trials(reading.parameters), before)
+        if may_lower
+        else None
+    )
     if steps is None:
         names = [*reading.real, *[0.0] * (len(reading.real) % 2)]
         steps = (

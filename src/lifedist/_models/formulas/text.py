@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import itertools
 import math
 import re
 from collections.abc import Mapping
@@ -53,7 +54,9 @@ class Parsed:
 def parse_formula(text: str, variables: Mapping[str, Node], e_is_parameter: bool) -> Parsed:
     if len(text) > MAX_LENGTH:
         problem = f"a formula may have at most {MAX_LENGTH} characters, and this has {len(text)}."
-        raise pointing_at(text, MAX_LENGTH, problem + ' Name a repeated part, as in "..., z = a*x".')
+        raise pointing_at(
+            text, MAX_LENGTH, problem + ' Name a repeated part, as in "..., z = a*x".'
+        )
     parser = _Parser(text)
     main, shorthand = parser.whole()
     constants = {"pi": graph.PI} | ({} if e_is_parameter else {"e": graph.exp(graph.ONE)})
@@ -76,6 +79,12 @@ def parse_formula(text: str, variables: Mapping[str, Node], e_is_parameter: bool
             raise pointing_at(text, at, f'"{name}" is defined, but the formula does not use it.')
     uses_euler = "e" in parser.names and "e" not in (*places, *shorthand)
     return Parsed(expression, tuple(places), uses_euler)
+
+
+def letters_in(text: str) -> set[str]:
+    """The names that are not those of functions, even if the text has mistakes."""
+    pairs = itertools.pairwise([*_TOKEN.findall(text), ""])
+    return {token for token, following in pairs if token.isidentifier() and following != "("}
 
 
 class _Parser:
@@ -214,7 +223,9 @@ class _Builder:
         if not tree.branches and not _is_number(tree.token):
             return self.named(tree, depth)
         operands = [self.built(branch, depth + 1) for branch in tree.branches]
-        for shape, branch in zip(operands[: SHAPES.get(tree.token, 0)], tree.branches, strict=False):
+        for shape, branch in zip(
+            operands[: SHAPES.get(tree.token, 0)], tree.branches, strict=False
+        ):
             if VARIABLE in shape.symbols:
                 problem = f"only the last argument of {tree.token} may depend on the variable."
                 raise pointing_at(self.text, branch.at, problem)

@@ -40,7 +40,19 @@ _TEMPLATES = {
     "betainc": "betainc({}, {}, {})",
     **{
         name: name + "({})"
-        for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "gamma")
+        for name in (
+            "exp",
+            "log",
+            "sqrt",
+            "sin",
+            "cos",
+            "tan",
+            "sinh",
+            "cosh",
+            "tanh",
+            "erf",
+            "gamma",
+        )
     },
 }
 _LONGEST_TEXT = 120
@@ -66,7 +78,9 @@ class _Traced:
         return _Traced(text, self.shorthand)
 
     def _apply(self, ufunc: Any, reflected: bool, *others: Any) -> "_Traced":
-        return self.__array_ufunc__(ufunc, "__call__", *(*others, self) if reflected else (self, *others))
+        return self.__array_ufunc__(
+            ufunc, "__call__", *(*others, self) if reflected else (self, *others)
+        )
 
     def _refuse(self, *_: Any, **__: Any) -> Any:
         raise _UntraceableError

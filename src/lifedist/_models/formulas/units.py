@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from lifedist._models.chain import Stage, wrap
-from lifedist._models.evaluate import evaluate, jacobian
+from lifedist._models.evaluate import evaluate, parameter_slopes
 from lifedist._models.parameters import Domain, Parameter
 from lifedist._typing import Floats
 
@@ -21,10 +21,11 @@ _TOLERANCE = 1e-7
 def with_units(stage: Stage, trials: Floats) -> tuple[Parameter, ...]:
     """`trials` has a row for each set of parameters. With no units, they come back as they were."""
     parameters, chain = stage.parameters, wrap(stage)
-    values = tuple(column[:, None] for column in trials.T)
-    reach = np.minimum(evaluate(chain, "cumhazard", np.array(np.inf), values) / 5, 1)
-    x = evaluate(chain, "ilogsf", -_CUMHAZARDS * reach, values)
-    slopes = jacobian(chain, "logcumhazard", x, trials)[1]
+    reach: Floats | float = 1.0
+    if stage.improper:
+        values = tuple(column[:, None] for column in trials.T)
+        reach = np.minimum(evaluate(chain, "cumhazard", np.array(np.inf), values) / 5, 1)
+    x, slopes = parameter_slopes(chain, list(trials.T), _CUMHAZARDS * reach)
     if not np.isfinite(slopes).all():
         return parameters
     columns = _fewest_columns(parameters, slopes[0, :-1], -slopes[0, -1])
@@ -71,7 +72,11 @@ def _with_unit(
         unit = _multiple(weights, trials[:, j])
         return replace(own, unit=unit, signed=True, typical=(-1, 1)) if unit else None
     for other, values in zip(parameters, trials.T, strict=True):
-        if other is not own and other.domain is Domain.POSITIVE and (unit := _multiple(weights, values)):
+        if (
+            other is not own
+            and other.domain is Domain.POSITIVE
+            and (unit := _multiple(weights, values))
+        ):
             return replace(own, unit=unit, exponent=other.name, absorbs_exponent=True)
     return None
 

@@ -54,7 +54,9 @@ def check_valid(reading: Reading, formula: _kernel.Formula, total: _kernel.Formu
     """`total` is the whole integral of a density."""
     for trial in trial_values(reading.parameters) if reading.parameters else [{}]:
         if fault := next(_Trial(reading, trial).faults(formula, total), None):
-            given = (f"{p.name}={p.domain.from_kernel(trial[p.name]):.3g}" for p in reading.parameters)
+            given = (
+                f"{p.name}={p.domain.from_kernel(trial[p.name]):.3g}" for p in reading.parameters
+            )
             params = ", ".join(given)
             kind = KINDS[reading.definition.kind]
             raise SpecError(
@@ -72,12 +74,19 @@ class _Trial:
         formula.sample(log_z, tuple(self.trial.values()), out)
         return out
 
-    def _printed(self, i: int) -> tuple[str, float]:
-        """A place on the grid in words, and the formula's value there."""
+    def _printed(self, i: int) -> tuple[str, float, bool]:
+        """A place on the grid in words; the formula's value there; and whether a function in it is
+        given a number that is plainly negative and has no value at it.
+        """
         with precision(1200) as mp:
             at = Evaluator({VARIABLE: mp.exp(_GRID[i])})(self.reading.variable)
-            value = Evaluator({**self.trial, VARIABLE: at})(self.reading.printed)
-            return f"{self.definition.variables[0]} = {float(at):.6g}", float(value)
+            evaluator = Evaluator({**self.trial, VARIABLE: at})
+            value, known = float(evaluator(self.reading.printed)), evaluator.known
+            failed = (
+                n for n in known if mp.isnan(known[n]) and n.operation not in ("sum", "product")
+            )
+            is_undefined = any(known[u] < -1e-100 for own in failed for u in own.operands)
+            return f"{self.definition.variables[0]} = {float(at):.6g}", value, is_undefined
 
     def faults(self, formula: _kernel.Formula, total: _kernel.Formula | None) -> Iterator[str]:
         sign, log_z, elasticity, sure, sure_of_slope = self._sampled(formula, _GRID)
@@ -91,13 +100,13 @@ class _Trial:
         known = np.flatnonzero(sure & (sign > 0))
         dropped = np.zeros(len(_GRID), dtype=bool)
         dropped[known[:-1]] = np.diff(log_z[known]) < -1e-6 * (1 + np.abs(log_z[known[:-1]]))
-        for i in _nearest_first(dropped)[:1]:
+        for i in _nearest_first(dropped & (np.abs(_GRID) < _FAR[0]))[:1]:
             yield f"{self._falling()} after {self._printed(i)[0]}.{self._hint()}"
         for i in _nearest_first(sure & (sign < 0))[:1]:
             yield f"it is out of range at {self._printed(i)[0]}.{self._hint()}"
         if len(known) >= 4:
             yield from self._end_faults(log_z[known[:2]], log_z[known[:-3:-1]])
-        elif self.definition.kind in ("hazard", "pdf"):
+        elif self.definition.is_integrated:
             yield "its integral from the start of the support is infinite, or cannot be computed."
         elif len(values := {self._printed(i)[1] for i in range(60, len(_GRID) - 60, 10)}) == 1:
             yield f"it stays at {values.pop():.6g}."
@@ -113,30 +122,17 @@ class _Trial:
         return f" If it holds only within limits, give {' or '.join(asked)}." if asked else ""
 
     def _out_of_range(self, i: int) -> Iterator[str]:
-        place, value = self._printed(i)
+        place, value, is_undefined = self._printed(i)
         kind = self.definition.kind
         low, high = {"cdf": (0, 1), "sf": (0, 1), "quantile": self.definition.support}.get(
             kind, (0, np.inf)
         )
         slack = 1e-13 * max(1, low)
-        if np.isnan(value):
-            # Far out, a value can be lost to rounding even in this precision.
-            if abs(_GRID[i]) < 4 and self._is_undefined(i):
-                yield f"it has no real value at {place}.{self._hint()}"
-        elif not low - slack <= value <= high * (1 + 1e-13):
+        if is_undefined:
+            yield f"it has no real value at {place}.{self._hint()}"
+        elif value < low - slack or value > high * (1 + 1e-13):
             digits = 6 if min(abs(value - low), abs(value - high)) > 1e-4 else 15
             yield f"it is {value:.{digits}g} at {place}, outside [{low:g}, {high:g}].{self._hint()}"
-
-    def _is_undefined(self, i: int) -> bool:
-        with precision(1200) as mp:
-            at = Evaluator({VARIABLE: mp.exp(_GRID[i])})(self.reading.variable)
-            evaluator = Evaluator({**self.trial, VARIABLE: at})
-            evaluator(self.reading.printed)
-            known = evaluator.known
-            culprits = (own for own in known if mp.isnan(known[own]) and own.operands)
-            return any(any(known[u] < -1e-100 for u in own.operands) for own in culprits if (
-                own.operation not in ("sum", "product")
-            ))
 
     def _total_fault(self, total: _kernel.Formula) -> Iterator[str]:
         sign, log_total, _, sure, _ = self._sampled(total, np.zeros(1))[:, 0]

@@ -236,6 +236,13 @@ class Function:
         return np.where(inside, u, np.where(np.isnan(log_z), np.nan, ends)), extrapolated & inside
 
 
+@np.errstate(all="ignore")
+def is_extrapolated(chain: Chain, x: Floats, values: Values) -> Flags:
+    """Whether the density or a tail at each time lies beyond what the functions resolve."""
+    function = Function(chain, Representation.HAZARD, "log_density", False, False)
+    return function._forward(_log_elapsed(x - function._shift(values)), values, "log_density")[1]
+
+
 def warn_caller(message: str) -> None:
     """A RuntimeWarning that points at the first line outside this package."""
     level, frame = 1, inspect.currentframe()
