@@ -70,17 +70,16 @@ def beside_twins() -> None:
         report(name, *(own * 1e9 / len(x) for own in seconds), within=1.5)
 
 
+def log_of(density: Callable[..., Floats], x: Floats, params: dict[str, float]) -> Floats:
+    return log(density(x, **params))
+
+
 def beside_numpy() -> None:
     heading("logpdf of any other, ns a point; plain NumPy")
     for name, (params, density) in DENSITIES.items():
         d = ld.model(name)(**params)
         x = d.rvs(POINTS, rng=0)
-
-        def plain(
-            x: Floats = x, density: Callable[..., Floats] = partial(density, **params)
-        ) -> Floats:
-            return log(density(x))
-
+        plain = partial(log_of, density, x, params)
         np.testing.assert_allclose(d.logpdf(x), plain(), rtol=1e-9, atol=1e-11)
         seconds = fastest(partial(d.logpdf, x), plain)
         report(name, *(own * 1e9 / POINTS for own in seconds), within=2)

@@ -20,7 +20,7 @@ class Formula:
         root: int,
         divisors: Sequence[int],
         singular: Sequence[bool],
-        precisely: Callable[[tuple[tuple[float, float], ...]], tuple[float, float, float, float]],
+        precisely: Callable[[tuple[tuple[float, float], ...]], tuple[float, ...]],
         improper: bool = ...,
         is_density: bool = ...,
     ) -> None: ...

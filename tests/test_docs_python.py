@@ -108,6 +108,9 @@ def check_readme(page):
     exact = oracle.logsf(*KUMARASWAMY, 1e5), oracle.loghazard(*KUMARASWAMY, 1e5)
     assert [logsf, math.log(hazard), mean] == close([*exact, *moments(*KUMARASWAMY, [1])])
     assert_upper_quantile(KUMARASWAMY, far, 1e-300)
+    loglik, early = page.numbers("best.loglik")
+    assert loglik == close(-227.155, 1e-5)
+    assert math.log10(early) == close(math.log10(0.0624) - 200 * 0.3548, 1e-3)
 
 
 def check_adding_a_generator(page):

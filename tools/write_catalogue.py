@@ -40,7 +40,7 @@ To add to the lists, see [Adding a generator](adding-a-generator.md).
 
 ## Baselines
 
-The support is x > 0. The CDFs are written as [formulas](own-models.md#a-formula) that you could type.
+The support is x > 0. Each CDF is written as [a formula](own-models.md#a-formula) to type.
 
 {baselines}
 

@@ -299,7 +299,7 @@ cdef void jet_log_gamma(Frame* frame, const Node* node, Jet* out) noexcept nogil
 register_operation("log_gamma", jet_log_gamma, 1, 1)
 
 
-cdef void cumulative_hazard_of(Frame* frame, const Node* node, const Jet* a, Jet* out) noexcept nogil:
+cdef void law_hazard_of(Frame* frame, const Node* node, const Jet* a, Jet* out) noexcept nogil:
     """The normal, gamma or beta primitive, by the number of shapes, at the logarithm `a`."""
     cdef Argument[2] shapes
     cdef Jet narrowed
@@ -351,7 +351,7 @@ cdef void cumulative_hazard_of(Frame* frame, const Node* node, const Jet* a, Jet
 
 cdef void jet_cumulative_hazard(Frame* frame, const Node* node, Jet* out) noexcept nogil:
     cdef Jet narrowed
-    on_narrow(cumulative_hazard_of, frame, node, out, &narrowed)
+    on_narrow(law_hazard_of, frame, node, out, &narrowed)
 
 
 register_operation("normal_hazard", jet_cumulative_hazard, 1, 1)

@@ -53,7 +53,9 @@ cdef void bind_formula(Frame* frame, const Argument* parameters, bint taped) noe
             set_leaf(&frame.jets[j], &parameters[j].wide, False)
 
 
-cdef void judge(const Frame* frame, const Wide* given, const Jet* root, Reading* out) noexcept nogil:
+cdef void judge(
+    const Frame* frame, const Wide* given, const Jet* root, Reading* out
+) noexcept nogil:
     """The tolerance allows for what rounding the inputs would do anyway. It is tighter where z
     is about to be an exponent.
     """
@@ -290,7 +292,7 @@ cdef void read_formula(
     read_once(frame, given, parameters, taped, 1e-12, out)
     if some(is_doubtful(out, demand)):
         resolve_doubts(frame, given, parameters, demand, out)
-    elif all_within(out.z.factor, DBL_MIN, DBL_MAX) and all_within(out.elasticity, DBL_MIN, DBL_MAX):
+    elif all_within(out.z.factor, DBL_MIN, DBL_MAX) and all_within(out.elasticity, DBL_MIN, CAP):
         return
     lost = is_doubtful(out, ROUGH_VALUE if demand == ROUGH_VALUE else VALUE_ONLY)
     lost = either(lost, negation(ge(out.z.factor, 0.0)))

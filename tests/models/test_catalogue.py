@@ -7,9 +7,9 @@ import runpy
 import sys
 from pathlib import Path
 
+import mpmath as mp
 import numpy as np
 import pytest
-from scipy import special
 from typer.testing import CliRunner
 
 import lifedist as ld
@@ -19,6 +19,7 @@ from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
 from tests import oracle
 from tests.catalogue import EVERY_MODEL, LONGER_CHAINS, draw_parameters, seeded
 from tests.oracle import compositions
+from tests.oracle.formulas import printed
 
 ROOT = Path(__file__).parents[2]
 LEVELS = np.array([1e-40, 1e-3, 0.2, 0.45])
@@ -34,27 +35,11 @@ def assert_same_distribution(d, parent):
     np.testing.assert_allclose(d.logpdf(x), parent.logpdf(x), rtol=1e-10, atol=1e-10)
 
 
-def printed_formula(text, names):
+@np.vectorize(excluded=[0])
+def printed_formula(text, **values):
     """The value of a CDF as the catalogue prints it."""
-    names = {
-        "exp": np.exp,
-        "log": np.log,
-        "sqrt": np.sqrt,
-        "sign": np.sign,
-        "sin": np.sin,
-        "tan": np.tan,
-        "Phi": special.ndtr,
-        "P": special.gammainc,
-        "I_F": lambda a, b: special.betainc(a, b, names["F"]),
-        "e": math.e,
-        "pi": math.pi,
-        **names,
-    }
-    code = re.sub(r"(?<=[\w)]) (?=[\w(])|(?<=\))(?=\()|(?<=\d)(?=\()", "*", text.split(" for ")[0])
-    formula, *definitions = re.split(r", (?=\w+ = )", code.replace("^", "**"))
-    for definition in definitions:
-        exec(definition, names)
-    return eval(formula, names)
+    with mp.workdps(40):
+        return float(printed(text.split(" for ")[0], **values))
 
 
 @pytest.mark.parametrize("name", BASELINES)
@@ -63,7 +48,7 @@ def test_a_baseline_has_its_printed_cdf(name):
     d = ld.model(name)(**params)
     p = np.array([0.05, 0.5, 0.95]) * d.cdf(np.inf)
     x = d.ppf(p)
-    np.testing.assert_allclose(printed_formula(BASELINES[name].cdf, {"x": x, **params}), p, 1e-10)
+    np.testing.assert_allclose(printed_formula(BASELINES[name].cdf, x=x, **params), p, 1e-10)
 
 
 @pytest.mark.parametrize("name", [name for name in GENERATORS if name != "shifted"])
@@ -71,9 +56,7 @@ def test_a_generator_has_its_printed_cdf(name):
     spec = f"{name}(exponential)"
     params = draw_parameters(spec, seeded(name))
     x = np.array([0.3, 0.7, 1.5])
-    expected = printed_formula(
-        GENERATORS[name].cdf, {"F": -np.expm1(-x), "S": np.exp(-x), **params}
-    )
+    expected = printed_formula(GENERATORS[name].cdf, F=-np.expm1(-x), S=np.exp(-x), **params)
     actual = ld.model(spec)(**{**params, "rate": 1}).cdf(x)
     np.testing.assert_allclose(actual, expected, rtol=1e-10, atol=1e-14)
 

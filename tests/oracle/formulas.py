@@ -1,5 +1,6 @@
 """A printed formula in mpmath, read by Python's own parser, and random formulas that are CDFs."""
 
+import contextlib
 import re
 
 import mpmath as mp
@@ -24,15 +25,17 @@ _FUNCTIONS = {
 
 
 def printed(text, **values):
-    """Its value in the present precision. Shorthand may use only what comes after it."""
+    """Its value in the present precision."""
     code = re.sub(r"(?<![\w.])(\d+\.?\d*)", r"mpf('\1')", text).replace("^", "**")
     code = re.sub(r"\b(gamma|beta)\(", r"_\1(", code)
     names = {"mpf": mp.mpf, "pi": mp.pi, "e": mp.e, **_FUNCTIONS}
     names |= {"_gamma": mp.gamma, "_beta": mp.beta}
     names |= {name: mp.mpf(value) for name, value in values.items()}
     main, *shorthand = re.split(r",\s*(?=\w+\s*=)", code)
-    for assignment in reversed(shorthand):
-        exec(assignment, names)
+    # A shorthand may use one that comes later.
+    for assignment in shorthand * len(shorthand):
+        with contextlib.suppress(NameError):
+            exec(assignment, names)
     return eval(main, names)
 
 

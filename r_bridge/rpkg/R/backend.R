@@ -19,8 +19,8 @@ backend <- function() {
   session$backend
 }
 
-request <- function(name, ...) {
-  reply <- backend()$serve(name, as_tree(list(...)))
+request <- function(.task, ...) {
+  reply <- backend()$serve(.task, as_tree(list(...)))
   if (is.character(reply)) {
     stop(reply, call. = FALSE)
   }

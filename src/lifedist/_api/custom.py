@@ -215,7 +215,7 @@ def _checked_name(name: str) -> str:
 
 def _pair(name: str, what: str, given: Any) -> tuple[float, float]:
     try:
-        low, high = () if isinstance(given, str) else map(float, given)
+        low, high = map(float, [] if isinstance(given, str) else given)
     except (TypeError, ValueError):
         raise SpecError(f"{name}: {what} {given!r}; give two numbers, (low, high).") from None
     return low, high

@@ -36,8 +36,8 @@ class Definition:
             raise SpecError(f'{self.name}: it cannot be given by its "{self.kind}".')
         if not 0 <= start < end or (self.is_generator and (start, end) != (0, math.inf)):
             raise SpecError(
-                f"{self.name}: the support is ({start:g}, {end:g}); it must start at 0 or later, as "
-                "a lifetime does, and end after that."
+                f"{self.name}: the support is ({start:g}, {end:g}); it must start at 0 or later, "
+                "as a lifetime does, and end after that."
             )
         if self.improper and (end < math.inf or self.kind == "quantile"):
             raise SpecError(

@@ -33,7 +33,8 @@ def own_stage(blank: Definition, functions: Mapping[str, Any]) -> Stage:
             raise SpecError(f"{name}: one formula says everything, but {listed(given)} are given.")
         ((kind, text),) = given.items()
         return formula_stage(replace(blank, text=text, kind=kind))
-    if hasattr(scipy := given.get("cdf"), "cdf"):
+    if hasattr(given.get("cdf"), "cdf"):
+        scipy = given["cdf"]
         if len(given) > 1:
             raise SpecError(f"{name}: a SciPy distribution brings its own sf and pdf.")
         keywords = _scipy_keywords(name, scipy)

@@ -144,7 +144,7 @@ class Parameter:
     signed: bool = False
     """For one that may be 0: it is itself a shape, a rate or a time, and no logarithm of one."""
     any_size: bool = False
-    """Whether it takes up the unit of time in a family that has no scale, as b does in 1 + b·x^c."""
+    """Whether it takes up the unit of time in a family with no scale, as Lindley's theta does."""
 
     def in_unit(self, value: Any, unit: Any) -> Any:
         """Its value when time is measured in `unit`, unless it absorbs an exponent."""

@@ -78,8 +78,8 @@ def unbounded(by_spacings: bool, ties_spread: bool) -> str:
 
 def extrapolated(rows: int) -> str:
     return (
-        f"For {rows} row{'s' * (rows > 1)} of the data this fit lies further out in a tail than the "
-        "model's Python functions resolve, so its log-likelihood and estimates rest on "
+        f"For {rows} row{'s' * (rows > 1)} of the data this fit lies further out in a tail than "
+        "the model's Python functions resolve, so its log-likelihood and estimates rest on "
         "extrapolation and may be wrong. Define the model by a formula in text."
     )
 

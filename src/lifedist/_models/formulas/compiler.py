@@ -185,7 +185,7 @@ class _Writer:
             return self.put("multiply", self.written(varying, within), self.written(free, within))
         factor, factors = factors_of(own)
         above = [self.put("number", constants=[factor])] if factor != 1 else []
-        below = []
+        below: list[int] = []
         for base, n in factors:
             index = self.written(base, within)
             (above if n > 0 else below).append(self._power(index, abs(n)))

@@ -115,7 +115,7 @@ class Expansion:
         if own.operation in HAZARDS:
             return self._hazard(own)
         if own.operation == "remainder":
-            return self._series(*own.data, own.operands[0])
+            return self._series(own.data[0], own.data[1], own.operands[0])
         return self._function(own) if own.operation in TAYLOR else None
 
     def _as(self, form: Node, cancels: bool = False) -> _Split | None:

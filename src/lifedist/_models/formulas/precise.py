@@ -144,7 +144,7 @@ class Evaluator:
             pairs = zip(operands, own.data, strict=True)
             return mp.fprod(base**n if base or n > 0 else mp.nan for base, n in pairs)
         if operation == "remainder":
-            return _remainder(*own.data, operands[0])
+            return _remainder(own.data[0], own.data[1], operands[0])
         return operands[0] if operation == "estimate" else _called(operation, *operands)
 
 

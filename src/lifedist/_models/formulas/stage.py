@@ -66,7 +66,7 @@ def _stage(reading: Reading) -> Stage:
 
     root, total = _root(reading)
     formula = compiled(with_fractions_joined(root))
-    check_valid(reading, formula, total and compiled(total))
+    check_valid(reading, formula, compiled(total) if total else None)
     start, end = definition.support
     stage = Stage(
         definition.name,
@@ -128,7 +128,7 @@ def _steps(reading: Reading, root: Node, formula: _kernel.Formula) -> Steps:
         else None
     )
     if steps is None:
-        names = [*reading.real, *[0.0] * (len(reading.real) % 2)]
+        names: list[str | float] = [*reading.real, *[0.0] * (len(reading.real) % 2)]
         steps = (
             *before,
             step("inverse_formula" if definition.kind == "quantile" else "formula", formula),

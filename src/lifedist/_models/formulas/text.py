@@ -5,7 +5,7 @@ import inspect
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -34,6 +34,7 @@ _SAME_AS = {
     ";": ",",
 }
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_OPERATORS: dict[str, Callable[..., Node]] = {"+": graph.add, "*": graph.multiply, "^": graph.power}
 _TARGETS = ("time", "hazard", "odds")
 
 
@@ -264,4 +265,4 @@ def _applied(token: str, operands: list[Node]) -> Node:
         return -operands[0]
     if token == "/":
         return graph.whole_power(operands[0], -1)
-    return {"+": graph.add, "*": graph.multiply, "^": graph.power, **FUNCTIONS}[token](*operands)
+    return (FUNCTIONS | _OPERATORS)[token](*operands)
