@@ -32,8 +32,19 @@ def install_package(library: Path | None = None) -> Path:
         copy = Path(shutil.copytree(PACKAGE, Path(scratch) / "lifedist"))
         (copy / "inst").mkdir(exist_ok=True)
         (copy / "inst" / "python-path").write_text(sys.executable + "\n", encoding="utf-8")
-        _run(programs / "R", "CMD", "INSTALL", "-l", library, copy)
+        _run(programs / "R", "CMD", "INSTALL", "-l", library, _with_vignettes(programs, copy))
     return library
+
+
+def _with_vignettes(programs: Path, source: Path) -> Path:
+    """The built package; or its source, if R lacks a package that the vignettes need."""
+    built = subprocess.run(
+        [programs / "R", "CMD", "build", source],
+        cwd=source.parent,
+        capture_output=True,
+        check=False,
+    )
+    return source if built.returncode else next(source.parent.glob("lifedist_*.tar.gz"))
 
 
 def _run(*command: str | Path, feed: str = "") -> str:

@@ -7,7 +7,7 @@ from lifedist.r._embedded import from_r, rinterface, source, to_r
 from lifedist.r._locate import HERE, RUnavailableError, missing_package
 from lifedist.r._r_lists import RList, as_r_list
 
-_FILES = [str(HERE / name) for name in ("formulas.R", "crosscheck.R")]
+_FILES = [str(HERE / name) for name in ("formulas.R", "printed.R", "crosscheck.R")]
 
 
 @cache

@@ -13,17 +13,26 @@ from lifedist._models.frozen import FrozenModel, is_admissible
 from lifedist._models.parameters import Domain
 from lifedist._models.parser import parse
 from lifedist._typing import Floats
-from lifedist.r._r_lists import RList, as_r_list, numbers
+from lifedist.r._r_lists import RList, as_r_list, numbers, own_names
 
 # Fitting is loaded on first use: a density needs none of it.
 _HOME = {
-    "define": "_service",
-    "describe": "_service",
-    "moment": "_service",
+    **dict.fromkeys(("catalogue", "define", "describe", "moment"), "_service"),
+    **dict.fromkeys(("fit", "refit", "compare", "confint", "gof", "lr_test", "term_test"), "_fits"),
+    **dict.fromkeys(("fitted_lives", "residuals", "lives", "membership", "ranking"), "_fits"),
+    **dict.fromkeys(("predict", "contrast", "draws"), "_predictions"),
+    "curves": "_curves",
     "starts": "_starts",
-    **dict.fromkeys(("fit", "compare", "confint", "predict", "gof", "lr_test", "curves"), "_fits"),
 }
-_POSITION = re.compile(r"\b(time|event|lower|upper|entry|count|values)\[(\d+)\]")
+_R_NAMES = {
+    "count": "weights",
+    "weight": "sampling_weights",
+    "background": "bhazard",
+    "cutoff": "rtrunc",
+}
+_POSITION = re.compile(
+    r"\b(time|event|lower|upper|entry|count|values|weight|background|cutoff|cluster)\[(\d+)\]"
+)
 
 
 def evaluate(spec: str, function: str, x: Floats, parameters: Floats) -> Floats | str:
@@ -58,9 +67,22 @@ def serve(name: str, arguments: RList) -> Any:
 def _counted_as_in_r(message: str, rows: list[str] | None) -> str:
     def position(match: re.Match[str]) -> str:
         role, row = match[1], int(match[2])
-        return f"{'weights' if role == 'count' else role}[{rows[row] if rows else row + 1}]"
+        return f"{_R_NAMES.get(role, role)}[{rows[row] if rows else row + 1}]"
 
     return _POSITION.sub(position, message)
+
+
+def catalogue() -> RList:
+    from lifedist._api.catalogue import catalogue as listed
+
+    entries = listed()
+    return {
+        "name": [entry.name for entry in entries],
+        "kind": [entry.kind for entry in entries],
+        "parameters": [", ".join(entry.param_names) for entry in entries],
+        "definition": [entry.definition for entry in entries],
+        "source": [entry.source for entry in entries],
+    }
 
 
 def define(
@@ -79,19 +101,19 @@ def define(
 
 
 def describe(model: list[str]) -> RList:
-    chain = parse(model[0])
+    chain = parse(own_names(model[0]))
     scales = [p.name for p in chain.parameters if p.unit and p.domain is not Domain.THRESHOLD]
     return {
         "spec": chain.name,
         "names": chain.names,
         "lower": [parameter.domain.low for parameter in chain.parameters],
         "upper": [parameter.domain.high for parameter in chain.parameters],
-        "location": (scales or chain.names)[-1],
+        "location": (scales or chain.names or [""])[-1],
     }
 
 
 def moment(
     model: list[str], order: Floats, method: list[Any], params: RList | None = None
 ) -> RList:
-    distribution = as_model(model[0])(**numbers(params) or {})
+    distribution = as_model(own_names(model[0]))(**numbers(params) or {})
     return {"moment": [distribution.moment(r, method=method[0]) for r in order.tolist()] or order}

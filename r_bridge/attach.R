@@ -5,16 +5,25 @@ attach_package <- function(path, evaluate, serve) {
   if ("package:lifedist" %in% search()) {
     return(invisible())
   }
-  internal <- new.env(parent = asNamespace("stats"))
+  internal <- list2env(list(lines = graphics::lines), parent = asNamespace("stats"))
   for (file in list.files(file.path(path, "R"), full.names = TRUE)) {
     sys.source(file, internal)
   }
 
   namespace <- parseNamespaceFile(basename(path), dirname(path))
-  for (i in seq_len(nrow(namespace$S3methods))) {
-    method <- namespace$S3methods[i, 1:2]
-    registerS3method(method[1L], method[2L], internal[[paste(method, collapse = ".")]], internal)
-  }
+  lapply(seq_len(nrow(namespace$S3methods)), function(i) {
+    method <- namespace$S3methods[i, ]
+    register <- function(...) {
+      home <- if (is.na(method[4L])) internal else asNamespace(method[4L])
+      registerS3method(method[1L], method[2L], internal[[paste(method[1:2], collapse = ".")]], home)
+    }
+    # The generic of a suggested package may be loaded later, or never.
+    if (is.na(method[4L]) || isNamespaceLoaded(method[4L])) {
+      register()
+    } else {
+      setHook(packageEvent(method[4L], "onLoad"), register)
+    }
+  })
   # Under this name a script's own library(lifedist) finds its work done.
   attached <- attach(
     mget(namespace$exports, internal),

@@ -1,32 +1,51 @@
 # R's side of the cross-check. Requests and replies are lists of double and character vectors.
 
 # fitdist's steps are absolute, so it is given each parameter on the whole real line.
-link_for <- function(domain, room) {
-  switch(
-    domain,
-    POSITIVE = list(to = log, from = exp, slope = exp),
-    ABOVE_ONE = list(to = function(x) log(x - 1), from = function(t) 1 + exp(t), slope = exp),
-    REAL = list(to = identity, from = identity, slope = function(t) 1),
-    WITHIN_ONE = list(to = atanh, from = tanh, slope = function(t) 1 / cosh(t)^2),
-    THRESHOLD = list(
-      to = function(x) stats::qlogis(x / room),
-      from = function(t) room * stats::plogis(t),
-      slope = function(t) room * stats::dlogis(t)
+link_for <- function(low, high) {
+  if (is.finite(low) && is.finite(high)) {
+    list(
+      to = function(x) stats::qlogis((x - low) / (high - low)),
+      from = function(t) low + (high - low) * stats::plogis(t),
+      slope = function(t) (high - low) * stats::dlogis(t)
     )
-  )
+  } else if (is.finite(low)) {
+    list(to = function(x) log(x - low), from = function(t) low + exp(t), slope = exp)
+  } else if (is.finite(high)) {
+    list(to = function(x) log(high - x), from = function(t) high - exp(t), slope = exp)
+  } else {
+    list(to = identity, from = identity, slope = function(t) 1)
+  }
 }
 
-fit_in_r <- function(request) {
-  old <- options(warn = -1L)
-  on.exit(options(old))
-  links <- lapply(request$domains, link_for, room = min(request$upper))
-  through <- function(direction, values) {
+# A function that applies each parameter's link, in one direction.
+links_of <- function(request) {
+  links <- Map(link_for, request$lows, request$highs)
+  function(direction, values) {
     for (j in seq_along(links)) {
       values[j] <- links[[j]][[direction]](values[j])
     }
     unname(values)
   }
-  law <- compose(request$stages)
+}
+
+law_of <- function(request) {
+  if (is.null(request$code)) compose(request$stages) else from_printed(request$code)
+}
+
+# One start knows nothing of our answer. The other is well away from it in every parameter.
+starts_of <- function(request, linked) {
+  away <- pmin(pmax(linked("to", request$ours), -700), 700)
+  closed <- request$closed != 0
+  away[closed] <- pmin(pmax(away[closed], -3), 3)
+  list(neutral = 0 * away, displaced = away + request$displacement * (-1)^seq_along(away))
+}
+
+fit_in_r <- function(request) {
+  old <- options(warn = -1L)
+  on.exit(options(old))
+  linked <- links_of(request)
+  size <- length(request$ours)
+  law <- law_of(request)
   complete <- all(request$lower == request$upper)
   fit <- if (complete) {
     function(name, ...) fitdistrplus::fitdist(request$lower, name, ...)
@@ -37,29 +56,24 @@ fit_in_r <- function(request) {
     )
     function(name, ...) fitdistrplus::fitdistcens(open, name, ...)
   }
-  as_start <- function(values) as.list(stats::setNames(values, paste0("t", seq_along(links))))
+  as_start <- function(values) as.list(stats::setNames(values, paste0("t", seq_len(size))))
 
   # fitdistrplus finds functions by name on the search path.
   found <- attach(NULL, name = "lifedist:crosscheck")
   on.exit(detach("lifedist:crosscheck"), add = TRUE)
-  define_for_fitdist(found, "linked", length(links), function(x, t) law(x, through("from", t)))
-  define_for_fitdist(found, "plain", length(links), law)
+  define_for_fitdist(found, "linked", size, function(x, t) law(x, linked("from", t)))
+  define_for_fitdist(found, "plain", size, law)
 
-  # One start knows nothing of our answer. The other is well away from it in every parameter.
-  away <- pmin(pmax(through("to", request$ours), -700), 700)
-  closed <- request$domains %in% c("THRESHOLD", "WITHIN_ONE")
-  away[closed] <- pmin(pmax(away[closed], -3), 3)
-  starts <- list(neutral = 0 * away, displaced = away + 0.5 * (-1)^seq_along(away))
-  runs <- lapply(starts, function(start) {
+  runs <- lapply(starts_of(request, linked), function(start) {
     result <- quietly(fit("linked", start = as_start(start), custom.optim = thorough_optim))
     if (is.null(result)) {
       return(list(loglik = NaN))
     }
-    sd <- if (length(result$sd) == length(links)) result$sd else NaN
+    sd <- if (length(result$sd) == size) result$sd else NaN
     list(
-      params = through("from", result$estimate),
+      params = linked("from", result$estimate),
       loglik = result$loglik,
-      se = as.double(sd * through("slope", result$estimate))
+      se = as.double(sd * linked("slope", result$estimate))
     )
   })
 
@@ -87,10 +101,95 @@ fit_in_r <- function(request) {
   )
 }
 
+# For late entry, right truncation, a background hazard or covariates, which act on log time.
+fit_by_flexsurv <- function(request) {
+  old <- options(warn = -1L)
+  on.exit(options(old))
+  linked <- links_of(request)
+  law <- law_of(request)
+  size <- length(request$lows)
+  rows <- data.frame(request[c("lower", "upper")])
+  rows$lives <- if (is.null(request$entry)) {
+    left <- replace(rows$lower, rows$lower == 0, NA)
+    survival::Surv(left, replace(rows$upper, rows$upper == Inf, NA), type = "interval2")
+  } else {
+    survival::Surv(request$entry, rows$lower, rows$upper < Inf)
+  }
+  rows$background <- if (is.null(request$background)) 0 else request$background
+  rows$cutoff <- if (is.null(request$cutoff)) Inf else request$cutoff
+  rows[names(request$covariates)] <- request$covariates
+  formula <- stats::reformulate(c("1", names(request$covariates)), "lives")
+
+  # The last parameter, which is held at 0, carries the covariates.
+  parameters <- c(paste0("t", seq_len(size)), "log_stretch")
+  stretched <- function(x, given, from, part) {
+    values <- from(vapply(given[parameters[seq_len(size)]], `[`, 0, 1L))
+    log_stretch <- rep_len(given$log_stretch, length(x))
+    found <- rep_len(-Inf, length(x))
+    found[x == Inf] <- if (part == "cdf") 0 else -Inf
+    inside <- x > 0 & x < Inf
+    found[inside] <- law(x[inside] * exp(-log_stretch[inside]), values)[[part]]
+    if (part == "cdf") found else found - log_stretch
+  }
+  # flexsurv looks for this from here, where only base R is in sight.
+  model.frame <- stats::model.frame
+  fit <- function(start, from = function(t) linked("from", t), held = size + 1L, ...) {
+    same <- rep(list(identity), size + 1L)
+    flexsurv::flexsurvreg(
+      formula,
+      data = rows,
+      bhazard = background,
+      rtrunc = cutoff,
+      dist = list(
+        name = "crosscheck",
+        pars = parameters,
+        location = "log_stretch",
+        transforms = same,
+        inv.transforms = same
+      ),
+      dfns = list(
+        d = function(x, ..., log = FALSE) {
+          (if (log) identity else exp)(stretched(x, list(...), from, "density"))
+        },
+        p = function(q, ..., lower.tail = TRUE, log.p = FALSE) {
+          cdf <- stretched(q, list(...), from, "cdf")
+          (if (log.p) identity else exp)(if (lower.tail) cdf else log1mexp(-cdf))
+        }
+      ),
+      inits = append(start, 0, size),
+      fixedpars = held,
+      ...
+    )
+  }
+  runs <- lapply(starts_of(request, linked), function(start) {
+    best <- NULL
+    for (method in c(if (length(start) > 1L) "Nelder-Mead", "BFGS", "BFGS")) {
+      control <- list(reltol = 1e-14, maxit = 500L, ndeps = rep(1e-5, length(start)))
+      found <- quietly(fit(start, method = method, control = control, hessian = method == "BFGS"))
+      if (!is.null(found) && is.finite(found$loglik)) {
+        best <- found
+        start <- unname(best$res.t[-(size + 1L), "est"])
+      }
+    }
+    if (is.null(best)) {
+      return(list(loglik = NaN))
+    }
+    se <- as.double(best$res.t[-(size + 1L), "se"])
+    slopes <- replace(linked("slope", start), -seq_len(size), 1)
+    list(params = linked("from", start), loglik = best$loglik, se = se * slopes)
+  })
+  at_ours <- quietly(fit(request$ours, from = unname, held = TRUE))
+  list(
+    runs = runs,
+    at_ours = list(loglik = if (is.null(at_ours)) NaN else at_ours$loglik),
+    version = as.character(utils::packageVersion("flexsurv"))
+  )
+}
+
 # NULL for an error. fitdistrplus prints some of its complaints.
 quietly <- function(expression) {
   utils::capture.output(
-    result <- tryCatch(suppressWarnings(expression), error = function(error) NULL)
+    result <- tryCatch(suppressMessages(suppressWarnings(expression)), error = function(error) NULL)
   )
   result
 }

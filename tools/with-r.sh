@@ -16,7 +16,7 @@ stamp=$prefix/made-from.yml
 say() { echo "with-r: $*" >&2; }
 
 has_packages() {
-    "$1" -e 'for (name in c("fitdistrplus", "flexsurv", "LambertW", "reticulate", "survival", "testthat")) loadNamespace(name)' \
+    "$1" -e 'for (name in c("fitdistrplus", "flexsurv", "generics", "knitr", "LambertW", "markdown", "reticulate", "survival", "testthat")) loadNamespace(name)' \
         >/dev/null 2>&1 </dev/null
 }
 

@@ -10,7 +10,7 @@ from lifedist.r import RUnavailableError
 from lifedist.r._locate import r_home
 from tests.r.programs import lifedist, rscript
 
-PACKAGES = ("fitdistrplus", "flexsurv", "LambertW", "reticulate", "survival", "testthat")
+PACKAGES = ("fitdistrplus", "flexsurv", "knitr", "LambertW", "reticulate", "survival", "testthat")
 UNTESTED = "NOT TESTED WITH R"
 
 

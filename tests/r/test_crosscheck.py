@@ -1,14 +1,19 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import lifedist as ld
 from lifedist._api.fit import Fit
 from lifedist._models.catalogue.named import CLASSIC
 from lifedist.r import _crosscheck, _lambert, crosscheck
-from lifedist.r._embedded import rinterface
+from lifedist.r._embedded import rinterface, to_r
+from lifedist.r._printed import cdf_in_r
+from lifedist.r._r_calls import _functions
+from tests.catalogue import seeded
 from tests.r.programs import lifedist
 
 pytestmark = pytest.mark.usefixtures("rpy2")
@@ -75,6 +80,88 @@ def test_compositions_pass(generator):
     check = crosscheck(f"{generator}(exponential)", KEVLAR)
     assert check.ok, check
     assert verdicts(check)["log-likelihood at our estimate"] == "agree", check
+
+
+def every_model():
+    names = [e.name + "(weibull)" * (e.kind == "generator") for e in ld.catalogue()]
+    names += [f"spline(knots=[0.2, 0.7, 1.5, 3], scale={s})" for s in ("hazard", "odds", "normal")]
+    names += ["cure(gamma)", "promotion_cure(shifted(weibull))", "competing(lomax, power_function)"]
+    return [*sorted({*names} - {"spline"}), "exponentiated(mixture(weibull, weibull3, unit_beta))"]
+
+
+def assert_same_in_r(model):
+    rng = seeded(model.name)
+    values = [
+        float(p.domain.from_kernel(p.typical_value(rng.uniform(0.3, 0.5))))
+        for p in model._chain.parameters
+    ]
+    d = model(**dict(zip(model.param_names, values, strict=True)))
+    # Further out, some printed formulas have lost the nine digits that R insists on.
+    x = d.ppf(np.array([0.1, 0.3, 0.6, 0.97]) * d.cdf(np.inf))
+    law = _functions()["from_printed"](cdf_in_r(model._chain))
+    density, cdf = map(np.asarray, law(to_r(x), to_r(np.array(values))))
+    assert np.concatenate([density, cdf]) == pytest.approx([*d.logpdf(x), *d.logcdf(x)], abs=1e-8)
+
+
+def test_r_computes_every_model_from_its_printed_formulas():
+    for name in every_model():
+        assert_same_in_r(ld.model(name))
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"sf": "exp(-z), z = w^b, w = x/e"},
+        {"cumhazard": "sinh(a*x) - -erf(x)"},
+        {"hazard": "a*x^(b - 1)/(1 + x^b)"},
+        {"pdf": "x^(a - 1)*exp(-x)/gamma(a)"},
+        {"quantile": "C*p^l1/(1 - p)^l2"},
+        {"cdf": "1 - x^-a", "support": (1, np.inf)},
+    ],
+    ids=lambda given: next(iter(given)),
+)
+def test_r_computes_a_typed_model_of_any_kind(given):
+    assert_same_in_r(ld.define_baseline("typed_for_r", **given))
+
+
+def test_a_printed_formula_that_has_lost_its_digits_gives_r_nothing_to_climb_on():
+    law = _functions()["from_printed"](cdf_in_r(ld.model("generalized_exponential")._chain))
+    assert np.isnan(law(to_r(np.array([1e-13])), to_r(np.array([0.5, 1.0])))[0][0])
+
+
+@pytest.mark.parametrize(
+    "model", ["frechet", "power_lindley", "sine(burr_xii)", "spline(k=1)", "inverse_gaussian"]
+)
+def test_models_beyond_the_commonest_pass(model):
+    check = crosscheck(model, KEVLAR)
+    assert check.outcome == "passed", check
+
+
+LIVES, AGES = KEVLAR.lower, np.linspace(0, 1, 76) * KEVLAR.lower * (np.arange(76) % 2)
+
+
+@pytest.mark.parametrize(
+    ("model", "data"),
+    [
+        ("weibull", ld.Data.right_censored(LIVES, LIVES < 4, entry=AGES / 2)),
+        ("xgamma", ld.Data(LIVES, cutoff=LIVES + 3)),
+        ("gamma", ld.Data.right_censored(LIVES, LIVES < 4, background=np.full(76, 0.05))),
+        ("weibull", ld.Data.records([1.0, 1.8, 2.1, 3.3, 3.6, 4.4])),
+    ],
+    ids=["entry", "cutoff", "background", "records"],
+)
+def test_flexsurv_checks_what_fitdistrplus_cannot_take(model, data):
+    check = crosscheck(model, data)
+    assert set(verdicts(check).values()) == {"agree"}, check
+    assert "flexsurvreg" in check.notes[0]
+
+
+def test_flexsurv_checks_covariates(monkeypatch):
+    data = ld.read(Path(__file__).parents[2] / "examples" / "motors.csv", covariates=["temp"])
+    assert verdicts(check := crosscheck("lognormal", data))["std. error of temp"] == "agree", check
+    assert check.outcome == "passed", check
+    monkeypatch.setattr(_crosscheck, "fit", lambda m, data: ld.fit(m, data, fixed={"temp": -0.03}))
+    assert "maximum log-likelihood" in failures(crosscheck("lognormal", data))
 
 
 def test_counts_and_left_censoring_reach_r():
@@ -162,9 +249,11 @@ def test_a_maximum_that_r_did_not_reach_is_not_confirmed(monkeypatch, runs):
 
 def test_what_r_cannot_check_is_refused():
     with pytest.raises(ld.SpecError, match="no independent density"):
-        crosscheck("frechet", KEVLAR)
-    with pytest.raises(ld.DataError, match="late entry"):
-        crosscheck("weibull", ld.Data([1, 2, 3], entry=[0, 1, 1]))
+        crosscheck(ld.define_baseline("called", stats.nakagami), KEVLAR)
+    with pytest.raises(ld.DataError, match="late entry and intervals"):
+        crosscheck("weibull", ld.Data.intervals([1, 2, 3], [2, 3, 5], entry=[0, 1, 1]))
+    with pytest.raises(ld.DataError, match="no true likelihood"):
+        crosscheck("weibull", ld.Data([1, 2, 3], weight=[0.5, 1, 1]))
 
 
 def test_the_shell_prints_json(tmp_path):

@@ -36,17 +36,23 @@ FUNCTIONS = {
 
 def test_r_cmd_check_is_clean_and_runs_testthat(r, tmp_path):
     program = r_home() / "bin" / "R"
-    run(program, "CMD", "build", PACKAGE, cwd=tmp_path)
+    run(program, "CMD", "build", PACKAGE, cwd=tmp_path, RETICULATE_PYTHON=sys.executable)
     (tarball,) = tmp_path.glob("lifedist_*.tar.gz")
     done = run(
-        *(program, "CMD", "check", "--no-manual", tarball),
+        *(program, "CMD", "check", "--as-cran", "--no-manual", tarball),
         cwd=tmp_path,
         RETICULATE_PYTHON=sys.executable,
         _R_CHECK_TESTS_NLINES_=0,
+        # These two need the network.
+        _R_CHECK_CRAN_INCOMING_REMOTE_="false",
+        _R_CHECK_SYSTEM_CLOCK_="false",
         # Looking for cycles would fetch the index of a package repository.
         R_PROFILE_USER=profile_without_repositories(tmp_path),
     )
-    assert "Status: OK" in done.stdout, done.stdout
+    # The package has no maintainer's address, which is a note from the checks for a submission.
+    notes = re.findall(r"^\* checking (.*?) \.\.\..*(?:NOTE|WARNING|ERROR)$", done.stdout, re.M)
+    assert set(notes) <= {"CRAN incoming feasibility"}, done.stdout
+    assert re.search("Status: (OK|1 NOTE)", done.stdout), done.stdout
     log = (tmp_path / "lifedist.Rcheck" / "tests" / "testthat.Rout").read_text()
     assert re.search(r"FAIL 0 \| WARN 0 \| SKIP 0 \| PASS [1-9]", log), log
 
@@ -171,3 +177,11 @@ def test_the_installed_package_shares_the_embedded_backend(rpy2, installed):
 def test_the_two_packages_have_one_version():
     version = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.M)[1]
     assert f"Version: {version}\n" in (PACKAGE / "DESCRIPTION").read_text()
+
+
+def test_the_package_has_a_front_page_a_citation_and_vignettes(installed):
+    script = """
+        stopifnot(length(help("lifedist", "lifedist")) == 1L)
+        cat(citation("lifedist")$year, sort(vignette(package = "lifedist")$results[, "Item"]))
+    """
+    assert rscript(script, **installed).stdout == "2026 extrapolation fitdistrplus"

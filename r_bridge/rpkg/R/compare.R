@@ -8,10 +8,17 @@ ld_compare <- function(
   entry,
   subset,
   by = "aic",
-  records = FALSE
+  records = FALSE,
+  target = "time",
+  anc = NULL,
+  group = NULL,
+  sampling_weights,
+  cluster,
+  bhazard,
+  rtrunc
 ) {
   call <- match.call()
-  study <- study_of(x, call, parent.frame(), records)
+  study <- study_of(x, call, parent.frame(), records, target, anc, group)
   check_single(list(by = by), "character")
   if (inherits(models, "ld_model")) {
     models <- list(models)
@@ -23,20 +30,32 @@ ld_compare <- function(
     "compare",
     models = models,
     lifetimes = study$lifetimes,
-    covariates = study$covariates,
+    regression = regression_of(study),
     by = by
   )
+  # Each fit has the call that would make it alone, for update() and its kin.
+  alone <- function(found) {
+    own <- call[!names(call) %in% c("models", "by")]
+    own[[1L]] <- if (is.call(call[[1L]])) quote(lifedist::ld_fit) else quote(ld_fit)
+    own$model <- found$model
+    as_fit(found, study, own)
+  }
   structure(
-    lapply(reply$fits, as_fit, study, call),
+    lapply(reply$fits, alone),
     failures = unlist(reply$failures),
     by = by,
-    text = reply$text,
     class = "ld_comparison"
   )
 }
 
 print.ld_comparison <- function(x, ...) {
-  writeLines(attr(x, "text"))
+  # The bounds at its head cost more than the fits, so they wait until they are wanted.
+  text <- attr(x, "text")
+  if (is.null(text)) {
+    failures <- list(failures = as.list(attr(x, "failures")))
+    text <- do.call(request, c("ranking", subject_of(x), failures))$text
+  }
+  writeLines(text)
   invisible(x)
 }
 
@@ -54,4 +73,8 @@ summary.ld_comparison <- function(object, ...) {
     status = column("status", ""),
     row.names = NULL
   )
+}
+
+as.data.frame.ld_comparison <- function(x, row.names = NULL, optional = FALSE, ...) {
+  as.data.frame(summary(x), row.names = row.names, optional = optional, ...)
 }

@@ -11,21 +11,34 @@ ld_fit <- function(
   method = "mle",
   fixed = NULL,
   start = NULL,
-  records = FALSE
+  records = FALSE,
+  target = "time",
+  anc = NULL,
+  group = NULL,
+  sampling_weights,
+  cluster,
+  bhazard,
+  rtrunc
 ) {
   call <- match.call()
-  study <- study_of(x, call, parent.frame(), records)
+  study <- study_of(x, call, parent.frame(), records, target, anc, group)
   check_single(list(method = method), "character")
+  by_cause <- !inherits(model, "ld_model") && !is.null(names(model)) &&
+    !is.null(study$lifetimes$cause)
   reply <- request(
     "fit",
-    model = spec_of(model),
+    model = if (by_cause) lapply(model, spec_of) else spec_of(model),
     lifetimes = study$lifetimes,
-    covariates = study$covariates,
+    regression = regression_of(study),
     method = method,
     fixed = named_numbers(fixed, "fixed"),
     start = named_numbers(start, "start")
   )
-  as_fit(reply, study, call)
+  fit <- as_fit(reply, study, call)
+  if (fit$status != "interior") {
+    warning("the fit of ", fit$model, " is ", fit$status, ". ", fit$notes[1L], call. = FALSE)
+  }
+  fit
 }
 
 as_fit <- function(reply, study, call) {
@@ -46,12 +59,16 @@ as_fit <- function(reply, study, call) {
     status = reply$status,
     runaway = unlist(reply$runaway),
     unidentified = unname(as.list(reply$unidentified)),
+    causes = reply$causes,
     limit = if (!is.null(reply$limit)) as_fit(reply$limit, study, call),
     notes = reply$notes,
     na.action = study$na.action,
     call = call,
     study = study,
-    key = reply$key
+    key = reply$key,
+    composition = reply$composition,
+    as_fitted = estimates,
+    free = matrix(reply$free, 2L, byrow = TRUE)
   )
   structure(fit, class = "ld_fit")
 }
@@ -61,20 +78,44 @@ recipe_of <- function(fit) {
   if (!inherits(fit, "ld_fit")) {
     stop("this needs the result of ld_fit(), not a ", class(fit)[1L], ".", call. = FALSE)
   }
+  if (!is.null(fit$as_fitted) && !identical(fit$as_fitted, coef(fit))) {
+    stop(
+      "this fit's estimates have been edited, and the data no longer support them. For other ",
+      "values use the functions of ld_model(), or fit again with fixed =.",
+      call. = FALSE
+    )
+  }
   list(
     key = fit$key,
     model = fit$model,
+    composition = fit$composition,
     lifetimes = fit$study$lifetimes,
-    covariates = fit$study$covariates,
+    regression = regression_of(fit$study),
     method = fit$method,
     fixed = as.list(fit$fixed),
-    start = as.list(fit$params[!names(fit$params) %in% names(fit$fixed)])
+    start = as.list(coef(fit)[!names(coef(fit)) %in% names(fit$fixed)])
   )
 }
 
-coef.ld_fit <- function(object, ...) c(object$params, object$effects)
+coef.ld_fit <- function(object, ..., transformed = FALSE) {
+  estimates <- c(object$params, object$effects)
+  if (!isTRUE(transformed)) {
+    return(estimates)
+  }
+  stats::setNames(free_scale(object)[1L, ], names(estimates))
+}
 
-vcov.ld_fit <- function(object, ...) object$cov
+vcov.ld_fit <- function(object, ..., transformed = FALSE) {
+  if (isTRUE(transformed)) object$cov / tcrossprod(free_scale(object)[2L, ]) else object$cov
+}
+
+# Each estimate on a scale without bounds, and its derivative in that.
+free_scale <- function(fit) {
+  if (is.null(fit$free)) {
+    fit$free <- matrix(request("refit", recipe = recipe_of(fit))$free, 2L, byrow = TRUE)
+  }
+  fit$free
+}
 
 nobs.ld_fit <- function(object, ...) object$n
 
@@ -115,14 +156,23 @@ print_fit <- function(fit, table, criteria, digits) {
   # Cell by cell, since a rate of 1e-8 may stand beside a shape of 3.
   cells <- array(vapply(table, format, "", digits = digits), dim(table), dimnames(table))
   cells[is.na(table)] <- "-"
-  cells[which(names(fit$params) %in% names(fit$fixed)), -1L] <- "fixed"
+  cells[which(rownames(table) %in% names(fit$fixed)), -1L] <- "fixed"
   print(cells, quote = FALSE, right = TRUE)
   figures <- c(`log-likelihood` = fit$loglik, stats::setNames(criteria, toupper(names(criteria))))
   figures <- figures[!is.na(figures)]
   cat("\n", paste(names(figures), sprintf("%.2f", figures), collapse = ", "), "\n", sep = "")
-  effects <- if (length(fit$effects)) {
-    "Each covariate's coefficient is its effect on the logarithm of the lifetime."
-  }
+  targets <- names(regression_of(fit$study)$blocks)
+  effects <- c(
+    if ("time" %in% targets) {
+      "Each covariate's coefficient is its effect on the logarithm of the lifetime."
+    },
+    if (any(targets != "time") || !is.null(fit$study$group)) {
+      paste(
+        "A coefficient such as hazard(x) or shape(x) is the effect of x on that target's",
+        "logarithm; on its logit for a share, and on itself for a real parameter."
+      )
+    }
+  )
   print_notes(c(effects, fit$notes, if (length(fit$na.action)) stats::naprint(fit$na.action)))
 }
 

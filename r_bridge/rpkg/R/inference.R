@@ -1,9 +1,9 @@
-# Intervals, predictions and tests.
+# Intervals for the parameters, and tests.
 
 # A bootstrap takes its seed from R's generator, so that set.seed rules it.
 resampling <- function(replicates, needed = replicates != 0) {
   check_single(list(replicates = replicates), "numeric")
-  list(replicates = replicates, rng = if (needed) sample.int(.Machine$integer.max, 1L))
+  list(replicates = replicates, rng = if (needed) seed_from_r())
 }
 
 interval_options <- function(level, method, side, replicates, ...) {
@@ -55,77 +55,6 @@ confint.ld_fit <- function(
   bounds[chosen, , drop = FALSE]
 }
 
-quantile.ld_fit <- function(
-  x,
-  probs = c(0.1, 0.5),
-  newdata = NULL,
-  level = 0.95,
-  method = NULL,
-  side = "both",
-  replicates = 1000L,
-  ...
-) {
-  predicted(
-    x,
-    "quantile",
-    list(p = probs),
-    newdata,
-    interval_options(level, method, side, replicates, ...)
-  )
-}
-
-predict.ld_fit <- function(
-  object,
-  newdata = NULL,
-  times,
-  level = 0.95,
-  method = NULL,
-  side = "both",
-  replicates = 1000L,
-  ...
-) {
-  if (missing(times)) {
-    stop(
-      "give the times at which to predict survival, as in times = 100; or use quantile().",
-      call. = FALSE
-    )
-  }
-  predicted(
-    object,
-    "survival",
-    list(time = times),
-    newdata,
-    interval_options(level, method, side, replicates, ...)
-  )
-}
-
-# One row for each row of newdata and each of the points.
-predicted <- function(fit, what, points, newdata, options) {
-  x <- points[[1L]]
-  if (!is.numeric(x)) {
-    stop(names(points), " is a ", class(x)[1L], "; it must be numeric.", call. = FALSE)
-  }
-  if (is.list(newdata)) {
-    newdata <- as.data.frame(newdata, optional = TRUE)
-  }
-  at <- covariates_at(fit$study, newdata)
-  bounds <- request(
-    "predict",
-    recipe = recipe_of(fit),
-    what = what,
-    x = x,
-    at = at,
-    options = options
-  )
-  result <- data.frame(lapply(points, rep_len, length(bounds$estimate)), bounds)
-  if (is.null(at)) {
-    return(result)
-  }
-  rows <- rep(seq_len(nrow(newdata)), each = length(x))
-  shown <- newdata[rows, intersect(names(newdata), all.vars(fit$study$terms)), drop = FALSE]
-  data.frame(shown, result, row.names = NULL, check.names = FALSE)
-}
-
 ld_gof <- function(fit, replicates = 0L) {
   reply <- request("gof", recipe = recipe_of(fit), options = resampling(replicates))
   tests <- c("ks", "cvm", "ad", "w_star", "a_star")
@@ -141,18 +70,98 @@ ld_gof <- function(fit, replicates = 0L) {
 }
 
 anova.ld_fit <- function(object, other, replicates = 0L, ...) {
-  if (missing(other) || inherits(replicates, "ld_fit")) {
-    stop("give two nested fits to the same data, as in anova(simpler, larger).", call. = FALSE)
+  if (missing(other)) {
+    return(sequential_tests(object))
   }
-  reply <- request(
+  if (!inherits(replicates, "ld_fit") && !...length()) {
+    reply <- likelihood_ratio(object, other, replicates)
+    table <- data.frame(
+      reply[c("statistic", "df", "p", "reference")], row.names = "likelihood ratio"
+    )
+    return(as_test(table, reply$notes))
+  }
+  fits <- c(list(object, other), if (inherits(replicates, "ld_fit")) list(replicates), list(...))
+  replicates <- if (inherits(replicates, "ld_fit")) 0L else replicates
+  tests <- Map(likelihood_ratio, fits[-length(fits)], fits[-1L], replicates)
+  labels <- vapply(fits, function(fit) paste(fit$model, deparse1(fit$study$formula[-2L])), "")
+  deviance_table(fits, tests, make.unique(sub(" NULL$", "", labels)))
+}
+
+likelihood_ratio <- function(one, other, replicates) {
+  request(
     "lr_test",
-    recipe = recipe_of(object),
+    recipe = recipe_of(one),
     other = recipe_of(other),
     options = resampling(replicates)
   )
-  as_test(
-    data.frame(reply[c("statistic", "df", "p", "reference")], row.names = "likelihood ratio"),
-    reply$notes
+}
+
+# As anova.survreg lays it out.
+deviance_table <- function(fits, tests, labels) {
+  column <- function(items, name) vapply(items, function(item) as.double(item[[name]]), 0)
+  step <- diff(column(fits, "df"))
+  table <- data.frame(
+    Df = c(NA, step),
+    Deviance = c(NA, ifelse(step < 0, -1, 1) * column(tests, "statistic")),
+    `Resid. Df` = column(fits, "n") - column(fits, "df"),
+    `-2*LL` = -2 * column(fits, "loglik"),
+    `Pr(>Chi)` = c(NA, column(tests, "p")),
+    row.names = labels,
+    check.names = FALSE
+  )
+  structure(table, heading = "Analysis of Deviance Table\n", class = c("anova", "data.frame"))
+}
+
+# The coefficients of each term of the main formula.
+coefficients_by_term <- function(fit) {
+  block <- fit$study$blocks[[fit$study$target]]
+  labels <- attr(block$terms, "term.labels")
+  names <- if (fit$study$target == "time") "%s" else paste0(fit$study$target, "(%s)")
+  split(sprintf(names, block$columns), factor(labels[block$assign], labels))
+}
+
+# The fit with these coefficients held at 0.
+without_effects <- function(fit, names) {
+  recipe <- recipe_of(fit)
+  recipe$fixed[names] <- 0
+  recipe$start <- recipe$key <- NULL
+  as_fit(do.call(request, c("fit", recipe)), fit$study, fit$call)
+}
+
+sequential_tests <- function(fit) {
+  terms <- if (!is.null(fit$study$blocks)) coefficients_by_term(fit)
+  if (!length(terms)) {
+    stop("give two nested fits to the same data, as in anova(simpler, larger).", call. = FALSE)
+  }
+  fits <- lapply(seq_along(terms), function(i) without_effects(fit, unlist(terms[i:length(terms)])))
+  fits <- c(fits, list(fit))
+  tests <- Map(likelihood_ratio, fits[-length(fits)], fits[-1L], 0L)
+  deviance_table(fits, tests, c("NULL", names(terms)))
+}
+
+has_likelihood <- function(fit) !any(c("weight", "cluster") %in% names(fit$study$lifetimes))
+
+term_test <- function(fit, names) request("term_test", recipe = recipe_of(fit), names = names)
+
+drop1.ld_fit <- function(object, scope, ...) {
+  if (has_likelihood(object)) {
+    return(NextMethod())
+  }
+  terms <- coefficients_by_term(object)
+  if (missing(scope)) {
+    scope <- stats::drop.scope(object$study$blocks[[object$study$target]]$terms)
+  } else if (!is.character(scope)) {
+    scope <- attr(stats::terms(stats::update.formula(formula(object), scope)), "term.labels")
+  }
+  if (!all(scope %in% names(terms))) {
+    stop("scope is not a subset of term labels", call. = FALSE)
+  }
+  tests <- lapply(terms[scope], term_test, fit = object)
+  table <- data.frame(lapply(c("df", "statistic", "p"), function(n) vapply(tests, `[[`, 0, n)))
+  structure(
+    stats::setNames(table, c("Df", "Wald", "Pr(>Chi)")),
+    heading = "Single term deletions, by Wald's test with the robust covariance\n",
+    class = c("anova", "data.frame")
   )
 }
 

@@ -35,19 +35,22 @@ ld_model <- function(model) {
   spec <- about$spec
   own_links <- Map(link_between, about$lower, about$upper)
   for_flexsurv <- list(
-    name = gsub("(", "_", gsub(")", "", spec, fixed = TRUE), fixed = TRUE),
+    name = gsub("[^[:alnum:]_.]+", "_", gsub("[])]", "", spec)),
     pars = about$names,
     location = about$location,
     transforms = lapply(own_links, `[[`, 1L),
     inv.transforms = lapply(own_links, `[[`, 2L),
     inits = function(t, mf) {
+      # flexsurv cannot climb out from near an edge, so a fit there gives way to a moderate one.
       starts <- start_candidates(spec, if (missing(mf)) t else mf[[1L]], NULL)
-      unname(starts$candidates[[if (starts$regular) 1L else 2L]])
+      unname(starts$candidates[[if (starts$regular) 1L else 4L]])
     }
   )
   functions <- distribution_functions(spec, about$names)
   structure(c(list(spec = spec), for_flexsurv, functions), class = "ld_model")
 }
+
+ld_models <- function() as.data.frame(request("catalogue"))
 
 print.ld_model <- function(x, ...) {
   cat("<ld_model ", x$spec, ": ", paste(x$pars, collapse = ", "), ">\n", sep = "")
@@ -61,6 +64,14 @@ ld_expose <- function(model, name = NULL, envir = globalenv()) {
   }
   if (!is.character(name) || length(name) != 1L || !grepl("^[[:alnum:]._]+$", name)) {
     stop("name must be one string of letters, digits, dots and underscores.", call. = FALSE)
+  }
+  masked <- intersect(paste0(c("d", "p", "q", "r"), name), getNamespaceExports("stats"))
+  if (length(masked)) {
+    warning(
+      paste(masked, collapse = ", "),
+      " of the stats package are now masked. Give another name to keep them.",
+      call. = FALSE
+    )
   }
   define_functions(unclass(model)[c("d", "p", "q", "r", "h", "H")], name, envir)
   invisible(name)

@@ -1,13 +1,12 @@
 \name{ld_fit}
 \alias{ld_fit}
 \alias{ld_compare}
-\alias{coef.ld_fit}
-\alias{vcov.ld_fit}
 \alias{logLik.ld_fit}
 \alias{nobs.ld_fit}
 \alias{print.ld_fit}
 \alias{print.ld_comparison}
 \alias{summary.ld_comparison}
+\alias{as.data.frame.ld_comparison}
 \title{Fit and Rank Lifetime Models}
 \description{
 \code{ld_fit} fits one model, in any unit of time and with no start values, and says whether the fit
@@ -15,17 +14,23 @@ can be trusted. \code{ld_compare} fits several by maximum likelihood and ranks t
 }
 \usage{
 ld_fit(x, model, data, weights, entry, subset, method = "mle", fixed = NULL,
-  start = NULL, records = FALSE)
+  start = NULL, records = FALSE, target = "time", anc = NULL,
+  group = NULL, sampling_weights, cluster, bhazard, rtrunc)
 
 ld_compare(x, models = NULL, data, weights, entry, subset, by = "aic",
-  records = FALSE)
+  records = FALSE, target = "time", anc = NULL,
+  group = NULL, sampling_weights, cluster, bhazard, rtrunc)
 }
 \arguments{
-\item{x}{times; a \code{Surv} object (right, left, interval or counting-process); a formula with
+\item{x}{times; a \code{Surv} object (right, left, interval, counting-process, or
+  multi-state, whose states are then the causes of failure); a formula with
   either on its left; or a data frame with the columns \code{left} and \code{right}, in which
   \code{NA} is an open end.}
-\item{model}{a name, a composition, or the result of \code{\link{ld_model}}.}
-\item{models}{several of them. The default is the published and the classic models.}
+\item{model}{a name, a composition, or the result of \code{\link{ld_model}}. flexsurv's
+  \code{"exp"}, \code{"lnorm"} and \code{"llogis"} are accepted. With causes, each gets this model,
+  or a named vector gives one for each.}
+\item{models}{several of them. The default is the published and the classic models;
+  \code{"tsd14"} is the usual seven of health economics.}
 \item{data, subset}{as for \code{\link[stats]{lm}}, with a formula. Rows with missing values are
   then treated by \code{getOption("na.action")}; without a formula they are an error.}
 \item{weights}{whole numbers: how many units each row stands for.}
@@ -38,16 +43,30 @@ ld_compare(x, models = NULL, data, weights, entry, subset, by = "aic",
 \item{start}{a named list, tried beside the search's own starts.}
 \item{records}{whether \code{x} holds upper record values.}
 \item{by}{\code{"aic"}, \code{"aicc"}, \code{"bic"} or \code{"hqic"}.}
+\item{target}{what the formula acts on: \code{"time"}, \code{"hazard"} or \code{"odds"}.}
+\item{anc}{formulas for parameters or further targets, as in \code{list(shape = ~ arm)}.}
+\item{group}{a formula such as \code{~ arm}. Every parameter then differs by group, which is the
+  same as a fit to each.}
+\item{sampling_weights, cluster}{any positive weights, and labels of rows that are not independent.
+  Errors are then robust, and bounds Wald's.}
+\item{bhazard}{the population's hazard at each row's time. The model is then of the excess.}
+\item{rtrunc}{the age by which each unit had to fail in order to be seen.}
 }
 \details{
 Covariates stretch or shrink each unit's life: a coefficient is the effect on the logarithm of the
-lifetime, as in \code{survival::survreg}. The parameters are those at covariates of 0.
+lifetime, as in \code{survival::survreg}. The parameters are those at covariates of 0. That holds for
+every model, whereas \code{flexsurvreg} takes the exponential and the Gompertz as proportional
+hazards: for those give \code{target = "hazard"}. flexsurv's \code{"gompertz"} is
+\code{"gompertz_real"} here.
+
+A formula may have \code{offset()}, \code{cluster()} and \code{strata()}, which acts on every shape
+parameter. \code{ld_fit} warns if the status is not \code{"interior"}.
 }
 \value{
 \code{ld_fit} gives a plain list, which \code{\link{saveRDS}} keeps. It has methods for
 \code{print}, \code{summary}, \code{coef}, \code{vcov}, \code{logLik}, \code{nobs},
-\code{\link[=confint.ld_fit]{confint}}, \code{quantile}, \code{predict},
-\code{\link[=anova.ld_fit]{anova}} and \code{\link[=plot.ld_fit]{plot}}, and these elements:
+\code{\link[=confint.ld_fit]{confint}}, \code{quantile}, \code{\link[=predict.ld_fit]{predict}},
+\code{\link[=residuals.ld_fit]{residuals}} and its kin, \code{\link[=anova.ld_fit]{anova}} and \code{\link[=plot.ld_fit]{plot}}, and these elements:
 \item{status}{\code{"interior"} for a regular maximum; \code{"boundary"} if the best value is at an
   edge of the model; \code{"unbounded"} if the likelihood has only spikes, when \code{logLik} is
   \code{NA}.}
@@ -59,7 +78,7 @@ lifetime, as in \code{survival::survreg}. The parameters are those at covariates
 \item{loglik, df, n, n_events, criteria}{the usual figures.}
 
 \code{ld_compare} gives a list of fits, best first, with the attribute \code{"failures"}. Its
-\code{summary} is a data frame with the criteria and their weights.
+\code{summary}, and \code{as.data.frame}, is a data frame with the criteria and their weights.
 }
 \examples{
 set.seed(1)

@@ -1,5 +1,6 @@
 \name{ld_model}
 \alias{ld_model}
+\alias{ld_models}
 \alias{ld_expose}
 \alias{print.ld_model}
 \title{Any Model or Composition}
@@ -9,6 +10,8 @@ also a custom distribution for \code{flexsurv::flexsurvreg}. \code{ld_expose} de
 usual names, by which \pkg{fitdistrplus} finds them.
 }
 \usage{
+ld_models()
+
 ld_model(model)
 
 ld_expose(model, name = NULL, envir = globalenv())
@@ -26,6 +29,8 @@ five published models or has been exposed. Covariates then act on the model's sc
 is named by \code{location}.
 }
 \value{
+\code{ld_models} gives the catalogue as a data frame.
+
 \code{ld_model}: a list with the parameters' names \code{pars}; the functions \code{d}, \code{p},
 \code{q}, \code{r}, \code{h} and \code{H}, which behave as \code{\link{dfew}} and its kin do; and
 \code{name}, \code{location}, \code{transforms}, \code{inv.transforms} and \code{inits}.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,12 @@ from lifedist._typing import Floats, Indices
 
 _AT_ONCE = 1 << 17
 """Sets of parameters times units, in one call of the user's function."""
+
+
+class ByRow(NamedTuple):
+    """In an average: a covariate's value for each row of the data, in place of one for all."""
+
+    values: Any
 
 
 class Question:
@@ -163,9 +169,12 @@ def _with_every_row(data: Data, settings: list[Any]) -> tuple[list[Floats], Floa
             else ()
         ):
             raise ParameterError(f'the fit has no covariate "{min(unknown)}" to set for every row.')
-        own = columns_at([c for c in covariates if c.name in given], given)
+        by_row = {c.name: c.values for c in covariates}
+        by_row |= {name: own.values for name, own in given.items() if isinstance(own, ByRow)}
+        shared = [c for c in covariates if c.name in given and not isinstance(given[c.name], ByRow)]
+        own = columns_at(shared, given)
         columns = {
-            c.name: own[c.name][..., None] if c.name in own else c.values[rows] for c in covariates
+            n: own[n][..., None] if n in own else values[rows] for n, values in by_row.items()
         }
         matrix = data._design.matrix(columns)
         designs.append(

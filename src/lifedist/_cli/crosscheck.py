@@ -17,6 +17,7 @@ def command(
 ) -> None:
     """Check our fits against R's fitdistrplus, and our quantiles against LambertW.
 
+    flexsurv takes the data that fitdistrplus cannot, such as late entry and covariates.
     Exits with 1 if R contradicts a number, or finds a better fit.
 
     \b

@@ -121,7 +121,7 @@ test_that("a fit that the library has forgotten, as after readRDS, still answers
 })
 
 test_that("a boundary fit says so and carries its limit", {
-  fit <- ld_fit(Surv(time, status) ~ 1, "kpw", lung)
+  expect_warning(fit <- ld_fit(Surv(time, status) ~ 1, "kpw", lung), "kpw is boundary")
   expect_identical(c(fit$status, fit$limit$model), c("boundary", "weibull"))
   expect_identical(fit$runaway, c(k = Inf))
   expect_output(print(fit), "weibull")
@@ -163,9 +163,15 @@ test_that("bad input is named, with rows counted as R counts them", {
   )
   expect_error(ld_fit(letters, "few"), "numeric vector")
   expect_error(ld_fit(Surv(1:3, c(0, 0, 0)), "weibull"), "fail")
-  expect_error(ld_fit(Surv(1:3, factor(c("none", "a", "b"))), "weibull"), "several kinds of event")
-  expect_error(ld_fit(Surv(time, status) ~ offset(age), "weibull", lung), "not supported")
-  expect_error(ld_fit(Surv(time, status) ~ survival::strata(sex), "weibull", lung), "not supported")
+  expect_error(
+    ld_fit(Surv(time, status) ~ survival::pspline(age), "weibull", lung), "not supported"
+  )
+  expect_error(ld_fit(Surv(time, status) ~ age * strata(sex), "weibull", lung), "interaction")
+  expect_error(ld_fit(Surv(time, status) ~ strata(sex), "exp", lung), "no shape")
+  expect_error(ld_fit(Surv(time, status) ~ 1, "weibull", lung, anc = list(shap = ~sex)), "shap")
+  expect_error(ld_fit(Surv(time, status) ~ sex, "weibull", lung, target = "risk"), "must be")
+  expect_error(ld_fit(1:3, "weibull", bhazard = c(1, -1, 1)), "bhazard[2]", fixed = TRUE)
+  expect_error(predict(fans, type = "rmst"), "give the times")
   expect_error(ld_fit(Surv(time, status) ~ age - 1, "weibull", lung), "intercept")
   expect_error(ld_fit(1:5, "weibull", fixed = 2), "one number for each name")
   expect_error(confint(fans, "rate"), "shape, scale")

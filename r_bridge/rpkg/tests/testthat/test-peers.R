@@ -100,6 +100,6 @@ test_that("anova takes a line within a spline, as survreg does", {
 
 test_that("times that differ by rounding are tied, as in survfit", {
   lives <- survival::Surv(c(0.1 + 0.2, 0.3, 2015.8 - 2015.1, 0.7, 1, 2), c(1, 0, 0, 1, 1, 0))
-  curve <- request("curves", recipe = recipe_of(ld_fit(lives, "weibull")))$empirical
+  curve <- request("curves", recipe = recipe_of(ld_fit(lives, "weibull")))[[1L]]$empirical
   expect_equal(unique(curve$survival), c(1, summary(survival::survfit(lives ~ 1))$surv))
 })

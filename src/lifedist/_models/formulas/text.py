@@ -38,10 +38,10 @@ _OPERATORS: dict[str, Callable[..., Node]] = {"+": graph.add, "*": graph.multipl
 _TARGETS = ("time", "hazard", "odds")
 
 
-class _Tree(NamedTuple):
+class Tree(NamedTuple):
     token: str
     at: int
-    branches: "tuple[_Tree, ...]" = ()
+    branches: "tuple[Tree, ...]" = ()
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,12 @@ def parse_formula(text: str, variables: Mapping[str, Node], e_is_parameter: bool
     return Parsed(expression, tuple(places), uses_euler)
 
 
+def syntax_of(text: str) -> tuple[Tree, dict[str, Tree]]:
+    """The formula as it is written, and each shorthand."""
+    main, shorthand = _Parser(text).whole()
+    return main, {name: tree for name, (_, tree) in shorthand.items()}
+
+
 def letters_in(text: str) -> set[str]:
     """The names that are not those of functions, even if the text has mistakes."""
     pairs = itertools.pairwise([*_TOKEN.findall(text), ""])
@@ -111,10 +117,10 @@ class _Parser:
         found = f'"{printable(self.token[:40])}"' if self.token else "the end"
         return self.error(f"expected {wanted}, found {found}.")
 
-    def whole(self) -> tuple[_Tree, dict[str, tuple[int, _Tree]]]:
+    def whole(self) -> tuple[Tree, dict[str, tuple[int, Tree]]]:
         if re.match(r"\s*\w+\s*(\([^()]*\))?\s*=", self.text):
             raise pointing_at(self.text, self.text.index("="), 'give only what follows the "=".')
-        main, shorthand = self.sum(), dict[str, tuple[int, _Tree]]()
+        main, shorthand = self.sum(), dict[str, tuple[int, Tree]]()
         while self.token == ",":
             self.take()
             if not self.token.isidentifier():
@@ -132,52 +138,52 @@ class _Parser:
             raise self.expected("an operator or the end")
         return main, shorthand
 
-    def sum(self) -> _Tree:
+    def sum(self) -> Tree:
         at, terms = self.tokens[self.position][1], [self.product()]
         while self.token in ("+", "-"):
             sign, place = self.take()
-            terms.append(_Tree(sign, place, (self.product(),)))
-        return _Tree("+", at, tuple(terms)) if terms[1:] else terms[0]
+            terms.append(Tree(sign, place, (self.product(),)))
+        return Tree("+", at, tuple(terms)) if terms[1:] else terms[0]
 
-    def product(self) -> _Tree:
+    def product(self) -> Tree:
         at, factors = self.tokens[self.position][1], [self.signed()]
         while self.token in ("*", "/"):
             sign, place = self.take()
-            factors.append(_Tree(sign, place, (self.signed(),)))
+            factors.append(Tree(sign, place, (self.signed(),)))
         if self.token in _BRACKETS or self.token.isidentifier() or _is_number(self.token):
             raise self.error('an operator is missing here. Write every product with "*".')
-        return _Tree("*", at, tuple(factors)) if factors[1:] else factors[0]
+        return Tree("*", at, tuple(factors)) if factors[1:] else factors[0]
 
-    def signed(self) -> _Tree:
+    def signed(self) -> Tree:
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise self.error(_TOO_DEEP)
         if self.token in ("+", "-"):
-            found = _Tree(*self.take(), (self.signed(),))
+            found = Tree(*self.take(), (self.signed(),))
         else:
             found = self.atom()
             if self.token == "^":
-                found = _Tree(*self.take(), (found, self.signed()))
+                found = Tree(*self.take(), (found, self.signed()))
         self.depth -= 1
         return found
 
-    def atom(self) -> _Tree:
+    def atom(self) -> Tree:
         if self.token in _BRACKETS:
             return self.bracketed(False)[0]
         if _is_number(self.token):
             mantissa = self.token.lower().partition("e")[0]
             if not (1e-300 <= float(self.token) <= 1e300 or float(mantissa) == 0):
                 raise self.error("a number must be 0, or lie between 1e-300 and 1e300.")
-            return _Tree(mantissa, self.take()[1]) if not float(mantissa) else _Tree(*self.take())
+            return Tree(mantissa, self.take()[1]) if not float(mantissa) else Tree(*self.take())
         if not self.token.isidentifier():
             raise self.expected('a number, a name or "("')
         name, at = self.take()
         if self.token == "(" or (self.token in _BRACKETS and name in FUNCTIONS):
             return self.call(name, at)
         self.names.setdefault(name, at)
-        return _Tree(name, at)
+        return Tree(name, at)
 
-    def call(self, name: str, at: int) -> _Tree:
+    def call(self, name: str, at: int) -> Tree:
         if name not in FUNCTIONS:
             by_lower = {own.lower(): own for own in FUNCTIONS}
             nearest = difflib.get_close_matches(name[:40].lower(), by_lower, n=1, cutoff=0.7)
@@ -190,9 +196,9 @@ class _Parser:
             problem = f"{name} takes {wanted} argument{'s' * (wanted > 1)}, not {len(arguments)}."
             hint = f' For a product, write "{name}*(".' * (name == "beta")
             raise pointing_at(self.text, at, problem + hint)
-        return _Tree(name, at, arguments)
+        return Tree(name, at, arguments)
 
-    def bracketed(self, several: bool) -> tuple[_Tree, ...]:
+    def bracketed(self, several: bool) -> tuple[Tree, ...]:
         opening, at = self.take()
         inside = [self.sum()]
         while several and self.token == ",":
@@ -214,11 +220,11 @@ def _is_number(token: str) -> bool:
 
 
 class _Builder:
-    def __init__(self, text: str, known: dict[str, Node], shorthand: dict[str, _Tree]) -> None:
+    def __init__(self, text: str, known: dict[str, Node], shorthand: dict[str, Tree]) -> None:
         self.text, self.known, self.shorthand = text, known, shorthand
         self.expanded: dict[str, Node | None] = {}
 
-    def built(self, tree: _Tree, depth: int) -> Node:
+    def built(self, tree: Tree, depth: int) -> Node:
         if depth > 4 * MAX_DEPTH:
             raise pointing_at(self.text, tree.at, _TOO_DEEP)
         if not tree.branches and not _is_number(tree.token):
@@ -242,7 +248,7 @@ class _Builder:
             raise pointing_at(self.text, tree.at, "this makes a number beyond 1e-300 to 1e300.")
         return found
 
-    def named(self, tree: _Tree, depth: int) -> Node:
+    def named(self, tree: Tree, depth: int) -> Node:
         name = tree.token
         if name not in self.shorthand:
             return self.known.get(name) or graph.symbol(name)
