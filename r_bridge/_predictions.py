@@ -96,7 +96,8 @@ def predict(
     if isinstance(subject, Fit) and not subject.data._design:
         at = None
     if at:
-        design = checked_design((subject[0] if by else subject).data, at)  # type: ignore[index]
+        fit = subject if isinstance(subject, Fit) else subject[0]
+        design = checked_design(fit.data, at)
         _, first, copies = np.unique(design, axis=0, return_index=True, return_inverse=True)
         at = _taken(at, first)
     points, units = _points(kind, x), copies.max() + 1
