@@ -151,9 +151,10 @@ def test_a_python_that_has_gone_is_named_and_no_environment_is_built(installed, 
     package = shutil.copytree(Path(library, "lifedist"), tmp_path / "library" / "lifedist")
     (package / "python-path").write_text(f"{tmp_path}/gone/python\n")
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare")
-    # reticulate builds its environments with uv.
-    uv = tmp_path / "uv"
-    uv.write_text(f"#!/bin/sh\ntouch {tmp_path}/called; echo uv 99.0.0\n")
+    # reticulate builds its environments with uv, and checks an existing one by a dry run.
+    uv, calls = tmp_path / "uv", tmp_path / "calls"
+    calls.touch()
+    uv.write_text(f'#!/bin/sh\necho "$@" >>{calls}; echo uv 99.0.0\n')
     uv.chmod(0o755)
     variables = {
         **installed,
@@ -165,7 +166,7 @@ def test_a_python_that_has_gone_is_named_and_no_environment_is_built(installed, 
     }
     done = rscript("lifedist::dfew(1, 1, 1, 1)", cwd=tmp_path, status=1, **variables)
     assert "gone/python, is gone" in done.stderr
-    assert not (tmp_path / "called").exists()
+    assert [call for call in calls.read_text().splitlines() if "--dry-run" not in call] == []
 
 
 def test_the_installed_package_shares_the_embedded_backend(rpy2, installed):
