@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import inspect
 import os
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from lifedist.r._locate import RUnavailableError, r_home
+from lifedist.r._locate import OlderRuntimeError, RUnavailableError, r_home
 
 _MODE = "RPY2_CFFI_MODE"
 _CALLBACKS: list[Any] = []
@@ -28,6 +29,11 @@ def import_rpy2() -> Any:
     try:
         return importlib.import_module("rpy2.rinterface")
     except Exception as error:  # A mismatch with R shows as any of several errors.
+        if re.search("CXXABI|GLIBCXX", str(error)):
+            raise OlderRuntimeError(
+                f"the R in {home} needs a newer C++ runtime than this process has loaded "
+                f"({error}). Start Python again, and import lifedist.r before NumPy and SciPy."
+            ) from error
         absent = isinstance(error, ModuleNotFoundError) and error.name == "rpy2"
         cause = "is not installed" if absent else f"cannot load the R in {home} ({error})"
         again = "" if absent else " --force-reinstall --no-cache-dir"

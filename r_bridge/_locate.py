@@ -18,6 +18,10 @@ class RUnavailableError(LifedistError):
     """R, rpy2 or an R package that is needed is missing or cannot be loaded."""
 
 
+class OlderRuntimeError(RUnavailableError):
+    """R cannot be loaded into this process, which has an older C++ runtime than R needs."""
+
+
 @cache
 def find_r_home() -> Path | None:
     """By rpy2's rule, so that both mean the same R: R_HOME, or else the R on the PATH."""

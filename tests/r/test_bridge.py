@@ -44,10 +44,10 @@ def test_rs_internet_routines_load_after_work_on_several_threads(rpy2):
 def test_expose_ignores_the_callers_conversion_rules_and_survives_many_calls(rpy2):
     python("""if True:
         import gc, sys
+        import lifedist as ld, lifedist.r
         import numpy as np
         import rpy2.robjects as ro
         from rpy2.robjects import numpy2ri
-        import lifedist as ld, lifedist.r
 
         with (ro.default_converter + numpy2ri.converter).context():
             assert lifedist.r.expose() == ()
