@@ -18,6 +18,7 @@ _EXPORTS = {
     "_api.reading": ("read",),
     "_api.fit": ("Fit",),
     "_api.fitting": ("fit", "load_fit"),
+    "_api.plans": ("plan",),
     "_api.comparison": ("Comparison", "compare"),
     "_api.report": ("write_report",),
     "_api.study": ("Study", "simulate"),

@@ -15,6 +15,7 @@ from lifedist._api.fitting import fit as fit
 from lifedist._api.fitting import load_fit as load_fit
 from lifedist._api.model import Model as Model
 from lifedist._api.model import model as model
+from lifedist._api.plans import plan as plan
 from lifedist._api.reading import read as read
 from lifedist._api.report import write_report as write_report
 from lifedist._api.study import Study as Study

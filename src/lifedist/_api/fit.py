@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
+from lifedist._api.forecasts import Forecasts
 from lifedist._api.model import Model
-from lifedist._api.population_answers import PopulationAnswers
 from lifedist._api.saving import encoded
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.goodness_of_fit import ks_distance
@@ -29,7 +29,7 @@ SCHEMA = 1
 """The version of `to_dict`'s layout. Keys may be added without changing it."""
 
 
-class Fit(PopulationAnswers, PrintsAsTable):
+class Fit(Forecasts, PrintsAsTable):
     """The result of `ld.fit`. Look at `status` and `notes` before the parameters.
 
     Examples
@@ -59,6 +59,7 @@ class Fit(PopulationAnswers, PrintsAsTable):
     @property
     def distribution(self) -> Distribution:
         """The fitted distribution, at covariates of 0."""
+        self._check_has_failures("estimate of its measures")
         self._estimate.check_units(None)
         return Distribution(self._estimate.dist)
 
@@ -224,6 +225,7 @@ class Fit(PopulationAnswers, PrintsAsTable):
         >>> len(figure.axes)
         6
         """
+        self._check_has_failures("plot of it beside the data")
         fits = FitsToDraw([self._estimate], self._data._design, self._profile.sample)
         return overview_figure(fits, at=None, level=0.95)
 
@@ -250,7 +252,7 @@ class Fit(PopulationAnswers, PrintsAsTable):
         write_atomically(path, encoded(self._estimate, self._data), kind=SAVED_FIT)
 
     def _ks(self) -> float:
-        if self._data._sample.background is not None:
+        if self._data._sample.background is not None or not self.n_events:
             return math.nan
         return ks_distance(*pooled(self._estimate, self._data._sample))
 

@@ -15,6 +15,7 @@ from lifedist._api.regression import Formula, model_spec, with_design
 from lifedist._api.saving import decoded
 from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, ParameterError
+from lifedist._inference.bounds.known_shape import known_shape
 from lifedist._inference.fitting.estimability import check_estimable
 from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
@@ -100,6 +101,8 @@ def fit(
     sample = informative(data._sample)
     check_method(method, sample)
     asked, spec = chain, replace(spec, chain=with_knots(chain, sample)) if chain.spline else spec
+    if method == "mle" and not sample.failed.any() and (known := known_shape(spec, sample)):
+        return Fit(known.estimate_with_no_failures(sample), data)
     check_estimable(spec.free.chain, sample)
     (result,) = estimate_all(Request(spec, starts, method), [sample])
     if isinstance(result, ConvergenceError):

@@ -15,14 +15,19 @@ from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, lik
 from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds import intervals
+from lifedist._inference.bounds.known_shape import NEEDS, KnownShape, known_shape
 from lifedist._inference.bounds.profile import Profile, check_can_profile
 from lifedist._inference.causes import OfCauses, restricted
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._inference.resampling import Replicator
 from lifedist._likelihood.estimators import DISTANCES
 from lifedist._studies import bootstrap
+from lifedist._studies.calibration import calibrated_bounds, simulated_roots
 from lifedist._typing import Floats
+
+INTERVALS = ("profile", "wald", "bootstrap", "calibrated", "exact")
+INTERVALS_IN_WORDS = "profile, wald or bootstrap; or for few failures, calibrated or exact"
 
 
 class _How(NamedTuple):
@@ -66,8 +71,10 @@ class IntervalsAndTests:
         ----------
         level : float
             The confidence.
-        method : {"profile", "wald", "bootstrap"}, optional
+        method : {"profile", "wald", "bootstrap", "calibrated", "exact"}, optional
             The default is "profile", or "wald" for a minimum-distance fit, weights or clusters.
+            With few failures use "calibrated", the profile with a simulated cut-off. "exact" is
+            by chi-square, for a known shape, and is the default when nothing has failed.
         side : {"both", "lower", "upper"}
             With one side, the other is the end of the range.
         replicates : int
@@ -113,6 +120,10 @@ class IntervalsAndTests:
             bounds = intervals.profile_parameter_bounds(self._profile, how.root)
         elif how.method == "wald":
             bounds = intervals.wald_parameter_bounds(estimate, how.root, self._profile.sample)
+        elif how.method == "exact":
+            bounds = self._known_shape().parameter_bounds(how.root)
+        elif how.method == "calibrated":
+            bounds = self._calibrated_parameters(how)
         else:
             bounds = bootstrap.parameter_bounds(estimate, self._replicated(how)[1], how.root)
         found = {}
@@ -239,6 +250,7 @@ class IntervalsAndTests:
         (0.363, 0.01)
         """
         self._check_stands_alone("tested")
+        self._check_has_failures("test of its fit")
         return fit_tests(self._estimate, self._profile.sample, replicates, rng, workers)
 
     def lr_test(
@@ -279,6 +291,7 @@ class IntervalsAndTests:
             raise ParameterError(f"other is a {type(other).__name__}; it must be from ld.fit.")
         for fit in (self, other):
             fit._check_stands_alone("tested")
+            fit._check_has_failures("test against another")
         pair = [(fit._estimate, fit._profile.sample) for fit in (self, other)]
         return likelihood_ratio(*pair[0], *pair[1], replicates, rng, workers)
 
@@ -300,7 +313,7 @@ class IntervalsAndTests:
     ) -> _How:
         method = self._interval_method(method)
         root = intervals.deviate(level, side)
-        if method == "bootstrap":
+        if method in ("bootstrap", "calibrated"):
             # With fewer, the bound would lie beyond the most extreme replicate.
             least = math.ceil((2 if side == "both" else 1) / (1 - level) - 1e-9) - 1
             replicates = bootstrap.check_replicates(replicates, least)
@@ -308,13 +321,22 @@ class IntervalsAndTests:
 
     def _interval_method(self, method: str | None) -> str:
         by_distance = self._estimate.method in DISTANCES
+        if not self._estimate.n_events and method in (None, *INTERVALS):
+            if method not in (None, "exact"):
+                raise ParameterError(f'with no failures, bounds must be "exact", not "{method}".')
+            return "exact"
         if method is None:
             return "wald" if by_distance or self._data._sample.pseudo_likelihood else "profile"
-        if method not in ("profile", "wald", "bootstrap"):
-            raise ParameterError(f"method is {method!r}; it must be profile, wald or bootstrap.")
-        if method == "profile":
+        if method not in INTERVALS:
+            raise ParameterError(f"method is {method!r}; it must be {INTERVALS_IN_WORDS}.")
+        if method == "calibrated" and not is_sound((self._whole or (self,))[0]._estimate):
+            raise ParameterError(
+                "calibrated bounds simulate from the fit, so they need a regular maximum with "
+                'every parameter determined. Use "profile" bounds, or a simpler model.'
+            )
+        if method in ("profile", "calibrated"):
             check_can_profile(self._data._sample)
-        if method == "profile" and by_distance:
+        if method in ("profile", "calibrated") and by_distance:
             raise ParameterError(
                 f'a fit by "{self._estimate.method}" maximises no likelihood, so it has no '
                 'profile. Use "wald" or "bootstrap" intervals, or fit by "mle".'
@@ -332,21 +354,66 @@ class IntervalsAndTests:
             last = self._last_bootstrap = key, rows
         return np.hsplit(last[1], 2)
 
+    def _known_shape(self) -> KnownShape:
+        known = None if self._whole else known_shape(self._estimate.spec, self._profile.sample)
+        if known is None:
+            raise ParameterError(f'"exact" bounds need {NEEDS}. Use "calibrated" or "profile".')
+        return known
+
+    def _simulated_roots(self, functional: Functional | None, how: _How) -> Floats:
+        resampling = how.replicates, how.rng, how.workers
+        return simulated_roots(self._estimate, self._profile.sample, functional, *resampling)
+
+    def _calibrated_parameters(self, how: _How) -> Floats:
+        profile, values = self._profile, self._estimate.values
+        found = {}
+        if profile.names:
+            roots = self._simulated_roots(None, how)
+            ends = calibrated_bounds(
+                roots, how.root, how.side, lambda j, root: profile.parameter_bounds(root)[j]
+            )
+            found = dict(zip(profile.names, ends, strict=True))
+        return np.array([found.get(name, (value, value)) for name, value in values.items()])
+
+    def _check_not_held_back(self) -> None:
+        whole = (self._whole or (self,))[0]
+        if self._estimate.n_events and whole._profile.held_back:
+            raise ConvergenceError(
+                f"{self._estimate.chain.name}: the fit stopped at the edge of the search region "
+                "with the likelihood still rising steeply, so bounds from it would be wrong. If "
+                "the times differ little beside their size, subtract a starting time from them all."
+            )
+
+    def _check_has_failures(self, wanted: str) -> None:
+        if not self._estimate.n_events:
+            raise ParameterError(
+                f"with no failures there is no fitted distribution, and so no {wanted}. The data "
+                "give only bounds on lives, on survival and on a forecast."
+            )
+
+    @np.errstate(all="ignore")
     def _bounded(self, functional: Functional, how: _How) -> Floats:
         estimate, (whole, kept) = self._estimate, self._whole or (self, None)
-        if whole._profile.held_back:
-            raise ConvergenceError(
-                f"{estimate.chain.name}: the fit stopped at the edge of the search region with the "
-                "likelihood still rising steeply, so bounds from it would be wrong. If the times "
-                "differ little beside their size, subtract a starting time from them all."
-            )
-        if how.method == "profile":
-            profile = replace(whole._profile, causes=kept) if kept else self._profile
+        self._check_not_held_back()
+        profile = replace(whole._profile, causes=kept) if kept else self._profile
+        of_whole = OfCauses(functional, kept) if kept else functional
+        if how.method == "exact":
+            levels = self._known_shape().link_bounds(functional, how.root)
+            if not estimate.n_events:
+                ends = np.sort(functional.inverse_link(levels), axis=1)
+                return np.column_stack([ends[:, 1], ends])
+        elif how.method == "profile" or (how.method == "calibrated" and not profile.names):
             levels = profile.bounds(functional, how.root)
+        elif how.method == "calibrated":
+            roots = whole._simulated_roots(of_whole, how)
+            # Survival falls as its link rises, so the sides may change places.
+            side = how.side if isinstance(functional, Quantile) else "both"
+            levels = calibrated_bounds(
+                roots, how.root, side, lambda j, root: profile.bounds(functional, root)[j]
+            )
         elif how.method == "wald":
             levels = intervals.wald_link_bounds(estimate, functional, how.root)
         else:
-            of_whole = OfCauses(functional, kept) if kept else functional
             levels = bootstrap.percentile_bounds(
                 intervals.fitted_link(estimate, functional),
                 link_at(whole._estimate.spec, whole._replicated(how)[0], of_whole),

@@ -43,6 +43,29 @@ class HazardShape(NamedTuple):
     turning_points: Any
 
 
+class Replacement(NamedTuple):
+    """The result of `Distribution.replacement_age`.
+
+    Attributes
+    ----------
+    age : float or ndarray
+        inf if running to failure costs least.
+    cost_rate : float or ndarray
+        The cost per unit of time, in the long run.
+    saving : float or ndarray
+        As a share of the cost of running to failure.
+
+    Examples
+    --------
+    >>> ld.model("exponential")(rate=0.5).replacement_age(planned=1, failure=5)
+    Replacement(age=inf, cost_rate=2.5, saving=0.0)
+    """
+
+    age: Numbers
+    cost_rate: Numbers
+    saving: Numbers
+
+
 def plain(result: Any) -> Numbers:
     return result if isinstance(result, np.ndarray) and result.ndim else float(result)
 
@@ -441,6 +464,38 @@ class Measures(DistributionFunctions):
         require("loading", loadings, lambda w: w >= 0, "zero or positive")
         with np.errstate(over="ignore", invalid="ignore"):
             return plain((1 + loadings) * self.mean())
+
+    def replacement_age(self, *, planned: ArrayLike, failure: ArrayLike) -> Replacement:
+        """The age at which renewing a working unit costs least in the long run.
+
+        Parameters
+        ----------
+        planned, failure : array_like
+            The whole cost of a renewal at that age, and of one after a failure.
+
+        Returns
+        -------
+        Replacement
+            ``(age, cost_rate, saving)``.
+
+        Examples
+        --------
+        >>> best = ld.model("weibull")(shape=2.5, scale=1000).replacement_age(planned=1, failure=5)
+        >>> round(best.age), round(best.saving, 2)
+        (493, 0.39)
+        """
+        from lifedist._decisions.replacement import best_replacement
+
+        costs = self._arguments(planned=planned, failure=failure)
+        for name, cost in zip(("planned", "failure"), costs, strict=True):
+            require(name, cost, lambda c: (c > 0) & (c < math.inf), "a finite cost above 0")
+        size = np.broadcast_shapes(self._frozen.shape, *(cost.shape for cost in costs))
+        flat, found = flatten(self._frozen, size), np.full((3, *size), np.nan)
+        for row, at in enumerate(np.ndindex(size)):
+            low, high = (float(np.broadcast_to(cost, size)[at]) for cost in costs)
+            if not math.isnan(low + high):
+                found[:, *at] = best_replacement(take(flat, row), low, high)
+        return Replacement(*map(plain, found))
 
     def hazard_shape(self) -> HazardShape:
         """The kind of hazard and its turning points.

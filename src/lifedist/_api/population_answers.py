@@ -22,6 +22,10 @@ from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
+DESIGNED_OUT = (
+    "designed out. It assumes that the causes are independent, which these data cannot show."
+)
+
 
 class PopulationAnswers(RegressionAnswers):
     """The methods of `Fit` for cure models, mixtures and competing risks."""
@@ -149,11 +153,7 @@ class PopulationAnswers(RegressionAnswers):
             objective = log_likelihood([informative(data._sample)])(estimate.spec)
             (loglik,) = objective.at(estimate.theta[None])
         others = listed(name for i, name in enumerate(sample.causes) if i not in kept)
-        note = (
-            f"This is the life with {others} designed out. It assumes that the causes are "
-            "independent, which these data cannot show."
-        )
-        notes = (note, *estimate.notes)
+        notes = (f"This is the life with {others} {DESIGNED_OUT}", *estimate.notes)
         estimate = replace(estimate, loglik=float(loglik), n_events=own.n_events, notes=notes)
         whole, indices = self._whole or (self, range(len(sample.causes)))
         stands_alone = separates(whole._profile.sample)

@@ -45,6 +45,7 @@ class RegressionAnswers(IntervalsAndTests):
         >>> fit.given({"lot": ["a", "b"]}).mean().round(3).tolist()
         [4.0, 2.0]
         """
+        self._check_has_failures("estimate of its measures")
         design = self._units(at)
         self._estimate.check_units(design)
         return Distribution(self._estimate.spec.frozen(self._estimate.theta, design))
@@ -95,10 +96,11 @@ class RegressionAnswers(IntervalsAndTests):
         >>> round(gain.estimate, 3)
         2.0
         """
+        self._check_has_failures("estimate of other quantities")
         how = self._how(level, method, side, replicates, rng, workers)
         question = Question(fn, self._data, at, relative_to, contrast, average)
         functional, shape = question.functional(self._estimate)
-        if how.method == "profile" and len(functional):
+        if how.method in ("profile", "calibrated") and len(functional):
             functional = on_own_scale(self._estimate, functional)
         rows = self._bounded(functional, how) if len(functional) else np.empty((0, 3))
         return question.bounds(rows, shape, side)

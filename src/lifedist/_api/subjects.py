@@ -65,6 +65,7 @@ def fits_of(subject: Fits, level: float | None = None) -> FitsToDraw:
     if level is not None:
         deviate(level)
     fits = _items(subject, (Fit,))
+    fits[0]._check_has_failures("plot of it beside the data")
     estimates = leading(subject) if isinstance(subject, Comparison) else _together(fits)
     return FitsToDraw(estimates, fits[0].data._design, fits[0]._profile.sample)
 
@@ -73,6 +74,7 @@ def one_fit(fit: Fit, plot: str, level: float = 0.95) -> Fit:
     deviate(level)
     if not isinstance(fit, Fit):
         raise ParameterError(f"fit is a {type(fit).__name__}; {plot} is of one fit.")
+    fit._check_has_failures("plot of it beside the data")
     return fit
 
 

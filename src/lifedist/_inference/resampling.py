@@ -98,7 +98,10 @@ class Replicator:
             # Each unit was looked at once.
             look = np.where(units.failed, units.upper, units.lower)
             return np.where(life <= look, 0, look), np.where(life <= look, look, np.inf)
-        end = self._end_of_watch(rng)
+        if self._stopped_at_a_failure:
+            end = np.partition(life, units.n_events - 1)[units.n_events - 1]
+        else:
+            end = self._end_of_watch(rng)
         if not inspected.any():
             lower, upper = life, life
         elif early[inspected].all():
@@ -106,6 +109,16 @@ class Replicator:
         else:
             lower, upper = self._between_inspections(life, rng)
         return np.where(life > end, end, lower), np.where(life > end, np.inf, upper.clip(max=end))
+
+    @cached_property
+    def _stopped_at_a_failure(self) -> bool:
+        """Whether the survivors all left at the last failure, as in Type II censoring."""
+        units = self._units
+        if units.failed.all() or not units.exact[units.failed].all():
+            return False
+        if units.entry is not None or units.design is not None or self.estimate.chain.improper:
+            return False
+        return bool((units.lower[~units.failed] == units.lower[units.failed].max()).all())
 
     @cached_property
     def _withdrawal(self) -> tuple[Floats, Floats]:

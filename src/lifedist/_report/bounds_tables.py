@@ -16,6 +16,8 @@ _METHODS = {
     "profile": "profile-likelihood bounds",
     "wald": "Wald bounds",
     "bootstrap": "bootstrap bounds",
+    "calibrated": "profile-likelihood bounds, calibrated by simulation",
+    "exact": "chi-square bounds for a known shape",
     "envelope": "bounds that allow for not knowing the model",
 }
 

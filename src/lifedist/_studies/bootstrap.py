@@ -30,6 +30,17 @@ BatchStatistic = Callable[[Sequence[Sample]], list[Sequence[float] | None]]
 _BATCH, _BATCH_ROWS = 50, 200_000
 """The most replicates, and rows in all, fitted together. Neither depends on the workers."""
 _MOST_FAILED = 0.2
+_REDRAWS = 20
+
+
+class FittableReplicator(Replicator):
+    """Draws again until a sample has enough failures to be fitted, as the real one had."""
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        for _ in range(_REDRAWS):
+            if _is_estimable(self.estimate, drawn := super().draw(rng)):
+                break
+        return drawn
 
 
 def check_replicates(replicates: Any, least: int) -> int:

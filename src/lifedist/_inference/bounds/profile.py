@@ -264,7 +264,7 @@ class Profile:
         size, coordinates = len(functional), self._problem.coordinates
         whole = functional if self.causes is None else OfCauses(functional, self.causes)
         subject = self.estimate if self.causes is None else of_causes(self.estimate, self.causes)
-        quantity = partial(_quantity, self._problem.spec, whole)
+        quantity = partial(quantity_at, self._problem.spec, whole)
         maxima = self._starts(root, best)
         items = np.arange(size).repeat(2)
         sides = np.resize(_SIDES, len(items))
@@ -327,18 +327,19 @@ class Profile:
         """For each of `size` units, whether that is so at any parameter's extreme."""
         edge, final = self._explore(root)[1], Survival(np.full(size, np.inf), design)
         items, problem = np.tile(np.arange(size), len(edge)), self._problem
-        link, _ = _quantity(problem.spec, final, problem.coordinates, edge.repeat(size, 0), items)
+        link, _ = quantity_at(problem.spec, final, problem.coordinates, edge.repeat(size, 0), items)
         return np.isfinite(link).reshape(-1, size).sum(axis=0) > 0
 
 
-def _quantity(
+def quantity_at(
     spec: ModelSpec,
     functional: Functional,
     coordinates: Coordinates,
     points: Floats,
     items: Indices,
+    which: Indices | None = None,
 ) -> tuple[Floats, Floats]:
-    which = np.zeros_like(items)
+    which = np.zeros_like(items) if which is None else which
     log_theta = coordinates.log_theta(points, which)
     values = coordinates.values(log_theta)
     value, gradient = functional(spec, values, coordinates.logged, items)

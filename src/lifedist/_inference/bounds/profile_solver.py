@@ -165,18 +165,19 @@ class ProfileSolver:
         nudge: float = NUDGE,
     ) -> Floats:
         rows = np.arange(len(starts))
-        penalised = partial(_Penalised, self.noisy, self.quantity, items, centre, weight)
+        penalised = partial(Penalised, self.noisy, self.quantity, items, 0 * rows, centre, weight)
         options = {"iterations": 25, "nudge": nudge}
         return self.problem.maximize_surface(penalised, starts, rows, 0 * rows, **options)[0]
 
 
 @dataclass(frozen=True, eq=False)
-class _Penalised:
+class Penalised:
     """The Surface of the log-likelihood less a penalty. Each row has a penalty of its own."""
 
     noisy: bool
     quantity: Quantity
     items: Indices
+    which: Indices
     centre: Floats
     weight: Floats
     problem: Problem
@@ -186,7 +187,7 @@ class _Penalised:
         return self.problem.coordinates.size if self.noisy else self.problem.block_size
 
     def __call__(self, points: Floats, rows: Indices, sloped: bool) -> tuple[Floats, Floats]:
-        logliks, gradient = self.problem(points, np.zeros_like(rows), sloped)
+        logliks, gradient = self.problem(points, self.which[rows], sloped)
         penalty, slopes = self._penalty(points, rows, sloped)
         logliks = logliks - penalty
         gradient = gradient - slopes if sloped else gradient
@@ -195,7 +196,7 @@ class _Penalised:
     def hessian_block(self, points: Floats, rows: Indices) -> Floats:
         if self.noisy:
             # Gauss and Newton's approximation, which leaves out the quantity's own curvature.
-            which = np.zeros_like(rows)
+            which = self.which[rows]
             slopes = self.quantity(self.problem.coordinates, points, self.items[rows])[1]
             outer = self.weight[rows, None, None] * slopes[:, :, None] * slopes[:, None]
             return (
@@ -203,7 +204,7 @@ class _Penalised:
             )
         size, first = points.shape[1], points.shape[1] - self.block_size
         penalty = differences(self._penalty, points, rows, np.inf, None, NUDGE, size)[2]
-        return self.problem.hessian_block(points, np.zeros_like(rows)) + penalty[:, first:, first:]
+        return self.problem.hessian_block(points, self.which[rows]) + penalty[:, first:, first:]
 
     def _penalty(self, points: Floats, rows: Indices, _: bool) -> tuple[Floats, Floats]:
         value, slopes = self.quantity(self.problem.coordinates, points, self.items[rows])

@@ -22,7 +22,9 @@ def check_has_failures(sample: Sample) -> None:
     if not sample.failed.any():
         raise DataError(
             "there are no failures: every row is right-censored, so the data show only that "
-            "life is longer than the times seen. If these are failures, check the event coding."
+            "life is longer than the times seen. If these are failures, check the event coding. "
+            'If not, a Weibull with its shape fixed (fixed={"shape": 2}, or --fix shape=2) still '
+            "gives lower bounds on life."
         )
     if not sample.lower.any():
         raise DataError(

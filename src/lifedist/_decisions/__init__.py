@@ -1,0 +1,1 @@
+"""Decisions from a distribution or a fit: forecasts, test plans and replacement."""
