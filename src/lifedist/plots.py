@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from lifedist._api import subjects as _subjects
+from lifedist._report import life_stress_plot as _life_stress
 from lifedist._report import population_plots as _population
 from lifedist._report import probability_plots as _probability
 from lifedist._report import profile_plot as _profile
@@ -29,6 +30,8 @@ __all__ = [
     "forest",
     "hazard",
     "incidence",
+    "life_stress",
+    "lognormal_paper",
     "overview",
     "pp",
     "profile",
@@ -255,6 +258,68 @@ def weibull_paper(
     """
     plot = _subjects.plot_data_of(subject, at, level=level, by_group=True)
     _probability.draw_weibull_paper(ax := _axes(ax), plot)
+    return ax
+
+
+def lognormal_paper(
+    subject: Subject, *, level: float | None = 0.95, at: At = None, ax: Axes | None = None
+) -> Axes:
+    """The share failed, on axes that make a lognormal distribution a straight line.
+
+    Parameters
+    ----------
+    subject, level, at, ax
+        As for `survival`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ld.plots.lognormal_paper(ld.fit("lognormal", ld.datasets.load("kevlar"))).get_xscale()
+    'log'
+    """
+    plot = _subjects.plot_data_of(subject, at, level=level, by_group=True)
+    _probability.draw_paper(ax := _axes(ax), plot, _probability.LOGNORMAL)
+    return ax
+
+
+def life_stress(
+    fit: Fit, *, against: str | None = None, at: At = None, ax: Axes | None = None
+) -> Axes:
+    """The data and three B-lives against a stress, on axes that make its law a straight line.
+
+    Parameters
+    ----------
+    fit : Fit
+        With a term such as ``arrhenius(celsius)`` or ``log(volts)``.
+    against : str, optional
+        The stress's column; by default the first.
+    at : mapping, optional
+        The conditions of use. The lines reach this stress, and hold the other covariates there.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    ParameterError
+        If the fit has no such term.
+
+    Examples
+    --------
+    >>> volts = {"volts": [10, 10, 20, 20, 40, 40]}
+    >>> fit = ld.fit("weibull", [90, 70, 30, 22, 9, 5], covariates=volts, formula="log(volts)")
+    >>> ld.plots.life_stress(fit, at={"volts": 5}).get_xlabel()
+    'volts, on the logarithmic scale'
+    """
+    stress, use = _subjects.stress_of(fit, against, at)
+    shown = fit._estimate, fit.data._design, fit.data._sample
+    _life_stress.draw_life_stress(ax := _axes(ax), *shown, stress, use)
     return ax
 
 

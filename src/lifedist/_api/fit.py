@@ -3,6 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+from lifedist._api.accelerated import accelerated_answers, is_accelerated
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.forecasts import Forecasts
@@ -19,7 +20,7 @@ from lifedist._report.page_figures import overview_figure
 from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.populations import structure_in_words, suffixes_in_words
 from lifedist._report.summaries import fit_table
-from lifedist._report.table import PrintsAsTable, Table, as_text, strict_json
+from lifedist._report.table import PrintsAsTable, Table, as_html, as_text, strict_json
 from lifedist._typing import Floats
 
 if TYPE_CHECKING:
@@ -169,7 +170,19 @@ class Fit(Forecasts, PrintsAsTable):
         exponential on 4 units: interior; log-likelihood -8.3944, ...
         rate       0.333333       0.167
         """
-        return as_text(self._table())
+        return repr(self)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(as_text, self._tables()))
+
+    def _repr_html_(self) -> str:
+        return "\n".join(map(as_html, self._tables()))
+
+    def _tables(self) -> list[Table]:
+        if not is_accelerated(self):
+            return [self._table()]
+        how = {"level": 0.95, "method": self._interval_method(None)}
+        return [self._table(), *accelerated_answers(self, None, how)[0]]
 
     def to_dict(self) -> dict[str, Any]:
         """The results, as `lifedist fit --json` prints them. To load a fit again, use `save`.

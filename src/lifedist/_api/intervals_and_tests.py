@@ -26,6 +26,9 @@ from lifedist._studies import bootstrap
 from lifedist._studies.calibration import calibrated_bounds, simulated_roots
 from lifedist._typing import Floats
 
+FEW_FAILURES = 20
+_MOST_SIMULATED = 200_000
+"""Units. With more, each unasked calibration would take minutes."""
 INTERVALS = ("profile", "wald", "bootstrap", "calibrated", "exact")
 INTERVALS_IN_WORDS = "profile, wald or bootstrap; or for few failures, calibrated or exact"
 
@@ -353,6 +356,16 @@ class IntervalsAndTests:
             rows = bootstrap.bootstrap(replicator, measure, how.replicates, how.rng, how.workers)
             last = self._last_bootstrap = key, rows
         return np.hsplit(last[1], 2)
+
+    def _method_for_decisions(self) -> str:
+        """The usual one, unless failures are so few that it would cover too seldom."""
+        usual, estimate = self._interval_method(None), (self._whole or (self,))[0]._estimate
+        if usual != "profile" or self._estimate.n_events >= FEW_FAILURES or not estimate.df:
+            return usual
+        if not self._whole and known_shape(estimate.spec, self._profile.sample):
+            return "exact"
+        can_simulate = is_sound(estimate) and estimate.n <= _MOST_SIMULATED
+        return "calibrated" if can_simulate else usual
 
     def _known_shape(self) -> KnownShape:
         known = None if self._whole else known_shape(self._estimate.spec, self._profile.sample)

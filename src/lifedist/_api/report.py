@@ -3,10 +3,13 @@
 import datetime
 import os
 from collections.abc import Sequence
+from typing import Any
 
+from lifedist._api.accelerated import accelerated_answers, is_accelerated
 from lifedist._api.comparison import Comparison
 from lifedist._api.config import version
 from lifedist._api.fit import Fit
+from lifedist._api.groups import group_answers, has_groups
 from lifedist._api.subjects import At, leading, setting
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
@@ -14,10 +17,10 @@ from lifedist._io import datasets
 from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
 from lifedist._report.covariate_patterns import observed_patterns
 from lifedist._report.data_range import follow_up_cautions
+from lifedist._report.decisions import Answers, Confidence
 from lifedist._report.fit_bounds import SHARES
 from lifedist._report.headline import Headline
 from lifedist._report.page import PageContents, render
-from lifedist._report.table import Table
 
 
 def write_report(
@@ -66,8 +69,13 @@ def write_report(
     source = (result if isinstance(result, Fit) else result[0]).data._source
     inputs = [source] if source else []
     check_report_path(path, inputs)
-    page = report_page(result, title=title, unit=unit, level=level, at=at)
-    write_atomically(path, page, never_over=inputs)
+    method = result._method_for_decisions() if isinstance(result, Fit) else "envelope"
+    confidence, answers = Confidence(level, "both", method), Answers()
+    if isinstance(result, Fit):
+        deviate(level)
+        answers = unasked_answers(result, at, (), {"level": level, "method": method, "rng": 0})
+    contents = page_contents(result, answers, confidence, title=title, unit=unit, at=at)
+    write_atomically(path, render(contents), never_over=inputs)
 
 
 def check_report_path(path: PathLike, inputs: Sequence[str]) -> None:
@@ -80,17 +88,28 @@ def check_report_path(path: PathLike, inputs: Sequence[str]) -> None:
     check_destination(path, kind=PAGE)
 
 
-def report_page(
+def unasked_answers(fit: Fit, at: At, shares: Sequence[float], how: dict[str, Any]) -> Answers:
+    """What a study of groups, or an accelerated test, is there to find."""
+    if has_groups(fit):
+        tables, fields = group_answers(fit, shares or [0.1], how)
+    elif is_accelerated(fit):
+        tables, fields = accelerated_answers(fit, at, how)
+    else:
+        return Answers()
+    return Answers(tuple(tables), fields)
+
+
+def page_contents(
     result: Fit | Comparison,
+    answers: Answers,
+    confidence: Confidence,
     *,
     title: str | None,
     unit: str | None,
-    level: float = 0.95,
     at: At,
-    answers: Sequence[Table] = (),
     command: str = "",
-) -> str:
-    deviate(level)
+) -> PageContents:
+    deviate(level := confidence.level)
     if isinstance(result, Comparison):
         fit, shown, ranking = result[0], leading(result), result._table()
         advice, headline = result._advice(), _headline(result, at, level)
@@ -106,27 +125,25 @@ def report_page(
         remarks, cautions = (credit, *about.repairs), (*about.cautions, *cautions)
     when = datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")
     how = "with the command" if command else "from Python."
-    return render(
-        PageContents(
-            title=title or "Life data analysis",
-            source=os.path.basename(data._source or ""),
-            remarks=remarks,
-            cautions=cautions,
-            as_read=data._sample,
-            covariates=data._design,
-            sample=fit._profile.sample,
-            unit=unit,
-            shown=shown,
-            headline=headline,
-            advice=advice,
-            ranking=ranking,
-            answers=tuple(answers),
-            at=setting(fit, at),
-            groups=observed_patterns(data._design, fit._profile.sample),
-            level=level,
-            made_by=f"Made by lifedist {version()} on {when}, {how}",
-            command=command,
-        )
+    return PageContents(
+        title=title or "Life data analysis",
+        source=os.path.basename(data._source or ""),
+        remarks=remarks,
+        cautions=cautions,
+        as_read=data._sample,
+        covariates=data._design,
+        sample=fit._profile.sample,
+        unit=unit,
+        shown=shown,
+        headline=headline,
+        advice=advice,
+        ranking=ranking,
+        answers=answers,
+        confidence=confidence,
+        at=setting(fit, at),
+        groups=observed_patterns(data._design, fit._profile.sample),
+        made_by=f"Made by lifedist {version()} on {when}, {how}",
+        command=command,
     )
 
 

@@ -13,6 +13,7 @@ from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
 from lifedist._data.design import Covariate
 from lifedist._data.sample import informative
+from lifedist._data.stresses import Stress, stresses_of
 from lifedist._errors import DataError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.bounds.profile import Profile, check_can_profile
@@ -85,6 +86,20 @@ def covariate_of(fit: Fit, name: str) -> Covariate:
             f"against is {name!r}, but the fit's covariates are: {', '.join(known) or 'none'}."
         )
     return known[name]
+
+
+def stress_of(fit: Fit, name: str | None, at: At) -> tuple[Stress, CovariatePattern]:
+    known = {s.covariate.name: s for s in stresses_of(one_fit(fit, "this plot").data._design)}
+    if not known:
+        raise ParameterError(
+            'a life-stress plot needs a formula on time alone, such as "arrhenius(celsius)" or '
+            '"log(volts)".'
+        )
+    if name is not None and name not in list(known):
+        raise ParameterError(f"against is {name!r}, but the stresses are: {', '.join(known)}.")
+    use = setting(fit, at)
+    assert use is not None
+    return known[name or next(iter(known))], use
 
 
 def profile_of(fit: Fit, parameter: str, level: float) -> Profile:

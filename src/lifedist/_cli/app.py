@@ -11,7 +11,17 @@ import typer
 
 from lifedist._errors import ConvergenceError, LifedistError, WriteError
 
-COMMANDS = ("compare", "fit", "models", "moments", "simulate", "reproduce", "crosscheck", "r")
+COMMANDS = (
+    "compare",
+    "fit",
+    "plan",
+    "models",
+    "moments",
+    "simulate",
+    "reproduce",
+    "crosscheck",
+    "r",
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Annotated
 
+from lifedist._cli.decisions import RequirementOptions
 from lifedist._cli.definitions import DefinitionOptions
 from lifedist._cli.options import Workers, option, with_groups
 from lifedist._cli.output import OutputOptions
@@ -15,6 +16,7 @@ from lifedist._cli.source import InputOptions
 @with_groups(
     own=DefinitionOptions,
     asked=PredictionOptions,
+    required=RequirementOptions,
     regression=RegressionOptions,
     source=InputOptions,
     output=OutputOptions,
@@ -27,6 +29,7 @@ def command(
     ] = None,
     own: DefinitionOptions,
     asked: PredictionOptions,
+    required: RequirementOptions,
     by: Annotated[str, option("NAME", "aic, aicc, bic or hqic.")] = "aic",
     folds: Annotated[int | None, option("K", "Also cross-validate, in K folds.")] = None,
     seed: Annotated[int, option("N", "Deals the units into folds.", min=0)] = 0,
@@ -48,10 +51,12 @@ def command(
     from lifedist._api.comparison import compare
     from lifedist._errors import ConvergenceError
     from lifedist._inference.bounds.intervals import deviate
-    from lifedist._report.table import strict_json
+    from lifedist._report.decisions import Answers, Confidence
 
     deviate(asked.level, asked.side)
-    source, unasked = regression.with_columns(source), not asked.predicts
+    required.requirements(asked.level)
+    confidence = Confidence(asked.level, asked.side, "envelope")
+    source, unasked = regression.with_columns(source), not (asked.predicts or required.require)
     question = asked if asked.shares or asked.times else replace(asked, b_life=["10", "50"])
     output.check(source, predicts=True)
     specs = ",".join(models) if models else None
@@ -59,7 +64,7 @@ def command(
         source.load(), specs, by=by, folds=folds, rng=seed, workers=workers, **regression.keywords()
     )
     if unasked and ranked[0].data._sample.pseudo_likelihood:
-        output.emit(ranked, source, level=asked.level)
+        output.emit(ranked, source, Answers(), confidence)
         return
     how = {"level": asked.level, "side": asked.side}
     at = output.covariate_values()
@@ -70,16 +75,13 @@ def command(
         if not unasked:
             raise
         remark(f"There are no lives to give: {error}")
-        output.emit(ranked, source, level=asked.level)
+        output.emit(ranked, source, Answers(), confidence)
         return
     answers = question.fields(headline.life_rows(), headline.survival_rows())
     where = headline.at and headline.at.values
-    fields = strict_json(
-        {**how, "method": "envelope", **answers, "at": where, "notes": table.notes}
-    )
+    fields = {**how, "method": "envelope", **answers, "at": where, "notes": table.notes}
     tables = [] if asked == PredictionOptions(level=asked.level) else [table]
     more, more_fields = asked.contrasts(ranked[0], ranked.estimate, "envelope", at)
-    fields = {"bounds": fields, **strict_json(more_fields)}
-    output.emit(
-        ranked, source, headline=table, tables=tables + more, fields=fields, level=asked.level
-    )
+    judged = required.judged(ranked, headline.at, how, output.unit)
+    found = judged + Answers((*tables, *more), {"bounds": fields, **more_fields})
+    output.emit(ranked, source, found, confidence, headline=table)

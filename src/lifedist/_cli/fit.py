@@ -1,10 +1,12 @@
 """lifedist fit."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from lifedist._cli.causes import CauseOptions, model_for_each
+from lifedist._cli.decisions import DecisionOptions
 from lifedist._cli.definitions import DefinitionOptions
 from lifedist._cli.options import assignments, option, with_groups
 from lifedist._cli.output import OutputOptions
@@ -16,6 +18,7 @@ from lifedist._cli.source import InputOptions
 @with_groups(
     own=DefinitionOptions,
     questions=InferenceOptions,
+    decisions=DecisionOptions,
     causes=CauseOptions,
     regression=RegressionOptions,
     source=InputOptions,
@@ -25,12 +28,13 @@ def command(
     *,
     model: Annotated[str, option("SPEC", "A name or a composition; or CAUSE=SPEC,...")],
     own: DefinitionOptions,
-    method: Annotated[str, option("NAME", "The estimator: mle, mps, ls, wls, cvm or ad.")] = "mle",
+    method: Annotated[str, option("NAME", "mle, mps, ls, wls, cvm, ad, rrx or rry.")] = "mle",
     fix: Annotated[list[str] | None, option("NAME=VALUE", "Hold a parameter.")] = None,
     records: Annotated[
         bool, typer.Option("--records", help="Fit the upper records of the series in FILE.")
     ] = False,
     questions: InferenceOptions,
+    decisions: DecisionOptions,
     causes: CauseOptions,
     save: Annotated[str | None, option("PATH", "Write the fit, for ld.load_fit.")] = None,
     regression: RegressionOptions,
@@ -44,22 +48,32 @@ def command(
       lifedist fit kevlar --model few
       lifedist fit pumps.csv --model ngew --fix gamma=0 --json
       lifedist fit pumps.csv --model weibull --b-life 1,10 --gof
+      lifedist fit pumps.csv --model weibull --require B10=500 --forecast 100
       lifedist fit motors.csv --model weibull --covariates temp \\
           --b-life 10 --at temp=130
     """
     from lifedist._api.data import Data
     from lifedist._api.fitting import fit
+    from lifedist._api.report import unasked_answers
+    from lifedist._api.subjects import setting
     from lifedist._errors import DataError
     from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
+    from lifedist._report.decisions import Answers, Confidence
 
     own.apply()
     source = regression.with_columns(source)
     fixed = assignments("--fix", fix)
     causes.check(source.cause)
-    questions.check(source, output, bool(causes.incidence))
+    # A group's own table has the B-lives.
+    by_group = bool(regression.group) and not (regression.formula or source.cause or output.at)
+    general = replace(questions, b_life=None) if by_group else questions
+    at_a_point = general.predicts or bool(causes.incidence or decisions.require or decisions.costs)
+    more = at_a_point or decisions.asked or bool(regression.group or regression.formula)
+    questions.check(source, output, more, at_a_point)
+    decisions.check(questions.level)
     if save is not None:
         check_destination(save, kind=SAVED_FIT, never_over=source.paths)
-    check_distinct({"--save": save, "--report": output.report})
+    check_distinct({"--save": save, "--report": output.report, "--plot": output.plot})
     data = source.load()
     if records:
         sample = data._sample
@@ -68,11 +82,22 @@ def command(
             raise DataError("--records takes a plain series, with no censoring or other columns.")
         data = Data.records_of(data.lower)
     chosen = model_for_each(model) if source.cause else model
-    result = causes.applied(fit(chosen, data, method=method, fixed=fixed, **regression.keywords()))
+    whole = fit(chosen, data, method=method, fixed=fixed, **regression.keywords())
+    result = causes.applied(whole)
     at = output.covariate_values() or {}
-    tables, fields = questions.answers(result, at)
-    more, more_fields = causes.answers(result, covariates_of(result, at), questions.how(result))
-    tables, fields = tables + more, fields | more_fields
     if save is not None:
         result.save(save)
-    output.emit(result, source, tables=tables, fields=fields, level=questions.level)
+    how = questions.how(result, bool(decisions.require or output.report or output.plot))
+    if not (result.n_events or general.predicts or decisions.require):
+        general = replace(general, b_life=["10"])
+    where, unit = setting(result, at) if at else None, output.unit
+    answers = decisions.judged(result, where, how, unit)
+    for tables, fields in (
+        general.answers(result, at, how),
+        causes.answers(result, covariates_of(result, at), how),
+    ):
+        answers += Answers(tuple(tables), fields)
+    answers += decisions.forecasts(result, whole.data._sample, how, unit)
+    answers += decisions.replacement(result, where, unit)
+    answers += unasked_answers(result, at, questions.shares, how)
+    output.emit(result, source, answers, Confidence(how["level"], how["side"], how["method"]))

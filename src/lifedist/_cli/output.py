@@ -3,11 +3,12 @@
 import os
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 from lifedist._cli.options import option, text_assignments
+from lifedist._cli.pictures import check_plot, save_plot
 from lifedist._cli.printing import PrintOptions, print_json, remark
 from lifedist._cli.source import InputOptions
 from lifedist._errors import ParameterError
@@ -15,12 +16,16 @@ from lifedist._errors import ParameterError
 if TYPE_CHECKING:
     from lifedist._api.comparison import Comparison
     from lifedist._api.fit import Fit
+    from lifedist._report.decisions import Answers, Confidence
     from lifedist._report.table import Table
 
 
 @dataclass(frozen=True)
 class OutputOptions(PrintOptions):
     report: Annotated[str | None, option("OUT.html", "Also write a page to hand on.")] = None
+    plot: Annotated[str | None, option("FILE", "Also write the main plot: .png, .pdf, .svg.")] = (
+        None
+    )
     title: Annotated[str | None, option("TEXT", "The report's heading.")] = None
     unit: Annotated[str | None, option("TEXT", "The unit of time, for the report.")] = None
     at: Annotated[
@@ -32,52 +37,36 @@ class OutputOptions(PrintOptions):
         self.check_format()
         if self.covariate_values() and not source.covariates:
             raise ParameterError("--at gives a value of a covariate, so it needs --covariates.")
-        if self.report is None:
+        if self.plot is not None:
+            check_plot(self.plot, source.paths)
+        elif self.report is None:
             for flag in ("title", "unit") if predicts else ("title", "unit", "at"):
                 if getattr(self, flag):
                     raise ParameterError(f"--{flag} applies to the report; add --report out.html.")
-            return
+        if self.report is not None:
+            from lifedist._api.report import check_report_path
 
-        from lifedist._api.report import check_report_path
-
-        check_report_path(self.report, source.paths)
+            check_report_path(self.report, source.paths)
 
     def emit(
         self,
         result: "Fit | Comparison",
         source: InputOptions,
+        answers: "Answers",
+        confidence: "Confidence",
         *,
         headline: "Table | None" = None,
-        tables: Sequence["Table"] = (),
-        fields: Mapping[str, Any] | None = None,
-        level: float = 0.95,
     ) -> None:
-        """`tables` answer what was asked, and `fields` are the same for the JSON.
+        """`headline` leads the text. A file for a program or a paper has only the `answers`."""
+        from lifedist._report.table import FORMATS, strict_json
 
-        `headline` leads the text. A file for a program or a paper has only what was asked for.
-        `level` is the confidence of the report's bounds.
-        """
-        from lifedist._report.table import FORMATS
-
-        # The page comes first, so that a reader who closes the pipe early does not lose it.
-        if self.report is not None:
-            from lifedist._api.report import report_page
-            from lifedist._io.atomic import write_atomically
-
-            page = report_page(
-                result,
-                title=self.title,
-                unit=self.unit,
-                level=level,
-                at=self.covariate_values(),
-                answers=tables,
-                command=shlex.join(["lifedist", *map(_without_folder, sys.argv[1:])]),
-            )
-            write_atomically(self.report, page, never_over=source.paths)
-            remark(f"Wrote the report to {self.report}.")
+        # The files come first, so that a reader who closes the pipe early does not lose them.
+        if self.report is not None or self.plot is not None:
+            self._write_files(result, source, answers, confidence)
+        tables, fields = answers.tables, strict_json(answers.fields)
         kind = self.kind
         if self.as_json:
-            print_json({**result.to_dict(), **(fields or {})})
+            print_json({**result.to_dict(), **fields})
         elif kind == "text":
             further = [table for table in tables if table is not headline]
             parts = (
@@ -90,6 +79,33 @@ class OutputOptions(PrintOptions):
             if kind == "csv":
                 for words in (words for t in tables for words in (t.title, *t.notes) if words):
                     remark(words)
+
+    def _write_files(
+        self,
+        result: "Fit | Comparison",
+        source: InputOptions,
+        answers: "Answers",
+        confidence: "Confidence",
+    ) -> None:
+        from lifedist._api.report import page_contents
+        from lifedist._io.atomic import write_atomically
+        from lifedist._report.page import render
+
+        contents = page_contents(
+            result,
+            answers,
+            confidence,
+            title=self.title,
+            unit=self.unit,
+            at=self.covariate_values(),
+            command=shlex.join(["lifedist", *map(_without_folder, sys.argv[1:])]),
+        )
+        if self.report is not None:
+            write_atomically(self.report, render(contents), never_over=source.paths)
+            remark(f"Wrote the report to {self.report}.")
+        if self.plot is not None:
+            save_plot(partial(contents.summary.slide, self.title), self.plot)
+            remark(f"Wrote the plot to {self.plot}.")
 
     def covariate_values(self) -> dict[str, str] | None:
         """What --at gives. The values stay text, since one may be a category."""

@@ -105,7 +105,7 @@ class PredictionOptions:
 @dataclass(frozen=True)
 class InferenceOptions(PredictionOptions):
     intervals: Annotated[
-        str | None, option("METHOD", "Bound the parameters: profile, wald or bootstrap.")
+        str | None, option("METHOD", "profile, wald, bootstrap, calibrated or exact.")
     ] = None
     gof: Annotated[bool, typer.Option("--gof", help="Test the fit, by a bootstrap.")] = False
     versus: Annotated[str | None, option("SPEC", "Test against this nested model.")] = None
@@ -117,21 +117,30 @@ class InferenceOptions(PredictionOptions):
     def _resampling(self) -> dict[str, Any]:
         return {"replicates": self.replicates, "rng": self.seed, "workers": self.workers}
 
-    def how(self, fit: "Fit") -> dict[str, Any]:
-        """The keywords of a request for bounds."""
-        method = fit._interval_method(self.intervals)
+    def how(self, fit: "Fit", decides: bool) -> dict[str, Any]:
+        """The keywords of a request for bounds. `decides` is for a requirement or a report."""
+        if decides and self.intervals is None:
+            method = fit._method_for_decisions()
+        else:
+            method = fit._interval_method(self.intervals)
         return {"level": self.level, "side": self.side, "method": method, **self._resampling}
 
-    def check(self, source: InputOptions, output: OutputOptions, incidence: bool) -> None:
-        """Refuse now what would otherwise fail after the fitting."""
+    def check(
+        self, source: InputOptions, output: OutputOptions, more: bool, needs_at: bool
+    ) -> None:
+        """Refuse now what would otherwise fail after the fitting.
+
+        `more` is whether other options ask for bounds, and `needs_at` whether any needs --at.
+        """
+        from lifedist._api.intervals_and_tests import INTERVALS, INTERVALS_IN_WORDS
         from lifedist._inference.bounds.intervals import deviate
 
         deviate(self.level, self.side)
-        if self.intervals not in (None, "profile", "wald", "bootstrap"):
+        if self.intervals not in (None, *INTERVALS):
             raise ParameterError(
-                f'--intervals got "{self.intervals}"; it takes profile, wald or bootstrap.'
+                f'--intervals got "{self.intervals}"; it takes {INTERVALS_IN_WORDS}.'
             )
-        predicts = self.predicts or incidence
+        predicts = self.predicts or more
         output.check(source, predicts=predicts)
         if not (predicts or self.intervals):
             wanted = "add --intervals, --b-life or --survival"
@@ -139,16 +148,17 @@ class InferenceOptions(PredictionOptions):
                 raise ParameterError(f"--side applies to the bounds that you ask for; {wanted}.")
             if self.level != InferenceOptions.level and output.report is None:
                 raise ParameterError(f"--level applies to bounds; {wanted}.")
-        if predicts and source.covariates and not output.at:
+        if needs_at and source.covariates and not output.at:
             raise ParameterError("with --covariates, say at which values: --at NAME=VALUE.")
 
-    def answers(self, fit: "Fit", at: dict[str, str]) -> tuple[list["Table"], dict[str, Any]]:
+    def answers(
+        self, fit: "Fit", at: dict[str, str], how: dict[str, Any]
+    ) -> tuple[list["Table"], dict[str, Any]]:
         """Tables to print, and the same as more fields for the JSON."""
         from lifedist._api.fitting import fit as fit_model
-        from lifedist._report.table import strict_json
 
-        tables, fields = self._bounds(fit, at)
-        method = fit._interval_method(self.intervals)
+        tables, fields = self._bounds(fit, at, how)
+        method = how["method"]
         estimate = partial(fit.estimate, method=method, **self._resampling)
         more, more_fields = self.contrasts(fit, estimate, method, at)
         tables, fields = tables + more, fields | more_fields
@@ -164,20 +174,22 @@ class InferenceOptions(PredictionOptions):
                 ratio = fit.lr_test(other, **self._resampling)
             tables.append(ratio._table())
             fields["lr_test"] = {"versus": other.model.name, **ratio.to_dict()}
-        return tables, strict_json(fields)
+        return tables, fields
 
-    def _bounds(self, fit: "Fit", given: dict[str, str]) -> tuple[list["Table"], dict[str, Any]]:
+    def _bounds(
+        self, fit: "Fit", given: dict[str, str], how: dict[str, Any]
+    ) -> tuple[list["Table"], dict[str, Any]]:
         import numpy as np
 
+        from lifedist._api.intervals_and_tests import FEW_FAILURES
         from lifedist._api.subjects import setting
         from lifedist._report.bounds_tables import bounds_table, parameter_rows, survival_rows
         from lifedist._report.data_range import data_range
 
         if not (self.intervals or self.shares or self.times):
             return [], {}
-        method = fit._interval_method(self.intervals)
+        method = how["method"]
         fields: dict[str, Any] = {"level": self.level, "side": self.side, "method": method}
-        how = self.how(fit)
         at, rows = covariates_of(fit, given), []
         chosen = setting(fit, at) if at else None
         if self.intervals:
@@ -197,8 +209,14 @@ class InferenceOptions(PredictionOptions):
             where = f", {'with predictions ' * bool(self.intervals)}at {chosen.label}"
         rows += [*lives, *survivals]
         table = bounds_table(fit._estimate, rows, self.level, method, self.side, where)
-        if lives or survivals:
-            table = replace(table, notes=(*table.notes, *covered.cautions(lives, self.times)))
+        notes = table.notes
+        if (lives or survivals) and fit.n_events:
+            notes += tuple(covered.cautions(lives, self.times))
+        if fit.n_events < FEW_FAILURES and method != (better := fit._method_for_decisions()):
+            notes += (f"With so few failures, --intervals {better} covers more surely.",) * (
+                method not in ("calibrated", "exact")
+            )
+        table = replace(table, notes=notes)
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
 
 

@@ -1,11 +1,10 @@
 """`lifedist simulate`."""
 
-import io
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from lifedist._cli.definitions import DefinitionOptions
 from lifedist._cli.options import Parameters, Spec, assignments, items, numbers, option, with_groups
+from lifedist._cli.pictures import check_plot, save_plot
 from lifedist._cli.printing import PrintOptions
 from lifedist._cli.running import BackendOptions, resumable
 from lifedist._errors import ParameterError
@@ -49,12 +48,14 @@ def command(
     """
     from lifedist._api.model import model
     from lifedist._api.study import simulate
+    from lifedist._io.atomic import check_distinct
 
     own.apply()
     distribution = model(spec)(**assignments("--param", param))
     printing.check_format()
     if plot is not None:
-        _check_plot(plot, checkpoint)
+        check_distinct({"--plot": plot, "--checkpoint": checkpoint})
+        check_plot(plot)
     with running.backend() as backend, resumable(checkpoint):
         study = simulate(
             distribution,
@@ -75,7 +76,7 @@ def command(
         printing.show(study)
     finally:
         if plot is not None:
-            _save_plot(study, plot)
+            save_plot(lambda: study.plot()[0, 0].figure, plot)
 
 
 def _sizes(groups: list[str]) -> list[int]:
@@ -83,23 +84,3 @@ def _sizes(groups: list[str]) -> list[int]:
     if bad := [size for size in sizes if not size.is_integer()]:
         raise ParameterError(f"--sizes got {bad[0]:g}; it takes whole numbers, as in 20,50,100.")
     return [*map(int, sizes)]
-
-
-def _check_plot(path: str, checkpoint: str | None) -> None:
-    from lifedist._io.atomic import PICTURE, check_destination, check_distinct
-
-    if Path(path).suffix.lower() not in PICTURE.suffixes:
-        raise ParameterError(f'--plot is "{path}"; it must end in {", ".join(PICTURE.suffixes)}.')
-    check_distinct({"--plot": path, "--checkpoint": checkpoint})
-    check_destination(path, kind=PICTURE)
-
-
-def _save_plot(study: Any, path: str) -> None:
-    import matplotlib
-
-    from lifedist._io.atomic import write_atomically
-
-    matplotlib.use("agg")
-    picture = io.BytesIO()
-    study.plot()[0, 0].figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
-    write_atomically(path, picture.getvalue())

@@ -22,6 +22,10 @@ _METHODS = {
 }
 
 
+def bounds_title(level: float, method: str, *, one_sided: bool = False) -> str:
+    return f"{100 * level:g}% {'one-sided ' * one_sided}{_METHODS[method]}"
+
+
 def life_label(share: float) -> str:
     return f"B{100 * share:g}"
 
@@ -75,10 +79,9 @@ def bounds_table(
         )
     shown = [0, 1, *{"both": (2, 3), "lower": (2,), "upper": (3,)}[side]]
     columns = (Column(""), *(Column(title, ".6g") for title in ("estimate", "lower", "upper")))
-    sided = "" if side == "both" else "one-sided "
     return Table(
         tuple(columns[j] for j in shown),
         tuple(tuple(row[j] for j in shown) for row in rows),
-        title=f"{100 * level:g}% {sided}{_METHODS[method]}{where}",
+        title=bounds_title(level, method, one_sided=side != "both") + where,
         notes=tuple(notes),
     )

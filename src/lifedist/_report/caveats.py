@@ -34,7 +34,7 @@ def caveats(
     if estimate.fixed:
         held = fixed_values(estimate)
         yield f"{held} was fixed, not estimated. The lives and their bounds take that as known."
-    yield from _misfit(plot) if observed else [f"The plots show no data: {plot.why_no_data}"]
+    yield from misfit(plot) if observed else [f"The plots show no data: {plot.why_no_data}"]
     moved = f" (adjusted to {at.label})" if at else ""
     if estimate.n_events < _FEW_FAILURES:
         count = f"{estimate.n_events} failure{'s' * (estimate.n_events != 1)}"
@@ -87,7 +87,7 @@ def assumptions(sample: Sample, *, compared: bool) -> str:
     )
 
 
-def _misfit(plot: PlotData) -> Iterator[str]:
+def misfit(plot: PlotData) -> Iterator[str]:
     """Warn if the fit leaves the data's 99% band over more than 15% of the failures.
 
     A ranking cannot show this: the best of several models may still fit badly.

@@ -97,7 +97,7 @@ def data_range(estimate: Estimate, sample: Sample, at: CovariatePattern | None) 
 def follow_up_cautions(estimate: Estimate, sample: Sample) -> Iterator[str]:
     """Cautions about how the units were observed. `sample` must hold only informative rows."""
     yield from sampling_cautions(estimate, sample)
-    if sample.cutoff is not None or sample.background is not None:
+    if not estimate.n_events or sample.cutoff is not None or sample.background is not None:
         return
     if flat := plateau(sample):
         yield _plateau_caution(flat, estimate)

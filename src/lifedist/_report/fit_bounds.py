@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +11,13 @@ import numpy as np
 from lifedist._data.sample import Sample
 from lifedist._errors import ConvergenceError
 from lifedist._inference.bounds import intervals
+from lifedist._inference.bounds.known_shape import known_shape
 from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Mean, Quantile
 from lifedist._measures.moments import moment
 from lifedist._report.covariate_patterns import CovariatePattern, repeated
+from lifedist._studies.calibration import calibrated_bounds, simulated_roots
 from lifedist._typing import Floats
 
 LIVES = ("B1", "B10", "B50", "Mean life")
@@ -28,6 +30,11 @@ _MOST_ROWS = 20_000
 """Above this many rows a profile is slow, and is computed only where it is needed."""
 _MANY_FAILURES = 1000
 """With so many, a regular likelihood is close to the parabola that Wald's bounds assume."""
+_FOR_FEW = {
+    "calibrated": "by a profile likelihood that is calibrated by simulation, as failures are few",
+    "exact": "by chi-square for a known shape",
+}
+_REPLICATES, _SEED = 1000, 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +44,9 @@ class FitBounds:
     estimate: Estimate
     sample: Sample
     level: float
+    method: str = "profile"
+    """With "calibrated" or "exact", the lives get those bounds."""
+    _lives: dict[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def profile(self) -> Profile | None:
@@ -54,6 +64,11 @@ class FitBounds:
         percent = f"{100 * self.level:g}%"
         if not self.estimate.df:
             return "Every parameter is fixed, so the bounds have no width."
+        if self.method in _FOR_FEW:
+            return (
+                f"Bounds are two-sided at {percent} confidence: on lives {_FOR_FEW[self.method]}, "
+                "and on parameters by profile likelihood."
+            )
         if self.profile:
             spacings = self.estimate.method == "mps" or self.estimate.status == "unbounded"
             basis = "the profile of the product of spacings" if spacings else "profile likelihood"
@@ -76,7 +91,9 @@ class FitBounds:
 
     def lives(self, at: CovariatePattern | None) -> Floats:
         """Rows of (estimate, lower, upper), one for each of LIVES."""
-        found = np.full((len(LIVES), 3), np.nan)
+        if (key := at.label if at else "") in self._lives:
+            return self._lives[key]
+        found = self._lives[key] = np.full((len(LIVES), 3), np.nan)
         found[:, 0] = point_lives(self.estimate, at)
         with suppress(ConvergenceError):
             found[:-1, 1:] = self._bounds(Quantile(SHARES, repeated(at, len(SHARES))))
@@ -86,11 +103,19 @@ class FitBounds:
         return found
 
     def _bounds(self, functional: Functional) -> Floats:
-        if self.profile:
-            return intervals.profile_bounds(self.profile, functional, self.level)[:, 1:]
-        z = intervals.deviate(self.level)
-        linked = intervals.wald_link_bounds(self.estimate, functional, z)
-        return intervals.with_estimates(self.estimate, functional, linked)[:, 1:]
+        z, estimate, profile = intervals.deviate(self.level), self.estimate, self.profile
+        if self.method == "exact" and (known := known_shape(estimate.spec, self.sample)):
+            linked = known.link_bounds(functional, z)
+        elif profile and self.method == "calibrated":
+            roots = simulated_roots(estimate, self.sample, functional, _REPLICATES, _SEED, None)
+            linked = calibrated_bounds(
+                roots, z, "both", lambda j, root: profile.bounds(functional, root)[j]
+            )
+        elif profile:
+            linked = profile.bounds(functional, z)
+        else:
+            linked = intervals.wald_link_bounds(estimate, functional, z)
+        return intervals.with_estimates(estimate, functional, linked)[:, 1:]
 
 
 def point_lives(estimate: Estimate, at: CovariatePattern | None) -> Sequence[float]:

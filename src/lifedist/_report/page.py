@@ -17,20 +17,24 @@ from lifedist._report import markup
 from lifedist._report.caveats import assumptions, caveats, extrapolated
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.data_range import DataRange, data_range
+from lifedist._report.decisions import Answers, Confidence
 from lifedist._report.effects import multiplied
 from lifedist._report.fit_bounds import LIVES, FitBounds, point_lives
 from lifedist._report.headline import Headline
 from lifedist._report.markup import bullets, element, wrapped
 from lifedist._report.page_figures import (
     fit_figures,
+    life_stress_figures,
     population_figures,
     profile_figures,
     regression_figures,
 )
 from lifedist._report.plot_builder import PlotBuilder
 from lifedist._report.populations import causes_table, structure_in_words, suffixes_in_words
+from lifedist._report.probability_plots import paper_for
 from lifedist._report.ranking import verdict
 from lifedist._report.summaries import describe_sample
+from lifedist._report.summary_page import SummaryPage
 from lifedist._report.table import Column, Table, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 
@@ -59,55 +63,40 @@ class PageContents:
     """For a comparison: its B-lives over all the models."""
     advice: tuple[str, ...]
     ranking: Table | None
-    answers: tuple[Table, ...]
+    answers: Answers
     """To any further questions that were put to the fit."""
+    confidence: Confidence
     at: CovariatePattern | None
     groups: tuple[CovariatePattern, ...]
-    level: float
     made_by: str
     command: str
 
+    @property
+    def level(self) -> float:
+        return self.confidence.level
+
+    @property
+    def summary(self) -> SummaryPage:
+        shown = self.shown[0], self.sample, self.at, self.unit
+        return SummaryPage(self.answers, self.confidence, *shown)
+
 
 def render(contents: PageContents) -> str:
-    chosen, at = contents.shown[0], contents.at
-    builder = PlotBuilder(contents.sample, contents.unit or "time")
-    bounds = FitBounds(chosen, contents.sample, contents.level)
-    plot = builder.fits(contents.shown, at, contents.level)
-    grouped = builder.groups(chosen, contents.groups, contents.level) if contents.groups else None
-    covered, headline = data_range(chosen, contents.sample, at), contents.headline
-    lives = headline.lives.overall if headline and headline.lives else bounds.lives(at)
-    warnings = [
-        *contents.cautions,
-        *((*headline.disagreements(), *headline.left_out()) if headline else ()),
-        *caveats(chosen, contents.sample, lives[:, 0], plot, covered),
-        assumptions(contents.sample, compared=headline is not None),
-    ]
-    flags = extrapolated(lives[:, 0], plot, covered)
-    tiles = map(partial(_tile, covered), LIVES, _MEANINGS, lives, flags)
+    """A page that holds a decision leads with it, and folds the analysis away."""
+    answers, has_failures = contents.answers, contents.shown[0].n_events > 0
+    tables = _section("Further results", *map(markup.table, answers.tables))
+    sections = _analysis(contents, tables) if has_failures else [tables]
+    sections.append(_section("The data as read", _data(contents)))
+    if answers.judgements or answers.findings or not has_failures:
+        folded = wrapped("details", element("summary", "The analysis in full"), *sections)
+        sections = [contents.summary.markup(contents.cautions), folded]
+        described = f"{contents.sample.n:,} units, of which {contents.sample.n_events:,} failed"
+    else:
+        described = describe_sample(contents.as_read)
     about = f"{contents.source}: " if contents.source else ""
     body = [
-        wrapped(
-            "header",
-            element("h1", contents.title),
-            element("p", f"{about}{describe_sample(contents.as_read)}."),
-        ),
-        _verdict(contents, bounds, wrapped("dl", *tiles, kind="tiles"), covered),
-        _section("Before you quote these figures", bullets(warnings)),
-        _section("Further results", *map(markup.table, contents.answers)),
-        _section("The parts of the population", *_parts(contents, builder)),
-        _section("The fit against the data", fit_figures(replace(plot, parts=()), grouped)),
-        _section(
-            "Effects and residuals",
-            regression_figures(chosen, contents.as_read, contents.covariates, contents.level),
-        ),
-        _section("Ranking", _ranking(contents)),
-        _section("Lives", *_life_tables(contents, bounds)),
-        _section(
-            f"Parameters of {chosen.chain.name}",
-            markup.table(_parameters(bounds)),
-            profile_figures(bounds),
-        ),
-        _section("The data as read", _data(contents)),
+        wrapped("header", element("h1", contents.title), element("p", f"{about}{described}.")),
+        *sections,
         wrapped("footer", element("p", contents.made_by), element("code", contents.command)),
     ]
     style = (resources.files("lifedist._report") / "page.css").read_text(encoding="utf-8")
@@ -121,6 +110,47 @@ def render(contents: PageContents) -> str:
     ]
     lines = ["<!doctype html>", '<html lang="en">', "<head>", *head, "</head>", "<body>", *body]
     return "\n".join([*lines, "</body>", "</html>", ""])
+
+
+def _analysis(contents: PageContents, tables: str) -> list[str]:
+    chosen, at = contents.shown[0], contents.at
+    builder = PlotBuilder(contents.sample, contents.unit or "time")
+    bounds = FitBounds(chosen, contents.sample, contents.level, contents.confidence.method)
+    plot = builder.fits(contents.shown, at, contents.level)
+    grouped = builder.groups(chosen, contents.groups, contents.level) if contents.groups else None
+    covered, headline = data_range(chosen, contents.sample, at), contents.headline
+    lives = headline.lives.overall if headline and headline.lives else bounds.lives(at)
+    warnings = [
+        *contents.cautions,
+        *((*headline.disagreements(), *headline.left_out()) if headline else ()),
+        *caveats(chosen, contents.sample, lives[:, 0], plot, covered),
+        assumptions(contents.sample, compared=headline is not None),
+    ]
+    flags = extrapolated(lives[:, 0], plot, covered)
+    tiles = map(partial(_tile, covered), LIVES, _MEANINGS, lives, flags)
+    paper, label = paper_for(chosen.chain.name), builder.time_label
+    return [
+        _verdict(contents, bounds, wrapped("dl", *tiles, kind="tiles"), covered),
+        _section("Before you quote these figures", bullets(warnings)),
+        tables,
+        _section(
+            "Life against stress",
+            life_stress_figures(chosen, contents.as_read, contents.covariates, at, label),
+        ),
+        _section("The parts of the population", *_parts(contents, builder)),
+        _section("The fit against the data", fit_figures(replace(plot, parts=()), grouped, paper)),
+        _section(
+            "Effects and residuals",
+            regression_figures(chosen, contents.as_read, contents.covariates, contents.level),
+        ),
+        _section("Ranking", _ranking(contents)),
+        _section("Lives", *_life_tables(contents, bounds)),
+        _section(
+            f"Parameters of {chosen.chain.name}",
+            markup.table(_parameters(bounds)),
+            profile_figures(bounds),
+        ),
+    ]
 
 
 def _section(title: str, *parts: str) -> str:

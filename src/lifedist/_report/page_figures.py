@@ -6,14 +6,24 @@ from typing import Any
 
 from lifedist._data.design import Design
 from lifedist._data.sample import Sample
+from lifedist._data.stresses import levels_of, stresses_of
 from lifedist._inference.estimate import Estimate
 from lifedist._report.axes import new_figure
+from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.fit_bounds import FitBounds
+from lifedist._report.life_stress_plot import draw_life_stress
 from lifedist._report.markup import Draw, element, figure, wrapped
 from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.plot_data import PlotData
 from lifedist._report.population_plots import draw_incidence
-from lifedist._report.probability_plots import draw_pp, draw_qq, draw_ttt, draw_weibull_paper
+from lifedist._report.probability_plots import (
+    Paper,
+    draw_paper,
+    draw_pp,
+    draw_qq,
+    draw_ttt,
+    draw_weibull_paper,
+)
 from lifedist._report.profile_plot import draw_profile
 from lifedist._report.regression_plots import (
     draw_cox_snell,
@@ -40,7 +50,7 @@ def overview_figure(fits: FitsToDraw, at: Any, level: float | None) -> Any:
     return whole
 
 
-def fit_figures(plot: PlotData, grouped: PlotData | None) -> str:
+def fit_figures(plot: PlotData, grouped: PlotData | None, paper: Paper) -> str:
     first = replace(plot, curves=plot.curves[:1], data=plot.data[:1])
     steps = "The steps are the data, with no model; a good fit runs through them."
     if not plot.data:
@@ -49,10 +59,10 @@ def fit_figures(plot: PlotData, grouped: PlotData | None) -> str:
         steps += " Inside a shaded box the data do not say when the failures came."
     panels = [
         (
-            partial(draw_weibull_paper, plot=grouped or plot),
-            "Weibull probability plot",
-            "A Weibull distribution is a straight line here. Early failures, which set B1 and "
-            "B10, are at the lower left. Bands are pointwise, by the normal approximation.",
+            partial(draw_paper, plot=grouped or plot, paper=paper),
+            f"{paper.name.capitalize()} probability plot",
+            f"A {paper.name} distribution is a straight line here. Early failures, which set B1 "
+            "and B10, are at the lower left. Bands are pointwise, by the normal approximation.",
         ),
         (partial(draw_tail, plot=grouped or first, function="sf"), "Survival", steps),
         (
@@ -132,6 +142,24 @@ def regression_figures(estimate: Estimate, as_read: Sample, design: Design, leve
             draw = partial(draw_residuals_against, **fit, covariate=covariate, kind="martingale")
             panels.append((draw, f"Residuals against {covariate.name}", trend))
     return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
+
+
+def life_stress_figures(
+    estimate: Estimate, as_read: Sample, design: Design, at: CovariatePattern | None, label: str
+) -> str:
+    if at is None or not stresses_of(design) or levels_of(design) is None:
+        return ""
+    shown: dict[str, Any] = {"estimate": estimate, "design": design, "as_read": as_read, "at": at}
+    words = "The law makes each B-life a straight line. Each level's failures should straddle them."
+    figures = (
+        figure(
+            partial(draw_life_stress, **shown, stress=stress, time_label=label),
+            f"Life against {stress.covariate.name}",
+            words,
+        )
+        for stress in stresses_of(design)
+    )
+    return wrapped("div", *figures, kind="columns")
 
 
 def profile_figures(bounds: FitBounds) -> str:

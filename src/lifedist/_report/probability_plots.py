@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from lifedist._typing import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_REQUIRED = "#b3261e"
 _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 50, 90, 99.9)
 _MORE_PERCENTS = (0.002, 0.005, 0.02, 0.05, 0.2, 0.5, 2, 5, 20, 30, 70, 99)
 
@@ -76,8 +78,43 @@ def _time_on_test(t: Floats, survival: Floats) -> tuple[Floats, Floats]:
         return (1 - survival) / (1 - survival[-1]), exposure / exposure[-1]
 
 
+class Paper(NamedTuple):
+    name: str
+    of_log_cumhazard: Callable[[Floats], Floats]
+    """The vertical coordinate."""
+
+    def height(self, failed: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return self.of_log_cumhazard(np.log(-np.log1p(-failed)))
+
+
+def _probit(log_cumhazard: Floats) -> Floats:
+    from scipy.special import ndtri_exp
+
+    return -ndtri_exp(-np.exp(np.minimum(log_cumhazard, 700)))
+
+
+WEIBULL, LOGNORMAL = Paper("Weibull", np.asarray), Paper("lognormal", _probit)
+
+
+def paper_for(model: str) -> Paper:
+    return LOGNORMAL if model == "lognormal" else WEIBULL
+
+
+class Mark(NamedTuple):
+    """A point to single out. With three times and shares, the last two are the ends of a bar."""
+
+    label: str
+    times: Floats
+    shares: Floats
+
+
 def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
-    """The vertical coordinate is log(-log S), labelled in percent failed."""
+    draw_paper(ax, plot, WEIBULL)
+
+
+def draw_paper(ax: Axes, plot: PlotData, paper: Paper, marks: Sequence[Mark] = ()) -> None:
+    """The vertical axis is labelled in percent failed."""
     points = [observed.points() for observed in plot.samples]
     times = np.concatenate([[], *(t for t, _ in points)])
     shares = np.concatenate([[], *(failed for _, failed in points)])
@@ -90,12 +127,16 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
         times = np.concatenate([[], *(curve.failed_by(shares) for curve in plot.curves)])
         shares = np.outer([curve.failing for curve in plot.curves] or [1], shares).ravel()
     times = np.concatenate([times, [observed.last for observed in plot.samples]])
+    for mark in marks:
+        # A bar's near end and its estimate are kept in view; its far end may run off.
+        times = np.append(times, mark.times[:2])
+        shares = np.append(shares, [s for s in mark.shares[:2] if 0 < s < 1])
     times = times[(times > 0) & (times < np.inf)]
     margin = (times.max() / times.min()) ** 0.1 if np.ptp(times) else 2.0
     t = np.geomspace(times.min() / margin, times.max() * margin, 160)
     # Extend the axis to 1% and 50% failed, where those are not far from the data.
     ends = np.clip([0.013, 0.5], [shares.min() / 8, shares.max()], [shares.min(), 4 * shares.max()])
-    low, high = _weibull_scale(ends) + np.array([-0.5, 0.4])
+    low, high = paper.height(ends) + np.array([-0.5, 0.4])
     low, high, _ = widened(ax, "y", low, high)
     far = low - 50, high + 50
 
@@ -103,34 +144,49 @@ def draw_weibull_paper(ax: Axes, plot: PlotData) -> None:
         dots = _dots(ax, i, len(x))
         if not plot.grouped:
             dots.update(color=data_colour(ax), label="data")
-        ax.plot(x, _weibull_scale(failed), **dots)
+        ax.plot(x, paper.height(failed), **dots)
     for i, curve in enumerate(plot.curves):
-        height = np.clip(curve.dist("logcumhazard", t), *far)
+        height = np.clip(paper.of_log_cumhazard(curve.dist("logcumhazard", t)), *far)
         plot.draw_curve(ax, i, t, height)
     for i, part in enumerate(plot.parts):
-        plot.draw_part(ax, i, t, np.clip(_weibull_scale(part.failed(t)), *far))
+        plot.draw_part(ax, i, t, np.clip(paper.height(part.failed(t)), *far))
         if part.points:
             x, failed = part.points
-            ax.plot(x, _weibull_scale(failed), **_dots(ax, len(plot.curves) + i, len(x)))
-    plot.draw_plateau(ax, lambda survival: _weibull_scale(1 - survival))
-    plot.draw_bands(ax, t, lambda survival: np.clip(_weibull_scale(1 - survival), *far))
+            ax.plot(x, paper.height(failed), **_dots(ax, len(plot.curves) + i, len(x)))
+    plot.draw_plateau(ax, lambda survival: paper.height(1 - survival))
+    plot.draw_bands(ax, t, lambda survival: np.clip(paper.height(1 - survival), *far))
+
+    _draw_marks(ax, marks, paper, t, np.array(far))
 
     ticks: dict[float, float] = {}
     for percent in (*_PERCENTS, *_MORE_PERCENTS):
-        at = float(_weibull_scale(np.array(percent / 100)))
+        at = float(paper.height(np.array(percent / 100)))
         if low <= at <= high and all(abs(at - other) > (high - low) / 16 for other in ticks):
             ticks[at] = percent
     scale(ax, "x", t[0], t[-1], log=True)
     ax.set_yticks(list(ticks), [tick_label(percent) for percent in ticks.values()])
     ax.set_ylim(low, high)
     finish(
-        ax, plot.time_label, "percent failed, on the Weibull scale", plot.styles + len(plot.parts)
+        ax,
+        plot.time_label,
+        f"percent failed, on the {paper.name} scale",
+        plot.styles + len(plot.parts),
     )
 
 
-def _weibull_scale(failed: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.log(-np.log1p(-failed))
+def _draw_marks(ax: Axes, marks: Sequence[Mark], paper: Paper, t: Floats, far: Floats) -> None:
+    for mark in marks:
+        x, y = mark.times.clip(t[0] / 10, t[-1] * 10), paper.height(mark.shares).clip(*far)
+        if len(x) == 1:
+            label = once(ax, mark.label)
+            ax.plot(x, y, "*", color=_REQUIRED, markersize=13, zorder=5, label=label)
+            continue
+        ax.plot(x[1:], y[1:], "-", marker="|" if y[1] == y[2] else "_", color="black", zorder=4)
+        ax.plot(x[0], y[0], "s", color="black", markersize=4, zorder=4)
+        # With no failures the estimate is off the plot, so the label goes by the bound.
+        at = 0 if x[0] < t[-1] and y[0] > far[0] else 1
+        offset = {"xytext": (-5, 5), "textcoords": "offset points", "ha": "right"}
+        ax.annotate(literal(mark.label), (x[at], y[at]), fontsize="small", **offset)  # type: ignore[arg-type]
 
 
 def _dots(ax: Axes, index: int, count: int) -> dict[str, Any]:

@@ -1,0 +1,115 @@
+"""Designs side by side: a row for each, the ratio of their lives, and whether they differ."""
+
+import math
+from collections.abc import Sequence
+from operator import methodcaller
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from lifedist._api.fit import Fit
+from lifedist._api.level_tests import (
+    OWN_MODELS,
+    OWN_SCALES,
+    POOLED,
+    LevelTest,
+    Refits,
+    tests_fields,
+    tests_table,
+)
+from lifedist._inference.logrank import logrank
+from lifedist._report.bounds_tables import bounds_title, life_label
+from lifedist._report.table import Column, Table, as_life, rounded
+
+
+def has_groups(fit: Fit) -> bool:
+    """Whether its only covariate is a group."""
+    design = fit.data._design
+    return bool(design.group) and not (design.formula or fit.data._sample.causes)
+
+
+def group_answers(
+    fit: Fit, shares: Sequence[float], how: dict[str, Any]
+) -> tuple[list[Table], dict[str, Any]]:
+    """Tables, and the same for the JSON. The first share's life gives the verdict."""
+    (column,), sample = fit.data._design.covariates, fit.data._sample
+    names, how = list(column.categories or ()), how | {"side": "both"}
+    index = np.argmax(column.values == np.array(names)[:, None], axis=0)
+    at, others = {column.name: names}, {column.name: names[1:]}
+    members = [index == g for g in range(len(names))]
+    sizes = [(sample.total(rows), sample.total(sample.failed & rows)) for rows in members]
+    lives, ratios = [], []
+    for p in shares:
+        found = np.transpose(fit.quantile(p, at=at, **how)).tolist()
+        lives += [(n, *sizes[g], life_label(p), *found[g]) for g, n in enumerate(names)]
+        ratio = fit.estimate(
+            methodcaller("ppf", p),
+            at=others,
+            relative_to={column.name: names[0]},
+            contrast="ratio",
+            **how,
+        )
+        pairs = zip(names[1:], np.transpose(ratio).tolist(), strict=True)
+        ratios += [(name, names[0], life_label(p), *row) for name, row in pairs]
+
+    refits = Refits(fit._estimate, fit.data, index, np.ones(len(index), dtype=bool))
+    ranks = logrank(sample, index)
+    tests = {
+        "equal_shape": refits.test("equal shapes", OWN_SCALES, OWN_MODELS),
+        "equal_life": refits.test("equal lives, given one shape", POOLED, OWN_SCALES),
+        "equal_distribution": refits.test("one distribution for all", POOLED, OWN_MODELS),
+        "log_rank": LevelTest(
+            "one distribution, by log-rank",
+            *((*ranks, float(chdtrc(*ranks[::-1]))) if ranks else ()),
+        ),
+    }
+    verdict = _verdict(ratios[: len(names) - 1], tests, how["level"])
+    ends = "estimate", "lower", "upper"
+    numbers = [Column(title, ".5g") for title in ends]
+    counts = Column("units", "d"), Column("failures", "d")
+    tables = [
+        Table(
+            (Column(column.name), *counts, Column("life"), *numbers),
+            tuple((*row[:4], *map(as_life, row[4:])) for row in lives),
+            f"Each group, with {bounds_title(how['level'], how['method'])}",
+        ),
+        Table(
+            (Column("ratio"), Column("life"), *numbers),
+            tuple((f"{one} / {other}", *rest) for one, other, *rest in ratios),
+            notes=(verdict,),
+        ),
+        tests_table([test for test in tests.values() if test.df]),
+    ]
+    keys = ("group", "units", "failures", "life", *ends), ("group", "relative_to", "life", *ends)
+    fields = {
+        "column": column.name,
+        "lives": [dict(zip(keys[0], row, strict=True)) for row in lives],
+        "ratios": [dict(zip(keys[1], row, strict=True)) for row in ratios],
+        "tests": tests_fields(tests),
+        "verdict": verdict,
+    }
+    return [table for table in tables if table.rows], {"groups": fields}
+
+
+def _verdict(ratios: Sequence[tuple[Any, ...]], tests: dict[str, LevelTest], level: float) -> str:
+    name, first, life, ratio, low, high = ratios[0]
+    differ = tests["equal_distribution"].p < 1 - level
+    unlike = ", and their shapes differ, so that depends on the life compared"
+    unlike *= tests["equal_shape"].p < 1 - level
+    if len(ratios) > 1:
+        p = rounded(tests["equal_distribution"].p, 2)
+        if math.isnan(tests["equal_distribution"].p):
+            return "The groups cannot be tested together; each ratio's bounds stand alone."
+        return f"The data {'' if differ else 'do not '}show that the groups differ (p = {p})."
+    if math.isnan(low + high):
+        return f"These data set no bounds on the ratio of the {life} lives."
+    span = f"{rounded(ratio)} times that of {first} ({rounded(low)} to {rounded(high)})"
+    if low > 1 or high < 1:
+        longer, shorter = (name, first) if low > 1 else (first, name)
+        return f"{longer} outlasts {shorter} at {life}: the life of {name} is {span}{unlike}."
+    elsewhere = ", but the two do differ at other ages" * differ
+    return (
+        f"The data do not show which has the longer {life} life: that of {name} is "
+        f"{span}{elsewhere or unlike}."
+    )

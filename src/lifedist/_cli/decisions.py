@@ -1,0 +1,164 @@
+"""The options that ask for a decision: a requirement, a forecast or a replacement age."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from lifedist._cli.options import assignments, option
+from lifedist._errors import ParameterError
+
+if TYPE_CHECKING:
+    from lifedist._api.comparison import Comparison
+    from lifedist._api.fit import Fit
+    from lifedist._data.sample import Sample
+    from lifedist._decisions.requirements import Requirement
+    from lifedist._report.covariate_patterns import CovariatePattern
+    from lifedist._report.decisions import Answers
+
+_MOST_PERIODS = 240
+
+
+@dataclass(frozen=True)
+class RequirementOptions:
+    require: Annotated[
+        list[str] | None, option("B10=TIME", 'Judge a required life; or "S(TIME)=0.9".')
+    ] = None
+
+    def requirements(self, level: float) -> list["Requirement"]:
+        from lifedist._decisions.requirements import parse_requirement
+        from lifedist._inference.bounds.intervals import deviate
+
+        if self.require:
+            deviate(level, "lower")
+        return [parse_requirement(text) for text in self.require or ()]
+
+    def judged(
+        self,
+        subject: "Fit | Comparison",
+        at: "CovariatePattern | None",
+        how: dict[str, Any],
+        unit: str | None,
+    ) -> "Answers":
+        from lifedist._decisions.requirements import Judgement
+        from lifedist._report.decisions import Answers, figure_of, requirements_table
+
+        level, method, judgements = how["level"], how.get("method", "envelope"), []
+        # The two one-sided bounds are the ends of one narrower interval.
+        both = how | {"level": 2 * level - 1, "side": "both", "at": at and at.values}
+        for asked in self.requirements(level):
+            ask = subject.quantile if asked.of_life else subject.survival
+            found = ask(asked.share if asked.of_life else asked.time, **both)
+            judgements.append(Judgement(asked, *map(float, found)))
+        if not judgements:
+            return Answers()
+        where = f", at {at.label}" if at else ""
+        rows = [
+            {
+                "requirement": text,
+                "quantity": figure_of(judged).label,
+                "required": judged.requirement.least,
+                "verdict": judged.verdict,
+                **dict(zip(("estimate", "lower", "upper"), judged[1:], strict=True)),
+                "level": level,
+                "method": method,
+            }
+            for text, judged in zip(self.require or (), judgements, strict=True)
+        ]
+        table = requirements_table(judgements, level, method, unit, where)
+        return Answers((table,), {"requirements": rows}, judgements=tuple(judgements))
+
+
+@dataclass(frozen=True)
+class DecisionOptions(RequirementOptions):
+    forecast: Annotated[float | None, option("TIME", "Count the failures in so much more use.")] = (
+        None
+    )
+    every: Annotated[float | None, option("TIME", "Split the forecast into periods.")] = None
+    warranty: Annotated[float | None, option("AGE", "Count only failures up to this age.")] = None
+    costs: Annotated[
+        list[str] | None, option("planned=1,failure=5", "Find the best age to replace at.")
+    ] = None
+
+    @property
+    def asked(self) -> bool:
+        return bool(self.require or self.costs) or self.forecast is not None
+
+    def check(self, level: float) -> None:
+        """Refuse now what would otherwise fail after the fitting."""
+        self.requirements(level)
+        for flag in ("forecast", "every", "warranty"):
+            if (time := getattr(self, flag)) is None:
+                continue
+            if not 0 < time < math.inf:
+                raise ParameterError(f"--{flag} got {time:g}; it takes a finite time above 0.")
+            if self.forecast is None:
+                raise ParameterError(f"--{flag} applies to a forecast; add --forecast TIME.")
+        if self.forecast and self.every and self.forecast / self.every > _MOST_PERIODS:
+            raise ParameterError(
+                f"--every {self.every:g} makes more than {_MOST_PERIODS} periods."
+            )
+        if self.costs and set(given := assignments("--costs", self.costs)) != {
+            "planned",
+            "failure",
+        }:
+            raise ParameterError(
+                f"--costs got {', '.join(given) or 'nothing'}; it takes planned=1,failure=5."
+            )
+
+    def forecasts(
+        self, fit: "Fit", units: "Sample", how: dict[str, Any], unit: str | None
+    ) -> "Answers":
+        """`units` are the data as read, whose survivors keep their own covariates."""
+        import numpy as np
+
+        from lifedist._report import decisions as words
+
+        if self.forecast is None:
+            return words.Answers()
+        step = self.every or self.forecast
+        ends = np.append(step * np.arange(1, math.ceil(self.forecast / step - 1e-9)), self.forecast)
+        starts = np.append(0, ends[:-1])
+        fleet = fit._fleet(None, None, self.warranty, None, units)
+        options = (how[key] for key in ("level", "replicates", "rng", "workers"))
+        found = fit._forecast(fleet, np.append(starts, 0 * starts), np.tile(ends, 2), *options)
+        own, so_far = np.split(found, 2)
+        count, level = round(fleet.count.sum()), how["level"]
+        finding = words.forecast_in_words(
+            so_far[-1], count, self.forecast, self.warranty, level, unit
+        )
+        keys = "estimate", "lower", "upper"
+
+        def named(row: Any) -> dict[str, float]:
+            return dict(zip(keys, row.tolist(), strict=True))
+
+        fields = {
+            "horizon": self.forecast,
+            "warranty": self.warranty,
+            "units": count,
+            "level": level,
+            **named(so_far[-1]),
+            "periods": [
+                {"from": float(a), "to": float(b), **named(row), "cumulative": named(total)}
+                for a, b, row, total in zip(starts, ends, own, so_far, strict=True)
+            ],
+        }
+        table = words.forecast_table(ends, np.hstack([own, so_far]), level, finding)
+        return words.Answers(
+            (table,), {"forecast": fields}, (finding,), assumptions=(words.FORECAST_ASSUMES,)
+        )
+
+    def replacement(self, fit: "Fit", at: "CovariatePattern | None", unit: str | None) -> "Answers":
+        from lifedist._report import decisions as words
+        from lifedist._report.data_range import data_range
+
+        if not self.costs:
+            return words.Answers()
+        costs = assignments("--costs", self.costs)
+        best = (fit.given(at.values) if at else fit.distribution).replacement_age(**costs)
+        finding, cautions = words.replacement_in_words(best, unit), []
+        if best.age < math.inf:
+            covered = data_range(fit._estimate, fit._profile.sample, at)
+            cautions = list(covered.cautions([("The age of replacement", best.age)]))
+        table = words.replacement_table(best, (finding, *cautions))
+        fields = {"replacement": costs | best._asdict()}
+        return words.Answers((table,), fields, (finding,), assumptions=tuple(cautions))
