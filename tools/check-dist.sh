@@ -43,5 +43,6 @@ python -m pytest -q -n auto --maxprocesses 8 tests/kernel tests/inference/test_p
 
 if command -v Rscript >/dev/null; then
     python -m pip install --quiet "$wheel[r]" $oldest
-    lifedist crosscheck pumps.csv --models weibull
+    # Before R 4.5 the latest rpy2 does not load, and this steps back as the docs advise.
+    "$root/tools/with-r.sh" lifedist crosscheck pumps.csv --models weibull
 fi
