@@ -67,7 +67,7 @@ class Fit(Forecasts, PrintsAsTable):
     @property
     def params(self) -> dict[str, float]:
         """Every parameter by name, the fixed ones too."""
-        return dict(self._estimate.params)
+        return self._estimate.params | ({} if self.n_events else self._estimate.runaway)
 
     @property
     def se(self) -> dict[str, float]:

@@ -122,7 +122,7 @@ def plan(
         )
     power, at_life = shape or 1.0, -math.log(reliability)
     if duration is not None:
-        ratio = math.exp(min(power * math.log(duration / life), 700))
+        ratio = math.exp(min(power * (math.log(duration) - math.log(life)), 700))
         units = units_needed(-at_life * ratio, level, failures)
     else:
         units = _whole("units", units, failures + 1)

@@ -136,6 +136,7 @@ class RegressionAnswers(IntervalsAndTests):
         """
         if not isinstance(n, numbers.Integral) or isinstance(n, bool) or n < 1:
             raise ParameterError(f"n is {n!r}; it must be a whole number from 1 up.")
+        self._check_has_failures("draws of its parameters")
         drawn = parameter_draws(self._estimate, self._units(at), int(n), generator_from(rng))
         return Distribution(drawn)
 
@@ -159,6 +160,7 @@ class RegressionAnswers(IntervalsAndTests):
         >>> ld.fit("exponential", [1, 2, 3]).residuals().round(3).tolist()
         [0.5, 1.0, 1.5]
         """
+        self._check_has_failures("residuals")
         return residuals(self._estimate, self._data._sample, kind, generator_from(rng))
 
     def term_tests(self) -> dict[str, LikelihoodRatio]:

@@ -12,9 +12,11 @@ _MOST_UNITS = 2**53
 def units_needed(log_survival: float, level: float, failures: int) -> int:
     """The fewest that a design with this chance of lasting the test would seldom get through."""
     share = -math.expm1(log_survival)
+    # Rounding must not add a unit to a test that reaches the level exactly.
+    least = level - 1e-12 * min(level, 1 - level)
 
     def suffice(units: int) -> bool:
-        return bool(special.betainc(failures + 1, units - failures, share) >= level)
+        return bool(special.betainc(failures + 1, units - failures, share) >= least)
 
     few, enough = failures, failures + 1
     while not suffice(enough):

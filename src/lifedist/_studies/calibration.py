@@ -15,6 +15,7 @@ from lifedist._inference.bounds.profile import quantity_at
 from lifedist._inference.bounds.profile_solver import Penalised
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Computed, Functional
+from lifedist._inference.resampling import Replicator
 from lifedist._likelihood.estimators import objective_factory_for
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._optimize.coordinates import Coordinates
@@ -25,6 +26,8 @@ from lifedist._typing import Floats, Indices
 _WEIGHT = 300.0
 """Of the first penalty, in units of the profile's usual curvature."""
 _ROUNDS = 5
+_SELDOM_NONE = 6
+"""Where this many failures are expected, one sample in 400 has none."""
 _CLOSE = 0.01
 """In the log-likelihood. What is left is taken up by the profile's slope."""
 
@@ -42,13 +45,31 @@ def simulated_roots(
     return bootstrap(FittableReplicator(estimate, sample), statistic, replicates, rng, workers)
 
 
+def may_only_widen(estimate: Estimate, sample: Sample) -> bool:
+    """Whether a fair share of the samples has no failure, and is drawn again.
+
+    Those would have had the most extreme roots, so without them a cut-off can be far too small.
+    """
+    if sample.failed.all() or Replicator(estimate, sample).stopped_at_a_failure:
+        return False
+    return sample.n_events < _SELDOM_NONE
+
+
 def calibrated_bounds(
-    roots: Floats, nominal: float, side: str, bounds_at: Callable[[int, float], Floats]
+    roots: Floats,
+    nominal: float,
+    side: str,
+    bounds_at: Callable[[int, float], Floats],
+    only_widen: bool = False,
 ) -> Floats:
     """`bounds_at(item, root)` is the profile's pair. A side that is not wanted is infinite."""
     tail = NormalDist().cdf(-nominal)
     # An estimate above the truth has a positive root, so the large roots set the lower bound.
     cut_offs = np.quantile(roots, [1 - tail, tail], axis=0, method="weibull").T
+    # With no roots to go by, as for a life that is estimated as infinite, the profile's stand.
+    cut_offs[~roots.any(axis=0)] = nominal, -nominal
+    if only_widen:
+        cut_offs = cut_offs.clip([nominal, -np.inf], [np.inf, -nominal])
     found = np.tile([-np.inf, np.inf], (len(cut_offs), 1))
     for item, pair in enumerate(cut_offs.tolist()):
         for end in {"both": (0, 1), "lower": (0,), "upper": (1,)}[side]:
@@ -109,7 +130,7 @@ def _signed_roots(
         centre[a] = target[a] - slope / weight[a]
         alive = a[np.abs(rest) > _CLOSE]
     roots = np.sign(error) * np.sqrt(2 * np.maximum(highest - np.fmax(found, held), 0))
-    # A quantity that is the same at any parameters, such as S(0), has nothing to calibrate.
+    # A quantity at the end of its range, such as S(0), has nothing to calibrate.
     roots = np.where(np.isfinite(target), roots, 0).reshape(-1, size)
     by_sample = {s: row for s, row in zip(fits, roots, strict=True) if not np.isnan(row).any()}
     return [by_sample[s].tolist() if s in by_sample else None for s in range(len(samples))]

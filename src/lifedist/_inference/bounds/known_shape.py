@@ -76,8 +76,8 @@ class KnownShape:
         free = np.array([name == self.name for name in self.spec.names])
         note = (
             f"No unit has failed, so {self.name} has no estimate but its limit, "
-            f"{self.no_hazard:g}; the value shown only stands for that. The data give lower "
-            "bounds on life, which rest wholly on the shape that is assumed."
+            f"{self.no_hazard:g}. The data give lower bounds on life, which rest wholly on the "
+            "shape that is assumed."
         )
         return Estimate(
             self.spec,
@@ -129,7 +129,13 @@ def known_shape(spec: ModelSpec, sample: Sample) -> KnownShape | None:
     log_total = largest + float(np.log(sample.counts @ shares))
     if not math.isfinite(log_total):
         return None
-    return KnownShape(spec, name, log_total, float(powers[-1, 0]), sample.n_events)
+    known = KnownShape(spec, name, log_total, float(powers[-1, 0]), sample.n_events)
+    # Far out in a tail many models multiply the hazard, so try it where the bounds will lie.
+    totals = np.array([1e-2, 1, 10]) * (sample.n_events + 1)
+    theta = known.theta(totals).T[:, :, None]
+    reached = spec.distribution(theta)("logcumhazard", np.array([last]))[:, 0]
+    implied = np.log(totals) + largest - log_total
+    return known if np.allclose(reached, implied, rtol=0, atol=1e-6) else None
 
 
 def _theta(spec: ModelSpec, name: str, values: Floats) -> Floats:
