@@ -51,7 +51,7 @@ def test_records_are_taken_from_a_series(tmp_path):
         ("--b-life 100", "10 for B10"),
         ("--survival soon", "takes a number"),
         ("--level 95", "0.95 for 95%"),
-        ("--intervals exact", "profile, wald or bootstrap"),
+        ("--intervals best", "profile, wald or bootstrap"),
         ("--covariates temp --b-life 10", "--at NAME=VALUE"),
         ("--covariates temp --b-life 10 --at heat=3", 'no covariate "heat"'),
         ("--b-life 10 --at temp=3", "--covariates"),

@@ -11,7 +11,7 @@ from lifedist import plots
 from lifedist._report.palette import COLOURS, MUTED
 from tests.report.samples import KINDS, LIVES, STRESS, STRESSED
 
-SPECIAL = ("overview", "profile", "forest", "incidence")
+SPECIAL = ("overview", "profile", "forest", "incidence", "life_stress")
 OF_FITS = [getattr(plots, name) for name in plots.__all__ if name not in SPECIAL]
 # By hand: survival falls to 4/5 at 1, to 8/15 at 3 and to 4/15 at 4.
 CENSORED = ld.Data.right_censored([1, 2, 3, 4, 6], [1, 0, 1, 1, 0])

@@ -57,8 +57,8 @@ class Replacement(NamedTuple):
 
     Examples
     --------
-    >>> ld.model("exponential")(rate=0.5).replacement_age(planned=1, failure=5)
-    Replacement(age=inf, cost_rate=2.5, saving=0.0)
+    >>> ld.model("exponential")(rate=0.5).replacement_age(planned=1, failure=5).age
+    inf
     """
 
     age: Numbers

@@ -90,11 +90,12 @@ def command(
     how = questions.how(result, bool(decisions.require or output.report or output.plot))
     if not (result.n_events or general.predicts or decisions.require):
         general = replace(general, b_life=["10"])
+    values = covariates_of(result, at)
     where, unit = setting(result, at) if at else None, output.unit
     answers = decisions.judged(result, where, how, unit)
     for tables, fields in (
         general.answers(result, at, how),
-        causes.answers(result, covariates_of(result, at), how),
+        causes.answers(result, values, how),
     ):
         answers += Answers(tuple(tables), fields)
     answers += decisions.forecasts(result, whole.data._sample, how, unit)

@@ -98,7 +98,7 @@ class Replicator:
             # Each unit was looked at once.
             look = np.where(units.failed, units.upper, units.lower)
             return np.where(life <= look, 0, look), np.where(life <= look, look, np.inf)
-        if self._stopped_at_a_failure:
+        if self.stopped_at_a_failure:
             end = np.partition(life, units.n_events - 1)[units.n_events - 1]
         else:
             end = self._end_of_watch(rng)
@@ -111,7 +111,7 @@ class Replicator:
         return np.where(life > end, end, lower), np.where(life > end, np.inf, upper.clip(max=end))
 
     @cached_property
-    def _stopped_at_a_failure(self) -> bool:
+    def stopped_at_a_failure(self) -> bool:
         """Whether the survivors all left at the last failure, as in Type II censoring."""
         units = self._units
         if units.failed.all() or not units.exact[units.failed].all():

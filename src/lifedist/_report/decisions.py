@@ -129,7 +129,7 @@ def forecast_in_words(
 ) -> str:
     expected, low, high = total.tolist()
     cover = f", before their cover ends at an age of {limit:,.10g}" if limit else ""
-    span = f"{horizon:,.10g} {unit}" if unit else f"{horizon:,.10g} of use"
+    span = f"{horizon:,.10g} {unit}" if unit else f"{horizon:,.10g} units of time"
     if not expected:
         return (
             f"Of the {units:,} units still in service, at most {high:,.0f} will fail in the next "

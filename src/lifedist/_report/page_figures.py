@@ -150,7 +150,7 @@ def life_stress_figures(
     if at is None or not stresses_of(design) or levels_of(design) is None:
         return ""
     shown: dict[str, Any] = {"estimate": estimate, "design": design, "as_read": as_read, "at": at}
-    words = "The law makes each B-life a straight line. Each level's failures should straddle them."
+    words = "The law makes each B-life a straight line. Half of a level's lives end below B50."
     figures = (
         figure(
             partial(draw_life_stress, **shown, stress=stress, time_label=label),

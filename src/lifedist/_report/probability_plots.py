@@ -178,7 +178,7 @@ def _draw_marks(ax: Axes, marks: Sequence[Mark], paper: Paper, t: Floats, far: F
     for mark in marks:
         x, y = mark.times.clip(t[0] / 10, t[-1] * 10), paper.height(mark.shares).clip(*far)
         if len(x) == 1:
-            label = once(ax, mark.label)
+            label = None if mark.label in ax.get_legend_handles_labels()[1] else mark.label
             ax.plot(x, y, "*", color=_REQUIRED, markersize=13, zorder=5, label=label)
             continue
         ax.plot(x[1:], y[1:], "-", marker="|" if y[1] == y[2] else "_", color="black", zorder=4)

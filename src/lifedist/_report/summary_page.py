@@ -130,7 +130,7 @@ class SummaryPage:
         span = {"lower": f"at least {low}", "upper": f"at most {high}", "both": f"{low} to {high}"}
         side = self.confidence.side
         if not self.estimate.n_events:
-            value, span[side] = span["lower"], ""
+            value, span[side] = f"{span['lower']} {figure.of_life and self.unit or ''}", ""
         sure = f"{span[side]} with {percent(self.confidence.level)} confidence"
         heading = wrapped("dt", element("b", figure.label), " ", element("span", meaning))
         return wrapped("div", heading, element("dd", value, "value"), element("dd", sure))
