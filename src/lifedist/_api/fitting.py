@@ -20,8 +20,9 @@ from lifedist._inference.fitting.estimability import check_estimable
 from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
 from lifedist._inference.fitting.knots import with_knot_notes, with_knots
+from lifedist._inference.fitting.rank_regression import paper_for, rank_regression
 from lifedist._io.atomic import PathLike
-from lifedist._likelihood.estimators import check_method
+from lifedist._likelihood.estimators import RANK_REGRESSIONS, check_method
 from lifedist._models.chain import Chain
 from lifedist._models.frozen import check_names, checked
 from lifedist._models.model_spec import ModelSpec
@@ -47,10 +48,11 @@ def fit(
         or take a model for each, as in ``{"wear": "weibull", "surge": "lognormal"}``.
     data : Data or array_like
         An array is taken as exact failure times.
-    method : {"mle", "mps", "ls", "wls", "cvm", "ad"}
+    method : {"mle", "mps", "ls", "wls", "cvm", "ad", "rrx", "rry"}
         Maximum likelihood, maximum product of spacings, least squares, weighted least squares, or
-        the least Cramér-von Mises or Anderson-Darling distance. The last four need complete data,
-        and only "mle" takes late entry, records or covariates.
+        the least Cramér-von Mises or Anderson-Darling distance. Those four need complete data,
+        and only "mle" takes late entry, records or covariates. "rrx" and "rry" are median-rank
+        regression on X and on Y, for models that are straight on probability paper.
     fixed : mapping of str to float, optional
         Parameters or coefficients to hold at these values.
     start : mapping of str to float, optional
@@ -104,6 +106,8 @@ def fit(
     if method == "mle" and not sample.failed.any() and (known := known_shape(spec, sample)):
         return Fit(known.estimate_with_no_failures(sample), data)
     check_estimable(spec.free.chain, sample)
+    if method in RANK_REGRESSIONS:
+        return Fit(rank_regression(paper_for(spec, method), sample, method), data)
     (result,) = estimate_all(Request(spec, starts, method), [sample])
     if isinstance(result, ConvergenceError):
         raise result

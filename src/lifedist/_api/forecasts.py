@@ -178,7 +178,8 @@ class Forecasts(PopulationAnswers):
             known = self._known_shape()
             totals = -np.log((np.arange(replicates) + 0.5) / replicates)
             return partial(_cumhazard, estimate.spec, known.theta(totals)), replicates
-        if is_sound(estimate) and estimate.n_events >= _NORMAL_FROM * estimate.df:
+        has_errors = is_sound(estimate) and np.isfinite(estimate.se).all()
+        if has_errors and estimate.n_events >= _NORMAL_FROM * estimate.df:
             seed = int(generator_from(rng).integers(2**63))
             return partial(_drawn_cumhazard, estimate, replicates, seed), replicates
         replicator = bootstrap.FittableReplicator(whole._estimate, whole._profile.sample)

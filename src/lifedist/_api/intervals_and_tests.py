@@ -21,9 +21,9 @@ from lifedist._inference.causes import OfCauses, restricted
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._inference.resampling import Replicator
-from lifedist._likelihood.estimators import DISTANCES
+from lifedist._likelihood.estimators import DISTANCES, RANK_REGRESSIONS
 from lifedist._studies import bootstrap
-from lifedist._studies.calibration import calibrated_bounds, simulated_roots
+from lifedist._studies.calibration import calibrated_bounds, may_only_widen, simulated_roots
 from lifedist._typing import Floats
 
 FEW_FAILURES = 20
@@ -76,6 +76,7 @@ class IntervalsAndTests:
             The confidence.
         method : {"profile", "wald", "bootstrap", "calibrated", "exact"}, optional
             The default is "profile", or "wald" for a minimum-distance fit, weights or clusters.
+            Rank regression has only "bootstrap".
             With few failures use "calibrated", the profile with a simulated cut-off. "exact" is
             by chi-square, for a known shape, and is the default when nothing has failed.
         side : {"both", "lower", "upper"}
@@ -328,6 +329,13 @@ class IntervalsAndTests:
             if method not in (None, "exact"):
                 raise ParameterError(f'with no failures, bounds must be "exact", not "{method}".')
             return "exact"
+        if self._estimate.method in RANK_REGRESSIONS and method in (None, *INTERVALS):
+            if method not in (None, "bootstrap"):
+                raise ParameterError(
+                    f'rank regression has no likelihood or standard errors, so no "{method}" '
+                    'bounds. Use "bootstrap", or fit by "mle".'
+                )
+            return "bootstrap"
         if method is None:
             return "wald" if by_distance or self._data._sample.pseudo_likelihood else "profile"
         if method not in INTERVALS:
@@ -383,14 +391,19 @@ class IntervalsAndTests:
         if profile.names:
             roots = self._simulated_roots(None, how)
             ends = calibrated_bounds(
-                roots, how.root, how.side, lambda j, root: profile.parameter_bounds(root)[j]
+                roots,
+                how.root,
+                how.side,
+                lambda j, root: profile.parameter_bounds(root)[j],
+                may_only_widen(self._estimate, profile.sample),
             )
             found = dict(zip(profile.names, ends, strict=True))
         return np.array([found.get(name, (value, value)) for name, value in values.items()])
 
     def _check_not_held_back(self) -> None:
         whole = (self._whole or (self,))[0]
-        if self._estimate.n_events and whole._profile.held_back:
+        searched = self._estimate.n_events and self._estimate.method not in RANK_REGRESSIONS
+        if searched and whole._profile.held_back:
             raise ConvergenceError(
                 f"{self._estimate.chain.name}: the fit stopped at the edge of the search region "
                 "with the likelihood still rising steeply, so bounds from it would be wrong. If "
@@ -422,7 +435,11 @@ class IntervalsAndTests:
             # Survival falls as its link rises, so the sides may change places.
             side = how.side if isinstance(functional, Quantile) else "both"
             levels = calibrated_bounds(
-                roots, how.root, side, lambda j, root: profile.bounds(functional, root)[j]
+                roots,
+                how.root,
+                side,
+                lambda j, root: profile.bounds(functional, root)[j],
+                may_only_widen(whole._estimate, profile.sample),
             )
         elif how.method == "wald":
             levels = intervals.wald_link_bounds(estimate, functional, how.root)

@@ -17,7 +17,7 @@ from lifedist._data.sample import COLUMNS, informative, make_sample
 from lifedist._errors import DataError, LifedistError, SpecError
 from lifedist._inference.estimate import Estimate
 from lifedist._io.atomic import PathLike
-from lifedist._likelihood.estimators import objective_factory_for
+from lifedist._likelihood.estimators import check_method_name
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._models.frozen import check_admissible, checked
 from lifedist._models.model_spec import ModelSpec
@@ -190,7 +190,7 @@ def _estimate(fields: Mapping[str, Any], data: Data) -> Estimate:
     # Covariates on a spline's slope need not leave it rising at 0, if no unit is there.
     dist = spec.distribution(np.array([*params.values(), *coef.values()]), data._sample.mean_design)
     check_admissible(dist.unstretched.chain, dist.unstretched.params)
-    objective_factory_for(fields["method"])
+    check_method_name(fields["method"])
     at = [fields["order"].index(name) for name in (*params, *coef)]
     size = len(at)
     estimate = Estimate(

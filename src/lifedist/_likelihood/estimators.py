@@ -1,4 +1,4 @@
-"""The six estimators: the objective of each, and the data that it can take."""
+"""The estimators: the objective of each that has one, and the data that it can take."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -19,11 +19,20 @@ METHODS = {
     "ad": "minimum Anderson-Darling distance",
 }
 DISTANCES = ("ls", "wls", "cvm", "ad")
+RANK_REGRESSIONS = {"rrx": "rank regression on X", "rry": "rank regression on Y"}
+"""These draw a line, and have no objective to search or to profile."""
+ALL_METHODS = METHODS | RANK_REGRESSIONS
+
+
+def check_method_name(method: str) -> None:
+    if not isinstance(method, str) or method not in ALL_METHODS:
+        raise ParameterError(f"method is {method!r}; it must be one of {', '.join(ALL_METHODS)}.")
 
 
 def objective_factory_for(method: str) -> ObjectiveFactory:
-    if not isinstance(method, str) or method not in METHODS:
-        raise ParameterError(f"method is {method!r}; it must be one of {', '.join(METHODS)}.")
+    check_method_name(method)
+    if method in RANK_REGRESSIONS:
+        raise ParameterError(f'this needs a likelihood, and "{method}" has none. Fit by "mle".')
     if method in DISTANCES:
         return partial(distance, method)
     return log_likelihood if method == "mle" else _log_spacings
@@ -34,13 +43,13 @@ def _log_spacings(samples: Sequence[Sample]) -> Callable[[ModelSpec], Objective]
 
 
 def check_method(method: str, sample: Sample) -> None:
-    objective_factory_for(method)
+    check_method_name(method)
     if method == "mle":
         return
     others = '"mle"'
     if sample.named_columns:
         raise DataError(
-            f'method "{method}" ({METHODS[method]}) cannot take data with '
+            f'method "{method}" ({ALL_METHODS[method]}) cannot take data with '
             f'{sample.named_columns[0]}, since it needs one plain sample of lives. Use "mle".'
         )
     if sample.records:
@@ -49,12 +58,14 @@ def check_method(method: str, sample: Sample) -> None:
         kind = "covariates"
     elif sample.entry is not None:
         kind = "left-truncated data"
+    elif method in RANK_REGRESSIONS and (sample.failed & ~sample.exact).any():
+        kind = "left- or interval-censored data"
     elif method in DISTANCES and not sample.complete:
         kind = f"censored data ({sample.total(~sample.exact)} of these {sample.n} units)"
         others = '"mle" or "mps"'
     else:
         return
     raise DataError(
-        f'method "{method}" ({METHODS[method]}) cannot take {kind}, since it needs the times '
+        f'method "{method}" ({ALL_METHODS[method]}) cannot take {kind}, since it needs the times '
         f"to be ranked in one sample. Use {others}."
     )

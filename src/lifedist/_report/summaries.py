@@ -7,7 +7,7 @@ import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._inference.estimate import Estimate
-from lifedist._likelihood.estimators import METHODS
+from lifedist._likelihood.estimators import ALL_METHODS
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.effects import meanings, ratios
 from lifedist._report.table import Column, Table, as_life, rounded
@@ -51,9 +51,10 @@ def _outcomes(sample: Sample) -> str:
 def fit_table(
     estimate: Estimate, ks: float, cautions: tuple[str, ...], typical: CovariatePattern | None
 ) -> Table:
+    values = estimate.values | ({} if estimate.n_events else estimate.runaway)
     rows: list[tuple[Any, ...]] = [
         (name, value, "fixed" if name in estimate.fixed else se)
-        for (name, value), se in zip(estimate.values.items(), estimate.se.tolist(), strict=True)
+        for (name, value), se in zip(values.items(), estimate.se.tolist(), strict=True)
     ]
     figures = {
         "log-likelihood": estimate.loglik,
@@ -62,7 +63,7 @@ def fit_table(
         "KS distance": ks,
     }
     scores = ", ".join(f"{name} {v:.4f}" for name, v in figures.items() if not math.isnan(v))
-    by = "" if estimate.method == "mle" else f" by {METHODS[estimate.method]}"
+    by = "" if estimate.method == "mle" else f" by {ALL_METHODS[estimate.method]}"
     units = f"{estimate.n} unit{'s' * (estimate.n != 1)}"
     notes = estimate.notes + cautions
     columns = [Column("parameter"), Column("estimate", ".6g"), Column("std. error", ".3g")]

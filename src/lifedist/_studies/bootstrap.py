@@ -16,10 +16,11 @@ from lifedist._inference.comparison.nesting import deviance
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.fitting.estimability import check_estimable
 from lifedist._inference.fitting.fit import Request, fit_all
+from lifedist._inference.fitting.rank_regression import refitted_by_ranks
 from lifedist._inference.goodness_of_fit import Statistics, statistics
 from lifedist._inference.resampling import Replicator
 from lifedist._inference.residuals import pooled
-from lifedist._likelihood.estimators import objective_factory_for
+from lifedist._likelihood.estimators import RANK_REGRESSIONS, objective_factory_for
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._studies.runner import run_tasks
 from lifedist._typing import Floats
@@ -92,6 +93,10 @@ def _run_batch(
 
 def refits(original: Estimate, samples: Sequence[Sample]) -> list[Estimate | None]:
     """Each sample fitted as `original` was, or None. Their standard errors are not meaningful."""
+    if original.method in RANK_REGRESSIONS:
+        return [
+            refitted_by_ranks(original, s) if _is_estimable(original, s) else None for s in samples
+        ]
     usable = [s for s, sample in enumerate(samples) if _is_estimable(original, sample)]
     if not usable:
         return [None] * len(samples)
@@ -197,8 +202,9 @@ def parameter_bounds(estimate: Estimate, replicated: Floats, z: float) -> Floats
     A refit leaves such a parameter wherever the search stopped, so its percentiles mean nothing.
     """
     fitted = estimate.theta
-    # The bias correction assumes an interior estimate, which is one with a standard error.
-    bounds = percentile_bounds(np.where(np.isnan(estimate.se), np.nan, fitted), replicated, z)
+    # The bias correction assumes an interior estimate, which has a standard error or is a line.
+    at_edge = np.isnan(estimate.se) & (estimate.method not in RANK_REGRESSIONS)
+    bounds = percentile_bounds(np.where(at_edge, np.nan, fitted), replicated, z)
     unidentified = set().union(*estimate.unidentified)
     for row, (name, domain) in zip(bounds, domains(estimate).items(), strict=True):
         if name in unidentified:
