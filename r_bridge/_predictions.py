@@ -63,7 +63,7 @@ def _is_nearly_normal(fit: Fit) -> bool:
     counts += [failures[~np.any(is_category, axis=0)].sum()] if fit.data._design.group else []
     fewest = min(counts, default=fit.n_events)
     enough = fewest >= _FAILURES_EACH * len(fit.params) and fit.n_events >= _FAILURES_EACH * fit.df
-    return bool(enough and is_sound(fit._estimate))
+    return bool(enough and is_sound(fit._estimate) and np.isfinite(fit._estimate.se).all())
 
 
 def _points(what: str, x: Floats | None) -> Floats:
@@ -102,8 +102,13 @@ def predict(
         at = _taken(at, first)
     points, units = _points(kind, x), copies.max() + 1
     how = _how(subject, options, units * len(points))
+    if isinstance(subject, Fit) and not subject.n_events and kind not in ("survival", "quantile"):
+        raise ParameterError(
+            f'with no failures there is no fitted distribution, and so no "{kind}". The data give '
+            "only bounds on quantiles, on survival and on a forecast."
+        )
     if isinstance(subject, Fit) and not interval[0]:
-        how["method"] = "wald"
+        how["method"] = "wald" if subject.n_events else "exact"
     found = _bounds(subject, kind, points, at, how, bool(interval[0]), cause)
     return _as_reply(np.broadcast_to(found, (3, units, len(points)))[:, copies.ravel()])
 
@@ -131,7 +136,7 @@ def _bounds(
         ):
             return _linear_predictor(subject, acted_on[0], at, how)
         return np.log(_bounds(subject, "response", points, at, how, bounded, None))
-    if kind in ("survival", "quantile") and (bounded or best is not subject):
+    if kind in ("survival", "quantile") and (bounded or best is not subject or not best.n_events):
         return np.array(getattr(subject, kind)(points[None], at=column, **how))
 
     quantity = _QUANTITIES[kind]

@@ -21,6 +21,7 @@ _HOME = {
     **dict.fromkeys(("fit", "refit", "compare", "confint", "gof", "lr_test", "term_test"), "_fits"),
     **dict.fromkeys(("fitted_lives", "residuals", "lives", "membership", "ranking"), "_fits"),
     **dict.fromkeys(("predict", "contrast", "draws"), "_predictions"),
+    **dict.fromkeys(("forecast", "plan", "replacement_age"), "_decisions"),
     "curves": "_curves",
     "starts": "_starts",
 }

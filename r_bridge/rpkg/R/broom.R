@@ -57,7 +57,7 @@ augment.ld_fit <- function(
     units <- list(shown = table[0L], complete = rep(TRUE, size), at = x$study$covariates)
   }
   # Wald's bounds at this level are one standard error from the estimate, on the scale of lp.
-  options <- interval_options(2 * stats::pnorm(1) - 1, "wald", "both", 0L)
+  options <- interval_options(x, 2 * stats::pnorm(1) - 1, "wald", "both", 0L)
   found <- predicted(x, question_of(type, NULL), units, options, TRUE)
   table$.fitted <- found$estimate
   table$.se.fit <- if (type == "lp") {

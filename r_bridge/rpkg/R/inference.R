@@ -6,15 +6,16 @@ resampling <- function(replicates, needed = replicates != 0) {
   list(replicates = replicates, rng = if (needed) seed_from_r())
 }
 
-interval_options <- function(level, method, side, replicates, ...) {
+interval_options <- function(fit, level, method, side, replicates, ...) {
   if (...length()) {
     stop("unused argument ", paste(names(list(...)), collapse = ", "), call. = FALSE)
   }
   check_single(list(level = level), "numeric")
   check_single(list(method = method, side = side), "character")
+  by_ranks <- inherits(fit, "ld_fit") && fit$method %in% c("rrx", "rry")
   c(
     list(level = level, method = method, side = side),
-    resampling(replicates, identical(method, "bootstrap"))
+    resampling(replicates, by_ranks || any(method %in% c("bootstrap", "calibrated")))
   )
 }
 
@@ -45,7 +46,7 @@ confint.ld_fit <- function(
       call. = FALSE
     )
   }
-  options <- interval_options(level, method, side, replicates, ...)
+  options <- interval_options(object, level, method, side, replicates, ...)
   bounds <- do.call(
     rbind,
     unname(request("confint", recipe = recipe_of(object), options = options))

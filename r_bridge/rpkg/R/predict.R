@@ -87,7 +87,7 @@ predict.ld_fit <- function(
   cause = NULL,
   without = NULL
 ) {
-  options <- interval_options(level, method, side, replicates, ...)
+  options <- interval_options(object, level, method, side, replicates, ...)
   question <- question_of(type, if (!missing(times)) times, p, cause, without)
   predicted(object, question, units_in(object$study, newdata), options, isTRUE(interval))
 }
@@ -148,7 +148,8 @@ predict.ld_comparison <- function(
   interval = TRUE,
   combined = FALSE
 ) {
-  options <- c(interval_options(level, method, side, replicates, ...), wald_if_regular = TRUE)
+  options <- interval_options(object, level, method, side, replicates, ...)
+  options$wald_if_regular <- TRUE
   question <- question_of(type, if (!missing(times)) times, p)
   units <- units_in(study_in(object), newdata, distinct = TRUE)
   for_models(object, combined, function(own) {
@@ -175,7 +176,7 @@ ld_contrast <- function(
   replicates = 1000L,
   combined = FALSE
 ) {
-  options <- interval_options(level, method, side, replicates)
+  options <- interval_options(fit, level, method, side, replicates)
   options$wald_if_regular <- inherits(fit, "ld_comparison")
   question <- question_of(type, times, p)
   contrast <- match.arg(contrast)

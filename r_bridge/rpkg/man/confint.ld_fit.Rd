@@ -23,10 +23,12 @@
   belong on that scale; \code{\link{ld_draws}} makes them.}
 \item{parm}{names or numbers of parameters and coefficients. The default is all.}
 \item{level}{the confidence level.}
-\item{method}{\code{"profile"}, \code{"wald"} or \code{"bootstrap"}. The default is
-  \code{"profile"}, or \code{"wald"} for a fit that maximises no likelihood.}
+\item{method}{\code{"profile"}, \code{"wald"}, \code{"bootstrap"}, \code{"calibrated"} (the profile
+  with a simulated cut-off, for few failures) or \code{"exact"} (by chi-square, for a known shape).
+  The default is \code{"profile"}, or \code{"wald"} for a fit that maximises no likelihood. Rank
+  regression has only \code{"bootstrap"}, and a fit with no failures only \code{"exact"}.}
 \item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for that one bound.}
-\item{replicates}{for the bootstrap, which follows \code{\link{set.seed}}.}
+\item{replicates}{for bootstrap and calibrated bounds, which follow \code{\link{set.seed}}.}
 \item{...}{\code{summary} passes these to \code{confint}; the others take none.}
 }
 \value{

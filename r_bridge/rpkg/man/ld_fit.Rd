@@ -38,7 +38,7 @@ ld_compare(x, models = NULL, data, weights, entry, subset, by = "aic",
   \code{Surv(start, stop, status)}.}
 \item{method}{\code{"mle"} (maximum likelihood), \code{"mps"} (maximum product of spacings),
   \code{"ls"} or \code{"wls"} (least squares), \code{"cvm"} (Cramer-von Mises) or \code{"ad"}
-  (Anderson-Darling).}
+  (Anderson-Darling); or \code{"rrx"} or \code{"rry"} (median-rank regression on X or on Y).}
 \item{fixed}{a named list of parameters to hold.}
 \item{start}{a named list, tried beside the search's own starts.}
 \item{records}{whether \code{x} holds upper record values.}

@@ -1,0 +1,45 @@
+"""Forecasts, test plans and replacement ages for the R package."""
+
+import numpy as np
+
+from lifedist._api import plans
+from lifedist._api.model import model as as_model
+from lifedist._typing import Floats
+from lifedist.r._r_lists import RList, keywords, numbers, own_names
+from lifedist.r._recipes import found_again
+
+
+def forecast(
+    recipe: RList,
+    horizon: Floats,
+    options: RList,
+    ages: Floats | None = None,
+    count: Floats | None = None,
+    at: RList | None = None,
+) -> RList:
+    how = keywords(options)
+    return found_again(recipe).forecast(horizon, ages=ages, count=count, at=at, **how)._asdict()
+
+
+def plan(options: RList) -> RList:
+    found = plans.plan(**{name: float(value) for name, (value,) in options.items()})
+    return {"units": found.units, "duration": found.duration, "failures": found.failures}
+
+
+def replacement_age(
+    planned: Floats,
+    failure: Floats,
+    recipe: RList | None = None,
+    at: RList | None = None,
+    model: list[str] | None = None,
+    params: RList | None = None,
+) -> RList:
+    if recipe:
+        found = found_again(recipe)
+        found._check_has_failures("replacement age")
+        distribution = found.given(at)
+    else:
+        assert model
+        distribution = as_model(own_names(model[0]))(**numbers(params) or {})
+    best = distribution.replacement_age(planned=planned[0], failure=failure[0])
+    return {name: np.ravel(values) for name, values in best._asdict().items()}
