@@ -1,9 +1,11 @@
 """Data from a file."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from lifedist._api.data import Data
 from lifedist._data.sample import NAMED_COLUMNS, make_sample
+from lifedist._errors import ParameterError
 from lifedist._io.reader import ParsedFile, read_lifetimes
 from lifedist._io.source import Source
 
@@ -31,6 +33,12 @@ def read(
     separator: str | None = None,
     layout: str | None = None,
     encoding: str | None = None,
+    start_date: str | int | None = None,
+    end_date: str | int | None = None,
+    as_of: str | date | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    returns: str | None = None,
 ) -> Data:
     """Read lifetimes from CSV, TSV, plain text or a workbook.
 
@@ -65,8 +73,21 @@ def read(
         right-censored, unless it is a word for left or interval censoring.
     decimal, separator, encoding : str, optional
         The decimal mark, what lies between cells, and the text's codec.
-    layout : {"table", "list"}, optional
-        ``"list"`` says that every value is a time.
+    layout : {"table", "list", "nevada"}, optional
+        ``"list"`` says that every value is a time. A Nevada chart has a row for each period's
+        shipment, and a column for each period's returns.
+    start_date, end_date : str or int, optional
+        The columns of the dates on which units entered service and left it, in place of `time`.
+        An end is a failure unless a status says otherwise.
+    as_of : str or date, optional
+        The date on which the units with no end were still running, such as ``"2025-06-30"``.
+    unit : {"hours", "days", "weeks", "months", "years"}, optional
+        The unit of ages from dates (days by default) or from durations such as 125:30:00 (hours
+        by default). A month is 30.4375 days, and a year 365.25.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        How to read 03/04/2024, where no other date in the file shows it.
+    returns : {"interval", "end"}, optional
+        Whether a Nevada chart's return in its k-th period is aged (k - 1, k], the default, or k.
 
     Returns
     -------
@@ -78,6 +99,8 @@ def read(
     DataError
         If a cell cannot be used, or if a column that may change what the rows mean is not
         understood. When `time` or the two ends are named, such a column gets a remark instead.
+    ParameterError
+        If an option has no meaning beside the others, or `unit` is given for plain numbers.
 
     Examples
     --------
@@ -85,32 +108,45 @@ def read(
     >>> file = io.StringIO("hours,status,n\\n120,Failed,7\\n340,Right,4\\n90,Left,2\\n")
     >>> ld.read(file, ignore=["n"]).upper.tolist()
     [120.0, inf, 90.0]
+    >>> file = io.StringIO("sold,back\\n2025-01-01,2025-01-31\\n2025-06-01,\\n")
+    >>> ld.read(file, start_date="sold", end_date="back", as_of="2025-06-30").lower.tolist()
+    [30.0, 29.0]
     """
-    return from_reading(
-        read_lifetimes(
-            path,
-            time=time,
-            event=event,
-            lower=lower,
-            upper=upper,
-            entry=entry,
-            count=count,
-            weight=weight,
-            cluster=cluster,
-            cutoff=cutoff,
-            background=background,
-            cause=cause,
-            covariates=covariates,
-            ignore=ignore,
-            sheet=sheet,
-            failed=failed,
-            left_censored=left_censored,
-            decimal=decimal,
-            separator=separator,
-            layout=layout,
-            encoding=encoding,
-        )
+    reading = read_lifetimes(
+        path,
+        time=time,
+        event=event,
+        lower=lower,
+        upper=upper,
+        entry=entry,
+        count=count,
+        weight=weight,
+        cluster=cluster,
+        cutoff=cutoff,
+        background=background,
+        cause=cause,
+        covariates=covariates,
+        ignore=ignore,
+        sheet=sheet,
+        failed=failed,
+        left_censored=left_censored,
+        decimal=decimal,
+        separator=separator,
+        layout=layout,
+        encoding=encoding,
+        start_date=start_date,
+        end_date=end_date,
+        as_of=as_of,
+        unit=unit,
+        date_order=date_order,
+        returns=returns,
     )
+    if unit is not None and reading.unit is None:
+        raise ParameterError(
+            f"unit applies to dates and durations, but the times in {reading.source} are plain "
+            "numbers, which are never converted. Leave it out."
+        )
+    return from_reading(reading)
 
 
 def from_reading(reading: ParsedFile) -> Data:
@@ -122,7 +158,9 @@ def from_reading(reading: ParsedFile) -> Data:
         *map(reading.named.get, NAMED_COLUMNS),
         locate=reading.locate,
     )
-    columns = ", ".join(f'{role} from column "{name}"' for role, name in reading.columns.items())
+    columns = ", ".join(
+        f'{role.replace("_", " ")} from column "{name}"' for role, name in reading.columns.items()
+    )
     remarks = (f"Took {columns}.", *reading.remarks) if columns else reading.remarks
     return Data._of(
         sample,

@@ -83,15 +83,19 @@ def text_assignments(flag: str, groups: Sequence[str] | None) -> dict[str, str]:
 
 
 def with_groups(**groups: type) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Let a command take dataclasses of options, which Typer sees as the separate fields."""
+    """Let a command take dataclasses of options, which Typer sees as the separate fields.
+
+    A field that two groups have is one flag, whose value both get.
+    """
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
         @functools.wraps(command)
         def expanded(**given: Any) -> None:
+            flags = {field: given.pop(field) for field in set().union(*members.values())}
             for name, group in groups.items():
-                given[name] = group(**{field: given.pop(field) for field in members[name]})
+                given[name] = group(**{field: flags[field] for field in members[name]})
             command(**given)
 
         parameters = [
@@ -99,6 +103,7 @@ def with_groups(**groups: type) -> Callable[[Callable[..., None]], Callable[...,
             for own in inspect.signature(command).parameters.values()
             for parameter in (members[own.name].values() if own.name in groups else [own])
         ]
+        parameters = list({p.name: p for p in parameters}.values())
         expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         expanded.__annotations__ = {p.name: p.annotation for p in parameters}
         return expanded

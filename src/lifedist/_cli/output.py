@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from lifedist._cli.options import option, text_assignments
 from lifedist._cli.pictures import check_plot, save_plot
 from lifedist._cli.printing import PrintOptions, print_json, remark
-from lifedist._cli.source import InputOptions
+from lifedist._cli.source import UNIT, InputOptions
 from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class OutputOptions(PrintOptions):
         None
     )
     title: Annotated[str | None, option("TEXT", "The report's heading.")] = None
-    unit: Annotated[str | None, option("TEXT", "The unit of time, for the report.")] = None
+    unit: Annotated[str | None, UNIT] = None
     at: Annotated[
         list[str] | None, option("NAME=VALUE", "A covariate's value for lives and survival.")
     ] = None
@@ -40,7 +40,7 @@ class OutputOptions(PrintOptions):
         if self.plot is not None:
             check_plot(self.plot, source.paths)
         elif self.report is None:
-            for flag in ("title", "unit") if predicts else ("title", "unit", "at"):
+            for flag in ("title",) if predicts else ("title", "at"):
                 if getattr(self, flag):
                     raise ParameterError(f"--{flag} applies to the report; add --report out.html.")
         if self.report is not None:

@@ -14,6 +14,9 @@ from lifedist._errors import DataError, ParameterError
 if TYPE_CHECKING:
     from lifedist._api.data import Data
 
+# The output options share this flag.
+UNIT = option("UNIT", "Of ages from dates or durations; else only a label.")
+
 
 @dataclass(frozen=True)
 class InputOptions:
@@ -41,8 +44,14 @@ class InputOptions:
     ] = None
     decimal: Annotated[str | None, option("MARK", "The decimal mark: . or ,")] = None
     separator: Annotated[str | None, option("MARK", "What lies between cells.")] = None
-    layout: Annotated[str | None, option("KIND", "table, or list if all are times.")] = None
+    layout: Annotated[str | None, option("KIND", "table, nevada, or list if all are times.")] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding.")] = None
+    start_date: Annotated[str | None, option("COLUMN", "When each unit entered service.")] = None
+    end_date: Annotated[str | None, option("COLUMN", "When it left; empty if running.")] = None
+    as_of: Annotated[str | None, option("DATE", "When the records were closed.")] = None
+    unit: Annotated[str | None, UNIT] = None
+    date_order: Annotated[str | None, option("ORDER", "dmy, mdy or ymd.")] = None
+    returns: Annotated[str | None, option("WHEN", "In a Nevada chart: interval or end.")] = None
 
     @property
     def paths(self) -> list[str]:
@@ -52,16 +61,19 @@ class InputOptions:
     def load(self) -> "Data":
         """Read the data, and say on standard error what was read."""
         from lifedist import datasets
-        from lifedist._api.reading import read
+        from lifedist._api.reading import from_reading
+        from lifedist._io.reader import read_lifetimes
         from lifedist._report.summaries import describe_sample
 
         options: dict[str, Any] = {
             name: items(value) if isinstance(value, list) else value
             for name, value in asdict(self).items()
-            if value is not None and name != "file"
+            if value is not None and name not in ("file", "unit")
         }
+        is_converted = False
         if not self._is_bundled(datasets.names()):
-            data = read(self.file, **options)
+            reading = read_lifetimes(self.file, unit=self.unit, **options)
+            data, is_converted = from_reading(reading), reading.unit is not None
         elif options:
             flag = next(iter(options)).replace("_", "-")
             raise ParameterError(f"--{flag} does not apply to the bundled set {self.file}.")
@@ -69,6 +81,8 @@ class InputOptions:
             data = datasets.load(self.file)
         for line in (f"Read {data._source}: {describe_sample(data._sample)}.", *data.remarks):
             remark(line)
+        if self.unit and not is_converted:
+            remark(f"Took the times to be in {self.unit} already: plain numbers are not converted.")
         return data
 
     def _is_bundled(self, names: tuple[str, ...]) -> bool:

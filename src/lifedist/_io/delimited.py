@@ -28,13 +28,20 @@ _WITH_UNIT = re.compile(r"[\d.]+( [^\W\d]+)?")
 _STARTS_AS_NUMBER = re.compile(r"[-+<>]?[.,]?\d")
 
 
-def find_separator(text: str, decimal: str | None, has_columns: bool, source: str) -> str:
-    """What separates the cells. `has_columns` says that the caller expects several."""
+def find_separator(
+    text: str, decimal: str | None, has_columns: bool, source: str, *, has_dates: bool = False
+) -> str:
+    """What separates the cells. `has_columns` says that the caller expects several.
+
+    `has_dates` says that there are several, and that the rows may hold no numbers.
+    """
     start = text[: HEAD * 500]
     if declared := re.match(r'"?sep=([,;\t|: ])"?\n', start):
         return declared[1]
     unquoted = _QUOTED.sub(lambda cell: "0" if is_number(cell[0][1:-1].strip()) else "x", start)
     lines = [line for line in unquoted.split("\n")[:HEAD] if line.strip()]
+    if has_dates:
+        return _commonest_separator(lines) or SPACE
     # Titles come first and notes last, but data outnumber them or at least look like numbers.
     data = [line for line in lines if any(map(is_number, re.split(r"[\s,;|]+", line[:500])))]
     data = [line for line in data if not line.startswith("# ")][-HEAD // 2 :]
@@ -42,7 +49,7 @@ def find_separator(text: str, decimal: str | None, has_columns: bool, source: st
     if 2 * len(numeric) >= len(data) or (numeric and data[-1] is numeric[-1]):
         data = numeric
     if not data:
-        return ","
+        return _commonest_separator(lines) or ","
     above = lines[: lines.index(data[0])]
     header = above[-1].strip() if above else ""
 
@@ -69,6 +76,15 @@ def find_separator(text: str, decimal: str | None, has_columns: bool, source: st
     if commas_within_numbers and "," not in header and any(len(w) > 1 for w in spaced):
         return SPACE
     return ","
+
+
+def _commonest_separator(lines: list[str]) -> str | None:
+    """A comma comes last, as it may be part of a date or a number."""
+    shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in ";\t|,"}
+    usual = [mark for mark, share in shares.items() if share > 0.5]
+    # Rows whose last cell is empty may have no separator at all.
+    some = sorted((m for m in shares if shares[m] * len(lines) > 1.5), key=lambda m: -shares[m])
+    return next(iter(usual + some), None)
 
 
 def _is_one_column(

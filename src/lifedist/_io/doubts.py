@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from lifedist._io import names as naming
 from lifedist._io import status
+from lifedist._io.ages import NO_END
 from lifedist._io.cells import is_date, is_duration, is_error, mostly
 from lifedist._io.grid import HEAD, Grid
 from lifedist._io.numerals import MISSING, is_number
@@ -27,6 +28,8 @@ def find_doubts(
         yield life_table_doubt(grid, tallies[0])
     elif "event" not in roles and "event" not in declined:
         yield from _status(grid, roles, cells)
+    if "end_date" in roles:
+        yield from _other_ends(grid, roles["end_date"], cells)
     if "count" not in roles and "count" not in declined and not tallies:
         for j in [j for j in cells if may_be_count(names[j], cells[j])][:1]:
             yield (
@@ -52,6 +55,31 @@ def find_doubts(
             )
 
 
+def _other_ends(grid: Grid, end: int, cells: Mapping[int, list[str]]) -> Iterator[str]:
+    """A unit that was scrapped, or last seen, before the as-of date did not run until then."""
+    is_open = [cell.casefold() in NO_END for cell in grid.head_tail(end)]
+    for j, column in cells.items():
+        name = naming.folded(grid.places.names[j])
+        is_named = re.search(r"last|remov|scrap|retire|withdr|decommis|suspen|censor|fail", name)
+        has_gaps = any(cell.casefold() in NO_END for cell in column)
+        of_open_rows = [cell for cell, is_kept in zip(column, is_open, strict=True) if is_kept]
+        if (is_named or has_gaps) and mostly(is_date, of_open_rows):
+            yield (
+                f"column {grid.places.label(j)} has dates for units with no end date, and may say "
+                f"when they left service. If so, move those to column {grid.places.label(end)}, "
+                f"with a status column to say which failed; if not, give {_ignore(grid, [j])}."
+            )
+
+
+def _adds_to_dates(grid: Grid, end: int, column: int) -> bool:
+    """False for causes that are given for just the rows with an end date."""
+    rows = zip(grid.head_tail(end), grid.head_tail(column), strict=True)
+    return not naming.suggests_cause(grid.places.names[column]) or any(
+        (date.casefold() in NO_END) == (status.kind_of_cause(cause) == status.FAILED)
+        for date, cause in rows
+    )
+
+
 def _is_all_errors(name: str, cells: Sequence[str], roles: Mapping[str, int]) -> bool:
     """Whether errors hide all of a column that might have had a role."""
     hints = (naming.suggests_count, naming.suggests_weight, naming.suggests_entry)
@@ -64,6 +92,11 @@ def doubt_about_times(grid: Grid, candidates: Sequence[int], free: Sequence[int]
     names = grid.places.names
     if any(naming.role_of(names[j]) == "time" for j in candidates):
         return None
+    if sum(map(is_date, names)) > 1 and not any(naming.suggests_time(names[j]) for j in candidates):
+        return (
+            "columns named by dates may be the periods of a Nevada chart. If so, give "
+            f"{option('layout', 'nevada')}; if not, name the times with {option('time')}."
+        )
     others = {j: grid.head(j) for j in free if j not in candidates}
     dates = [j for j in others if naming.suggests_date(names[j]) or mostly(is_date, others[j])]
     durations = [j for j in others if mostly(is_duration, others[j])]
@@ -83,10 +116,13 @@ def doubt_about_times(grid: Grid, candidates: Sequence[int], free: Sequence[int]
     several = len(suspects) > 1
     labels = listed(map(grid.places.label, suspects))
     otherwise = f"; if not, give {_ignore(grid, suspects)}" if len(candidates) == 1 else ""
+    cure = "add a column of the elapsed times as plain numbers, in one unit"
+    if set(dates) & set(suspects):
+        cure = f"name the dates with {option('start_date')} and {option('end_date')}"
     return (
         f"column{'s' * several} {labels} may give the lives, as dates, durations or text. If so, "
-        f"add a column of the elapsed times as plain numbers, in one unit{otherwise}. A column "
-        f"that already holds them can be named with {option('time')}."
+        f"{cure}{otherwise}. A column of elapsed times, as numbers or as h:mm:ss, can be named "
+        f"with {option('time')}."
     )
 
 
@@ -137,6 +173,8 @@ def _status(grid: Grid, roles: Mapping[str, int], cells: Mapping[int, list[str]]
     suspects = [j for j in cells if _may_be_event(names[j], cells[j])]
     if "lower" in roles:
         suspects = [j for j in suspects if adds_to_ends(grid, roles, j)]
+    elif "end_date" in roles:
+        suspects = [j for j in suspects if _adds_to_dates(grid, roles["end_date"], j)]
     if not suspects:
         return
     j = max(suspects, key=lambda j: status.mentions_censoring(cells[j]))

@@ -10,7 +10,9 @@ import numpy as np
 
 from lifedist._errors import DataError
 from lifedist._io.cells import is_error
+from lifedist._io.dates import parse_date
 from lifedist._io.delimited import SPACE, split_names
+from lifedist._io.durations import is_stopwatch_time
 from lifedist._io.grid import HEAD, Grid, Places, Row, check_shape
 from lifedist._io.names import UNITS, folded, is_only_time, role_of, suggests_time
 from lifedist._io.numerals import MISSING, is_number, split_censoring_mark, value_of
@@ -26,12 +28,35 @@ _TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?:$|[ #]|[A-Za-z][a-z])")
 
 
-def find_header(rows: Sequence[Row], wanted: Sequence[str], source: str) -> tuple[Row | None, int]:
-    """The header, if any, and the index of the first row of data. `wanted` are column names."""
+def is_date_or_duration(cell: str) -> bool:
+    """Whether the cell is a value that an age can be had from, though it is not a number."""
+    return is_stopwatch_time(cell) or parse_date(cell) is not None
+
+
+def find_header(
+    rows: Sequence[Row], wanted: Sequence[str], source: str, has_dates: bool
+) -> tuple[Row | None, int]:
+    """The header, if any, and the index of the first row of data. `wanted` are column names.
+
+    Dates and durations mark the data as numbers do, if `has_dates` or most rows have no other.
+    """
     head = rows[:HEAD]
+    others = [row for row in head if not any(map(is_number, row.cells))]
+    dated = sum(any(map(is_date_or_duration, row.cells[:HEAD])) for row in others)
+    if not has_dates and dated <= len(head) - len(others):
+        return _find_header(head, wanted, source)
+    masked = [
+        row._replace(cells=["0" if is_date_or_duration(cell) else cell for cell in row.cells])
+        for row in head
+    ]
+    header, start = _find_header(masked, wanted, source)
+    return (head[masked.index(header)] if header else None), start
+
+
+def _find_header(head: Sequence[Row], wanted: Sequence[str], source: str) -> tuple[Row | None, int]:
     numeric = [i for i, row in enumerate(head) if any(map(is_number, row.cells))]
     if not numeric:
-        found = f"; it begins with {quoted(' '.join(rows[0].cells))}" if rows else ""
+        found = f"; it begins with {quoted(' '.join(head[0].cells))}" if head else ""
         raise DataError(
             f"{source} holds no numbers{found}. Expected lifetimes, with any unit in the header."
         )
@@ -192,8 +217,13 @@ def _is_comment(row: Row, names: list[str] | None) -> bool:
     return bool(_COMMENT.match(row.cells[0])) and not (fits_header or is_value)
 
 
+def is_summary_label(cell: str) -> bool:
+    """Whether the cell is a label such as `Total` or `Mean life`."""
+    return bool(_SUMMARY.fullmatch(folded(cell)))
+
+
 def _is_summary(row: Row) -> bool:
-    return bool(_SUMMARY.fullmatch(folded(_label(row))))
+    return is_summary_label(_label(row))
 
 
 def _label(row: Row) -> str:
@@ -207,7 +237,7 @@ def _is_footer(row: Row, labels: Counter[str]) -> bool:
         # A label that recurs is a category, such as the load "max".
         return labels[cells[0]] < 2 or bool(_TOTAL.search(cells[0]))
     is_note = re.match(r"[*(]?[^\W\d]\S* \S+ \S|\w+:( |$)", " ".join(cells))
-    is_alone = len(cells) == 1 and not is_number(cells[0])
+    is_alone = len(cells) == 1 and not (is_number(cells[0]) or is_date_or_duration(cells[0]))
     return cells == ["```"] or bool(is_note and (is_alone or cells[0].endswith(":")))
 
 

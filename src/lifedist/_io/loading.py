@@ -28,24 +28,52 @@ class ReadOptions:
     layout: str | None
     # The columns asked for, by name or by number.
     wanted: tuple[str, ...]
+    # Whether the ages come from dates or periods, so that a row may hold no number.
+    has_dates: bool = False
 
 
 def load_grid(content: str | bytes, source: str, user: ReadOptions, remarks: list[str]) -> Grid:
     """The table in a workbook or a text. Decisions that the user should know join `remarks`."""
     if isinstance(content, bytes) and workbook.is_workbook(content):
-        sheet, rows = workbook.sheet_rows(content, user.sheet, source, remarks)
-        return _arrange(rows, f"{source}, sheet {quoted(sheet)}", None, user, remarks)
+        return _arrange(*load_rows(content, source, user, remarks), user, remarks)
+    text, is_vector = printed.without_r_indices(_text(content, source, user), source, remarks)
+    if is_vector:
+        user = replace(user, separator=delimited.SPACE, layout="list")
+    return _split(text, source, _separator(text, source, user), user, remarks)
+
+
+def load_rows(
+    content: str | bytes, source: str, user: ReadOptions, remarks: list[str]
+) -> tuple[list[Row], str, str | None]:
+    """Every row as it stands, the source's name with any sheet's, and the separator of a text."""
+    if isinstance(content, bytes) and workbook.is_workbook(content):
+        sheet, rows = workbook.sheet_rows(content, user.sheet, source, remarks, user.has_dates)
+        return rows, f"{source}, sheet {quoted(sheet)}", None
+    text = _text(content, source, user)
+    separator = _separator(text, source, user)
+    if separator == delimited.SPACE:
+        raise DataError(
+            f"{source}: spaces cannot show which cells of a chart are empty. Separate the cells "
+            f"with commas, semicolons or tabs, or name the mark with {option('separator')}."
+        )
+    _check_cells(text, separator, source)
+    return [*delimited.split_rows(text, separator, source)], source, separator
+
+
+def _text(content: str | bytes, source: str, user: ReadOptions) -> str:
     if user.sheet is not None:
         raise DataError(f"{source} is text, which has no sheets; leave out {option('sheet')}.")
     text = decode(content, user.encoding, source)
     if len(text) > 2 * MAX_ROWS:  # A shorter text cannot have too many rows of data.
         check_shape(text.count("\n"), 1, source)
-    text, is_vector = printed.without_r_indices(text, source, remarks)
-    if is_vector:
-        user = replace(user, separator=delimited.SPACE, layout="list")
+    return text
+
+
+def _separator(text: str, source: str, user: ReadOptions) -> str:
     has_columns = user.layout is not None or len(user.wanted) > 0
-    separator = user.separator or delimited.find_separator(text, user.decimal, has_columns, source)
-    return _split(text, source, separator, user, remarks)
+    return user.separator or delimited.find_separator(
+        text, user.decimal, has_columns, source, has_dates=user.has_dates
+    )
 
 
 def _split(text: str, source: str, separator: str, user: ReadOptions, remarks: list[str]) -> Grid:
@@ -53,7 +81,7 @@ def _split(text: str, source: str, separator: str, user: ReadOptions, remarks: l
     rows_to_come = delimited.split_rows(text, separator, source)
     head = list(islice(rows_to_come, 2 * HEAD))
     if separator == delimited.SPACE and user.layout != "list":
-        header, start = layout.find_header(head, user.wanted, source)
+        header, start = layout.find_header(head, user.wanted, source, user.has_dates)
         data = layout.data_rows(head, header, start, np.array([0]), "line", [])
         if header and (tabbed := printed.aligned_as_tabs(text, header, data, user.wanted)):
             remarks.append("Read the columns by their positions on the line.")
@@ -87,7 +115,7 @@ def _arrange(
     if filled is None:
         filled = np.array([row.line for row in rows])
     line_word = "row" if separator is None else "line"
-    header, start = layout.find_header(rows, user.wanted, source)
+    header, start = layout.find_header(rows, user.wanted, source, user.has_dates)
     data = layout.data_rows(rows, header, start, filled, line_word, remarks)
     if not data:
         raise DataError(f"{source} holds no rows of data.")

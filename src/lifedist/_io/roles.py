@@ -7,6 +7,7 @@ from lifedist._errors import DataError
 from lifedist._io import doubts
 from lifedist._io import names as naming
 from lifedist._io.cells import mostly
+from lifedist._io.durations import is_stopwatch_time
 from lifedist._io.grid import Grid
 from lifedist._io.layout import is_numbering
 from lifedist._io.names import ENDS, NONE, SPANS, find_pair, folded, is_only_time, role_of
@@ -87,7 +88,8 @@ def assign_roles(
             raise DataError(f"{grid.places.source}: {words}")
         remarks.append(words[0].upper() + words[1:])
 
-    if not times_given:
+    has_dates = "start_date" in roles
+    if not (times_given or has_dates):
         for role, j in _paired_roles(grid, free()).items():
             take(role, [j])
     if roles.keys() & {"lower", "upper"}:
@@ -108,7 +110,7 @@ def assign_roles(
     if "lower" in roles:
         # A status in unknown codes is needed only if the ends leave something unsaid.
         by_name = [j for j in by_name if doubts.adds_to_ends(grid, roles, j)]
-    elif "time" not in roles:
+    elif "time" not in roles and not has_dates:
         candidates = _time_candidates(grid, free())
         if words := doubts.doubt_about_times(grid, candidates, free()):
             doubt(words)
@@ -212,7 +214,7 @@ def _check_covariates(
     if "lower" in roles:
         return
     names = grid.places.names
-    times = names[roles["time"]]
+    times = names[roles["time"]] if "time" in roles else "time"
     is_guessed = "time" not in asked and not (role_of(times) or naming.suggests_time(times))
     for j in covariates:
         role = role_of(names[j])
@@ -239,6 +241,9 @@ def _time_candidates(grid: Grid, free: list[int]) -> list[int]:
     roleless = [j for j in numeric if not role_of(names[j])]
     if suggested := [j for j in roleless if naming.suggests_time(names[j])]:
         return suggested
+    lives = [j for j in free if is_only_time(names[j])]
+    if durations := [j for j in lives if mostly(is_stopwatch_time, grid.head(j))]:
+        return durations
     return [
         j
         for j in numeric

@@ -168,8 +168,13 @@ def _plain_numbers(cells: Sequence[str], mark: str) -> Floats:
 def _expected(cell: str, mark: str) -> str:
     if numerals.proven_mark(cell) not in (None, mark):
         return f"a number with a decimal {_MARK_NAMES[mark]}, the same throughout the column."
-    if is_date(cell) or re.match(r".{0,12}\d:\d\d", cell):
-        return "a number, not a date or hours and minutes. Give the elapsed time, in one unit."
+    if is_date(cell):
+        return (
+            f"a number, not a date. For ages from dates, name their columns with "
+            f"{option('start_date')} and {option('end_date')}."
+        )
+    if re.match(r".{0,12}\d:\d\d", cell):
+        return "a number. Times may be durations, such as 125:30:00, only if all of them are."
     if cell.casefold() in MISSING:
         return "a number. Fill it in, or delete the row."
     if re.fullmatch(r"[\d.,]+ ?[^\W\d]+", cell[:50]):

@@ -4,13 +4,14 @@ import html
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from lifedist._errors import DataError, LifedistError
 from lifedist._io import ods, xls, xlsx
 from lifedist._io.cells import MERGED
 from lifedist._io.grid import HEAD, Row, check_shape, make_row
+from lifedist._io.layout import is_date_or_duration
 from lifedist._io.numerals import NumericCell, is_number
 from lifedist._io.source import check_size
 from lifedist._io.wording import listed, option, quoted
@@ -32,9 +33,12 @@ def is_workbook(content: bytes) -> bool:
 
 
 def sheet_rows(
-    content: bytes, sheet: str | int | None, source: str, remarks: list[str]
+    content: bytes, sheet: str | int | None, source: str, remarks: list[str], has_dates: bool
 ) -> tuple[str, list[Row]]:
-    """The name and rows of the sheet asked for, or of the only visible one with numbers."""
+    """The name and rows of the sheet asked for, or of the only visible one with numbers.
+
+    Dates and durations count as numbers if `has_dates`, or if no sheet has any other.
+    """
     try:
         sheets = _load(content, sheet, source)
     except (LifedistError, KeyboardInterrupt, SystemExit, MemoryError, ImportError):
@@ -46,16 +50,17 @@ def sheet_rows(
         ) from error
     if sheet is not None:
         return next(iter(sheets.items()))
-    with_numbers = [
-        name
-        for name, rows in sheets.items()
-        if any(is_number(cell) for row in rows[:HEAD] for cell in row.cells)
-    ]
+
+    def holding(test: Callable[[str], bool]) -> list[str]:
+        return [
+            name
+            for name, rows in sheets.items()
+            if any(test(cell) for row in rows[:HEAD] for cell in row.cells)
+        ]
+
+    with_numbers = ([] if has_dates else holding(is_number)) or holding(_is_value)
     if not with_numbers:
-        raise DataError(
-            f"{source}: no visible sheet holds numbers. Dates and cells formatted as times do not "
-            "count; give each life as a plain number, in one unit."
-        )
+        raise DataError(f"{source}: no visible sheet holds numbers, dates or durations.")
     if len(with_numbers) > 1:
         raise DataError(
             f"{source}: the sheets {listed(map(quoted, with_numbers))} each hold numbers. "
@@ -65,6 +70,10 @@ def sheet_rows(
     if len(sheets) > 1:
         remarks.append(f"Read the sheet {quoted(name)}, the only one with numbers.")
     return name, sheets[name]
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_date_or_duration(cell)
 
 
 def _load(content: bytes, sheet: str | int | None, source: str) -> dict[str, list[Row]]:
@@ -161,7 +170,7 @@ def _rows(sheet: Any, faults: Mapping[tuple[int, int], str]) -> Iterator[Row]:
         if values.count("") < len(values):
             cells = [*map(_text, values)]
             # Merging is harmless in titles and headers.
-            if MERGED in cells and not any(map(is_number, cells)):
+            if MERGED in cells and not any(map(_is_value, cells)):
                 cells = ["" if cell == MERGED else cell for cell in cells]
             if (found := make_row(line, cells)).cells:
                 yield found
