@@ -64,6 +64,8 @@ def test_a_missing_or_idle_option_is_named():
         rows(text)
     with pytest.raises(DataError, match=r"line 3.*--as-of"):
         rows(text, start_date="in", end_date="out")
+    with pytest.raises(DataError, match=r"line 2.*is not month/day/year"):
+        rows("in,out\n13/1/2024,\n", **DATES, date_order="mdy")
     with pytest.raises(ParameterError, match="never converted"):
         rows("time\n5\n", unit="days")
 

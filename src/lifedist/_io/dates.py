@@ -123,13 +123,13 @@ def settle_dates(
     remarks: list[str],
 ) -> dict[str, datetime]:
     """Each cell's date under the one order that fits them all. `locate` says where a cell is."""
-    orders, proof = [order] if order else list(ORDERS), None
+    orders, proof = [order] if order else list(ORDERS), ""
     for cell, date in dates.items():
         fitting = [each for each in orders if each in date.readings]
         if not fitting:
-            why = f"as {quoted(proof)} is. Write every date alike"
-            if proof is None:
-                why = f"as {option('date_order', order)} says. Correct one or the other"
+            why = f"as {option('date_order', order)} says. Correct one or the other"
+            if proof:
+                why = f"as {quoted(proof)} is. Write every date alike"
             raise DataError(f"{locate(cell)}: {quoted(cell)} is not {_named(orders)}, {why}.")
         if fitting != orders:
             orders, proof = fitting, cell

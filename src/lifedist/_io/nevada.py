@@ -51,7 +51,7 @@ def chart_ages(chart: Chart, at_end: bool, order: str | None, remarks: list[str]
         raise grid.bad_cell(i, chart.periods[j], expected)
     has_own_period = _counts_own_period(chart, elapsed)
     ages = elapsed + has_own_period
-    for i in np.flatnonzero((ages.min(axis=1) > 1) & (chart.shipped > 0)):
+    for i in np.flatnonzero((ages.min(axis=1) > 1) & (chart.shipped > 0)).tolist():
         why = ""
         for row, j in np.argwhere((elapsed == 0) & (returned > 0))[:1]:
             why = (

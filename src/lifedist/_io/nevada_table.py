@@ -88,8 +88,8 @@ def find_chart(
     counts = _counts(whole, counted, decimal)
     _check_totals(whole, counted, counts, n, len(periods), remarks)
     if np.isnan(counts[:n, 0]).any():
-        row = int(np.isnan(counts[:n, 0]).argmax())
-        raise whole.bad_cell(row, shipment, "the number shipped, or 0 if there were none.")
+        first = int(np.isnan(counts[:n, 0]).argmax())
+        raise whole.bad_cell(first, shipment, "the number shipped, or 0 if there were none.")
     shipped, returned = counts[:n, 0], counts[:n, 1 : 1 + len(periods)]
     if _TOTAL.search(names[shipment]) and np.array_equal(shipped, np.nansum(returned, axis=1)):
         raise _no_shipments(whole, shipment)

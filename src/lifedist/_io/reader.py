@@ -122,7 +122,8 @@ def read_lifetimes(
     layout = _choice("layout", layout, _LAYOUTS)
     calendar = Calendar(as_of, unit, _choice("date_order", date_order, {o: o for o in ORDERS}))
     returns = _choice("returns", returns, _RETURNS)
-    others = {"covariates": extra or None, "failed": failed, "left_censored": left_censored}
+    others: dict[str, object] = {"covariates": extra or None, "failed": failed}
+    others |= {"left_censored": left_censored}
     others |= {"as_of": as_of, "date_order": date_order, "returns": returns}
     _check_together([*asked, *(key for key, value in others.items() if value is not None)], layout)
     read_options = ReadOptions(
