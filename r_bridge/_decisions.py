@@ -1,5 +1,7 @@
 """Forecasts, test plans and replacement ages for the R package."""
 
+from typing import Any
+
 import numpy as np
 
 from lifedist._api import plans
@@ -22,7 +24,8 @@ def forecast(
 
 
 def plan(options: RList) -> RList:
-    found = plans.plan(**{name: float(value) for name, (value,) in options.items()})
+    given: dict[str, Any] = {name: float(value) for name, (value,) in options.items()}
+    found = plans.plan(**given)
     return {"units": found.units, "duration": found.duration, "failures": found.failures}
 
 

@@ -261,3 +261,8 @@ def test_one_failure_in_a_timed_test_never_narrows_the_profile_bounds():
     rate = fit.confint(method="calibrated", replicates=199, rng=0, workers=1)["rate"][1]
     expected = rate * (1100 + 9 * 1500)
     assert 2 * (expected - 1 - np.log(expected)) >= stats.chi2.ppf(0.95, 1) - 1e-3
+
+
+def test_a_requirement_beyond_the_data_is_said_to_be_extrapolated():
+    done = run("fit", EXAMPLES / "pumps.csv", "--model", "weibull", "--require", "B90=7000")
+    assert "The required 7000 is extrapolated" in done.out

@@ -67,7 +67,7 @@ class Fit(Forecasts, PrintsAsTable):
     @property
     def params(self) -> dict[str, float]:
         """Every parameter by name, the fixed ones too."""
-        return self._estimate.params | ({} if self.n_events else self._estimate.runaway)
+        return {name: self._estimate.reported_values[name] for name in self._estimate.params}
 
     @property
     def se(self) -> dict[str, float]:

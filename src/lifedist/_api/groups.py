@@ -39,7 +39,8 @@ def group_answers(
     at, others = {column.name: names}, {column.name: names[1:]}
     members = [index == g for g in range(len(names))]
     sizes = [(sample.total(rows), sample.total(sample.failed & rows)) for rows in members]
-    lives, ratios = [], []
+    lives: list[tuple[Any, ...]] = []
+    ratios: list[tuple[Any, ...]] = []
     for p in shares:
         found = np.transpose(fit.quantile(p, at=at, **how)).tolist()
         lives += [(n, *sizes[g], life_label(p), *found[g]) for g, n in enumerate(names)]

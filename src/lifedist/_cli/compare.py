@@ -51,7 +51,7 @@ def command(
     from lifedist._api.comparison import compare
     from lifedist._errors import ConvergenceError
     from lifedist._inference.bounds.intervals import deviate
-    from lifedist._report.decisions import Answers, Confidence
+    from lifedist._report.decisions import Answers, Confidence, figures_in
 
     deviate(asked.level, asked.side)
     required.requirements(asked.level)
@@ -83,5 +83,7 @@ def command(
     tables = [] if asked == PredictionOptions(level=asked.level) else [table]
     more, more_fields = asked.contrasts(ranked[0], ranked.estimate, "envelope", at)
     judged = required.judged(ranked, headline.at, how, output.unit)
-    found = judged + Answers((*tables, *more), {"bounds": fields, **more_fields})
+    fields = {"bounds": fields, **more_fields}
+    figures = figures_in(fields) if asked.predicts or not required.require else ()
+    found = judged + Answers((*tables, *more), fields, figures=figures)
     output.emit(ranked, source, found, confidence, headline=table)

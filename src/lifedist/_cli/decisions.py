@@ -1,7 +1,7 @@
 """The options that ask for a decision: a requirement, a forecast or a replacement age."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from lifedist._cli.options import assignments, option
@@ -39,12 +39,15 @@ class RequirementOptions:
         how: dict[str, Any],
         unit: str | None,
     ) -> "Answers":
+        from lifedist._api.fit import Fit
         from lifedist._decisions.requirements import Judgement
+        from lifedist._report.data_range import data_range
         from lifedist._report.decisions import Answers, figure_of, requirements_table
 
         level, method, judgements = how["level"], how.get("method", "envelope"), []
         # The two one-sided bounds are the ends of one narrower interval.
-        both = how | {"level": 2 * level - 1, "side": "both", "at": at and at.values}
+        both: dict[str, Any] = how | {"level": 2 * level - 1, "side": "both"}
+        both["at"] = at.values if at else None
         for asked in self.requirements(level):
             ask = subject.quantile if asked.of_life else subject.survival
             found = ask(asked.share if asked.of_life else asked.time, **both)
@@ -65,6 +68,13 @@ class RequirementOptions:
             for text, judged in zip(self.require or (), judgements, strict=True)
         ]
         table = requirements_table(judgements, level, method, unit, where)
+        fit = subject if isinstance(subject, Fit) else subject[0]
+        if fit.n_events:
+            ages = [
+                (f"the required {j.requirement.time:g}", j.requirement.time) for j in judgements
+            ]
+            cautions = data_range(fit._estimate, fit._profile.sample, at).cautions(ages)
+            table = replace(table, notes=(*table.notes, *(c[0].upper() + c[1:] for c in cautions)))
         return Answers((table,), {"requirements": rows}, judgements=tuple(judgements))
 
 
@@ -94,9 +104,7 @@ class DecisionOptions(RequirementOptions):
             if self.forecast is None:
                 raise ParameterError(f"--{flag} applies to a forecast; add --forecast TIME.")
         if self.forecast and self.every and self.forecast / self.every > _MOST_PERIODS:
-            raise ParameterError(
-                f"--every {self.every:g} makes more than {_MOST_PERIODS} periods."
-            )
+            raise ParameterError(f"--every {self.every:g} makes more than {_MOST_PERIODS} periods.")
         if self.costs and set(given := assignments("--costs", self.costs)) != {
             "planned",
             "failure",

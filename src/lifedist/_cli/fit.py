@@ -54,11 +54,12 @@ def command(
     """
     from lifedist._api.data import Data
     from lifedist._api.fitting import fit
+    from lifedist._api.population_answers import DESIGNED_OUT
     from lifedist._api.report import unasked_answers
     from lifedist._api.subjects import setting
     from lifedist._errors import DataError
     from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
-    from lifedist._report.decisions import Answers, Confidence
+    from lifedist._report.decisions import Answers, Confidence, figures_in
 
     own.apply()
     source = regression.with_columns(source)
@@ -97,7 +98,8 @@ def command(
         general.answers(result, at, how),
         causes.answers(result, values, how),
     ):
-        answers += Answers(tuple(tables), fields)
+        answers += Answers(tuple(tables), fields, figures=figures_in(fields))
+    answers += Answers(assumptions=tuple(n for n in result.notes if DESIGNED_OUT in n))
     answers += decisions.forecasts(result, whole.data._sample, how, unit)
     answers += decisions.replacement(result, where, unit)
     answers += unasked_answers(result, at, questions.shares, how)

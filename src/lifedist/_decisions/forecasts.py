@@ -35,7 +35,7 @@ class Fleet:
         covered = (age < limit) & (count > 0)
         keys = np.vstack([age, *(() if design is None else design)])[:, covered]
         keys, group = np.unique(keys, axis=1, return_inverse=True)
-        count = np.bincount(group.ravel(), count[covered], keys.shape[1])
+        count = np.bincount(group.ravel(), count[covered], keys.shape[1]).astype(np.float64)
         return cls(keys[0], count, None if design is None else keys[1:], limit)
 
 

@@ -85,6 +85,11 @@ class Estimate:
         """The parameters and then the coefficients, as `se` has them."""
         return {**self.params, **self.coef}
 
+    @property
+    def reported_values(self) -> dict[str, float]:
+        """The same, but with no failures the limit in place of the value that stands for it."""
+        return {**self.values, **({} if self.n_events else self.runaway)}
+
     def criterion(self, name: str) -> float:
         """NaN where it is not defined, as for a likelihood with no maximum."""
         k, n = self.df, self.n

@@ -18,7 +18,7 @@ def logrank(sample: Sample, group: Indices) -> tuple[float, int] | None:
 
     def tally(places: Indices, counts: Floats) -> Floats:
         cells = np.bincount(places * size + group, counts, (len(times) + 1) * size)
-        return cells.reshape(-1, size)
+        return cells.reshape(-1, size).astype(np.float64)
 
     failed = tally(times.searchsorted(sample.lower), sample.counts * sample.exact)[:-1]
     entry = np.zeros(len(group)) if sample.entry is None else sample.entry

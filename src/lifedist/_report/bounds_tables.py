@@ -41,7 +41,8 @@ def survival_rows(times: Sequence[float], found: Floats) -> list[Bounds]:
 
 
 def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]) -> list[Bounds]:
-    return [(n, v, *bounds[n]) for n, v in estimate.values.items() if n not in estimate.fixed]
+    values = estimate.reported_values
+    return [(n, v, *bounds[n]) for n, v in values.items() if n not in estimate.fixed]
 
 
 def bounds_table(

@@ -36,6 +36,7 @@ class Answers:
     findings: tuple[str, ...] = ()
     judgements: tuple[Judgement, ...] = ()
     assumptions: tuple[str, ...] = ()
+    figures: tuple[Figure, ...] = ()
 
     def __add__(self, other: "Answers") -> "Answers":
         return Answers(
@@ -44,13 +45,15 @@ class Answers:
             self.findings + other.findings,
             self.judgements + other.judgements,
             self.assumptions + other.assumptions,
+            self.figures + other.figures,
         )
 
-    @property
-    def figures(self) -> list[Figure]:
-        bounds = self.fields.get("bounds", {})
-        rows = (*bounds.get("quantiles", ()), *bounds.get("survival", ()))
-        return [Figure("p" in row, *row.values()) for row in rows]
+
+def figures_in(fields: Mapping[str, Any]) -> tuple[Figure, ...]:
+    """The lives and chances among the fields for the JSON."""
+    bounds = fields.get("bounds", {})
+    rows = (*bounds.get("quantiles", ()), *bounds.get("survival", ()))
+    return tuple(Figure("p" in row, *row.values()) for row in rows)
 
 
 class Confidence(NamedTuple):
@@ -95,6 +98,8 @@ def judgement_in_words(judged: Judgement, level: float, unit: str | None) -> str
     sure = f"With {percent(level)} confidence, {what} is"
     if math.isnan(judged.lower):
         return f"These data set no bounds on {what}."
+    if judged.lower == math.inf:
+        return f"With {percent(level)} confidence, by this model so many never fail."
     if judged.verdict == "met":
         return f"{sure} at least {lower}."
     if judged.verdict == "not met":

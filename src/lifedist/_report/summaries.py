@@ -51,7 +51,7 @@ def _outcomes(sample: Sample) -> str:
 def fit_table(
     estimate: Estimate, ks: float, cautions: tuple[str, ...], typical: CovariatePattern | None
 ) -> Table:
-    values = estimate.values | ({} if estimate.n_events else estimate.runaway)
+    values = estimate.reported_values
     rows: list[tuple[Any, ...]] = [
         (name, value, "fixed" if name in estimate.fixed else se)
         for (name, value), se in zip(values.items(), estimate.se.tolist(), strict=True)

@@ -120,17 +120,18 @@ class SummaryPage:
         return marks
 
     def _tile(self, figure: Figure) -> str:
+        unit = f" {self.unit}" if self.unit and figure.of_life else ""
         if figure.of_life:
             meaning = f"{percent(figure.argument)} have failed"
             value, low, high = rounded_with_bounds(*figure[2:])
-            value += f" {self.unit}" if self.unit and figure.estimate < np.inf else ""
+            value += unit if figure.estimate < np.inf else ""
         else:
             meaning = "last so long"
             value, low, high = map(chance_in_words, figure[2:])
         span = {"lower": f"at least {low}", "upper": f"at most {high}", "both": f"{low} to {high}"}
         side = self.confidence.side
         if not self.estimate.n_events:
-            value, span[side] = f"{span['lower']} {figure.of_life and self.unit or ''}", ""
+            value, span[side] = span["lower"] + unit, ""
         sure = f"{span[side]} with {percent(self.confidence.level)} confidence"
         heading = wrapped("dt", element("b", figure.label), " ", element("span", meaning))
         return wrapped("div", heading, element("dd", value, "value"), element("dd", sure))
