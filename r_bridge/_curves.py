@@ -25,6 +25,7 @@ def curves(
     and each time is adjusted to the mean covariates.
     """
     found = found_again(recipe)
+    found._check_has_failures("plot of it beside the data")
     estimate, sample = found._estimate, informative(found.data._sample)
     if at is None:
         arms = [(sample.mean_design, adjusted(estimate, sample, sample.mean_design))]

@@ -83,6 +83,7 @@ def residuals(recipe: RList, kind: list[str], seed: Floats) -> RList:
 def lives(recipe: RList, cumhazards: Floats) -> RList:
     """The ages at which each row reaches these, row by row and then again."""
     found = found_again(recipe)
+    found._check_has_failures("sample to draw from it")
     given = found._estimate.given(found.data._sample.design)
     return {"values": given("ilogsf", -cumhazards.reshape(-1, len(found.data)))}
 
