@@ -71,7 +71,7 @@ class SummaryPage:
         ]
         findings = wrapped("section", *map(partial(element, "p"), answers.findings), kind="verdict")
         tiles = wrapped("dl", *map(self._tile, answers.figures), kind="tiles")
-        dots = "Each dot is a failure, and the line is the model. " * bool(self.estimate.n_events)
+        dots = "The dots are the data, and the line is the model. " * bool(self.estimate.n_events)
         bars = "A bar is the range that the data allow. " * bool(self._marks)
         star = "Below or right of a star is better than required." * bool(answers.judgements)
         plot = markup.figure(self.draw, "Failures against age", dots + bars + star, size=(5.4, 4))
