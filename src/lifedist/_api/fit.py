@@ -67,7 +67,8 @@ class Fit(Forecasts, PrintsAsTable):
     @property
     def params(self) -> dict[str, float]:
         """Every parameter by name, the fixed ones too."""
-        return {name: self._estimate.reported_values[name] for name in self._estimate.params}
+        values = self._estimate.reported_values
+        return {name: values[name] for name in self._estimate.params}
 
     @property
     def se(self) -> dict[str, float]:

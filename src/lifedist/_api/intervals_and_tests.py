@@ -23,7 +23,7 @@ from lifedist._inference.functionals import Functional, Quantile, Survival, link
 from lifedist._inference.resampling import Replicator
 from lifedist._likelihood.estimators import DISTANCES, RANK_REGRESSIONS
 from lifedist._studies import bootstrap
-from lifedist._studies.calibration import calibrated_bounds, may_only_widen, simulated_roots
+from lifedist._studies.calibration import calibrated_bounds
 from lifedist._typing import Floats
 
 FEW_FAILURES = 20
@@ -40,6 +40,10 @@ class _How(NamedTuple):
     replicates: int
     rng: Seed
     workers: int | None
+
+    @property
+    def resampling(self) -> tuple[int, Seed, int | None]:
+        return self.replicates, self.rng, self.workers
 
 
 class IntervalsAndTests:
@@ -299,6 +303,11 @@ class IntervalsAndTests:
         pair = [(fit._estimate, fit._profile.sample) for fit in (self, other)]
         return likelihood_ratio(*pair[0], *pair[1], replicates, rng, workers)
 
+    @property
+    def _of_all_causes(self) -> Self:
+        """The fit that this one's estimates rest on, which is usually itself."""
+        return self._whole[0] if self._whole else self
+
     def _check_stands_alone(self, done: str) -> None:
         if self._whole:
             raise ParameterError(
@@ -325,11 +334,13 @@ class IntervalsAndTests:
 
     def _interval_method(self, method: str | None) -> str:
         by_distance = self._estimate.method in DISTANCES
-        if not self._estimate.n_events and method in (None, *INTERVALS):
+        if method not in (None, *INTERVALS):
+            raise ParameterError(f"method is {method!r}; it must be {INTERVALS_IN_WORDS}.")
+        if not self._estimate.n_events:
             if method not in (None, "exact"):
                 raise ParameterError(f'with no failures, bounds must be "exact", not "{method}".')
             return "exact"
-        if self._estimate.method in RANK_REGRESSIONS and method in (None, *INTERVALS):
+        if self._estimate.method in RANK_REGRESSIONS:
             if method not in (None, "bootstrap"):
                 raise ParameterError(
                     f'rank regression has no likelihood or standard errors, so no "{method}" '
@@ -338,9 +349,7 @@ class IntervalsAndTests:
             return "bootstrap"
         if method is None:
             return "wald" if by_distance or self._data._sample.pseudo_likelihood else "profile"
-        if method not in INTERVALS:
-            raise ParameterError(f"method is {method!r}; it must be {INTERVALS_IN_WORDS}.")
-        if method == "calibrated" and not is_sound((self._whole or (self,))[0]._estimate):
+        if method == "calibrated" and not is_sound(self._of_all_causes._estimate):
             raise ParameterError(
                 "calibrated bounds simulate from the fit, so they need a regular maximum with "
                 'every parameter determined. Use "profile" bounds, or a simpler model.'
@@ -361,13 +370,13 @@ class IntervalsAndTests:
         if last is None or last[0] != key:
             replicator = Replicator(self._estimate, self._profile.sample)
             measure = partial(bootstrap.refitted_values, self._estimate)
-            rows = bootstrap.bootstrap(replicator, measure, how.replicates, how.rng, how.workers)
+            rows = bootstrap.bootstrap(replicator, measure, *how.resampling)
             last = self._last_bootstrap = key, rows
         return np.hsplit(last[1], 2)
 
     def _method_for_decisions(self) -> str:
         """The usual one, unless failures are so few that it would cover too seldom."""
-        usual, estimate = self._interval_method(None), (self._whole or (self,))[0]._estimate
+        usual, estimate = self._interval_method(None), self._of_all_causes._estimate
         if usual != "profile" or self._estimate.n_events >= FEW_FAILURES or not estimate.df:
             return usual
         if not self._whole and known_shape(estimate.spec, self._profile.sample):
@@ -381,29 +390,17 @@ class IntervalsAndTests:
             raise ParameterError(f'"exact" bounds need {NEEDS}. Use "calibrated" or "profile".')
         return known
 
-    def _simulated_roots(self, functional: Functional | None, how: _How) -> Floats:
-        resampling = how.replicates, how.rng, how.workers
-        return simulated_roots(self._estimate, self._profile.sample, functional, *resampling)
-
     def _calibrated_parameters(self, how: _How) -> Floats:
         profile, values = self._profile, self._estimate.values
         found = {}
         if profile.names:
-            roots = self._simulated_roots(None, how)
-            ends = calibrated_bounds(
-                roots,
-                how.root,
-                how.side,
-                lambda j, root: profile.parameter_bounds(root)[j],
-                may_only_widen(self._estimate, profile.sample),
-            )
+            ends = calibrated_bounds(profile, None, how.root, how.side, *how.resampling)
             found = dict(zip(profile.names, ends, strict=True))
         return np.array([found.get(name, (value, value)) for name, value in values.items()])
 
     def _check_not_held_back(self) -> None:
-        whole = (self._whole or (self,))[0]
         searched = self._estimate.n_events and self._estimate.method not in RANK_REGRESSIONS
-        if searched and whole._profile.held_back:
+        if searched and self._of_all_causes._profile.held_back:
             raise ConvergenceError(
                 f"{self._estimate.chain.name}: the fit stopped at the edge of the search region "
                 "with the likelihood still rising steeply, so bounds from it would be wrong. If "
@@ -422,7 +419,6 @@ class IntervalsAndTests:
         estimate, (whole, kept) = self._estimate, self._whole or (self, None)
         self._check_not_held_back()
         profile = replace(whole._profile, causes=kept) if kept else self._profile
-        of_whole = OfCauses(functional, kept) if kept else functional
         if how.method == "exact":
             levels = self._known_shape().link_bounds(functional, how.root)
             if not estimate.n_events:
@@ -431,19 +427,13 @@ class IntervalsAndTests:
         elif how.method == "profile" or (how.method == "calibrated" and not profile.names):
             levels = profile.bounds(functional, how.root)
         elif how.method == "calibrated":
-            roots = whole._simulated_roots(of_whole, how)
             # Survival falls as its link rises, so the sides may change places.
             side = how.side if isinstance(functional, Quantile) else "both"
-            levels = calibrated_bounds(
-                roots,
-                how.root,
-                side,
-                lambda j, root: profile.bounds(functional, root)[j],
-                may_only_widen(whole._estimate, profile.sample),
-            )
+            levels = calibrated_bounds(profile, functional, how.root, side, *how.resampling)
         elif how.method == "wald":
             levels = intervals.wald_link_bounds(estimate, functional, how.root)
         else:
+            of_whole = OfCauses(functional, kept) if kept else functional
             levels = bootstrap.percentile_bounds(
                 intervals.fitted_link(estimate, functional),
                 link_at(whole._estimate.spec, whole._replicated(how)[0], of_whole),

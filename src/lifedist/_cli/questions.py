@@ -212,10 +212,9 @@ class InferenceOptions(PredictionOptions):
         notes = table.notes
         if (lives or survivals) and fit.n_events:
             notes += tuple(covered.cautions(lives, self.times))
-        if fit.n_events < FEW_FAILURES and method != (better := fit._method_for_decisions()):
-            notes += (f"With so few failures, --intervals {better} covers more surely.",) * (
-                method not in ("calibrated", "exact")
-            )
+        is_unsure = fit.n_events < FEW_FAILURES and method not in ("calibrated", "exact")
+        if is_unsure and method != (better := fit._method_for_decisions()):
+            notes += (f"With so few failures, --intervals {better} covers more surely.",)
         table = replace(table, notes=notes)
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
 

@@ -17,7 +17,7 @@ from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Mean, Quantile
 from lifedist._measures.moments import moment
 from lifedist._report.covariate_patterns import CovariatePattern, repeated
-from lifedist._studies.calibration import calibrated_bounds, may_only_widen, simulated_roots
+from lifedist._studies.calibration import calibrated_bounds
 from lifedist._typing import Floats
 
 LIVES = ("B1", "B10", "B50", "Mean life")
@@ -107,14 +107,7 @@ class FitBounds:
         if self.method == "exact" and (known := known_shape(estimate.spec, self.sample)):
             linked = known.link_bounds(functional, z)
         elif profile and self.method == "calibrated":
-            roots = simulated_roots(estimate, self.sample, functional, _REPLICATES, _SEED, None)
-            linked = calibrated_bounds(
-                roots,
-                z,
-                "both",
-                lambda j, root: profile.bounds(functional, root)[j],
-                may_only_widen(estimate, self.sample),
-            )
+            linked = calibrated_bounds(profile, functional, z, "both", _REPLICATES, _SEED, None)
         elif profile:
             linked = profile.bounds(functional, z)
         else:

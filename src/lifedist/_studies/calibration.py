@@ -3,7 +3,7 @@
 With few failures that root is neither centred nor of unit spread, so each side gets its own.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from statistics import NormalDist
 from typing import Any
@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from lifedist._data.sample import Sample
-from lifedist._inference.bounds.profile import quantity_at
+from lifedist._inference.bounds.profile import Profile, quantity_at
 from lifedist._inference.bounds.profile_solver import Penalised
+from lifedist._inference.causes import OfCauses
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Computed, Functional
 from lifedist._inference.resampling import Replicator
@@ -32,20 +33,39 @@ _CLOSE = 0.01
 """In the log-likelihood. What is left is taken up by the profile's slope."""
 
 
-def simulated_roots(
-    estimate: Estimate,
-    sample: Sample,
+def calibrated_bounds(
+    profile: Profile,
     functional: Functional | None,
+    nominal: float,
+    side: str,
     replicates: int,
     rng: Any,
     workers: int | None,
 ) -> Floats:
-    """As (replicates, items). With no functional, the items are the free parameters."""
-    statistic = partial(_signed_roots, estimate, functional)
-    return bootstrap(FittableReplicator(estimate, sample), statistic, replicates, rng, workers)
+    """On the functional's link scale; or with none, of the profile's free parameters.
+
+    A side that is not wanted is infinite.
+    """
+    estimate, sample = profile.estimate, profile.sample
+    of_whole = functional
+    if functional is not None and profile.causes is not None:
+        of_whole = OfCauses(functional, profile.causes)
+    statistic = partial(_signed_roots, estimate, of_whole)
+    roots = bootstrap(FittableReplicator(estimate, sample), statistic, replicates, rng, workers)
+    cut_offs = _cut_offs(roots, nominal)
+    if _may_only_widen(estimate, sample):
+        cut_offs = cut_offs.clip([nominal, -np.inf], [np.inf, -nominal])
+    bounds_at = (
+        profile.parameter_bounds if functional is None else partial(profile.bounds, functional)
+    )
+    found = np.tile([-np.inf, np.inf], (len(cut_offs), 1))
+    for item, pair in enumerate(cut_offs.tolist()):
+        for end in {"both": (0, 1), "lower": (0,), "upper": (1,)}[side]:
+            found[item, end] = bounds_at(max(abs(pair[end]), 0.02))[item, int(pair[end] < 0)]
+    return found
 
 
-def may_only_widen(estimate: Estimate, sample: Sample) -> bool:
+def _may_only_widen(estimate: Estimate, sample: Sample) -> bool:
     """Whether a fair share of the samples has no failure, and is drawn again.
 
     Those would have had the most extreme roots, so without them a cut-off can be far too small.
@@ -55,26 +75,14 @@ def may_only_widen(estimate: Estimate, sample: Sample) -> bool:
     return sample.n_events < _SELDOM_NONE
 
 
-def calibrated_bounds(
-    roots: Floats,
-    nominal: float,
-    side: str,
-    bounds_at: Callable[[int, float], Floats],
-    only_widen: bool = False,
-) -> Floats:
-    """`bounds_at(item, root)` is the profile's pair. A side that is not wanted is infinite."""
+def _cut_offs(roots: Floats, nominal: float) -> Floats:
+    """For each column of simulated roots, those of its lower and its upper bound."""
     tail = NormalDist().cdf(-nominal)
     # An estimate above the truth has a positive root, so the large roots set the lower bound.
     cut_offs = np.quantile(roots, [1 - tail, tail], axis=0, method="weibull").T
     # With no roots to go by, as for a life that is estimated as infinite, the profile's stand.
     cut_offs[~roots.any(axis=0)] = nominal, -nominal
-    if only_widen:
-        cut_offs = cut_offs.clip([nominal, -np.inf], [np.inf, -nominal])
-    found = np.tile([-np.inf, np.inf], (len(cut_offs), 1))
-    for item, pair in enumerate(cut_offs.tolist()):
-        for end in {"both": (0, 1), "lower": (0,), "upper": (1,)}[side]:
-            found[item, end] = bounds_at(item, max(abs(pair[end]), 0.02))[int(pair[end] < 0)]
-    return found
+    return cut_offs
 
 
 @np.errstate(all="ignore")
