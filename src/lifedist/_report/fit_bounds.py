@@ -109,7 +109,7 @@ class FitBounds:
         elif profile and self.method == "calibrated":
             linked = calibrated_bounds(profile, functional, z, "both", _REPLICATES, _SEED, None)
         elif profile:
-            linked = profile.bounds(functional, z)
+            return intervals.profile_bounds(profile, functional, self.level)[:, 1:]
         else:
             linked = intervals.wald_link_bounds(estimate, functional, z)
         return intervals.with_estimates(estimate, functional, linked)[:, 1:]
