@@ -1,5 +1,6 @@
 from lifedist import datasets as datasets
 from lifedist import plots as plots
+from lifedist._api.bayes import posterior as posterior
 from lifedist._api.catalogue import catalogue as catalogue
 from lifedist._api.comparison import Comparison as Comparison
 from lifedist._api.comparison import compare as compare
@@ -12,10 +13,11 @@ from lifedist._api.data import Data as Data
 from lifedist._api.distribution import Distribution as Distribution
 from lifedist._api.fit import Fit as Fit
 from lifedist._api.fitting import fit as fit
-from lifedist._api.fitting import load_fit as load_fit
+from lifedist._api.loading import load_fit as load_fit
 from lifedist._api.model import Model as Model
 from lifedist._api.model import model as model
 from lifedist._api.plans import plan as plan
+from lifedist._api.posterior import Posterior as Posterior
 from lifedist._api.reading import read as read
 from lifedist._api.report import write_report as write_report
 from lifedist._api.study import Study as Study

@@ -10,7 +10,7 @@ from lifedist._api.averaged import AveragedDistribution
 from lifedist._api.columns import columns_at, named_columns
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
-from lifedist._api.predictions import Bounds, checked_design
+from lifedist._api.predictions import Bounds, checked_design, shaped_bounds
 from lifedist._errors import ParameterError
 from lifedist._inference.bounds.intervals import one_sided
 from lifedist._inference.estimate import Estimate
@@ -76,18 +76,7 @@ class Question:
 
     def functional(self, estimate: Estimate) -> tuple[Computed, tuple[int, ...]]:
         """With the shape of its answers, which is that of `at` and of fn's own, broadcast."""
-        estimate.check_units(self.designs.swapaxes(0, 1))
-        inner = self._call(estimate.spec, estimate.theta, self.designs[0, :, 0]).shape
-        try:
-            shape = np.broadcast_shapes(self.at_shape, inner)
-        except ValueError:
-            raise ParameterError(
-                f"fn gives the shape {inner}, which does not broadcast with at's, {self.at_shape}."
-            ) from None
-        settings, parts = (
-            np.broadcast_to(np.arange(math.prod(own)).reshape(own), shape).ravel()
-            for own in (self.at_shape, inner)
-        )
+        inner, shape, settings, parts = self._items(estimate)
         together = self._takes_arrays(estimate, inner)
 
         def numbers(spec: ModelSpec, theta: Floats, items: Indices) -> Floats:
@@ -108,9 +97,42 @@ class Question:
         errors = dict(zip(estimate.values, estimate.se.tolist(), strict=True))
         return Computed(numbers, len(settings), self.magnitudes, self.ratio, errors), shape
 
+    def numbers_at(self, estimate: Estimate, theta: Floats) -> tuple[Floats, tuple[int, ...]]:
+        """For each row of theta, as (rows, items); and the shape of the answers."""
+        inner, shape, settings, parts = self._items(estimate)
+        together, sides = self._takes_arrays(estimate, inner), []
+        for design in self.designs:
+            found = np.empty((len(theta), len(settings)))
+            for setting in np.unique(settings):
+                own = np.broadcast_to(
+                    design[:, [setting]], (len(design), len(theta), design.shape[2])
+                )
+                numbers = self._many(estimate.spec, theta.T, own, inner, together)
+                found[:, settings == setting] = numbers[:, parts[settings == setting]]
+            sides.append(found)
+        return sides[0] / sides[1] if self.ratio else sides[0] - sum(sides[1:]), shape
+
+    def _items(
+        self, estimate: Estimate
+    ) -> tuple[tuple[int, ...], tuple[int, ...], Indices, Indices]:
+        """The shapes of fn's numbers and of the answers; and each answer's setting and number."""
+        estimate.check_units(self.designs.swapaxes(0, 1))
+        inner = self._call(estimate.spec, estimate.theta, self.designs[0, :, 0]).shape
+        try:
+            shape = np.broadcast_shapes(self.at_shape, inner)
+        except ValueError:
+            raise ParameterError(
+                f"fn gives the shape {inner}, which does not broadcast with at's, {self.at_shape}."
+            ) from None
+        settings, parts = (
+            np.broadcast_to(np.arange(math.prod(own)).reshape(own), shape).ravel()
+            for own in (self.at_shape, inner)
+        )
+        return inner, shape, settings, parts
+
     def bounds(self, rows: Floats, shape: tuple[int, ...], side: str) -> Bounds:
         found = one_sided(rows, side, math.inf, least=0.0 if self.ratio else -math.inf)
-        return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in found.T))
+        return shaped_bounds(found, shape)
 
     def _call(self, spec: ModelSpec, theta: Floats, design: Floats) -> Floats:
         """The design has the units on its last axis."""

@@ -12,7 +12,6 @@ from lifedist._api.data import Data, as_data
 from lifedist._api.fit import Fit
 from lifedist._api.model import Model, chain_for
 from lifedist._api.regression import Formula, model_spec, with_design
-from lifedist._api.saving import decoded
 from lifedist._data.sample import informative
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds.known_shape import known_shape
@@ -21,7 +20,6 @@ from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
 from lifedist._inference.fitting.knots import with_knot_notes, with_knots
 from lifedist._inference.fitting.rank_regression import paper_for, rank_regression
-from lifedist._io.atomic import PathLike
 from lifedist._likelihood.estimators import RANK_REGRESSIONS, check_method
 from lifedist._models.chain import Chain
 from lifedist._models.frozen import check_names, checked
@@ -96,9 +94,8 @@ def fit(
     0.5
     """
     data = with_design(as_data(data), covariates, formula, group)
-    chain = chain_for(model, data._sample)
-    spec = model_spec(chain, data, fixed if isinstance(fixed, Mapping) else None)
-    spec = spec if fixed is None else replace(spec, fixed=scalar_values(spec, fixed, "fixed"))
+    spec = spec_for(model, data, fixed)
+    chain = spec.chain
     starts = [given] if (given := scalar_values(spec, start, "start")) else []
     sample = informative(data._sample)
     check_method(method, sample)
@@ -114,34 +111,13 @@ def fit(
     return Fit(with_knot_notes(result, asked, sample), data)
 
 
-def load_fit(path: PathLike) -> Fit:
-    """Read what `Fit.save` wrote. Nothing in the file is run.
-
-    Parameters
-    ----------
-    path : str or path
-        The saved fit.
-
-    Returns
-    -------
-    Fit
-        With its data, so it gives bounds, tests and plots as before.
-
-    Raises
-    ------
-    DataError
-        If the file cannot be read, is damaged, is no saved fit, or is from a newer release.
-    SpecError
-        If it needs a model of your own that is not defined as it was.
-
-    Examples
-    --------
-    >>> fit = ld.fit("weibull", ld.datasets.load("kevlar"))
-    >>> fit.save("kevlar-fit.json")
-    >>> ld.load_fit("kevlar-fit.json").params == fit.params
-    True
-    """
-    return Fit(*decoded(path))
+def spec_for(
+    model: str | Model | Mapping[Any, str | Model], data: Data, fixed: Mapping[str, float] | None
+) -> ModelSpec:
+    """Takes data that have their design."""
+    chain = chain_for(model, data._sample)
+    spec = model_spec(chain, data, fixed if isinstance(fixed, Mapping) else None)
+    return spec if fixed is None else replace(spec, fixed=scalar_values(spec, fixed, "fixed"))
 
 
 def scalar_values(

@@ -27,6 +27,15 @@ DESIGNED_OUT = (
 )
 
 
+def index_of_cause(data: Data, cause: Any) -> int:
+    names = data._sample.causes
+    if not data._sample.by_cause:
+        raise ParameterError("that needs data with two or more causes of failure: cause=.")
+    if (label := category_label(cause)) not in names:
+        raise ParameterError(f'there is no cause "{label}"; there are {", ".join(names)}.')
+    return names.index(label)
+
+
 class PopulationAnswers(RegressionAnswers):
     """The methods of `Fit` for cure models, mixtures and competing risks."""
 
@@ -86,7 +95,7 @@ class PopulationAnswers(RegressionAnswers):
         >>> round(fit.distribution.mean(), 3), round(fit.without("b").distribution.mean(), 3)
         (2.5, 10.0)
         """
-        gone = {self._index_of(cause) for cause in causes}
+        gone = {index_of_cause(self._data, cause) for cause in causes}
         kept = tuple(i for i in range(len(self._data._sample.causes)) if i not in gone)
         if not gone or not kept:
             raise ParameterError("without takes one or more causes, and must leave at least one.")
@@ -129,17 +138,12 @@ class PopulationAnswers(RegressionAnswers):
         >>> round(fit.incidence(np.inf, "a").estimate, 4)
         0.25
         """
-        how, index = self._how(level, method, side, replicates, rng, workers), self._index_of(cause)
+        how, index = (
+            self._how(level, method, side, replicates, rng, workers),
+            index_of_cause(self._data, cause),
+        )
         kind, bounded = partial(Incidence, cause=index), partial(self._bounded, how=how)
         return predicted(kind, checked_times(t, at), self._data, at, side, bounded)
-
-    def _index_of(self, cause: Any) -> int:
-        names = self._data._sample.causes
-        if not self._data._sample.by_cause:
-            raise ParameterError("that needs data with two or more causes of failure: cause=.")
-        if (label := category_label(cause)) not in names:
-            raise ParameterError(f'there is no cause "{label}"; there are {", ".join(names)}.')
-        return names.index(label)
 
     def _of_causes(self, kept: tuple[int, ...]) -> Self:
         sample = self._data._sample

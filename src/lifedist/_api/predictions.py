@@ -1,6 +1,7 @@
 """Check and broadcast the questions that are put to a fit or a comparison."""
 
 import math
+import numbers
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -35,6 +36,12 @@ class Bounds(NamedTuple):
     estimate: Numbers
     lower: Numbers
     upper: Numbers
+
+
+def checked_count(given: Any, name: str, least: int = 1) -> int:
+    if not isinstance(given, numbers.Integral) or isinstance(given, bool) or given < least:
+        raise ParameterError(f"{name} is {given!r}; it must be a whole number from {least} up.")
+    return int(given)
 
 
 def checked_shares(p: ArrayLike, at: Any) -> Floats:
@@ -77,7 +84,12 @@ def predicted(
     functional = kind(np.broadcast_to(x, shape).reshape(size), rows.T)
     found = bounded(functional) if size else np.empty((0, 3))
     found = one_sided(found, side, math.inf if kind is Quantile else 1.0)
-    return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in found.T))
+    return shaped_bounds(found, shape)
+
+
+def shaped_bounds(rows: Floats, shape: tuple[int, ...]) -> Bounds:
+    """From rows of (estimate, lower, upper)."""
+    return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in rows.T))
 
 
 def checked_design(data: Data, at: Any) -> Floats:

@@ -23,7 +23,14 @@ from lifedist._models.regression import TARGETS
 Formula = str | Mapping[str, str] | None
 
 
-def with_design(data: Data, given: Any = None, formula: Formula = None, group: Any = None) -> Data:
+def with_design(
+    data: Data,
+    given: Any = None,
+    formula: Formula = None,
+    group: Any = None,
+    *,
+    needs_failures: bool = True,
+) -> Data:
     """The data with a design: of the columns given, or else of those that came with them."""
     if given is None and formula is None and group is None and not data._covariates:
         return data
@@ -51,7 +58,7 @@ def with_design(data: Data, given: Any = None, formula: Formula = None, group: A
     covariates = [_covariate(name, columns[name], len(data), used[name]) for name in used]
     data = data._regressed_on(make_design(covariates, data._sample.weights, texts, group))
     if data._design:
-        _check(data)
+        _check(data, needs_failures)
     return data
 
 
@@ -69,12 +76,13 @@ def _no_column(name: str, known: list[str]) -> DataError:
     return DataError(f'there is no column "{name}". {have}{nearest}')
 
 
-def _check(data: Data) -> None:
+def _check(data: Data, needs_failures: bool) -> None:
     sample, design = informative(data._sample), data._design
     assert sample.design is not None
     if sample.records:
         raise DataError("record values come from one series, so they cannot have covariates.")
-    check_has_failures(sample)
+    if needs_failures:
+        check_has_failures(sample)
     check_categories(design.covariates, ~idle_rows(data._sample))
     regression = design.regression()
     for i in np.unique(regression.owners):

@@ -1,6 +1,5 @@
 """What a fit says about units with given covariates, and about its terms."""
 
-import numbers
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -11,9 +10,8 @@ from lifedist._api.computed import Question
 from lifedist._api.distribution import Distribution
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.intervals_and_tests import IntervalsAndTests
-from lifedist._api.predictions import Bounds, checked_design
+from lifedist._api.predictions import Bounds, checked_count, checked_design
 from lifedist._api.significance import LikelihoodRatio, term_test
-from lifedist._errors import ParameterError
 from lifedist._inference.bounds.intervals import on_own_scale
 from lifedist._inference.draws import parameter_draws
 from lifedist._inference.residuals import residuals
@@ -134,10 +132,9 @@ class RegressionAnswers(IntervalsAndTests):
         >>> ld.fit("weibull", ld.datasets.load("kevlar")).draws(1000, rng=0).mean().shape
         (1000,)
         """
-        if not isinstance(n, numbers.Integral) or isinstance(n, bool) or n < 1:
-            raise ParameterError(f"n is {n!r}; it must be a whole number from 1 up.")
+        n = checked_count(n, "n")
         self._check_has_failures("draws of its parameters")
-        drawn = parameter_draws(self._estimate, self._units(at), int(n), generator_from(rng))
+        drawn = parameter_draws(self._estimate, self._units(at), n, generator_from(rng))
         return Distribution(drawn)
 
     def residuals(self, kind: str = "cox_snell", *, rng: Seed = 0) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from lifedist._errors import ConvergenceError, ParameterError
+from lifedist._models.model_spec import ModelSpec
 from lifedist._typing import Floats
 
 CumulativeHazard = Callable[[Floats, Floats | None], Floats]
@@ -37,6 +38,13 @@ class Fleet:
         keys, group = np.unique(keys, axis=1, return_inverse=True)
         count = np.bincount(group.ravel(), count[covered], keys.shape[1]).astype(np.float64)
         return cls(keys[0], count, None if design is None else keys[1:], limit)
+
+
+def cumhazard_of_sets(
+    spec: ModelSpec, theta: Floats, ages: Floats, design: Floats | None
+) -> Floats:
+    """With a row of theta for each set."""
+    return spec.distribution(theta.T[:, :, None], design)("cumhazard", ages[:, None])
 
 
 @np.errstate(all="ignore")

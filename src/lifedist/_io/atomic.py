@@ -21,7 +21,7 @@ class FileKind(NamedTuple):
     suffixes: tuple[str, ...]
 
 
-SAVED_FIT = FileKind("a saved fit", rb'\s*\{.*"format":\s*"lifedist-fit"', (".json",))
+SAVED_FIT = FileKind("a saved fit", rb'\s*\{.*"format":\s*"lifedist-(fit|posterior)"', (".json",))
 PAGE = FileKind("a web page", rb"(\xef\xbb\xbf)?\s*<", (".html", ".htm"))
 PICTURE = FileKind("a picture", rb"\x89PNG|%PDF|\s*<", (".png", ".pdf", ".svg"))
 

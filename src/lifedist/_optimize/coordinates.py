@@ -319,6 +319,28 @@ class Coordinates(_Layout):
         )
         return slopes.reshape(rows, size, size)
 
+    def own_slopes(self, points: Floats, log_theta: Floats, which: Indices) -> Floats:
+        """The diagonal of `jacobian`. In some order that is triangular, so their product is its
+        determinant.
+        """
+        slopes, k = np.ones(points.shape), self.k
+        slopes[:, k:] /= self.deviation[which]
+        if self.coefficient_axes is not None:
+            slopes[:, k:] *= self.coefficient_axes.diagonal()
+        if self.spline_axes:
+            slopes[:, self.gammas] = self.spline_axes.to_gammas.diagonal()
+        for simplex in self.simplexes:
+            slopes[:, simplex.columns] = simplex.own_slopes(points[:, simplex.columns])
+        for j, unit in self.signed:
+            slopes[:, j] = np.cosh(points[:, j]) * np.exp(unit * self.reference(log_theta, which))
+        for j, exponent, unit in self.paired:
+            slopes[:, j] = 1 if unit else -np.exp(-points[:, exponent])
+        for j in self.thresholds:
+            slopes[:, j] = -log_theta[:, j] / np.expm1(-points[:, j])
+        if self.ceiling is not None:
+            slopes[:, self.ceiling] = log_theta[:, self.ceiling]
+        return slopes
+
     def stretched(self, points: Floats, log_factor: Floats) -> Floats:
         """The points whose times past the threshold are e^log_factor times as long."""
         points = points.copy()

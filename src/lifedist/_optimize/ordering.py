@@ -1,6 +1,8 @@
 """Like parts can change places with no change in the likelihood, so they are put in order."""
 
 import itertools
+from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -8,24 +10,43 @@ from lifedist._models.chain import Chain, stage_order
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.parts import are_alike, parts_of, populations_in, share_bindings
 from lifedist._optimize.problem import Problem
-from lifedist._typing import Floats, Indices
+from lifedist._typing import Flags, Floats, Indices
 
 
 def in_order(problem: Problem, points: Floats, which: Indices) -> Floats:
     """The same fits, with like parts sorted by their medians at the mean covariates."""
-    coordinates, spec = problem.coordinates, problem.spec
+    coordinates = problem.coordinates
+    for chain, i, j, swap in _exchangeable(problem):
+        log_theta = coordinates.log_theta(points, which)
+        unit = _typical_unit(problem, log_theta, which)
+        late = _median(unit, parts_of(chain)[i]) > _median(unit, parts_of(chain)[j])
+        if np.any(late):
+            swapped = _with_shares_swapped(problem, chain, i, j, log_theta[:, swap])
+            points = np.where(late[:, None], coordinates.points(swapped, which), points)
+    return points
+
+
+def is_in_order(problem: Problem, log_theta: Floats, which: Indices) -> Flags:
+    """Where `in_order` would change nothing."""
+    found = np.ones(len(log_theta), dtype=bool)
+    if pairs := list(_exchangeable(problem)):
+        median = cache(partial(_median, _typical_unit(problem, log_theta, which)))
+        for chain, i, j, _ in pairs:
+            found &= ~(median(parts_of(chain)[i]) > median(parts_of(chain)[j]))
+    return found
+
+
+def _exchangeable(problem: Problem) -> Iterator[tuple[Chain, int, int, list[int]]]:
+    """Pairs of like parts, innermost first, each with the order of theta that exchanges them."""
     for chain in reversed(list(populations_in(problem.chain))):
         for i, j in itertools.combinations(range(len(chain.parts)), 2):
-            if (swap := _swap(problem, chain, i, j)) is None:
-                continue
-            log_theta = coordinates.log_theta(points, which)
-            design = problem.sample_set.mean_design[which].T
-            unit = spec.distribution(coordinates.theta(log_theta).T, design).unstretched
-            late = _median(unit, parts_of(chain)[i]) > _median(unit, parts_of(chain)[j])
-            if np.any(late):
-                swapped = _with_shares_swapped(problem, chain, i, j, log_theta[:, swap])
-                points = np.where(late[:, None], coordinates.points(swapped, which), points)
-    return points
+            if (swap := _swap(problem, chain, i, j)) is not None:
+                yield chain, i, j, swap
+
+
+def _typical_unit(problem: Problem, log_theta: Floats, which: Indices) -> FrozenModel:
+    theta, design = problem.coordinates.theta(log_theta), problem.sample_set.mean_design[which]
+    return problem.spec.distribution(theta.T, design.T).unstretched
 
 
 def _median(unit: FrozenModel, part: Chain) -> Floats:

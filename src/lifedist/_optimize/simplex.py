@@ -28,6 +28,10 @@ class Simplex(NamedTuple):
         by_logs = by_logits / (1 - self._shares(coordinates))
         return by_logs - _expit(coordinates) * by_logs[:, ::-1].cumsum(axis=1)[:, ::-1]
 
+    def own_slopes(self, coordinates: Floats) -> Floats:
+        """Of each logit, in its own coordinate."""
+        return _expit(-coordinates) / (1 - self._shares(coordinates))
+
     def _shares(self, coordinates: Floats) -> Floats:
         return self.room * np.exp(coordinates) * _expit(-coordinates).cumprod(axis=1)
 

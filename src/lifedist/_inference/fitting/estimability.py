@@ -51,7 +51,7 @@ def check_has_failures(sample: Sample) -> None:
 def check_estimable(chain: Chain, sample: Sample) -> None:
     """Takes a sample of informative rows."""
     check_has_failures(sample)
-    _check_support(chain, sample)
+    check_support(chain, sample)
     for i, part in enumerate(parts_of(chain) if chain.causes else ()):
         try:
             check_estimable(part, replace(from_causes(sample, [i]), design=None, cutoff=None))
@@ -133,7 +133,7 @@ def _shortfall(sample: Sample, needed: int) -> str:
     return f"{failures} failure time{'s' * (failures > 1)}" if failures < needed - 1 else ""
 
 
-def _check_support(chain: Chain, sample: Sample) -> None:
+def check_support(chain: Chain, sample: Sample) -> None:
     for part in (part for whole in populations_in(chain) for part in parts_of(whole)):
         if isinstance(part.ceiling, str):
             raise DataError(

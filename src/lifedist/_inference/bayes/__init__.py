@@ -1,0 +1,1 @@
+"""The posterior distribution of a model, from priors and a sample."""

@@ -1,0 +1,24 @@
+"""The marginal likelihood, by Meng and Wong's bridge between the proposal and the posterior."""
+
+import numpy as np
+from scipy import special
+
+from lifedist._typing import Floats
+
+
+def bridge_sampling(of_proposals: Floats, of_draws: Floats) -> tuple[float, float]:
+    """The log evidence and its standard error, from the log importance weights of independent
+    proposals and of posterior draws. The latter are (chains, draws), and the chains independent.
+    """
+    odds = np.log(of_draws.size / len(of_proposals))
+    found = float(np.median(of_draws))
+    for _ in range(200):
+        forward = special.expit(of_proposals - found + odds)
+        backward = special.expit(found - of_draws - odds)
+        step = float(np.log(forward.sum() / backward.sum()))
+        found += step
+        if not abs(step) > 1e-4:
+            break
+    by_chain = backward.mean(axis=1)
+    variance = sum(own.var(ddof=1) / own.mean() ** 2 / len(own) for own in (forward, by_chain))
+    return found, float(np.sqrt(variance))

@@ -1,0 +1,108 @@
+"""In plain words: what about a posterior should not be taken on trust."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from lifedist._inference.bayes.marginals import OfValue
+from lifedist._inference.bayes.prior import Prior
+from lifedist._inference.bayes.space import Positions
+from lifedist._inference.bayes.terms import Stated
+from lifedist._inference.fitting.spikes import is_spike
+from lifedist._typing import Flags, Floats
+from lifedist._wording import listed
+
+_MOSTLY = 0.5
+"""Of the prior's variance: a posterior that keeps more has learnt less than the prior knew."""
+_DEFAULT_MATTERS = 0.15
+_CONFLICT = 2.576
+_CHECKED = 200
+"""The draws that are looked at for spikes."""
+
+
+def not_converged(names: Sequence[str], ess: Floats, rhat: Floats, missed: float) -> str:
+    signs = [
+        f"{names[int(ess.argmin())]} has {ess.min():.0f} effective draws",
+        f"the largest R-hat is {rhat.max():.3f}",
+    ]
+    if missed > 0.1:
+        signs.append(f"up to {missed:.0%} of the posterior lies where there are hardly any draws")
+    return (
+        f"The sampler has not converged: {listed(signs)}. Do not rely on these results. Give "
+        "tighter priors, fit a simpler model, or ask for more draws."
+    )
+
+
+def about_edges(at: Positions) -> Iterator[str]:
+    space = at.space
+    if (cut := (at.margins() < 1).mean(axis=0) > 0.005).any():
+        yield (
+            f"The draws of {_named(space.spec.names, cut)} reach the edge of the region that is "
+            "sampled, so the posterior is cut short there and may be improper. Do not rely on "
+            "these results; give a tighter prior, or give tied times as intervals."
+        )
+    if not space.sample.exact.any() or len(space.sample.lower) > 10_000:
+        return
+    some = slice(None, None, max(1, len(at.rows) // _CHECKED))
+    if (share := is_spike(space.problem, at.points[some], at.which[some]).mean()) > 0.05:
+        yield (
+            f"{share:.0%} of the draws pile density on one recorded time, which says more about "
+            "rounding than about life. Give the times as intervals, or tighten the shapes' priors."
+        )
+
+
+def about_priors(
+    prior: Prior, at: Positions, stated: Mapping[str, Stated], log_mass: float
+) -> Iterator[str]:
+    names = [term.name for term in prior.terms]
+    is_default = np.array([term.is_default for term in prior.terms])
+    scores = prior.normal_scores(at.rows)
+    if not prior.space.sample.failed.any():
+        yield (
+            "No unit has failed, so the data show only that life is not short. Lower bounds on "
+            "life owe something to them; estimates and upper bounds are mostly the prior's."
+        )
+    covariance = np.atleast_2d(np.cov(scores))
+    alone = covariance.diagonal() > _MOSTLY
+    if alone.any():
+        yield (
+            f"The posterior of {_named(names, alone)} is mostly the prior's: the data add less "
+            "than the prior holds, so another prior would give another answer."
+        )
+    variances, axes = np.linalg.eigh(covariance[np.ix_(~alone, ~alone)])
+    ridge = np.zeros(len(names), dtype=bool)
+    ridge[~alone] = (axes[:, variances > _MOSTLY] ** 2 > 0.1).any(axis=1)
+    if ridge.any():
+        yield (
+            f"The data hardly tell {_named(names, ridge)} apart, so how they trade off is mostly "
+            "the prior's."
+        )
+    if (loose := is_default & ~alone & ~ridge & (covariance.diagonal() > _DEFAULT_MATTERS)).any():
+        yield (
+            f"The data leave {_named(names, loose)} so open that the default prior shapes the "
+            "bounds. Give a prior that says what is known."
+        )
+    middles = np.median(scores, axis=1)
+    for j in np.flatnonzero(np.abs(middles) > _CONFLICT).tolist():
+        remedy = "Give one that suits these data" if is_default[j] else "Check it, and its unit"
+        yield (
+            f"The data conflict with the {'default ' * bool(is_default[j])}prior of {names[j]}: "
+            f"the posterior lies outside its middle 99%. {remedy}."
+        )
+    for name, own in stated.items():
+        if isinstance(own.marginal, OfValue) and own.marginal.inside < 0.999:
+            yield (
+                f"{1 - own.marginal.inside:.1%} of the prior of {name} lies where it cannot be, "
+                "so the prior was cut there and scaled up."
+            )
+    if prior.life is not None and not prior.space.spec.chain.spline and log_mass < math.log(0.95):
+        order = ", or have their parts out of order" * bool(prior.space.spec.chain.parts)
+        yield (
+            f"{-math.expm1(log_mass):.0%} of the draws from the priors cannot reach their "
+            f"{names[prior.life]}{order}. They were left out, which changes the priors as stated."
+        )
+
+
+def _named(names: Sequence[str], chosen: Flags) -> str:
+    return listed((names[j] for j in np.flatnonzero(chosen)), most=8)
