@@ -162,6 +162,16 @@ def cluster():
         yield client
 
 
+def test_priors_reach_every_kind_of_worker(cluster):
+    priors = {"shape": (1, 3), "B10": "gamma(2, 4)"}
+    design = {"sizes": (4, 6), "replicates": 2, "methods": "bayes", "priors": priors}
+    truth = ld.model("weibull")(shape=2, scale=1)
+    alone = ld.simulate(truth, workers=1, **design).to_dict()
+    assert [cell["counts"]["failed"] for cell in alone["results"]] == [0, 0]
+    assert ld.simulate(truth, workers=2, **design).to_dict() == alone
+    assert ld.simulate(truth, client=cluster, **design).to_dict() == alone
+
+
 def test_the_shell_runs_on_a_scheduler(cluster, serial):
     output = subprocess.check_output([*COMMAND, "--scheduler", cluster.scheduler.address])
     assert json.loads(output) == serial

@@ -14,20 +14,23 @@ from lifedist._api.distribution import Distribution
 from lifedist._api.fitting import scalar_parameters
 from lifedist._api.functions import Seed, generator_from
 from lifedist._errors import DataError, ParameterError
+from lifedist._inference.bayes.stated import stated_priors
 from lifedist._likelihood.estimators import DISTANCES, METHODS, check_method
 from lifedist._models.chain import with_fixed
 from lifedist._models.frozen import FrozenModel
+from lifedist._models.model_spec import ModelSpec
 from lifedist._models.redundancy import redundancy
 from lifedist._report.study_plot import plot_study
 from lifedist._report.study_tables import study_flat_table, study_tables
 from lifedist._report.table import FORMATS, as_html, strict_json
-from lifedist._studies.plan import Plan
-from lifedist._studies.replicates import INTERVALS, Outcomes
+from lifedist._studies.plan import BAYES, Plan
+from lifedist._studies.replicates import INTERVALS, Outcomes, check_priors
 from lifedist._studies.sampling import CENSORED, SCHEMES, as_sample, check_ends, failures_awaited
 from lifedist._studies.simulation import run_study
 from lifedist._studies.summary import summarise
 
 _LARGEST_SIZE = 10**9
+_HIGHEST_CREDIBLE_LEVEL = 0.999
 
 
 class Study:
@@ -178,6 +181,7 @@ def simulate(
     workers: int | None = None,
     client: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    priors: Mapping[str, Any] | None = None,
 ) -> Study:
     """Draw samples from a distribution, fit its model to each, and measure the estimators.
 
@@ -190,7 +194,7 @@ def simulate(
     replicates : int
         The samples of each size.
     methods : str or iterable of str
-        Estimators, as for `ld.fit`. All get the same samples.
+        Estimators, as for `ld.fit`, or "bayes" for the posterior median. All get the same samples.
     scheme : {"complete", "random", "type1", "type2", "records"}, optional
         Right censoring is at "random", at a set time ("type1") or at a set failure ("type2"). The
         default is "complete", or "random" if `censoring` is given.
@@ -199,7 +203,7 @@ def simulate(
     fixed : mapping of str to float, optional
         Parameters to hold in the fits.
     interval : {"wald", "profile"}
-        The intervals whose coverage is measured.
+        The intervals whose coverage is measured. Those of "bayes" are credible, with equal tails.
     level : float
         Their confidence.
     rng : int, numpy.random.Generator or None
@@ -210,6 +214,8 @@ def simulate(
         A Dask cluster to run on. The results are the same there, and for any `workers`.
     checkpoint : str or path, optional
         A file of finished batches, from which the same call resumes after an interruption.
+    priors : mapping, optional
+        For the method "bayes", as for `ld.posterior`.
 
     Returns
     -------
@@ -230,22 +236,25 @@ def simulate(
     dist = _true_distribution(distribution)
     if scheme is None:
         scheme = "complete" if censoring in (None, 0) else "random"
+    held, known = scalar_parameters(dist.chain, fixed, "fixed"), (*METHODS, BAYES)
     plan = Plan(
         dist=dist,
         sizes=tuple(dict.fromkeys(_count("a size", n) for n in _several("sizes", sizes))),
         replicates=_count("replicates", replicates),
         methods=tuple(
-            dict.fromkeys(_check_choice("method", m, METHODS) for m in _several("methods", methods))
+            dict.fromkeys(_check_choice("method", m, known) for m in _several("methods", methods))
         ),
         scheme=_check_choice("scheme", scheme, SCHEMES),
         censoring=_censoring(scheme, censoring),
-        fixed=scalar_parameters(dist.chain, fixed, "fixed"),
+        fixed=held,
         interval=_check_choice("interval", interval, INTERVALS),
         level=_share("level", level, 0.95),
         seed=_seed(rng),
+        priors=stated_priors(ModelSpec(dist.chain, fixed=held), priors),
     )
     check_ends(plan)
     _check_feasible(plan)
+    _check_bayes(plan)
     path = None if checkpoint is None else _checkpoint_path(checkpoint, rng)
     outcomes = run_study(plan, workers=workers, client=client, checkpoint=path, release=version())
     return Study(plan, outcomes)
@@ -327,8 +336,11 @@ def _check_feasible(plan: Plan) -> None:
         raise ParameterError(f"a size is {max(plan.sizes):,}; the most is {_LARGEST_SIZE:,}.")
     if not plan.truth:
         raise ParameterError(f"{chain.name}: every parameter is fixed; leave one to estimate.")
-    needed = redundancy(with_fixed(chain, plan.fixed)).rank
     seen = failures_awaited(n, plan.censoring) if plan.scheme == "type2" else n
+    # A posterior needs no failures, but a type II test must have one to stop at.
+    if plan.methods == (BAYES,) and seen:
+        return
+    needed = redundancy(with_fixed(chain, plan.fixed)).rank
     if seen < needed:
         raise ParameterError(
             f"{chain.name}: a size of {n} gives {seen} failure times, too few for {needed} "
@@ -337,7 +349,7 @@ def _check_feasible(plan: Plan) -> None:
     typical = as_sample(
         plan.scheme, np.arange(1.0, 6.0), np.array([True] * 4 + [plan.scheme not in CENSORED])
     )
-    for method in plan.methods:
+    for method in (method for method in plan.methods if method != BAYES):
         if plan.interval == "profile" and method in DISTANCES:
             raise ParameterError(
                 f'method "{method}" has no likelihood to profile; use the interval "wald".'
@@ -346,3 +358,23 @@ def _check_feasible(plan: Plan) -> None:
             check_method(method, typical)
         except DataError as error:
             raise ParameterError(f"in a study of {SCHEMES[plan.scheme]}: {error}") from None
+
+
+def _check_bayes(plan: Plan) -> None:
+    if BAYES not in plan.methods:
+        if plan.priors:
+            raise ParameterError(
+                'there are priors, but only the method "bayes" uses them; add it to the methods.'
+            )
+        return
+    if plan.methods == (BAYES,) and plan.interval == "profile":
+        raise ParameterError(
+            'the intervals of "bayes" are credible ones; leave out the interval "profile".'
+        )
+    if plan.level > _HIGHEST_CREDIBLE_LEVEL:
+        raise ParameterError(
+            f'level is {plan.level}; for "bayes" the most is {_HIGHEST_CREDIBLE_LEVEL}, since '
+            "higher bounds would take too many draws."
+        )
+    if plan.priors:
+        check_priors(plan)

@@ -3,7 +3,16 @@
 from typing import Annotated
 
 from lifedist._cli.definitions import DefinitionOptions
-from lifedist._cli.options import Parameters, Spec, assignments, items, numbers, option, with_groups
+from lifedist._cli.options import (
+    Parameters,
+    Spec,
+    assignments,
+    items,
+    numbers,
+    option,
+    text_assignments,
+    with_groups,
+)
 from lifedist._cli.pictures import check_plot, save_plot
 from lifedist._cli.printing import PrintOptions
 from lifedist._cli.running import BackendOptions, resumable
@@ -19,7 +28,10 @@ def command(
     sizes: Annotated[list[str] | None, option("N,N", "Sample sizes. [default: 50,100]")] = None,
     replicates: Annotated[int, option("N", "Samples of each size.")] = 1000,
     methods: Annotated[
-        list[str] | None, option("A,B", "Any of mle, mps, ls, wls, cvm and ad. [default: mle]")
+        list[str] | None, option("A,B", "Any of mle, mps, ls, wls, cvm, ad, bayes. [default: mle]")
+    ] = None,
+    prior: Annotated[
+        list[str] | None, option("NAME=LOW:HIGH", "For bayes: a range that holds 99% of a prior.")
     ] = None,
     scheme: Annotated[
         str | None, option("NAME", "complete, records, or censoring: random, type1, type2.")
@@ -69,6 +81,7 @@ def command(
             level=level,
             rng=seed,
             checkpoint=checkpoint,
+            priors=text_assignments("--prior", prior),
             **backend,
         )
     # Neither a closed pipe nor a full disk should cost both the tables and the plot.

@@ -10,7 +10,7 @@ from lifedist._errors import ParameterError
 from lifedist._report import palette
 from lifedist._report.axes import new_figure
 from lifedist._report.study_tables import study_title
-from lifedist._studies.plan import Plan
+from lifedist._studies.plan import BAYES, Plan
 from lifedist._studies.summary import Scenario
 
 # For each row of panels: its label, its figure, and that figure's standard error.
@@ -35,16 +35,16 @@ def plot_study(plan: Plan, scenarios: Sequence[Scenario], axes: Any, robust: boo
             own = sorted((s for s in scenarios if s.method == method), key=lambda s: s.n)
             # Side by side, so that one estimator's bars do not hide another's.
             sizes = np.array([s.n for s in own]) * 1.015 ** (index - (len(plan.methods) - 1) / 2)
-            style = palette.line_style(index)
+            style, marker = palette.line_style(index), palette.MARKERS[index % len(palette.MARKERS)]
             for ax, (_, figure, error) in zip(column, rows, strict=True):
                 values, errors = (
                     np.array([getattr(s.parameters[name], field) for s in own])
                     for field in (figure, error)
                 )
-                _curve(ax, sizes, values, 2 * errors, method, palette.MARKERS[index], style)
+                _curve(ax, sizes, values, 2 * errors, method, marker, style)
             if irregular:
                 shares = [s.interior_share for s in own]
-                label = f"{method}: share of interior fits"
+                label = f"{method}: share {'converged' if method == BAYES else 'of interior fits'}"
                 column[2].plot(sizes, shares, "x", color=style["color"], label=label)
         column[0].set_title(f"{name} = {true:.6g}", fontsize="medium")
         _finish(column, plan)

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, fields
 
 from lifedist._report.table import Column, Table
-from lifedist._studies.plan import Plan
-from lifedist._studies.replicates import STATUSES
+from lifedist._studies.plan import BAYES, Plan
+from lifedist._studies.replicates import UNCONVERGED, statuses
 from lifedist._studies.sampling import SCHEMES
 from lifedist._studies.summary import Accuracy, Scenario
 
@@ -57,7 +57,7 @@ def study_tables(plan: Plan, scenarios: Sequence[Scenario]) -> list[Table]:
         _by_parameter(scenarios, robust, "Medians, which a few wild estimates do not move"),
         _status_counts(plan, scenarios),
     ]
-    if irregular and any(s.counts["interior"] for s in scenarios):
+    if (irregular or _unconverged(scenarios)) and any(s.counts["interior"] for s in scenarios):
         warning = "These leave out the hardest samples, so they flatter the estimator."
         tables.append(_by_parameter(scenarios, regular, "The interior fits alone", [warning]))
     return tables
@@ -65,7 +65,7 @@ def study_tables(plan: Plan, scenarios: Sequence[Scenario]) -> list[Table]:
 
 def study_flat_table(scenarios: Sequence[Scenario]) -> Table:
     """Every figure in one wide table, for programs."""
-    figures = (*STATUSES, "tied", *(field.name for field in fields(Accuracy)))
+    figures = (*scenarios[0].counts, "tied", *(field.name for field in fields(Accuracy)))
     return Table(
         (Column("parameter"), _SIZE, _METHOD, *(Column(name, "g") for name in figures)),
         tuple(
@@ -94,10 +94,22 @@ def _by_parameter(
 
 def _notes(plan: Plan, scenarios: Sequence[Scenario], irregular: bool) -> list[str]:
     kind = {"wald": "Wald", "profile": "profile-likelihood"}[plan.interval]
+    if BAYES in plan.methods:
+        kind = "credible" if plan.methods == (BAYES,) else f"{kind} (for bayes, credible)"
     notes = [
         "se is the Monte Carlo standard error of the figure before it; the mean's is the bias's. "
         f"cover is the share of {plan.level * 100:g}% {kind} intervals that hold the true value."
     ]
+    if BAYES in plan.methods:
+        notes.append(
+            f"bayes gives the median of {plan.draws} draws from each posterior, and an interval "
+            f"with equal tails. {_priors_in_words(plan)}"
+        )
+    if count := _unconverged(scenarios):
+        notes.append(
+            f"In {count} of the {plan.replicates * len(plan.sizes)} samples the sampler did not "
+            "converge. They are included, though their estimates and intervals are not reliable."
+        )
     if irregular:
         notes.append(
             "Fits that are not interior are included. Where a parameter runs away, its mean and "
@@ -108,8 +120,20 @@ def _notes(plan: Plan, scenarios: Sequence[Scenario], irregular: bool) -> list[s
     return notes
 
 
+def _unconverged(scenarios: Sequence[Scenario]) -> int:
+    return sum(s.counts.get(UNCONVERGED, 0) for s in scenarios)
+
+
+def _priors_in_words(plan: Plan) -> str:
+    given = [f"The prior of {name} is {own.words}." for name, own in plan.priors.items()]
+    if len(given) < len(plan.truth):
+        which = "Any other prior is" if given else "Every prior is"
+        given.append(f"{which} the default, which takes its unit of time from each sample.")
+    return " ".join(given)
+
+
 def _status_counts(plan: Plan, scenarios: Sequence[Scenario]) -> Table:
-    notes = []
+    notes = ["For bayes, interior counts the posteriors that converged."] * (BAYES in plan.methods)
     fewest = [min(a.intervals for a in s.parameters.values()) for s in scenarios]
     if min(fewest) < plan.replicates:
         notes.append(
@@ -128,7 +152,7 @@ def _status_counts(plan: Plan, scenarios: Sequence[Scenario]) -> Table:
     if others := sum(count for _, count in reasons.most_common()[_REASONS_SHOWN:]):
         notes.append(f"{others} failed with other messages, which the JSON form lists.")
     return Table(
-        (_SIZE, _METHOD, *(Column(name, "d") for name in (*STATUSES, "intervals"))),
+        (_SIZE, _METHOD, *(Column(name, "d") for name in (*statuses(plan), "intervals"))),
         tuple(
             (s.n, s.method, *s.counts.values(), k) for s, k in zip(scenarios, fewest, strict=True)
         ),

@@ -70,7 +70,13 @@ def record(path: Path, batch: Batch, outcomes: Outcomes) -> None:
 def _identity(plan: Plan) -> dict[str, Any]:
     # The quartiles tell apart two models of the user's own that were given the same name.
     quartiles = [f"{q:.6g}" for q in plan.dist("ppf", [0.25, 0.5, 0.75])]
-    return {**plan.described(), "quartiles": quartiles}
+    found = {**plan.described(), "quartiles": quartiles}
+    if plan.priors:
+        # Likewise for priors, whose words are only a name and rounded arguments.
+        marginals = (plan.priors[name].marginal for name in sorted(plan.priors))
+        shares = np.array([0.25, 0.5, 0.75])
+        found["prior_quartiles"] = [f"{q:.6g}" for own in marginals for q in own.ppf(shares)]
+    return found
 
 
 def _check_header(path: Path, line: bytes, study: dict[str, Any], release: str) -> None:
@@ -86,7 +92,8 @@ def _check_header(path: Path, line: bytes, study: dict[str, Any], release: str) 
         )
     theirs = header["study"] if isinstance(header.get("study"), dict) else {}
     for key, ours in study.items():
-        if theirs.get(key) != ours and not (key == "quartiles" and _close(theirs.get(key), ours)):
+        is_rounded = key.endswith("quartiles")
+        if theirs.get(key) != ours and not (is_rounded and _close(theirs.get(key), ours)):
             raise ParameterError(
                 f"checkpoint {path} belongs to a different study: it has {key} {theirs.get(key)}, "
                 f"and this one {ours}. Ask for the same study, or give another file name."

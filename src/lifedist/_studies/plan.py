@@ -1,14 +1,21 @@
 """What a simulation study asks for, and its division into batches."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from lifedist._inference.bayes.terms import Stated
 from lifedist._models.frozen import FrozenModel
 
-# These two decide the batches, so they are part of the checkpoint format.
+BAYES = "bayes"
+
+# These decide the batches, so they are part of the checkpoint format.
 _MOST_REPLICATES = 100
 _MOST_LIFETIMES = 20_000
+_MOST_POSTERIORS = 10
+
+_DRAWS, _IN_EACH_TAIL = 1000, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +30,12 @@ class Plan:
     interval: str
     level: float
     seed: int
+    priors: Mapping[str, Stated] = field(default_factory=dict)
+
+    @property
+    def draws(self) -> int:
+        """From each replicate's posterior. A high level needs more, to place its bounds."""
+        return max(_DRAWS, math.ceil(round(2 * _IN_EACH_TAIL / (1 - self.level), 3)))
 
     @property
     def truth(self) -> dict[str, float]:
@@ -32,6 +45,7 @@ class Plan:
 
     def described(self) -> dict[str, Any]:
         """All that decides the results, as JSON data."""
+        priors = {name: own.words for name, own in self.priors.items()}
         return {
             "model": self.dist.chain.name,
             "params": dict(zip(self.dist.chain.names, self.dist.params, strict=True)),
@@ -45,6 +59,8 @@ class Plan:
             "level": self.level,
             # As text, because many readers of JSON round a number of more than 53 bits.
             "seed": str(self.seed),
+            # Only here, so that the other studies' checkpoints keep their header.
+            **({"priors": priors, "draws": self.draws} if BAYES in self.methods else {}),
         }
 
 
@@ -62,8 +78,9 @@ def batches(plan: Plan) -> list[Batch]:
     """These depend on the plan alone, so the results do not depend on the number of workers."""
     found = []
     for n in plan.sizes:
-        step = max(1, min(_MOST_REPLICATES, _MOST_LIFETIMES // n))
         for method in plan.methods:
+            most = _MOST_POSTERIORS if method == BAYES else _MOST_REPLICATES
+            step = max(1, min(most, _MOST_LIFETIMES // n))
             for first in range(0, plan.replicates, step):
                 found.append(Batch(n, method, first, min(step, plan.replicates - first)))
     return found

@@ -51,6 +51,11 @@ def draw(plan: Plan, n: int, replicates: Iterable[int]) -> tuple[Floats, Flags]:
     return np.minimum(lives, ends), lives <= ends
 
 
+def sampler_rng(plan: Plan, n: int, replicate: int) -> np.random.Generator:
+    """For a replicate's posterior: a stream apart from the one that drew its data."""
+    return np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(n, replicate, 0)))
+
+
 def failures_awaited(n: int, censoring: float) -> int:
     """The failure at which a type II test stops."""
     return n - math.floor(n * censoring + 0.5)

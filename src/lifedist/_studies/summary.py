@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifedist._studies.plan import Plan
-from lifedist._studies.replicates import STATUSES, Outcomes
+from lifedist._studies.replicates import Outcomes, statuses
 from lifedist._typing import Floats
 
 
@@ -63,7 +63,7 @@ def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Scenario:
     return Scenario(
         n,
         method,
-        {status: int(np.count_nonzero(outcomes.status == status)) for status in STATUSES},
+        {status: int(np.count_nonzero(outcomes.status == status)) for status in statuses(plan)},
         int(outcomes.tied.sum()),
         dict(reasons.most_common()),
         {name: _accuracy(outcomes, j, true) for j, (name, true) in enumerate(plan.truth.items())},
