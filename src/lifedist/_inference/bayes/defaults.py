@@ -118,7 +118,7 @@ def _of_paired_scale(space: Space, j: int, parameter: Parameter, where: str) -> 
 
 def _log_scale(j: int, exponent: int, unit: float, at: Positions) -> tuple[Floats, Floats]:
     slope = np.exp(-at.points[:, exponent]) / unit
-    return at.points[:, j] * slope, slope
+    return at.points[:, j] * slope, slope * at.point_slopes[:, j]
 
 
 def _of_coefficient(space: Space, j: int) -> Term:

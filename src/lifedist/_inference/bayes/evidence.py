@@ -21,4 +21,6 @@ def bridge_sampling(of_proposals: Floats, of_draws: Floats) -> tuple[float, floa
             break
     by_chain = backward.mean(axis=1)
     variance = sum(own.var(ddof=1) / own.mean() ** 2 / len(own) for own in (forward, by_chain))
-    return found, float(np.sqrt(variance))
+    # The bridge discounts mass that only a few proposals have found, and their plain mean does not.
+    plain = special.logsumexp(of_proposals) - np.log(len(of_proposals))
+    return found, float(np.sqrt(variance + max(plain - found, 0) ** 2))

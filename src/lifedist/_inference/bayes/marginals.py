@@ -76,6 +76,11 @@ class OfValue:
         """The share of the distribution that lies in the domain."""
         return float(self.frozen.cdf(self.domain.high)) - self.below
 
+    def ends(self, side: float) -> bool:
+        """Whether it stops short of the domain's end on the side that has this sign."""
+        low, high = self.frozen.support()
+        return bool(high < self.domain.high if side > 0 else low > self.domain.low)
+
     def logpdf(self, free: Floats) -> Floats:
         value = self.domain.from_free(free)
         return self.frozen.logpdf(value) + np.log(free_slope(self.domain, value) / self.inside)

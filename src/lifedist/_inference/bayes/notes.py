@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from lifedist._inference.bayes.marginals import OfValue
-from lifedist._inference.bayes.prior import Prior
+from lifedist._inference.bayes.prior import Prior, PriorDraws
+from lifedist._inference.bayes.sampler import LARGEST_ERROR, MOST_MISSED, Run
 from lifedist._inference.bayes.space import Positions
 from lifedist._inference.bayes.terms import Stated
 from lifedist._inference.fitting.spikes import is_spike
@@ -16,18 +17,20 @@ from lifedist._wording import listed
 _MOSTLY = 0.5
 """Of the prior's variance: a posterior that keeps more has learnt less than the prior knew."""
 _DEFAULT_MATTERS = 0.15
-_CONFLICT = 2.576
+_PRESSED, _CONFLICT = 1.645, 2.576
 _CHECKED = 200
 """The draws that are looked at for spikes."""
 
 
-def not_converged(names: Sequence[str], ess: Floats, rhat: Floats, missed: float) -> str:
+def not_converged(names: Sequence[str], ess: Floats, rhat: Floats, run: Run) -> str:
     signs = [
         f"{names[int(ess.argmin())]} has {ess.min():.0f} effective draws",
         f"the largest R-hat is {rhat.max():.3f}",
     ]
-    if missed > 0.1:
-        signs.append(f"up to {missed:.0%} of the posterior lies where there are hardly any draws")
+    if run.missed > MOST_MISSED:
+        signs.append(f"up to {run.missed:.0%} of the posterior lies where hardly any draws do")
+    if not run.error <= LARGEST_ERROR:
+        signs.append(f"the log evidence is uncertain by {run.error:.2g}")
     return (
         f"The sampler has not converged: {listed(signs)}. Do not rely on these results. Give "
         "tighter priors, fit a simpler model, or ask for more draws."
@@ -35,13 +38,18 @@ def not_converged(names: Sequence[str], ess: Floats, rhat: Floats, missed: float
 
 
 def about_edges(at: Positions) -> Iterator[str]:
-    space = at.space
-    if (cut := (at.margins() < 1).mean(axis=0) > 0.005).any():
+    margins = at.margins()
+    if (cut := (margins < np.maximum(1, margins.std(axis=0) / 4)).mean(axis=0) > 0.005).any():
         yield (
-            f"The draws of {_named(space.spec.names, cut)} reach the edge of the region that is "
-            "sampled, so the posterior is cut short there and may be improper. Do not rely on "
-            "these results; give a tighter prior, or give tied times as intervals."
+            f"The draws of {_named(at.space.spec.names, cut)} reach the edge of the region that "
+            "can be sampled, so the posterior is cut short there and may be improper. Do not rely "
+            "on these results. Give a tighter prior, give tied times as intervals, or use a unit "
+            "in which the times are near 1."
         )
+
+
+def about_spikes(at: Positions) -> Iterator[str]:
+    space = at.space
     if not space.sample.exact.any() or len(space.sample.lower) > 10_000:
         return
     some = slice(None, None, max(1, len(at.rows) // _CHECKED))
@@ -53,17 +61,20 @@ def about_edges(at: Positions) -> Iterator[str]:
 
 
 def about_priors(
-    prior: Prior, at: Positions, stated: Mapping[str, Stated], log_mass: float
+    prior: Prior, at: Positions, stated: Mapping[str, Stated], drawn: PriorDraws
 ) -> Iterator[str]:
     names = [term.name for term in prior.terms]
     is_default = np.array([term.is_default for term in prior.terms])
-    scores = prior.normal_scores(at.rows)
+    scores = prior.scores(at.rows)
+    log_mass = drawn.log_mass
     if not prior.space.sample.failed.any():
         yield (
             "No unit has failed, so the data show only that life is not short. Lower bounds on "
             "life owe something to them; estimates and upper bounds are mostly the prior's."
         )
-    covariance = np.atleast_2d(np.cov(scores))
+    # An order of parts, or a rising spline, narrows the prior before any data do.
+    before = prior.scores(drawn.positions).std(axis=1, keepdims=True) if log_mass else 1.0
+    covariance = np.atleast_2d(np.cov(scores / before))
     alone = covariance.diagonal() > _MOSTLY
     if alone.any():
         yield (
@@ -72,7 +83,8 @@ def about_priors(
         )
     variances, axes = np.linalg.eigh(covariance[np.ix_(~alone, ~alone)])
     ridge = np.zeros(len(names), dtype=bool)
-    ridge[~alone] = (axes[:, variances > _MOSTLY] ** 2 > 0.1).any(axis=1)
+    for axis in np.abs(axes.T[variances > _MOSTLY]):
+        ridge[~alone] |= axis >= min(0.3, np.sort(axis)[-2])
     if ridge.any():
         yield (
             f"The data hardly tell {_named(names, ridge)} apart, so how they trade off is mostly "
@@ -90,6 +102,17 @@ def about_priors(
             f"The data conflict with the {'default ' * bool(is_default[j])}prior of {names[j]}: "
             f"the posterior lies outside its middle 99%. {remedy}."
         )
+    for name, middle in zip(names, middles, strict=True):
+        given = stated[name].marginal if name in stated else None
+        if (
+            isinstance(given, OfValue)
+            and _PRESSED < abs(middle) <= _CONFLICT
+            and given.ends(middle)
+        ):
+            yield (
+                f"The posterior of {name} is pressed against an end of its prior, and the data "
+                "would take it further. Check that end."
+            )
     for name, own in stated.items():
         if isinstance(own.marginal, OfValue) and own.marginal.inside < 0.999:
             yield (

@@ -13,6 +13,7 @@ from lifedist._errors import ConvergenceError, LifedistError, ParameterError
 from lifedist._inference.bayes import notes
 from lifedist._inference.bayes.chains import (
     Particles,
+    Target,
     effective_share,
     relative,
     resampled,
@@ -35,6 +36,7 @@ from lifedist._typing import Floats
 _PILOT = 400
 _NEARLY_NORMAL = 0.4
 """The worth of the draws from the normal approximation, above which no tempering is needed."""
+_MANY = 6
 _PRIOR_DRAWS = 2000
 
 
@@ -72,15 +74,15 @@ def posterior_draws(
         raise ParameterError(f"{spec.chain.name}: every parameter is fixed, so none has a prior.")
     space = Space(spec.free, data, _latest_start(spec, data, stated))
     prior = Prior(space, stated)
-    particles = int(np.clip(500 * space.size, 1000, 4000) * min(1, max(count, 1000) / 2000))
+    particles = int(_particles(space) * np.clip(count / 4000, 0.4, 4))
     drawn = prior.draw(max(particles, _PRIOR_DRAWS if count >= 2000 else 0), rng)
     run = _sampled(prior, drawn, particles, count, rng)
     at = Positions(space, run.draws.positions)
     theta = at.theta
     ess, rhat = np.transpose([ess_and_rhat(own) for own in theta.T])
-    converged = is_converged(ess.min(), rhat.max(), run.missed, count)
-    found = [] if converged else [notes.not_converged(space.spec.names, ess, rhat, run.missed)]
-    found += [*notes.about_edges(at), *notes.about_priors(prior, at, stated, drawn.log_mass)]
+    faults = list(notes.about_edges(at))
+    if not is_converged(run, ess.min(), rhat.max(), count):
+        faults.append(notes.not_converged(space.spec.names, ess, rhat, run))
     return PosteriorDraws(
         spec=spec,
         theta=_with_fixed(spec, theta),
@@ -93,9 +95,15 @@ def posterior_draws(
         rhat=_with_fixed(spec, rhat[None], 1.0)[0],
         log_evidence=run.log_evidence - drawn.log_mass,
         log_evidence_se=math.hypot(run.error, drawn.error),
-        converged=converged,
-        notes=tuple(found),
+        converged=not faults,
+        notes=(*faults, *notes.about_spikes(at), *notes.about_priors(prior, at, stated, drawn)),
     )
+
+
+def _particles(space: Space) -> int:
+    """For the usual number of draws. Shapes and parts make modes, and coefficients seldom do."""
+    shapes = min(space.coordinates.k, 2) if space.spec.chain.spline else space.coordinates.k
+    return max(1000, min(250 * shapes**2, 6000), min(200 * space.size, 4000))
 
 
 def _with_fixed(spec: ModelSpec, free: Floats, filler: float | None = None) -> Floats:
@@ -124,17 +132,32 @@ def _target(prior: Prior, positions: Floats) -> Particles:
     return Particles(positions, log_prior, at.log_likelihood(log_prior > -np.inf))
 
 
+def _relative_to(reference: Proposal, target: Target, positions: Floats) -> Particles:
+    """The same posterior, as if the reference were its prior."""
+    found, density = target(positions), reference.evaluate(positions).log_density
+    return Particles(positions, density, found.log_prior + found.loglik - density)
+
+
 def _sampled(
     prior: Prior, drawn: PriorDraws, particles: int, count: int, rng: np.random.Generator
 ) -> Run:
     space, target = prior.space, partial(_target, prior)
     normal = _normal_approximation(space, drawn)
-    if normal and (has_one_maximum(space.problem) or len(space.sample.lower) > LARGE):
-        pilot = target(normal.draw(_PILOT, rng))
-        log_weights = pilot.log_prior + pilot.loglik - normal.evaluate(pilot.positions).log_density
-        if (worth := effective_share(log_weights)) > _NEARLY_NORMAL:
-            start = pilot.take(resampled(relative(log_weights), _PILOT, rng))
-            return sample(target, start, count, rng, normal if worth > 0.7 else None, normal)
+    is_large = len(space.sample.lower) > LARGE
+    if normal and (is_large or has_one_maximum(space.problem)):
+        from_normal = partial(_relative_to, normal, target)
+        pilot = from_normal(normal.draw(_PILOT, rng))
+        worth = effective_share(pilot.loglik)
+        if worth > _NEARLY_NORMAL:
+            start = pilot.take(resampled(relative(pilot.loglik), _PILOT, rng))
+            first = normal if worth > 0.7 else None
+            return sample(target, target(start.positions), count, rng, first, normal)
+        # In many dimensions the way from the prior is long, and draws lose their spread on it.
+        if worth > 0 and (is_large or space.size > _MANY):
+            start = from_normal(normal.draw(particles, rng))
+            start = start.take(np.flatnonzero(start.loglik > -np.inf))
+            start = tempered(from_normal, start, particles, rng)
+            return sample(target, target(start.positions), count, rng, hint=normal)
     start = _possible(prior, drawn, particles, rng)
     return sample(target, tempered(target, start, particles, rng), count, rng, hint=normal)
 

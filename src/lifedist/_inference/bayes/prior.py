@@ -10,6 +10,7 @@ from scipy import special
 
 from lifedist._errors import ParameterError
 from lifedist._inference.bayes.defaults import default_term
+from lifedist._inference.bayes.marginals import FlatShare
 from lifedist._inference.bayes.space import Positions, Space
 from lifedist._inference.bayes.terms import Stated, Term
 from lifedist._typing import Flags, Floats
@@ -66,17 +67,23 @@ class Prior:
         valid = (total < np.inf) & (at.margins() >= 0).all(axis=1) & at.admissible()
         return np.where(valid, total, -np.inf)
 
-    def normal_scores(self, positions: Floats) -> Floats:
-        """As (terms, positions). Under the prior they are independent and standard normal."""
+    def scores(self, positions: Floats) -> Floats:
+        """Each term's number on a scale where its prior has a mean of 0 and a variance of 1.
+
+        That is the normal score, except for a flat default, whose ends are as likely as its middle.
+        """
         values = self.quantities(Positions(self.space, positions))[0]
         shares = [term.marginal.cdf(own) for term, own in zip(self.terms, values, strict=True)]
-        return special.ndtri(np.clip(shares, 1e-15, 1 - 1e-15))
+        is_flat = np.array([[isinstance(term.marginal, FlatShare)] for term in self.terms])
+        normal = special.ndtri(np.clip(shares, 1e-15, 1 - 1e-15))
+        return np.where(is_flat, math.sqrt(12) * (np.array(shares) - 0.5), normal)
 
     def draw(self, count: int, rng: np.random.Generator) -> PriorDraws:
         """At least `count` positions, if they can be had."""
         placed, theta, drawn, size = [], [], 0, count
+        windows = np.array([self._window(j) for j in range(len(self.terms))])
         while drawn < _MOST_DRAWN and sum(map(len, placed)) < count:
-            shares = rng.random((len(self.terms), size))
+            shares = rng.uniform(*windows.T[:, :, None], (len(self.terms), size))
             wanted = np.array([t.marginal.ppf(s) for t, s in zip(self.terms, shares, strict=True)])
             at, solved = self._solve(wanted)
             # A draw that the data or a double rule out is still part of the prior.
@@ -95,6 +102,17 @@ class Prior:
             raise ParameterError(self._why_nothing_is_left(kept, drawn))
         error = math.sqrt((1 - kept / drawn) / kept)
         return PriorDraws(np.vstack(placed), np.vstack(theta), math.log(kept / drawn), error)
+
+    def _window(self, j: int) -> Floats:
+        """The shares of a term that lie in the search region.
+
+        Nearly all of a gamma(0.001, 0.001) is below it, and drawing there would be wasted.
+        """
+        coordinates = self.space.coordinates
+        if j not in self.on_values or not coordinates.is_logged[j]:
+            return np.array([0.0, 1.0])
+        window = self.terms[j].marginal.cdf(coordinates.region[:, j].clip(-700, 700))
+        return window if window[1] - window[0] > 1e-9 else np.array([0.0, 1.0])
 
     def _solve(self, wanted: Floats) -> tuple[Positions, Flags]:
         """The positions at which the terms have these numbers, and for each term whether it does.
@@ -123,7 +141,7 @@ class Prior:
         """The coordinates in which a long step of Newton's method is safe."""
         coordinates = self.space.coordinates
         straight = ~coordinates.closed
-        straight[[j for j, _ in coordinates.signed]] = False
+        straight[[j for j, *_ in (*coordinates.signed, *coordinates.paired)]] = False
         straight[[j for simplex in coordinates.simplexes for j in simplex.columns]] = False
         return straight
 

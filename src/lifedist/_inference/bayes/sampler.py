@@ -27,6 +27,7 @@ _LONGEST_THINNING = (8, 16, 24, 60)
 """For each attempt."""
 _LENGTH = 10
 """Draws from each chain, at the least."""
+MOST_MISSED, LARGEST_ERROR = 0.1, 0.3
 
 
 class Run(NamedTuple):
@@ -38,8 +39,10 @@ class Run(NamedTuple):
     """The share of the posterior that fresh proposals found where the draws have hardly any."""
 
 
-def is_converged(ess: float, rhat: float, missed: float, count: int) -> bool:
-    return ess >= min(400, count / 4) and rhat <= 1 + max(0.01, 16 / count) and missed <= 0.1
+def is_converged(run: Run, ess: float, rhat: float, count: int) -> bool:
+    """Takes the least effective sample size and the largest R-hat."""
+    mixed = ess >= min(400, count / 4) and rhat <= 1 + max(0.01, 16 / count)
+    return bool(mixed and run.missed <= MOST_MISSED and run.error <= LARGEST_ERROR)
 
 
 def sample(
@@ -51,14 +54,19 @@ def sample(
     hint: Proposal | None = None,
 ) -> Run:
     """`first` is a proposal that is known to be good. `hint` is one for a mode that may be lost."""
+    evidences = []
     for attempt, longest in enumerate(_LONGEST_THINNING):
         weights = np.ones(len(population.loglik))
         proposal = first or fitted_proposal(population.positions, weights, rng, 12, 8 << attempt)
         proposal, first = proposal.joined(hint, 0.03) if hint else proposal, None
         run, fresh, log_weights = _run(target, population, proposal, count, longest, rng)
+        evidences.append(run.log_evidence)
         ess, rhat = np.transpose([ess_and_rhat(own) for own in run.draws.positions.T])
+        # If the last attempt still found more, then so might another.
+        run = run._replace(error=math.hypot(run.error, float(np.ptp(evidences[-2:]))))
         # The aim is higher than the bar, so that a hard posterior does not pass by luck.
-        if ess.min() > count / 3 and is_converged(ess.min(), rhat.max(), 3 * run.missed, count):
+        strict = run._replace(missed=3 * run.missed, error=3 * run.error)
+        if ess.min() > count / 3 and is_converged(strict, ess.min(), rhat.max(), count):
             break
         found = fresh.take(resampled(relative(log_weights), len(run.draws.loglik) // 2, rng))
         # A few proposals with great weights are spread out by steps of their own.

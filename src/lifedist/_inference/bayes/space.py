@@ -5,8 +5,10 @@ order each parameter depends only on its own coordinate and on earlier ones, so 
 the map is the product of each parameter's slope in its own coordinate.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -24,6 +26,25 @@ from lifedist._typing import Flags, Floats, Indices
 _LARGEST_LOG = 700.0
 _IMPOSSIBLE = -1e25
 """Outside a part's support the kernel's log-density is finite, but less than this."""
+
+
+class _Map(NamedTuple):
+    point: Callable[[Floats], Floats]
+    position: Callable[[Floats], Floats]
+    slope: Callable[[Floats], Floats]
+
+
+_ABOVE_ZERO = _Map(lambda v: np.logaddexp(0, v), lambda u: np.log(np.expm1(u)), special.expit)
+_BELOW_ZERO = _Map(
+    lambda v: -np.logaddexp(0, v), lambda u: np.log(np.expm1(-u)), lambda v: -special.expit(v)
+)
+_WITHIN_ONE = _Map(
+    lambda v: np.tanh(v / 2), lambda u: 2 * np.arctanh(u), lambda v: 0.5 / np.cosh(v / 2) ** 2
+)
+_COMPRESSED = _Map(
+    lambda v: 2 * np.sinh(v / 2), lambda u: 2 * np.arcsinh(u / 2), lambda v: np.cosh(v / 2)
+)
+"""For shape·log(reference/scale). A ridge along which only the shape grows becomes straight."""
 
 
 class Space:
@@ -48,31 +69,31 @@ class Space:
             if j not in (*coordinates.thresholds, *self.signed_shares)
         ]
         """The end of the support, and the thresholds of parts."""
+        opened = (
+            (coordinates.thresholds, _BELOW_ZERO),
+            (self.signed_shares, _WITHIN_ONE),
+            (self.from_zero, _ABOVE_ZERO),
+            ([j for j, _, _ in coordinates.paired], _COMPRESSED),
+        )
+        self._maps = [(columns, own) for columns, own in opened if columns]
 
     def points(self, positions: Floats) -> Floats:
-        if not self.coordinates.closed.any():
-            return positions
-        points, thresholds = positions.copy(), self.coordinates.thresholds
-        points[:, thresholds] = -np.logaddexp(0, positions[:, thresholds])
-        points[:, self.signed_shares] = np.tanh(positions[:, self.signed_shares] / 2)
-        points[:, self.from_zero] = np.logaddexp(0, positions[:, self.from_zero])
+        points = positions.copy()
+        for columns, own in self._maps:
+            points[:, columns] = own.point(positions[:, columns])
         return points
 
     def positions(self, points: Floats) -> Floats:
-        positions, thresholds = points.copy(), self.coordinates.thresholds
-        positions[:, thresholds] = np.log(np.expm1(-points[:, thresholds]))
-        positions[:, self.signed_shares] = 2 * np.arctanh(points[:, self.signed_shares])
-        positions[:, self.from_zero] = np.log(np.expm1(points[:, self.from_zero]))
+        positions = points.copy()
+        for columns, own in self._maps:
+            positions[:, columns] = own.position(points[:, columns])
         return positions
 
     def point_slopes(self, positions: Floats) -> Floats:
         """Of each coordinate of a point, in that of its position."""
-        slopes, thresholds = np.ones(positions.shape), self.coordinates.thresholds
-        if self.coordinates.closed.any():
-            shares = special.expit(positions)
-            slopes[:, thresholds] = -shares[:, thresholds]
-            slopes[:, self.signed_shares] = (2 * shares * (1 - shares))[:, self.signed_shares]
-            slopes[:, self.from_zero] = shares[:, self.from_zero]
+        slopes = np.ones(positions.shape)
+        for columns, own in self._maps:
+            slopes[:, columns] = own.slope(positions[:, columns])
         return slopes
 
 
@@ -90,13 +111,13 @@ class Positions:
         return self.space.coordinates.theta(self.log_theta)
 
     @cached_property
-    def _point_slopes(self) -> Floats:
+    def point_slopes(self) -> Floats:
         return self.space.point_slopes(self.rows)
 
     @cached_property
     def _own_slopes(self) -> Floats:
         own = self.space.coordinates.own_slopes(self.points, self.log_theta, self.which)
-        return own * self._point_slopes
+        return own * self.point_slopes
 
     def free_value(self, j: int) -> tuple[Floats, Floats]:
         """A parameter or a coefficient on its free scale, and the slope of that in coordinate j."""
@@ -115,7 +136,7 @@ class Positions:
         values = coordinates.values(self.log_theta)
         found, slopes = life(space.spec, values, coordinates.logged, self.which)
         slopes = coordinates.pull_back(slopes, self.points, self.log_theta, self.which)
-        return found, slopes[:, j] * self._point_slopes[:, j]
+        return found, slopes[:, j] * self.point_slopes[:, j]
 
     def margins(self) -> Floats:
         """How far inside the search region, and the range of a double, each coordinate is."""
@@ -140,9 +161,8 @@ class Positions:
         coordinates, found = self.space.coordinates, np.full(len(rows), -np.inf)
         if rows.any():
             values = coordinates.values(self.log_theta[rows])
-            found[rows] = self.space.objective(values, coordinates.logged, self.which[rows], False)[
-                0
-            ]
+            objective = self.space.objective
+            found[rows] = objective(values, coordinates.logged, self.which[rows], False)[0]
         return np.where((found > _IMPOSSIBLE) & (found < np.inf), found, -np.inf)
 
 

@@ -15,7 +15,7 @@ from lifedist._typing import Floats
 
 _KEPT = 0.4
 """The share of the effective draws that each rise in the power leaves."""
-_MOST_STAGES, _MOST_STEPS = 400, 12
+_MOST_STAGES = 400
 
 
 def tempered(target: Target, start: Particles, count: int, rng: np.random.Generator) -> Particles:
@@ -26,7 +26,7 @@ def tempered(target: Target, start: Particles, count: int, rng: np.random.Genera
         power, weights = (1.0 if rise == 1 - power else power + rise), relative(rise * state.loglik)
         proposal = fitted_proposal(state.positions, weights, rng, rounds=4, most=10)
         chains = Chains(target, state.take(resampled(weights, count, rng)), proposal, rng, power)
-        chains.run_until_mixed(_MOST_STEPS, correlation=0.35)
+        chains.run_until_mixed(6 + state.positions.shape[1], correlation=0.35)
         state = chains.state
         if power == 1:
             break
