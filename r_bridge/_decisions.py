@@ -7,6 +7,7 @@ import numpy as np
 from lifedist._api import plans
 from lifedist._api.model import model as as_model
 from lifedist._typing import Floats
+from lifedist.r._posteriors import answerer, credible_options
 from lifedist.r._r_lists import RList, keywords, numbers, own_names
 from lifedist.r._recipes import found_again
 
@@ -20,7 +21,9 @@ def forecast(
     at: RList | None = None,
 ) -> RList:
     how = keywords(options)
-    return found_again(recipe).forecast(horizon, ages=ages, count=count, at=at, **how)._asdict()
+    if "posterior" in recipe:
+        how = {**credible_options(options), "limit": how.get("limit")}
+    return answerer(recipe).forecast(horizon, ages=ages, count=count, at=at, **how)._asdict()
 
 
 def plan(options: RList) -> RList:

@@ -8,6 +8,7 @@ import numpy as np
 from lifedist._api import comparison, significance
 from lifedist._inference.location import characteristic_life, location_residuals
 from lifedist._typing import Floats
+from lifedist.r._posteriors import answerer, credible_options
 from lifedist.r._r_lists import RList, data_from, keywords, own_names
 from lifedist.r._recipes import described, digest, fitted, found_again, regression_keywords
 
@@ -45,9 +46,10 @@ def ranking(recipes: RList, by: list[str], failures: RList | None = None) -> RLi
 
 
 def confint(recipe: RList, options: RList) -> RList:
-    found = found_again(recipe)
+    how = credible_options(options) if "posterior" in recipe else keywords(options)
+    found = answerer(recipe)
     offsets = {name for name, _ in found._estimate.spec.regression.held}
-    return {n: ends for n, ends in found.confint(**keywords(options)).items() if n not in offsets}
+    return {n: ends for n, ends in found.confint(**how).items() if n not in offsets}
 
 
 def gof(recipe: RList, options: RList) -> RList:
@@ -67,6 +69,7 @@ def term_test(recipe: RList, names: list[str]) -> RList:
 
 def fitted_lives(recipe: RList) -> RList:
     found = found_again(recipe)
+    found._check_has_failures("fitted values")
     estimate, sample = found._estimate, found.data._sample
     lives = characteristic_life(estimate.spec.frozen(estimate.theta, sample.design))
     return {"values": np.broadcast_to(lives, len(sample.lower))}
@@ -75,6 +78,7 @@ def fitted_lives(recipe: RList) -> RList:
 def residuals(recipe: RList, kind: list[str], seed: Floats) -> RList:
     """The response and the deviance are survreg's."""
     found = found_again(recipe)
+    found._check_has_failures("residuals")
     if kind[0] in ("response", "deviance"):
         return {"values": location_residuals(found._estimate, found.data._sample, kind[0])}
     return {"values": found.residuals(kind[0], rng=int(seed[0]))}

@@ -9,14 +9,15 @@ import numpy as np
 from lifedist._api.comparison import Comparison
 from lifedist._api.computed import ByRow
 from lifedist._api.fit import Fit
+from lifedist._api.posterior import Posterior
 from lifedist._api.predictions import checked_design, checked_shares, checked_times
 from lifedist._errors import ParameterError
 from lifedist._inference.bounds.intervals import deviate, one_sided
-from lifedist._inference.estimate import is_sound
+from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.location import characteristic_life
-from lifedist._typing import Floats
+from lifedist._typing import Floats, Indices
+from lifedist.r._posteriors import answerer, credible_options
 from lifedist.r._r_lists import RList, keywords
-from lifedist.r._recipes import found_again
 
 _QUANTITIES: dict[str, Callable[[Any, Any], Any]] = {
     "survival": lambda d, x: d.sf(x),
@@ -31,16 +32,24 @@ _FAILURES_EACH = 10
 _MANY_FAILURES, _LONG_JOB = 1000, 1e6
 """With so many failures Wald's bounds are close to the profile's, and stand in for them once the
 rows times the predictions pass the second."""
+_UNITS_AT_ONCE = 256
+"""A posterior's answer holds every draw for each unit."""
+
+Subject = Fit | Comparison | Posterior
 
 
-def _subject(recipes: RList, by: list[str] | None, without: list[str] | None) -> Fit | Comparison:
-    fits = list(map(found_again, recipes.values()))
+def _subject(recipes: RList, by: list[str] | None, without: list[str] | None) -> Subject:
+    fits = list(map(answerer, recipes.values()))
+    if without and isinstance(fits[0], Posterior):
+        raise ParameterError("a posterior cannot leave a cause out; without = is for ld_fit().")
     if by:
         return Comparison(fits, {}, by[0].lower(), workers=1)
     return fits[0].without(*without) if without else fits[0]
 
 
-def _how(subject: Fit | Comparison, options: RList, count: int) -> dict[str, Any]:
+def _how(subject: Subject, options: RList, count: int) -> dict[str, Any]:
+    if isinstance(subject, Posterior):
+        return credible_options(options)
     how = keywords(options)
     if isinstance(subject, Comparison):
         if "method" in how:
@@ -93,10 +102,10 @@ def predict(
     without: list[str] | None = None,
 ) -> RList:
     subject, (kind,), copies = _subject(recipes, by, without), what, np.zeros(1, dtype=np.intp)
-    if isinstance(subject, Fit) and not subject.data._design:
+    if not isinstance(subject, Comparison) and not subject.data._design:
         at = None
     if at:
-        fit = subject if isinstance(subject, Fit) else subject[0]
+        fit = subject[0] if isinstance(subject, Comparison) else subject
         design = checked_design(fit.data, at)
         _, first, copies = np.unique(design, axis=0, return_index=True, return_inverse=True)
         at = _taken(at, first)
@@ -109,7 +118,15 @@ def predict(
         )
     if isinstance(subject, Fit) and not interval[0]:
         how["method"] = "wald" if subject.n_events else "exact"
-    found = _bounds(subject, kind, points, at, how, bool(interval[0]), cause)
+    if isinstance(subject, Posterior):
+        found = np.empty((3, units, len(points)))
+        for first_unit in range(0, units, _UNITS_AT_ONCE):
+            some = slice(first_unit, first_unit + _UNITS_AT_ONCE)
+            for j, point in enumerate(points):
+                own = _credible(subject, kind, point, _taken(at, some), how, cause)
+                found[:, some, j] = np.reshape(own, (3, -1))
+    else:
+        found = _bounds(subject, kind, points, at, how, bool(interval[0]), cause)
     return _as_reply(np.broadcast_to(found, (3, units, len(points)))[:, copies.ravel()])
 
 
@@ -131,10 +148,8 @@ def _bounds(
         assert cause
         return np.array(best.incidence(points[None], cause[0], at=column, **how))
     if kind == "lp":
-        if "time" not in (targets := best._estimate.spec.regression.targets) and (
-            acted_on := [target for target in targets if target in ("hazard", "odds")]
-        ):
-            return _linear_predictor(subject, acted_on[0], at, how)
+        if target := _target_other_than_time(best._estimate):
+            return _linear_predictor(subject, target, at, how)
         return np.log(_bounds(subject, "response", points, at, how, bounded, None))
     if kind in ("survival", "quantile") and (bounded or best is not subject or not best.n_events):
         return np.array(getattr(subject, kind)(points[None], at=column, **how))
@@ -153,6 +168,45 @@ def _bounds(
     return found
 
 
+def _credible(
+    subject: Posterior,
+    kind: str,
+    point: float,
+    at: RList | None,
+    how: dict[str, Any],
+    cause: list[str] | None,
+) -> Any:
+    """The estimate and the bounds, each for every unit."""
+    if kind in ("survival", "quantile", "incidence"):
+        return getattr(subject, kind)(point, *(cause or ()), at=at, **how)
+    if kind == "lp" and (target := _target_other_than_time(subject._estimate)):
+        design, own = _predictor_design(subject, target, at)
+        settings = how["level"], how["side"], how.get("method")
+        rows = subject._summarised(subject._draws.theta[:, own] @ design.T, "absolute", settings)
+        return one_sided(rows, how["side"], np.inf, -np.inf).T
+    if kind == "lp":
+        return subject.estimate(partial(_log_of, _QUANTITIES["response"], point), at=at, **how)
+    # None of these is negative, so that is where an open lower end lies.
+    return np.maximum(subject.estimate(lambda d: _QUANTITIES[kind](d, point), at=at, **how), 0)
+
+
+def _target_other_than_time(estimate: Estimate) -> str | None:
+    """The hazard or the odds, if the linear predictor acts on one of those."""
+    targets = estimate.spec.regression.targets
+    acted_on = [target for target in targets if target in ("hazard", "odds")]
+    return acted_on[0] if acted_on and "time" not in targets else None
+
+
+def _predictor_design(
+    subject: Fit | Posterior, target: str, at: RList | None
+) -> tuple[Floats, Indices]:
+    """A row for each unit, and where the target's coefficients are in theta."""
+    regression = subject._estimate.spec.regression
+    (own,) = (regression.owners == regression.targets.index(target)).nonzero()
+    design = checked_design(subject.data, at)[:, regression.rows[own]]
+    return design, len(subject._estimate.params) + own
+
+
 def _log_of(quantity: Callable[[Any, Any], Any], point: float, dist: Any) -> Any:
     return np.log(quantity(dist, point))
 
@@ -163,11 +217,8 @@ def _linear_predictor(
     """With Wald's bounds."""
     if isinstance(subject, Comparison):
         raise ParameterError("each model has a linear predictor of its own; use combined = FALSE.")
-    estimate = subject._estimate
-    regression, k = estimate.spec.regression, len(estimate.params)
-    (own,) = (regression.owners == regression.targets.index(target)).nonzero()
-    design = checked_design(subject.data, at)[:, regression.rows[own]]
-    value, cov = design @ estimate.theta[k + own], estimate.cov[np.ix_(k + own, k + own)]
+    estimate, (design, own) = subject._estimate, _predictor_design(subject, target, at)
+    value, cov = design @ estimate.theta[own], estimate.cov[np.ix_(own, own)]
     reach = deviate(how["level"], how["side"]) * np.sqrt(((design @ cov) * design).sum(axis=1))
     rows = np.column_stack([value, value - reach, value + reach])
     return one_sided(rows, how["side"], np.inf, -np.inf).T[:, :, None]
@@ -210,4 +261,4 @@ def contrast(
 def draws(recipe: RList, options: RList, at: RList | None = None) -> RList:
     """Draw by draw, and then by unit."""
     how = keywords(options)
-    return found_again(recipe).draws(how["n"], at=at, rng=how["rng"]).params
+    return answerer(recipe).draws(how["n"], at=at, rng=how["rng"]).params

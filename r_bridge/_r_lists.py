@@ -40,7 +40,7 @@ def keywords(options: RList) -> dict[str, Any]:
     # Worker processes would outlive an R that ends without telling Python.
     found: dict[str, Any] = {"workers": 1}
     for name, (value,) in options.items():
-        whole = name in ("n", "replicates", "rng") and value.is_integer()
+        whole = name in ("n", "draws", "replicates", "rng") and value.is_integer()
         found[name] = int(value) if whole else value if isinstance(value, str) else float(value)
     return found
 

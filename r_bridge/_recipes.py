@@ -35,6 +35,20 @@ def fitted(
     fixed: RList | None = None,
     start: RList | None = None,
 ) -> Fit:
+    chosen, effects = model_and_regression(model, regression, composition)
+    return fitting.fit(
+        chosen,
+        data_from(lifetimes),
+        method=method[0],
+        fixed=numbers(fixed),
+        start=numbers(start),
+        **effects,
+    )
+
+
+def model_and_regression(
+    model: list[str] | RList, regression: RList | None, composition: list[str] | None = None
+) -> tuple[Any, dict[str, Any]]:
     """`composition` is the model as data, for one that a later session may not have defined."""
     chosen: Any
     if composition:
@@ -43,14 +57,8 @@ def fitted(
         chosen = {cause: own_names(spec) for cause, (spec,) in model.items()}
     else:
         chosen = as_model(own_names(model[0]))
-    return fitting.fit(
-        chosen,
-        data_from(lifetimes),
-        method=method[0],
-        fixed=numbers(fixed),
-        start=numbers(start),
-        **regression_keywords(regression, chosen._chain if isinstance(chosen, Model) else None),
-    )
+    chain = chosen._chain if isinstance(chosen, Model) else None
+    return chosen, regression_keywords(regression, chain)
 
 
 def regression_keywords(regression: RList | None, chain: Chain | None) -> dict[str, Any]:
@@ -117,7 +125,9 @@ def described(found: Fit, origin: str) -> RList:
     _keep(found, key)
     offsets = {name for name, _ in estimate.spec.regression.held}
     shown = np.array([name not in offsets for name in estimate.values], dtype=bool)
-    free = [_on_free_scale(own, estimate.values[name]) for name, own in domains(estimate).items()]
+    # With no failures the estimate's own scale is a finite stand-in; these hold the limit.
+    values = estimate.values | found.params
+    free = [on_free_scale(own, values[name]) for name, own in domains(estimate).items()]
     is_typed = bool(model._chain.formula_stages)
     return {
         "key": key,
@@ -145,9 +155,9 @@ def described(found: Fit, origin: str) -> RList:
 
 
 @np.errstate(all="ignore")
-def _on_free_scale(domain: Domain, value: float) -> tuple[float, float]:
+def on_free_scale(domain: Domain, value: Any) -> tuple[Any, Any]:
     """And its derivative in that. A threshold has no such scale, and stays as it is."""
     if domain is Domain.THRESHOLD:
         return value, 1.0
     slope = (1 - value**2) / 2 if domain is Domain.WITHIN_ONE else domain.slope(value)
-    return float(domain.to_free(value)), float(slope)
+    return domain.to_free(value), slope

@@ -22,6 +22,7 @@ _HOME = {
     **dict.fromkeys(("fitted_lives", "residuals", "lives", "membership", "ranking"), "_fits"),
     **dict.fromkeys(("predict", "contrast", "draws"), "_predictions"),
     **dict.fromkeys(("forecast", "plan", "replacement_age"), "_decisions"),
+    "posterior": "_posteriors",
     "curves": "_curves",
     "starts": "_starts",
 }

@@ -15,10 +15,34 @@ tidy.ld_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
     statistic = z,
     p.value = 2 * stats::pnorm(-abs(z))
   )
+  tidy_terms(table, x, conf.int, conf.level, ...)
+}
+
+tidy.ld_posterior <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  table <- data.frame(
+    term = names(coef(x)),
+    estimate = coef(x),
+    std.error = x$sd,
+    ess = x$ess,
+    rhat = x$rhat
+  )
+  tidy_terms(table, x, conf.int, conf.level, ...)
+}
+
+tidy_terms <- function(table, x, conf.int, conf.level, ...) {
   if (conf.int) {
     table[c("conf.low", "conf.high")] <- confint(x, level = conf.level, ...)
   }
   as_tidy(table)
+}
+
+glance.ld_posterior <- function(x, ...) {
+  as_tidy(data.frame(
+    x[c("model", "log_evidence", "log_evidence_se")],
+    draws = nrow(x$draws),
+    nobs = x$n,
+    converged = x$converged
+  ))
 }
 
 glance.ld_fit <- function(x, ...) {

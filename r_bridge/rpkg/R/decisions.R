@@ -27,7 +27,7 @@ ld_forecast <- function(
   level = 0.95,
   replicates = 1000L
 ) {
-  recipe <- recipe_of(fit)
+  recipe <- recipe_of(fit, or_posterior = TRUE)
   check_numbers(list(horizon = horizon, ages = ages, count = count))
   check_single(list(limit = limit, level = level), "numeric")
   # Without newdata, the units of the data would be paired with ages that are not theirs.
@@ -73,7 +73,7 @@ ld_replacement_age <- function(object, planned, failure, params = NULL, newdata 
   best <- function(...) {
     data.frame(request("replacement_age", planned = planned, failure = failure, ...))
   }
-  is_fit <- inherits(object, "ld_fit")
+  is_fit <- inherits(object, c("ld_fit", "ld_posterior"))
   if (!is.null(if (is_fit) params else newdata)) {
     stop("params goes with a model, and newdata with a fit.", call. = FALSE)
   }

@@ -23,11 +23,9 @@ ld_fit <- function(
   call <- match.call()
   study <- study_of(x, call, parent.frame(), records, target, anc, group)
   check_single(list(method = method), "character")
-  by_cause <- !inherits(model, "ld_model") && !is.null(names(model)) &&
-    !is.null(study$lifetimes$cause)
   reply <- request(
     "fit",
-    model = if (by_cause) lapply(model, spec_of) else spec_of(model),
+    model = models_of(model, study),
     lifetimes = study$lifetimes,
     regression = regression_of(study),
     method = method,
@@ -39,6 +37,13 @@ ld_fit <- function(
     warning("the fit of ", fit$model, " is ", fit$status, ". ", fit$notes[1L], call. = FALSE)
   }
   fit
+}
+
+# One model, or one for each cause.
+models_of <- function(model, study) {
+  by_cause <- !inherits(model, "ld_model") && !is.null(names(model)) &&
+    !is.null(study$lifetimes$cause)
+  if (by_cause) lapply(model, spec_of) else spec_of(model)
 }
 
 as_fit <- function(reply, study, call) {
@@ -73,9 +78,9 @@ as_fit <- function(reply, study, call) {
   structure(fit, class = "ld_fit")
 }
 
-# What the library needs to find a fit again.
-recipe_of <- function(fit) {
-  if (!inherits(fit, "ld_fit")) {
+# What the library needs to find a fit again; or a posterior, for a question that one can answer.
+recipe_of <- function(fit, or_posterior = FALSE) {
+  if (!inherits(fit, c("ld_fit", if (or_posterior) "ld_posterior"))) {
     stop("this needs the result of ld_fit(), not a ", class(fit)[1L], ".", call. = FALSE)
   }
   if (!is.null(fit$as_fitted) && !identical(fit$as_fitted, coef(fit))) {
@@ -85,6 +90,9 @@ recipe_of <- function(fit) {
       call. = FALSE
     )
   }
+  if (inherits(fit, "ld_posterior")) {
+    return(list(posterior = fit$saved))
+  }
   list(
     key = fit$key,
     model = fit$model,
@@ -93,7 +101,8 @@ recipe_of <- function(fit) {
     regression = regression_of(fit$study),
     method = fit$method,
     fixed = as.list(fit$fixed),
-    start = as.list(coef(fit)[!names(coef(fit)) %in% names(fit$fixed)])
+    # With no failures the estimate is a limit, which is no place to start.
+    start = if (fit$n_events) as.list(coef(fit)[!names(coef(fit)) %in% names(fit$fixed)])
   )
 }
 
@@ -111,7 +120,8 @@ vcov.ld_fit <- function(object, ..., transformed = FALSE) {
 
 # Each estimate on a scale without bounds, and its derivative in that.
 free_scale <- function(fit) {
-  if (is.null(fit$free)) {
+  # A stored fit with no failures may hold a finite stand-in for its limit.
+  if (is.null(fit$free) || !fit$n_events) {
     fit$free <- matrix(request("refit", recipe = recipe_of(fit))$free, 2L, byrow = TRUE)
   }
   fit$free
@@ -153,14 +163,22 @@ print_fit <- function(fit, table, criteria, digits) {
     fit$n_events,
     fit$status
   ))
-  # Cell by cell, since a rate of 1e-8 may stand beside a shape of 3.
-  cells <- array(vapply(table, format, "", digits = digits), dim(table), dimnames(table))
-  cells[is.na(table)] <- "-"
-  cells[which(rownames(table) %in% names(fit$fixed)), -1L] <- "fixed"
-  print(cells, quote = FALSE, right = TRUE)
+  print_estimates(table, fit$fixed, digits)
   figures <- c(`log-likelihood` = fit$loglik, stats::setNames(criteria, toupper(names(criteria))))
   figures <- figures[!is.na(figures)]
   cat("\n", paste(names(figures), sprintf("%.2f", figures), collapse = ", "), "\n", sep = "")
+  print_notes(notes_of(fit))
+}
+
+print_estimates <- function(table, fixed, digits) {
+  # Cell by cell, since a rate of 1e-8 may stand beside a shape of 3.
+  cells <- array(vapply(table, format, "", digits = digits), dim(table), dimnames(table))
+  cells[is.na(table)] <- "-"
+  cells[which(rownames(table) %in% names(fixed)), -1L] <- "fixed"
+  print(cells, quote = FALSE, right = TRUE)
+}
+
+notes_of <- function(fit) {
   targets <- names(regression_of(fit$study)$blocks)
   effects <- c(
     if ("time" %in% targets) {
@@ -173,7 +191,7 @@ print_fit <- function(fit, table, criteria, digits) {
       )
     }
   )
-  print_notes(c(effects, fit$notes, if (length(fit$na.action)) stats::naprint(fit$na.action)))
+  c(effects, fit$notes, if (length(fit$na.action)) stats::naprint(fit$na.action))
 }
 
 print_notes <- function(notes) {

@@ -19,23 +19,9 @@ interval_options <- function(fit, level, method, side, replicates, ...) {
   )
 }
 
-confint.ld_fit <- function(
-  object,
-  parm,
-  level = 0.95,
-  method = NULL,
-  side = "both",
-  replicates = 1000L,
-  ...
-) {
+chosen_names <- function(object, parm) {
   names <- names(coef(object))
-  chosen <- if (missing(parm)) {
-    names
-  } else if (is.numeric(parm)) {
-    names[parm]
-  } else {
-    parm
-  }
+  chosen <- if (is.numeric(parm)) names[parm] else parm
   if (!all(chosen %in% names)) {
     stop(
       "parm is ",
@@ -46,13 +32,30 @@ confint.ld_fit <- function(
       call. = FALSE
     )
   }
+  chosen
+}
+
+confint.ld_fit <- function(
+  object,
+  parm,
+  level = 0.95,
+  method = NULL,
+  side = "both",
+  replicates = 1000L,
+  ...
+) {
+  names <- names(coef(object))
+  chosen <- if (missing(parm)) names else chosen_names(object, parm)
   options <- interval_options(object, level, method, side, replicates, ...)
   bounds <- do.call(
     rbind,
-    unname(request("confint", recipe = recipe_of(object), options = options))
+    unname(request("confint", recipe = recipe_of(object, or_posterior = TRUE), options = options))
   )
   below <- switch(side, both = (1 - level) / 2, lower = 1 - level, upper = 0)
-  dimnames(bounds) <- list(names, paste(signif(100 * (below + c(0, level)), 6L), "%"))
+  ends <- paste(signif(100 * (below + c(0, level)), 6L), "%")
+  # The shortest interval's ends are at no set shares.
+  is_shortest <- identical(method, "hpd") && side == "both"
+  dimnames(bounds) <- list(names, if (is_shortest) c("lower", "upper") else ends)
   bounds[chosen, , drop = FALSE]
 }
 

@@ -34,12 +34,12 @@ question_of <- function(type, times, p, cause = NULL, without = NULL) {
 # The part of a request that names a fit, or the fits of a comparison taken together.
 subject_of <- function(object) {
   if (!inherits(object, "ld_comparison")) {
-    return(list(recipes = list(fit = recipe_of(object))))
+    return(list(recipes = list(fit = recipe_of(object, or_posterior = TRUE))))
   }
   list(recipes = lapply(unclass(object), recipe_of), by = attr(object, "by"))
 }
 
-study_in <- function(object) if (inherits(object, "ld_fit")) object$study else object[[1L]]$study
+study_in <- function(object) (if (inherits(object, "ld_comparison")) object[[1L]] else object)$study
 
 asked <- function(name, object, question, ...) {
   reply <- do.call(request, c(
@@ -180,8 +180,9 @@ ld_contrast <- function(
   options$wald_if_regular <- inherits(fit, "ld_comparison")
   question <- question_of(type, times, p)
   contrast <- match.arg(contrast)
-  if (!inherits(fit, c("ld_fit", "ld_comparison")) || is.null(study_in(fit)$covariates)) {
-    stop("a contrast needs a fit or a comparison that has covariates.", call. = FALSE)
+  kinds <- c("ld_fit", "ld_posterior", "ld_comparison")
+  if (!inherits(fit, kinds) || is.null(study_in(fit)$covariates)) {
+    stop("a contrast needs a fit, a posterior or a comparison that has covariates.", call. = FALSE)
   }
   study <- study_in(fit)
   for (name in setdiff(c(names(at), names(relative_to)), all.vars(study$terms))) {
@@ -222,14 +223,14 @@ ld_contrast <- function(
     )
     long_frame(rows, if (length(question$points[[1L]]) > 1L) question$points, found)
   }
-  if (inherits(fit, "ld_fit")) answer(fit) else for_models(fit, combined, answer)
+  if (inherits(fit, "ld_comparison")) for_models(fit, combined, answer) else answer(fit)
 }
 
 seed_from_r <- function() sample.int(.Machine$integer.max, 1L)
 
 ld_draws <- function(fit, n = 1000L, newdata = NULL) {
   check_single(list(n = n), "numeric")
-  recipe <- recipe_of(fit)
+  recipe <- recipe_of(fit, or_posterior = TRUE)
   units <- units_in(fit$study, newdata, distinct = TRUE)
   if (!all(units$complete)) {
     stop("newdata must have no missing values.", call. = FALSE)

@@ -17,7 +17,7 @@ ld_plan(reliability, life, level = 0.95, shape = NULL, failures = 0L, units = NU
 ld_replacement_age(object, planned, failure, params = NULL, newdata = NULL)
 }
 \arguments{
-\item{fit}{the result of \code{\link{ld_fit}}.}
+\item{fit}{the result of \code{\link{ld_fit}} or \code{\link{ld_posterior}}.}
 \item{horizon}{amounts of further use of each unit. No failed unit is replaced.}
 \item{ages, count}{the units' ages now, and how many there are of each. The default is the data's
   right-censored rows, all taken to be still in service.}

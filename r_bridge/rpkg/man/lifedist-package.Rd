@@ -13,6 +13,7 @@ cannot be trusted. The computing is done by the Python library of the same name.
   \code{"kumaraswamy(weibull)"}, \code{"cure(lognormal)"} or \code{"spline(k=2)"}, or type your own
   with \code{\link{ld_define}}.}
 \item{Fit}{\code{\link{ld_fit}} and \code{\link{ld_compare}}, with formulas as for \code{survreg}.}
+\item{Add what is known beforehand}{\code{\link{ld_posterior}}.}
 \item{Ask}{\code{\link[=predict.ld_fit]{predict}}, \code{\link{ld_contrast}}, \code{\link{ld_draws}}
   and \code{\link[=confint.ld_fit]{confint}}.}
 \item{Check}{\code{\link[=plot.ld_fit]{plot}}, \code{\link[=residuals.ld_fit]{residuals}},
