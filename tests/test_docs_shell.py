@@ -82,7 +82,37 @@ def check_compare(example):
     assert (" CV " in text) == bool(example.values("--folds"))
 
 
+def check_posterior(example):
+    """A Weibull posterior, by quadrature over the logarithms. The wide defaults count as flat."""
+    time, failed, *_ = columns(example.words[2])
+    shape, scale = np.meshgrid(np.geomspace(0.3, 8, 150), time.max() * np.geomspace(0.1, 300, 600))
+    z = (time / scale[..., None]) ** shape[..., None]
+    log_density = (failed * np.log(shape[..., None] * z) - z).sum(axis=-1)
+
+    def values(name):
+        named = {"shape": shape, "scale": scale}
+        return (
+            named[name]
+            if name in named
+            else scale * (-np.log1p(-float(name[1:]) / 100)) ** (1 / shape)
+        )
+
+    for name, ends in (prior.split("=") for prior in example.values("--prior")):
+        low, high = np.log([float(end) for end in ends.split(":")])
+        spread = (high - low) / 2 / stats.norm.ppf(0.995)
+        log_density += stats.norm.logpdf(np.log(values(name)), (low + high) / 2, spread)
+    weights = np.exp(log_density - log_density.max())
+    assert ": converged" in example.out
+    for name in (f"B{percent}" for percent in example.values("--b-life")):
+        found = row(example.out.partition("credible bounds")[2], name)
+        below = [weights[values(name) <= life].sum() / weights.sum() for life in found]
+        assert below == pytest.approx([0.5, 0.025, 0.975], abs=0.03)
+
+
 def check_fit(example):
+    if "--bayes" in example.words:
+        check_posterior(example)
+        return
     if "--define" in example.words:
         assert numbers(example.out.partition("log-likelihood")[2])[0] == pytest.approx(
             -227.155, abs=1e-3

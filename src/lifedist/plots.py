@@ -77,9 +77,10 @@ def survival(
 
     Parameters
     ----------
-    subject : Fit, list of Fit, Comparison, Data, Distribution or list of Distribution
+    subject : Fit, list of Fit, Comparison, Posterior, Data, Distribution or list of Distribution
         Up to 30 fits to the same data; or a comparison, which shows its recommended model and
         three rivals; or data alone; or a curve for each element of distributions' parameters.
+        A posterior is drawn as its pointwise median, with a credible band.
     level : float or None
         The confidence of the pointwise bands, or None for no bands.
     at : mapping, optional
@@ -99,7 +100,7 @@ def survival(
     ParameterError
         If the subject is of another kind, or the fits are to different data.
     DataError
-        If no unit has failed.
+        If no unit has failed, unless the subject is a posterior.
 
     Examples
     --------
@@ -146,6 +147,8 @@ def hazard(
 ) -> Axes:
     """The hazard, over the data's own: smoothed, and as means in bins.
 
+    A posterior has a pointwise 95% credible band.
+
     Parameters
     ----------
     subject, at, until, ax
@@ -161,7 +164,7 @@ def hazard(
     >>> len(ax.lines)
     3
     """
-    plot = _subjects.plot_data_of(subject, at, by_group=True, until=until)
+    plot = _subjects.plot_data_of(subject, at, level=0.95, by_group=True, until=until)
     _time.draw_hazard(ax := _axes(ax), plot)
     return ax
 

@@ -1,6 +1,7 @@
 """An accelerated test: its life-stress law, each level's acceleration, and checks of both."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from lifedist._api.level_tests import (
     tests_fields,
     tests_table,
 )
+from lifedist._api.posterior import Posterior
 from lifedist._api.regression_answers import RegressionAnswers
 from lifedist._data.stresses import Stress, levels_of, stresses_of
 from lifedist._inference.estimate import is_sound
@@ -24,14 +26,14 @@ from lifedist._typing import Floats, Indices
 _ENDS = "estimate", "lower", "upper"
 
 
-def is_accelerated(fit: RegressionAnswers) -> bool:
+def is_accelerated(fit: RegressionAnswers | Posterior) -> bool:
     design, estimate = fit._data._design, fit._estimate
     plain = is_sound(estimate) and not estimate.chain.causes
     return plain and bool(stresses_of(design)) and levels_of(design) is not None
 
 
 def accelerated_answers(
-    fit: RegressionAnswers, at: Mapping[str, Any] | None, how: dict[str, Any]
+    fit: RegressionAnswers | Posterior, at: Mapping[str, Any] | None, how: dict[str, Any]
 ) -> tuple[list[Table], dict[str, Any]]:
     """Tables, and the same for the JSON. Factors are relative to `at`, or to the mildest level."""
     design, sample, how = fit._data._design, fit._data._sample, how | {"side": "both"}
@@ -39,7 +41,13 @@ def accelerated_answers(
     assert found is not None
     levels, index = found
     columns = {c.name: [level[c.name] for level in levels] for c in design}
-    mildest = levels[int(np.argmax(_time_scale(fit.given(columns))))]
+    if isinstance(fit, Posterior):
+        # The reciprocals of a shortest interval's ends are not the shortest interval.
+        how["method"] = "equal"
+        lives, coef = fit.estimate(_time_scale, at=columns, **how).estimate, fit.coef
+    else:
+        lives, coef = _time_scale(fit.given(columns)), fit._estimate.coef
+    mildest = levels[int(np.argmax(lives))]
     use = pattern_at(design, sample, {**mildest, **(at or {})})
     assert use is not None
     inverse = fit.estimate(_time_scale, at=columns, relative_to=use.values, contrast="ratio", **how)
@@ -48,11 +56,8 @@ def accelerated_answers(
     failures = np.bincount(index, sample.counts * sample.failed).astype(int).tolist()
     units = np.bincount(index, sample.counts).astype(int).tolist()
     bounds = fit.confint(**how)
-    laws = [
-        _law(s, fit._estimate.coef[s.coefficient], *bounds[s.coefficient])
-        for s in stresses_of(design)
-    ]
-    tests, notes = _tests(fit, index, how["level"])
+    laws = [_law(s, coef[s.coefficient], *bounds[s.coefficient]) for s in stresses_of(design)]
+    tests, notes = ({}, []) if isinstance(fit, Posterior) else _tests(fit, index, how["level"])
 
     rows = list(zip(levels, units, failures, factors, strict=True))
     numbers = [Column(title, ".4g") for title in _ENDS]
@@ -69,8 +74,11 @@ def accelerated_answers(
             tuple((*level.values(), n, r, *factor) for level, n, r, factor in rows),
             f"Acceleration factors: how many times as fast life is used up as at {use.label}",
         ),
-        tests_table(list(tests.values()), *notes),
     ]
+    if tests:
+        tables.append(tests_table(list(tests.values()), *notes))
+    else:
+        tables[-1] = replace(tables[-1], notes=(_UNTESTED,))
     fields = {
         "laws": laws,
         "relative_to": use.values,
@@ -83,6 +91,10 @@ def accelerated_answers(
     return tables, {"accelerated": fields}
 
 
+_UNTESTED = (
+    "The posterior takes the law, and one shape at all levels, as right. A fit by maximum "
+    "likelihood tests both."
+)
 _MEANINGS = {
     "arrhenius": "The activation energy takes the temperatures to be in degrees Celsius.",
     "log": "Life is inversely proportional to the stress raised to its exponent.",

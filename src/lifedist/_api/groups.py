@@ -18,19 +18,22 @@ from lifedist._api.level_tests import (
     tests_fields,
     tests_table,
 )
+from lifedist._api.posterior import Posterior
+from lifedist._errors import ConvergenceError
 from lifedist._inference.logrank import logrank
 from lifedist._report.bounds_tables import bounds_title, life_label
 from lifedist._report.table import Column, Table, as_life, rounded
+from lifedist._typing import Indices
 
 
-def has_groups(fit: Fit) -> bool:
+def has_groups(fit: Fit | Posterior) -> bool:
     """Whether its only covariate is a group."""
     design = fit.data._design
     return bool(design.group) and not (design.formula or fit.data._sample.causes)
 
 
 def group_answers(
-    fit: Fit, shares: Sequence[float], how: dict[str, Any]
+    fit: Fit | Posterior, shares: Sequence[float], how: dict[str, Any]
 ) -> tuple[list[Table], dict[str, Any]]:
     """Tables, and the same for the JSON. The first share's life gives the verdict."""
     (column,), sample = fit.data._design.covariates, fit.data._sample
@@ -44,28 +47,25 @@ def group_answers(
     for p in shares:
         found = np.transpose(fit.quantile(p, at=at, **how)).tolist()
         lives += [(n, *sizes[g], life_label(p), *found[g]) for g, n in enumerate(names)]
-        ratio = fit.estimate(
-            methodcaller("ppf", p),
-            at=others,
-            relative_to={column.name: names[0]},
-            contrast="ratio",
-            **how,
-        )
-        pairs = zip(names[1:], np.transpose(ratio).tolist(), strict=True)
+        first = {column.name: names[0]}
+        try:
+            life = methodcaller("ppf", p)
+            ratio = np.transpose(
+                fit.estimate(life, at=others, relative_to=first, contrast="ratio", **how)
+            )
+        except ConvergenceError:
+            if isinstance(fit, Fit):
+                raise
+            # In some draws neither group reaches that life.
+            ratio = np.full((len(names) - 1, 3), math.nan)
+        pairs = zip(names[1:], ratio.tolist(), strict=True)
         ratios += [(name, names[0], life_label(p), *row) for name, row in pairs]
 
-    refits = Refits(fit._estimate, fit.data, index, np.ones(len(index), dtype=bool))
-    ranks = logrank(sample, index)
-    tests = {
-        "equal_shape": refits.test("equal shapes", OWN_SCALES, OWN_MODELS),
-        "equal_life": refits.test("equal lives, given one shape", POOLED, OWN_SCALES),
-        "equal_distribution": refits.test("one distribution for all", POOLED, OWN_MODELS),
-        "log_rank": LevelTest(
-            "one distribution, by log-rank",
-            *((*ranks, float(chdtrc(*ranks[::-1]))) if ranks else ()),
-        ),
-    }
-    verdict = _verdict(ratios[: len(names) - 1], tests, how["level"])
+    if isinstance(fit, Posterior):
+        tests, verdict = {}, _posterior_verdict(ratios[: len(names) - 1], how["level"])
+    else:
+        tests = _tests(fit, index)
+        verdict = _verdict(ratios[: len(names) - 1], tests, how["level"])
     ends = "estimate", "lower", "upper"
     numbers = [Column(title, ".5g") for title in ends]
     counts = Column("units", "d"), Column("failures", "d")
@@ -91,6 +91,38 @@ def group_answers(
         "verdict": verdict,
     }
     return [table for table in tables if table.rows], {"groups": fields}
+
+
+def _tests(fit: Fit, index: Indices) -> dict[str, LevelTest]:
+    refits = Refits(fit._estimate, fit.data, index, np.ones(len(index), dtype=bool))
+    ranks = logrank(fit.data._sample, index)
+    return {
+        "equal_shape": refits.test("equal shapes", OWN_SCALES, OWN_MODELS),
+        "equal_life": refits.test("equal lives, given one shape", POOLED, OWN_SCALES),
+        "equal_distribution": refits.test("one distribution for all", POOLED, OWN_MODELS),
+        "log_rank": LevelTest(
+            "one distribution, by log-rank",
+            *((*ranks, float(chdtrc(*ranks[::-1]))) if ranks else ()),
+        ),
+    }
+
+
+def _posterior_verdict(ratios: Sequence[tuple[Any, ...]], level: float) -> str:
+    if len(ratios) > 1:
+        return "Each ratio's credible bounds stand alone; they are not a test of all the groups."
+    name, first, life, ratio, low, high = ratios[0]
+    if math.isnan(ratio):
+        return f"The {life} lives of {name} and {first} have no ratio: both may be infinite."
+    span = (
+        f"{rounded(ratio)} times that of {first} ({100 * level:g}% credible interval "
+        f"{rounded(low)} to {rounded(high)})"
+    )
+    if low > 1 or high < 1:
+        longer, shorter = (name, first) if low > 1 else (first, name)
+        return f"{longer} outlasts {shorter} at {life}: the life of {name} is {span}."
+    return (
+        f"The posterior does not show which has the longer {life} life: that of {name} is {span}."
+    )
 
 
 def _verdict(ratios: Sequence[tuple[Any, ...]], tests: dict[str, LevelTest], level: float) -> str:

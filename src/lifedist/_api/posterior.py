@@ -1,25 +1,36 @@
 """A model's posterior."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lifedist._api.data import Data
+from lifedist._api.measures import Replacement
 from lifedist._api.model import Model
 from lifedist._api.posterior_answers import PosteriorAnswers
 from lifedist._api.saved_posterior import encoded
 from lifedist._data.sample import informative
-from lifedist._inference.bayes.answers import mean_life_lacks_mean
+from lifedist._inference.bayes.answers import draws_of, mean_life_lacks_mean
 from lifedist._inference.bayes.summaries import lacks_mean, quantiles
+from lifedist._inference.bounds.intervals import deviate
+from lifedist._inference.functionals import Survival
 from lifedist._io.atomic import SAVED_FIT, PathLike, write_atomically
 from lifedist._models.parts import without_causes
+from lifedist._report.covariate_patterns import CovariatePattern, repeated
+from lifedist._report.plot_builder import FitsToDraw
+from lifedist._report.posterior_plots import posterior_figure
 from lifedist._report.posterior_tables import moments_of, posterior_table, priors_table
 from lifedist._report.table import Table, as_html, as_text, strict_json
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 SCHEMA = 1
 """The version of `to_dict`'s layout. Keys may be added without changing it."""
+_COSTED_DRAWS = 2000
+"""Each takes an integral at every age that is tried."""
 
 
 class Posterior(PosteriorAnswers):
@@ -142,6 +153,30 @@ class Posterior(PosteriorAnswers):
     def _repr_html_(self) -> str:
         return "\n".join(map(as_html, self._tables()))
 
+    def plot(self, *, level: float | None = 0.95, at: Any = None) -> "Figure":
+        """Each free parameter's prior against its posterior, and survival beside the data.
+
+        Parameters
+        ----------
+        level : float or None
+            The posterior probability of the pointwise band on survival, or None for no band.
+        at : mapping, optional
+            The covariates' values for survival, as for `ld.plots.survival`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> figure = ld.posterior("weibull", ld.datasets.load("kevlar"), rng=0).plot()
+        >>> [ax.get_xlabel() for ax in figure.axes]
+        ['shape', 'scale', 'time']
+        """
+        if level is not None:
+            deviate(level)
+        return posterior_figure(self._draws, self._to_draw().plot_data(at, level, by_group=True))
+
     def to_dict(self) -> dict[str, Any]:
         """The results without the draws, as `lifedist fit --bayes --json` prints them.
 
@@ -212,6 +247,26 @@ class Posterior(PosteriorAnswers):
         from lifedist._api.arviz_export import exported
 
         return exported(self._draws, self._data._sample)
+
+    def _to_draw(self) -> FitsToDraw:
+        sample = informative(self._data._sample)
+        return FitsToDraw([self._estimate], self._data._design, sample, self._draws)
+
+    def _probability_of_lasting(
+        self, share: float, time: float, at: CovariatePattern | None
+    ) -> float:
+        """That at least `share` of the units last to `time`."""
+        lasting = draws_of(self._draws, Survival(np.array([time]), repeated(at, 1)))
+        return float((lasting >= share).mean())
+
+    def _replacement_age(
+        self, at: CovariatePattern | None, planned: float, failure: float
+    ) -> Replacement:
+        from lifedist._decisions.posterior_replacement import best_on_average
+
+        count = min(len(self._draws.theta), _COSTED_DRAWS)
+        units = self.draws(count, at=at.values if at else None, rng=0)._frozen
+        return Replacement(*best_on_average(units, planned, failure))
 
     def _by_name(self, values: Floats) -> dict[str, float]:
         return dict(zip(self._draws.spec.names, values.tolist(), strict=True))

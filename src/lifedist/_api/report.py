@@ -3,28 +3,36 @@
 import datetime
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from lifedist._api.accelerated import accelerated_answers, is_accelerated
 from lifedist._api.comparison import Comparison
 from lifedist._api.config import version
 from lifedist._api.fit import Fit
 from lifedist._api.groups import group_answers, has_groups
-from lifedist._api.subjects import At, leading, setting
+from lifedist._api.posterior import Posterior
+from lifedist._api.subjects import At, fitted_sample, leading, setting
+from lifedist._data.empirical import last_seen
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
+from lifedist._inference.residuals import adjusted
 from lifedist._io import datasets
 from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
+from lifedist._report.bounds_tables import bounds_table, survival_rows
 from lifedist._report.covariate_patterns import observed_patterns
 from lifedist._report.data_range import follow_up_cautions
 from lifedist._report.decisions import Answers, Confidence
 from lifedist._report.fit_bounds import SHARES
 from lifedist._report.headline import Headline
 from lifedist._report.page import PageContents, render
+from lifedist._report.posterior_page import PosteriorPage
 
 
 def write_report(
-    result: Fit | Comparison,
+    result: Fit | Comparison | Posterior,
     path: PathLike,
     *,
     title: str | None = None,
@@ -32,11 +40,11 @@ def write_report(
     level: float = 0.95,
     at: At = None,
 ) -> None:
-    """Write one HTML page about a fit or a comparison. It needs no network and no other file.
+    """Write one HTML page about a result. It needs no network and no other file.
 
     Parameters
     ----------
-    result : Fit or Comparison
+    result : Fit, Comparison or Posterior
     path : str or path
         It must end in .html. An earlier report is replaced in one step.
     title : str, optional
@@ -44,7 +52,7 @@ def write_report(
     unit : str, optional
         The unit of the times, for labels. Nothing is converted.
     level : float
-        The confidence of the bounds and bands.
+        The confidence of the bounds and bands; for a posterior, their probability.
     at : mapping, optional
         The covariates' values at which lives are quoted. One that is left out takes its mean or
         its commonest category.
@@ -62,18 +70,22 @@ def write_report(
     >>> "<h1>Turbochargers</h1>" in Path("report.html").read_text(encoding="utf-8")
     True
     """
-    if not isinstance(result, Fit | Comparison):
+    if not isinstance(result, Fit | Comparison | Posterior):
         raise ParameterError(
-            f"result is a {type(result).__name__}; it must come from ld.fit or ld.compare."
+            f"result is a {type(result).__name__}; it must come from ld.fit or ld.compare, "
+            "or from ld.posterior."
         )
-    source = (result if isinstance(result, Fit) else result[0]).data._source
+    source = (result[0] if isinstance(result, Comparison) else result).data._source
     inputs = [source] if source else []
     check_report_path(path, inputs)
-    method = result._method_for_decisions() if isinstance(result, Fit) else "envelope"
-    confidence, answers = Confidence(level, "both", method), Answers()
+    deviate(level)
+    how: dict[str, Any] = {"level": level, "method": "envelope"}
     if isinstance(result, Fit):
-        deviate(level)
-        answers = unasked_answers(result, at, (), {"level": level, "method": method, "rng": 0})
+        how |= {"method": result._method_for_decisions(), "rng": 0}
+    elif isinstance(result, Posterior):
+        how["method"] = "equal"
+    confidence = Confidence(level, "both", how["method"])
+    answers = Answers() if isinstance(result, Comparison) else unasked_answers(result, at, (), how)
     contents = page_contents(result, answers, confidence, title=title, unit=unit, at=at)
     write_atomically(path, render(contents), never_over=inputs)
 
@@ -88,7 +100,9 @@ def check_report_path(path: PathLike, inputs: Sequence[str]) -> None:
     check_destination(path, kind=PAGE)
 
 
-def unasked_answers(fit: Fit, at: At, shares: Sequence[float], how: dict[str, Any]) -> Answers:
+def unasked_answers(
+    fit: Fit | Posterior, at: At, shares: Sequence[float], how: dict[str, Any]
+) -> Answers:
     """What a study of groups, or an accelerated test, is there to find."""
     if has_groups(fit):
         tables, fields = group_answers(fit, shares or [0.1], how)
@@ -100,7 +114,7 @@ def unasked_answers(fit: Fit, at: At, shares: Sequence[float], how: dict[str, An
 
 
 def page_contents(
-    result: Fit | Comparison,
+    result: Fit | Comparison | Posterior,
     answers: Answers,
     confidence: Confidence,
     *,
@@ -110,14 +124,15 @@ def page_contents(
     command: str = "",
 ) -> PageContents:
     deviate(level := confidence.level)
+    fit: Fit | Posterior
     if isinstance(result, Comparison):
         fit, shown, ranking = result[0], leading(result), result._table()
         advice, headline = result._advice(), _headline(result, at, level)
     else:
         fit, shown, ranking, advice, headline = result, (result._estimate,), None, (), None
-    data = fit.data
+    data, sample = fit.data, fitted_sample(fit)
     remarks = data.remarks
-    cautions = (*data._cautions, *follow_up_cautions(shown[0], fit._profile.sample))
+    cautions = (*data._cautions, *follow_up_cautions(shown[0], sample))
     if data._source and data._source in datasets.names() and not os.path.exists(data._source):
         about = datasets.describe(data._source)
         title, unit = title or about.what, unit or about.unit
@@ -132,7 +147,7 @@ def page_contents(
         cautions=cautions,
         as_read=data._sample,
         covariates=data._design,
-        sample=fit._profile.sample,
+        sample=sample,
         unit=unit,
         shown=shown,
         headline=headline,
@@ -141,9 +156,29 @@ def page_contents(
         answers=answers,
         confidence=confidence,
         at=setting(fit, at),
-        groups=observed_patterns(data._design, fit._profile.sample),
+        groups=observed_patterns(data._design, sample),
         made_by=f"Made by lifedist {version()} on {when}, {how}",
         command=command,
+        posterior=_posterior_page(fit, at, confidence) if isinstance(fit, Posterior) else None,
+    )
+
+
+def _posterior_page(posterior: Posterior, at: At, confidence: Confidence) -> PosteriorPage:
+    where, (level, _, method) = setting(posterior, at), confidence
+    how: dict[str, Any] = {"at": where.values if where else None, "level": level, "method": method}
+    lives = np.transpose(posterior.quantile(SHARES, **how))
+    moved = adjusted(posterior._estimate, fitted_sample(posterior), where.design if where else None)
+    oldest = last_seen(moved).max()
+    times = sorted({float(f"{share * oldest:.2g}") for share in (0.1, 0.25, 0.5, 1)})
+    rows = survival_rows(times, np.transpose(posterior.survival(times, **how)))
+    survival = bounds_table(None, rows, level, method, "both")
+    title = f"The chance of lasting so long: its posterior mean, with {survival.title}"
+    return PosteriorPage(
+        draws=posterior._draws,
+        notes=tuple(posterior.notes),
+        parameters=replace(posterior._table(), notes=()),
+        lives=lives,
+        survival=replace(survival, title=title),
     )
 
 

@@ -11,8 +11,9 @@ from lifedist._api.comparison import Comparison
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
+from lifedist._api.posterior import Posterior
 from lifedist._data.design import Covariate
-from lifedist._data.sample import informative
+from lifedist._data.sample import Sample, informative
 from lifedist._data.stresses import Stress, stresses_of
 from lifedist._errors import DataError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
@@ -26,7 +27,7 @@ from lifedist._report.plot_builder import MOST_CURVES, FitsToDraw, PlotBuilder, 
 from lifedist._report.plot_data import PlotData
 
 Fits = Fit | Comparison | Iterable[Fit]
-Subject = Fits | Distribution | Iterable[Distribution] | Data
+Subject = Fits | Posterior | Distribution | Iterable[Distribution] | Data
 At = Mapping[str, Any] | None
 
 _RIVALS = 3
@@ -48,6 +49,9 @@ def plot_data_of(
         )
     if level is not None:
         deviate(level)
+    # The plots that split by group are those with bands, which a posterior must not go without.
+    if isinstance(subject, Posterior) and by_group:
+        return subject._to_draw().plot_data(at, level, by_group)
     items = _items(subject, (Fit, Distribution, Data))
     first = items[0]
     if isinstance(first, Fit):
@@ -73,6 +77,7 @@ def fits_of(subject: Fits, level: float | None = None) -> FitsToDraw:
 
 def one_fit(fit: Fit, plot: str, level: float = 0.95) -> Fit:
     deviate(level)
+    _refuse_posteriors([fit])
     if not isinstance(fit, Fit):
         raise ParameterError(f"fit is a {type(fit).__name__}; {plot} is of one fit.")
     fit._check_has_failures("plot of it beside the data")
@@ -133,13 +138,28 @@ def leading(comparison: Comparison) -> tuple[Estimate, ...]:
     return tuple(shown)
 
 
-def setting(fit: Fit, at: At) -> CovariatePattern | None:
-    return pattern_at(fit._data._design, fit._profile.sample, at)
+def setting(fit: Fit | Posterior, at: At) -> CovariatePattern | None:
+    return pattern_at(fit._data._design, fitted_sample(fit), at)
+
+
+def fitted_sample(fit: Fit | Posterior) -> Sample:
+    """The informative rows, with the design."""
+    return informative(fit._data._sample) if isinstance(fit, Posterior) else fit._profile.sample
+
+
+def _refuse_posteriors(items: Sequence[Any]) -> None:
+    if any(isinstance(item, Posterior) for item in items):
+        raise ParameterError(
+            "cannot draw a posterior here. One at a time goes to survival, cdf, hazard, "
+            "weibull_paper or lognormal_paper, where calls can share an ax=; and its own "
+            "plot() sets the priors against it."
+        )
 
 
 def _items(subject: Subject, takes: tuple[type, ...]) -> list[Any]:
     several = isinstance(subject, Iterable) and not isinstance(subject, str | np.ndarray)
     items: list[Any] = list(subject) if several else [subject]  # type: ignore[arg-type]
+    _refuse_posteriors(items)
     for kind in takes:
         alone = len(items) == 1 or kind is not Data
         if items and alone and all(isinstance(item, kind) for item in items):

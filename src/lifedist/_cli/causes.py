@@ -11,6 +11,7 @@ from lifedist._errors import DataError, ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.fit import Fit
+    from lifedist._api.posterior import Posterior
     from lifedist._report.table import Table
 
 
@@ -39,19 +40,20 @@ class CauseOptions:
         return fit.without(*items(self.without)) if self.without else fit
 
     def answers(
-        self, fit: "Fit", at: dict[str, Any] | None, how: dict[str, Any]
+        self, fit: "Fit | Posterior", at: dict[str, Any] | None, how: dict[str, Any]
     ) -> tuple[list["Table"], dict[str, Any]]:
         """A table to print, and the same as a field for the JSON."""
         if not self.incidence:
             return [], {}
         import numpy as np
 
+        from lifedist._report.bounds_tables import CREDIBLE
         from lifedist._report.table import Column, Table, strict_json
 
         times, rows, steps = numbers("--incidence", self.incidence), [], {}
         with suppress(DataError):
             steps = {} if at else fit.data.empirical_incidence()
-        for name in fit.causes:
+        for name in fit.data._sample.causes:
             seen = np.full(len(times), math.nan)
             if name in steps:
                 reached = np.append(0, steps[name].incidence)
@@ -61,7 +63,8 @@ class CauseOptions:
             rows += [(name, *row) for row in found.tolist()]
         keys = "cause", "time", "estimate", "lower", "upper", "aalen_johansen"
         columns = (Column(key.replace("aalen_j", "Aalen-J"), ".4g") for key in keys[1:])
-        title = f"The share failed from each cause, with {100 * how['level']:g}% bounds"
+        bounds = f"{100 * how['level']:g}% {'credible ' * (how['method'] in CREDIBLE)}bounds"
+        title = f"The share failed from each cause, with {bounds}"
         fields = [dict(zip(keys, row, strict=True)) for row in rows]
         table = Table((Column("cause"), *columns), tuple(rows), title)
         return [table], strict_json({"incidence": fields})

@@ -10,6 +10,7 @@ from lifedist._errors import ParameterError
 if TYPE_CHECKING:
     from lifedist._api.comparison import Comparison
     from lifedist._api.fit import Fit
+    from lifedist._api.posterior import Posterior
     from lifedist._data.sample import Sample
     from lifedist._decisions.requirements import Requirement
     from lifedist._report.covariate_patterns import CovariatePattern
@@ -34,16 +35,25 @@ class RequirementOptions:
 
     def judged(
         self,
-        subject: "Fit | Comparison",
+        subject: "Fit | Comparison | Posterior",
         at: "CovariatePattern | None",
         how: dict[str, Any],
         unit: str | None,
     ) -> "Answers":
-        from lifedist._api.fit import Fit
+        from lifedist._api.comparison import Comparison
+        from lifedist._api.posterior import Posterior
+        from lifedist._api.subjects import fitted_sample
         from lifedist._decisions.requirements import Judgement
         from lifedist._report.data_range import data_range
-        from lifedist._report.decisions import Answers, figure_of, requirements_table
+        from lifedist._report.decisions import (
+            Answers,
+            figure_of,
+            probability_in_words,
+            requirements_table,
+        )
 
+        if isinstance(subject, Posterior):
+            how = how | {"method": "equal"}  # A shortest interval's ends are not one-sided bounds.
         level, method, judgements = how["level"], how.get("method", "envelope"), []
         # The two one-sided bounds are the ends of one narrower interval.
         both: dict[str, Any] = how | {"level": 2 * level - 1, "side": "both"}
@@ -67,15 +77,29 @@ class RequirementOptions:
             }
             for text, judged in zip(self.require or (), judgements, strict=True)
         ]
-        table = requirements_table(judgements, level, method, unit, where)
-        fit = subject if isinstance(subject, Fit) else subject[0]
+        chances: list[str] = []
+        if isinstance(subject, Posterior):
+            for row, (asked, *_) in zip(rows, judgements, strict=True):
+                chance = subject._probability_of_lasting(1 - asked.share, asked.time, at)
+                row["probability"] = chance
+                chances.append(probability_in_words(chance, int(min(subject.ess.values()))))
+        table = requirements_table(judgements, level, method, unit, where, chances)
+        if isinstance(subject, Posterior) and not subject.converged:
+            doubt = "The sampler has not converged, so do not rely on these verdicts."
+            table = replace(table, notes=(doubt, *table.notes))
+        fit = subject[0] if isinstance(subject, Comparison) else subject
         if fit.n_events:
             ages = [
                 (f"the required {j.requirement.time:g}", j.requirement.time) for j in judgements
             ]
-            cautions = data_range(fit._estimate, fit._profile.sample, at).cautions(ages)
+            cautions = data_range(fit._estimate, fitted_sample(fit), at).cautions(ages)
             table = replace(table, notes=(*table.notes, *(c[0].upper() + c[1:] for c in cautions)))
-        return Answers((table,), {"requirements": rows}, judgements=tuple(judgements))
+        return Answers(
+            (table,),
+            {"requirements": rows},
+            judgements=tuple(judgements),
+            probabilities=tuple(chances),
+        )
 
 
 @dataclass(frozen=True)
@@ -105,6 +129,11 @@ class DecisionOptions(RequirementOptions):
                 raise ParameterError(f"--{flag} applies to a forecast; add --forecast TIME.")
         if self.forecast and self.every and self.forecast / self.every > _MOST_PERIODS:
             raise ParameterError(f"--every {self.every:g} makes more than {_MOST_PERIODS} periods.")
+        for name, cost in assignments("--costs", self.costs).items():
+            if not 0 < cost < math.inf and name in ("planned", "failure"):
+                raise ParameterError(
+                    f"--costs: {name} is {cost:g}; it must be a finite cost above 0."
+                )
         if self.costs and set(given := assignments("--costs", self.costs)) != {
             "planned",
             "failure",
@@ -114,7 +143,7 @@ class DecisionOptions(RequirementOptions):
             )
 
     def forecasts(
-        self, fit: "Fit", units: "Sample", how: dict[str, Any], unit: str | None
+        self, fit: "Fit | Posterior", units: "Sample", how: dict[str, Any], unit: str | None
     ) -> "Answers":
         """`units` are the data as read, whose survivors keep their own covariates."""
         import numpy as np
@@ -127,12 +156,17 @@ class DecisionOptions(RequirementOptions):
         ends = np.append(step * np.arange(1, math.ceil(self.forecast / step - 1e-9)), self.forecast)
         starts = np.append(0, ends[:-1])
         fleet = fit._fleet(None, None, self.warranty, None, units)
-        options = (how[key] for key in ("level", "replicates", "rng", "workers"))
+        options = (how[key] for key in ("level", "replicates", "rng", "workers") if key in how)
         found = fit._forecast(fleet, np.append(starts, 0 * starts), np.tile(ends, 2), *options)
         own, so_far = np.split(found, 2)
         count, level = round(fleet.count.sum()), how["level"]
         finding = words.forecast_in_words(
-            so_far[-1], count, self.forecast, self.warranty, level, unit
+            so_far[-1],
+            count,
+            self.forecast,
+            self.warranty,
+            words.sureness(level, how["method"]),
+            unit,
         )
         keys = "estimate", "lower", "upper"
 
@@ -155,18 +189,28 @@ class DecisionOptions(RequirementOptions):
             (table,), {"forecast": fields}, (finding,), assumptions=(words.FORECAST_ASSUMES,)
         )
 
-    def replacement(self, fit: "Fit", at: "CovariatePattern | None", unit: str | None) -> "Answers":
+    def replacement(
+        self, fit: "Fit | Posterior", at: "CovariatePattern | None", unit: str | None
+    ) -> "Answers":
+        from lifedist._api.posterior import Posterior
+        from lifedist._api.subjects import fitted_sample
         from lifedist._report import decisions as words
         from lifedist._report.data_range import data_range
 
         if not self.costs:
             return words.Answers()
         costs = assignments("--costs", self.costs)
-        best = (fit.given(at.values) if at else fit.distribution).replacement_age(**costs)
-        finding, cautions = words.replacement_in_words(best, unit), []
+        if isinstance(fit, Posterior):
+            best = fit._replacement_age(at, **costs)
+        else:
+            best = (fit.given(at.values) if at else fit.distribution).replacement_age(**costs)
+        finding = words.replacement_in_words(best, unit, averaged=isinstance(fit, Posterior))
+        cautions = []
         if best.age < math.inf:
-            covered = data_range(fit._estimate, fit._profile.sample, at)
-            cautions = list(covered.cautions([("The age of replacement", best.age)]))
+            covered = data_range(fit._estimate, fitted_sample(fit), at)
+            if fit.n_events or best.age > covered.last:
+                covered = covered if fit.n_events else replace(covered, first=0.0)
+                cautions = list(covered.cautions([("The age of replacement", best.age)]))
         table = words.replacement_table(best, (finding, *cautions))
         fields = {"replacement": costs | best._asdict()}
         return words.Answers((table,), fields, (finding,), assumptions=tuple(cautions))

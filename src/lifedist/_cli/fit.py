@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from lifedist._cli.bayes import BayesOptions
 from lifedist._cli.causes import CauseOptions, model_for_each
 from lifedist._cli.decisions import DecisionOptions
 from lifedist._cli.definitions import DefinitionOptions
@@ -17,6 +18,7 @@ from lifedist._cli.source import InputOptions
 
 @with_groups(
     own=DefinitionOptions,
+    bayes=BayesOptions,
     questions=InferenceOptions,
     decisions=DecisionOptions,
     causes=CauseOptions,
@@ -28,11 +30,14 @@ def command(
     *,
     model: Annotated[str, option("SPEC", "A name or a composition; or CAUSE=SPEC,...")],
     own: DefinitionOptions,
-    method: Annotated[str, option("NAME", "mle, mps, ls, wls, cvm, ad, rrx or rry.")] = "mle",
+    method: Annotated[
+        str | None, option("NAME", "mle, mps, ls, wls, cvm, ad, rrx or rry. [default: mle]")
+    ] = None,
     fix: Annotated[list[str] | None, option("NAME=VALUE", "Hold a parameter.")] = None,
     records: Annotated[
         bool, typer.Option("--records", help="Fit the upper records of the series in FILE.")
     ] = False,
+    bayes: BayesOptions,
     questions: InferenceOptions,
     decisions: DecisionOptions,
     causes: CauseOptions,
@@ -49,18 +54,35 @@ def command(
       lifedist fit pumps.csv --model ngew --fix gamma=0 --json
       lifedist fit pumps.csv --model weibull --b-life 1,10 --gof
       lifedist fit pumps.csv --model weibull --require B10=500 --forecast 100
+      lifedist fit pumps.csv --model weibull --bayes --prior shape=1.5:3
       lifedist fit motors.csv --model weibull --covariates temp \\
           --b-life 10 --at temp=130
     """
+    from lifedist._api.bayes import posterior
     from lifedist._api.data import Data
+    from lifedist._api.fit import Fit
     from lifedist._api.fitting import fit
     from lifedist._api.population_answers import DESIGNED_OUT
+    from lifedist._api.posterior import Posterior
     from lifedist._api.report import unasked_answers
     from lifedist._api.subjects import setting
     from lifedist._errors import DataError
     from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
     from lifedist._report.decisions import Answers, Confidence, figures_in
 
+    has_replicates = questions.replicates != InferenceOptions.replicates
+    bayes.check(
+        {
+            "--method": method,
+            "--gof": questions.gof or None,
+            "--versus": questions.versus,
+            "--replicates": questions.replicates if has_replicates else None,
+            "--workers": questions.workers,
+            "--without": causes.without or None,
+            "--weight": source.weight,
+            "--cluster": source.cluster,
+        }
+    )
     own.apply()
     source = regression.with_columns(source)
     fixed = assignments("--fix", fix)
@@ -70,7 +92,7 @@ def command(
     general = replace(questions, b_life=None) if by_group else questions
     at_a_point = general.predicts or bool(causes.incidence or decisions.require or decisions.costs)
     more = at_a_point or decisions.asked or bool(regression.group or regression.formula)
-    questions.check(source, output, more, at_a_point)
+    questions.check(source, output, more, at_a_point, bayes.bayes)
     decisions.check(questions.level)
     if save is not None:
         check_destination(save, kind=SAVED_FIT, never_over=source.paths)
@@ -83,13 +105,19 @@ def command(
             raise DataError("--records takes a plain series, with no censoring or other columns.")
         data = Data.records_of(data.lower)
     chosen = model_for_each(model) if source.cause else model
-    whole = fit(chosen, data, method=method, fixed=fixed, **regression.keywords())
-    result = causes.applied(whole)
+    keywords = {"fixed": fixed, **regression.keywords()}
+    whole: Fit | Posterior
+    if bayes.bayes:
+        whole = posterior(chosen, data, rng=questions.seed, **bayes.keywords(), **keywords)
+    else:
+        whole = fit(chosen, data, method="mle" if method is None else method, **keywords)
+    result = causes.applied(whole) if isinstance(whole, Fit) else whole
     at = output.covariate_values() or {}
     if save is not None:
         result.save(save)
     how = questions.how(result, bool(decisions.require or output.report or output.plot))
-    if not (result.n_events or general.predicts or decisions.require):
+    lacks_at = bool(result.data._design) and not at
+    if not (result.n_events or general.predicts or decisions.require or lacks_at):
         general = replace(general, b_life=["10"])
     values = covariates_of(result, at)
     where, unit = setting(result, at) if at else None, output.unit

@@ -16,6 +16,7 @@ from lifedist._errors import ParameterError
 if TYPE_CHECKING:
     from lifedist._api.comparison import Comparison
     from lifedist._api.fit import Fit
+    from lifedist._api.posterior import Posterior
     from lifedist._report.decisions import Answers, Confidence
     from lifedist._report.table import Table
 
@@ -50,7 +51,7 @@ class OutputOptions(PrintOptions):
 
     def emit(
         self,
-        result: "Fit | Comparison",
+        result: "Fit | Comparison | Posterior",
         source: InputOptions,
         answers: "Answers",
         confidence: "Confidence",
@@ -58,6 +59,7 @@ class OutputOptions(PrintOptions):
         headline: "Table | None" = None,
     ) -> None:
         """`headline` leads the text. A file for a program or a paper has only the `answers`."""
+        from lifedist._api.posterior import Posterior
         from lifedist._report.table import FORMATS, strict_json
 
         # The files come first, so that a reader who closes the pipe early does not lose them.
@@ -67,14 +69,15 @@ class OutputOptions(PrintOptions):
         kind = self.kind
         if self.as_json:
             print_json({**result.to_dict(), **fields})
-        elif kind == "text":
+        elif kind == "text" and not isinstance(result, Posterior):
             further = [table for table in tables if table is not headline]
             parts = (
                 (headline, *further, result._brief()) if headline else (result._brief(), *further)
             )
             print(*map(FORMATS[kind], filter(None, parts)), sep="\n\n")
         else:
-            tables = (result._table(), *tables)
+            own = result._tables() if isinstance(result, Posterior) else [result._table()]
+            tables = (*own, *tables)
             print(*map(FORMATS[kind], tables), sep="\n\n")
             if kind == "csv":
                 for words in (words for t in tables for words in (t.title, *t.notes) if words):
@@ -82,7 +85,7 @@ class OutputOptions(PrintOptions):
 
     def _write_files(
         self,
-        result: "Fit | Comparison",
+        result: "Fit | Comparison | Posterior",
         source: InputOptions,
         answers: "Answers",
         confidence: "Confidence",

@@ -17,6 +17,7 @@ from lifedist._errors import ParameterError
 
 if TYPE_CHECKING:
     from lifedist._api.fit import Fit
+    from lifedist._api.posterior import Posterior
     from lifedist._report.bounds_tables import Bounds
     from lifedist._report.table import Table
 
@@ -65,7 +66,11 @@ class PredictionOptions:
         return asked
 
     def contrasts(
-        self, fit: "Fit", estimate: Callable[..., Any], method: str, at: dict[str, str] | None
+        self,
+        fit: "Fit | Posterior",
+        estimate: Callable[..., Any],
+        method: str,
+        at: dict[str, str] | None,
     ) -> tuple[list["Table"], dict[str, Any]]:
         """For --restricted-mean and --relative-to: a table, and the same for the JSON."""
         if not (self.horizons or self.relative_to):
@@ -105,20 +110,27 @@ class PredictionOptions:
 @dataclass(frozen=True)
 class InferenceOptions(PredictionOptions):
     intervals: Annotated[
-        str | None, option("METHOD", "profile, wald, bootstrap, calibrated or exact.")
+        str | None,
+        option(
+            "METHOD", "profile, wald, bootstrap, calibrated or exact; with --bayes, equal or hpd."
+        ),
     ] = None
     gof: Annotated[bool, typer.Option("--gof", help="Test the fit, by a bootstrap.")] = False
     versus: Annotated[str | None, option("SPEC", "Test against this nested model.")] = None
     replicates: Annotated[int, option("N", "Of each bootstrap.", min=0)] = 1000
-    seed: Annotated[int, option("N", "Of each bootstrap.", min=0)] = 0
+    seed: Annotated[int, option("N", "Of each bootstrap, or of the posterior.", min=0)] = 0
     workers: Workers = None
 
     @property
     def _resampling(self) -> dict[str, Any]:
         return {"replicates": self.replicates, "rng": self.seed, "workers": self.workers}
 
-    def how(self, fit: "Fit", decides: bool) -> dict[str, Any]:
+    def how(self, fit: "Fit | Posterior", decides: bool) -> dict[str, Any]:
         """The keywords of a request for bounds. `decides` is for a requirement or a report."""
+        from lifedist._api.posterior import Posterior
+
+        if isinstance(fit, Posterior):
+            return {"level": self.level, "side": self.side, "method": self.intervals or "equal"}
         if decides and self.intervals is None:
             method = fit._method_for_decisions()
         else:
@@ -126,7 +138,7 @@ class InferenceOptions(PredictionOptions):
         return {"level": self.level, "side": self.side, "method": method, **self._resampling}
 
     def check(
-        self, source: InputOptions, output: OutputOptions, more: bool, needs_at: bool
+        self, source: InputOptions, output: OutputOptions, more: bool, needs_at: bool, bayes: bool
     ) -> None:
         """Refuse now what would otherwise fail after the fitting.
 
@@ -134,9 +146,19 @@ class InferenceOptions(PredictionOptions):
         """
         from lifedist._api.intervals_and_tests import INTERVALS, INTERVALS_IN_WORDS
         from lifedist._inference.bounds.intervals import deviate
+        from lifedist._report.bounds_tables import CREDIBLE
 
         deviate(self.level, self.side)
-        if self.intervals not in (None, *INTERVALS):
+        if bayes and self.intervals not in (None, *CREDIBLE):
+            raise ParameterError(
+                f'--intervals got "{self.intervals}"; with --bayes it takes "equal" (equal tails) '
+                'or "hpd" (the shortest).'
+            )
+        if not bayes and self.intervals in CREDIBLE:
+            raise ParameterError(
+                f"--intervals {self.intervals} applies to a posterior; add --bayes."
+            )
+        if self.intervals not in (None, *INTERVALS, *CREDIBLE):
             raise ParameterError(
                 f'--intervals got "{self.intervals}"; it takes {INTERVALS_IN_WORDS}.'
             )
@@ -152,16 +174,19 @@ class InferenceOptions(PredictionOptions):
             raise ParameterError("with --covariates, say at which values: --at NAME=VALUE.")
 
     def answers(
-        self, fit: "Fit", at: dict[str, str], how: dict[str, Any]
+        self, fit: "Fit | Posterior", at: dict[str, str], how: dict[str, Any]
     ) -> tuple[list["Table"], dict[str, Any]]:
         """Tables to print, and the same as more fields for the JSON."""
         from lifedist._api.fitting import fit as fit_model
+        from lifedist._api.posterior import Posterior
 
         tables, fields = self._bounds(fit, at, how)
         method = how["method"]
-        estimate = partial(fit.estimate, method=method, **self._resampling)
+        estimate = partial(fit.estimate, **how)
         more, more_fields = self.contrasts(fit, estimate, method, at)
         tables, fields = tables + more, fields | more_fields
+        if isinstance(fit, Posterior):
+            return tables, fields
         if self.gof:
             tests = fit.gof(**self._resampling)
             tables.append(tests._table())
@@ -177,12 +202,13 @@ class InferenceOptions(PredictionOptions):
         return tables, fields
 
     def _bounds(
-        self, fit: "Fit", given: dict[str, str], how: dict[str, Any]
+        self, fit: "Fit | Posterior", given: dict[str, str], how: dict[str, Any]
     ) -> tuple[list["Table"], dict[str, Any]]:
         import numpy as np
 
         from lifedist._api.intervals_and_tests import FEW_FAILURES
-        from lifedist._api.subjects import setting
+        from lifedist._api.posterior import Posterior
+        from lifedist._api.subjects import fitted_sample, setting
         from lifedist._report.bounds_tables import bounds_table, parameter_rows, survival_rows
         from lifedist._report.data_range import data_range
 
@@ -194,8 +220,9 @@ class InferenceOptions(PredictionOptions):
         chosen = setting(fit, at) if at else None
         if self.intervals:
             fields["params"] = fit.confint(**how)
-            rows = parameter_rows(fit._estimate, fields["params"])
-        covered, lives, survivals = data_range(fit._estimate, fit._profile.sample, chosen), [], []
+            medians = fit.params | fit.coef if isinstance(fit, Posterior) else None
+            rows = parameter_rows(fit._estimate, fields["params"], medians)
+        covered, lives, survivals = data_range(fit._estimate, fitted_sample(fit), chosen), [], []
         if self.shares:
             found = np.transpose(fit.quantile(self.shares, at=at, **how))
             lives = covered.life_rows(self.shares, found)
@@ -213,13 +240,16 @@ class InferenceOptions(PredictionOptions):
         if (lives or survivals) and fit.n_events:
             notes += tuple(covered.cautions(lives, self.times))
         is_unsure = fit.n_events < FEW_FAILURES and method not in ("calibrated", "exact")
-        if is_unsure and method != (better := fit._method_for_decisions()):
+        if isinstance(fit, Posterior):
+            if survivals:
+                notes += ("A chance of lasting is a posterior mean; other estimates are medians.",)
+        elif is_unsure and method != (better := fit._method_for_decisions()):
             notes += (f"With so few failures, --intervals {better} covers more surely.",)
         table = replace(table, notes=notes)
         return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
 
 
-def covariates_of(fit: "Fit", given: dict[str, str]) -> dict[str, Any] | None:
+def covariates_of(fit: "Fit | Posterior", given: dict[str, str]) -> dict[str, Any] | None:
     known = {c.name: c.categories for c in fit.data._design}
     values: dict[str, Any] = {}
     for name, text in given.items():

@@ -19,10 +19,16 @@ _METHODS = {
     "calibrated": "profile-likelihood bounds, calibrated by simulation",
     "exact": "chi-square bounds for a known shape",
     "envelope": "bounds that allow for not knowing the model",
+    "equal": "credible bounds",
+    "hpd": "shortest (HPD) credible bounds",
 }
+CREDIBLE = ("equal", "hpd")
+"""The methods of a posterior."""
 
 
 def bounds_title(level: float, method: str, *, one_sided: bool = False) -> str:
+    if one_sided and method in CREDIBLE:
+        method = "equal"  # A bound on one side has no length to shorten.
     return f"{100 * level:g}% {'one-sided ' * one_sided}{_METHODS[method]}"
 
 
@@ -40,8 +46,13 @@ def survival_rows(times: Sequence[float], found: Floats) -> list[Bounds]:
     return [(survival_label(t), chance, lower, upper) for t, (chance, lower, upper) in pairs]
 
 
-def parameter_rows(estimate: Estimate, bounds: Mapping[str, tuple[float, float]]) -> list[Bounds]:
-    values = estimate.reported_values
+def parameter_rows(
+    estimate: Estimate,
+    bounds: Mapping[str, tuple[float, float]],
+    medians: Mapping[str, float] | None = None,
+) -> list[Bounds]:
+    """A posterior gives its `medians`."""
+    values = medians or estimate.reported_values
     return [(n, v, *bounds[n]) for n, v in values.items() if n not in estimate.fixed]
 
 

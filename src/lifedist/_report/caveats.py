@@ -31,9 +31,7 @@ def caveats(
     """`plot` has this fit first. `lives` are the estimates of LIVES, perhaps without the mean."""
     observed, at = plot.observed, covered.at
     yield from estimate.notes
-    if estimate.fixed:
-        held = fixed_values(estimate)
-        yield f"{held} was fixed, not estimated. The lives and their bounds take that as known."
+    yield from fixed_caveat(estimate)
     yield from misfit(plot) if observed else [f"The plots show no data: {plot.why_no_data}"]
     moved = f" (adjusted to {at.label})" if at else ""
     if estimate.n_events < _FEW_FAILURES:
@@ -73,6 +71,12 @@ def caveats(
             else f"add to {target} an amount that"
         )
         yield f"Covariates are taken to {effect} is linear in the terms given."
+
+
+def fixed_caveat(estimate: Estimate) -> Iterator[str]:
+    if estimate.fixed:
+        held = fixed_values(estimate)
+        yield f"{held} was fixed, not estimated. The lives and their bounds take that as known."
 
 
 def assumptions(sample: Sample, *, compared: bool) -> str:

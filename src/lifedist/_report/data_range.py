@@ -86,7 +86,7 @@ def data_range(estimate: Estimate, sample: Sample, at: CovariatePattern | None) 
     moved = adjusted(estimate, sample, at.design if at else None)
     last = last_seen(moved).max()
     outside = False
-    if at is not None and sample.design is not None:
+    if at is not None and sample.design is not None and sample.n_events:
         # A covariate value at which nothing failed shows only that life there is long.
         failed = sample.design[:, sample.failed]
         outside = bool(((at.design < failed.min(1)) | (at.design > failed.max(1))).any())

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifedist._decisions.requirements import Judgement, Requirement
-from lifedist._report.bounds_tables import bounds_title, life_label, survival_label
+from lifedist._report.bounds_tables import CREDIBLE, bounds_title, life_label, survival_label
 from lifedist._report.table import Column, Table, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 
@@ -37,6 +38,8 @@ class Answers:
     judgements: tuple[Judgement, ...] = ()
     assumptions: tuple[str, ...] = ()
     figures: tuple[Figure, ...] = ()
+    probabilities: tuple[str, ...] = ()
+    """For a posterior, a sentence for each judgement."""
 
     def __add__(self, other: "Answers") -> "Answers":
         return Answers(
@@ -46,6 +49,7 @@ class Answers:
             self.judgements + other.judgements,
             self.assumptions + other.assumptions,
             self.figures + other.figures,
+            self.probabilities + other.probabilities,
         )
 
 
@@ -71,6 +75,19 @@ def percent(share: float) -> str:
     return f"{100 * share:.10g}%"
 
 
+def sureness(level: float, method: str) -> str:
+    return f"{percent(level)} {'posterior probability' if method in CREDIBLE else 'confidence'}"
+
+
+def probability_in_words(chance: float, draws: int) -> str:
+    """With no more digits than the draws can tell."""
+    least = 0.001 if draws >= 3000 else 0.01 if draws >= 300 else 0.03
+    words = f"{chance:.0%}" if 0.02 < chance < 0.98 else f"{chance:.1%}"
+    if not least < chance < 1 - least:
+        words = f"under {percent(least)}" if chance < 0.5 else f"over {percent(1 - least)}"
+    return f"The posterior probability that it is met is {words}."
+
+
 def chance_in_words(chance: float) -> str:
     """With enough digits to show how far it is from 100%."""
     digits = max(3, 2 + int(-math.log10(max(1 - chance, 1e-12)))) if 0 <= chance < 1 else 3
@@ -84,7 +101,7 @@ def requirement_in_words(asked: Requirement, unit: str | None) -> str:
     return f"at least {percent(1 - asked.share)} last to {time}"
 
 
-def judgement_in_words(judged: Judgement, level: float, unit: str | None) -> str:
+def judgement_in_words(judged: Judgement, level: float, unit: str | None, method: str) -> str:
     asked = judged.requirement
     if asked.of_life:
         what = f"the age by which {percent(asked.share)} fail"
@@ -95,11 +112,11 @@ def judgement_in_words(judged: Judgement, level: float, unit: str | None) -> str
             "the share that last so long",
             map(chance_in_words, judged[1:]),
         )
-    sure = f"With {percent(level)} confidence, {what} is"
+    sure = f"With {sureness(level, method)}, {what} is"
     if math.isnan(judged.lower):
         return f"These data set no bounds on {what}."
     if judged.lower == math.inf:
-        return f"With {percent(level)} confidence, by this model so many never fail."
+        return f"With {sureness(level, method)}, by this model so many never fail."
     if judged.verdict == "met":
         return f"{sure} at least {lower}."
     if judged.verdict == "not met":
@@ -107,14 +124,20 @@ def judgement_in_words(judged: Judgement, level: float, unit: str | None) -> str
     if judged.upper == (math.inf if asked.of_life else 1):
         return f"{sure} at least {lower}, which is too little. More units or time could show more."
     side = "meets" if judged.estimate >= asked.least else "falls short of"
+    basis = "the priors and the data" if method in CREDIBLE else "the data"
     return (
-        f"The best estimate of {what}, {estimate}, {side} the requirement, but the data allow "
+        f"The best estimate of {what}, {estimate}, {side} the requirement, but {basis} allow "
         f"anything from {lower} to {upper}. It takes more data to settle this."
     )
 
 
 def requirements_table(
-    judgements: Sequence[Judgement], level: float, method: str, unit: str | None, where: str
+    judgements: Sequence[Judgement],
+    level: float,
+    method: str,
+    unit: str | None,
+    where: str,
+    probabilities: Sequence[str] = (),
 ) -> Table:
     numbers = (Column(title, ".6g") for title in ("required", "estimate", "lower", "upper"))
     return Table(
@@ -123,27 +146,27 @@ def requirements_table(
         f"Requirements, by {bounds_title(level, method, one_sided=True)}{where}",
         tuple(
             f"{j.verdict.capitalize()}: {requirement_in_words(j.requirement, unit)}. "
-            + judgement_in_words(j, level, unit)
-            for j in judgements
+            + f"{judgement_in_words(j, level, unit, method)} {probability}".strip()
+            for j, probability in zip(judgements, chain(probabilities, repeat("")), strict=False)
         ),
     )
 
 
 def forecast_in_words(
-    total: Floats, units: int, horizon: float, limit: float | None, level: float, unit: str | None
+    total: Floats, units: int, horizon: float, limit: float | None, sure: str, unit: str | None
 ) -> str:
+    """`sure` is from `sureness`."""
     expected, low, high = total.tolist()
     cover = f", before their cover ends at an age of {limit:,.10g}" if limit else ""
     span = f"{horizon:,.10g} {unit}" if unit else f"{horizon:,.10g} units of time"
     if not expected:
         return (
             f"Of the {units:,} units still in service, at most {high:,.0f} will fail in the next "
-            f"{span}{cover}, with {percent(level)} confidence."
+            f"{span}{cover}, with {sure}."
         )
     return (
         f"Of the {units:,} units still in service, about {rounded(expected)} are expected to fail "
-        f"in the next {span}{cover}: from {low:,.0f} to {high:,.0f}, with {percent(level)} "
-        "confidence."
+        f"in the next {span}{cover}: from {low:,.0f} to {high:,.0f}, with {sure}."
     )
 
 
@@ -167,13 +190,15 @@ def forecast_table(ends: Floats, rows: Floats, level: float, finding: str) -> Ta
     return Table(tuple(columns), cells, title, (finding, FORECAST_ASSUMES))
 
 
-def replacement_in_words(best: Any, unit: str | None) -> str:
+def replacement_in_words(best: Any, unit: str | None, *, averaged: bool = False) -> str:
+    """`averaged` is for costs that are means over a posterior."""
+    basis = "on average over the posterior" if averaged else "if the fitted life is right"
     if best.age == math.inf:
         return "Run each unit until it fails: at these costs, no earlier replacement pays."
     age = f"{rounded(best.age)} {unit or ''}".strip()
     return (
         f"Replace each unit at an age of {age}. That costs {rounded(100 * best.saving, 2)}% less "
-        "than running it to failure, if the fitted life is right."
+        f"than running it to failure, {basis}."
     )
 
 

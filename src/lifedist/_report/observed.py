@@ -137,7 +137,7 @@ def observe(sample: Sample) -> Observed:
         after=curve.survival[kept],
         curve=curve,
         kept=kept,
-        censored=_thinned_times(sample.lower[is_censored]),
+        censored=thinned_times(sample.lower[is_censored]),
         failures=sample.n_events,
         complete=sample.complete,
     )
@@ -155,7 +155,7 @@ def _thinned_steps(failed: Floats, t: Floats) -> Indices:
     return np.unique(np.minimum(np.concatenate([*picks, [len(t) - 1]]), len(t) - 1))
 
 
-def _thinned_times(times: Floats) -> Floats:
+def thinned_times(times: Floats) -> Floats:
     times = np.unique(times)
     if len(times) <= _MARKS:
         return times

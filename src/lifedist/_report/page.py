@@ -14,7 +14,8 @@ from lifedist._data.sample import Sample
 from lifedist._inference.comparison.selection import can_recommend
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._report import markup
-from lifedist._report.caveats import assumptions, caveats, extrapolated
+from lifedist._report.bounds_tables import bounds_title
+from lifedist._report.caveats import assumptions, caveats, extrapolated, fixed_caveat, misfit
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.data_range import DataRange, data_range
 from lifedist._report.decisions import Answers, Confidence
@@ -31,6 +32,7 @@ from lifedist._report.page_figures import (
 )
 from lifedist._report.plot_builder import PlotBuilder
 from lifedist._report.populations import causes_table, structure_in_words, suffixes_in_words
+from lifedist._report.posterior_page import PosteriorPage
 from lifedist._report.probability_plots import paper_for
 from lifedist._report.ranking import verdict
 from lifedist._report.summaries import describe_sample
@@ -70,6 +72,8 @@ class PageContents:
     groups: tuple[CovariatePattern, ...]
     made_by: str
     command: str
+    posterior: PosteriorPage | None = None
+    """If the page is of a posterior. `shown` then has its most probable draw."""
 
     @property
     def level(self) -> float:
@@ -78,16 +82,20 @@ class PageContents:
     @property
     def summary(self) -> SummaryPage:
         shown = self.shown[0], self.sample, self.at, self.unit
-        return SummaryPage(self.answers, self.confidence, *shown)
+        draws = self.posterior.draws if self.posterior else None
+        return SummaryPage(self.answers, self.confidence, *shown, draws)
 
 
 def render(contents: PageContents) -> str:
     """A page that holds a decision leads with it, and folds the analysis away."""
     answers, has_failures = contents.answers, contents.shown[0].n_events > 0
     tables = _section("Further results", *map(markup.table, answers.tables))
-    sections = _analysis(contents, tables) if has_failures else [tables]
+    if posterior := contents.posterior:
+        sections = _posterior_analysis(contents, posterior, tables)
+    else:
+        sections = _analysis(contents, tables) if has_failures else [tables]
     sections.append(_section("The data as read", _data(contents)))
-    if answers.judgements or answers.findings or not has_failures:
+    if answers.judgements or answers.findings or not (has_failures or posterior):
         folded = wrapped("details", element("summary", "The analysis in full"), *sections)
         sections = [contents.summary.markup(contents.cautions), folded]
         described = f"{contents.sample.n:,} units, of which {contents.sample.n_events:,} failed"
@@ -96,6 +104,7 @@ def render(contents: PageContents) -> str:
     about = f"{contents.source}: " if contents.source else ""
     body = [
         wrapped("header", element("h1", contents.title), element("p", f"{about}{described}.")),
+        *([posterior.verdict()] if posterior else []),
         *sections,
         wrapped("footer", element("p", contents.made_by), element("code", contents.command)),
     ]
@@ -153,6 +162,43 @@ def _analysis(contents: PageContents, tables: str) -> list[str]:
     ]
 
 
+def _posterior_analysis(contents: PageContents, posterior: PosteriorPage, tables: str) -> list[str]:
+    chosen, at, sample = contents.shown[0], contents.at, contents.sample
+    builder = PlotBuilder(sample, contents.unit or "time", posterior.draws)
+    plot = builder.fits([chosen], at, contents.level)
+    grouped = builder.groups(chosen, contents.groups, contents.level) if contents.groups else None
+    covered, lives = data_range(chosen, sample, at), posterior.lives
+    flags = map(covered.is_extrapolated, lives[:, 0])
+    tiles = map(partial(_tile, covered), LIVES, _MEANINGS, lives, flags)
+    warnings = [*contents.cautions, *fixed_caveat(chosen), *(misfit(plot) if plot.data else ())]
+    if sample.n_events:
+        warnings += covered.cautions(list(zip(LIVES, lives[:, 0].tolist(), strict=False)))
+    warnings.append(assumptions(sample, compared=False))
+    wording = (
+        f"{_unit_in_words(contents)}. Each is a posterior median, with "
+        f"{bounds_title(contents.level, contents.confidence.method)}, which rest on the priors as "
+        "well as on the data."
+    )
+    return [
+        _section(
+            "Lives and survival",
+            wrapped("dl", *tiles, kind="tiles"),
+            element("p", wording, "aside"),
+            markup.table(posterior.survival),
+        ),
+        _section("Before you quote these figures", bullets(warnings)),
+        tables,
+        _section("The priors, and what the data add", *posterior.priors()),
+        _section("The posterior against the data", posterior.figures(grouped or plot)),
+        _section(f"Parameters of {chosen.chain.name}", markup.table(posterior.parameters)),
+    ]
+
+
+def _unit_in_words(contents: PageContents) -> str:
+    unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
+    return unit + (f", at {contents.at.label}" if contents.at else "")
+
+
 def _section(title: str, *parts: str) -> str:
     return wrapped("section", element("h2", title), *parts) if any(parts) else ""
 
@@ -166,18 +212,17 @@ def _verdict(contents: PageContents, bounds: FitBounds, tiles: str, covered: Dat
     else:
         doubt = "failures level off" if unexplained else verdict(chosen)
         heading = f"Use with care: {chosen.chain.label} ({doubt})"
-    where = f", at {contents.at.label}" if contents.at else ""
-    unit = f"The unit is {contents.unit}" if contents.unit else "Lives are in the unit of the data"
+    unit = _unit_in_words(contents)
     model = element("h2", heading) + element("p", "".join(contents.advice[:1]))
     if contents.headline is None:
-        parts = [model, tiles, element("p", f"{unit}{where}. {bounds.wording}", "aside")]
+        parts = [model, tiles, element("p", f"{unit}. {bounds.wording}", "aside")]
     else:
         method = (
             f"Bounds are two-sided at {100 * contents.level:g}% confidence. They take in every "
             "model that fits nearly as well as the best, and the estimates weigh the models by AIC."
         )
         parts = [element("h2", "Lives, allowing for not knowing the model"), tiles]
-        parts += [element("p", f"{unit}{where}. {method}", "aside"), model]
+        parts += [element("p", f"{unit}. {method}", "aside"), model]
     advice = bullets(words for words in contents.advice[1:] if words not in contents.cautions)
     return wrapped("section", *parts, advice, kind="verdict" if trusted else "verdict doubtful")
 

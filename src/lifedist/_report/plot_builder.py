@@ -11,6 +11,7 @@ from lifedist._data.design import Design
 from lifedist._data.empirical import last_seen
 from lifedist._data.sample import Sample
 from lifedist._errors import DataError, ParameterError
+from lifedist._inference.bayes.posterior import PosteriorDraws
 from lifedist._inference.bounds.intervals import deviate, wald_link_bounds, with_estimates
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Survival
@@ -25,6 +26,7 @@ from lifedist._report.covariate_patterns import (
 from lifedist._report.observed import Observed, observe
 from lifedist._report.plot_data import Band, Curve, PlotData
 from lifedist._report.population_plots import parts_to_draw
+from lifedist._report.posterior_curves import posterior_curve
 from lifedist._typing import Floats
 
 MOST_CURVES = 30
@@ -33,30 +35,37 @@ _LEAST_SEEN = 1e-6
 
 
 class PlotBuilder:
-    """Prepares plots of fits to one sample, and estimates each empirical curve only once."""
+    """Prepares plots of fits to one sample, and estimates each empirical curve only once.
 
-    def __init__(self, sample: Sample, time_label: str = "time") -> None:
-        self.sample, self.time_label = sample, time_label
+    With `draws`, the curves are that posterior's, and the one estimate only adjusts the data.
+    """
+
+    def __init__(
+        self, sample: Sample, time_label: str = "time", draws: PosteriorDraws | None = None
+    ) -> None:
+        self.sample, self.time_label, self.draws = sample, time_label, draws
         self._observe = lru_cache(maxsize=None)(self._observe_afresh)
 
     def fits(
         self, estimates: Sequence[Estimate], at: CovariatePattern | None, level: float | None = None
     ) -> PlotData:
         """With covariates, each unit's times are adjusted to `at` by the fit."""
-        curves = tuple(_curve(e, _name(e), at, level) for e in estimates)
+        curves = tuple(self._curve(e, _name(e), at, level) for e in estimates)
         observed = (self._observe(e if e.coef else None, at) for e in estimates)
         label = self.time_label + (f", adjusted to {at.label}" if at else "")
         plot, first = PlotData(curves, time_label=label, level=level), estimates[0]
-        if len(estimates) == 1 and is_sound(first):
+        if len(estimates) == 1 and is_sound(first) and not self.draws:
             cured = (1 - curves[0].failing) * first.chain.has_structure
             plot = replace(plot, parts=parts_to_draw(first, self.sample, at), cured=cured)
-        return self._with_data(plot, observed)
+        return self._with_data(
+            plot, observed, adjusted(first, self.sample, at.design) if at and self.draws else None
+        )
 
     def groups(
         self, estimate: Estimate, groups: Sequence[CovariatePattern], level: float | None
     ) -> PlotData:
         """One model beside the unadjusted data of each group."""
-        curves = tuple(_curve(estimate, group.label, group, level) for group in groups)
+        curves = tuple(self._curve(estimate, group.label, group, level) for group in groups)
         plot = PlotData(curves, grouped=True, time_label=self.time_label, level=level)
         return self._with_data(plot, (self._observe(None, group) for group in groups))
 
@@ -67,7 +76,21 @@ class PlotBuilder:
             late += f"{' and' if late else ', given'} failure by {horizon:g}"
         return PlotData((), (observed,), time_label=self.time_label + late, level=level)
 
-    def _with_data(self, plot: PlotData, observed: Iterable[Observed]) -> PlotData:
+    def _curve(
+        self, estimate: Estimate, label: str, at: CovariatePattern | None, level: float | None
+    ) -> Curve:
+        if self.draws:
+            return posterior_curve(self.draws, label, at, level)
+        return _curve(estimate, label, at, level)
+
+    def _with_data(
+        self, plot: PlotData, observed: Iterable[Observed], moved: Sample | None = None
+    ) -> PlotData:
+        """`moved` has the ages as the axis shows them, if they are adjusted."""
+        plot = replace(plot, credible=self.draws is not None)
+        if not self.sample.n_events:
+            ages = last_seen(moved or self.sample)
+            return replace(plot, why_no_data="no unit has failed.", ages=ages, none_failed=True)
         try:
             data = tuple(map(_conditioned, observed, plot.curves))
         except DataError as error:
@@ -88,10 +111,12 @@ class FitsToDraw(NamedTuple):
     estimates: Sequence[Estimate]
     covariates: Design
     sample: Sample
+    draws: PosteriorDraws | None = None
 
     def plot_data(self, at: Any, level: float | None = None, by_group: bool = False) -> PlotData:
         """With `by_group`, one fit with few distinct covariate values is shown for each of them."""
-        builder, may_split = PlotBuilder(self.sample), at is None and len(self.estimates) == 1
+        builder = PlotBuilder(self.sample, draws=self.draws)
+        may_split = at is None and len(self.estimates) == 1
         if by_group and may_split and (groups := observed_patterns(self.covariates, self.sample)):
             return builder.groups(self.estimates[0], groups, level)
         return builder.fits(self.estimates, pattern_at(self.covariates, self.sample, at), level)
@@ -120,6 +145,8 @@ def distributions_plot(dists: Sequence[FrozenModel]) -> PlotData:
 
 
 def _name(estimate: Estimate) -> str:
+    if estimate.method == "bayes":
+        return f"{estimate.chain.label}, posterior median"
     method = "" if estimate.method == "mle" else f" by {estimate.method}"
     doubt = "not identified" if estimate.status == "interior" else estimate.status
     return estimate.chain.label + method + ("" if is_sound(estimate) else f" ({doubt})")

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lifedist._errors import DataError
-from lifedist._models.frozen import FrozenModel
-from lifedist._models.model_spec import ConditionalDistribution
 from lifedist._report.axes import literal
 from lifedist._report.observed import Observed
 from lifedist._report.overlay import Range, is_log, once, styles_used
@@ -21,12 +20,19 @@ if TYPE_CHECKING:
 Band = tuple[Floats, Floats]
 
 
+class Functions(Protocol):
+    """A distribution's functions, by name."""
+
+    def __call__(self, function: str, x: ArrayLike, /) -> Floats: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
-    dist: FrozenModel | ConditionalDistribution
+    dist: Functions
     label: str
     band: Callable[[Floats], Band] | None = None
-    """The lower and upper confidence bounds on survival at given times."""
+    """The lower and upper bounds on survival at given times."""
+    hazard_band: Callable[[Floats], Band] | None = None
 
     @property
     def failing(self) -> float:
@@ -65,6 +71,10 @@ class PlotData:
     """The end of the time axis, if it is not to be the data's."""
     parts: tuple[Part, ...] = ()
     cured: float = 0.0
+    credible: bool = False
+    """Whether the curves are a posterior's."""
+    none_failed: bool = False
+    """Whether all the `ages` are of units still working."""
 
     @property
     def observed(self) -> Observed | None:
@@ -108,12 +118,15 @@ class PlotData:
             )
             ax.axhline(level, color=MUTED, linewidth=0.8, linestyle=(0, (4, 3)), label=label)
 
-    def draw_bands(self, ax: "Axes", t: Floats, height: Callable[[Floats], Floats]) -> None:
+    def draw_bands(
+        self, ax: "Axes", t: Floats, height: Callable[[Floats], Floats], *, hazard: bool = False
+    ) -> None:
         """The first model's band, or each group's. `height` maps survival to the vertical axis."""
-        label = None if self.grouped else once(ax, f"{self.percent} band of the fit")
+        kind = "credible band" if self.credible else "band of the fit"
+        label = None if self.grouped else once(ax, f"{self.percent} {kind}")
         for i, curve in enumerate(self.curves if self.grouped else self.curves[:1]):
-            if curve.band and self.level:
-                low, high = map(height, curve.band(t))
+            if (band := curve.hazard_band if hazard else curve.band) and self.level:
+                low, high = map(height, band(t))
                 shade = colour(styles_used(ax) + i)
                 ax.fill_between(t, low, high, color=shade, alpha=0.16, linewidth=0, label=label)
 
@@ -125,6 +138,8 @@ class PlotData:
             last = max(observed.last for observed in self.samples)
         elif self.ages is not None:
             first, middle, last = np.quantile(self.ages, [0, 0.5, 1])
+            # Survivors say something about every age before their own.
+            first = min(first, last / 10) if self.none_failed else first
         else:
             marks = np.array([curve.failed_by([0.005, 0.5, 0.9, 0.99]) for curve in self.curves])
             marks = np.clip(marks, 1e-300, 1e300)

@@ -121,7 +121,12 @@ def draw_paper(ax: Axes, plot: PlotData, paper: Paper, marks: Sequence[Mark] = (
     shares = np.concatenate([shares, *(part.points[1] for part in plot.parts if part.points)])
     if plot.ages is not None:
         times = np.array([plot.ages.min(), plot.ages.max()])
+        times[0] = min(times[0], times[1] / 10) if plot.none_failed else times[0]
         shares = plot.curves[0].dist("cdf", times).clip(1e-12, 0.999)
+        if plot.credible and (band := plot.curves[0].band):
+            # The median may be the prior's, far below the band's edge that the data set.
+            worst = (1 - band(times)[0]).clip(1e-12, 0.999)
+            shares = np.append(shares.clip(worst.max() / 1000), worst.max())
     elif not len(times):
         shares = np.array([0.01, 0.99])
         times = np.concatenate([[], *(curve.failed_by(shares) for curve in plot.curves)])

@@ -11,6 +11,7 @@ import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._decisions.requirements import Judgement
+from lifedist._inference.bayes.posterior import PosteriorDraws
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.bounds.known_shape import known_shape
 from lifedist._inference.estimate import Estimate, is_sound
@@ -28,12 +29,14 @@ from lifedist._report.decisions import (
     judgement_in_words,
     percent,
     requirement_in_words,
+    sureness,
 )
 from lifedist._report.markup import bullets, element, wrapped
 from lifedist._report.plot_builder import PlotBuilder
 from lifedist._report.plot_data import Curve, PlotData
 from lifedist._report.probability_plots import Mark, draw_paper, paper_for
 from lifedist._report.table import rounded, rounded_with_bounds
+from lifedist._wording import listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +49,8 @@ _METHODS = {
     "wald": "are by the normal approximation",
     "bootstrap": "are by the bootstrap",
     "envelope": "take in every model that fits nearly as well as the best",
+    "equal": "are credible intervals, which rest on the priors as well as on the data",
+    "hpd": "are the shortest credible intervals, which rest on the priors as well as on the data",
 }
 
 
@@ -57,22 +62,25 @@ class SummaryPage:
     sample: Sample
     at: CovariatePattern | None
     unit: str | None
+    draws: PosteriorDraws | None = None
 
     def markup(self, cautions: Sequence[str]) -> str:
-        answers = self.answers
+        answers, (level, _, method) = self.answers, self.confidence
         verdicts = [
             wrapped(
                 "section",
                 element("h2", self._heading(j)),
-                element("p", judgement_in_words(j, self.confidence.level, self.unit)),
+                element("p", judgement_in_words(j, level, self.unit, method)),
+                element("p", "".join(answers.probabilities[i : i + 1])),
                 kind=f"verdict {j.verdict.replace(' ', '-')}",
             )
-            for j in answers.judgements
+            for i, j in enumerate(answers.judgements)
         ]
         findings = wrapped("section", *map(partial(element, "p"), answers.findings), kind="verdict")
         tiles = wrapped("dl", *map(self._tile, answers.figures), kind="tiles")
         dots = "The dots are the data, and the line is the model. " * bool(self.estimate.n_events)
-        bars = "A bar is the range that the data allow. " * bool(self._marks)
+        basis = "the priors and the data" if self.draws else "the data"
+        bars = f"A bar is the range that {basis} allow. " * bool(self._marks)
         star = "Below or right of a star is better than required." * bool(answers.judgements)
         plot = markup.figure(self.draw, "Failures against age", dots + bars + star, size=(5.4, 4))
         notes = element("h3", "What this rests on") + bullets([*self._assumptions(), *cautions])
@@ -96,8 +104,11 @@ class SummaryPage:
 
     @cached_property
     def _plot(self) -> PlotData:
-        """With no band, which would be by another method than the bars."""
+        """A fit has no band, which would be by another method than the bars."""
         label = self.unit or "time"
+        if self.draws:
+            builder = PlotBuilder(self.sample, label, self.draws)
+            return builder.fits([self.estimate], self.at, self.confidence.level)
         if self.estimate.n_events:
             plot = PlotBuilder(self.sample, label).fits([self.estimate], self.at)
             return replace(plot, curves=(replace(plot.curves[0], label=self.estimate.chain.label),))
@@ -130,9 +141,9 @@ class SummaryPage:
             value, low, high = map(chance_in_words, figure[2:])
         span = {"lower": f"at least {low}", "upper": f"at most {high}", "both": f"{low} to {high}"}
         side = self.confidence.side
-        if not self.estimate.n_events:
+        if not (self.estimate.n_events or self.draws):
             value, span[side] = span["lower"] + unit, ""
-        sure = f"{span[side]} with {percent(self.confidence.level)} confidence"
+        sure = f"{span[side]} with {sureness(self.confidence.level, self.confidence.method)}"
         heading = wrapped("dt", element("b", figure.label), " ", element("span", meaning))
         return wrapped("div", heading, element("dd", value, "value"), element("dd", sure))
 
@@ -143,6 +154,11 @@ class SummaryPage:
             yield "One of the models that were compared is close to right."
         else:
             yield f"Lives follow the {estimate.chain.label} model; another may answer differently."
+        if self.draws:
+            given = (n for n in self.draws.priors if n not in self.draws.defaults)
+            yield from (f"The prior of {name} is {self.draws.priors[name]}." for name in given)
+            if self.draws.defaults:
+                yield f"Wide default priors were taken for {listed(self.draws.defaults, most=8)}."
         if held:
             yield f"{held} was assumed, and not estimated. If that is wrong, so are the figures."
         failures = f"{estimate.n_events:,}" if estimate.n_events else "None"
@@ -151,7 +167,7 @@ class SummaryPage:
             yield "No unit was taken out of the record because it seemed about to fail."
         if self.at:
             yield f"The figures are for units at {self.at.label}."
-        if estimate.n_events:
+        if estimate.n_events or self.draws:
             yield from self._extrapolations()
             if not is_sound(estimate):
                 yield "The data do not settle this model's parameters, so use it with care."

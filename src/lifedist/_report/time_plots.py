@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifedist._report.axes import axis_top, finish, scale
-from lifedist._report.observed import NEGLIGIBLE, Observed
+from lifedist._report.observed import NEGLIGIBLE, Observed, thinned_times
 from lifedist._report.overlay import data_colour, is_log, once, styles_used
 from lifedist._report.palette import FAINT, MUTED
 from lifedist._report.plot_data import PlotData
@@ -80,6 +80,12 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
             lowest = min(lowest, float(np.nanmin(band[0])))
         lowest = min(lowest, survival.min())
 
+    if plot.none_failed and plot.ages is not None:
+        ages, ink = thinned_times(plot.ages), data_colour(ax)
+        level = shown(np.ones(len(ages) + 1))
+        ax.plot([t[0], *ages], level, color=ink, linewidth=1, label="data: none failed", zorder=3)
+        ax.plot(ages, level[1:], "|", color=ink, markersize=6, mew=0.8, label=once(ax, "censored"))
+
     _curves(ax, plot, t, [curve.dist(function, t) for curve in plot.curves])
     plot.draw_plateau(ax, shown)
     if not crowded:
@@ -87,6 +93,9 @@ def draw_tail(ax: Axes, plot: PlotData, function: str) -> None:
 
     # Under heavy censoring the whole range from 0 to 1 would be nearly empty.
     lowest = min([lowest, *(float(curve.dist("sf", t[-1])) for curve in plot.curves)])
+    if plot.credible:
+        # With few failures or none, the band is the answer, so it must stay in view.
+        lowest = min([lowest, *(float(c.band(t[-1:])[0][0]) for c in plot.curves if c.band)])
     failed = min(1.0, 1.25 * (1 - lowest)) or 1.0
     ends = (1 - failed, 1 + 0.02 * failed) if function == "sf" else (0, 1.02 * failed)
     scale(ax, "y", *ends)
@@ -98,6 +107,9 @@ def draw_hazard(ax: Axes, plot: PlotData) -> None:
     heights = [curve.dist("hazard", t) for curve in plot.curves]
     _curves(ax, plot, t, heights)
     shown = heights[:1] if plot.observed and not plot.grouped else heights
+    plot.draw_bands(ax, t, lambda rate: rate.clip(1e-300, 1e300), hazard=True)
+    if not plot.data:
+        shown = [*shown, *(c.hazard_band(t)[1] for c in plot.curves if c.hazard_band)]
     for i, observed in enumerate(plot.samples):
         ink = data_colour(ax, i, plot.grouped)
         edges, rates = _binned_hazard(observed, t[0])
