@@ -1,7 +1,6 @@
 """Posteriors for the R package. R keeps one as the text of its saved form, with every draw."""
 
 import json
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -68,7 +67,7 @@ def _described(found: Posterior) -> RList:
     free = [on_free_scale(ranges[name], own)[0] for name, own in samples.items()]
     means, spreads = np.transpose([moments_of(own) for own in samples.values()])
     return {
-        "saved": encoded(replace(draws, converged=bool(draws.converged)), found.data),
+        "saved": encoded(draws, found.data),
         "model": found.model.name,
         "params": found.params,
         "coef": shown(found.coef),
