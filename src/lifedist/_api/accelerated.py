@@ -41,6 +41,7 @@ def accelerated_answers(
     assert found is not None
     levels, index = found
     columns = {c.name: [level[c.name] for level in levels] for c in design}
+    coef: Mapping[str, float]
     if isinstance(fit, Posterior):
         # The reciprocals of a shortest interval's ends are not the shortest interval.
         how["method"] = "equal"

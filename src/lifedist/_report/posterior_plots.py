@@ -70,7 +70,7 @@ def draw_prior_and_posterior(ax: Axes, draws: PosteriorDraws, name: str) -> None
     scale(ax, "x", float(shown(low)), float(shown(high)), log=log)
     if log and high - low < 1.8:
         # Evenly spaced values crowd together at the right of a short logarithmic axis.
-        ax.locator_params(axis="x", nbins=4)
+        ax.locator_params(axis="x", nbins=5)
     scale(ax, "y", 0, 1.25 * max(heights.max(), density.max()))
     finish(ax, name, "density of the logarithm" if log else "density", 2)
 
