@@ -243,6 +243,11 @@ class Posterior(PosteriorAnswers):
         ------
         ImportError
             If ArviZ is not installed. It is the extra "arviz".
+
+        Examples
+        --------
+        >>> ld.posterior("exponential", [1, 2, 3, 6], rng=0).to_arviz().posterior["rate"].shape
+        (4, 1000)
         """
         from lifedist._api.arviz_export import exported
 
