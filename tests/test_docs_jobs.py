@@ -23,8 +23,7 @@ def words(text):
 def test_a_job_prints_what_its_page_shows(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    indexes = (ROOT / "docs" / name for name in ("decisions.md", "shell.md"))
-    assert any(f"(jobs/{page.name})" in index.read_text() for index in indexes)
+    assert f"(jobs/{page.name})" in (ROOT / "docs" / "decisions.md").read_text()
     for command, shown in zip(blocks(page, "sh"), blocks(page, "text"), strict=True):
         done = run(*shlex.split(command.replace("\\\n", ""))[1:])
         assert done.code == 0, done.err

@@ -121,6 +121,19 @@ def check_adding_a_generator(page):
     assert [mean] == close(moments(*model, [1]))
 
 
+def check_bayes(page):
+    shape, life = np.meshgrid(np.geomspace(0.5, 8, 300), np.geomspace(20, 1e6, 600))
+    scale, z = life / (-math.log(0.9)) ** (1 / shape), stats.norm.ppf(0.995)
+    log_density = stats.norm.logpdf(np.log(shape), math.log(4.5) / 2, math.log(2) / 2 / z)
+    log_density += stats.norm.logpdf(np.log(life), math.log(5000), math.log(10) / z)
+    log_density += sum(stats.weibull_min.logpdf(t, shape, scale=scale) for t in (1900, 3400))
+    log_density += 18 * stats.weibull_min.logsf(4000, shape, scale=scale)
+    below = np.cumsum(np.exp(log_density).sum(axis=1))
+    expected = np.interp([0.5, 0.025, 0.975], below / below[-1], life[:, 0])
+    assert page.numbers("p.quantile") == close(expected, 0.06)
+    assert "converged" in page.text("print(p)")
+
+
 def check_api(page):
     assert re.search(r"Parameters\n.*Examples\n", page.text("help"), re.S)
 

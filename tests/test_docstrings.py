@@ -16,7 +16,7 @@ from tests.docstrings import needs_example, public, run_examples
 
 WITHOUT_R = public(ld) | public(ld.plots) | public(ld.datasets)
 EVERYTHING = WITHOUT_R | public(lifedist.r)
-SECTIONS = ("Parameters", "Attributes", "Returns", "Raises", "Examples")
+SECTIONS = ("Parameters", "Attributes", "Returns", "Raises", "Warns", "Examples")
 
 
 def sections(thing):

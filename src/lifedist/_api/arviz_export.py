@@ -21,7 +21,7 @@ def exported(draws: PosteriorDraws, data: Sample) -> Any:
         raise ImportError("to_arviz needs ArviZ; install it with: pip install arviz") from None
     names, sample = draws.spec.names, informative(data)
     free = [(j, name) for j, name in enumerate(names) if name not in draws.spec.fixed]
-    groups = {
+    groups: dict[str, Any] = {
         "posterior": {name: as_chains(draws.theta[:, j]) for j, name in free},
         "prior": {name: draws.prior_theta[None, :, j] for j, name in free},
         "sample_stats": {"lp": as_chains(draws.log_posterior)},

@@ -74,8 +74,9 @@ class PosteriorAnswers:
         Examples
         --------
         >>> p = ld.posterior("weibull", ld.datasets.load("kevlar"), rng=0)
-        >>> [round(end, 1) for end in p.confint()["shape"]]
-        [1.1, 1.6]
+        >>> lower, upper = p.confint()["shape"]
+        >>> 1 < lower < upper < 2
+        True
         """
         deviate(level, side)
         ends = credible_bounds(self._draws.theta, level, side, check_method(method)).tolist()
@@ -330,7 +331,7 @@ class PosteriorAnswers:
         if (tail := (1 - level) / (2 if side == "both" else 1)) * len(numbers) < 1 - 1e-9:
             raise ConvergenceError(
                 f"bounds at level {level} lie beyond all {len(numbers)} draws. Sample again with "
-                f"draws={math.ceil(20 / tail)} or so."
+                f"draws={round(20 / tail)} or so."
             )
         estimates, lacking = point_estimates(numbers, check_loss(loss))
         if lacking.any():

@@ -125,7 +125,7 @@ def _of_coefficient(space: Space, j: int) -> Term:
     coordinates, regression, i = space.coordinates, space.spec.regression, j - space.coordinates.k
     target, chain = regression.targets[regression.owners[i]], space.spec.chain
     shapes = {p.name for p in chain.parameters if not p.unit and not p.domain.is_share}
-    reach = _SHAPES if target in shapes else _EFFECTS
+    reach = _SHAPES / 2 if target in shapes else _EFFECTS
     axes, name = coordinates.coefficient_axes, space.spec.names[j]
     if axes is not None and np.count_nonzero(axes[i]) + np.count_nonzero(axes[:, i]) > 2:
         reach = _EFFECTS if target == chain.gammas[0] else 2.0

@@ -68,9 +68,14 @@ def about_priors(
     scores = prior.scores(at.rows)
     log_mass = drawn.log_mass
     if not prior.space.sample.failed.any():
+        chain = prior.space.spec.chain
+        is_open = any(p.unit and is_default[j] for j, p in enumerate(chain.parameters))
         yield (
-            "No unit has failed, so the data show only that life is not short. Lower bounds on "
-            "life owe something to them; estimates and upper bounds are mostly the prior's."
+            "No unit has failed, so the data show only that life is not short, and the answer is "
+            "mostly the prior's."
+        ) + is_open * (
+            " A default prior puts much weight on very long lives, so even the lower bounds are "
+            "too hopeful. Give a prior on a life such as B10, or fit with the shape fixed."
         )
     # An order of parts, or a rising spline, narrows the prior before any data do.
     before = prior.scores(drawn.positions).std(axis=1, keepdims=True) if log_mass else 1.0
@@ -128,4 +133,4 @@ def about_priors(
 
 
 def _named(names: Sequence[str], chosen: Flags) -> str:
-    return listed((names[j] for j in np.flatnonzero(chosen)), most=8)
+    return listed((names[j] for j in np.flatnonzero(chosen).tolist()), most=8)

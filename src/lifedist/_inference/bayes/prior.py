@@ -18,7 +18,8 @@ from lifedist._wording import listed
 
 _NEWTON_STEPS, _SOLVED = 40, 1e-7
 _BATCH = 20_000
-_MOST_DRAWN = 2_000_000
+_MOST_DRAWN, _ENOUGH_TRIED = 2_000_000, 50_000
+"""In all; and of the admissible ones, which the data may still rule out."""
 
 
 class PriorDraws(NamedTuple):
@@ -80,10 +81,10 @@ class Prior:
 
     def draw(self, count: int, rng: np.random.Generator) -> PriorDraws:
         """At least `count` positions, if they can be had."""
-        placed, theta, drawn, size = [], [], 0, count
+        placed, theta, drawn, size = list[Floats](), list[Floats](), 0, count
         windows = np.array([self._window(j) for j in range(len(self.terms))])
         while drawn < _MOST_DRAWN and sum(map(len, placed)) < count:
-            shares = rng.uniform(*windows.T[:, :, None], (len(self.terms), size))
+            shares = rng.uniform(windows[:, :1], windows[:, 1:], (len(self.terms), size))
             wanted = np.array([t.marginal.ppf(s) for t, s in zip(self.terms, shares, strict=True)])
             at, solved = self._solve(wanted)
             # A draw that the data or a double rule out is still part of the prior.
@@ -97,6 +98,8 @@ class Prior:
             theta.append(values[admissible])
             placed.append(at.rows[admissible & inside & solved.all(axis=0)])
             drawn, size = drawn + size, min(4 * size, _BATCH)
+            if sum(map(len, theta)) > _ENOUGH_TRIED:
+                break
         kept = sum(map(len, theta))
         if sum(map(len, placed)) < 50:
             raise ParameterError(self._why_nothing_is_left(kept, drawn))
@@ -141,7 +144,7 @@ class Prior:
         """The coordinates in which a long step of Newton's method is safe."""
         coordinates = self.space.coordinates
         straight = ~coordinates.closed
-        straight[[j for j, *_ in (*coordinates.signed, *coordinates.paired)]] = False
+        straight[[j for j, _ in coordinates.signed] + [j for j, _, _ in coordinates.paired]] = False
         straight[[j for simplex in coordinates.simplexes for j in simplex.columns]] = False
         return straight
 

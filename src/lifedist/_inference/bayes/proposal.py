@@ -31,7 +31,7 @@ class Proposal:
 
     @classmethod
     def around(cls, mean: Floats, covariance: Floats) -> "Proposal":
-        return cls(np.ones(1), mean[None], np.linalg.cholesky(covariance)[None])
+        return cls(np.ones(1), mean[None], np.asarray(np.linalg.cholesky(covariance[None]), float))
 
     @property
     def degrees(self) -> float:
@@ -47,7 +47,7 @@ class Proposal:
 
     @cached_property
     def _whitening(self) -> tuple[Floats, Floats, Floats]:
-        inverse, size = np.linalg.inv(self.factors), self.means.shape[1]
+        inverse, size = np.asarray(np.linalg.inv(self.factors), float), self.means.shape[1]
         constant = math.lgamma((self.degrees + size) / 2) - math.lgamma(self.degrees / 2)
         constant -= size / 2 * math.log(self.degrees * math.pi)
         log_volumes = np.log(self.factors.diagonal(axis1=1, axis2=2)).sum(axis=1)

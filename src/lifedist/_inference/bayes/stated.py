@@ -70,7 +70,7 @@ def _stated(name: str, given: Any, domain: Domain) -> Stated:
     if isinstance(given, str):
         return _from_text(name, given, domain)
     if isinstance(given, tuple | list | np.ndarray) and np.shape(given) == (2,):
-        return _from_pair(name, *given, domain)
+        return _from_pair(name, given[0], given[1], domain)
     if hasattr(given, "dist") and all(hasattr(given, m) for m in ("logpdf", "cdf", "ppf")):
         arguments = [*(_short(a) for a in given.args)]
         arguments += [f"{key}={_short(value)}" for key, value in given.kwds.items()]

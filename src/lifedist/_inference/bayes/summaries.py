@@ -32,7 +32,11 @@ def check_loss(loss: Any) -> tuple[str, float]:
     if isinstance(loss, str) and loss in ("absolute", "squared"):
         return loss, 0.0
     name, c = loss if isinstance(loss, tuple | list) and len(loss) == 2 else ("", 0)
-    if name in ("linex", "entropy") and isinstance(c, numbers.Real) and 0 < abs(c) < math.inf:
+    if (
+        name in ("linex", "entropy")
+        and isinstance(c, numbers.Real)
+        and 0 < abs(float(c)) < math.inf
+    ):
         return name, float(c)
     raise ParameterError(
         f'loss is {loss!r}; it must be "absolute", "squared", ("linex", c) or ("entropy", c), '
