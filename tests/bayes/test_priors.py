@@ -139,6 +139,8 @@ def test_what_has_no_posterior_is_refused():
         ld.posterior("weibull", TIME, priors={"shape": (1, 2)}, fixed={"shape": 2})
     with pytest.raises(ld.ParameterError, match="every parameter is fixed"):
         ld.posterior("exponential", TIME, fixed={"rate": 2})
+    with pytest.raises(ld.DataError, match="Give the knots"):
+        ld.posterior("spline", ld.Data.right_censored([5], [0]))
     with pytest.raises(ld.ParameterError, match="draws is 10"):
         ld.posterior("weibull", TIME, draws=10)
     with pytest.raises(ld.ParameterError, match="data are impossible"):

@@ -79,6 +79,11 @@ def posterior(
     if not len(sample.lower):
         raise DataError("no unit was watched for any time, so the data add nothing to a prior.")
     spec = spec_for(model, data, fixed)
+    if spec.chain.spline and not spec.chain.spline.knots and not sample.failed.any():
+        raise DataError(
+            "a spline's knots are placed at the failures, and there are none. Give the knots as "
+            'times, as in "spline(knots=[1, 5, 20])".'
+        )
     spec = replace(spec, chain=with_knots(spec.chain, sample))
     check_support(spec.free.chain, sample)
     found = posterior_draws(spec, sample, stated_priors(spec, priors), count, generator)
