@@ -78,7 +78,7 @@ def test_another_study_is_refused_and_the_file_is_untouched(whole, tmp_path, key
     [
         (b"time\n1\n2", "not a study's checkpoint"),
         (b"\xff\x00\x01", "not a study's checkpoint"),
-        (b'{"format":"lifedist-study-checkpoint","version":2}\n', "format version 2"),
+        (b'{"format":"lifedist-study-checkpoint","version":3}\n', "format version 3"),
     ],
 )
 def test_other_files_are_refused_and_untouched(tmp_path, content, message):

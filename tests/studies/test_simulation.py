@@ -53,7 +53,7 @@ def test_a_runaway_estimate_does_not_overflow_its_standard_error():
     assert _mean(np.array([0, 2e200])) == pytest.approx((1e200, 1e200))
 
 
-@pytest.mark.parametrize("method", ["mle", "mps", "ls", "wls", "cvm", "ad"])
+@pytest.mark.parametrize("method", ["mle", "mps", "ls", "wls", "cvm", "ad", "rtad", "ltad", "pce"])
 def test_a_replicate_is_the_fit_of_its_documented_sample(method):
     study = ld.simulate(WEIBULL, sizes=(15, 30), replicates=4, methods=method, rng=7)
     fit = ld.fit(
@@ -62,7 +62,7 @@ def test_a_replicate_is_the_fit_of_its_documented_sample(method):
     got = study.replicates(30)
     for name, (low, high) in fit.confint(method="wald").items():
         found = [got[key][name][3] for key in ("params", "lower", "upper")]
-        assert found == pytest.approx([fit.params[name], low, high], rel=1e-4)
+        assert found == pytest.approx([fit.params[name], low, high], rel=1e-4, nan_ok=True)
 
 
 def test_profile_intervals_lie_where_the_exponential_likelihood_has_dropped():
@@ -147,8 +147,9 @@ def test_every_form_carries_the_same_figures(ragged):
     figures = content["results"][0]["parameters"]["shape"]
     assert {name: float(row[name]) for name in figures} == figures
     assert int(row["boundary"]) == content["results"][0]["counts"]["boundary"]
-    assert ragged.table(format="latex").count(r"\begin{table}") == 4
-    assert ragged._repr_html_().count("<table>") == 4
+    latex = ragged.table(format="latex")
+    assert latex.count(r"\begin{table}") - latex.count("(continued)") == 5
+    assert ragged._repr_html_().count("<table>") == 5
     assert pickle.loads(pickle.dumps(ragged)).to_dict() == content
 
 

@@ -12,10 +12,10 @@ interval_options <- function(fit, level, method, side, replicates, ...) {
   }
   check_single(list(level = level), "numeric")
   check_single(list(method = method, side = side), "character")
-  by_ranks <- inherits(fit, "ld_fit") && fit$method %in% c("rrx", "rry")
+  no_errors <- inherits(fit, "ld_fit") && fit$method %in% c("rrx", "rry", "pce")
   c(
     list(level = level, method = method, side = side),
-    resampling(replicates, by_ranks || any(method %in% c("bootstrap", "calibrated")))
+    resampling(replicates, no_errors || any(method %in% c("bootstrap", "calibrated")))
   )
 }
 

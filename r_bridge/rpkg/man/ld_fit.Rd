@@ -37,8 +37,10 @@ ld_compare(x, models = NULL, data, weights, entry, subset, by = "aic",
 \item{entry}{the age at which each unit came under observation, as an alternative to
   \code{Surv(start, stop, status)}.}
 \item{method}{\code{"mle"} (maximum likelihood), \code{"mps"} (maximum product of spacings),
-  \code{"ls"} or \code{"wls"} (least squares), \code{"cvm"} (Cramer-von Mises) or \code{"ad"}
-  (Anderson-Darling); or \code{"rrx"} or \code{"rry"} (median-rank regression on X or on Y).}
+  \code{"ls"} or \code{"wls"} (least squares), \code{"cvm"} (Cramer-von Mises), \code{"ad"}
+  (Anderson-Darling), \code{"rtad"} or \code{"ltad"} (its right- and left-tail forms), or
+  \code{"pce"} (percentiles, which has bootstrap bounds and no standard errors);
+  or \code{"rrx"} or \code{"rry"} (median-rank regression on X or on Y).}
 \item{fixed}{a named list of parameters to hold.}
 \item{start}{a named list, tried beside the search's own starts.}
 \item{records}{whether \code{x} holds upper record values.}

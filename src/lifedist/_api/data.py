@@ -13,6 +13,7 @@ from lifedist._data.empirical import empirical_survival
 from lifedist._data.sample import COLUMNS, Sample, make_sample
 from lifedist._errors import DataError
 from lifedist._inference.bounds.intervals import deviate
+from lifedist._inference.progressive import progressive_sample
 from lifedist._report.summaries import describe_sample
 from lifedist._typing import Floats
 
@@ -245,6 +246,54 @@ class Data:
         extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
         index = shared_index({"lower": lower, "upper": upper, **extras})
         return cls._of(make_sample(*ends, *_extras(extras)), index=index)
+
+    @classmethod
+    def progressive(cls, time: ArrayLike, removed: ArrayLike) -> "Data":
+        """A test under progressive Type II censoring. Its bootstraps follow the same scheme.
+
+        Parameters
+        ----------
+        time : array_like
+            The failure times, in order.
+        removed : array_like
+            How many survivors were withdrawn at each failure. The last is all that were left.
+
+        Returns
+        -------
+        Data
+            With a row for each failure, and one for each group that was withdrawn.
+
+        Raises
+        ------
+        DataError
+            As for `Data`, or if the times are out of order or `removed` is not a count for each.
+
+        Examples
+        --------
+        >>> data = ld.Data.progressive([12, 30, 41], removed=[2, 0, 5])
+        >>> data.n, data.n_events
+        (10, 3)
+        """
+        times, counts = column(time, "time"), column(removed, "removed")
+        make_sample(times, times, roles=("time", "time"))
+        if len(counts) != len(times):
+            raise DataError(
+                f"removed has {len(counts)} values but time has {len(times)}; give one for each "
+                "failure, with 0 where no unit was withdrawn."
+            )
+        shared_index({"time": time, "removed": removed})
+        if (odd := ~((counts >= 0) & (counts < 2**53) & (counts == np.floor(counts)))).any():
+            row = int(odd.argmax())
+            raise DataError(
+                f"removed[{row}] is {counts[row]:.15g}; it must be a whole number from 0 up."
+            )
+        if (falls := np.diff(times) < 0).any():
+            row = int(falls.argmax()) + 1
+            raise DataError(
+                f"time[{row}] is {times[row]:.15g}, after {times[row - 1]:.15g}; give the failures "
+                "in order, since removed[i] units leave at the i-th."
+            )
+        return cls._of(progressive_sample(times, counts))
 
     @classmethod
     def records(cls, values: ArrayLike) -> "Data":

@@ -20,7 +20,7 @@ from lifedist._inference.fitting.estimators import estimate_all
 from lifedist._inference.fitting.fit import Request
 from lifedist._inference.fitting.knots import with_knot_notes, with_knots
 from lifedist._inference.fitting.rank_regression import paper_for, rank_regression
-from lifedist._likelihood.estimators import RANK_REGRESSIONS, check_method
+from lifedist._likelihood.estimators import RANK_REGRESSIONS, check_method, method_named
 from lifedist._models.chain import Chain
 from lifedist._models.frozen import check_names, checked
 from lifedist._models.model_spec import ModelSpec
@@ -46,11 +46,12 @@ def fit(
         or take a model for each, as in ``{"wear": "weibull", "surge": "lognormal"}``.
     data : Data or array_like
         An array is taken as exact failure times.
-    method : {"mle", "mps", "ls", "wls", "cvm", "ad", "rrx", "rry"}
-        Maximum likelihood, maximum product of spacings, least squares, weighted least squares, or
-        the least Cramér-von Mises or Anderson-Darling distance. Those four need complete data,
-        and only "mle" takes late entry, records or covariates. "rrx" and "rry" are median-rank
-        regression on X and on Y, for models that are straight on probability paper.
+    method : {"mle", "mps", "ls", "wls", "cvm", "ad", "rtad", "ltad", "pce", "rrx", "rry"}
+        Maximum likelihood or product of spacings; or, for complete data, least squares, weighted
+        least squares, the least Cramér-von Mises, Anderson-Darling, or right- or left-tail
+        Anderson-Darling distance, or least squares on the percentiles. Only "mle" takes late
+        entry, records or covariates. "rrx" and "rry" are median-rank regression on X and on Y,
+        for models that are straight on probability paper.
     fixed : mapping of str to float, optional
         Parameters or coefficients to hold at these values.
     start : mapping of str to float, optional
@@ -97,7 +98,7 @@ def fit(
     spec = spec_for(model, data, fixed)
     chain = spec.chain
     starts = [given] if (given := scalar_values(spec, start, "start")) else []
-    sample = informative(data._sample)
+    sample, method = informative(data._sample), method_named(method)
     check_method(method, sample)
     asked, spec = chain, replace(spec, chain=with_knots(chain, sample)) if chain.spline else spec
     if method == "mle" and not sample.failed.any() and (known := known_shape(spec, sample)):

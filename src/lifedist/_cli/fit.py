@@ -31,7 +31,8 @@ def command(
     model: Annotated[str, option("SPEC", "A name or a composition; or CAUSE=SPEC,...")],
     own: DefinitionOptions,
     method: Annotated[
-        str | None, option("NAME", "mle, mps, ls, wls, cvm, ad, rrx or rry. [default: mle]")
+        str | None,
+        option("NAME", "mle, mps, ls, wls, cvm, ad, rtad, ltad, pce, rrx or rry. [default: mle]"),
     ] = None,
     fix: Annotated[list[str] | None, option("NAME=VALUE", "Hold a parameter.")] = None,
     records: Annotated[

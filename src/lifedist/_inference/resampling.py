@@ -17,9 +17,10 @@ from lifedist._data.sample import Sample, informative
 from lifedist._errors import DataError
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.membership import part_shares
+from lifedist._inference.progressive import cumulative_hazards, removals
 from lifedist._inference.windows import life_in_window
 from lifedist._models.model_spec import ConditionalDistribution
-from lifedist._typing import Floats
+from lifedist._typing import Floats, Indices
 
 MOST_UNITS = 10_000_000
 
@@ -49,6 +50,10 @@ class Replicator:
             # No record follows a unit that never fails.
             life = life[life < np.inf] if self.estimate.chain.improper else life
             return Sample(life, life, np.append(0, life)[:-1], records=True)
+        if self._removed is not None:
+            spent, fails = cumulative_hazards(spent[: len(self._removed)], self._removed)
+            life = dist("ilogsf", -spent).clip(1e-300, 1e300)
+            return self._recorded(life, life, np.where(fails, life, np.inf), dist, rng)
         if units.cutoff is not None:
             life = life_in_window(dist, units, spent)
         else:
@@ -64,7 +69,17 @@ class Replicator:
             lower, upper = np.where(unseen, end, lower), np.where(unseen, np.inf, upper)
         if units.entry is not None:
             lower, upper = np.maximum(lower, units.entry), np.maximum(upper, units.entry)
-        cause = units.cause
+        return self._recorded(life, lower, upper, dist, rng)
+
+    def _recorded(
+        self,
+        life: Floats,
+        lower: Floats,
+        upper: Floats,
+        dist: ConditionalDistribution,
+        rng: np.random.Generator,
+    ) -> Sample:
+        units, cause = self._units, self._units.cause
         if cause is not None:
             cause = np.where(upper < np.inf, self._causes(life / dist.stretch, dist, rng), "")
         drawn = informative(replace(units, lower=lower, upper=upper, cause=cause))
@@ -98,7 +113,7 @@ class Replicator:
             # Each unit was looked at once.
             look = np.where(units.failed, units.upper, units.lower)
             return np.where(life <= look, 0, look), np.where(life <= look, look, np.inf)
-        if self.stopped_at_a_failure:
+        if self._is_type_2:
             end = np.partition(life, units.n_events - 1)[units.n_events - 1]
         else:
             end = self._end_of_watch(rng)
@@ -110,13 +125,31 @@ class Replicator:
             lower, upper = self._between_inspections(life, rng)
         return np.where(life > end, end, lower), np.where(life > end, np.inf, upper.clip(max=end))
 
-    @cached_property
+    @property
     def stopped_at_a_failure(self) -> bool:
-        """Whether the survivors all left at the last failure, as in Type II censoring."""
+        """Whether the test awaited a set number of failures."""
+        return self._is_type_2 or self._removed is not None
+
+    @property
+    def _may_await_failures(self) -> bool:
+        """That takes like units, which start together and all fail in the end."""
+        sample = self.sample
+        return sample.entry is None and sample.design is None and not self.estimate.chain.improper
+
+    @cached_property
+    def _removed(self) -> Indices | None:
+        """The survivors withdrawn at each failure, under progressive censoring."""
+        if self._is_type_2 or not self._may_await_failures or self.sample.cutoff is not None:
+            return None
+        return removals(self.sample)
+
+    @cached_property
+    def _is_type_2(self) -> bool:
+        """Whether the survivors all left at the last failure."""
         units = self._units
-        if units.failed.all() or not units.exact[units.failed].all():
+        if units.failed.all() or not units.failed.any() or not self._may_await_failures:
             return False
-        if units.entry is not None or units.design is not None or self.estimate.chain.improper:
+        if not units.exact[units.failed].all():
             return False
         return bool((units.lower[~units.failed] == units.lower[units.failed].max()).all())
 

@@ -7,6 +7,7 @@ from lifedist._data.sample import Sample
 from lifedist._errors import DataError, ParameterError
 from lifedist._likelihood.distances import distance
 from lifedist._likelihood.log_likelihood import Objective, ObjectiveFactory, log_likelihood
+from lifedist._likelihood.percentiles import MOST_COUNTED, percentiles
 from lifedist._likelihood.spacings import spacings
 from lifedist._models.model_spec import ModelSpec
 
@@ -17,11 +18,23 @@ METHODS = {
     "wls": "weighted least squares",
     "cvm": "minimum Cramér-von Mises distance",
     "ad": "minimum Anderson-Darling distance",
+    "rtad": "minimum right-tail Anderson-Darling distance",
+    "ltad": "minimum left-tail Anderson-Darling distance",
+    "pce": "least squares on the percentiles",
 }
-DISTANCES = ("ls", "wls", "cvm", "ad")
+PERCENTILES = "pce"
+DISTANCES = ("ls", "wls", "cvm", "ad", "rtad", "ltad", PERCENTILES)
 RANK_REGRESSIONS = {"rrx": "rank regression on X", "rry": "rank regression on Y"}
 """These draw a line, and have no objective to search or to profile."""
 ALL_METHODS = METHODS | RANK_REGRESSIONS
+
+
+def method_named(given: str) -> str:
+    """Papers write capitals, and add an E for "estimator". Anything unknown is left as it is."""
+    if not isinstance(given, str):
+        return given
+    known = {name: name for name in ALL_METHODS} | {"ols": "ls", "rad": "rtad"}
+    return known.get(given.lower()) or known.get(given.lower().removesuffix("e"), given)
 
 
 def check_method_name(method: str) -> None:
@@ -33,6 +46,8 @@ def objective_factory_for(method: str) -> ObjectiveFactory:
     check_method_name(method)
     if method in RANK_REGRESSIONS:
         raise ParameterError(f'this needs a likelihood, and "{method}" has none. Fit by "mle".')
+    if method == PERCENTILES:
+        return percentiles
     if method in DISTANCES:
         return partial(distance, method)
     return log_likelihood if method == "mle" else _log_spacings
@@ -63,6 +78,11 @@ def check_method(method: str, sample: Sample) -> None:
     elif method in DISTANCES and not sample.complete:
         kind = f"censored data ({sample.total(~sample.exact)} of these {sample.n} units)"
         others = '"mle" or "mps"'
+    elif method == PERCENTILES and sample.count is not None and sample.n > MOST_COUNTED:
+        raise DataError(
+            f'method "{method}" needs a quantile for each unit, and these data count {sample.n}; '
+            f'it takes at most {MOST_COUNTED}. Use "mle" or "wls".'
+        )
     else:
         return
     raise DataError(

@@ -23,13 +23,40 @@ _MEDIANS = (
 )
 
 
-def plot_study(plan: Plan, scenarios: Sequence[Scenario], axes: Any, robust: bool | None) -> Any:
-    """Bias, error and coverage in the rows, and a column for each parameter."""
+def plot_study(
+    plans: Sequence[Plan], scenarios: Sequence[Scenario], axes: Any, robust: bool | None
+) -> Any:
+    """Bias, error and coverage in three rows for each setting, and a column for each parameter."""
     irregular = any(s.interior_share < 1 for s in scenarios)
     rows = _MEDIANS if (irregular if robust is None else robust) else _MEANS
-    shape = len(rows), len(plan.truth)
-    grid = _new_axes(plan, shape) if axes is None else _checked(axes, shape)
+    shape = len(rows) * len(plans), max(len(plan.truth) for plan in plans)
+    grid = _new_axes(plans, shape) if axes is None else _checked(axes, shape)
+    settings = dict.fromkeys(s.setting for s in scenarios)
+    for setting, plan, block in zip(settings, plans, np.split(grid, len(plans)), strict=True):
+        own = [s for s in scenarios if s.setting == setting]
+        prefix = f"Set {setting}: " if plans[1:] else ""
+        _draw_setting(block[:, : len(plan.truth)], plan, own, rows, irregular, prefix)
+        for ax in block[:, len(plan.truth) :].flat:
+            ax.set_visible(False)
+    if axes is None:
+        handles, labels = grid[2, 0].get_legend_handles_labels()
+        across = min(len(labels), 2 * shape[1], 3 if irregular else 6)
+        grid[0, 0].figure.legend(
+            handles, labels, loc="outside lower center", ncols=across, frameon=False
+        )
+    else:
+        grid[2, 0].legend(fontsize="small", frameon=False)
+    return grid
 
+
+def _draw_setting(
+    grid: Any,
+    plan: Plan,
+    scenarios: Sequence[Scenario],
+    rows: Sequence[tuple[str, str, str]],
+    irregular: bool,
+    prefix: str,
+) -> None:
     for column, (name, true) in zip(grid.T, plan.truth.items(), strict=True):
         for index, method in enumerate(plan.methods):
             own = sorted((s for s in scenarios if s.method == method), key=lambda s: s.n)
@@ -46,25 +73,16 @@ def plot_study(plan: Plan, scenarios: Sequence[Scenario], axes: Any, robust: boo
                 shares = [s.interior_share for s in own]
                 label = f"{method}: share {'converged' if method == BAYES else 'of interior fits'}"
                 column[2].plot(sizes, shares, "x", color=style["color"], label=label)
-        column[0].set_title(f"{name} = {true:.6g}", fontsize="medium")
+        column[0].set_title(f"{prefix}{name} = {true:.6g}", fontsize="medium")
         _finish(column, plan)
     for ax, (label, _, _) in zip(grid[:, 0], rows, strict=True):
         ax.set_ylabel(label)
-    if axes is None:
-        handles, labels = grid[2, 0].get_legend_handles_labels()
-        across = min(len(labels), 2 * shape[1], 3 if irregular else 6)
-        grid[0, 0].figure.legend(
-            handles, labels, loc="outside lower center", ncols=across, frameon=False
-        )
-    else:
-        grid[2, 0].legend(fontsize="small", frameon=False)
-    return grid
 
 
-def _new_axes(plan: Plan, shape: tuple[int, int]) -> Any:
+def _new_axes(plans: Sequence[Plan], shape: tuple[int, int]) -> Any:
     width = max(6.0, 0.6 + 3.0 * shape[1])
-    figure = new_figure(width, 8)
-    title = textwrap.fill(study_title(plan), int(11 * width))
+    figure = new_figure(width, 1.5 + 6.5 * len(plans))
+    title = textwrap.fill(study_title(plans), int(11 * width))
     figure.suptitle(f"{title}\nBars reach two Monte Carlo standard errors.", fontsize="medium")
     return figure.subplots(*shape, squeeze=False)
 

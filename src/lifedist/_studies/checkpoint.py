@@ -5,6 +5,7 @@ import math
 import os
 import warnings
 import zlib
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,26 +17,30 @@ from lifedist._studies.plan import Batch, Plan
 from lifedist._studies.replicates import Outcomes
 
 FORMAT = "lifedist-study-checkpoint"
-VERSION = 1
+VERSION = 2
+"""It holds several settings. A study of one is written in version 1, which any release reads."""
 
 _NUMBERS = ("loglik", "estimate", "lower", "upper")
 _LONGEST_HEADER = 1 << 20
 
 
-def resume(path: Path, plan: Plan, release: str) -> dict[Batch, Outcomes]:
+def resume(path: Path, plans: Sequence[Plan], release: str) -> dict[Batch, Outcomes]:
     """The batches that the file holds. It is begun if it is missing or empty."""
-    study = _identity(plan)
-    header = _line({"format": FORMAT, "version": VERSION, "lifedist": release, "study": study})
+    settings = [_identity(plan) for plan in plans]
+    version, content = (
+        (VERSION, {"settings": settings}) if plans[1:] else (1, {"study": settings[0]})
+    )
+    header = _line({"format": FORMAT, "version": version, "lifedist": release, **content})
     if path.exists() and not path.is_file():
         raise ParameterError(f"checkpoint {path} is not an ordinary file; give a file's name.")
     try:
         with open(path, "a+b") as file:
             file.seek(0)
-            first = file.readline(_LONGEST_HEADER)
+            first = file.readline(_LONGEST_HEADER + 2 * len(header))
             if first != header and header.startswith(first):
                 file.write(header[len(first) :])
                 return {}
-            _check_header(path, first, study, release)
+            _check_header(path, first, settings, release)
             found, line = {}, first
             for line in file:
                 if entry := _decoded(line):
@@ -49,8 +54,10 @@ def resume(path: Path, plan: Plan, release: str) -> dict[Batch, Outcomes]:
 
 def record(path: Path, batch: Batch, outcomes: Outcomes) -> None:
     """When this returns, the batch is on the disk."""
+    # The first setting goes unnamed, as it does in version 1.
+    place = {key: value for key, value in asdict(batch).items() if (key, value) != ("setting", 1)}
     content = {
-        "batch": asdict(batch),
+        "batch": place,
         "status": outcomes.status.tolist(),
         "reason": outcomes.reason.tolist(),
         "tied": outcomes.tied.tolist(),
@@ -79,31 +86,48 @@ def _identity(plan: Plan) -> dict[str, Any]:
     return found
 
 
-def _check_header(path: Path, line: bytes, study: dict[str, Any], release: str) -> None:
+def _check_header(path: Path, line: bytes, settings: list[dict[str, Any]], release: str) -> None:
     header = _parsed(line)
     if header.get("format") != FORMAT:
         raise ParameterError(
             f"{path} is not a study's checkpoint, so it is left as it is; give another file name."
         )
+    if header.get("version") == 1:
+        header = _from_version_1(header)
     if header.get("version") != VERSION:
         raise ParameterError(
             f"checkpoint {path} has format version {header.get('version')!r}, and this lifedist "
-            f"reads version {VERSION}; upgrade it, or give another file name."
+            f"reads up to version {VERSION}; upgrade it, or give another file name."
         )
-    theirs = header["study"] if isinstance(header.get("study"), dict) else {}
-    for key, ours in study.items():
-        is_rounded = key.endswith("quartiles")
-        if theirs.get(key) != ours and not (is_rounded and _close(theirs.get(key), ours)):
-            raise ParameterError(
-                f"checkpoint {path} belongs to a different study: it has {key} {theirs.get(key)}, "
-                f"and this one {ours}. Ask for the same study, or give another file name."
-            )
+    if difference := _difference(header.get("settings"), settings):
+        raise ParameterError(
+            f"checkpoint {path} belongs to a different study: {difference}. Ask for the same "
+            "study, or give another file name."
+        )
     if header.get("lifedist") != release:
         warnings.warn(
             f"checkpoint {path} was begun by lifedist {header.get('lifedist')}, and this is "
             f"{release}. Its batches are kept, though this release might fit them differently.",
             stacklevel=5,
         )
+
+
+def _from_version_1(header: dict[str, Any]) -> dict[str, Any]:
+    return {**header, "version": 2, "settings": [header.get("study")]}
+
+
+def _difference(stored: Any, settings: list[dict[str, Any]]) -> str | None:
+    count = len(stored) if isinstance(stored, list) else 0
+    if count != len(settings):
+        return f"it has {count} setting{'s' * (count != 1)}, and this one {len(settings)}"
+    for number, (found, study) in enumerate(zip(stored, settings, strict=True), 1):
+        theirs = found if isinstance(found, dict) else {}
+        for key, ours in study.items():
+            is_rounded = key.endswith("quartiles")
+            if theirs.get(key) != ours and not (is_rounded and _close(theirs.get(key), ours)):
+                where = f"in setting {number} " * (count > 1)
+                return f"{where}it has {key} {theirs.get(key)}, and this one {ours}"
+    return None
 
 
 def _close(theirs: Any, ours: list[str]) -> bool:

@@ -20,6 +20,8 @@ _DRAWS, _IN_EACH_TAIL = 1000, 20
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """For one setting. Those of one study differ only in `dist`."""
+
     dist: FrozenModel
     sizes: tuple[int, ...]
     replicates: int
@@ -31,6 +33,9 @@ class Plan:
     level: float
     seed: int
     priors: Mapping[str, Stated] = field(default_factory=dict)
+    removed: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
+    """For each size, the survivors withdrawn at each failure."""
+    stop: float | None = None
 
     @property
     def draws(self) -> int:
@@ -61,6 +66,8 @@ class Plan:
             "seed": str(self.seed),
             # Only here, so that the other studies' checkpoints keep their header.
             **({"priors": priors, "draws": self.draws} if BAYES in self.methods else {}),
+            **({"removed": [list(self.removed[n]) for n in self.sizes]} if self.removed else {}),
+            **({} if self.stop is None else {"stop": self.stop}),
         }
 
 
@@ -72,9 +79,11 @@ class Batch:
     method: str
     first: int
     count: int
+    setting: int = 1
+    """Counted from 1, as in the tables."""
 
 
-def batches(plan: Plan) -> list[Batch]:
+def batches(plan: Plan, setting: int = 1) -> list[Batch]:
     """These depend on the plan alone, so the results do not depend on the number of workers."""
     found = []
     for n in plan.sizes:
@@ -82,5 +91,5 @@ def batches(plan: Plan) -> list[Batch]:
             most = _MOST_POSTERIORS if method == BAYES else _MOST_REPLICATES
             step = max(1, min(most, _MOST_LIFETIMES // n))
             for first in range(0, plan.replicates, step):
-                found.append(Batch(n, method, first, min(step, plan.replicates - first)))
+                found.append(Batch(n, method, first, min(step, plan.replicates - first), setting))
     return found

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifedist._data.sample import Sample, informative, make_sample
 from lifedist._errors import DataError, ParameterError
+from lifedist._inference.progressive import cumulative_hazards
 from lifedist._studies.plan import Plan
 from lifedist._typing import Flags, Floats
 
@@ -17,8 +18,12 @@ SCHEMES = {
     "type1": "type I censoring",
     "type2": "type II censoring",
     "records": "upper records",
+    "progressive": "progressive type II censoring",
+    "hybrid": "progressive hybrid censoring",
 }
 CENSORED = ("random", "type1", "type2")
+"""Those that censor a set share of the units."""
+PROGRESSIVE = ("progressive", "hybrid")
 _NEGLIGIBLE = 1e-12
 """No study draws enough units to meet one of so small a share."""
 
@@ -26,10 +31,12 @@ _NEGLIGIBLE = 1e-12
 def check_ends(plan: Plan) -> None:
     """Refuse a scheme that would wait for the failure of a unit that never fails."""
     share = float(plan.dist("sf", np.inf))
-    if share > _NEGLIGIBLE and not (plan.scheme == "type1" and plan.censoring > share):
+    ends = plan.stop is not None or (plan.scheme == "type1" and plan.censoring > share)
+    if share > _NEGLIGIBLE and not ends:
         raise ParameterError(
             f"{plan.dist.chain.name}: a share {share:.3g} of these units never fails, so a test "
-            'must end at a set time. Use scheme="type1", with censoring above that share.'
+            'must end at a set time. Use scheme="type1", with censoring above that share, or '
+            '"hybrid".'
         )
 
 
@@ -46,6 +53,11 @@ def draw(plan: Plan, n: int, replicates: Iterable[int]) -> tuple[Floats, Flags]:
         # The cumulative hazards at the records are the points of a Poisson process.
         times = plan.dist("ilogsf", np.log1p(-uniforms[:, 0]).cumsum(axis=1))
         return times, np.ones(times.shape, dtype=bool)
+    if plan.scheme in PROGRESSIVE:
+        removed, stop = np.array(plan.removed[n]), plan.stop or np.inf
+        spent, fails = cumulative_hazards(-np.log1p(-uniforms[:, 0, : len(removed)]), removed)
+        times = plan.dist("ilogsf", -spent)
+        return np.minimum(times, stop), fails & (times <= stop)
     lives = plan.dist("ppf", uniforms[:, 0])
     ends = _CENSORING_TIMES[plan.scheme](plan, lives, uniforms[:, -1])
     return np.minimum(lives, ends), lives <= ends
@@ -54,6 +66,12 @@ def draw(plan: Plan, n: int, replicates: Iterable[int]) -> tuple[Floats, Flags]:
 def sampler_rng(plan: Plan, n: int, replicate: int) -> np.random.Generator:
     """For a replicate's posterior: a stream apart from the one that drew its data."""
     return np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(n, replicate, 0)))
+
+
+def most_failures(plan: Plan, n: int) -> int:
+    if plan.scheme in PROGRESSIVE:
+        return len(plan.removed[n])
+    return failures_awaited(n, plan.censoring) if plan.scheme == "type2" else n
 
 
 def failures_awaited(n: int, censoring: float) -> int:

@@ -39,11 +39,19 @@ class Accuracy:
     interior_bias_se: float
     interior_mse: float
     interior_mse_se: float
+    mre: float
+    """The mean of |error| over |true|. NaN where the truth is 0."""
+    mre_se: float
+    mean_length: float
+    """Of the same intervals as `coverage`. It is infinite if any of them is."""
+    mean_length_se: float
+    median_length: float
+    infinite_intervals: int
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """The results for one sample size and one estimator."""
+    """The results for one setting, one sample size and one estimator."""
 
     n: int
     method: str
@@ -52,13 +60,14 @@ class Scenario:
     failures: Mapping[str, int]
     """How often each reason was given, the commonest first."""
     parameters: Mapping[str, Accuracy]
+    setting: int
 
     @property
     def interior_share(self) -> float:
         return self.counts["interior"] / sum(self.counts.values())
 
 
-def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Scenario:
+def summarise(plan: Plan, setting: int, n: int, method: str, outcomes: Outcomes) -> Scenario:
     reasons = Counter(outcomes.reason[outcomes.status == "failed"].tolist())
     return Scenario(
         n,
@@ -67,6 +76,7 @@ def summarise(plan: Plan, n: int, method: str, outcomes: Outcomes) -> Scenario:
         int(outcomes.tied.sum()),
         dict(reasons.most_common()),
         {name: _accuracy(outcomes, j, true) for j, (name, true) in enumerate(plan.truth.items())},
+        setting,
     )
 
 
@@ -76,7 +86,9 @@ def _accuracy(outcomes: Outcomes, column: int, true: float) -> Accuracy:
     errors = estimates - true
     regular = outcomes.estimate[outcomes.status == "interior", column] - true
     lower, upper = outcomes.lower[:, column], outcomes.upper[:, column]
-    covered = ((lower <= true) & (true <= upper))[~np.isnan(lower) & ~np.isnan(upper)]
+    given = ~np.isnan(lower) & ~np.isnan(upper)
+    covered = ((lower <= true) & (true <= upper))[given]
+    lengths = np.where(np.isinf(lower) | np.isinf(upper), np.inf, upper - lower)[given]
     coverage = float(covered.mean()) if len(covered) else math.nan
 
     mean, mean_se = _mean(estimates)
@@ -85,6 +97,8 @@ def _accuracy(outcomes: Outcomes, column: int, true: float) -> Accuracy:
     absolute, absolute_se = _median(np.abs(errors))
     interior_bias, interior_bias_se = _mean(regular)
     interior_mse, interior_mse_se = _mean(regular**2)
+    mre, mre_se = _mean(np.abs(errors / true)) if true else (math.nan, math.nan)
+    mean_length, mean_length_se = _mean(lengths)
     return Accuracy(
         true=true,
         mean=mean,
@@ -108,6 +122,12 @@ def _accuracy(outcomes: Outcomes, column: int, true: float) -> Accuracy:
         interior_bias_se=interior_bias_se,
         interior_mse=interior_mse,
         interior_mse_se=interior_mse_se,
+        mre=mre,
+        mre_se=mre_se,
+        mean_length=mean_length,
+        mean_length_se=mean_length_se,
+        median_length=float(np.median(lengths)) if len(lengths) else math.nan,
+        infinite_intervals=int(np.isinf(lengths).sum()),
     )
 
 

@@ -83,7 +83,9 @@ test_that("the estimators minimise what they say", {
     ls = function(u) sum((u - i / 41)^2),
     wls = function(u) sum((u - i / 41)^2 / (i * (41 - i))),
     cvm = function(u) sum((u - (2 * i - 1) / 80)^2),
-    ad = function(u) -sum((2 * i - 1) * (log(u) + log1p(-rev(u))))
+    ad = function(u) -sum((2 * i - 1) * (log(u) + log1p(-rev(u)))),
+    rtad = function(u) -2 * sum(u) - sum((2 * i - 1) * log1p(-rev(u))) / 40,
+    ltad = function(u) 2 * sum(u) - sum((2 * i - 1) * log(u)) / 40
   )
   for (method in names(criteria)) {
     best <- optim(
@@ -93,6 +95,9 @@ test_that("the estimators minimise what they say", {
     )
     expect_close(coef(ld_fit(x, "weibull", method = method)), exp(best$par), 1e-4)
   }
+  squares <- function(t) sum((x - qweibull(i / 41, exp(t[1L]), exp(t[2L])))^2)
+  best <- optim(c(0, 0), squares, control = list(reltol = 1e-15))
+  expect_close(coef(ld_fit(x, "weibull", method = "pce")), exp(best$par), 1e-4)
 })
 
 test_that("fit tests reject a wrong model, and the likelihood ratio is survreg's", {

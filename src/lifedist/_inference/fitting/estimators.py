@@ -11,9 +11,14 @@ from lifedist._inference.estimate import Estimate, standardised
 from lifedist._inference.fitting.fit import Request, fit_all
 from lifedist._inference.functionals import Survival, natural_slopes
 from lifedist._likelihood.distances import sandwich, sandwich_shares
-from lifedist._likelihood.estimators import DISTANCES, objective_factory_for
+from lifedist._likelihood.estimators import DISTANCES, PERCENTILES, objective_factory_for
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.redundancy import redundancy
+
+_NO_ERRORS = (
+    "Percentile estimates have no standard errors: they rest on the few largest times, for which "
+    "large-sample formulas are unreliable. Use bootstrap bounds."
+)
 
 
 def estimate_all(request: Request, samples: Sequence[Sample]) -> list[Estimate | ConvergenceError]:
@@ -35,6 +40,15 @@ def _with_own_errors(estimate: Estimate) -> Estimate:
     free = [j for j, name in enumerate(estimate.params) if name not in held]
     if not free:
         return replace(estimate, limit=limit)
+    if estimate.method == PERCENTILES:
+        unknown = np.array([name not in estimate.fixed for name in estimate.params])
+        return replace(
+            estimate,
+            se=np.where(unknown, np.nan, 0),
+            correlation=np.where(np.outer(unknown, unknown), np.nan, 0),
+            limit=limit,
+            notes=(*estimate.notes, _NO_ERRORS),
+        )
     times = np.asarray(estimate.dist("ppf", sandwich_shares(estimate.n)))
     link, slopes, stretch = natural_slopes(estimate, Survival(times))
     by_cdf = np.nan_to_num(np.exp(link - np.exp(link)) * slopes.T[free])
