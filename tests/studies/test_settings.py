@@ -59,7 +59,7 @@ def test_ranks_are_scipys_of_the_errors_of_the_replicates(study):
     assert (last["setting"], last["model"], last["method"]) == ("2", "exponential", "pce")
     assert float(last["partial_rank"]) == partial[-1][-1]
     assert float(last["mre"]) == pytest.approx(rows[-1][-1])
-    for columns in ("all", "paper"):
+    for columns in ("default", "paper"):
         (line,) = re.findall(r"^ +overall .*", study.table(columns=columns), re.MULTILINE)
         assert list(map(float, line.split()[1:])) == overall.tolist()
 
@@ -148,10 +148,10 @@ def test_long_and_wide_tables_fit_the_terminal_and_the_page(tmp_path):
     methods = ("mle", "mps", "ls", "wls", "cvm", "ad", "rtad", "ltad", "pce")
     truths = [WEIBULL(shape=2, scale=scale) for scale in (1e-7, 1, 1e9)]
     study = ld.simulate(truths, sizes=(10, 20, 1000), replicates=4, methods=methods, workers=1)
-    layouts = ("all", "paper")
+    layouts = ("default", "paper")
     assert max(len(line) for c in layouts for line in study.table(columns=c).splitlines()) <= 80
     body = "\n".join(study.table(format="latex", columns=columns) for columns in layouts)
-    assert body.count("{}^{(") == 3 * 3 * 7 * len(methods)
+    assert len(re.findall(r"\([\d.]+\)\$", body)) == 3 * 3 * 7 * len(methods)
     text = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "main.tex").write_text(text, encoding="utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from lifedist._api.config import version
@@ -10,7 +10,6 @@ from lifedist._api.distribution import Distribution
 from lifedist._api.functions import Seed
 from lifedist._api.study_design import check_choice, checkpoint_path, study_plans
 from lifedist._likelihood.estimators import method_named
-from lifedist._report.study_pages import study_latex, study_text
 from lifedist._report.study_plot import plot_study
 from lifedist._report.study_tables import paper_tables, study_flat_table, study_tables
 from lifedist._report.table import FORMATS, as_html, strict_json
@@ -20,7 +19,7 @@ from lifedist._studies.replicates import Outcomes
 from lifedist._studies.simulation import run_study
 from lifedist._studies.summary import summarise
 
-LAYOUTS = {"all": study_tables, "paper": paper_tables}
+LAYOUTS = {"default": study_tables, "paper": paper_tables}
 
 
 class Study:
@@ -69,14 +68,14 @@ class Study:
             {"schema": 1, **shared, "results": results, "settings": settings, "ranks": ranks}
         )
 
-    def table(self, *, format: str = "text", columns: str = "all") -> str:
+    def table(self, *, format: str = "text", columns: str = "default") -> str:
         """The results as tables.
 
         Parameters
         ----------
-        format : {"text", "markdown", "latex", "csv"}
+        format : {"text", "markdown", "latex", "csv", "html"}
             "csv" gives one wide table, with every figure. "latex" cuts long tables into pages.
-        columns : {"all", "paper"}
+        columns : {"default", "paper"}
             "paper" gives a column to each estimator, with its errors and their ranks.
 
         Returns
@@ -99,9 +98,10 @@ class Study:
         if format == "csv":
             return FORMATS[format](study_flat_table(self._plans, self._cells))
         tables = LAYOUTS[columns](self._plans, self._cells)
-        if format == "markdown":
-            return "\n\n".join(map(FORMATS[format], tables))
-        return study_latex(tables) if format == "latex" else study_text(tables)
+        if format == "text" and columns == "default" and len(self._plans) == 1:
+            # These are not split into blocks, since scripts may read their rows.
+            tables = [replace(table, keys=None) for table in tables]
+        return "\n\n".join(map(FORMATS[format], tables))
 
     def replicates(self, n: int, *, method: str | None = None, setting: int = 1) -> dict[str, Any]:
         """Every replicate of one size, in order.

@@ -61,7 +61,7 @@ def command(
     plot: Annotated[
         str | None, option("FILE", "Save the plot against n: .png, .pdf, .svg.")
     ] = None,
-    columns: Annotated[str, option("NAME", "all, or paper: errors and ranks by method.")] = "all",
+    columns: Annotated[str, option("NAME", "Or paper: errors and ranks by method.")] = "default",
     running: BackendOptions,
     printing: PrintOptions,
 ) -> None:

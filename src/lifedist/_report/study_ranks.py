@@ -35,9 +35,14 @@ class WithRank(float):
         return number
 
     def __format__(self, spec: str) -> str:
-        # A sum of ranks needs all its digits, and has at most a half.
-        whole = self < 1e4 and (2 * self).is_integer()
-        return f"{float(self):{'g' if whole else spec}} ({self.rank:g})"
+        return f"{float(self):{spec}} ({self.rank:g})"
+
+
+class _Sum(WithRank):
+    """A sum of ranks, which needs all its digits."""
+
+    def __format__(self, spec: str) -> str:
+        return super().__format__("g")
 
 
 def runs_away(scenarios: Sequence[Scenario]) -> bool:
@@ -81,7 +86,9 @@ def _errors(found: Ranking, title: str, notes: Sequence[str]) -> Table:
         rows += [
             (*keys, _LABELS[e.measure], e.parameter, *cells(e.values, e.ranks)) for e in own.errors
         ]
-        rows += [(*keys, "ranks", "sum", *cells(own.sums, own.ranks))] * compared
+        rows += [
+            (*keys, "ranks", "sum", *(_Sum(v, own.ranks[m]) for m, v in own.sums.items()))
+        ] * compared
     columns = Column("measure"), Column("param"), *(Column(m, ".3g") for m in found.overall)
     return _table(found, columns, rows, title, [_BRACKETS] * compared + [*notes])
 
@@ -109,4 +116,5 @@ def _table(
     """The rows begin with the setting, which is left out if there is only one, and the size."""
     first = 0 if found.partial[-1].setting > 1 else 1
     headings = (Column("set", "d"), Column("n", "d"), *columns)
-    return Table(headings[first:], tuple(row[first:] for row in rows), title, tuple(notes))
+    keys = len(headings) - first - len(found.overall)
+    return Table(headings[first:], tuple(row[first:] for row in rows), title, tuple(notes), keys)

@@ -118,16 +118,16 @@ def _by_parameter(
     notes: Sequence[str] = (),
 ) -> Table:
     # A lone setting or estimator is named in the title, which leaves room for long numbers.
-    keys = slice(scenarios[-1].setting == 1, 3 + (len({s.method for s in scenarios}) > 1))
+    keys = [scenarios[-1].setting > 1, True, True, len({s.method for s in scenarios}) > 1]
     rows = tuple(
         (
-            *(s.setting, name, s.n, s.method)[keys],
+            *itertools.compress((s.setting, name, s.n, s.method), keys),
             *(getattr(s.parameters[name], f) for f in figures),
         )
         for name, s in _in_order(scenarios)
     )
-    columns = (_SETTING, Column("param"), _SIZE, _METHOD)[keys]
-    return Table((*columns, *figures.values()), rows, title, tuple(notes))
+    columns = itertools.compress((_SETTING, Column("param"), _SIZE, _METHOD), keys)
+    return Table((*columns, *figures.values()), rows, title, tuple(notes), sum(keys))
 
 
 def _intervals(plan: Plan, scenarios: Sequence[Scenario]) -> Table:
@@ -249,6 +249,7 @@ def _status_counts(plans: Sequence[Plan], scenarios: Sequence[Scenario]) -> Tabl
         ),
         "How the fits ended",
         tuple(notes),
+        keys=3 - first,
     )
 
 
