@@ -24,7 +24,7 @@ def _panel(function, low, high):
     return half * sum(weight * np.array(function(centre + half * x)) for x, weight in _gauss())
 
 
-def integrals(function, cuts):
+def integrals(function, cuts, tolerance=TOLERANCE):
     """Of a function with several values, halving each piece until that changes nothing."""
     pending = [(a, b, _panel(function, a, b)) for a, b in itertools.pairwise(sorted(cuts))]
     total, size = 0, sum(abs(value) for _, _, value in pending)
@@ -33,7 +33,7 @@ def integrals(function, cuts):
         middle = (low + high) / 2
         left, right = _panel(function, low, middle), _panel(function, middle, high)
         size = np.maximum(size, abs(left + right))
-        if all(abs(left + right - whole) <= TOLERANCE * size):
+        if all(abs(left + right - whole) <= tolerance * size):
             total = total + left + right
         else:
             pending += [(low, middle, left), (middle, high, right)]
@@ -93,3 +93,35 @@ def moments(spec, params, orders, t=mp.inf):
         integrand = functools.partial(weighted, side=side)
         total += direction * orders * integrals(integrand, _cuts(integrand, centre, direction, end))
     return list(total)
+
+
+@mp.workdps(DIGITS)
+def concentration(spec, params, t, mean):
+    """Integrals of F and S, from which the measures of concentration follow by parts.
+
+    They are those of S, F·S and 1 - F³ over the support; of F up to t, to the mean and to the
+    median; and then F(t) and the median. `mean` only places a limit.
+    """
+    start = -_past_shift(spec, params, 0)
+
+    @functools.cache
+    def tails(u):
+        return _tails(spec, params, mp.exp(u))
+
+    median = _median(tails)
+    limits = [mp.log(mp.mpf(t) - start), mp.log(mp.mpf(mean) - start), median]
+
+    def integrand(u):
+        f, s = tails(u)
+        below = [f * (u < limit) for limit in limits]
+        # Below the median it is S - 1 that is integrated, since that vanishes.
+        whole = [s, f * s, s * (1 + f + f * f)] if u > median else [-f, f * s, -(f**3)]
+        return np.array([*whole, *below]) * mp.exp(u)
+
+    def size(u):
+        # The power stops the range where the integrand is 1e-14 of its peak.
+        return np.array([min(tails(u)) * mp.exp(u)]) ** 1.5
+
+    cuts = {*_cuts(size, median, -1), *_cuts(size, median, 1), *limits}
+    found, middle = integrals(integrand, cuts, 1e-8), start + mp.exp(median)
+    return found[0] + middle, found[1], found[2] + middle, *found[3:], tails(limits[0])[0], middle

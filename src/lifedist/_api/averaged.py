@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.distribution import Distribution
 from lifedist._api.functions import Numbers
-from lifedist._api.measures import plain
+from lifedist._api.measure_arguments import plain
 from lifedist._errors import ParameterError
 from lifedist._measures.mixtures import mixture_quantile
 from lifedist._models.frozen import as_floats

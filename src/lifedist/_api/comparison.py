@@ -17,6 +17,7 @@ from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.model import Model, chain_for, model
+from lifedist._api.paper_statistics import paper_tables, wants_paper
 from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
 from lifedist._api.regression import Formula, model_spec, with_design
 from lifedist._data.sample import informative
@@ -36,9 +37,10 @@ from lifedist._report.advice import recommendation
 from lifedist._report.covariate_patterns import pattern_at
 from lifedist._report.data_range import data_range, follow_up_cautions
 from lifedist._report.headline import Headline
+from lifedist._report.paper_table import PaperTables
 from lifedist._report.ranking import Ranking
 from lifedist._report.sampling_cautions import NO_HEADLINE
-from lifedist._report.table import Table, as_html, as_text, strict_json
+from lifedist._report.table import Table, as_csv, as_html, as_text, strict_json, writer
 from lifedist._studies.model_averaging import model_average, model_median
 from lifedist._studies.model_search import ModelSearch, every_model
 from lifedist._studies.runner import check_workers
@@ -220,6 +222,50 @@ class Comparison(Sequence[Fit]):
         """The models that could not be fitted, each with the reason."""
         return dict(self._failures)
 
+    def table(
+        self,
+        *,
+        columns: str = "default",
+        format: str = "text",
+        replicates: int | None = None,
+        rng: Seed = 0,
+    ) -> str:
+        """The ranking in full, or the tables that a paper prints.
+
+        Parameters
+        ----------
+        columns : {"default", "paper"}
+            "paper" gives estimates with their errors, -log L, AIC, AICc, BIC, HQIC, W*, A*, and KS
+            with its textbook and bootstrap p-values. A figure that would mislead is blank.
+        format : {"text", "markdown", "latex", "csv", "html"}
+            "csv" gives one wide table with every digit, and no notes.
+        replicates : int, optional
+            Bootstrap samples for each model's p-value, or 0 for none. The default is 199, for the
+            regular maxima among the best 20 fits, with up to 10,000 units.
+        rng : int or numpy.random.Generator, optional
+            The seed of those samples.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        ParameterError
+            If an option is invalid.
+
+        Examples
+        --------
+        >>> c = ld.compare(ld.datasets.load("kevlar"), "weibull, gamma")
+        >>> c.table(columns="paper", format="csv", replicates=0).split(",")[:7]
+        ['model', 'k', 'minus log L', 'AIC', 'AICc', 'BIC', 'HQIC']
+        """
+        write = writer(format)
+        if not wants_paper(columns, replicates):
+            return write(self._table())
+        paper = self._paper(replicates, rng)
+        return "\n\n".join(map(write, [paper.flat()] if write is as_csv else paper.tables()))
+
     def to_dict(self) -> dict[str, Any]:
         """The ranking, the advice and every fit.
 
@@ -340,6 +386,9 @@ class Comparison(Sequence[Fit]):
 
     def _table(self) -> Table:
         return self._ranking().whole()
+
+    def _paper(self, replicates: int | None, rng: Seed) -> PaperTables:
+        return paper_tables(self._fits, self._failures, replicates, rng, self._workers)
 
     def _brief(self) -> Table:
         return self._ranking().brief()

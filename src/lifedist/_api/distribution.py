@@ -1,5 +1,6 @@
 """A model with values for its parameters."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,47 @@ class Distribution(Measures):
         Any other distribution is its own only part.
         """
         return tuple(map(Distribution, distributions_of_parts(self._frozen)))
+
+    def table(
+        self,
+        measures: str | Iterable[str] | Mapping[str, Any] = "mean, var, skewness, kurtosis",
+        *,
+        format: str = "text",
+    ) -> str:
+        """A table of measures, with a row for each set of parameters.
+
+        Parameters
+        ----------
+        measures : str, iterable of str, or mapping
+            Names of methods, with any arguments, as in ``"mean, moment(2), ppf(0.25)"``. A mapping
+            gives the columns' titles, each with such a name or a function of a distribution.
+        format : {"text", "markdown", "latex", "csv", "html"}
+            "csv" has every digit.
+
+        Returns
+        -------
+        str
+            A measure that cannot be given for some rows is blank there, with a note.
+
+        Raises
+        ------
+        ParameterError
+            If a measure or the format is unknown, or no row has that measure.
+
+        Examples
+        --------
+        >>> print(ld.model("weibull")(shape=[1, 2], scale=1).table("mean, ppf(0.9), gini"))
+        Measures of weibull at scale = 1
+        <BLANKLINE>
+        shape    mean  ppf(0.9)    gini
+        -----  ------  --------  ------
+            1  1.0000    2.3026  0.5000
+            2  0.8862    1.5174  0.2929
+        """
+        from lifedist._api.measure_tables import measure_table
+        from lifedist._report.table import writer
+
+        return writer(format)(measure_table(self, measures))
 
     def to_scipy(self) -> Any:
         """The same distribution for SciPy, whose `probplot` and the like then accept it.

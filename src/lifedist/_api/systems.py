@@ -1,41 +1,81 @@
 """Measures of two distributions."""
 
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
 
 from lifedist._api.distribution import Distribution
-from lifedist._api.functions import Numbers
-from lifedist._api.measures import plain
+from lifedist._api.functions import Numbers, Seed
+from lifedist._api.measure_arguments import plain
 from lifedist._errors import ParameterError
 from lifedist._measures import reliability
 from lifedist._models.frozen import FrozenModel
 
+if TYPE_CHECKING:
+    from lifedist._api.fit import Fit
+    from lifedist._api.posterior import Posterior
+    from lifedist._api.predictions import Bounds
 
-def stress_strength(strength: Distribution, stress: Distribution) -> Numbers:
-    """P(strength > stress) for independent variables, to full precision however small it is.
 
-    For a tiny probability of failure, exchange the arguments rather than subtract from 1.
+def stress_strength(
+    strength: "Distribution | Fit | Posterior",
+    stress: "Distribution | Fit | Posterior",
+    *,
+    strength_at: Any = None,
+    stress_at: Any = None,
+    level: float = 0.95,
+    side: str = "both",
+    method: str | None = None,
+    replicates: int = 1000,
+    rng: Seed = 0,
+    workers: int | None = None,
+) -> "Numbers | Bounds":
+    """P(strength > stress) for independent variables, with bounds if either was estimated.
+
+    It has full precision however small it is. So for a tiny probability of failure, exchange the
+    arguments rather than subtract from 1.
 
     Parameters
     ----------
-    strength, stress : Distribution
-        Their parameters broadcast against each other.
+    strength, stress : Distribution, Fit or Posterior
+        A distribution counts as known. Two fits, or two posteriors, must be from independent
+        samples; or one may stand on both sides, at different covariates.
+    strength_at, stress_at : mapping or data frame, optional
+        Values of the covariates, if there are any. They and any array parameters broadcast.
+    level, side, replicates, rng, workers
+        As for `Fit.confint`, but seeded by default.
+    method : {"calibrated", "profile", "wald", "bootstrap", "exact"}, optional
+        The default is "calibrated" for regular fits with under 200 failures, and otherwise the
+        fits' own. For posteriors it is "equal", the default, or "hpd".
 
     Returns
     -------
-    float or ndarray
+    float, ndarray or Bounds
+        ``(estimate, lower, upper)``, unless both are distributions.
 
     Raises
     ------
     ParameterError
-        If either is not a distribution, or their shapes do not broadcast.
+        If the arguments are of another kind or do not broadcast, or `method` does not suit them.
+    ConvergenceError
+        If the fits give no bounds, as when their distributions do not overlap.
 
     Examples
     --------
     >>> exponential = ld.model("exponential")
     >>> round(ld.stress_strength(exponential(rate=1), exponential(rate=3)), 4)
     0.75
+    >>> strength, stress = ld.fit(exponential, [4, 9, 14]), ld.fit(exponential, [1, 2, 6])
+    >>> [round(chance, 2) for chance in ld.stress_strength(strength, stress)]
+    [0.75, 0.34, 0.95]
     """
-    return plain(reliability.stress_strength(*_broadcastable(strength=strength, stress=stress)))
+    known = isinstance(strength, Distribution) and isinstance(stress, Distribution)
+    if known and strength_at is None and stress_at is None:
+        return plain(reliability.stress_strength(*_broadcastable(strength=strength, stress=stress)))
+    from lifedist._api.stress_strength_bounds import estimated_bounds
+
+    given = {"strength": (strength, strength_at), "stress": (stress, stress_at)}
+    return estimated_bounds(given, level, side, method, replicates, rng, workers)
 
 
 def availability(life: Distribution, repair: Distribution) -> Numbers:

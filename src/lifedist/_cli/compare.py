@@ -1,6 +1,7 @@
 """lifedist compare."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from lifedist._cli.decisions import RequirementOptions
@@ -32,7 +33,13 @@ def command(
     required: RequirementOptions,
     by: Annotated[str, option("NAME", "aic, aicc, bic or hqic.")] = "aic",
     folds: Annotated[int | None, option("K", "Also cross-validate, in K folds.")] = None,
-    seed: Annotated[int, option("N", "Deals the units into folds.", min=0)] = 0,
+    columns: Annotated[
+        str, option("KIND", "default, or paper: estimates, criteria and tests of fit.")
+    ] = "default",
+    replicates: Annotated[
+        int | None, option("N", "For the paper's bootstrap p. [default: 199]", min=0)
+    ] = None,
+    seed: Annotated[int, option("N", "Of the folds, and of the bootstrap.", min=0)] = 0,
     workers: Workers = None,
     regression: RegressionOptions,
     output: OutputOptions,
@@ -46,13 +53,16 @@ def command(
       lifedist compare pumps.csv --b-life 1,10 --survival 500 --side lower
       lifedist compare pumps.csv --models weibull,few,"kumaraswamy(weibull)"
       lifedist compare pumps.csv --models all --folds 5
+      lifedist compare kevlar --models weibull,gamma --columns paper --format latex
     """
     own.apply()
     from lifedist._api.comparison import compare
+    from lifedist._api.paper_statistics import wants_paper
     from lifedist._errors import ConvergenceError
     from lifedist._inference.bounds.intervals import deviate
     from lifedist._report.decisions import Answers, Confidence, figures_in
 
+    for_paper = wants_paper(columns, replicates)
     deviate(asked.level, asked.side)
     required.requirements(asked.level)
     confidence = Confidence(asked.level, asked.side, "envelope")
@@ -63,8 +73,11 @@ def command(
     ranked = compare(
         source.load(), specs, by=by, folds=folds, rng=seed, workers=workers, **regression.keywords()
     )
-    if unasked and ranked[0].data._sample.pseudo_likelihood:
-        output.emit(ranked, source, Answers(), confidence)
+    emit = partial(output.emit, paper=ranked._paper(replicates, seed) if for_paper else None)
+    # The paper's tables stand alone, unless something else needs the lives.
+    alone = for_paper and not (output.as_json or output.report or output.plot)
+    if unasked and (alone or ranked[0].data._sample.pseudo_likelihood):
+        emit(ranked, source, Answers(), confidence)
         return
     how = {"level": asked.level, "side": asked.side}
     at = output.covariate_values()
@@ -75,7 +88,7 @@ def command(
         if not unasked:
             raise
         remark(f"There are no lives to give: {error}")
-        output.emit(ranked, source, Answers(), confidence)
+        emit(ranked, source, Answers(), confidence)
         return
     answers = question.fields(headline.life_rows(), headline.survival_rows())
     where = headline.at and headline.at.values
@@ -86,4 +99,4 @@ def command(
     fields = {"bounds": fields, **more_fields}
     figures = figures_in(fields) if asked.predicts or not required.require else ()
     found = judged + Answers((*tables, *more), fields, figures=figures)
-    output.emit(ranked, source, found, confidence, headline=table)
+    emit(ranked, source, found, confidence, headline=table)

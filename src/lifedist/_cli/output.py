@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lifedist._api.fit import Fit
     from lifedist._api.posterior import Posterior
     from lifedist._report.decisions import Answers, Confidence
+    from lifedist._report.paper_table import PaperTables
     from lifedist._report.table import Table
 
 
@@ -57,8 +58,12 @@ class OutputOptions(PrintOptions):
         confidence: "Confidence",
         *,
         headline: "Table | None" = None,
+        paper: "PaperTables | None" = None,
     ) -> None:
-        """`headline` leads the text. A file for a program or a paper has only the `answers`."""
+        """`headline` leads the text. A file for a program or a paper has only the `answers`.
+
+        `paper` takes the place of a comparison's own table.
+        """
         from lifedist._api.posterior import Posterior
         from lifedist._report.table import FORMATS, strict_json
 
@@ -68,15 +73,20 @@ class OutputOptions(PrintOptions):
         tables, fields = answers.tables, strict_json(answers.fields)
         kind = self.kind
         if self.as_json:
+            if paper:
+                fields["paper"] = strict_json({"rows": paper.records(), "notes": paper.notes()})
             print_json({**result.to_dict(), **fields})
-        elif kind == "text" and not isinstance(result, Posterior):
+        elif kind == "text" and not paper and not isinstance(result, Posterior):
             further = [table for table in tables if table is not headline]
             parts = (
                 (headline, *further, result._brief()) if headline else (result._brief(), *further)
             )
             print(*map(FORMATS[kind], filter(None, parts)), sep="\n\n")
         else:
-            own = result._tables() if isinstance(result, Posterior) else [result._table()]
+            if paper:
+                own = [paper.flat()] if kind == "csv" else paper.tables()
+            else:
+                own = result._tables() if isinstance(result, Posterior) else [result._table()]
             tables = (*own, *tables)
             print(*map(FORMATS[kind], tables), sep="\n\n")
             if kind == "csv":

@@ -12,7 +12,7 @@ from lifedist._errors import ParameterError
 @dataclass(frozen=True)
 class PrintOptions:
     as_json: AsJson = False
-    format: Annotated[str, option("KIND", "text, csv, markdown or latex.")] = "text"
+    format: Annotated[str, option("KIND", "text, csv, markdown, latex or html.")] = "text"
 
     @property
     def kind(self) -> str:

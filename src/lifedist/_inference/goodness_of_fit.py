@@ -31,6 +31,13 @@ def ks_distance(dist: FrozenModel, sample: Sample) -> float:
     return _largest_gap(cumhazard, empirical, np.ones(1))
 
 
+def textbook_ks_p(distance: float, n: int) -> float:
+    """From the exact distribution for known parameters, so too large if they were fitted."""
+    from scipy.stats import kstwo
+
+    return float(kstwo.sf(distance, n))
+
+
 def statistics(dist: FrozenModel, sample: Sample, *, weighted: bool = False) -> Statistics:
     """Takes what `residuals.pooled` gives. A test should use the `weighted` ones."""
     cumhazard, empirical = _corners(dist, sample)

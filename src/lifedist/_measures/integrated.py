@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lifedist._measures.improper import log_moment_of_failures, never_fail
+from lifedist._measures.improper import log_moment_of_failures, never_fail, require_proper
 from lifedist._measures.quadrature import LOWER, UPPER, LogIntegrand, Tail, checked_log, expectation
 from lifedist._measures.rows import (
     log_lifetime,
@@ -17,6 +17,7 @@ from lifedist._measures.rows import (
 )
 from lifedist._measures.tails import diverges
 from lifedist._models.frozen import FrozenModel
+from lifedist._models.parser import GENERATORS, wrapped
 from lifedist._typing import Flags, Floats, Indices
 
 MEDIAN_LOGLOG = math.log(math.log(2))
@@ -62,6 +63,14 @@ def partial_moment(dist: FrozenModel, r: Floats, t: Floats) -> Floats:
             given = checked_log(expectation(own, tail, log_g, loglog), own, "a moment")
             logs[rows] = np.where(loglog < np.inf, given - np.exp(loglog), -np.inf)
     return np.where(r == 0, np.where(t == np.inf, 1.0, dist("cdf", t)), np.exp(logs))
+
+
+@rowwise
+def weighted_moment(dist: FrozenModel, r: Floats, s: Floats) -> Floats:
+    """E[X^r F(X)^s], which is the moment of the distribution F^(s + 1), over s + 1."""
+    require_proper(dist, "the mean of a power of F(X)", (r == 0) & (s != 0))
+    chain = wrapped(GENERATORS["exponentiated"], dist.chain, use_spare=True)
+    return partial_moment(FrozenModel(chain, (s + 1, *dist.params)), r, np.inf) / (s + 1)
 
 
 def log_distance(a: Floats, b: Floats) -> Floats:

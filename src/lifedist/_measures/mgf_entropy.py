@@ -58,6 +58,13 @@ def entropy(dist: FrozenModel, order: Floats) -> Floats:
     return result + np.log(unit)
 
 
+@rowwise
+def tsallis_entropy(dist: FrozenModel, order: Floats) -> Floats:
+    """(1 - the integral of f^order)/(order - 1), from Rényi's so that nothing cancels near 1."""
+    renyi = entropy(dist, order)
+    return np.where(order == 1, renyi, np.expm1((1 - order) * renyi) / (1 - order))
+
+
 def _log_density(dist: FrozenModel, log_age: Floats) -> Floats:
     if dist.chain.ceiling is not None:
         log_age = np.minimum(log_age, _LAST_LOG_TIMES[-1])

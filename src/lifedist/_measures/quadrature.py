@@ -14,7 +14,7 @@ import numpy as np
 from lifedist._errors import ConvergenceError
 from lifedist._measures.rows import described, take
 from lifedist._models.frozen import FrozenModel
-from lifedist._typing import Floats, Indices
+from lifedist._typing import Flags, Floats, Indices
 
 _TOLERANCE = 2e-14
 """A panel is split if its last Chebyshev coefficients exceed this share of the integral."""
@@ -116,17 +116,25 @@ def _hidden_peaks(logs: Floats) -> Floats:
 
 
 def expectation(
-    dist: FrozenModel, tail: Tail, log_g: LogIntegrand, beyond: Floats, *, top: Any = np.inf
+    dist: FrozenModel,
+    tail: Tail,
+    log_g: LogIntegrand,
+    beyond: Floats,
+    *,
+    top: Any = np.inf,
+    log_weight: Callable[[Floats], Floats] | None = None,
 ) -> Integral:
     """For each row, E[g(X) | X in the tail], where the tail has log(-log probability) `beyond`.
 
     -inf is no condition. g may be unbounded only in that tail, and counts as 0 where v > `top`.
+    `log_weight` takes log(-log probability), and gives the log of a further factor of g.
     """
 
     def log_integrand(rows: Indices, v: Floats) -> Floats:
         own = take(dist, rows)
-        log_age = own(tail.inverse, np.logaddexp(beyond[rows], v), log_time=True)
-        return log_g(own, rows, log_age) + (v - np.exp(v))
+        loglog = np.logaddexp(beyond[rows], v)
+        logs = log_g(own, rows, own(tail.inverse, loglog, log_time=True)) + (v - np.exp(v))
+        return logs if log_weight is None else logs + log_weight(loglog)
 
     top = np.broadcast_to(top, beyond.shape)[:, None]
     edges = np.minimum(_EDGES + np.clip(top, -1e15, 0.0), top)
@@ -136,9 +144,13 @@ def expectation(
     return replace(integral, error=np.where(unfinished, np.inf, integral.error))
 
 
+def is_settled(integral: Integral) -> Flags:
+    return (integral.error <= _WORST_ERROR) | (np.abs(integral.log) > _LOG_RANGE)
+
+
 def checked_log(integral: Integral, dist: FrozenModel, what: str) -> Floats:
     """The integral's logarithm, or a ConvergenceError if its error is too large."""
-    fine = (integral.error <= _WORST_ERROR) | (np.abs(integral.log) > _LOG_RANGE)
+    fine = is_settled(integral)
     if not fine.all():
         row = int(np.argmin(fine))
         error = integral.error[row]

@@ -5,7 +5,16 @@ import numpy as np
 from lifedist._measures.improper import mean_time_since_failure, never_fail, require_proper
 from lifedist._measures.integrated import is_infinite, log_distance, partial_moment
 from lifedist._measures.moments import moment
-from lifedist._measures.quadrature import LOWER, UPPER, Tail, checked_log, expectation, integrate
+from lifedist._measures.quadrature import (
+    LOWER,
+    UPPER,
+    Integral,
+    Tail,
+    checked_log,
+    expectation,
+    integrate,
+    is_settled,
+)
 from lifedist._measures.rows import log_age_at, log_ratio, rescaled, rowwise, start_of, take
 from lifedist._models.frozen import FrozenModel
 from lifedist._typing import Floats, Indices
@@ -103,7 +112,28 @@ def conditional_sf(dist: FrozenModel, t: Floats, age: Floats) -> Floats:
 
 @rowwise
 def stress_strength(strength: FrozenModel, stress: FrozenModel) -> Floats:
-    """P(strength > stress), as the mean of the strength's survival function at the stress."""
+    """P(strength > stress)."""
+    integral = _chance_of_exceeding(strength, stress)
+    return np.minimum(np.exp(checked_log(integral, stress, "the stress-strength reliability")), 1.0)
+
+
+@rowwise
+def stress_strength_logit(strength: FrozenModel, stress: FrozenModel) -> Floats:
+    """Its log odds, with all their digits at either end. NaN if an integral does not settle."""
+
+    def log_odds(first: FrozenModel, second: FrozenModel) -> Floats:
+        integral = _chance_of_exceeding(first, second)
+        logs = np.where(is_settled(integral), np.minimum(integral.log, 0.0), np.nan)
+        return logs - np.log(-np.expm1(logs))
+
+    odds = log_odds(strength, stress)
+    if (near_one := odds > 2).any():
+        odds[near_one] = -log_odds(take(stress, near_one), take(strength, near_one))
+    return odds
+
+
+def _chance_of_exceeding(strength: FrozenModel, stress: FrozenModel) -> Integral:
+    """The mean of the strength's survival function at the stress."""
     n = np.broadcast_shapes(strength.shape, stress.shape, (1,))
     require_proper(stress, "comparing two infinite lives", never_fail(strength))
     (strength, unit), (stress, stress_unit) = rescaled(strength), rescaled(stress)
@@ -117,8 +147,7 @@ def stress_strength(strength: FrozenModel, stress: FrozenModel) -> Floats:
         seen = np.where(offset[rows] < 0, behind, np.logaddexp(log_age, gap))
         return take(strength, rows)("logsf", seen, log_time=True)
 
-    integral = expectation(stress, LOWER, log_survival, np.full(n, -np.inf))
-    return np.minimum(np.exp(checked_log(integral, stress, "the stress-strength reliability")), 1.0)
+    return expectation(stress, LOWER, log_survival, np.full(n, -np.inf))
 
 
 @rowwise

@@ -10,26 +10,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from lifedist._errors import ParameterError
+from lifedist._report import latex
+
 WIDTH = 80
-_LATEX_WIDTH = 68
-"""About how many characters fit across a page of the article class."""
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 # A line may end at a space, after an opening parenthesis or a comma, and before a closing one.
 _WORD = re.compile(r" *(?:[^ (),]*[(,]|[^ (),]+\)*,?|\)+,?)")
+_NUMERALS = re.compile(r"(?:[\d.,%()<>+ -]|inf|(?<=[\d.])e)+")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])|^[#+=-]|(?<=\d)[.)](?= )")
-_LATEX = str.maketrans(
-    {mark: f"\\{mark}" for mark in "&%$#_{}"}
-    | {mark: f"{{{mark}}}" for mark in "[]*"}  # Or a line break takes them as options.
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
 
 
 class Above(float):
@@ -70,6 +60,13 @@ class Table:
     rows: tuple[tuple[Any, ...], ...]
     title: str = ""
     notes: tuple[str, ...] = ()
+    keys: int | None = None
+    """How many columns, at the left, name a row. They are repeated if the table must be split."""
+
+    def key_count(self) -> int:
+        """By default, up to the last column of text among the first three."""
+        texts = [j for j, column in enumerate(self.columns[:3]) if column.number_format is None]
+        return max(texts, default=0) + 1 if self.keys is None else self.keys
 
     def cells(self) -> list[list[str]]:
         return [
@@ -141,7 +138,35 @@ def wrap(cell: str, width: int) -> list[str]:
 
 
 def as_text(table: Table) -> str:
-    """At most 80 columns wide where wrapping the text columns can make it so."""
+    """At most 80 columns wide where wrapping the text columns can make it so.
+
+    A table that states its `keys` is otherwise split into blocks of columns.
+    """
+    if table.keys is None:
+        return _as_one_block(table)
+    widths = [
+        max(map(len, (column.title, *(row[j] for row in table.cells())))) + 2
+        for j, column in enumerate(table.columns)
+    ]
+    keys = list(range(table.keys))
+    blocks = [keys]
+    for j in range(table.keys, len(widths)):
+        if blocks[-1] != keys and sum(widths[i] for i in (*blocks[-1], j)) > WIDTH + 2:
+            blocks.append(keys)
+        blocks[-1] = [*blocks[-1], j]
+    parts = (
+        Table(
+            tuple(table.columns[j] for j in block),
+            tuple(tuple(row[j] for j in block) for row in table.rows),
+            table.title if block is blocks[0] else "",
+            table.notes if block is blocks[-1] else (),
+        )
+        for block in blocks
+    )
+    return "\n\n".join(map(_as_one_block, parts))
+
+
+def _as_one_block(table: Table) -> str:
     rows = [[column.title for column in table.columns], *table.cells()]
     widths = [max(len(row[j]) for row in rows) for j in range(len(table.columns))]
     texts = [j for j, column in enumerate(table.columns) if column.number_format is None]
@@ -211,40 +236,19 @@ def as_markdown(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """A `table` environment that needs no package. A wide one is set small, with text wrapped."""
-    lengths = ([len(cell) + 2 for cell in column] for column in zip(*table.cells(), strict=True))
-    wide = sum(map(max, lengths)) > _LATEX_WIDTH
+    """A `table` environment that needs no package, or several if it is longer than a page."""
 
-    def text(words: str) -> str:
-        return plain(words).translate(_LATEX)
-
-    def cell(value: Any, column: Column) -> str:
+    def cell(value: Any, column: Column) -> latex.Cell:
         words = shown(value, column)
-        if isinstance(value, str):
-            if not wide or len(words) <= 16:
-                return text(words)
-            breakable = re.sub(r"[(_]", r"\g<0>\\allowbreak{}", text(words))
-            return rf"\parbox[t]{{8em}}{{\raggedright {breakable}\strut}}"
-        if words == "-":
-            return "--"
-        words = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", words)
-        return "${}$".format(
-            words.replace("inf", r"\infty").replace("%", r"\%").replace(",", "{,}")
-        )
+        is_number = not isinstance(value, str) and _NUMERALS.fullmatch(words)
+        return latex.Cell(words, bool(is_number))
 
     columns = table.columns
+    rows = [[latex.Cell(plain(column.title)) for column in columns]]
+    rows += [list(map(cell, row, columns)) for row in table.rows]
     sides = "".join("l" if column.number_format is None else "r" for column in columns)
-    lines = [r"\begin{table}[htbp]", r"\centering"]
-    if table.title:
-        lines.append(rf"\caption{{{text(table.title)}}}")
-    if wide:
-        lines.append(r"\footnotesize\setlength{\tabcolsep}{3pt}")
-    lines += [rf"\begin{{tabular}}{{{sides}}}", r"\hline"]
-    lines += [" & ".join(text(column.title) for column in columns) + r" \\", r"\hline"]
-    lines += [" & ".join(map(cell, row, columns)) + r" \\" for row in table.rows]
-    lines += [r"\hline", r"\end{tabular}"]
-    lines += [rf"\par\smallskip{{\footnotesize\raggedright {text(n)}\par}}" for n in table.notes]
-    return "\n".join([*lines, r"\end{table}"])
+    notes = list(map(plain, table.notes))
+    return latex.table_environments(rows, sides, table.key_count(), plain(table.title), notes)
 
 
 def as_html(table: Table) -> str:
@@ -270,7 +274,14 @@ FORMATS: dict[str, Callable[[Table], str]] = {
     "csv": as_csv,
     "markdown": as_markdown,
     "latex": as_latex,
+    "html": as_html,
 }
+
+
+def writer(format: str) -> Callable[[Table], str]:
+    if not isinstance(format, str) or format.lower() not in FORMATS:
+        raise ParameterError(f"format is {format!r}; it must be one of {', '.join(FORMATS)}.")
+    return FORMATS[format.lower()]
 
 
 def strict_json(value: Any) -> Any:
