@@ -21,7 +21,7 @@ from lifedist._inference.causes import OfCauses, restricted
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._inference.resampling import Replicator
-from lifedist._likelihood.estimators import DISTANCES, RANK_REGRESSIONS
+from lifedist._likelihood.estimators import DISTANCES, PERCENTILES, RANK_REGRESSIONS
 from lifedist._studies import bootstrap
 from lifedist._studies.calibration import calibrated_bounds
 from lifedist._typing import Floats
@@ -80,7 +80,7 @@ class IntervalsAndTests:
             The confidence.
         method : {"profile", "wald", "bootstrap", "calibrated", "exact"}, optional
             The default is "profile", or "wald" for a minimum-distance fit, weights or clusters.
-            Rank regression has only "bootstrap".
+            Rank regression and the percentile estimator have only "bootstrap".
             With few failures use "calibrated", the profile with a simulated cut-off. "exact" is
             by chi-square, for a known shape, and is the default when nothing has failed.
         side : {"both", "lower", "upper"}
@@ -346,6 +346,8 @@ class IntervalsAndTests:
                     f'rank regression has no likelihood or standard errors, so no "{method}" '
                     'bounds. Use "bootstrap", or fit by "mle".'
                 )
+            return "bootstrap"
+        if method is None and self._estimate.method == PERCENTILES:
             return "bootstrap"
         if method is None:
             return "wald" if by_distance or self._data._sample.pseudo_likelihood else "profile"
