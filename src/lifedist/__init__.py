@@ -24,6 +24,7 @@ _EXPORTS = {
     "_api.plans": ("plan",),
     "_api.comparison": ("Comparison", "compare"),
     "_api.report": ("write_report",),
+    "_api.checking": ("check",),
     "_api.study": ("Study", "simulate"),
 }
 _SUBMODULES = ("datasets", "plots")

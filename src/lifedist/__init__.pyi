@@ -2,6 +2,7 @@ from lifedist import datasets as datasets
 from lifedist import plots as plots
 from lifedist._api.bayes import posterior as posterior
 from lifedist._api.catalogue import catalogue as catalogue
+from lifedist._api.checking import check as check
 from lifedist._api.comparison import Comparison as Comparison
 from lifedist._api.comparison import compare as compare
 from lifedist._api.config import set_threads as set_threads

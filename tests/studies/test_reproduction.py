@@ -10,12 +10,14 @@ from typer.testing import CliRunner
 
 import lifedist as ld
 from lifedist._api.papers import chosen_papers, reproduce_all
+from lifedist._checking.manuscript import PrintedFit, PrintedValue, floats
+from lifedist._checking.reproduction import fit_verdict, value_verdict
+from lifedist._checking.rows import Row
+from lifedist._checking.tables import recomputed
 from lifedist._cli.app import build
 from lifedist._data.sample import Sample
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.parser import parse
-from lifedist._studies.published import PrintedFit, PrintedValue, floats
-from lifedist._studies.reproduction import check_fit, check_value
 
 # The verdicts that are not "agrees", from fits that were confirmed in 50-digit arithmetic.
 GOIRA = "tlegoira teegoira begoira kugoira eggoira wegoira"
@@ -63,6 +65,35 @@ def test_the_printed_estimates_give_the_printed_likelihoods(everything):
     assert wrong == [("covid_pakistan", "apie"), ("kevlar", "weibull_rate"), ("kevlar", "apie")]
 
 
+def test_the_papers_as_printed_give_their_errata(everything):
+    found = {
+        (paper["model"], own["check"], own["evidence"].get("model"), own["evidence"].get("data"))
+        for paper in everything.to_dict()["papers"]
+        for own in paper["findings"]
+    }
+    assert {own for own in found if own[1] != "optimum"} == {
+        ("few", "cdf", None, None),
+        ("few", "loglik", "apie", "covid_pakistan"),
+        ("few", "loglik", "apie", "kevlar"),
+        ("few", "loglik", "weibull_rate", "kevlar"),
+        ("kpw", "novelty", "marshall_olkin(weibull)", None),
+        ("kpw", "arithmetic", "lomax", "egypt_tax"),
+        ("kpw", "arithmetic", "logistic_exponential", "brake_pads"),
+        ("pgtlpl", "quantile", None, None),
+        ("pgtlpl", "arithmetic", "pgtlpl", "breast_cancer"),
+        ("pgtlpl", "arithmetic", "pgtlpl", "turbocharger"),
+        ("tlegoira", "identifiability", "eggoira", None),
+        ("tlegoira", "identifiability", "wegoira", None),
+        ("tlegoira", "loglik", "kugoira", "carbon_fibre"),
+        ("tlegoira", "loglik", "eggoira", "carbon_fibre"),
+        ("tlegoira", "loglik", "wegoira", "covid_mexico"),
+    }
+    better = {(model, data) for data in BETTER for model in BETTER[data].split()}
+    # That fit stops 0.04 short on a ridge, which is no error.
+    better.remove(("mo_logistic_exponential", "egypt_tax"))
+    assert {own[2:] for own in found if own[1] == "optimum"} == better
+
+
 def test_the_printed_tables_agree(everything):
     assert [value["verdict"] for value in entries(everything, "values")] == ["agrees"] * 47
 
@@ -91,8 +122,10 @@ def test_the_tables_show_both_sides_and_a_changed_ranking(everything):
 def test_verdicts_follow_from_the_figures(figure, printed, rate, verdict, reason):
     # On these times the best rate is 1/2, where -log L is 3 + 3 log 2.
     times = np.array([1.0, 2.0, 3.0])
-    row = PrintedFit("exponential", Decimal(printed), {"rate": Decimal(rate)} if rate else {})
-    check = check_fit("three", figure, row, SampleSet([Sample(times, times)]))
+    estimates = {"rate": Decimal(rate)} if rate else {}
+    row = PrintedFit("exponential", estimates=estimates, figures={figure: Decimal(printed)})
+    sample_set = SampleSet([Sample(times, times)])
+    check = fit_verdict(Row("three", row, parse("exponential"), sample_set), figure)
     assert check.verdict == verdict
     assert reason in check.reason
     assert check.estimate.loglik == pytest.approx(-3 - 3 * math.log(2))
@@ -101,7 +134,7 @@ def test_verdicts_follow_from_the_figures(figure, printed, rate, verdict, reason
 @pytest.mark.parametrize(("printed", "verdict"), [("0.69315", "agrees"), ("0.6941", "not repro")])
 def test_a_wrong_quantile_is_caught(printed, verdict):
     row = PrintedValue({"rate": Decimal(1)}, Decimal("0.5"), Decimal(printed))
-    assert check_value(parse("exponential"), row).verdict.startswith(verdict)
+    assert value_verdict(recomputed(parse("exponential"), row)).verdict.startswith(verdict)
 
 
 def test_every_monte_carlo_design_is_a_distribution():

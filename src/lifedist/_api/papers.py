@@ -8,6 +8,9 @@ from typing import Any
 from lifedist._api.model import model
 from lifedist._api.reading import from_reading
 from lifedist._api.study import Study, simulate
+from lifedist._checking.manuscript import Manuscript, floats
+from lifedist._checking.published import PAPERS, paper
+from lifedist._checking.reproduction import Reproduction, reproduce
 from lifedist._errors import ParameterError
 from lifedist._io import datasets
 from lifedist._report.reproduction_tables import (
@@ -17,9 +20,8 @@ from lifedist._report.reproduction_tables import (
     tally,
     value_entry,
 )
+from lifedist._report.review import as_entries
 from lifedist._report.table import FORMATS, strict_json
-from lifedist._studies.published import PAPERS, Paper, floats, paper
-from lifedist._studies.reproduction import Reproduction, reproduce
 from lifedist._studies.runner import run_tasks
 
 
@@ -35,6 +37,7 @@ class Reproductions:
                 "remarks": result.paper.remarks,
                 "fits": [*map(fit_entry, result.fits)],
                 "values": [*map(value_entry, result.values)],
+                **as_entries(result.outcomes),
             }
             for result in self.results
         ]
@@ -47,7 +50,7 @@ class Reproductions:
         return "\n\n".join(map(FORMATS[format], [*tables, tally(self.results)]))
 
 
-def chosen_papers(name: str | None) -> list[Paper]:
+def chosen_papers(name: str | None) -> list[Manuscript]:
     if name is None:
         return [*map(paper, PAPERS)]
     if name.lower() not in PAPERS:
@@ -57,17 +60,17 @@ def chosen_papers(name: str | None) -> list[Paper]:
     return [paper(name.lower())]
 
 
-def reproduce_all(papers: Sequence[Paper], **backend: Any) -> Reproductions:
+def reproduce_all(papers: Sequence[Manuscript], **backend: Any) -> Reproductions:
     found = dict(run_tasks(_reproduce, papers, progress="papers", **backend))
     return Reproductions([found[index] for index in range(len(papers))])
 
 
-def _reproduce(printed: Paper) -> Reproduction:
+def _reproduce(printed: Manuscript) -> Reproduction:
     return reproduce(printed, lambda name: from_reading(datasets.load(name))._sample)
 
 
 def run_designs(
-    printed: Paper, *, replicates: int | None, folder: Path | None, **options: Any
+    printed: Manuscript, *, replicates: int | None, folder: Path | None, **options: Any
 ) -> Iterator[Study]:
     """The paper's Monte Carlo designs, each with a checkpoint in `folder` if there is one."""
     for number, design in enumerate(printed.designs, start=1):

@@ -18,6 +18,7 @@ COMMANDS = (
     "models",
     "moments",
     "simulate",
+    "check",
     "reproduce",
     "crosscheck",
     "r",

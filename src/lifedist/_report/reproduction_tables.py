@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from lifedist._checking.manuscript import floats
+from lifedist._checking.reproduction import VERDICTS, FitCheck, Reproduction, ValueCheck
 from lifedist._models.parser import parse
 from lifedist._report.table import Column, Table
-from lifedist._studies.published import floats
-from lifedist._studies.reproduction import VERDICTS, FitCheck, Reproduction, ValueCheck
 
 _TEXTS = ("paper", "data", "model", "params", "figure")
 _NUMBERS = ("printed", "at_printed", "ours")
@@ -24,7 +24,16 @@ def paper_tables(result: Reproduction) -> list[Table]:
         tables.append(_application(heading, list(group), () if tables else paper.remarks))
     if result.values:
         tables.append(_values(f"{heading} {paper.table_title}", result.values))
-    return tables
+    return [*tables, _findings(heading, result)]
+
+
+def _findings(heading: str, result: Reproduction) -> Table:
+    """What `check` says. Better optima are only counted, since the tables before it show them."""
+    findings = result.outcomes.findings
+    counts = Counter(finding.check for finding in findings)
+    notes = tuple(f"{own.check}: {own.message}" for own in findings if own.check != "optimum")
+    columns = (Column("check"), Column("findings", "d"))
+    return Table(columns, tuple(counts.items()), f"{heading} Findings", notes)
 
 
 def tally(results: Sequence[Reproduction]) -> Table:

@@ -47,16 +47,19 @@ _FIRST_STEPS = {"complement": Representation.REVERSED, "expm1": Representation.O
 
 
 @lru_cache(maxsize=256)
-def formula_stage(definition: Definition) -> Stage:
-    """Or a SpecError, if the text has a mistake or is not the function that it is said to be."""
+def formula_stage(definition: Definition, *, validate: bool = True) -> Stage:
+    """Or a SpecError, if the text has a mistake or is not the function that it is said to be.
+
+    A caller that does not `validate` must itself keep to parameters at which the formula holds.
+    """
     try:
-        return known_stage(_stage(read(definition)))
+        return known_stage(_stage(read(definition), validate))
     except (ZeroDivisionError, OverflowError, RecursionError) as error:
         fault = "divides by 0" if isinstance(error, ZeroDivisionError) else "is too large"
         raise SpecError(f"{definition.name}: the formula {fault}.") from None
 
 
-def _stage(reading: Reading) -> Stage:
+def _stage(reading: Reading, validate: bool) -> Stage:
     definition, trials = reading.definition, typical_trials(reading.parameters)
 
     def compiled(root: Node, is_density: bool = False) -> _kernel.Formula:
@@ -66,7 +69,8 @@ def _stage(reading: Reading) -> Stage:
 
     root, total = _root(reading)
     formula = compiled(with_fractions_joined(root))
-    check_valid(reading, formula, compiled(total) if total else None)
+    if validate:
+        check_valid(reading, formula, compiled(total) if total else None)
     start, end = definition.support
     stage = Stage(
         definition.name,

@@ -37,6 +37,8 @@ _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _OPERATORS: dict[str, Callable[..., Node]] = {"+": graph.add, "*": graph.multiply, "^": graph.power}
 _TARGETS = ("time", "hazard", "odds")
 
+Functions = Mapping[str, Callable[..., object]]
+
 
 class Tree(NamedTuple):
     token: str
@@ -82,9 +84,9 @@ def parse_formula(text: str, variables: Mapping[str, Node], e_is_parameter: bool
     return Parsed(expression, tuple(places), uses_euler)
 
 
-def syntax_of(text: str) -> tuple[Tree, dict[str, Tree]]:
+def syntax_of(text: str, functions: Functions = FUNCTIONS) -> tuple[Tree, dict[str, Tree]]:
     """The formula as it is written, and each shorthand."""
-    main, shorthand = _Parser(text).whole()
+    main, shorthand = _Parser(text, functions).whole()
     return main, {name: tree for name, (_, tree) in shorthand.items()}
 
 
@@ -95,8 +97,8 @@ def letters_in(text: str) -> set[str]:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text, self.position, self.depth = text, 0, 0
+    def __init__(self, text: str, functions: Functions = FUNCTIONS) -> None:
+        self.text, self.functions, self.position, self.depth = text, functions, 0, 0
         self.tokens = [(_SAME_AS.get(m[0], m[0]), m.start()) for m in _TOKEN.finditer(text)]
         self.tokens.append(("", len(text)))
         self.names: dict[str, int] = {}
@@ -178,20 +180,21 @@ class _Parser:
         if not self.token.isidentifier():
             raise self.expected('a number, a name or "("')
         name, at = self.take()
-        if self.token == "(" or (self.token in _BRACKETS and name in FUNCTIONS):
+        if self.token == "(" or (self.token in _BRACKETS and name in self.functions):
             return self.call(name, at)
         self.names.setdefault(name, at)
         return Tree(name, at)
 
     def call(self, name: str, at: int) -> Tree:
-        if name not in FUNCTIONS:
-            by_lower = {own.lower(): own for own in FUNCTIONS}
+        if name not in self.functions:
+            by_lower = {own.lower(): own for own in self.functions}
             nearest = difflib.get_close_matches(name[:40].lower(), by_lower, n=1, cutoff=0.7)
             hint = f'Did you mean "{by_lower[nearest[0]]}"?' if nearest else ""
-            hint = hint or f'For a product, write "{name[:40]}*(". There are {listed(FUNCTIONS)}.'
+            known = listed(self.functions)
+            hint = hint or f'For a product, write "{name[:40]}*(". There are {known}.'
             raise pointing_at(self.text, at, f'there is no function "{name[:40]}". {hint}')
         arguments = self.bracketed(True)
-        wanted = len(inspect.signature(FUNCTIONS[name]).parameters)
+        wanted = len(inspect.signature(self.functions[name]).parameters)
         if len(arguments) != wanted:
             problem = f"{name} takes {wanted} argument{'s' * (wanted > 1)}, not {len(arguments)}."
             hint = f' For a product, write "{name}*(".' * (name == "beta")

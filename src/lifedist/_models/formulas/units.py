@@ -43,6 +43,8 @@ def with_units(stage: Stage, trials: Floats) -> tuple[Parameter, ...]:
 def _weights(columns: Floats, target: Floats) -> Floats | None:
     """Those that combine the columns into the target, if any do."""
     size = np.abs(target) + 1e-3 * np.abs(target).max()
+    if not size.all():
+        return None
     weights = np.linalg.lstsq((columns / size).T, target / size, rcond=None)[0]
     return weights if np.abs((weights @ columns - target) / size).max() < _TOLERANCE else None
 

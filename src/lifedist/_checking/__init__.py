@@ -1,0 +1,1 @@
+"""A manuscript's printed formulas and figures, checked. Start at `review`."""
