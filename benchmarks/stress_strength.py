@@ -14,7 +14,7 @@ SETTINGS = [(5, (3, 1.6), (2, 1)), (10, (8, 4), (3, 1))]
 """The size of each sample, and the shape and scale of the strength and of the stress."""
 
 
-def coverage(n, strength, stress, samples):
+def coverage(n: int, strength: tuple, stress: tuple, samples: int) -> None:
     pair = [stats.weibull_min(shape, scale=scale) for shape, scale in (strength, stress)]
     truth = 1 - integrate.quad(lambda x: pair[0].cdf(x) * pair[1].pdf(x), 0, 20, epsabs=0)[0]
     rng, misses = np.random.default_rng(n), {"calibrated": [], "profile": []}
@@ -34,4 +34,4 @@ def coverage(n, strength, stress, samples):
 
 if __name__ == "__main__":
     for setting in SETTINGS:
-        coverage(*setting, int(sys.argv[1]) if sys.argv[1:] else 300)
+        coverage(*setting, int(sys.argv[1]) if sys.argv[1:] else 120)

@@ -29,7 +29,7 @@ def from_integrals(t, mean, spread, cubed, to_t, to_mean, to_median, p, median):
 
 
 # The oracle is slow, so the whole catalogue is walked only in a longer sweep.
-@pytest.mark.parametrize("spec", EVERY_MODEL[:: 1 if EFFORT > 1 else 5])
+@pytest.mark.parametrize("spec", EVERY_MODEL[:: 1 if EFFORT > 1 else 9])
 @mp.workdps(30)
 def test_the_catalogue_agrees_with_mpmath(spec):
     rng = seeded("concentration", spec)

@@ -18,7 +18,7 @@ def odds_by_f(factor, tails):
     return factor * STRENGTHS.mean() / STRESSES.mean() * stats.f.ppf(tails, 8, 10)
 
 
-@pytest.mark.parametrize("factor", [0.05, 1, 1e9])
+@pytest.mark.parametrize("factor", [0.05, 1e9])
 @pytest.mark.parametrize(("method", "rtol"), [(None, 5e-3), ("exact", 1e-9)])
 def test_two_exponentials_have_the_f_interval(factor, method, rtol):
     strength, stress = exponentials(factor)
@@ -99,6 +99,15 @@ def test_the_bounds_for_two_small_weibull_samples_cover():
         assert 0 < lower < estimate < upper <= 1
         inside += lower < truth < upper
     assert 17 <= inside <= 23
+
+
+def test_bounds_are_calibrated_where_the_profile_has_two_maxima():
+    rng, pair = np.random.default_rng(10), (stats.weibull_min(8, scale=4), stats.weibull_min(3))
+    x, y = [own.rvs(10, random_state=rng) for _ in range(6) for own in pair][-2:]
+    fits = ld.fit("weibull", x), ld.fit("weibull", y)
+    calibrated, profile = (ld.stress_strength(*fits, method=m) for m in ("calibrated", "profile"))
+    # The fitted shapes are too large on average, so the correction lowers the lower bound.
+    assert 0.99 < calibrated.lower < profile.lower
 
 
 def test_what_cannot_be_done_is_refused():

@@ -65,7 +65,7 @@ def measure_table(dist: Measures, wanted: Wanted) -> Table:
 def _column(title: str, values: list[float]) -> Column:
     """Four decimals, as papers print them, unless that would hide digits or show too many."""
     sizes = [abs(value) for value in values if math.isfinite(value) and value]
-    return Column(title, ".4f" if all(0.01 <= size < 1e5 for size in sizes) else "#.5g")
+    return Column(title, ".4f" if all(0.01 <= size < 1e5 for size in sizes) else ".5g")
 
 
 def _measures(wanted: Wanted) -> dict[str, Measure]:

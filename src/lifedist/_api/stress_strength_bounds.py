@@ -240,6 +240,11 @@ class _Fits:
             sizes = np.empty(0) if design is None else np.abs(design).max(axis=1)
             computed = Computed(numbers, 1, sizes, errors=fit.se | fit.coef_se)
             variance += np.ptp(wald_link_bounds(fit._estimate, computed, 0.5)) ** 2
+        if not math.isfinite(variance):
+            raise ConvergenceError(
+                'a fit lacks standard errors, so there are no "wald" bounds. Use "profile" or '
+                '"bootstrap", or the fit\'s limit.'
+            )
         return centre + np.sqrt(variance) * np.array([-self.root, self.root])
 
     def _bootstrap(self, pair: _Pair, centre: float) -> Floats:

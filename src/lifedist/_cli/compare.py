@@ -53,7 +53,7 @@ def command(
       lifedist compare pumps.csv --b-life 1,10 --survival 500 --side lower
       lifedist compare pumps.csv --models weibull,few,"kumaraswamy(weibull)"
       lifedist compare pumps.csv --models all --folds 5
-      lifedist compare kevlar --models weibull,gamma --columns paper --format latex
+      lifedist compare kevlar --columns paper --format latex
     """
     own.apply()
     from lifedist._api.comparison import compare

@@ -38,7 +38,7 @@ def command(
     \b
     Examples:
       lifedist moments few --param a=0.3 --param b=1.2 --param c=0.8
-      lifedist moments weibull --param shape=1,2,4 --param scale=1 --measures mean,var
+      lifedist moments gamma --param shape=1,2,4,rate=1 --measures mean,var
     """
     from lifedist._api.measure_tables import measure_table
     from lifedist._api.model import model

@@ -80,7 +80,7 @@ def escaped(words: str) -> str:
 def _character(character: str) -> str:
     if character in _ESCAPES or character.isascii():
         return _ESCAPES.get(character, character)
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
     if (base + "".join(marks)).isascii():
@@ -222,11 +222,11 @@ def table_environments(
             used += height
         pages[-1] += closing
     for note in notes:
-        height = (0.3 + _line_count(note, _SMALL_PAGE)) * (1 if small else 0.85)
-        if used + height > room:
+        lines = (0.3 + _line_count(note, _SMALL_PAGE)) * (1 if small else 0.85)
+        if used + lines > room:
             pages, used = [*pages, []], 0
         pages[-1].append(rf"\par\smallskip{{\footnotesize\raggedright {_prose(note)}\par}}")
-        used += height
+        used += lines
     return "\n".join(_float(page, i, title, small) for i, page in enumerate(pages))
 
 
@@ -238,6 +238,7 @@ def _float(body: Sequence[str], index: int, title: str, small: bool) -> str:
         # A caption is justified, and long names would leave it no good place to break.
         lines += [r"\sloppy"] * (_text_width(title) > _PAGE - 4)
         lines.append(rf"\caption{{{_prose(title)}{' (continued)' * (index > 0)}}}")
+        lines.append(r"\smallskip")
     if small:
         lines.append(r"\footnotesize\setlength{\tabcolsep}{3pt}")
     return "\n".join([*lines, *body, r"\end{table}"])

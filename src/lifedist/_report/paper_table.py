@@ -11,11 +11,10 @@ from lifedist._inference.estimate import CRITERIA, Estimate
 from lifedist._report.advice import catalogue_name
 from lifedist._report.ranking import verdict
 from lifedist._report.summaries import describe_sample
-from lifedist._report.table import Column, Table
+from lifedist._report.table import Column, Table, shown
 from lifedist._wording import listed
 
-_ACROSS = 2
-"""Parameters on one line. More would not fit 80 columns, or a page."""
+_ESTIMATE = Column("parameter"), Column("estimate (s.e.)", "#.4g")
 _MODEL = Column("model")
 _CRITERIA = {
     "df": Column("k", "d"),
@@ -71,14 +70,16 @@ class PaperTables:
     def tables(self) -> list[Table]:
         """Three, since one would be too wide for a page."""
         records, described = self.records(), describe_sample(self.sample)
-        rows = []
-        for estimate, record in zip(self.estimates, records, strict=True):
-            cells = [_cells(estimate, record, name) for name in estimate.values] or [("", None)]
-            cells += [("", "")] * (-len(cells) % _ACROSS)
-            for at in range(0, len(cells), _ACROSS):
-                line = (cell for pair in cells[at : at + _ACROSS] for cell in pair)
+        pairs = [
+            [_cells(estimate, record, name) for name in estimate.values]
+            for estimate, record in zip(self.estimates, records, strict=True)
+        ]
+        rows, across = [], _pairs_across([pair for own in pairs for pair in own])
+        for estimate, own in zip(self.estimates, pairs, strict=True):
+            cells = [*own, *[("", "")] * (-len(own) % across if own else across)]
+            for at in range(0, len(cells), across):
+                line = (cell for pair in cells[at : at + across] for cell in pair)
                 rows.append(("" if at else estimate.chain.label, *line))
-        pair = Column("parameter"), Column("estimate (s.e.)", "#.4g")
 
         def figures(columns: Mapping[str, Column], title: str, notes: Iterator[str]) -> Table:
             rows = tuple(
@@ -89,7 +90,7 @@ class PaperTables:
 
         return [
             Table(
-                (_MODEL, *pair * _ACROSS),
+                (_MODEL, *_ESTIMATE * across),
                 tuple(rows),
                 f"Maximum-likelihood estimates and standard errors ({described})",
                 tuple(self._estimate_notes()),
@@ -232,6 +233,15 @@ def _cells(estimate: Estimate, record: Mapping[str, Any], name: str) -> tuple[st
     value, error = _WithError(record["estimates"][name]), record["se"][name]
     value.error = f" ({error:#.3g})".replace(".)", ")") if error > 0 else ""
     return name + " (fixed)" * (name in estimate.fixed), value
+
+
+def _pairs_across(pairs: Sequence[tuple[str, float]]) -> int:
+    """Two parameters share a line, if that fits 80 columns and a page."""
+    figures = [shown(value, _ESTIMATE[1]) for _, value in pairs]
+    name = max((len(name) for name, _ in pairs), default=0)
+    # LaTeX writes an exponent out.
+    figure = max((len(text) + 3 * text.count("e") for text in figures), default=0)
+    return 2 if max(name, 9) + max(figure, 15) <= 29 else 1
 
 
 def _shown(name: str, value: float) -> float:

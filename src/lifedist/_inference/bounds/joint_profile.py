@@ -38,6 +38,8 @@ _FAR = 300.0
 """A number that moves this many standard errors with the fit still good enough is unbounded."""
 _LEAST_ROOT = 0.25
 """Below this, log(u/r)/r is lost in rounding."""
+_FLATTEST = 0.5
+"""The share of its curvature that a profile may lose to the bend of the number's contours."""
 _ONE = np.zeros(1, np.intp)
 
 
@@ -146,7 +148,13 @@ class JointProfile:
                 points[:, at] = edge
                 furthest = np.nan_to_num(side * self.values(points), nan=-np.inf).argmax()
                 starts.append(points[[furthest]])
-        first, *others = (self._follow(start, side, root, best) for start in starts)
+        (first, end), others = self._follow(starts[0], side, root, best), []
+        for start in (*starts[1:], *self._other_sides(end)):
+            try:
+                others.append(self._follow(start, side, root, best)[0])
+            except NotRegularError:
+                # Such a path may run along an edge, where there is r but no r*.
+                others.append(replace(self, simulated=())._follow(start, side, root, best)[0])
         if math.isnan(first):
             raise ConvergenceError(
                 "the profile likelihood leads into a spike on one observation, so it gives no "
@@ -157,12 +165,12 @@ class JointProfile:
     def _root(self, point: Floats, best: float) -> float:
         return math.sqrt(2 * max(best - float(self.loglik(point, _ONE, False)[0][0]), 0))
 
-    def _follow(self, start: Floats, side: float, root: float, best: float) -> float:
-        """The bound times its side, which `inner` and `outer` bracket. NaN if it meets a spike."""
+    def _follow(self, start: Floats, side: float, root: float, best: float) -> tuple[float, Floats]:
+        """The bound times its side, or NaN at a spike; and the last point."""
         first = inner = side * float(self.values(start)[0])
         width, outer, inside, wanted = self._width, math.inf, start, max(root, 2 * _LEAST_ROOT)
         if width == 0 or math.isinf(first):
-            return first
+            return first, start
         target = inner + max(wanted - self._root(start, best), 0.1) * width
         point, slope, known = start, wanted / width, [(first, 0.0)]
         wanted = root
@@ -172,7 +180,7 @@ class JointProfile:
             surface = _Penalised(self, side * centre, weight)
             point, _ = maximize(surface, point, _ONE, *self._box, iterations=40, tolerance=1e-7)
             if any(is_spike(p._problem, own, _ONE)[0] for p, own in self._parts(point)):
-                return math.nan
+                return math.nan, point
             value, r = side * float(self.values(point)[0]), self._root(point, best)
             slope = max(weight * (centre - value), 1e-300)
             correction = 0.0
@@ -182,7 +190,7 @@ class JointProfile:
             step = (wanted - r) * max(r, 1e-3) / slope
             if abs(wanted - r) < _CLOSE and abs(step) < 0.05 * width:
                 if math.isfinite(correction):
-                    return value + step
+                    return value + step, point
                 raise NotRegularError(
                     "these likelihoods are not regular enough to be calibrated. Use "
                     'method="profile" or "bootstrap".'
@@ -201,24 +209,47 @@ class JointProfile:
                 target = min((inner + outer) / 2, longest)
             width = min(max(r / slope, width / 4), 3 * width)
             slope = min(slope * wanted / max(r, 1e-3), 2 * wanted / width)
-        return outer
+        return outer, inside
+
+    def _curvatures(self, point: Floats) -> tuple[Floats, float, float]:
+        """The number's gradient; and determinants of the information where the number is held.
+
+        The first is the Lagrangian's. The second takes that surface to be flat.
+        """
+        k, step = point.shape[1], 1e-2 * self._scales
+        slopes = self.slopes(point + np.vstack([np.zeros(k), np.diag(step), -np.diag(step)]))[1]
+        gradient, curvature = slopes[0], (slopes[1 : k + 1] - slopes[k + 1 :]) / (2 * step[:, None])
+        scaled, flat = gradient * self._scales**2, self.information(point)[0]
+        multiplier = self.loglik(point, _ONE, True)[1][0] @ scaled / (gradient @ scaled)
+        curved, plane = (
+            -float(np.linalg.det(np.block([[held, gradient[:, None]], [gradient, np.zeros(1)]])))
+            for held in (flat + multiplier * (curvature + curvature.T) / 2, flat)
+        )
+        return gradient, curved, plane
+
+    def _other_sides(self, end: Floats) -> list[Floats]:
+        """Far in the tails either fit alone can explain the number, which gives two maxima.
+
+        Where the profile is flat enough to suggest that, these starts move one fit each.
+        """
+        if len(self.profiles) == 1:
+            return []
+        _, curved, plane = self._curvatures(end)
+        starts = [self._maximum.copy() for _ in self._slices]
+        for start, at in zip(starts, self._slices, strict=True):
+            start[:, at] = end[:, at]
+        return starts if curved < _FLATTEST * plane else []
 
     def _correction(self, point: Floats, r: float) -> float:
         """log(u/r)/r, at a point on the profile curve. NaN where it is not defined."""
         (top, top_slopes), (here, here_slopes) = self._at_maximum, self._covariances(point)
-        k, step = point.shape[1], 1e-2 * self._scales
-        slopes = self.slopes(point + np.vstack([np.zeros(k), np.diag(step), -np.diag(step)]))[1]
-        gradient, curvature = slopes[0], (slopes[1 : k + 1] - slopes[k + 1 :]) / (2 * step[:, None])
-        scaled = gradient * self._scales**2
-        multiplier = self.loglik(point, _ONE, True)[1][0] @ scaled / (gradient @ scaled)
-        # The information of the Lagrangian, along the surface on which the number is constant.
-        held = self.information(point)[0] + multiplier * (curvature + curvature.T) / 2
-        bordered = np.block([[held, gradient[:, None]], [gradient, np.zeros(1)]])
-        if not (np.isfinite(bordered.sum() + here_slopes.sum()) and np.linalg.det(here_slopes)):
+        if not (np.isfinite(here_slopes).all() and np.linalg.det(here_slopes)):
             return math.nan
+        gradient, curved, plane = self._curvatures(point)
         u = abs(gradient @ np.linalg.solve(here_slopes, top - here))
         u *= abs(np.linalg.det(here_slopes) / np.linalg.det(top_slopes))
-        u *= np.sqrt(np.linalg.det(self._information) / -np.linalg.det(bordered))
+        # Where two maxima merge, u grows without limit. A floor on the curvature only widens.
+        u *= np.sqrt(np.linalg.det(self._information) / max(curved, _FLATTEST * plane))
         return float(np.log(u / r) / r)
 
     @cached_property
