@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 
 KERNEL := $(shell find lifedist_c -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
 BENCHMARKS ?= evaluation fitting turnbull moments study search reading r_bridge accuracy calibration headline large_samples \
-  regression regression_checks populations formulas r_job decisions bayes
+  regression regression_checks populations formulas r_job decisions bayes stress_strength check
 
 .PHONY: demo test lint bench sanitize check-dist clean
 

@@ -198,6 +198,7 @@ def table_environments(
     room = (_SMALL_LINES if small else _LINES) - 1.2 * (1 + _line_count(title, _PAGE - 4))
     pages: list[list[str]] = [[]]
     used = 0.0
+    note_heights = [(0.3 + _line_count(n, _SMALL_PAGE)) * (1 if small else 0.85) for n in notes]
     for widths in _blocks(columns, keys) if small else [natural]:
         head, *body = (" & ".join(_set(r[j], w, sides[j]) for j, w in widths.items()) for r in rows)
         head_height, *heights = (
@@ -214,15 +215,16 @@ def table_environments(
             pages, used = [*pages, []], 0
         pages[-1] += [r"\par\medskip"] * bool(used) + opening
         used += head_height + bool(used)
-        for line, height in zip(body, heights, strict=True):
-            if used + height > room:
+        for i, (line, height) in enumerate(zip(body, heights, strict=True)):
+            # The last rows go on with the first note, so that it is not left in a float alone.
+            follows = sum(heights[i + 1 :]) + sum(note_heights[:1]) if i == len(body) - 3 else 0
+            if used + height + follows > room and i:
                 pages[-1] += closing
                 pages, used = [*pages, list(opening)], head_height
             pages[-1].append(line + r" \\")
             used += height
         pages[-1] += closing
-    for note in notes:
-        lines = (0.3 + _line_count(note, _SMALL_PAGE)) * (1 if small else 0.85)
+    for note, lines in zip(notes, note_heights, strict=True):
         if used + lines > room:
             pages, used = [*pages, []], 0
         pages[-1].append(rf"\par\smallskip{{\footnotesize\raggedright {_prose(note)}\par}}")
