@@ -51,7 +51,12 @@ def formula_cases(folder: Path) -> Iterator[Case]:
                 f'[model]\nname = "m"\ncdf = "{forms[entry["kind"]]}"\n'
                 f"bounds = {{ {', '.join(ranges)} }}"
             )
-            yield entry["name"], path, set()
+            # Logistic-X of a Weibull is a log-logistic, whose shape is the product a*k.
+            yield (
+                entry["name"],
+                path,
+                {"identifiability"} if entry["name"] == "logistic_x" else set(),
+            )
 
 
 def sweep(title: str, cases: Iterator[Case]) -> None:

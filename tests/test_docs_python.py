@@ -314,6 +314,12 @@ def check_tutorial(page):
     assert page.text("ld.fit(model").startswith("kumaraswamy(weibull) on 200 units")
 
 
+def check_checking(page):
+    time = columns("kevlar")[0]
+    best = stats.gamma.logpdf(time, *stats.gamma.fit(time, floc=0)).sum()
+    assert page.numbers('["best"]') == pytest.approx([-best], abs=1e-3)
+
+
 def check_wider_families(page):
     time = columns("kevlar")[0]
     best = stats.gengamma.logpdf(time, *stats.gengamma.fit(time, floc=0)).sum()

@@ -143,8 +143,12 @@ FAMILIES = {
 }
 FORMULA_SLIPS = {
     "sign": [(r" - ", " + "), (r"\(-", "("), (r" \+ ", " - "), (r"/", "/-")],
-    "factor": [(r"(?<![\w^])\w\*", ""), (r"/\w\b", "")],
-    "exponent": [(r"\^(\w)\b", r"^(\1 + 1)"), (r"\^\(", "^(1 + "), (r"(?<!\w)([xpur])\b", r"\1^2")],
+    "factor": [(r"(?<![\w^])[^\Wxpu]\*", ""), (r"/[^\Wxpu]\b", "")],
+    "exponent": [
+        (r"\^(\w)\b", r"^(\1 + 1)"),
+        (r"\^\(", "^(1 + "),
+        (r"(?<!\w)([xpurs])\b", r"\1^2"),
+    ],
 }
 
 
@@ -188,7 +192,8 @@ def planted(manuscript, check, slip, rng):
     """A copy with one slip that this check should find."""
     formulas, row = dict(manuscript["formulas"]), dict(manuscript["row"])
     if check in formulas:
-        pattern, new = next(p for p in FORMULA_SLIPS[slip] if re.search(p[0], formulas[check]))
+        ways = FORMULA_SLIPS[slip] + FORMULA_SLIPS["exponent"]
+        pattern, new = next(way for way in ways if re.search(way[0], formulas[check]))
         match = rng.choice(list(re.finditer(pattern, formulas[check])))
         text = formulas[check]
         formulas[check] = text[: match.start()] + match.expand(new) + text[match.end() :]

@@ -13,7 +13,7 @@ from lifedist._checking.distribution import NO_VALUE, Point, PrintedDistribution
 from lifedist._checking.expression import BITS, UndefinedError, UnresolvedError
 from lifedist._checking.findings import assigned, told_apart
 from lifedist._checking.manuscript import FORMULAS
-from lifedist._checking.trials import Params
+from lifedist._checking.trials import EXTREME, Params
 from lifedist._models.formulas.precise import Number, precision
 
 _ENOUGH = 3
@@ -126,9 +126,10 @@ def _of_mean(dist: PrintedDistribution, trials: Sequence[Params]) -> Agreement:
         implied = dist.mean(params)
         if math.isfinite(implied) and (printed is None or abs(printed / implied - 1) > tolerance):
             return _witness(dist, "mean", params, printed, implied, {})
-    if not suspects and trials and all(_has_no_mean(dist, params) for params in trials):
+    many = *trials, *dist.trials(EXTREME, 40)
+    if not suspects and trials and all(_has_no_mean(dist, params) for params in many):
         words = (
-            f"The mean is infinite at all {len(trials)} sets of parameters tried, such as "
+            f"The mean is infinite at all {len(many)} sets of parameters tried, such as "
             f"{assigned(trials[0])}: x times the survival function does not fall towards 0."
         )
         return Agreement(False, words, {"params": dict(trials[0]), "implied": math.inf})

@@ -1,4 +1,4 @@
-"""A formula evaluated just as it is printed: in doubles to look for faults, in mpmath to prove them.
+"""A formula evaluated as it is printed: in doubles to look for faults, in mpmath to prove them.
 
 Nothing is simplified, so a witness does not rest on the compiler of typed formulas. Each precise
 value carries a bound on its error, and one that rounding has spoilt is never used.
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from lifedist._models.formulas.functions import FUNCTIONS
+from lifedist._models.formulas.functions import FUNCTIONS, SHAPES
 from lifedist._models.formulas.precise import Number, context, precision
 from lifedist._models.formulas.text import Tree, syntax_of
 from lifedist._typing import Floats
@@ -39,7 +39,8 @@ def _real(value: Any) -> Any:
 
 
 _IN_DOUBLES: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in ["exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh"]},
+    **{own.__name__: own for own in (np.exp, np.log, np.sqrt, np.sin, np.cos, np.tan)},
+    **{own.__name__: own for own in (np.sinh, np.cosh, np.tanh)},
     "ln": np.log,
     "atan": np.arctan,
     "erf": special.erf,
@@ -68,11 +69,32 @@ _IN_MPMATH: dict[str, Callable[..., Number]] = {
     "Phi": lambda mp, u: mp.ncdf(u),
     "Phiinv": lambda mp, u: mp.sqrt(2) * mp.erfinv(2 * u - 1),
     "betainc": lambda mp, a, b, u: mp.betainc(a, b, 0, u, regularized=True),
-    "lowergamma": lambda mp, a, u: mp.gammainc(a, 0, u),
-    "uppergamma": lambda mp, a, u: mp.gammainc(a, u),
+    "lowergamma": lambda mp, a, u: _incomplete_gammas(a, u)[0],
+    "uppergamma": lambda mp, a, u: _incomplete_gammas(a, u)[1],
     "lambertwm1": lambda mp, u: mp.lambertw(u, -1),
 }
 """The others have their own names there."""
+_LIMITS: dict[str, Callable[..., tuple[Any, Any]]] = {
+    "Phi": lambda mp: (0, 1),
+    "erf": lambda mp: (-1, 1),
+    "tanh": lambda mp: (-1, 1),
+    "lowergamma": lambda mp, a: (None, mp.gamma(a)),
+    "uppergamma": lambda mp, a: (None, 0),
+}
+"""As the last argument falls and rises without end. Beyond 2^24 they hold to a million bits."""
+
+
+def _incomplete_gammas(a: Number, u: Number) -> tuple[Number, Number]:
+    """The lower and the upper. mpmath's own can take minutes unless u is far above a."""
+    mp = context()
+    if not (u > 0 and 0 < a < 2000):
+        raise UnresolvedError
+    if u > 2 * a + mp.prec:
+        upper = mp.gammainc(a, u)
+        return mp.gamma(a) - upper, upper
+    with mp.extraprec(int(1.5 * u) + 40):
+        lower = u**a * mp.exp(-u) / a * mp.hyp1f1(1, a + 1, u)
+        return lower, mp.gamma(a) - lower
 
 
 class Bounded(NamedTuple):
@@ -100,6 +122,7 @@ class Expression:
         digits = [len(Decimal(n).normalize().as_tuple().digits) for n in leaves if "." in n]
         self.tolerance = max([1e-9, *(min(10.0 ** (2 - d), 0.02) for d in digits if d > 2)])
         """Relative. It allows for a rounded constant, such as 0.5772."""
+        self._is_slow = any(name in text for name in SHAPES)
         self.has_rounded_constant = any(d > 2 for d in digits)
 
     def _leaves(self, tree: Tree, within: tuple[str, ...], seen: set[str]) -> list[str]:
@@ -141,7 +164,7 @@ class Expression:
 
     def precise(self, values: Mapping[str, Any], scale: float = 0.0) -> Number:
         """To 30 digits of itself or of `scale`. A float stands for its shortest decimal."""
-        for bits in (BITS, _MORE_BITS):
+        for bits in (BITS,) if self._is_slow else (BITS, _MORE_BITS):
             with precision(bits):
                 try:
                     known = {name: _rounded(as_printed(v)) for name, v in values.items()}
@@ -225,11 +248,22 @@ def _power(base: Bounded, exponent: Bounded) -> Bounded:
 def _function(name: str, operands: tuple[Bounded, ...]) -> Bounded:
     """The error is that which moving the arguments by theirs brings about."""
     mp = context()
+    if name in _LIMITS and operands[-1].size > 24 and operands[-1].has_digits:
+        below, above = _LIMITS[name](mp, *(own.value for own in operands[:-1]))
+        if (limit := above if operands[-1].value > 0 else below) is None:
+            raise UndefinedError
+        if all(own.has_digits and own.size < 12 for own in operands[:-1]):
+            error = max([-1e6, *(own.error + mp.mag(limit) + 12 for own in operands[:-1] if limit)])
+            return _rounded(mp.mpf(limit), error)
     # mpmath can take minutes over special functions of huge numbers.
     too_large = name != "atan" and max(own.size for own in operands) > 24
     if too_large or not all(own.has_digits or own.error < -_TRUSTED_BITS for own in operands):
         raise UnresolvedError
-    function = _IN_MPMATH.get(name, lambda mp, *given: getattr(mp, name)(*given))
+    if name in SHAPES and operands[-1].has_digits and operands[-1].value < 0:
+        raise UndefinedError
+    function: Callable[..., Number] = _IN_MPMATH.get(
+        name, lambda mp, *given: getattr(mp, name)(*given)
+    )
     value = function(mp, *(own.value for own in operands))
     moved = function(
         mp, *(own.value - mp.ldexp(1, int(max(own.error, _NEGLIGIBLE)) + 2) for own in operands)

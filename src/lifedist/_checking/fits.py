@@ -36,6 +36,13 @@ class Claim(NamedTuple):
 
 
 def check_row(row: Row, outcomes: Outcomes) -> Claim | None:
+    if row.printed.estimates and not row.printed.estimates.keys() >= set(row.chain.names):
+        outcomes.skip("loglik", f"{row.label}: some parameters have no estimate, and may be held.")
+        return None
+    has_ends = row.chain.shifts or row.chain.ceiling is not None
+    if row.box and math.isinf(row.box.at_printed) and not has_ends:
+        outcomes.skip("loglik", f"{row.label}: the likelihood cannot be computed at the estimates.")
+        return None
     anchor, follows = _check_loglik(row, outcomes)
     if anchor:
         _check_arithmetic(row, anchor, outcomes)
@@ -112,7 +119,7 @@ def _likely_cause(row: Row, figure: Figure, anchor: Figure | None) -> str:
 def _check_without_estimates(row: Row, outcomes: Outcomes) -> Figure:
     """All that can be asked is whether any parameters reach the figure."""
     fit, figure = row.fit, row.figures[0]
-    absent = "the estimates are incomplete, or outside the model's domain"
+    absent = "an estimate is not inside the model's domain"
     absent = absent if row.printed.estimates else "no estimates are printed"
     if isinstance(fit, str) or fit.status == "unbounded":
         outcomes.skip("loglik", f"{row.label}: {absent}.")
@@ -232,7 +239,7 @@ def _check_optimum(claim: Claim, figure: Figure | None, outcomes: Outcomes) -> b
 
 
 def _shortest(neg_loglik: NegLoglik, fit: Estimate) -> tuple[int, float]:
-    """The digits that the estimates need to give their likelihood, and the -log L that they give."""
+    """The digits that the estimates need to give their likelihood, and their -log L then."""
     for digits in (5, 7, 10, 17):
         (found,) = neg_loglik(np.array([[float(f"{own:.{digits}g}") for own in fit.theta]]))
         if found < 1e-4 - fit.loglik:
@@ -275,9 +282,9 @@ def check_nesting(claims: Sequence[Claim], outcomes: Outcomes) -> None:
         ):
             outcomes.find(
                 "arithmetic",
-                f"On {ours.data}, {ours.printed.model} has {theirs.printed.model} as a special case, "
-                f"so its -log L cannot be higher at its maximum. The printed rows have "
-                f"{larger.neg_loglik:.7g} and {smaller.neg_loglik:.7g}.",
+                f"On {ours.data}, {ours.printed.model} has {theirs.printed.model} as a special or "
+                "limiting case, so its -log L cannot be higher at its maximum. The printed rows "
+                f"have {larger.neg_loglik:.7g} and {smaller.neg_loglik:.7g}.",
                 data=ours.data,
                 model=ours.printed.model,
                 special_case=theirs.printed.model,

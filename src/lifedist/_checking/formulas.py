@@ -20,6 +20,7 @@ from lifedist._checking.trials import (
 )
 from lifedist._checking.validity import (
     Fault,
+    ends_by_itself,
     fault_at,
     first_fault,
     other_support,
@@ -80,18 +81,27 @@ def check_formulas(manuscript: Manuscript, gives_fits: GivesFits, outcomes: Outc
     usable = [p for p in printed if p.keys() == {*cdf.names} and is_within(p, model.bounds)]
     fault = first_fault(cdf, usable)
     some = _trials(cdf)
+    if fault and _has_moving_end(cdf, fault):
+        return _with_moving_end(cdf, fault, some, outcomes)
     valid = [params for params in some if not (fault and fault_at(cdf, params))]
     chosen = own = _compared(Reference(cdf, valid, not fault, not fault))
     doubted = [kind for kind, found in own.others.items() if fault or found.agrees is False]
-    others = (replace(cdf, kind=kind) for kind in _STAND_INS if kind in doubted)
-    rivals = [_compared(Reference(dist, some, True)) for dist in others if _is_valid(dist)]
+    # No rival could have more on its side than the CDF has.
+    doubted = doubted if fault or len(doubted) > len(own.supporters) else []
+    rivals = list[_Candidate]()
+    for dist in (replace(cdf, kind=kind) for kind in _STAND_INS if kind in doubted):
+        # One that agrees with a rival is the same distribution again.
+        if not any(dist.kind in rival.supporters for rival in rivals) and _is_valid(dist):
+            rivals.append(_compared(Reference(dist, some, True)))
     if rivals:
         own, *rivals = (
             replace(c, gives_fits=gives_fits(c.reference.chain)) for c in (own, *rivals)
         )
         best = max(rivals, key=lambda candidate: candidate.votes)
         chosen = best if fault or best.votes > own.votes else own
-        is_certain = bool(chosen.votes) or chosen.reference.dist.kind in ("pdf", "sf")
+        # Most slips leave a hazard or a quantile function valid, so that says little for them.
+        is_strong = any(rival.reference.dist.kind in ("pdf", "sf") for rival in rivals)
+        is_certain = bool(chosen.votes) or is_strong != (chosen is own)
     else:
         is_certain = not fault or bool(valid and own.supporters)
     reference = replace(chosen.reference, is_certain=is_certain)
@@ -129,9 +139,36 @@ def _on_its_support(model: PrintedModel) -> PrintedDistribution:
     if model.support or not any(fault_at(cdf, params) for params in cdf.trials(MODERATE, 2)):
         return cdf
     support = other_support(cdf)
-    # If another formula holds for all positive times, then the CDF only happens to on fewer.
-    others = (replace(cdf, kind=kind) for kind in _STAND_INS[:3] if kind in model.formulas)
-    return replace(cdf, support=support) if support and not any(map(_is_valid, others)) else cdf
+    return replace(cdf, support=support) if support and not _is_meant_for_all_times(cdf) else cdf
+
+
+def _is_meant_for_all_times(cdf: PrintedDistribution) -> bool:
+    """If another formula holds for all positive times, then the CDF only happens to on fewer."""
+    kinds = (kind for kind in _STAND_INS[:3] if kind in cdf.model.formulas)
+    return any(_is_valid(replace(cdf, kind=kind)) for kind in kinds)
+
+
+def _has_moving_end(cdf: PrintedDistribution, fault: Fault) -> bool:
+    if cdf.model.support or "value" in fault.evidence:
+        return False
+    return ends_by_itself(cdf, fault.params) and not _is_meant_for_all_times(cdf)
+
+
+def _with_moving_end(
+    cdf: PrintedDistribution, fault: Fault, trials: list[Params], outcomes: Outcomes
+) -> Reference:
+    outcomes.skip(
+        "cdf",
+        f"With {assigned(fault.params)}, the CDF rises from 0 to 1 on only some of the positive "
+        f"times, and {fault.words}. It is sound only if the manuscript gives such a support.",
+    )
+    # With no trials it has no chain: the kernel would be asked for times beyond the end.
+    reference = Reference(cdf, (), is_certain=False, is_always_valid=False)
+    for kind in (kind for kind in cdf.model.formulas if kind != "cdf"):
+        unknown = Agreement(None, "the ends of its integral are not known")
+        found = unknown if kind == "mean" else agreement(cdf, kind, trials)
+        _report(kind, found, reference, False, outcomes)
+    return reference
 
 
 def _restated(dist: PrintedDistribution, trials: Sequence[Params]) -> Chain | None:

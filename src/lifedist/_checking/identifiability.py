@@ -48,14 +48,13 @@ def check_identifiability(reference: Reference, outcomes: Outcomes) -> int:
         direction = projection[group[0]] / projection[group[0], group[0]]
         how, other = _exchange(dist, params, {names[j]: direction[j] for j in group})
         subject = "cannot be told apart" if linked[1:] else "has no effect on the distribution"
-        same = (
-            other and f" For example, {assigned(params)} and {assigned(other)} give the same one."
-        )
+        pair = f"{assigned(params)} and {assigned(other or {})}"
+        same = f" For example, {pair} give the same distribution." if other else ""
         outcomes.find(
             "identifiability",
             f"The model is not identifiable: {listed(linked)} {subject}{how}. Of its {len(names)} "
-            f"parameters, data can determine only {rank}, so it has no unique estimates or standard "
-            f"errors.{same.replace('same one', 'same distribution') if same else ''}",
+            f"parameters, data can determine only {rank}, so it has no unique estimates or "
+            f"standard errors.{same}",
             parameters=linked,
             rank=rank,
             params=dict(params),
@@ -101,7 +100,7 @@ def _exchange(
         for n, own in direction.items()
     }
     for scales, weights in ((True, powers), (False, steps)):
-        for size in (2.0, 1.01) if scales else (0.1, 0.001):
+        for size in (2.0, 1.25, 1.01) if scales else (0.1, 0.001):
             other = dict(params) | {
                 n: params[n] * size ** float(w) if scales else params[n] + size * float(w)
                 for n, w in weights.items()
@@ -116,6 +115,6 @@ def _exchange(
 
 def _are_same(dist: PrintedDistribution, first: Params, second: Params) -> bool:
     with suppress(*NO_VALUE):
-        places = _places(dist, first)
-        return all(abs(dist.value(first, x) / dist.value(second, x) - 1) < 1e-12 for x in places)
+        ratios = (dist.value(first, x) / dist.value(second, x) for x in _places(dist, first))
+        return all(abs(ratio - 1) < 1e-12 for ratio in ratios)
     return False

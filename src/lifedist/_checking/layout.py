@@ -189,7 +189,10 @@ def _fit(row: _Section, figure: str, model: PrintedModel) -> PrintedFit:
     known: tuple[str, ...] | None = None
     if name.lower() == model.name.lower():
         # One more than the formulas have is the manuscript's slip, and so is left to the checks.
-        has_all = set(row.get("estimates", dict, {})) >= set(model.parameters)
+        estimated = set(row.get("estimates", dict, {}))
+        if "e" in estimated - set(model.parameters):
+            raise row.error("in a formula, e is Euler's number unless bounds names it.")
+        has_all = estimated >= set(model.parameters)
         known = None if has_all else model.parameters
     elif not obstacle:
         try:

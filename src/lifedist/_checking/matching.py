@@ -110,7 +110,7 @@ def _linearised(
 
 
 def contains_typical(larger: Chain, smaller: Chain, count: int) -> bool:
-    """Whether it reproduces the other at each of some typical parameters, spread over their range."""
+    """Whether it reproduces the other at some parameters, spread over their typical range."""
     rng = np.random.default_rng(1)
     spread = np.column_stack([rng.permutation(np.linspace(-1, 1.2, count)) for _ in smaller.names])
     members = (FrozenModel(smaller, tuple(map(float, _natural(smaller, own)))) for own in spread)

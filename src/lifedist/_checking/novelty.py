@@ -81,8 +81,8 @@ def _target(reference: Reference, params: Params) -> Target:
 
 def _at_every(chain: Chain, usable: list[tuple[Params, Target]]) -> list[dict[str, float]] | None:
     values = []
-    for _, target in usable:
-        if not (own := matches([chain], target, 6)[0] or matches([chain], target, 40)[0]):
+    for params, target in usable:
+        if not (own := matches([chain], target, 6, params)[0] or matches([chain], target, 40)[0]):
             return None
         values.append(own)
     return values
@@ -134,7 +134,9 @@ def _report(
     chain, (example, *_) = best.chain, best.values
     known = [f"{name} = {text}" for name, text in best.formulas.items() if text]
     change = f" In terms of the manuscript's parameters, its {listed(known)}." if known else ""
-    if None in best.formulas.values():
+    if all(name == text for name, text in best.formulas.items()):
+        change = " Even its parameters are the same."
+    elif None in best.formulas.values():
         change += f" For example, {assigned(trial)} gives its {assigned(example)}."
     is_whole = bool(dist.chain and contains_typical(dist.chain, chain, 4))
     relation = "is a known family" if is_whole else "lies within a known family of the same size"

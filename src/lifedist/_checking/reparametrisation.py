@@ -1,7 +1,7 @@
 """A formula for one model's parameter in terms of another's, from pairs of their values."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from lifedist._typing import Floats
 
 _EXACT = 1e-6
-_FORMS = {
+_FORMS: dict[str, Callable[[Floats], Floats]] = {
     "{}": lambda y: y,
     "1 - {}": lambda y: 1 - y,
     "1 + {}": lambda y: y - 1,
@@ -40,8 +40,8 @@ def formula_for(values: Floats, known: Mapping[str, Floats]) -> str | None:
     for size in range(min(3, len(values) - 4) + 1):
         for form, inverse in _FORMS.items():
             logs = np.log(inverse(values))
-            if np.isfinite(logs).all() and (text := _product(logs, factors, size)):
-                return form.format(text)
+            if np.isfinite(logs).all() and (product := _product(logs, factors, size)):
+                return form.format(product)
     return None
 
 

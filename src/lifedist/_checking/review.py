@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lifedist._checking.digits import rounding
 from lifedist._checking.findings import Finding, Outcomes
 from lifedist._checking.fits import check_nesting, check_rival_parameters, check_row
 from lifedist._checking.formulas import Reference, check_formulas
@@ -111,6 +112,8 @@ def _check_fits(
     claims = []
     for row in rows:
         is_own = manuscript.is_own(row.printed)
+        if is_own and _report_outside_bounds(manuscript, row, outcomes):
+            continue
         if is_own and not _is_of(reference, row):
             outcomes.skip("loglik", f"{row.label}: {_IN_DOUBT}.")
             continue
@@ -126,6 +129,24 @@ def _check_fits(
             check_fit_test(row, outcomes)
     check_nesting(claims, outcomes)
     check_rival_parameters([row for row in rows if not manuscript.is_own(row.printed)], outcomes)
+
+
+def _report_outside_bounds(manuscript: Manuscript, row: Row, outcomes: Outcomes) -> bool:
+    estimates = row.printed.estimates
+    for name, (low, high) in manuscript.definition.bounds.items():
+        if name in estimates:
+            value, unit = float(estimates[name]), rounding(estimates[name], estimates.values(), 2)
+            if not low - unit <= value <= high + unit:
+                outcomes.find(
+                    "loglik",
+                    f"For {row.label}, the estimate {name} = {estimates[name]} is outside the "
+                    f"printed range, from {low:g} to {high:g}.",
+                    data=row.data,
+                    model=row.printed.model,
+                    params={name: value},
+                )
+                return True
+    return False
 
 
 def _is_of(reference: Reference, row: Row) -> bool:

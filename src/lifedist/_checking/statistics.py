@@ -112,8 +112,8 @@ def check_fit_test(row: Row, outcomes: Outcomes) -> None:
     keys = list(printed) or ["ks"]
     try:
         p_values, count = _bootstrap(row, fit, keys, 4 if printed else 1)
-    except LifedistError as error:
-        outcomes.skip("fit_test", f"{row.label}: {error}")
+    except LifedistError as reason:
+        outcomes.skip("fit_test", f"{row.label}: {reason}")
         return
     for key, p in p_values.items():
         error = math.sqrt(p * (1 - p) / count)

@@ -24,7 +24,7 @@ def trials(
 
 
 def _drawn(rng: np.random.Generator, spread: Range, low: float, high: float) -> float:
-    """Not a multiple of a half, at which a wrong exponent or a dropped factor may not show."""
+    """Not a simple number, at which a wrong exponent or a dropped factor may not show."""
     for attempt in range(20):
         free = rng.uniform(*spread)
         if math.isfinite(high - low):
@@ -35,7 +35,7 @@ def _drawn(rng: np.random.Generator, spread: Range, low: float, high: float) -> 
             value = low + math.exp(free)
         room = min(value - low, high - value, 1)
         value = round(value, 1 - math.floor(math.log10(room))) if room > 0 else value
-        if 2 * value % 1 or attempt > 9:
+        if (2 * value % 1 and 1 / value % 1) or attempt > 9:
             break
     return value
 

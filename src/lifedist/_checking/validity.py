@@ -73,6 +73,26 @@ def other_support(dist: PrintedDistribution) -> tuple[End, End] | None:
     return None
 
 
+@np.errstate(all="ignore")
+def ends_by_itself(dist: PrintedDistribution, params: Params) -> bool:
+    """Whether it rises from 0 to 1 and has no real value beyond, as 1 - (1 - a*x)^b does."""
+    x = dist.rough_time(params, GRID)
+    (real,) = np.isfinite(dist.rough_cdf(params, x)).nonzero()
+    if len(real) < 3 or np.ptp(real) != len(real) - 1:
+        return False
+    ends = []
+    for inside, outside in x[
+        np.clip([real[0] - np.arange(2), real[-1] + np.arange(2)], 0, len(x) - 1)
+    ]:
+        for _ in range(50):
+            middle = (inside + outside) / 2
+            is_real = np.isfinite(dist.rough_cdf(params, middle))
+            inside, outside = (middle, outside) if is_real else (inside, middle)
+        ends.append(inside)
+    cdf = dist.rough_cdf(params, np.array([ends[0], *x[real], ends[1]]))
+    return bool(abs(cdf[0]) < 1e-3 and abs(cdf[-1] - 1) < 1e-3 and np.diff(cdf).min() > -1e-9)
+
+
 def _cdf(dist: PrintedDistribution, params: Params, x: Any) -> Number | None:
     """None where it has no real value."""
     try:
@@ -170,7 +190,8 @@ def _wrong_limit(
     (_, before), (x, last) = walked[-2:]
     goal, slack = int(side > 0), dist.expression.tolerance
     # At the other end of its range it may not have started to move.
-    if abs(last - before) > 1e-24 or abs(last - goal) <= slack or abs(last - 1 + goal) < 1e-6:
+    may_start_later = abs(last - 1 + goal) < 1e-6 and len(walked) < len(_STEPS)
+    if abs(last - before) > 1e-24 or abs(last - goal) <= slack or may_start_later:
         return None
     end = dist.support[goal]
     end = end if isinstance(end, str) else f"{end:g}".replace("inf", "infinity")

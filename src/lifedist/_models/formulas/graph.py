@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -269,6 +270,7 @@ def split_product(own: Node, name: str) -> tuple[Node, Node]:
     return _product(factor, free), _product(Fraction(1), [f for f in factors if f not in free])
 
 
+@lru_cache(maxsize=4096)
 def is_positive(own: Node, real: frozenset[str]) -> bool:
     """Whether its form shows it to be, when all symbols but the `real` ones are."""
     if own.operation in ("sum", "product"):
