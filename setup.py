@@ -33,6 +33,10 @@ if sysconfig.get_platform().endswith(("x86_64", "amd64")):
         *("-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"),
         "-mprefer-vector-width=512",
     ]
+# These are built once, for any processor.
+SCALAR_MODULES = sorted(
+    {path.stem for path in SOURCE.glob("*.pyx")} - {"avx2", "avx512", "baseline"}
+)
 
 
 def extension(name: str) -> Extension:
@@ -48,7 +52,7 @@ def extension(name: str) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [extension(name) for name in ("cpu", "series", *VARIANTS)],
+        [extension(name) for name in (*VARIANTS, *SCALAR_MODULES)],
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,
