@@ -92,6 +92,13 @@ def test_printed_bounds_limit_the_search_and_the_estimates(check):
 
 
 @quickly
+def test_a_parameter_dropped_from_the_cdf_accuses_nothing_else(check):
+    more = table(own(f"printed = {BEST:.3f}\naic = {2 * BEST + 2:.3f}"))
+    for others in ({}, {"mean": "1/r"}, {"pdf": "r*exp(-r*x)"}):
+        assert errors(check(more, cdf="1 - exp(-x)", **others)) == {"cdf"}
+
+
+@quickly
 def test_standard_errors_and_statistics_are_checked(check):
     test, se = stats.cramervonmises(TIMES, stats.expon(scale=1 / RATE).cdf), RATE / math.sqrt(N)
     row = f"printed = {BEST:.3f}\nse = {{{{ r = {{:.4f}} }}}}\ncvm = {{:.4f}}"

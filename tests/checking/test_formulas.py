@@ -163,6 +163,20 @@ def test_redundant_parameters_are_named_and_the_family_is_recognised(check):
     assert only(result, "novelty").evidence["model"] == "weibull"
 
 
+@quickly
+@pytest.mark.parametrize(
+    ("cdf", "rank"),
+    [
+        ("1 - exp(-x/s)^b", 1),
+        ("(1 - exp(-t*(r*x)^k))^a", 3),
+        ("1 - exp(-((r*x)^k/a)^t)", 2),
+        ("1 - 1/(1 + (x^k/s)^a)", 2),
+    ],
+)
+def test_every_redundant_parameter_is_counted(check, cdf, rank):
+    assert only(check(cdf=cdf), "identifiability").evidence["rank"] == rank
+
+
 def test_a_new_model_is_not_called_old_and_its_name_stays_in_its_file(check):
     before = dict(DEFINED)
     result = check(name="weibull", cdf="1 - exp(-a*x - b*x^3)")

@@ -123,5 +123,5 @@ def check(path: str | os.PathLike[str]) -> Check:
             "of that name. A path is relative to the manuscript."
         )
 
-    title = ", ".join(filter(None, (manuscript.model, manuscript.citation)))
+    title = manuscript.model + f" [{manuscript.citation}]" * bool(manuscript.citation)
     return Check(title, review(manuscript, load).outcomes, (file, *paths.values()))

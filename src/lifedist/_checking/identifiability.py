@@ -78,9 +78,8 @@ def _null_space(dist: PrintedDistribution, params: Params) -> Floats | None:
         for j, name in enumerate(dist.names):
             value = as_printed(params[name])
             low, high = ({**params, name: value * (1 + side * mp.mpf(STEP))} for side in (-1, 1))
-            slopes[:, j] = [
-                float((dist.value(high, x) / dist.value(low, x) - 1) / STEP) for x in places
-            ]
+            pairs = ((dist.value(high, x), dist.value(low, x)) for x in places)
+            slopes[:, j] = [float((a - b) / (a + b) / STEP) for a, b in pairs]
     slopes[:, np.abs(slopes).max(axis=0) < 1e-35] = 0
     slopes /= np.maximum(np.abs(slopes).max(axis=1, keepdims=True), 1e-300)
     lengths = np.linalg.norm(slopes, axis=0)

@@ -90,15 +90,20 @@ def _rows(
 
 
 def _check_estimated(manuscript: Manuscript, reference: Reference, outcomes: Outcomes) -> Reference:
-    """A parameter that is estimated and is in no formula has been dropped from them."""
+    """A parameter that is estimated and is not in the CDF has been dropped from it."""
     estimated = (name for _, row in manuscript.own_fits for name in row.estimates)
-    extra = [n for n in dict.fromkeys(estimated) if n not in manuscript.definition.parameters]
+    extra = [n for n in dict.fromkeys(estimated) if n not in reference.dist.names]
     if not extra:
         return reference
     if all(finding.check != "cdf" for finding in outcomes.findings):
         outcomes.passed = [own for own in outcomes.passed if own.check != "cdf"]
         words = f"The table of fits estimates {listed(extra)}, which the printed CDF does not have."
         outcomes.find("cdf", words, parameters=extra)
+    for kind, formula in manuscript.definition.formulas.items():
+        accused = [own for own in outcomes.findings if own.check == kind != "cdf"]
+        if accused and set(extra) & set(formula.names):
+            outcomes.findings.remove(accused[0])
+            outcomes.skip(kind, f"The {FORMULAS[kind]} has no sound formula to be compared with.")
     return replace(reference, is_certain=False)
 
 

@@ -82,9 +82,8 @@ def check_statistics(claim: Claim, outcomes: Outcomes) -> None:
         ]
         subject = f"the printed {STATISTICS[key]} of {printed}"
         if agreeing:
-            outcomes.accept(
-                "loglik", f"{row.label}: the estimates give {subject}, as {agreeing[0]}."
-            )
+            variant = f", as {agreeing[0]}" * (len(values) > 1)
+            outcomes.accept("loglik", f"{row.label}: the estimates give {subject}{variant}.")
             continue
         ours = {_NAMES[name]: float(own[0]) for name, own in values.items()}
         outcomes.find(
