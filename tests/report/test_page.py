@@ -221,3 +221,43 @@ def test_a_life_that_is_never_reached(report):
     assert "of units never fail, so the mean life is infinite" in page.text
     assert (page.tile("B50")[0], page.tile("Mean life")[0]) == ("never", "∞")
     assert not re.search(r"\bnan\b", page.text.lower())
+
+
+def test_a_cause_designed_out_is_bounded_by_the_likelihood_of_all_causes(report):
+    # With 6 and 4 failures of known cause and 10 of unknown, the log-likelihood of two
+    # exponentials is 6 log a + 4 log b + 10 log(a + b) - (a + b) T.
+    times = np.linspace(5, 100, 20)
+    data = ld.Data(times, cause=["a"] * 6 + ["b"] * 4 + [None] * 10, count=[4] * 20)
+
+    def profiled(a):
+        def loss(b):
+            return -4 * (6 * np.log(a) + 4 * np.log(b) + 10 * np.log(a + b) - (a + b) * times.sum())
+
+        return -optimize.minimize_scalar(loss, bounds=(1e-4, 1), options={"xatol": 1e-12}).fun
+
+    best = 12 / times.sum()
+
+    def excess(a):
+        return 2 * (profiled(best) - profiled(a)) - stats.chi2.ppf(0.95, 1)
+
+    rates = optimize.brentq(excess, best / 5, best), optimize.brentq(excess, best, 5 * best)
+    fit = ld.fit("exponential", data).without("b")
+    page = report(fit)
+    for name, factor in {"B10": -np.log(0.9), "Mean life": 1}.items():
+        shown = [float(end) for end in page.tile(name)[1].split(" to ")]
+        assert shown == [float(f"{factor / rate:.3g}") for rate in rates[::-1]]
+    row = page.words.index("rate")
+    assert [float(end) for end in page.words[row + 3 : row + 5]] == pytest.approx(rates, rel=1e-3)
+    assert "count them as survivors" in page.text
+    values, drops = ld.plots.profile(fit, "rate").lines[0].get_xydata().T
+    assert drops == pytest.approx([profiled(a) - profiled(best) for a in values], abs=0.02)
+
+
+def test_a_fit_that_the_search_region_stopped_gets_no_bounds_on_its_lives(report):
+    # Its profile would put B10 below 98, though every unit lasted beyond 100.
+    fit = ld.fit("exponentiated(exponential)", 100 + np.random.default_rng(1).weibull(3, 30))
+    with pytest.raises(ld.ConvergenceError, match="edge of the search region"):
+        fit.quantile(0.1)
+    page = report(fit)
+    assert " to " not in page.tile("B10")[1]
+    assert "The lives have no bounds" in page.text

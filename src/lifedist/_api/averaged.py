@@ -1,5 +1,6 @@
 """The distribution of a population whose units have different covariates."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -49,8 +50,10 @@ class AveragedDistribution:
         return plain(np.exp(self.logsf(np.add(age, t)) - self.logsf(age)))
 
     def mean_residual_life(self, t: ArrayLike) -> Numbers:
-        left = self._each("sf", t) * self._each("mean_residual_life", t)
-        return plain(left @ self._shares / self.sf(t))
+        # In logarithms, since every unit's survival may underflow.
+        relative = np.exp(self._each("logsf", t) - np.expand_dims(self.logsf(t), -1))
+        left = np.where(relative == 0, 0, self._each("mean_residual_life", t))
+        return plain((relative * left) @ self._shares)
 
     def var(self) -> Numbers:
         spread = self._each("mean") - np.expand_dims(self.mean(), -1)
@@ -60,11 +63,21 @@ class AveragedDistribution:
         return self.var() ** 0.5
 
     def ppf(self, p: ArrayLike) -> Numbers:
-        own = self._each("ppf", p)
-        return plain(mixture_quantile(self.cdf, self.sf, np.asarray(p), own.min(-1), own.max(-1)))
+        return plain(_quantile(self.cdf, self.sf, p, self._each("ppf", p)))
 
+    @np.errstate(divide="ignore", over="ignore")
     def isf(self, p: ArrayLike) -> Numbers:
-        return self.ppf(np.subtract(1, p))
+        """By the quantile of 1/X, since 1 - p has lost the digits of a small p."""
+        tails = (lambda t: self.sf(1 / t)), (lambda t: self.cdf(1 / t))
+        return plain(1 / _quantile(*tails, p, 1 / self._each("isf", p)))
 
     def median(self) -> Numbers:
         return self.ppf(0.5)
+
+
+def _quantile(
+    cdf: Callable[[Floats], Floats], sf: Callable[[Floats], Floats], p: ArrayLike, own: Floats
+) -> Floats:
+    """`own` has each unit's quantile on its last axis."""
+    p, least = np.asarray(p), own.min(-1)
+    return np.where(p == 0, least, mixture_quantile(cdf, sf, p, least, own.max(-1)))

@@ -308,6 +308,14 @@ class IntervalsAndTests:
         """The fit that this one's estimates rest on, which is usually itself."""
         return self._whole[0] if self._whole else self
 
+    @property
+    def _whole_profile(self) -> Profile:
+        """The profile to bound lives by. For some causes, it may be that of all of them."""
+        if not self._whole:
+            return self._profile
+        whole, kept = self._whole
+        return replace(whole._profile, causes=kept)
+
     def _check_stands_alone(self, done: str) -> None:
         if self._whole:
             raise ParameterError(
@@ -420,7 +428,7 @@ class IntervalsAndTests:
     def _bounded(self, functional: Functional, how: _How) -> Floats:
         estimate, (whole, kept) = self._estimate, self._whole or (self, None)
         self._check_not_held_back()
-        profile = replace(whole._profile, causes=kept) if kept else self._profile
+        profile = self._whole_profile
         if how.method == "exact":
             levels = self._known_shape().link_bounds(functional, how.root)
             if not estimate.n_events:

@@ -25,6 +25,10 @@ from lifedist._wording import listed
 DESIGNED_OUT = (
     "designed out. It assumes that the causes are independent, which these data cannot show."
 )
+_UNKNOWN_AS_SURVIVORS = (
+    "The estimates and their bounds allow for the failures of unknown cause. The data's own curve, "
+    "the KS distance and the residuals count them as survivors, so do not judge the fit by those."
+)
 
 
 def index_of_cause(data: Data, cause: Any) -> int:
@@ -158,6 +162,8 @@ class PopulationAnswers(RegressionAnswers):
             (loglik,) = objective.at(estimate.theta[None])
         others = listed(name for i, name in enumerate(sample.causes) if i not in kept)
         notes = (f"This is the life with {others} {DESIGNED_OUT}", *estimate.notes)
+        if (sample.failed & (sample.cause_index < 0)).any():
+            notes += (_UNKNOWN_AS_SURVIVORS,)
         estimate = replace(estimate, loglik=float(loglik), n_events=own.n_events, notes=notes)
         whole, indices = self._whole or (self, range(len(sample.causes)))
         stands_alone = separates(whole._profile.sample)

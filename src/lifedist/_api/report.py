@@ -18,6 +18,7 @@ from lifedist._api.subjects import At, fitted_sample, leading, setting
 from lifedist._data.empirical import last_seen
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
+from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.residuals import adjusted
 from lifedist._io import datasets
 from lifedist._io.atomic import PAGE, PathLike, check_destination, write_atomically
@@ -150,6 +151,7 @@ def page_contents(
         sample=sample,
         unit=unit,
         shown=shown,
+        likelihood=result._whole_profile if isinstance(result, Fit) else Profile(shown[0], sample),
         headline=headline,
         advice=advice,
         ranking=ranking,

@@ -22,7 +22,7 @@ from lifedist._inference.comparison.selection import choose
 from lifedist._inference.estimate import Estimate
 from lifedist._report.advice import catalogue_name
 from lifedist._report.covariate_patterns import CovariatePattern, pattern_at
-from lifedist._report.fit_bounds import PROFILED
+from lifedist._report.fit_bounds import PROFILED, free_names
 from lifedist._report.plot_builder import MOST_CURVES, FitsToDraw, PlotBuilder, distributions_plot
 from lifedist._report.plot_data import PlotData
 
@@ -110,12 +110,12 @@ def stress_of(fit: Fit, name: str | None, at: At) -> tuple[Stress, CovariatePatt
 def profile_of(fit: Fit, parameter: str, level: float) -> Profile:
     if one_fit(fit, "a profile", level).method not in PROFILED:
         raise ParameterError(f'a fit by "{fit.method}" has no likelihood to profile; use "mle".')
-    profile = fit._profile
+    profile = fit._whole_profile
     check_can_profile(profile.sample)
-    if parameter not in profile.names:
+    if parameter not in (names := list(free_names(profile))):
         raise ParameterError(
             f"{fit.model.name} has no free parameter {parameter!r}; it has "
-            f"{', '.join(profile.names) or 'none'}."
+            f"{', '.join(names) or 'none'}."
         )
     return profile
 

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lifedist._data.sample import Sample
 from lifedist._errors import ConvergenceError
 from lifedist._inference.bounds import intervals
 from lifedist._inference.bounds.known_shape import known_shape
 from lifedist._inference.bounds.profile import Profile
+from lifedist._inference.causes import restricted
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Mean, Quantile
 from lifedist._measures.moments import moment
@@ -42,7 +42,8 @@ class FitBounds:
     """The best bounds that can be had quickly for one fit. NaN where there are none."""
 
     estimate: Estimate
-    sample: Sample
+    likelihood: Profile
+    """For a fit of some causes, it may be that of all of them."""
     level: float
     method: str = "profile"
     """With "calibrated" or "exact", the lives get those bounds."""
@@ -50,21 +51,21 @@ class FitBounds:
 
     @cached_property
     def profile(self) -> Profile | None:
-        estimate, rows = self.estimate, len(self.sample.lower)
+        """The likelihood, unless it is no true one or is too slow to profile."""
+        estimate, sample = self.likelihood.estimate, self.likelihood.sample
         needless = is_sound(estimate) and estimate.n_events >= _MANY_FAILURES
-        slow = rows > (_MOST_ROWS if needless or not is_sound(estimate) else 10 * _MOST_ROWS)
-        if slow or estimate.method not in PROFILED or not estimate.df:
-            return None
-        if self.sample.pseudo_likelihood:
-            return None
-        return Profile(estimate, self.sample)
+        most_rows = _MOST_ROWS if needless or not is_sound(estimate) else 10 * _MOST_ROWS
+        can_profile = estimate.method in PROFILED and estimate.df and not sample.pseudo_likelihood
+        return self.likelihood if can_profile and len(sample.lower) <= most_rows else None
 
     @property
     def wording(self) -> str:
-        percent = f"{100 * self.level:g}%"
+        percent, is_robust = f"{100 * self.level:g}%", self.likelihood.sample.pseudo_likelihood
         if not self.estimate.df:
             return "Every parameter is fixed, so the bounds have no width."
-        if self.method in _FOR_FEW:
+        if self.profile and self.profile.held_back:
+            return "The lives have no bounds: the fit stopped at the edge of the search region."
+        if self.method == "exact" or (self.method == "calibrated" and self.profile):
             return (
                 f"Bounds are two-sided at {percent} confidence: on lives {_FOR_FEW[self.method]}, "
                 "and on parameters by profile likelihood."
@@ -74,9 +75,9 @@ class FitBounds:
             basis = "the profile of the product of spacings" if spacings else "profile likelihood"
             return f"Bounds are two-sided at {percent} confidence, by {basis}."
         if np.isfinite(self.estimate.se).all():
-            how = "the normal approximation" + " with robust errors" * self.sample.pseudo_likelihood
+            how = "the normal approximation" + " with robust errors" * is_robust
             return f"Bounds are two-sided at {percent} confidence, by {how}."
-        if self.sample.pseudo_likelihood:
+        if is_robust:
             return "There are no bounds: this fit has no standard errors, and no true likelihood."
         if self.estimate.method != "mle":
             return "This estimator gives no bounds here; fit by maximum likelihood to get them."
@@ -85,9 +86,11 @@ class FitBounds:
     def parameters(self) -> Floats:
         """Rows of (lower, upper), for the parameters and then the coefficients."""
         z = intervals.deviate(self.level)
-        if self.profile:
-            return intervals.profile_parameter_bounds(self.profile, z)
-        return intervals.wald_parameter_bounds(self.estimate, z, self.sample)
+        if not self.profile:
+            return intervals.wald_parameter_bounds(self.estimate, z, self.likelihood.sample)
+        rows = intervals.profile_parameter_bounds(self.profile, z)
+        order, names = list(self.profile.estimate.values), names_in(self.profile)
+        return rows[[order.index(names[name]) for name in self.estimate.values]]
 
     def lives(self, at: CovariatePattern | None) -> Floats:
         """Rows of (estimate, lower, upper), one for each of LIVES."""
@@ -95,6 +98,8 @@ class FitBounds:
             return self._lives[key]
         found = self._lives[key] = np.full((len(LIVES), 3), np.nan)
         found[:, 0] = point_lives(self.estimate, at)
+        if self.profile and self.profile.held_back:
+            return found
         with suppress(ConvergenceError):
             found[:-1, 1:] = self._bounds(Quantile(SHARES, repeated(at, len(SHARES))))
         if math.isfinite(found[-1, 0]):
@@ -104,15 +109,26 @@ class FitBounds:
 
     def _bounds(self, functional: Functional) -> Floats:
         z, estimate, profile = intervals.deviate(self.level), self.estimate, self.profile
-        if self.method == "exact" and (known := known_shape(estimate.spec, self.sample)):
+        if self.method == "exact" and (known := known_shape(estimate.spec, self.likelihood.sample)):
             linked = known.link_bounds(functional, z)
         elif profile and self.method == "calibrated":
             linked = calibrated_bounds(profile, functional, z, "both", _REPLICATES, _SEED, None)
         elif profile:
-            return intervals.profile_bounds(profile, functional, self.level)[:, 1:]
+            linked = profile.bounds(functional, z)
         else:
             linked = intervals.wald_link_bounds(estimate, functional, z)
         return intervals.with_estimates(estimate, functional, linked)[:, 1:]
+
+
+def names_in(profile: Profile) -> dict[str, str]:
+    """The profile's name for each of the fit's. They differ for a fit of only some causes."""
+    spec = profile.estimate.spec
+    return restricted(spec, profile.causes).names if profile.causes else {n: n for n in spec.names}
+
+
+def free_names(profile: Profile) -> dict[str, str]:
+    """Those of `names_in` that are not fixed."""
+    return {name: whole for name, whole in names_in(profile).items() if whole in profile.names}
 
 
 def point_lives(estimate: Estimate, at: CovariatePattern | None) -> Sequence[float]:

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from html import escape
-from importlib import resources
 
 import numpy as np
 
 from lifedist._data.design import Design
 from lifedist._data.empirical import last_seen
 from lifedist._data.sample import Sample
+from lifedist._inference.bounds.profile import Profile
 from lifedist._inference.comparison.selection import can_recommend
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._report import markup
@@ -19,6 +18,7 @@ from lifedist._report.caveats import assumptions, caveats, extrapolated, fixed_c
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.data_range import DataRange, data_range
 from lifedist._report.decisions import Answers, Confidence
+from lifedist._report.document import document
 from lifedist._report.effects import multiplied
 from lifedist._report.fit_bounds import LIVES, FitBounds, point_lives
 from lifedist._report.headline import Headline
@@ -44,7 +44,6 @@ _OPEN_RANKS = 15
 _OPEN_NOTES = 8
 _FIRST_ROWS = 10
 _MEANINGS = ("1% have failed", "10% have failed", "half have failed", "MTTF")
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +60,8 @@ class PageContents:
     unit: str | None
     shown: tuple[Estimate, ...]
     """The fit that the page is about, and then those drawn beside it."""
+    likelihood: Profile
+    """What the first of them rests on."""
     headline: Headline | None
     """For a comparison: its B-lives over all the models."""
     advice: tuple[str, ...]
@@ -108,23 +109,13 @@ def render(contents: PageContents) -> str:
         *sections,
         wrapped("footer", element("p", contents.made_by), element("code", contents.command)),
     ]
-    style = (resources.files("lifedist._report") / "page.css").read_text(encoding="utf-8")
-    head = [
-        '<meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-        '<link rel="icon" href="data:,">',
-        f"<title>{escape(contents.title)}</title>",
-        f"<style>\n{style}</style>",
-    ]
-    lines = ["<!doctype html>", '<html lang="en">', "<head>", *head, "</head>", "<body>", *body]
-    return "\n".join([*lines, "</body>", "</html>", ""])
+    return document(contents.title, body)
 
 
 def _analysis(contents: PageContents, tables: str) -> list[str]:
     chosen, at = contents.shown[0], contents.at
     builder = PlotBuilder(contents.sample, contents.unit or "time")
-    bounds = FitBounds(chosen, contents.sample, contents.level, contents.confidence.method)
+    bounds = FitBounds(chosen, contents.likelihood, contents.level, contents.confidence.method)
     plot = builder.fits(contents.shown, at, contents.level)
     grouped = builder.groups(chosen, contents.groups, contents.level) if contents.groups else None
     covered, headline = data_range(chosen, contents.sample, at), contents.headline

@@ -10,7 +10,7 @@ from lifedist._data.stresses import levels_of, stresses_of
 from lifedist._inference.estimate import Estimate
 from lifedist._report.axes import new_figure
 from lifedist._report.covariate_patterns import CovariatePattern
-from lifedist._report.fit_bounds import FitBounds
+from lifedist._report.fit_bounds import FitBounds, free_names
 from lifedist._report.life_stress_plot import draw_life_stress
 from lifedist._report.markup import Draw, element, figure, wrapped
 from lifedist._report.plot_builder import FitsToDraw
@@ -163,9 +163,9 @@ def life_stress_figures(
 
 
 def profile_figures(bounds: FitBounds) -> str:
-    if not (profile := bounds.profile) or not profile.names:
+    if not (profile := bounds.profile) or not (free := free_names(profile)):
         return ""
-    names = sorted(profile.names, key=lambda name: name not in profile.estimate.runaway)
+    names = sorted(free, key=lambda name: free[name] not in profile.estimate.runaway)
     names = names[:_MOST_PROFILES]
     three = len(names) not in (1, 2, 4)
     figures = (

@@ -9,6 +9,7 @@ import numpy as np
 from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.bounds.profile import Profile
 from lifedist._report.axes import finish, scale, tick_label
+from lifedist._report.fit_bounds import names_in
 from lifedist._report.overlay import data_colour, styles_used
 from lifedist._report.palette import MUTED, colour
 
@@ -17,12 +18,12 @@ if TYPE_CHECKING:
 
 
 def draw_profile(ax: Axes, profile: Profile, name: str, level: float) -> None:
-    z = deviate(level)
+    z, own = deviate(level), names_in(profile)[name]
     cut = -(z**2) / 2
-    values, logliks = profile.curve(name, root=1.45 * z)
+    values, logliks = profile.curve(own, root=1.45 * z)
     values, logliks = values[np.isfinite(values)], logliks[np.isfinite(values)]
     drops = logliks - logliks.max(initial=-np.inf)
-    estimate, runaway = profile.estimate.values[name], profile.estimate.runaway.get(name)
+    estimate, runaway = profile.estimate.values[own], profile.estimate.runaway.get(own)
     if runaway is not None and runaway != estimate:
         # Beyond the estimate the curve would be shaped by the search's bounds, not by the model.
         near = np.sign(runaway - estimate) * (values - estimate) <= 0.01 * abs(estimate)
