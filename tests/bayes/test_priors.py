@@ -145,3 +145,13 @@ def test_what_has_no_posterior_is_refused():
         ld.posterior("weibull", TIME, draws=10)
     with pytest.raises(ld.ParameterError, match="data are impossible"):
         ld.posterior("weibull3", TIME, priors={"loc": "uniform(500, 600)"}, rng=0)
+
+
+@pytest.mark.usefixtures("flat_likelihood")
+@pytest.mark.parametrize("stated", [["share_1", "share_2"], ["share_2"]])
+def test_priors_on_shares_are_scaled_up_where_they_overfill_the_whole(stated):
+    """Of two uniform shares, half add up to more than 1. The first default is a beta(1, 2)."""
+    model, priors = "mixture(exponential, gamma, lognormal)", dict.fromkeys(stated, "beta(1, 1)")
+    found = ld.posterior(model, TIME, priors=priors, draws=2000, rng=0)
+    assert found.log_evidence == pytest.approx(0, abs=0.1)
+    assert found.samples["share_1"].mean() == pytest.approx(1 / (5 - len(stated)), abs=0.03)

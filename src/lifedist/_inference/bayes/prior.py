@@ -95,6 +95,8 @@ class Prior:
             values = at.theta
             for j in self.on_values:
                 values[:, j] = self.space.domains[j].from_free(wanted[j])
+            for simplex in self.space.coordinates.simplexes:
+                admissible &= values[:, simplex.columns].sum(axis=1) <= simplex.room + 1e-12
             theta.append(values[admissible])
             placed.append(at.rows[admissible & inside & solved.all(axis=0)])
             drawn, size = drawn + size, min(4 * size, _BATCH)
@@ -187,7 +189,9 @@ class Prior:
             )
         needs = ["its parts in the order of their medians"] * bool(chain.parts)
         needs += ["a rising spline"] * bool(chain.spline)
-        needs += [f"a {self.terms[self.life].name} that the model reaches"] if self.life else []
+        needs += ["shares that add up to at most 1"] * bool(self.space.coordinates.simplexes)
+        if self.life is not None:
+            needs.append(f"a {self.terms[self.life].name} that the model reaches")
         return (
             f"{chain.name}: only {admissible} of {drawn} draws from the prior have "
             f"{listed(needs) or 'a distribution'}. Check the priors, or use a smaller model."

@@ -56,13 +56,13 @@ class Proposal:
 
     def _parts(self, positions: Floats) -> tuple[Floats, Floats, Floats]:
         """The log-density, each component's share in it, and the squared distances."""
-        inverse, offsets, heights = self._whitening
+        inverse, offsets, log_constants = self._whitening
         whitened = inverse @ positions.T
         whitened -= offsets
         distances = np.square(whitened, out=whitened).reshape(*self.means.shape, -1).sum(axis=1)
         logs = np.log1p(distances / self.degrees)
         logs *= -(self.degrees + self.means.shape[1]) / 2
-        logs += heights[:, None]
+        logs += log_constants[:, None]
         top = logs.max(axis=0)
         logs -= top
         total = np.exp(logs, out=logs).sum(axis=0)
