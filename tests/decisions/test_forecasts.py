@@ -166,3 +166,17 @@ def test_a_bad_question_is_explained(fit, options, words):
 def test_data_with_no_survivors_need_ages():
     with pytest.raises(ld.ParameterError, match="none to forecast"):
         ld.fit("exponential", [1, 2, 3]).forecast(1)
+
+
+def test_bounds_hold_their_level_where_the_units_chances_differ_widely():
+    """Some units are all but sure to fail, beside many that are not."""
+    known = ld.fit("weibull", field(40), fixed={"shape": 4, "scale": 100})
+    rng = np.random.default_rng(0)
+    for _ in range(25):
+        ages, count = np.array([0, 60, rng.uniform(150, 250)]), rng.integers(5, [400, 20, 40])
+        horizon, pmf = rng.uniform(20, 40), np.ones(1)
+        for n, p in zip(count, chances(law(known).sf, ages, horizon), strict=True):
+            pmf = np.convolve(pmf, stats.binom.pmf(np.arange(n + 1), n, p))
+        _, lower, upper = known.forecast(horizon, ages=ages, count=count, **QUICK)
+        assert max(pmf[: int(lower)].sum(), pmf[int(upper) + 1 :].sum()) < 0.028
+        assert min(pmf[: int(lower) + 1].sum(), pmf[int(upper) :].sum()) > 0.022

@@ -1,8 +1,8 @@
 """The number of failures still to come among units in service.
 
 Its predictive distribution is the mean, over sets of parameters that carry the fit's error, of its
-distribution at each set. That is a sum of unlike binomials, for which one binomial with the same
-mean and variance stands in: exact for one age, and Poisson when the chances are small.
+distribution at each set. That is a sum of unlike binomials, for which one shifted binomial with the
+same first three moments stands in: exact for one age, and Poisson when the chances are small.
 """
 
 from collections.abc import Callable
@@ -51,12 +51,13 @@ def cumhazard_of_sets(
 def chance_sums(
     cumhazard: CumulativeHazard, sets: int, fleet: Fleet, starts: Floats, ends: Floats
 ) -> Floats:
-    """The sums over units of the chance of failing in each window of further use, and of its
-    square, as (2, windows, sets).
+    """The sums over units of p, p²(1 - p) and p(1 - p)², as (3, windows, sets).
+
+    p is the chance of failing in a window of further use.
     """
     offsets, place = np.unique(np.concatenate([[0], starts, ends]), return_inverse=True)
     first, last = np.split(place[1:], 2)
-    sums, step = np.zeros((2, len(ends), sets)), max(1, _CELLS // (sets * len(offsets)))
+    sums, step = np.zeros((3, len(ends), sets)), max(1, _CELLS // (sets * len(offsets)))
     for rows in (slice(at, at + step) for at in range(0, len(fleet.age), step)):
         ages = np.minimum(fleet.age[rows] + offsets[:, None], fleet.limit)
         spent = cumhazard(ages, None if fleet.design is None else fleet.design[:, rows])
@@ -69,7 +70,8 @@ def chance_sums(
                          spent - spent[0])  # fmt: skip
         chance = np.exp(-spent[first]) * -np.expm1(spent[first] - spent[last])
         chance[np.isinf(spent[first])] = 0
-        sums += np.stack([chance, chance**2]) @ fleet.count[rows]
+        variance = chance * (1 - chance)
+        sums += np.stack([chance, variance * chance, variance * (1 - chance)]) @ fleet.count[rows]
     if np.isnan(sums).any():
         raise ConvergenceError("some plausible parameters give these units no distribution.")
     return sums
@@ -78,14 +80,15 @@ def chance_sums(
 @np.errstate(all="ignore")
 def predictive_quantile(sums: Floats, share: float, most: float) -> Floats:
     """For each window, the least number that is not exceeded with a chance of `share`."""
-    mean, squares = sums
-    chance = np.where(mean > 0, np.clip(squares / mean, 1e-13, 1), 1)
-    size = mean / chance
+    mean, variance = sums[0], sums[1] + sums[2]
+    # The third cumulant is sums[2] - sums[1], and a binomial's is its variance times 1 - 2p.
+    chance = np.nan_to_num(sums[1] / variance).clip(1e-13, 1 - 1e-13)
+    size, shift = variance / (chance * (1 - chance)), mean - variance / (1 - chance)
     below, above = np.full(len(mean), -1.0), np.full(len(mean), most)
     while (above - below > 1).any():
         middle = np.ceil((below + above) / 2)
-        k = middle[:, None]
-        exceeded = np.where(k < size * (1 - 1e-12), special.betainc(k + 1, size - k, chance), 0)
+        k = middle[:, None] - shift
+        exceeded = np.select([k <= -1, k < size], [1, special.betainc(k + 1, size - k, chance)], 0)
         reached = 1 - exceeded.mean(axis=1) >= share
         below, above = np.where(reached, below, middle), np.where(reached, middle, above)
     return above
