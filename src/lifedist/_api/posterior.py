@@ -267,7 +267,7 @@ class Posterior(PosteriorAnswers):
     def _replacement_age(
         self, at: CovariatePattern | None, planned: float, failure: float
     ) -> Replacement:
-        from lifedist._decisions.posterior_replacement import best_on_average
+        from lifedist._decisions.replacement import best_on_average
 
         count = min(len(self._draws.theta), _COSTED_DRAWS)
         units = self.draws(count, at=at.values if at else None, rng=0)._frozen
