@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifedist._data.sample import Sample
 from lifedist._errors import ParameterError
 from lifedist._models.chain import Chain
 from lifedist._models.frozen import FrozenModel, check_admissible
@@ -100,6 +101,36 @@ class Estimate:
             "hqic": 2.0 * k * math.log(math.log(n)) if n > 2 else math.nan,
         }[name]
         return math.nan if self.status == "unbounded" else penalty - 2 * self.loglik
+
+
+def without_errors(
+    spec: ModelSpec,
+    method: str,
+    theta: Floats,
+    sample: Sample,
+    loglik: float,
+    notes: tuple[str, ...],
+) -> Estimate:
+    """An interior estimate that has no standard errors."""
+    values = dict(zip(spec.names, theta.tolist(), strict=True))
+    free = np.array([name not in spec.fixed for name in spec.names])
+    return Estimate(
+        spec,
+        method,
+        params={name: values[name] for name in spec.chain.names},
+        coef={name: values[name] for name in spec.regression.coefficients},
+        se=np.where(free, np.nan, 0),
+        correlation=np.where(np.outer(free, free), np.nan, 0),
+        loglik=loglik,
+        df=int(free.sum()),
+        n=sample.n,
+        n_events=sample.n_events,
+        status="interior",
+        runaway={},
+        unidentified=(),
+        limit=None,
+        notes=notes,
+    )
 
 
 def is_sound(estimate: Estimate) -> bool:

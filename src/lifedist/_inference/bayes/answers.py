@@ -1,14 +1,12 @@
 """What the draws of a posterior say about a unit."""
 
-import math
-
 import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._errors import ParameterError
 from lifedist._inference.bayes.posterior import PosteriorDraws
 from lifedist._inference.bayes.summaries import lacks_mean
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimate import Estimate, without_errors
 from lifedist._inference.functionals import Incidence, Mean, Quantile, Survival
 from lifedist._measures.incidence import log_incidence
 from lifedist._models.frozen import is_admissible
@@ -18,25 +16,9 @@ from lifedist._typing import Floats
 
 def central_estimate(draws: PosteriorDraws, sample: Sample) -> Estimate:
     """The most probable draw, for whatever needs one distribution. Medians may lie off a ridge."""
-    spec, best = draws.spec, int(draws.log_posterior.argmax())
-    values, size = dict(zip(spec.names, draws.theta[best].tolist(), strict=True)), len(spec.names)
-    return Estimate(
-        spec=spec,
-        method="bayes",
-        params={name: values[name] for name in spec.chain.names},
-        coef={name: values[name] for name in spec.regression.coefficients},
-        se=np.full(size, math.nan),
-        correlation=np.full((size, size), math.nan),
-        loglik=float(draws.loglik[best]),
-        df=len(spec.free.names),
-        n=sample.n,
-        n_events=sample.n_events,
-        status="interior",
-        runaway={},
-        unidentified=(),
-        limit=None,
-        notes=draws.notes,
-    )
+    best = int(draws.log_posterior.argmax())
+    loglik = float(draws.loglik[best])
+    return without_errors(draws.spec, "bayes", draws.theta[best], sample, loglik, draws.notes)
 
 
 @np.errstate(all="ignore")

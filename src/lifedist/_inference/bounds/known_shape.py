@@ -5,13 +5,13 @@ failures, twice that total is bounded by chi-squares on 2r and 2r + 2 degrees of
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
 
 from lifedist._data.sample import Sample
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimate import Estimate, without_errors
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parameters import Domain
@@ -72,30 +72,14 @@ class KnownShape:
         return np.column_stack([links.min(axis=0), links.max(axis=0)])
 
     def estimate_with_no_failures(self, sample: Sample) -> Estimate:
-        (theta,) = self.theta(np.array([_NEGLIGIBLE])).tolist()
-        free = np.array([name == self.name for name in self.spec.names])
+        (theta,) = self.theta(np.array([_NEGLIGIBLE]))
         note = (
             f"No unit has failed, so {self.name} has no estimate but its limit, "
             f"{self.no_hazard:g}. The data give lower bounds on life, which rest wholly on the "
             "shape that is assumed."
         )
-        return Estimate(
-            self.spec,
-            "mle",
-            params=dict(zip(self.spec.names, theta, strict=True)),
-            coef={},
-            se=np.where(free, np.nan, 0),
-            correlation=np.where(np.outer(free, free), np.nan, 0),
-            loglik=0.0,
-            df=1,
-            n=sample.n,
-            n_events=0,
-            status="boundary",
-            runaway={self.name: self.no_hazard},
-            unidentified=(),
-            limit=None,
-            notes=(note,),
-        )
+        found = without_errors(self.spec, "mle", theta, sample, 0.0, (note,))
+        return replace(found, status="boundary", runaway={self.name: self.no_hazard})
 
 
 def link_with_no_hazard(functional: Functional) -> Floats:
