@@ -12,7 +12,7 @@ from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.frozen import freeze
 from lifedist._models.model_spec import ModelSpec
 from lifedist._models.parser import parse
-from lifedist._models.regression import Regression
+from lifedist._models.regression import Predictor, Regression
 from lifedist._optimize.problem import Problem
 from lifedist._optimize.starts import screened_starts
 from tests import oracle
@@ -68,7 +68,8 @@ def test_the_gradient_in_the_search_coordinates_equals_the_numerical_one(spec, w
     sample = mixed_sample([0.8, 1.0, 1.3, 1.3001, 2.0, 2.6])
     design = rng.normal(1, 1, (2, len(sample.lower))) if with_covariates else None
     sample = Sample(sample.lower, sample.upper, sample.entry, sample.count, design)
-    problem = Problem(parse(spec), SampleSet([sample], Regression.on_time("xy" * with_covariates)))
+    regression = Regression((Predictor("time", ("x", "y")),) * with_covariates)
+    problem = Problem(parse(spec), SampleSet([sample], regression))
     with np.errstate(all="ignore"):
         starts = screened_starts(problem)[0]
     heights = problem(starts, FIRST.repeat(len(starts)), False)[0]

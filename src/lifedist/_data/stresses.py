@@ -24,7 +24,7 @@ class Stress(NamedTuple):
 
 
 def stresses_of(design: Design) -> tuple[Stress, ...]:
-    """None unless covariates act only on time."""
+    """There are none unless covariates act only on time."""
     if [target for target, _ in design.blocks] != ["time"]:
         return ()
     known, found = {covariate.name: covariate for covariate in design}, []

@@ -5,7 +5,7 @@ unit. A predictor turns some of its rows into one number u for each unit, and it
 u does to that unit's distribution. A new kind of effect is one more entry in TARGETS.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -45,10 +45,6 @@ class Regression:
     predictors: tuple[Predictor, ...] = ()
     held: tuple[tuple[str, float], ...] = ()
     """Coefficients that are not estimated, with their values. An offset's is 1."""
-
-    @classmethod
-    def on_time(cls, coefficients: Sequence[str]) -> "Regression":
-        return cls((Predictor("time", tuple(coefficients)),) if coefficients else ())
 
     def __bool__(self) -> bool:
         return bool(self.predictors)

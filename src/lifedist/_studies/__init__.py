@@ -1,1 +1,1 @@
-"""Many fits at once: simulation studies, the bootstrap and the reproduction of the papers."""
+"""Many fits at once: simulation studies, the bootstrap, and searches over models."""

@@ -90,16 +90,6 @@ def profile_intervals(
     return _by_name(estimate, profile_parameter_bounds(Profile(estimate, sample), deviate(level)))
 
 
-def profile_curve(
-    estimate: Estimate, sample: Sample, name: str, points: int = 41
-) -> tuple[Floats, Floats]:
-    """Rising values of a free parameter or coefficient, and the profile log-likelihood there.
-
-    It is that of the spacings for a fit that is by spacings, or unbounded.
-    """
-    return Profile(estimate, sample).curve(name, points)
-
-
 def fitted_link(estimate: Estimate, functional: Functional) -> Floats:
     if (design := getattr(functional, "design", None)) is not None:
         estimate.check_units(design)

@@ -108,7 +108,9 @@ def _root(reading: Reading) -> tuple[Node, Node | None]:
             return reading.in_z(closed), None
         return integrals.integral(_per_log_z(reading), integrals.DOWN), None
     if kind == "pdf":
-        below, above = (integrals.integral(_per_log_z(reading), d) for d in (-1, 1))
+        below, above = (
+            integrals.integral(_per_log_z(reading), d) for d in (integrals.DOWN, integrals.UP)
+        )
         used = None if reading.definition.improper else above
         return integrals.hazard_of_density(below, used), below + above
     return given if kind == "cumhazard" else -log(given if kind == "sf" else ONE - given), None
