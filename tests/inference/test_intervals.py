@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import lifedist as ld
-from lifedist._inference.bounds.intervals import profile_bounds, profile_curve
-from lifedist._inference.functionals import Mean
+from lifedist._inference.bounds.intervals import profile_bounds
+from lifedist._inference.functionals import Mean, Quantile
 
 RNG = np.random.default_rng(5)
 LIFE, WATCH = 50 * RNG.weibull(1.8, (2, 60))
@@ -50,6 +50,15 @@ def test_profile_bounds_lie_where_the_likelihood_has_dropped_enough(fit):
     )
 
 
+def test_each_item_can_have_a_root_of_its_own(fit):
+    shares, roots = np.array([0.01, 0.1, 0.6]), np.array([2.5, 0.7, 1.6])
+    lives = np.exp(fit._profile.bounds(Quantile(shares), roots))
+    for share, root, ends in zip(shares, roots, lives, strict=True):
+        for life in ends:
+            held = best_over_shape(lambda k, v=life, p=share: v / (-math.log1p(-p)) ** (1 / k))
+            assert fit.loglik - held == pytest.approx(root**2 / 2, abs=1e-5)
+
+
 def test_the_mean_is_open_above_if_a_tail_without_one_fits_well_enough():
     fit = ld.fit("loglogistic", np.exp(np.random.default_rng(1).logistic(size=30) / 1.2))
     assert fit.confint()["shape"][0] < 1 < fit.params["shape"]
@@ -59,7 +68,7 @@ def test_the_mean_is_open_above_if_a_tail_without_one_fits_well_enough():
 
 
 def test_the_profile_curve_is_the_best_likelihood_at_each_value(fit):
-    values, heights = profile_curve(fit._estimate, DATA._sample, "scale", points=9)
+    values, heights = fit._profile.curve("scale", points=9)
     assert heights == pytest.approx([best_over_shape(lambda _, v=v: v) for v in values], abs=1e-6)
     assert max(heights[0], heights[-1]) < fit.loglik - DROP
 

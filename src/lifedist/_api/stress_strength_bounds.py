@@ -171,7 +171,7 @@ def _method(fits: Sequence[Fit], asked: str | None) -> str:
 
 
 def _can_calibrate(fit: Fit) -> bool:
-    regular = not fit.df or not fit._profile._problem.coordinates.moving_ends
+    regular = not fit.df or not fit._profile.problem.coordinates.moving_ends
     plain = fit.method == "mle" and fit._profile.sample.background is None
     return is_sound(fit._estimate) and plain and regular
 

@@ -55,13 +55,14 @@ def calibrated_bounds(
     cut_offs = _cut_offs(roots, nominal)
     if _may_only_widen(estimate, sample):
         cut_offs = cut_offs.clip([nominal, -np.inf], [np.inf, -nominal])
-    bounds_at = (
-        profile.parameter_bounds if functional is None else partial(profile.bounds, functional)
-    )
-    found = np.tile([-np.inf, np.inf], (len(cut_offs), 1))
-    for item, pair in enumerate(cut_offs.tolist()):
-        for end in {"both": (0, 1), "lower": (0,), "upper": (1,)}[side]:
-            found[item, end] = bounds_at(max(abs(pair[end]), 0.02))[item, int(pair[end] < 0)]
+    found, items = np.tile([-np.inf, np.inf], (len(cut_offs), 1)), np.arange(len(cut_offs))
+    for end in {"both": (0, 1), "lower": (0,), "upper": (1,)}[side]:
+        roots = np.maximum(np.abs(cut_offs[:, end]), 0.02)
+        if functional is None:
+            bounds = np.array([profile.parameter_bounds(own)[j] for j, own in enumerate(roots)])
+        else:
+            bounds = profile.bounds(functional, roots)
+        found[:, end] = bounds[items, (cut_offs[:, end] < 0).astype(np.intp)]
     return found
 
 

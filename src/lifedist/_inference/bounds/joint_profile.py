@@ -16,14 +16,12 @@ import numpy as np
 
 from lifedist._errors import ConvergenceError
 from lifedist._inference.bounds.profile import Profile
-from lifedist._inference.estimate import is_sound
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._inference.resampling import Replicator
 from lifedist._likelihood.log_likelihood import Objective
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.model_spec import ModelSpec
 from lifedist._optimize.newton import derivatives, maximize
-from lifedist._optimize.starts import has_one_maximum
 from lifedist._typing import Floats, Indices
 
 JointLink = Callable[[Sequence[tuple[ModelSpec, Floats]]], Floats]
@@ -45,7 +43,7 @@ _ONE = np.zeros(1, np.intp)
 
 def simulated_likelihood(profile: Profile, replicates: int, rng: np.random.Generator) -> Objective:
     """Of samples drawn from the fit. They are never fitted, so they cost little."""
-    replicator, spec = Replicator(profile.estimate, profile.sample), profile._problem.spec
+    replicator, spec = Replicator(profile.estimate, profile.sample), profile.problem.spec
     samples = [replicator.draw(rng) for _ in range(replicates)]
     return SampleSet(samples, spec.regression).objectives(spec)
 
@@ -63,8 +61,8 @@ class JointProfile:
     @np.errstate(all="ignore")
     def bounds(self, root: float) -> Floats:
         """The lower and upper. The known limit of a boundary fit counts as part of it."""
-        best = sum(profile._best_loglik for profile in self.profiles)
-        choices = ([p] if p._limit is None else [p, p._limit] for p in self.profiles)
+        best = sum(profile.best_loglik for profile in self.profiles)
+        choices = ([p] if p.limit is None else [p, p.limit] for p in self.profiles)
         ends = [
             [joint._bound(side, root, best) for side in (-1.0, 1.0)]
             for joint in (replace(self, profiles=own) for own in itertools.product(*choices))
@@ -73,16 +71,16 @@ class JointProfile:
 
     def loglik(self, points: Floats, _: Indices, sloped: bool) -> tuple[Floats, Floats]:
         which = np.zeros(len(points), np.intp)
-        each = [p._problem(own, which, sloped) for p, own in self._parts(points)]
+        each = [p.problem(own, which, sloped) for p, own in self._parts(points)]
         total = np.sum([value for value, _ in each], axis=0)
         return total, np.hstack([slopes for _, slopes in each]) if sloped else total
 
     def values(self, points: Floats) -> Floats:
         which, fits = np.zeros(len(points), np.intp), []
         for profile, own in self._parts(points):
-            coordinates = profile._problem.coordinates
+            coordinates = profile.problem.coordinates
             theta = coordinates.theta(coordinates.log_theta(own, which))
-            fits.append((profile._problem.spec, theta.T))
+            fits.append((profile.problem.spec, theta.T))
         return self.link(fits)
 
     def slopes(self, points: Floats) -> tuple[Floats, Floats]:
@@ -97,8 +95,8 @@ class JointProfile:
         k, which = points.shape[1], np.zeros(len(points), np.intp)
         found = np.zeros((len(points), k, k))
         for (profile, own), at in zip(self._parts(points), self._slices, strict=True):
-            lower, upper = profile._problem.bounds(which)
-            found[:, at, at] = derivatives(profile._problem, own, which, upper, lower)[2]
+            lower, upper = profile.problem.bounds(which)
+            found[:, at, at] = derivatives(profile.problem, own, which, upper, lower)[2]
         return found
 
     @cached_property
@@ -112,11 +110,11 @@ class JointProfile:
 
     @cached_property
     def _maximum(self) -> Floats:
-        return np.hstack([profile._maximum[0] for profile in self.profiles])
+        return np.hstack([profile.maximum[0] for profile in self.profiles])
 
     @cached_property
     def _box(self) -> tuple[Floats, Floats]:
-        lower, upper = zip(*(p._problem.bounds(_ONE) for p in self.profiles), strict=True)
+        lower, upper = zip(*(p.problem.bounds(_ONE) for p in self.profiles), strict=True)
         return np.hstack(lower), np.hstack(upper)
 
     @cached_property
@@ -141,9 +139,9 @@ class JointProfile:
             return math.nan
         starts = [self._maximum]
         for profile, at in zip(self.profiles, self._slices, strict=True):
-            if has_one_maximum(profile._problem) and is_sound(profile.estimate):
+            if profile.is_regular:
                 continue
-            if len(edge := profile._explore(root)[1]):
+            if len(edge := profile.explore(root)[1]):
                 points = self._maximum.repeat(len(edge), axis=0)
                 points[:, at] = edge
                 furthest = np.nan_to_num(side * self.values(points), nan=-np.inf).argmax()
@@ -179,7 +177,7 @@ class JointProfile:
             centre = target + slope / weight
             surface = _Penalised(self, side * centre, weight)
             point, _ = maximize(surface, point, _ONE, *self._box, iterations=40, tolerance=1e-7)
-            if any(is_spike(p._problem, own, _ONE)[0] for p, own in self._parts(point)):
+            if any(is_spike(p.problem, own, _ONE)[0] for p, own in self._parts(point)):
                 return math.nan, point
             value, r = side * float(self.values(point)[0]), self._root(point, best)
             slope = max(weight * (centre - value), 1e-300)
@@ -272,7 +270,7 @@ class JointProfile:
     def _simulated_at(self, point: Floats) -> list[tuple[Floats, Floats]]:
         found, samples = [], np.arange(self.replicates)
         for (profile, own), objective in zip(self._parts(point), self.simulated, strict=True):
-            coordinates, points = profile._problem.coordinates, own.repeat(len(samples), axis=0)
+            coordinates, points = profile.problem.coordinates, own.repeat(len(samples), axis=0)
             log_theta = coordinates.log_theta(points, 0 * samples)
             values = coordinates.values(log_theta)
             logliks, slopes = objective(values, coordinates.logged, samples, True)

@@ -65,9 +65,9 @@ class Profile:
         if self.estimate.status != "boundary" or self.estimate.limit is not None:
             return False
         with np.errstate(all="ignore"):
-            point, which = self._maximum[0], np.zeros(1, np.intp)
+            point, which = self.maximum[0], np.zeros(1, np.intp)
             return bool(
-                stopped_by_edge(self._problem, point, self._problem(point, which, True)[1]).any()
+                stopped_by_edge(self.problem, point, self.problem(point, which, True)[1]).any()
             )
 
     @np.errstate(all="ignore")
@@ -76,8 +76,8 @@ class Profile:
         check_can_profile(self.sample)
         if not self.names:
             return np.empty((0, 2))
-        endpoints, _ = self._explore(root)
-        coordinates = self._problem.coordinates
+        endpoints, _ = self.explore(root)
+        coordinates = self.problem.coordinates
         shape = (-1, len(self.names), 2)
         open_side = endpoints.at_edge.reshape(shape) & ~coordinates.closed[:, None]
         link, spiked = _extremes(
@@ -99,12 +99,15 @@ class Profile:
         return bounds
 
     @np.errstate(all="ignore")
-    def bounds(self, functional: Functional, root: float) -> Floats:
-        """The functional's bounds on its link scale."""
+    def bounds(self, functional: Functional, root: float | Floats) -> Floats:
+        """The functional's bounds on its link scale. Each item may have a root of its own."""
         check_can_profile(self.sample)
-        link, spiked = self._link_bounds(functional, root, self._best_loglik)
-        if self._limit is not None:
-            theirs, their_spikes = self._limit._link_bounds(functional, root, self._best_loglik)
+        if isinstance(root, np.ndarray) and (self.estimate.chain.improper or not self.is_regular):
+            # The starts then depend on the root, so the items cannot be solved together.
+            return np.array([self.bounds(functional, own)[i] for i, own in enumerate(root)])
+        link, spiked = self._link_bounds(functional, root, self.best_loglik)
+        if self.limit is not None:
+            theirs, their_spikes = self.limit._link_bounds(functional, root, self.best_loglik)
             link, spiked = _extremes(np.stack([link, theirs]), np.stack([spiked, their_spikes]))
         if spiked.any() and not self.by_spacings:
             link = np.where(spiked, self._without_spikes.bounds(functional, root), link)
@@ -117,12 +120,12 @@ class Profile:
         They run to where it is root²/2 below its best, or some way along a side that is open.
         """
         check_can_profile(self.sample)
-        j, problem = self.names.index(name), self._problem
+        j, problem = self.names.index(name), self.problem
         coordinates, quantity = problem.coordinates, partial(self._parameter, problem.coordinates)
         items, which = np.full(2, j), np.zeros(2, np.intp)
-        here = np.tile(self._maximum[0], (2, 1))
-        solver = ProfileSolver(problem, self._parameter, self._best_loglik, root)
-        endpoints = solver.endpoints(here, items, _SIDES, self._far[items])
+        here = np.tile(self.maximum[0], (2, 1))
+        solver = ProfileSolver(problem, self._parameter, self.best_loglik)
+        endpoints = solver.endpoints(here, items, _SIDES, self._far[items], root)
         middle = quantity(here, items)[0]
         far = np.where(
             np.isfinite(endpoints.value) & ~endpoints.at_edge, np.inf, self._far[items] / 12
@@ -145,7 +148,12 @@ class Profile:
         return self.by_spacings or self.estimate.status == "unbounded"
 
     @cached_property
-    def _problem(self) -> Problem:
+    def is_regular(self) -> bool:
+        """Whether the estimate is the one maximum, from which every bound can be reached."""
+        return has_one_maximum(self.problem) and is_sound(self.estimate)
+
+    @cached_property
+    def problem(self) -> Problem:
         estimate, regression = self.estimate, self.estimate.spec.free.regression
         if self._uses_spacings:
             sample_set = SampleSet([without_densities(self.sample)], regression)
@@ -160,27 +168,27 @@ class Profile:
         return Profile(self.estimate, self.sample, True, self.local, self.causes)
 
     @cached_property
-    def _limit(self) -> "Profile | None":
+    def limit(self) -> "Profile | None":
         limit = self.estimate.limit
         return None if limit is None else Profile(limit, self.sample, self.by_spacings, self.local)
 
     @cached_property
-    def _maximum(self) -> tuple[Floats, Floats]:
+    def maximum(self) -> tuple[Floats, Floats]:
         """The estimate as one row of points, and its log-likelihood."""
-        coordinates, which = self._problem.coordinates, np.zeros(1, np.intp)
+        coordinates, which = self.problem.coordinates, np.zeros(1, np.intp)
         theta = np.array([[self.estimate.values[name] for name in self.names]])
         point = coordinates.points(coordinates.to_log_theta(theta), which)
-        return self._problem.maximize(point, which, iterations=60 if self._uses_spacings else 1)
+        return self.problem.maximize(point, which, iterations=60 if self._uses_spacings else 1)
 
     @cached_property
-    def _best_loglik(self) -> float:
+    def best_loglik(self) -> float:
         own = float(self._local_maxima[1].max())
-        return own if self._limit is None else max(own, self._limit._best_loglik)
+        return own if self.limit is None else max(own, self.limit.best_loglik)
 
     @cached_property
     def _local_maxima(self) -> tuple[Floats, Floats]:
         """The estimate, and the best of the other local maxima."""
-        problem, (point, loglik) = self._problem, self._maximum
+        problem, (point, loglik) = self.problem, self.maximum
         if self.local or has_one_maximum(problem) or not self.names:
             return point, loglik
         binned = Problem(problem.chain, problem.sample_set.binned)
@@ -202,14 +210,14 @@ class Profile:
 
     @cached_property
     def _far(self) -> Floats:
-        coordinates = self._problem.coordinates
+        coordinates = self.problem.coordinates
         closed = [p.domain is Domain.THRESHOLD for p in coordinates.chain.parameters]
         # A scale is quoted at covariates of 0, which may lie far outside the data.
         far = _FAR * (6 if self.estimate.spec.regression else 1)
         found = np.append(np.where(closed, np.inf, far), _FAR / coordinates.deviation[0])
         if coordinates.spline_axes:
             # A gamma's size depends on the knots, so it is far only if its coordinates are.
-            point, which = self._maximum[0], np.zeros(1, np.intp)
+            point, which = self.maximum[0], np.zeros(1, np.intp)
             (slopes,) = coordinates.jacobian(point, coordinates.log_theta(point, which), which)
             own = [*coordinates.gammas, *range(coordinates.k, coordinates.size)]
             found[own] = _FAR * np.linalg.norm(slopes[own], axis=1)
@@ -218,8 +226,8 @@ class Profile:
     @cached_property
     def _signed_sizes(self) -> dict[int, float]:
         """For each signed parameter, the unit in which its inverse hyperbolic sine is profiled."""
-        coordinates, which = self._problem.coordinates, np.zeros(1, np.intp)
-        (reference,) = coordinates.reference(coordinates.log_theta(self._maximum[0], which), which)
+        coordinates, which = self.problem.coordinates, np.zeros(1, np.intp)
+        (reference,) = coordinates.reference(coordinates.log_theta(self.maximum[0], which), which)
         return {j: float(np.exp(unit * reference)) for j, unit in coordinates.signed}
 
     def _parameter(
@@ -239,32 +247,34 @@ class Profile:
         usable = logliks >= best - root**2 / 2
         return points[usable]
 
-    def _explore(self, root: float) -> tuple[Endpoints, Floats]:
+    def explore(self, root: float) -> tuple[Endpoints, Floats]:
         """Each parameter to its bounds from each local maximum, and the points so found."""
         if root not in self._explored:
             starts, size = self._starts(root, self._local_maxima[1].max()), len(self.names)
             items = np.tile(np.arange(size).repeat(2), len(starts))
             best = (
-                self._best_loglik
-                if len(self._starts(root, self._best_loglik))
+                self.best_loglik
+                if len(self._starts(root, self.best_loglik))
                 else self._local_maxima[1].max()
             )
-            endpoints = ProfileSolver(self._problem, self._parameter, best, root).endpoints(
+            endpoints = ProfileSolver(self.problem, self._parameter, best).endpoints(
                 starts.repeat(2 * size, axis=0),
                 items,
                 np.resize(_SIDES, len(items)),
                 self._far[items],
+                root,
             )
             self._explored[root] = endpoints, endpoints.point[~endpoints.spiked]
         return self._explored[root]
 
     def _link_bounds(
-        self, functional: Functional, root: float, best: float
+        self, functional: Functional, roots: float | Floats, best: float
     ) -> tuple[Floats, Flags]:
-        size, coordinates = len(functional), self._problem.coordinates
+        root = float(np.min(roots))
+        size, coordinates = len(functional), self.problem.coordinates
         whole = functional if self.causes is None else OfCauses(functional, self.causes)
         subject = self.estimate if self.causes is None else of_causes(self.estimate, self.causes)
-        quantity = partial(quantity_at, self._problem.spec, whole)
+        quantity = partial(quantity_at, self.problem.spec, whole)
         maxima = self._starts(root, best)
         items = np.arange(size).repeat(2)
         sides = np.resize(_SIDES, len(items))
@@ -275,30 +285,30 @@ class Profile:
             fixed = quantity(coordinates, starts[0], items)[0].reshape(size, 2)
             return fixed, np.zeros((size, 2), dtype=bool)
         # Far out on a ridge the surface is too flat to show the way back to the rest of the set.
-        plain = self.local or (has_one_maximum(self._problem) and is_sound(self.estimate))
+        plain = self.local or self.is_regular
         # Nor does an infinite quantity show the way to the parameters at which it is finite.
         improper = subject.chain.improper
         if improper and not isinstance(functional, Quantile):
             plain &= bool(np.isfinite(quantity(coordinates, starts[0], items)[0]).all())
-        if not plain and len(edge := self._explore(root)[1]):
+        if not plain and len(edge := self.explore(root)[1]):
             # One more start: of the parameters' own extremes, that which goes furthest.
             seen = quantity(
                 coordinates, edge.repeat(len(items), axis=0), np.tile(items, len(edge))
             )[0]
             furthest = np.nan_to_num(seen.reshape(len(edge), -1) * sides, nan=-np.inf).argmax(0)
             starts = np.concatenate([starts, edge[furthest][None]])
-        endpoints = ProfileSolver(
-            self._problem, quantity, best, root, isinstance(functional, Computed)
-        ).endpoints(
+        solver = ProfileSolver(self.problem, quantity, best, isinstance(functional, Computed))
+        endpoints = solver.endpoints(
             starts.reshape(-1, len(self.names)),
             np.tile(items, len(starts)),
             np.tile(sides, len(starts)),
             np.full(len(items) * len(starts), _FAR),
+            np.tile(np.broadcast_to(roots, size)[items], len(starts)),
         )
         if isinstance(functional, Mean):
             ends = coordinates.log_theta(endpoints.point, np.zeros(len(endpoints.point), np.intp))
             heavy = functional.diverges(
-                self._problem.spec,
+                self.problem.spec,
                 coordinates.values(ends),
                 coordinates.logged,
                 np.tile(items, len(starts)),
@@ -325,8 +335,8 @@ class Profile:
 
     def _some_never_fail(self, design: Floats | None, size: int, root: float) -> Flags:
         """For each of `size` units, whether that is so at any parameter's extreme."""
-        edge, final = self._explore(root)[1], Survival(np.full(size, np.inf), design)
-        items, problem = np.tile(np.arange(size), len(edge)), self._problem
+        edge, final = self.explore(root)[1], Survival(np.full(size, np.inf), design)
+        items, problem = np.tile(np.arange(size), len(edge)), self.problem
         link, _ = quantity_at(problem.spec, final, problem.coordinates, edge.repeat(size, 0), items)
         return np.isfinite(link).reshape(-1, size).sum(axis=0) > 0
 

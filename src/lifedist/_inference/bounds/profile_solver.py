@@ -50,24 +50,26 @@ class ProfileSolver:
     problem: Problem
     quantity: Quantity
     best: float
-    root: float
-    """The normal deviate of the bounds. `best` is the log-likelihood at a deviance of 0."""
+    """The log-likelihood at a deviance of 0."""
     noisy: bool = False
     """Whether the quantity's gradient is itself a difference, too rough to be differenced again."""
 
     @np.errstate(all="ignore")
-    def endpoints(self, starts: Floats, items: Indices, sides: Floats, far: Floats) -> Endpoints:
+    def endpoints(
+        self, starts: Floats, items: Indices, sides: Floats, far: Floats, deviates: float | Floats
+    ) -> Endpoints:
         """From starts that are inside, find each item's lower (side -1) or upper (side 1) bound.
 
-        Values are multiplied by their side, and `inner` and `outer` bracket the bound.
+        `deviates` are the roots that are wanted. Values are multiplied by their side, and `inner`
+        and `outer` bracket the bound.
         """
-        rows = len(starts)
+        rows, goal = len(starts), np.broadcast_to(deviates, len(starts))
         inside, point = starts.copy(), starts.copy()
         first, gradient = self.quantity(self.problem.coordinates, starts, items)
         inner = sides * first
         value, outer = inner.copy(), np.full(rows, np.inf)
         root, width = self._roots(starts), self._widths(starts, gradient)
-        target, multiplier = inner + np.maximum(self.root - root, 0.1) * width, self.root / width
+        target, multiplier = inner + np.maximum(goal - root, 0.1) * width, goal / width
         stalls, at_edge, spiked = np.zeros(rows), np.zeros(rows, bool), np.zeros(rows, bool)
         result = inner.copy()
         (alive,) = (np.isfinite(inner) & np.isfinite(root)).nonzero()
@@ -87,9 +89,9 @@ class ProfileSolver:
             root[a] = self._roots(point[a])
             spiked[a] = is_spike(self.problem, point[a], np.zeros_like(a))
             slope = np.maximum(weight * (centre - value[a]), 0) / np.maximum(root[a], 1e-3)
-            newton = (self.root - root[a]) / slope
+            newton = (goal[a] - root[a]) / slope
 
-            above = root[a] <= self.root
+            above = root[a] <= goal[a]
             asked, gained = target[a] - inner[a], value[a] - inner[a]
             stalls[a] = np.where(above & ~(gained > 0.01 * asked), stalls[a] + 1, 0)
             forward = a[above & (gained > 0)]
@@ -104,15 +106,13 @@ class ProfileSolver:
             within = (wanted > inner[a]) & (wanted < outer[a])
             halfway = inner[a] + np.fmin((outer[a] - inner[a]) / 2, longest)
             target[a] = np.where(within, wanted, halfway)
-            near = np.abs(root[a] - self.root) < 0.3
+            near = np.abs(root[a] - goal[a]) < 0.3
             point[a[~near]] = inside[a[~near]]
             width[a] = np.clip(1 / slope, width[a] / 4, width[a] * 3)
             width[a] = np.where(np.isfinite(width[a]), width[a], asked / 2)
-            multiplier[a] = np.where(
-                near, slope * self.root, np.fmin(slope, 1 / width[a]) * self.root
-            )
+            multiplier[a] = np.where(near, slope * goal[a], np.fmin(slope, 1 / width[a]) * goal[a])
 
-            met = (np.abs(root[a] - self.root) < close) & (
+            met = (np.abs(root[a] - goal[a]) < close) & (
                 np.abs(newton) < max(0.01, close) * width[a]
             )
             gone = inner[a] > side * first[a] + far[a]
