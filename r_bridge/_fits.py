@@ -64,7 +64,7 @@ def term_test(recipe: RList, names: list[str]) -> RList:
     found = found_again(recipe)
     estimate = found._estimate
     smaller = replace(estimate.spec, fixed={**estimate.fixed, **dict.fromkeys(names, 0.0)})
-    return asdict(significance.term_test(names[0], smaller, estimate, found._profile.sample))
+    return asdict(significance.term_test(names[0], smaller, estimate, found._fitted_sample))
 
 
 def fitted_lives(recipe: RList) -> RList:

@@ -439,7 +439,7 @@ def incidence(fit: Fit, *, ax: Axes | None = None) -> Axes:
     'share failed from each cause'
     """
     estimate = _subjects.one_fit(fit, "a plot of incidence")._estimate
-    _population.draw_incidence(ax := _axes(ax), estimate, fit._profile.sample)
+    _population.draw_incidence(ax := _axes(ax), estimate, fit._fitted_sample)
     return ax
 
 

@@ -49,7 +49,7 @@ def accelerated_answers(
     else:
         lives, coef = _time_scale(fit.given(columns)), fit._estimate.coef
     mildest = levels[int(np.argmax(lives))]
-    use = pattern_at(design, sample, {**mildest, **(at or {})})
+    use = pattern_at(design, {**mildest, **(at or {})})
     assert use is not None
     inverse = fit.estimate(_time_scale, at=columns, relative_to=use.values, contrast="ratio", **how)
     with np.errstate(divide="ignore"):

@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from lifedist._api.arguments import checked_count
 from lifedist._api.data import Data, as_data
 from lifedist._api.fitting import spec_for
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.model import Model
 from lifedist._api.posterior import Posterior
-from lifedist._api.predictions import checked_count
 from lifedist._api.regression import Formula, with_design
 from lifedist._data.sample import check_true_likelihood, informative
 from lifedist._errors import DataError
@@ -72,7 +72,7 @@ def posterior(
     >>> round(p.params["shape"]), p.converged
     (2, True)
     """
-    count, generator = checked_count(draws, "draws", 100), generator_from(rng)
+    count, generator = checked_count("draws", draws, 100), generator_from(rng)
     data = with_design(as_data(data), covariates, formula, group, needs_failures=False)
     sample = informative(data._sample)
     check_true_likelihood(sample, "a posterior", "Use ld.fit, whose robust errors allow for them.")

@@ -13,7 +13,7 @@ from lifedist._models.formula_definition import Definition
 from lifedist._models.parser import BASELINES, GENERATORS, NAMED, parse
 from lifedist._models.registry import CURES, FORMULAS
 from lifedist._models.spline import Spline
-from lifedist._report.table import Column, Table, as_html, as_text
+from lifedist._report.table import Column, PrintsAsTable, Table
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ _SECTIONS = {
 }
 
 
-class Catalogue(Sequence[Entry]):
+class Catalogue(Sequence[Entry], PrintsAsTable):
     """The result of `ld.catalogue`: a sequence of entries that prints as a table.
 
     Index it by position or by name.
@@ -140,12 +140,6 @@ class Catalogue(Sequence[Entry]):
         for kind, (title, headings, row) in _SECTIONS.items():
             if rows := tuple(row(e) for e in (*self, *self._populations) if e.kind == kind):
                 yield Table(tuple(map(Column, headings)), rows, title)
-
-    def __repr__(self) -> str:
-        return "\n\n".join(map(as_text, self._tables()))
-
-    def _repr_html_(self) -> str:
-        return "".join(map(as_html, self._tables()))
 
 
 def _composition(entry: named.Named, kind: str) -> Entry:

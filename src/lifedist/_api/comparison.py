@@ -40,7 +40,13 @@ from lifedist._report.headline import Headline
 from lifedist._report.paper_table import PaperTables
 from lifedist._report.ranking import Ranking
 from lifedist._report.sampling_cautions import NO_HEADLINE
-from lifedist._report.table import Table, as_csv, as_html, as_text, strict_json, writer
+from lifedist._report.table import (
+    PrintsAsTable,
+    Table,
+    as_csv,
+    strict_json,
+    writer,
+)
 from lifedist._studies.model_averaging import model_average, model_median
 from lifedist._studies.model_search import ModelSearch, every_model
 from lifedist._studies.runner import check_workers
@@ -49,7 +55,7 @@ from lifedist._typing import Floats
 DEFAULT_MODELS = (*named.CLASSIC, *(entry.name for entry in named.PUBLISHED))
 
 
-class Comparison(Sequence[Fit]):
+class Comparison(Sequence[Fit], PrintsAsTable):
     """The result of `ld.compare`: a sequence of fits, best first, that prints as a table.
 
     Index it by position, or by a model or its name.
@@ -186,7 +192,7 @@ class Comparison(Sequence[Fit]):
         rows = np.empty((0, 3))
         if len(functional):
             rows = model_median(
-                self._estimates(), best._profile.sample, lambda e: question.functional(e)[0], root
+                self._estimates(), best._fitted_sample, lambda e: question.functional(e)[0], root
             )
         return question.bounds(rows, shape, side)
 
@@ -326,7 +332,7 @@ class Comparison(Sequence[Fit]):
             name = chain.name
             chain = chain_for(Model(chain), self[0].data._sample)
             if name not in self._failures:
-                name = with_knots(chain, self[0]._profile.sample).name
+                name = with_knots(chain, self[0]._fitted_sample).name
         return name
 
     def _names(self) -> list[str]:
@@ -336,14 +342,15 @@ class Comparison(Sequence[Fit]):
         return [fit._estimate for fit in self._fits]
 
     def _bounded(self, functional: Quantile | Survival, root: float) -> Floats:
-        sample = self[0]._profile.sample
+        sample = self[0]._fitted_sample
         return model_average(self._estimates(), sample, functional, root, self._workers).overall
 
     def _headline(self, at: Mapping[str, Any] | None = None, **asked: Any) -> Headline:
         """A covariate that `at` leaves out is at its typical value."""
-        sample = self[0]._profile.sample
-        chosen = pattern_at(self[0].data._design, sample, at)
-        return Headline(self._estimates(), sample, chosen, workers=self._workers, **asked)
+        chosen = pattern_at(self[0].data._design, at)
+        return Headline(
+            self._estimates(), self[0]._fitted_sample, chosen, workers=self._workers, **asked
+        )
 
     def _leading_tables(self) -> tuple[Table, ...]:
         """The usual lives, if these fits can give them."""
@@ -358,17 +365,17 @@ class Comparison(Sequence[Fit]):
 
     def _advice(self) -> tuple[str, ...]:
         best = self[0]
-        advice = recommendation(self._estimates(), self._by, best._profile.sample)
+        advice = recommendation(self._estimates(), self._by, best._fitted_sample)
         choice = choose(self._estimates(), self._by)
         chosen = choice.chosen if choice else best._estimate
-        cautions = follow_up_cautions(chosen, best._profile.sample)
+        cautions = follow_up_cautions(chosen, best._fitted_sample)
         missing = (NO_HEADLINE,) * best.data._sample.pseudo_likelihood
         return (*advice[:1], *best.data._cautions, *cautions, *missing, *advice[1:])
 
     def _ranking(self) -> Ranking:
         best = self[0]
-        typical = pattern_at(best.data._design, best._profile.sample, None)
-        covered = data_range(best._estimate, best._profile.sample, typical)
+        typical = pattern_at(best.data._design, None)
+        covered = data_range(best._estimate, best._fitted_sample, typical)
 
         def b10(i: int) -> float:
             own = replace(covered, improper=self._fits[i]._estimate.chain.improper)
@@ -390,14 +397,11 @@ class Comparison(Sequence[Fit]):
     def _paper(self, replicates: int | None, rng: Seed) -> PaperTables:
         return paper_tables(self._fits, self._failures, replicates, rng, self._workers)
 
-    def _brief(self) -> Table:
-        return self._ranking().brief()
+    def _tables(self) -> list[Table]:
+        return [*self._leading_tables(), self._ranking().brief()]
 
-    def __repr__(self) -> str:
-        return "\n\n".join(map(as_text, (*self._leading_tables(), self._brief())))
-
-    def _repr_html_(self) -> str:
-        return "".join(map(as_html, (*self._leading_tables(), self._brief())))
+    def _shell_tables(self, *, brief: bool) -> list[Table]:
+        return [self._ranking().brief() if brief else self._table()]
 
 
 def compare(

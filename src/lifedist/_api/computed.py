@@ -59,10 +59,8 @@ class Question:
         if self.average:
             designs, self.weights = _with_every_row(data, settings)
         else:
-            designs, self.weights = (
-                [checked_design(data, s)[..., None] for s in settings],
-                np.ones(1),
-            )
+            designs = [checked_design(data, s)[..., None] for s in settings]
+            self.weights = np.ones(1)
         try:
             stacked = np.array(np.broadcast_arrays(*designs))
         except ValueError:
@@ -152,11 +150,8 @@ class Question:
         if not together:
             each = [self._call(spec, theta[:, i], design[:, i]) for i in range(count)]
             return np.reshape(each, (count, -1))
-        found, run, ones = (
-            np.empty((count, *inner)),
-            1 + _AT_ONCE // len(self.weights),
-            (None,) * len(inner),
-        )
+        found, ones = np.empty((count, *inner)), (None,) * len(inner)
+        run = 1 + _AT_ONCE // len(self.weights)
         for sets in (slice(at, at + run) for at in range(0, count, run)):
             found[sets] = self._call(spec, theta[:, sets, *ones], design[:, sets, *ones])
         return found.reshape(count, -1)
@@ -178,18 +173,12 @@ class Question:
 
 def _with_every_row(data: Data, settings: list[Any]) -> tuple[list[Floats], Floats]:
     """Designs as (*at's shape, rows, units), where units that stay alike are counted once."""
-    covariates, rows = (
-        data._design.covariates,
-        data._sample.weights > 0,
-    )
+    covariates, rows = data._design.covariates, data._sample.weights > 0
     designs = []
     for at in settings:
         given = {} if at is None else named_columns(at, "at")
-        if (
-            unknown := given.keys() - {c.name for c in covariates}
-            if not hasattr(at, "columns")
-            else ()
-        ):
+        unknown = given.keys() - {c.name for c in covariates}
+        if unknown and not hasattr(at, "columns"):
             raise ParameterError(f'the fit has no covariate "{min(unknown)}" to set for every row.')
         by_row = {c.name: c.values for c in covariates}
         by_row |= {name: own.values for name, own in given.items() if isinstance(own, ByRow)}

@@ -20,7 +20,7 @@ from lifedist._report.page_figures import overview_figure
 from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.populations import structure_in_words, suffixes_in_words
 from lifedist._report.summaries import fit_table
-from lifedist._report.table import PrintsAsTable, Table, as_html, as_text, strict_json
+from lifedist._report.table import PrintsAsTable, Table, strict_json
 from lifedist._typing import Floats
 
 if TYPE_CHECKING:
@@ -173,12 +173,6 @@ class Fit(Forecasts, PrintsAsTable):
         """
         return repr(self)
 
-    def __repr__(self) -> str:
-        return "\n\n".join(map(as_text, self._tables()))
-
-    def _repr_html_(self) -> str:
-        return "\n".join(map(as_html, self._tables()))
-
     def _tables(self) -> list[Table]:
         if not is_accelerated(self):
             return [self._table()]
@@ -240,7 +234,7 @@ class Fit(Forecasts, PrintsAsTable):
         6
         """
         self._check_has_failures("plot of it beside the data")
-        fits = FitsToDraw([self._estimate], self._data._design, self._profile.sample)
+        fits = FitsToDraw([self._estimate], self._data._design, self._fitted_sample)
         return overview_figure(fits, at=None, level=0.95)
 
     def save(self, path: PathLike) -> None:
@@ -272,15 +266,17 @@ class Fit(Forecasts, PrintsAsTable):
 
     def _cautions(self) -> tuple[str, ...]:
         """About the data, whatever the model."""
-        return tuple(follow_up_cautions(self._estimate, self._profile.sample))
+        return tuple(follow_up_cautions(self._estimate, self._fitted_sample))
 
     def _table(self) -> Table:
-        found = structure_in_words(self._estimate, self._profile.sample)
+        found = structure_in_words(self._estimate, self._fitted_sample)
         return fit_table(
             self._estimate,
             self._ks(),
             (*suffixes_in_words(self._estimate), *found, *self._cautions()),
-            pattern_at(self._data._design, self._profile.sample, None),
+            pattern_at(self._data._design, None),
         )
 
-    _brief = _table
+    def _shell_tables(self, *, brief: bool) -> list[Table]:
+        """The shell adds an accelerated test's itself, at the conditions that it was given."""
+        return [self._table()]

@@ -1,4 +1,4 @@
-"""From the arguments of a forecast to the units in service."""
+"""What the forecasts of a fit and of a posterior share."""
 
 import math
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from lifedist._api.data import Data
 from lifedist._api.predictions import checked_design
 from lifedist._data.sample import Sample
-from lifedist._decisions.forecasts import Fleet
+from lifedist._decisions.forecasts import Fleet, predictive_quantile
 from lifedist._errors import DataError, ParameterError
 from lifedist._models.frozen import as_floats
 from lifedist._typing import Floats
@@ -62,6 +62,13 @@ def fleet_of(
             "; each must have one value, or as many as the others."
         ) from None
     return Fleet.grouped(age, number, np.array(columns) if columns else None, float(cover))
+
+
+def forecast_rows(expected: Floats, sums: Floats, fleet: Fleet, level: float) -> Floats:
+    """(expected, lower, upper) for each window, from its `chance_sums`."""
+    tail = (1 - level) / 2
+    bounds = (predictive_quantile(sums, p, fleet.count.sum()) for p in (tail, 1 - tail))
+    return np.column_stack([expected, *bounds])
 
 
 def _in_service(sample: Sample) -> Sample:

@@ -1,14 +1,14 @@
 """A fit's forecast of the failures to come."""
 
-import math
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifedist._api.fleets import checked_horizons, fleet_of
+from lifedist._api.fleets import checked_horizons, fleet_of, forecast_rows
 from lifedist._api.functions import Seed, generator_from
+from lifedist._api.intervals_and_tests import checked_replicates
 from lifedist._api.population_answers import DESIGNED_OUT, PopulationAnswers
 from lifedist._api.predictions import Bounds, shaped_bounds
 from lifedist._data.sample import Sample
@@ -17,7 +17,6 @@ from lifedist._decisions.forecasts import (
     Fleet,
     chance_sums,
     cumhazard_of_sets,
-    predictive_quantile,
 )
 from lifedist._errors import ParameterError
 from lifedist._inference.bounds.intervals import deviate
@@ -116,18 +115,17 @@ class Forecasts(PopulationAnswers):
     ) -> Floats:
         """A row of (expected, lower, upper) for each window of further use."""
         deviate(level)
-        tail, estimate = (1 - level) / 2, self._estimate
-        replicates = bootstrap.check_replicates(replicates, math.ceil(1 / tail - 1e-9) - 1)
+        estimate, replicates = self._estimate, checked_replicates(replicates, level)
         self._check_not_held_back()
         fitted = partial(cumhazard_of_sets, estimate.spec, estimate.theta[None])
         expected = chance_sums(fitted, 1, fleet, starts, ends)[0, :, 0]
-        sums = chance_sums(*self._plausible(replicates, rng, workers), fleet, starts, ends)
-        lower, upper = (predictive_quantile(sums, p, fleet.count.sum()) for p in (tail, 1 - tail))
+        sums = chance_sums(*self._sampled_cumhazard(replicates, rng, workers), fleet, starts, ends)
+        rows = forecast_rows(expected, sums, fleet, level)
         if not estimate.n_events:
-            expected, lower = np.zeros((2, len(ends)))
-        return np.column_stack([expected, lower, upper])
+            rows[:, :2] = 0
+        return rows
 
-    def _plausible(
+    def _sampled_cumhazard(
         self, replicates: int, rng: Seed, workers: int | None
     ) -> tuple[CumulativeHazard, int]:
         """The cumulative hazard at sets of parameters that carry their error, and how many."""
@@ -140,7 +138,7 @@ class Forecasts(PopulationAnswers):
         if has_errors and estimate.n_events >= _NORMAL_FROM * estimate.df:
             seed = int(generator_from(rng).integers(2**63))
             return partial(_drawn_cumhazard, estimate, replicates, seed), replicates
-        replicator = bootstrap.FittableReplicator(whole._estimate, whole._profile.sample)
+        replicator = bootstrap.FittableReplicator(whole._estimate, whole._fitted_sample)
         measure = partial(bootstrap.refitted_values, whole._estimate)
         theta = np.hsplit(bootstrap.bootstrap(replicator, measure, replicates, rng, workers), 2)[0]
         if kept:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.data import Data
 from lifedist._api.functions import Seed
-from lifedist._api.predictions import Bounds, checked_shares, checked_times, predicted
+from lifedist._api.predictions import Bounds, checked_shares, checked_times, named_bounds, predicted
 from lifedist._api.significance import FitTests, LikelihoodRatio, fit_tests, likelihood_ratio
-from lifedist._data.sample import informative
+from lifedist._data.sample import Sample, informative
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds import intervals
 from lifedist._inference.bounds.known_shape import NEEDS, KnownShape, known_shape
@@ -31,6 +31,12 @@ _MOST_SIMULATED = 200_000
 """Units. With more, each unasked calibration would take minutes."""
 INTERVALS = ("profile", "wald", "bootstrap", "calibrated", "exact")
 INTERVALS_IN_WORDS = "profile, wald or bootstrap; or for few failures, calibrated or exact"
+
+
+def checked_replicates(replicates: int, level: float, side: str = "both") -> int:
+    """With too few, a bound would lie beyond the most extreme replicate."""
+    least = math.ceil((2 if side == "both" else 1) / (1 - level) - 1e-9) - 1
+    return bootstrap.check_replicates(replicates, least)
 
 
 class _How(NamedTuple):
@@ -127,22 +133,14 @@ class IntervalsAndTests:
         if how.method == "profile":
             bounds = intervals.profile_parameter_bounds(self._profile, how.root)
         elif how.method == "wald":
-            bounds = intervals.wald_parameter_bounds(estimate, how.root, self._profile.sample)
+            bounds = intervals.wald_parameter_bounds(estimate, how.root, self._fitted_sample)
         elif how.method == "exact":
             bounds = self._known_shape().parameter_bounds(how.root)
         elif how.method == "calibrated":
             bounds = self._calibrated_parameters(how)
         else:
             bounds = bootstrap.parameter_bounds(estimate, self._replicated(how)[1], how.root)
-        found = {}
-        ranges = intervals.domains(estimate)
-        for (name, domain), (low, high) in zip(ranges.items(), bounds.tolist(), strict=True):
-            free = name not in estimate.fixed
-            found[name] = (
-                domain.low if free and side == "upper" else low,
-                domain.high if free and side == "lower" else high,
-            )
-        return found
+        return named_bounds(estimate, bounds, side)
 
     def quantile(
         self,
@@ -259,7 +257,7 @@ class IntervalsAndTests:
         """
         self._check_stands_alone("tested")
         self._check_has_failures("test of its fit")
-        return fit_tests(self._estimate, self._profile.sample, replicates, rng, workers)
+        return fit_tests(self._estimate, self._fitted_sample, replicates, rng, workers)
 
     def lr_test(
         self, other: Self, *, replicates: int = 0, rng: Seed = None, workers: int | None = None
@@ -300,8 +298,13 @@ class IntervalsAndTests:
         for fit in (self, other):
             fit._check_stands_alone("tested")
             fit._check_has_failures("test against another")
-        pair = [(fit._estimate, fit._profile.sample) for fit in (self, other)]
+        pair = [(fit._estimate, fit._fitted_sample) for fit in (self, other)]
         return likelihood_ratio(*pair[0], *pair[1], replicates, rng, workers)
+
+    @property
+    def _fitted_sample(self) -> Sample:
+        """The informative rows, with the design."""
+        return self._profile.sample
 
     @property
     def _of_all_causes(self) -> Self:
@@ -335,9 +338,7 @@ class IntervalsAndTests:
         method = self._interval_method(method)
         root = intervals.deviate(level, side)
         if method in ("bootstrap", "calibrated"):
-            # With fewer, the bound would lie beyond the most extreme replicate.
-            least = math.ceil((2 if side == "both" else 1) / (1 - level) - 1e-9) - 1
-            replicates = bootstrap.check_replicates(replicates, least)
+            replicates = checked_replicates(replicates, level, side)
         return _How(method, root, side, replicates, rng, workers)
 
     def _interval_method(self, method: str | None) -> str:
@@ -378,7 +379,7 @@ class IntervalsAndTests:
         key = (how.replicates, how.rng) if isinstance(how.rng, int) else object()
         last = self._last_bootstrap
         if last is None or last[0] != key:
-            replicator = Replicator(self._estimate, self._profile.sample)
+            replicator = Replicator(self._estimate, self._fitted_sample)
             measure = partial(bootstrap.refitted_values, self._estimate)
             rows = bootstrap.bootstrap(replicator, measure, *how.resampling)
             last = self._last_bootstrap = key, rows
@@ -389,13 +390,13 @@ class IntervalsAndTests:
         usual, estimate = self._interval_method(None), self._of_all_causes._estimate
         if usual != "profile" or self._estimate.n_events >= FEW_FAILURES or not estimate.df:
             return usual
-        if not self._whole and known_shape(estimate.spec, self._profile.sample):
+        if not self._whole and known_shape(estimate.spec, self._fitted_sample):
             return "exact"
         can_simulate = is_sound(estimate) and estimate.n <= _MOST_SIMULATED
         return "calibrated" if can_simulate else usual
 
     def _known_shape(self) -> KnownShape:
-        known = None if self._whole else known_shape(self._estimate.spec, self._profile.sample)
+        known = None if self._whole else known_shape(self._estimate.spec, self._fitted_sample)
         if known is None:
             raise ParameterError(f'"exact" bounds need {NEEDS}. Use "calibrated" or "profile".')
         return known

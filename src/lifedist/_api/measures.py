@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from lifedist._api.functions import Numbers
 from lifedist._api.life_measures import LifeMeasures
-from lifedist._api.life_measures import Replacement as Replacement
 from lifedist._api.measure_arguments import plain, require
 from lifedist._api.risk_measures import RiskMeasures
 from lifedist._errors import ParameterError

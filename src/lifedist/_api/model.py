@@ -147,7 +147,8 @@ class Model:
     def __repr__(self) -> str:
         groups = " and ".join(f"({', '.join(group)})" for group in self.unidentified)
         remark = f"; {self.df} identifiable, with {groups} confounded" if groups else ""
-        remark += "".join({f". {own.remark}" for own in self._chain.formula_stages if own.remark})
+        remarks = dict.fromkeys(own.remark for own in self._chain.formula_stages)
+        remark += "".join(f". {words}" for words in remarks if words)
         return f"<Model {self.name}: {', '.join(self.param_names)}{remark}>"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -39,7 +39,7 @@ def paper_tables(
     workers: int | None,
 ) -> PaperTables:
     count = _REPLICATES if replicates is None else check_replicates(replicates, 0)
-    entropy, sample = int(generator_from(rng).integers(2**63)), fits[0]._profile.sample
+    entropy, sample = int(generator_from(rng).integers(2**63)), fits[0]._fitted_sample
     tests = []
     for rank, fit in enumerate(fits):
         skipped = "" if count else "The bootstrap p is blank, since no replicates were asked for."
@@ -61,7 +61,7 @@ def paper_tables(
 
 
 def _tested(fit: Fit, replicates: int, skipped: str, rng: Seed, workers: int | None) -> Tested:
-    sample = fit._profile.sample
+    sample = fit._fitted_sample
     if sample.pseudo_likelihood or sample.background is not None:
         return Tested(
             notes=("Blank: these tests do not hold with weights, clusters or a background.",)

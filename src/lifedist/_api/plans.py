@@ -1,10 +1,10 @@
 """Plan a test that demonstrates a reliability."""
 
 import math
-import numbers
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from lifedist._api.arguments import checked_count, checked_positive, checked_share
 from lifedist._decisions.plans import cumhazard_needed, units_needed
 from lifedist._errors import ParameterError
 from lifedist._report.table import Column, PrintsAsTable, Table
@@ -108,13 +108,14 @@ def plan(
     >>> round(ld.plan(reliability=0.9, life=1000, level=0.9, shape=2, units=10).duration)
     1478
     """
-    reliability, level = within("reliability", reliability, 1), within("level", level, 1)
-    life, failures = within("life", life), _whole("failures", failures, 0)
-    shape = None if shape is None else within("shape", shape)
+    reliability, level = checked_share("reliability", reliability), checked_share("level", level)
+    life = checked_positive("life", life)
+    failures = checked_count("failures", failures, 0, floats=True)
+    shape = None if shape is None else checked_positive("shape", shape)
     if units is not None and duration is not None:
         raise ParameterError("give units or duration, but not both: the plan finds the other.")
     if units is None:
-        duration = life if duration is None else within("duration", duration)
+        duration = life if duration is None else checked_positive("duration", duration)
     if shape is None and duration != life:
         raise ParameterError(
             f"shape is needed, since a test that does not run to the life of {life:g} speaks of "
@@ -125,25 +126,9 @@ def plan(
         ratio = math.exp(min(power * (math.log(duration) - math.log(life)), 700))
         units = units_needed(-at_life * ratio, level, failures)
     else:
-        units = _whole("units", units, failures + 1)
+        units = checked_count("units", units, failures + 1, floats=True)
         log_ratio = math.log(cumhazard_needed(units, level, failures) / at_life) / power
         duration = life * math.exp(log_ratio) if log_ratio < 700 else math.inf
         if not 0 < duration < math.inf:
             raise ParameterError(f"with a shape of {power:g}, no duration would show that.")
     return Plan(units, duration, failures, reliability, life, level, shape)
-
-
-def within(name: str, value: Any, most: float = math.inf) -> float:
-    """One number, above 0 and below `most`."""
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and 0 < float(value) < most):
-        wanted = "between 0 and 1, as in 0.9 for 90%" if most == 1 else "a finite number above 0"
-        raise ParameterError(f"{name} is {value!r}; it must be {wanted}.")
-    return float(value)
-
-
-def _whole(name: str, value: Any, least: int) -> int:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and float(value) >= least and float(value).is_integer()):
-        raise ParameterError(f"{name} is {value!r}; it must be a whole number from {least} up.")
-    return int(value)

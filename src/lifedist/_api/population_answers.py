@@ -142,10 +142,8 @@ class PopulationAnswers(RegressionAnswers):
         >>> round(fit.incidence(np.inf, "a").estimate, 4)
         0.25
         """
-        how, index = (
-            self._how(level, method, side, replicates, rng, workers),
-            index_of_cause(self._data, cause),
-        )
+        how = self._how(level, method, side, replicates, rng, workers)
+        index = index_of_cause(self._data, cause)
         kind, bounded = partial(Incidence, cause=index), partial(self._bounded, how=how)
         return predicted(kind, checked_times(t, at), self._data, at, side, bounded)
 
@@ -166,7 +164,7 @@ class PopulationAnswers(RegressionAnswers):
             notes += (_UNKNOWN_AS_SURVIVORS,)
         estimate = replace(estimate, loglik=float(loglik), n_events=own.n_events, notes=notes)
         whole, indices = self._whole or (self, range(len(sample.causes)))
-        stands_alone = separates(whole._profile.sample)
+        stands_alone = separates(whole._fitted_sample)
         return type(self)(
             estimate, data, None if stands_alone else (whole, tuple(indices[i] for i in kept))
         )

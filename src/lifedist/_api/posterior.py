@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifedist._api.data import Data
-from lifedist._api.measures import Replacement
+from lifedist._api.life_measures import Replacement
 from lifedist._api.model import Model
 from lifedist._api.posterior_answers import PosteriorAnswers
 from lifedist._api.saved_posterior import encoded
-from lifedist._data.sample import informative
 from lifedist._inference.bayes.answers import draws_of, mean_life_lacks_mean
 from lifedist._inference.bayes.summaries import lacks_mean, quantiles
 from lifedist._inference.bounds.intervals import deviate
@@ -20,7 +19,7 @@ from lifedist._report.covariate_patterns import CovariatePattern, repeated
 from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.posterior_plots import posterior_figure
 from lifedist._report.posterior_tables import moments_of, posterior_table, priors_table
-from lifedist._report.table import Table, as_html, as_text, strict_json
+from lifedist._report.table import PrintsAsTable, Table, strict_json
 from lifedist._typing import Floats
 from lifedist._wording import listed
 
@@ -33,7 +32,7 @@ _COSTED_DRAWS = 2000
 """Each takes an integral at every age that is tried."""
 
 
-class Posterior(PosteriorAnswers):
+class Posterior(PosteriorAnswers, PrintsAsTable):
     """The result of `ld.posterior`. Look at `converged` and `notes` before the numbers.
 
     Examples
@@ -120,8 +119,8 @@ class Posterior(PosteriorAnswers):
         """What should not be taken on trust, in plain words. The wording may change."""
         if not hasattr(self, "_missing_means"):
             names = [name for name, own in self.samples.items() if lacks_mean(own)]
-            sample = informative(self._data._sample)
-            if not self._draws.spec.chain.improper and mean_life_lacks_mean(self._draws, sample):
+            is_proper = not self._draws.spec.chain.improper
+            if is_proper and mean_life_lacks_mean(self._draws, self._fitted_sample):
                 names.append("the mean life")
             self._missing_means = names
         if not self._missing_means:
@@ -146,12 +145,6 @@ class Posterior(PosteriorAnswers):
         Posterior of exponential on 4 units: converged; 4000 draws, ...
         """
         return repr(self)
-
-    def __repr__(self) -> str:
-        return "\n\n".join(map(as_text, self._tables()))
-
-    def _repr_html_(self) -> str:
-        return "\n".join(map(as_html, self._tables()))
 
     def plot(self, *, level: float | None = 0.95, at: Any = None) -> "Figure":
         """Each free parameter's prior against its posterior, and survival beside the data.
@@ -254,8 +247,7 @@ class Posterior(PosteriorAnswers):
         return exported(self._draws, self._data._sample)
 
     def _to_draw(self) -> FitsToDraw:
-        sample = informative(self._data._sample)
-        return FitsToDraw([self._estimate], self._data._design, sample, self._draws)
+        return FitsToDraw([self._estimate], self._data._design, self._fitted_sample, self._draws)
 
     def _probability_of_lasting(
         self, share: float, time: float, at: CovariatePattern | None
@@ -281,3 +273,6 @@ class Posterior(PosteriorAnswers):
 
     def _tables(self) -> list[Table]:
         return [self._table(), priors_table(self._draws)]
+
+    def _shell_tables(self, *, brief: bool) -> list[Table]:
+        return self._tables()

@@ -1,6 +1,5 @@
 """The questions that a posterior answers, each from the same draws."""
 
-import math
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -9,23 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lifedist._api.arguments import checked_count
 from lifedist._api.computed import Question
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
-from lifedist._api.fleets import checked_horizons, fleet_of
+from lifedist._api.fleets import checked_horizons, fleet_of, forecast_rows
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.population_answers import index_of_cause
 from lifedist._api.predictions import (
     Bounds,
-    checked_count,
     checked_design,
     checked_shares,
     checked_times,
+    named_bounds,
     predicted,
     shaped_bounds,
 )
-from lifedist._data.sample import Sample
-from lifedist._decisions.forecasts import Fleet, chance_sums, cumhazard_of_sets, predictive_quantile
+from lifedist._data.sample import Sample, informative
+from lifedist._decisions.forecasts import Fleet, chance_sums, cumhazard_of_sets
 from lifedist._errors import ConvergenceError
 from lifedist._inference.bayes.answers import central_estimate, check_units, draws_of
 from lifedist._inference.bayes.posterior import PosteriorDraws
@@ -36,7 +36,7 @@ from lifedist._inference.bayes.summaries import (
     credible_bounds,
     point_estimates,
 )
-from lifedist._inference.bounds.intervals import deviate, domains
+from lifedist._inference.bounds.intervals import deviate
 from lifedist._inference.functionals import Incidence, Quantile, Survival
 from lifedist._typing import Floats
 
@@ -44,10 +44,11 @@ from lifedist._typing import Floats
 class PosteriorAnswers:
     """The methods of `Posterior` that give estimates and credible bounds."""
 
-    __slots__ = ("_data", "_draws", "_estimate")
+    __slots__ = ("_data", "_draws", "_estimate", "_fitted_sample")
 
     def __init__(self, draws: PosteriorDraws, data: Data) -> None:
         self._draws, self._data = draws, data
+        self._fitted_sample = informative(data._sample)
         self._estimate = central_estimate(draws, data._sample)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -79,15 +80,8 @@ class PosteriorAnswers:
         True
         """
         deviate(level, side)
-        ends = credible_bounds(self._draws.theta, level, side, check_method(method)).tolist()
-        found = {}
-        for (name, domain), (low, high) in zip(domains(self._estimate).items(), ends, strict=True):
-            free = name not in self._estimate.fixed
-            found[name] = (
-                domain.low if free and side == "upper" else low,
-                domain.high if free and side == "lower" else high,
-            )
-        return found
+        ends = credible_bounds(self._draws.theta, level, side, check_method(method))
+        return named_bounds(self._estimate, ends, side)
 
     def quantile(
         self,
@@ -226,7 +220,9 @@ class PosteriorAnswers:
         >>> round(p.estimate(lambda d: d.params["shape"], loss=("linex", 2)).estimate, 1)
         1.3
         """
-        check_loss(loss), check_method(method), deviate(level, side)
+        check_loss(loss)
+        check_method(method)
+        deviate(level, side)
         question = Question(fn, self._data, at, relative_to, contrast, average)
         check_units(self._draws, question.designs.swapaxes(0, 1))
         with np.errstate(all="ignore"):
@@ -253,7 +249,7 @@ class PosteriorAnswers:
         >>> ld.posterior("weibull", ld.datasets.load("kevlar"), rng=0).draws(1000).mean().shape
         (1000,)
         """
-        count, theta = checked_count(n, "n"), self._draws.theta
+        count, theta = checked_count("n", n), self._draws.theta
         design = np.moveaxis(checked_design(self._data, at), -1, 0)
         check_units(self._draws, design)
         chosen = theta[np.resize(generator_from(rng).permutation(len(theta)), count)]
@@ -306,11 +302,10 @@ class PosteriorAnswers:
     def _forecast(self, fleet: Fleet, starts: Floats, ends: Floats, level: float) -> Floats:
         """A row of (expected, lower, upper) for each window of further use."""
         deviate(level)
-        theta, tail = self._draws.theta, (1 - level) / 2
+        theta = self._draws.theta
         cumhazard = partial(cumhazard_of_sets, self._draws.spec, theta)
         sums = chance_sums(cumhazard, len(theta), fleet, starts, ends)
-        bounds = (predictive_quantile(sums, p, fleet.count.sum()) for p in (tail, 1 - tail))
-        return np.column_stack([sums[0].mean(axis=1), *bounds])
+        return forecast_rows(sums[0].mean(axis=1), sums, fleet, level)
 
     def _bounded(
         self, functional: Quantile | Survival | Incidence, loss: Loss, how: tuple[float, str, Any]

@@ -1,7 +1,6 @@
 """Check and broadcast the questions that are put to a fit or a comparison."""
 
 import math
-import numbers
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,7 +11,8 @@ from lifedist._api.columns import check_order_at, design_at
 from lifedist._api.data import Data
 from lifedist._api.functions import Numbers
 from lifedist._errors import ParameterError
-from lifedist._inference.bounds.intervals import one_sided
+from lifedist._inference.bounds.intervals import domains, one_sided
+from lifedist._inference.estimate import Estimate
 from lifedist._inference.functionals import Quantile
 from lifedist._models.frozen import as_floats
 from lifedist._typing import Floats
@@ -36,12 +36,6 @@ class Bounds(NamedTuple):
     estimate: Numbers
     lower: Numbers
     upper: Numbers
-
-
-def checked_count(given: Any, name: str, least: int = 1) -> int:
-    if not isinstance(given, numbers.Integral) or isinstance(given, bool) or given < least:
-        raise ParameterError(f"{name} is {given!r}; it must be a whole number from {least} up.")
-    return int(given)
 
 
 def checked_shares(p: ArrayLike, at: Any) -> Floats:
@@ -90,6 +84,18 @@ def predicted(
 def shaped_bounds(rows: Floats, shape: tuple[int, ...]) -> Bounds:
     """From rows of (estimate, lower, upper)."""
     return Bounds(*(c.reshape(shape) if shape else float(c[0]) for c in rows.T))
+
+
+def named_bounds(estimate: Estimate, rows: Floats, side: str) -> dict[str, tuple[float, float]]:
+    """From a row of (lower, upper) for each parameter. A side not asked for is its domain's end."""
+    found = {}
+    for (name, domain), (low, high) in zip(domains(estimate).items(), rows.tolist(), strict=True):
+        free = name not in estimate.fixed
+        found[name] = (
+            domain.low if free and side == "upper" else low,
+            domain.high if free and side == "lower" else high,
+        )
+    return found
 
 
 def checked_design(data: Data, at: Any) -> Floats:

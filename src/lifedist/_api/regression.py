@@ -41,13 +41,8 @@ def with_design(
         )
     if not isinstance(group, str | None):
         raise ParameterError(f"group is a {type(group).__name__}; it must be a column's name.")
-    texts = (
-        {"time": formula}
-        if isinstance(formula, str)
-        else None
-        if formula is None
-        else dict(formula)
-    )
+    formula = {"time": formula} if isinstance(formula, str) else formula
+    texts = None if formula is None else dict(formula)
     if given is None:
         given = data._covariates or {c.name: c for c in data._design.covariates}
     columns = named_columns(given, "covariates")

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from lifedist._api.arguments import checked_count
 from lifedist._api.computed import Question
 from lifedist._api.distribution import Distribution
 from lifedist._api.functions import Seed, generator_from
 from lifedist._api.intervals_and_tests import IntervalsAndTests
-from lifedist._api.predictions import Bounds, checked_count, checked_design
+from lifedist._api.predictions import Bounds, checked_design
 from lifedist._api.significance import LikelihoodRatio, term_test
 from lifedist._inference.bounds.intervals import on_own_scale
 from lifedist._inference.draws import parameter_draws
@@ -132,7 +133,7 @@ class RegressionAnswers(IntervalsAndTests):
         >>> ld.fit("weibull", ld.datasets.load("kevlar")).draws(1000, rng=0).mean().shape
         (1000,)
         """
-        n = checked_count(n, "n")
+        n = checked_count("n", n)
         self._check_has_failures("draws of its parameters")
         drawn = parameter_draws(self._estimate, self._units(at), n, generator_from(rng))
         return Distribution(drawn)
@@ -179,7 +180,7 @@ class RegressionAnswers(IntervalsAndTests):
         for term, names in self._data._design.droppable(estimate.spec.regression):
             if dropped := {name: 0.0 for name in names if name not in estimate.fixed}:
                 smaller = replace(estimate.spec, fixed={**estimate.fixed, **dropped})
-                tests[term] = term_test(term, smaller, estimate, self._profile.sample)
+                tests[term] = term_test(term, smaller, estimate, self._fitted_sample)
         return tests
 
     def _units(self, at: Any) -> Floats | None:

@@ -14,7 +14,7 @@ from lifedist._api.config import version
 from lifedist._api.fit import Fit
 from lifedist._api.groups import group_answers, has_groups
 from lifedist._api.posterior import Posterior
-from lifedist._api.subjects import At, fitted_sample, leading, setting
+from lifedist._api.subjects import At, leading, pattern_of
 from lifedist._data.empirical import last_seen
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
@@ -131,7 +131,7 @@ def page_contents(
         advice, headline = result._advice(), _headline(result, at, level)
     else:
         fit, shown, ranking, advice, headline = result, (result._estimate,), None, (), None
-    data, sample = fit.data, fitted_sample(fit)
+    data, sample = fit.data, fit._fitted_sample
     remarks = data.remarks
     cautions = (*data._cautions, *follow_up_cautions(shown[0], sample))
     if data._source and data._source in datasets.names() and not os.path.exists(data._source):
@@ -157,7 +157,7 @@ def page_contents(
         ranking=ranking,
         answers=answers,
         confidence=confidence,
-        at=setting(fit, at),
+        at=pattern_of(fit, at),
         groups=observed_patterns(data._design, sample),
         made_by=f"Made by lifedist {version()} on {when}, {how}",
         command=command,
@@ -166,10 +166,10 @@ def page_contents(
 
 
 def _posterior_page(posterior: Posterior, at: At, confidence: Confidence) -> PosteriorPage:
-    where, (level, _, method) = setting(posterior, at), confidence
+    where, (level, _, method) = pattern_of(posterior, at), confidence
     how: dict[str, Any] = {"at": where.values if where else None, "level": level, "method": method}
     lives = np.transpose(posterior.quantile(SHARES, **how))
-    moved = adjusted(posterior._estimate, fitted_sample(posterior), where.design if where else None)
+    moved = adjusted(posterior._estimate, posterior._fitted_sample, where.design if where else None)
     oldest = last_seen(moved).max()
     times = sorted({float(f"{share * oldest:.2g}") for share in (0.1, 0.25, 0.5, 1)})
     rows = survival_rows(times, np.transpose(posterior.survival(times, **how)))

@@ -172,7 +172,7 @@ def _method(fits: Sequence[Fit], asked: str | None) -> str:
 
 def _can_calibrate(fit: Fit) -> bool:
     regular = not fit.df or not fit._profile.problem.coordinates.moving_ends
-    plain = fit.method == "mle" and fit._profile.sample.background is None
+    plain = fit.method == "mle" and fit._fitted_sample.background is None
     return is_sound(fit._estimate) and plain and regular
 
 
@@ -236,7 +236,7 @@ class _Fits:
             def numbers(spec: ModelSpec, theta: Floats, _: Indices, fit: Fit = fit) -> Floats:
                 return pair.logit({fit: (spec, theta)})
 
-            design = fit._profile.sample.design
+            design = fit._fitted_sample.design
             sizes = np.empty(0) if design is None else np.abs(design).max(axis=1)
             computed = Computed(numbers, 1, sizes, errors=fit.se | fit.coef_se)
             variance += np.ptp(wald_link_bounds(fit._estimate, computed, 0.5)) ** 2
@@ -287,6 +287,6 @@ class _Fits:
 
 def _failures(fit: Fit) -> tuple[int, int]:
     """Their number, and that for an upper bound on the hazard: one more if time ended the test."""
-    sample = fit._profile.sample
+    sample = fit._fitted_sample
     at_a_failure = sample.failed.all() or Replicator(fit._estimate, sample).stopped_at_a_failure
     return fit.n_events, fit.n_events + (not at_a_failure)

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from lifedist._api.arguments import checked_choice
 from lifedist._api.config import version
 from lifedist._api.distribution import Distribution
 from lifedist._api.functions import Seed
-from lifedist._api.study_design import check_choice, checkpoint_path, study_plans
+from lifedist._api.study_design import checkpoint_path, study_plans
 from lifedist._likelihood.estimators import method_named
 from lifedist._report.study_plot import plot_study
 from lifedist._report.study_tables import paper_tables, study_flat_table, study_tables
-from lifedist._report.table import FORMATS, as_html, strict_json
+from lifedist._report.table import as_csv, as_html, as_text, strict_json, writer
 from lifedist._studies.plan import Plan
 from lifedist._studies.ranks import MEANS, MEDIANS, ranking
 from lifedist._studies.replicates import Outcomes
@@ -93,15 +94,15 @@ class Study:
         >>> study.table(format="csv").split(",")[:3]
         ['parameter', 'n', 'method']
         """
-        check_choice("format", format, FORMATS)
-        check_choice("columns", columns, LAYOUTS)
-        if format == "csv":
-            return FORMATS[format](study_flat_table(self._plans, self._cells))
+        write = writer(format)
+        checked_choice("columns", columns, LAYOUTS)
+        if write is as_csv:
+            return write(study_flat_table(self._plans, self._cells))
         tables = LAYOUTS[columns](self._plans, self._cells)
-        if format == "text" and columns == "default" and len(self._plans) == 1:
+        if write is as_text and columns == "default" and len(self._plans) == 1:
             # These are not split into blocks, since scripts may read their rows.
             tables = [replace(table, keys=None) for table in tables]
-        return "\n\n".join(map(FORMATS[format], tables))
+        return "\n\n".join(map(write, tables))
 
     def replicates(self, n: int, *, method: str | None = None, setting: int = 1) -> dict[str, Any]:
         """Every replicate of one size, in order.
@@ -134,8 +135,8 @@ class Study:
         """
         plan = self._plan_of(setting)
         method = plan.methods[0] if method is None else method_named(method)
-        check_choice("n", n, plan.sizes)
-        check_choice("method", method, plan.methods)
+        checked_choice("n", n, plan.sizes)
+        checked_choice("method", method, plan.methods)
         found = self._outcomes[setting, n, method]
         tables = {"params": found.estimate, "lower": found.lower, "upper": found.upper}
         return {
@@ -173,7 +174,7 @@ class Study:
         return plot_study(plans, cells, axes, robust)
 
     def _plan_of(self, setting: int) -> Plan:
-        check_choice("setting", setting, range(1, len(self._plans) + 1))
+        checked_choice("setting", setting, range(1, len(self._plans) + 1))
         return self._plans[int(setting) - 1]
 
     def __repr__(self) -> str:

@@ -1,14 +1,20 @@
 """From the arguments of `ld.simulate` to its plans, or to an error before any work is done."""
 
 import math
-import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from lifedist._api.arguments import (
+    checked_choice,
+    checked_count,
+    checked_share,
+    is_number,
+    is_whole,
+)
 from lifedist._api.distribution import Distribution
 from lifedist._api.fitting import scalar_parameters
 from lifedist._api.functions import Seed, generator_from
@@ -57,18 +63,18 @@ def study_plans(
         scheme = "progressive" if stop is None else "hybrid"
     elif scheme is None:
         scheme = "complete" if censoring in (None, 0) else "random"
-    withdrawn = _removed(check_choice("scheme", scheme, SCHEMES), removed)
+    withdrawn = _removed(checked_choice("scheme", scheme, SCHEMES), removed)
     names = (method_named(method) for method in _several("methods", methods))
     shared: dict[str, Any] = {
         "sizes": _sizes(sizes, withdrawn),
-        "replicates": _count("replicates", replicates),
+        "replicates": checked_count("replicates", replicates),
         "methods": tuple(
-            dict.fromkeys(check_choice("method", m, (*METHODS, BAYES)) for m in names)
+            dict.fromkeys(checked_choice("method", m, (*METHODS, BAYES)) for m in names)
         ),
         "scheme": scheme,
         "censoring": _censoring(scheme, censoring),
-        "interval": check_choice("interval", interval, INTERVALS),
-        "level": _share("level", level, 0.95),
+        "interval": checked_choice("interval", interval, INTERVALS),
+        "level": checked_share("level", level, 0.95),
         "seed": _seed(rng),
         "removed": withdrawn,
         "stop": _stop(scheme, stop),
@@ -111,8 +117,7 @@ def _removed(scheme: str, given: Any) -> dict[int, tuple[int, ...]]:
 
 
 def _withdrawn(given: Any) -> int:
-    is_number = isinstance(given, numbers.Real) and not isinstance(given, bool)
-    if not (is_number and float(given).is_integer() and given >= 0):
+    if not is_whole(given, 0):
         raise ParameterError(f"removed holds {given!r}; each must be a whole number from 0 up.")
     return int(given)
 
@@ -120,7 +125,7 @@ def _withdrawn(given: Any) -> int:
 def _sizes(given: Any, removed: Mapping[int, tuple[int, ...]]) -> tuple[int, ...]:
     if given is None:
         return tuple(removed) or _USUAL_SIZES
-    sizes = tuple(dict.fromkeys(_count("a size", n) for n in _several("sizes", given)))
+    sizes = tuple(dict.fromkeys(checked_count("a size", n) for n in _several("sizes", given)))
     if removed and set(sizes) != set(removed):
         made = ", ".join(
             f"{n} ({len(own)} failed, {sum(own)} withdrawn)" for n, own in removed.items()
@@ -139,9 +144,7 @@ def _stop(scheme: str, given: Any) -> float | None:
                 f'stop is {given!r}, but only the scheme "hybrid" takes it, and this is "{scheme}".'
             )
         return None
-    if isinstance(given, bool) or not (
-        isinstance(given, numbers.Real) and 0 < float(given) < math.inf
-    ):
+    if not (is_number(given) and 0 < given < math.inf):
         raise ParameterError(
             f'stop is {given!r}; the scheme "hybrid" needs the time, above 0, when the test ends.'
         )
@@ -170,30 +173,9 @@ def _several(option: str, given: Any) -> list[Any]:
     return listed
 
 
-def check_choice(option: str, given: Any, choices: Iterable[Any]) -> Any:
-    if not isinstance(given, str | numbers.Real) or given not in list(choices):
-        listed = ", ".join(map(str, choices))
-        raise ParameterError(f"{option} is {given!r}; it must be one of {listed}.")
-    return given
-
-
-def _count(option: str, given: Any) -> int:
-    if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < 1:
-        raise ParameterError(f"{option} is {given!r}; it must be a whole number from 1 up.")
-    return int(given)
-
-
-def _share(option: str, given: Any, example: float) -> float:
-    if not isinstance(given, numbers.Real) or not 0 < float(given) < 1:
-        raise ParameterError(
-            f"{option} is {given!r}; it must be a share between 0 and 1, such as {example}."
-        )
-    return float(given)
-
-
 def _censoring(scheme: str, given: float | None) -> float:
     if scheme in CENSORED:
-        return _share("censoring", given, 0.2)
+        return checked_share("censoring", given, 0.2)
     if given not in (None, 0) and scheme in PROGRESSIVE:
         raise ParameterError(
             f'censoring is {given!r}, but in the scheme "{scheme}" removed says what is censored. '

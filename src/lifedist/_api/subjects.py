@@ -1,19 +1,19 @@
 """From what a user asks to have drawn to the data of its plot."""
 
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from lifedist._api.arguments import checked_positive
 from lifedist._api.comparison import Comparison
 from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
 from lifedist._api.posterior import Posterior
 from lifedist._data.design import Covariate
-from lifedist._data.sample import Sample, informative
+from lifedist._data.sample import informative
 from lifedist._data.stresses import Stress, stresses_of
 from lifedist._errors import DataError, ParameterError
 from lifedist._inference.bounds.intervals import deviate
@@ -42,11 +42,8 @@ def plot_data_of(
     until: float | None = None,
 ) -> PlotData:
     if until is not None:
-        if not isinstance(until, numbers.Real) or not 0 < until < np.inf:
-            raise ParameterError(f"until is {until!r}; it must be a finite time above 0.")
-        return replace(
-            plot_data_of(subject, at, level=level, by_group=by_group), until=float(until)
-        )
+        end = checked_positive("until", until, "time")
+        return replace(plot_data_of(subject, at, level=level, by_group=by_group), until=end)
     if level is not None:
         deviate(level)
     # The plots that split by group are those with bands, which a posterior must not go without.
@@ -72,7 +69,7 @@ def fits_of(subject: Fits, level: float | None = None) -> FitsToDraw:
     fits = _items(subject, (Fit,))
     fits[0]._check_has_failures("plot of it beside the data")
     estimates = leading(subject) if isinstance(subject, Comparison) else _together(fits)
-    return FitsToDraw(estimates, fits[0].data._design, fits[0]._profile.sample)
+    return FitsToDraw(estimates, fits[0].data._design, fits[0]._fitted_sample)
 
 
 def one_fit(fit: Fit, plot: str, level: float = 0.95) -> Fit:
@@ -102,7 +99,7 @@ def stress_of(fit: Fit, name: str | None, at: At) -> tuple[Stress, CovariatePatt
         )
     if name is not None and name not in list(known):
         raise ParameterError(f"against is {name!r}, but the stresses are: {', '.join(known)}.")
-    use = setting(fit, at)
+    use = pattern_of(fit, at)
     assert use is not None
     return known[name or next(iter(known))], use
 
@@ -138,13 +135,8 @@ def leading(comparison: Comparison) -> tuple[Estimate, ...]:
     return tuple(shown)
 
 
-def setting(fit: Fit | Posterior, at: At) -> CovariatePattern | None:
-    return pattern_at(fit._data._design, fitted_sample(fit), at)
-
-
-def fitted_sample(fit: Fit | Posterior) -> Sample:
-    """The informative rows, with the design."""
-    return informative(fit._data._sample) if isinstance(fit, Posterior) else fit._profile.sample
+def pattern_of(fit: Fit | Posterior, at: At) -> CovariatePattern | None:
+    return pattern_at(fit._data._design, at)
 
 
 def _refuse_posteriors(items: Sequence[Any]) -> None:
@@ -179,7 +171,7 @@ def _items(subject: Subject, takes: tuple[type, ...]) -> list[Any]:
 def _together(fits: Sequence[Fit]) -> list[Estimate]:
     if len(fits) > MOST_CURVES:
         raise ParameterError(f"that is {len(fits)} fits; a plot takes up to {MOST_CURVES}.")
-    ours, *others = (fit._profile.sample for fit in fits)
+    ours, *others = (fit._fitted_sample for fit in fits)
     for i, theirs in enumerate(others, 1):
         designs: Any = ours.design, theirs.design
         if not (ours.has_rows_of(theirs) and np.array_equal(*designs)):

@@ -1,6 +1,6 @@
 """The options that ask `lifedist fit` for a posterior."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -22,6 +22,23 @@ _NO_MEANING = {
 }
 
 
+def priors_from(groups: Sequence[str] | None) -> dict[str, str]:
+    """What --prior gives, as text by name."""
+    priors: dict[str, str] = {}
+    for item in (item for group in groups or () for item in items([group]) or [group]):
+        # A category in a coefficient's name may hold an equals sign, but no prior does.
+        name, _, text = (part.strip() for part in item.rpartition("="))
+        if not (name and text):
+            raise ParameterError(
+                f'--prior got "{item}"; it takes NAME=LOW:HIGH, as in shape=1.5:3, or a '
+                'distribution, as in "shape=gamma(2,1)". Write 1,000 as 1000.'
+            )
+        if name in priors:
+            raise ParameterError(f"--prior gives {name} twice.")
+        priors[name] = text
+    return priors
+
+
 @dataclass(frozen=True)
 class BayesOptions:
     bayes: Annotated[bool, typer.Option("--bayes", help="Sample the posterior instead.")] = False
@@ -38,20 +55,8 @@ class BayesOptions:
         for flag, why in _NO_MEANING.items():
             if self.bayes and given[flag] is not None:
                 raise ParameterError(f"{flag} does not go with --bayes: {why}.")
-        self.keywords()
+        priors_from(self.prior)
 
     def keywords(self) -> dict[str, Any]:
         """For `posterior`."""
-        priors: dict[str, str] = {}
-        for item in (item for group in self.prior or () for item in items([group]) or [group]):
-            # A category in a coefficient's name may hold an equals sign, but no prior does.
-            name, _, text = (part.strip() for part in item.rpartition("="))
-            if not (name and text):
-                raise ParameterError(
-                    f'--prior got "{item}"; it takes NAME=LOW:HIGH, as in shape=1.5:3, or a '
-                    'distribution, as in "shape=gamma(2,1)". Write 1,000 as 1000.'
-                )
-            if name in priors:
-                raise ParameterError(f"--prior gives {name} twice.")
-            priors[name] = text
-        return {"priors": priors} | ({"draws": self.draws} if self.draws else {})
+        return {"priors": priors_from(self.prior)} | ({"draws": self.draws} if self.draws else {})

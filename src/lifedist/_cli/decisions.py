@@ -42,7 +42,6 @@ class RequirementOptions:
     ) -> "Answers":
         from lifedist._api.comparison import Comparison
         from lifedist._api.posterior import Posterior
-        from lifedist._api.subjects import fitted_sample
         from lifedist._decisions.requirements import Judgement
         from lifedist._report.data_range import data_range
         from lifedist._report.decisions import (
@@ -92,7 +91,7 @@ class RequirementOptions:
             ages = [
                 (f"the required {j.requirement.time:g}", j.requirement.time) for j in judgements
             ]
-            cautions = data_range(fit._estimate, fitted_sample(fit), at).cautions(ages)
+            cautions = data_range(fit._estimate, fit._fitted_sample, at).cautions(ages)
             table = replace(table, notes=(*table.notes, *(c[0].upper() + c[1:] for c in cautions)))
         return Answers(
             (table,),
@@ -193,7 +192,6 @@ class DecisionOptions(RequirementOptions):
         self, fit: "Fit | Posterior", at: "CovariatePattern | None", unit: str | None
     ) -> "Answers":
         from lifedist._api.posterior import Posterior
-        from lifedist._api.subjects import fitted_sample
         from lifedist._report import decisions as words
         from lifedist._report.data_range import data_range
 
@@ -207,7 +205,7 @@ class DecisionOptions(RequirementOptions):
         finding = words.replacement_in_words(best, unit, averaged=isinstance(fit, Posterior))
         cautions = []
         if best.age < math.inf:
-            covered = data_range(fit._estimate, fitted_sample(fit), at)
+            covered = data_range(fit._estimate, fit._fitted_sample, at)
             if fit.n_events or best.age > covered.last:
                 covered = covered if fit.n_events else replace(covered, first=0.0)
                 cautions = list(covered.cautions([("The age of replacement", best.age)]))

@@ -66,7 +66,7 @@ def command(
     from lifedist._api.population_answers import DESIGNED_OUT
     from lifedist._api.posterior import Posterior
     from lifedist._api.report import unasked_answers
-    from lifedist._api.subjects import setting
+    from lifedist._api.subjects import pattern_of
     from lifedist._errors import DataError
     from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
     from lifedist._report.decisions import Answers, Confidence, figures_in
@@ -121,7 +121,7 @@ def command(
     if not (result.n_events or general.predicts or decisions.require or lacks_at):
         general = replace(general, b_life=["10"])
     values = covariates_of(result, at)
-    where, unit = setting(result, at) if at else None, output.unit
+    where, unit = pattern_of(result, at) if at else None, output.unit
     answers = decisions.judged(result, where, how, unit)
     for tables, fields in (
         general.answers(result, at, how),

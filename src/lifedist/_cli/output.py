@@ -64,7 +64,6 @@ class OutputOptions(PrintOptions):
 
         `paper` takes the place of a comparison's own table.
         """
-        from lifedist._api.posterior import Posterior
         from lifedist._report.table import FORMATS, strict_json
 
         # The files come first, so that a reader who closes the pipe early does not lose them.
@@ -76,18 +75,14 @@ class OutputOptions(PrintOptions):
             if paper:
                 fields["paper"] = strict_json({"rows": paper.records(), "notes": paper.notes()})
             print_json({**result.to_dict(), **fields})
-        elif kind == "text" and not paper and not isinstance(result, Posterior):
-            further = [table for table in tables if table is not headline]
-            parts = (
-                (headline, *further, result._brief()) if headline else (result._brief(), *further)
-            )
-            print(*map(FORMATS[kind], filter(None, parts)), sep="\n\n")
         else:
             if paper:
-                own = [paper.flat()] if kind == "csv" else paper.tables()
+                tables = (*([paper.flat()] if kind == "csv" else paper.tables()), *tables)
+            elif headline and kind == "text":
+                further = (table for table in tables if table is not headline)
+                tables = (headline, *further, *result._shell_tables(brief=True))
             else:
-                own = result._tables() if isinstance(result, Posterior) else [result._table()]
-            tables = (*own, *tables)
+                tables = (*result._shell_tables(brief=kind == "text"), *tables)
             print(*map(FORMATS[kind], tables), sep="\n\n")
             if kind == "csv":
                 for words in (words for t in tables for words in (t.title, *t.notes) if words):

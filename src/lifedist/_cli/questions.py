@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lifedist._cli.causes import model_for_each
-from lifedist._cli.options import Workers, number, numbers, option, text_assignments
+from lifedist._cli.options import Workers, numbers, option, text_assignments
 from lifedist._cli.output import OutputOptions
 from lifedist._cli.source import InputOptions
 from lifedist._errors import ParameterError
@@ -75,18 +75,18 @@ class PredictionOptions:
         """For --restricted-mean and --relative-to: a table, and the same for the JSON."""
         if not (self.horizons or self.relative_to):
             return [], {}
-        from lifedist._api.subjects import setting
+        from lifedist._api.subjects import pattern_of
         from lifedist._cli.contrasts import contrast_table
 
         given = text_assignments("--relative-to", self.relative_to)
-        other = setting(fit, {**(at or {}), **given}) if given else None
+        other = pattern_of(fit, {**(at or {}), **given}) if given else None
         table, rows = contrast_table(
             self.horizons,
             self.shares,
             self.times,
             estimate,
             (self.level, method, self.side),
-            setting(fit, at),
+            pattern_of(fit, at),
             other,
         )
         return [table], {"estimates": rows, **({"relative_to": other.values} if other else {})}
@@ -208,7 +208,7 @@ class InferenceOptions(PredictionOptions):
 
         from lifedist._api.intervals_and_tests import FEW_FAILURES
         from lifedist._api.posterior import Posterior
-        from lifedist._api.subjects import fitted_sample, setting
+        from lifedist._api.subjects import pattern_of
         from lifedist._report.bounds_tables import bounds_table, parameter_rows, survival_rows
         from lifedist._report.data_range import data_range
 
@@ -217,12 +217,12 @@ class InferenceOptions(PredictionOptions):
         method = how["method"]
         fields: dict[str, Any] = {"level": self.level, "side": self.side, "method": method}
         at, rows = covariates_of(fit, given), []
-        chosen = setting(fit, at) if at else None
+        chosen = pattern_of(fit, at) if at else None
         if self.intervals:
             fields["params"] = fit.confint(**how)
             medians = fit.params | fit.coef if isinstance(fit, Posterior) else None
             rows = parameter_rows(fit._estimate, fields["params"], medians)
-        covered, lives, survivals = data_range(fit._estimate, fitted_sample(fit), chosen), [], []
+        covered, lives, survivals = data_range(fit._estimate, fit._fitted_sample, chosen), [], []
         if self.shares:
             found = np.transpose(fit.quantile(self.shares, at=at, **how))
             lives = covered.life_rows(self.shares, found)
@@ -250,10 +250,8 @@ class InferenceOptions(PredictionOptions):
 
 
 def covariates_of(fit: "Fit | Posterior", given: dict[str, str]) -> dict[str, Any] | None:
-    known = {c.name: c.categories for c in fit.data._design}
-    values: dict[str, Any] = {}
-    for name, text in given.items():
-        if name not in known:
-            raise ParameterError(f'--at: no covariate "{name}"; the fit has {", ".join(known)}.')
-        values[name] = text if known[name] else number(f"--at {name}", text)
-    return values or None
+    """Just the values that --at gives, as numbers or as categories."""
+    from lifedist._api.subjects import pattern_of
+
+    pattern = pattern_of(fit, given) if given else None
+    return {name: pattern.values[name] for name in given} if pattern else None

@@ -3,6 +3,7 @@
 import re
 from typing import Annotated
 
+from lifedist._cli.bayes import priors_from
 from lifedist._cli.definitions import DefinitionOptions
 from lifedist._cli.options import (
     Parameters,
@@ -11,7 +12,6 @@ from lifedist._cli.options import (
     items,
     numbers,
     option,
-    text_assignments,
     with_groups,
 )
 from lifedist._cli.pictures import check_plot, save_plot
@@ -75,9 +75,9 @@ def command(
       lifedist simulate weibull --setting shape=1,scale=9 \\
           --setting shape=3,scale=9 --methods mle,ad,pce --columns paper
     """
+    from lifedist._api.arguments import checked_choice
     from lifedist._api.model import model
     from lifedist._api.study import LAYOUTS, simulate
-    from lifedist._api.study_design import check_choice
     from lifedist._io.atomic import check_distinct
 
     own.apply()
@@ -85,7 +85,7 @@ def command(
     settings = [common | assignments("--setting", [text]) for text in setting or ()] or [common]
     distributions = [model(spec)(**values) for values in settings]
     printing.check_format()
-    check_choice("--columns", columns, LAYOUTS)
+    checked_choice("--columns", columns, LAYOUTS)
     if plot is not None:
         check_distinct({"--plot": plot, "--checkpoint": checkpoint})
         check_plot(plot)
@@ -102,7 +102,7 @@ def command(
             level=level,
             rng=seed,
             checkpoint=checkpoint,
-            priors=text_assignments("--prior", prior),
+            priors=priors_from(prior),
             removed=[_removed(text) for text in removed] if removed else None,
             stop=stop,
             **backend,

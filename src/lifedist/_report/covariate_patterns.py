@@ -31,15 +31,14 @@ def repeated(at: CovariatePattern | None, items: int) -> Floats | None:
     return None if at is None else at.design[:, None].repeat(items, axis=1)
 
 
-def pattern_at(covariates: Design, sample: Sample, at: Any) -> CovariatePattern | None:
+def pattern_at(covariates: Design, at: Any) -> CovariatePattern | None:
     """`at`, with any covariate that it leaves out at its mean or its commonest category."""
     if not isinstance(at, Mapping | None):
         raise ParameterError(f"at is {at!r}; it must map names of covariates to values.")
     at = at or {}
     for name in at.keys() - {covariate.name for covariate in covariates}:
         known = ", ".join(covariate.name for covariate in covariates)
-        has = f"its covariates are {known}" if known else "it has no covariates"
-        raise ParameterError(f'the fit cannot be shown at a value of "{name}": {has}.')
+        raise ParameterError(f'there is no covariate "{name}"; the fit has {known or "none"}.')
     if not covariates:
         return None
     values = [

@@ -119,7 +119,7 @@ class FitsToDraw(NamedTuple):
         may_split = at is None and len(self.estimates) == 1
         if by_group and may_split and (groups := observed_patterns(self.covariates, self.sample)):
             return builder.groups(self.estimates[0], groups, level)
-        return builder.fits(self.estimates, pattern_at(self.covariates, self.sample, at), level)
+        return builder.fits(self.estimates, pattern_at(self.covariates, at), level)
 
 
 def distributions_plot(dists: Sequence[FrozenModel]) -> PlotData:

@@ -6,7 +6,7 @@ import io
 import math
 import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -296,15 +296,18 @@ def strict_json(value: Any) -> Any:
 
 
 class PrintsAsTable:
-    """A result that is shown as its `_table`: in text, or as HTML in a notebook."""
+    """A result that is shown as its `_tables`: in text, or as HTML in a notebook."""
 
     __slots__ = ()
 
     def _table(self) -> Table:
         raise NotImplementedError
 
+    def _tables(self) -> Iterable[Table]:
+        return [self._table()]
+
     def __repr__(self) -> str:
-        return as_text(self._table())
+        return "\n\n".join(map(as_text, self._tables()))
 
     def _repr_html_(self) -> str:
-        return as_html(self._table())
+        return "\n".join(map(as_html, self._tables()))
