@@ -7,7 +7,7 @@ KERNEL := $(shell find lifedist_c -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
 BENCHMARKS ?= evaluation fitting turnbull moments study search reading r_bridge accuracy calibration headline large_samples \
   regression regression_checks populations formulas r_job decisions bayes stress_strength check
 
-.PHONY: demo test lint bench sanitize check-dist clean
+.PHONY: demo test lint docs bench sanitize check-dist clean
 
 demo: .venv/.package
 	@mkdir -p build
@@ -25,6 +25,9 @@ lint: .venv/.package .venv/.group-lint
 	cp -R lifedist_c build/tree/lifedist/_kernel && cp -R r_bridge build/tree/lifedist/r
 	$(BIN)/mypy build/tree/lifedist
 	PYTHONPATH=build/tree $(BIN)/lint-imports --no-cache
+
+docs: .venv/.group-docs
+	$(BIN)/mkdocs build --strict --config-file tools/mkdocs.yml
 
 bench: .venv/.package .venv/.group-test .venv/.group-bench
 	for name in $(BENCHMARKS); do \
