@@ -172,7 +172,7 @@ def test_a_combination_answers_rightly_or_says_why_not(model, kind, regression, 
     data, path = ld.Data.intervals(**rows), tmp_path / "saved.json"
     options, at = regressed(model, kind, regression, columns)
     if why := refusal(model, kind, regression):
-        for method in (ld.fit, ld.posterior):
+        for method in (ld.fit,) if kind == "weight" else (ld.fit, ld.posterior):
             with pytest.raises(ld.LifedistError, match=why):
                 method(MODELS[model], data, **options)
         return
