@@ -41,6 +41,7 @@ for statement in ast.parse(sys.argv[1]).body:
     shown.append(output.getvalue().strip())
 print(json.dumps(shown))
 """
+TSD14 = ["exponential", "weibull", "gompertz_real", "lognormal", "loglogistic", "gamma", "gengamma"]
 KUMARASWAMY = "kumaraswamy(weibull)", {"a": 2, "b": 3, "shape": 1.5, "scale": 100}
 
 
@@ -86,7 +87,7 @@ def assert_bounds(estimate, lower, upper):
     assert 0 < lower < estimate < upper < math.inf
 
 
-def check_splines(page):
+def check_flexible_models(page):
     time, failed = columns("breast_cancer")
     assert page.numbers("fit.model.name") == close(
         np.exp(np.quantile(np.log(time[failed]), [0, 1 / 3, 2 / 3, 1]))
@@ -96,21 +97,27 @@ def check_splines(page):
     model = "spline(knots=[1, 5, 20], scale=odds)", {"gamma0": -3, "gamma1": 2, "gamma2": 0.05}
     assert_upper_quantile(model, *page.numbers("d.median"), 0.5)
 
+    time = columns("kevlar")[0]
+    best = stats.gengamma.logpdf(time, *stats.gengamma.fit(time, floc=0)).sum()
+    assert page.numbers("print(fit.loglik") == pytest.approx([best], abs=1e-4)
+    assert_ranking(page.text('"tsd14"'), TSD14, "kevlar")
+
 
 def check_readme(page):
-    assert_ranking(page.text("print(ranked"), DEFAULT_MODELS, "kevlar")
-    assert page.numbers("print(ranked")[-3:] == close(row(page.text("print(ranked"), "B10"), 1e-5)
-    a, b, c, *life = page.numbers("fit.status")
-    assert page.text("fit.status").startswith("interior")
-    assert float(oracle.tails("few", {"a": a, "b": b, "c": c}, life[0])[0]) == close(0.1)
-    assert_bounds(*life)
-    logsf, hazard, far, mean = page.numbers("d.logsf")
-    exact = oracle.logsf(*KUMARASWAMY, 1e5), oracle.loghazard(*KUMARASWAMY, 1e5)
-    assert [logsf, math.log(hazard), mean] == close([*exact, *moments(*KUMARASWAMY, [1])])
-    assert_upper_quantile(KUMARASWAMY, far, 1e-300)
-    loglik, early = page.numbers("best.loglik")
-    assert loglik == close(-227.155, 1e-5)
-    assert math.log10(early) == close(math.log10(0.0624) - 200 * 0.3548, 1e-3)
+    time = columns("bladder_cancer")[0]
+    assert_ranking(page.text("print(ranked)"), TSD14, "bladder_cancer")
+    assert_bounds(*page.numbers("ranked.survival"))
+    assert page.numbers("ranked.survival")[0] == pytest.approx(np.mean(time > 12), abs=0.02)
+    # A log-logistic's median is its scale. The wide default priors count as flat.
+    shape, scale = np.meshgrid(np.geomspace(1, 3, 60), np.geomspace(3, 12, 300))
+    density = np.exp(stats.fisk.logpdf(time[:, None, None], shape, scale=scale).sum(axis=0))
+    below = np.cumsum(density.sum(axis=1)) / density.sum()
+    expected = np.interp([0.5, 0.025, 0.975], below, scale[:, 0])
+    assert page.numbers("ld.posterior") == close(expected, 0.02)
+    criteria = page.text('columns="paper"').partition("criteria")[2]
+    assert row(criteria, "mw")[:2] == close([3, 227.155], 1e-4)
+    assert row(criteria, "weibull")[1] == close(-Weibull(*columns("aarset")).loglik, 1e-4)
+    assert re.search(r"1 error found.\s+Errors\s+- \[hazard\]", page.text("ld.check"))
 
 
 def check_adding_a_generator(page):
@@ -146,6 +153,14 @@ def check_catalogue(page):
 
 
 def check_regression(page):
+    life = 9000 * np.random.default_rng(0).weibull(1.8, 80)
+    heat, south = np.repeat([150, 170, 190, 210], 20), np.tile([0, 1], 40)
+    aged = Weibull(life * np.exp(-0.03 * (heat - 150)), life > 0, heat, south)
+    coef = {"heat": aged.coef[0], "lot[south]": aged.coef[1]}
+    assert ast.literal_eval(page.text("aged.coef")) == pytest.approx(coef, rel=1e-4)
+    lives = [aged.at(degrees, 0).ppf(0.1) for degrees in (120, 130)]
+    assert page.numbers("aged.quantile")[:2] == close(lives, 1e-5)
+
     (ratio,) = page.numbers("np.exp(fit.coef")
     assert abs(math.log(ratio / 0.6)) < 0.25
     shape, scale = page.numbers("unit.params")
@@ -199,13 +214,6 @@ def check_inference(page):
     assert_bounds(weibull.shape, *page.numbers("fit.confint")[:2])
     assert_bounds(weibull.scale, *page.numbers("fit.confint")[2:])
     assert row(page.text("fit.gof"), "Anderson-Darling")[1] > 0.05
-
-    heat, south = np.repeat([150, 170, 190, 210], 20), np.tile([0, 1], 40)
-    aged = Weibull(life * np.exp(-0.03 * (heat - 150)), life > 0, heat, south)
-    coef = {"heat": aged.coef[0], "lot[south]": aged.coef[1]}
-    assert ast.literal_eval(page.text("aged.coef")) == pytest.approx(coef, rel=1e-4)
-    lives = [aged.at(degrees, 0).ppf(0.1) for degrees in (120, 130)]
-    assert page.numbers("aged.quantile")[:2] == close(lives, 1e-5)
 
     exponential = failed.sum() * (np.log(failed.sum() / time.sum()) - 1)
     deviance = 2 * (weibull.loglik - exponential)
@@ -293,7 +301,7 @@ def check_studies(page):
     assert refitted == close(recorded, 1e-6)
 
 
-def check_sampling(page):
+def check_data(page):
     naive, truncated = page.numbers("print(naive")
     assert naive < 7 < truncated < 9
     b10, lower, upper = page.numbers("cluster=batch")[-3:]
@@ -318,14 +326,6 @@ def check_checking(page):
     time = columns("kevlar")[0]
     best = stats.gamma.logpdf(time, *stats.gamma.fit(time, floc=0)).sum()
     assert page.numbers('["best"]') == pytest.approx([-best], abs=1e-3)
-
-
-def check_wider_families(page):
-    time = columns("kevlar")[0]
-    best = stats.gengamma.logpdf(time, *stats.gengamma.fit(time, floc=0)).sum()
-    assert page.numbers("print(fit.loglik") == pytest.approx([best], abs=1e-4)
-    seven = "exponential weibull gompertz_real lognormal loglogistic gamma gengamma"
-    assert_ranking(page.text("print(ranked"), seven.split(), "kevlar")
 
 
 def test_values_in_comments_are_told_from_prose():

@@ -1,6 +1,7 @@
 """Each shell example in the README and the docs gives what its command and flags promise.
 
-Lines that install or test the project are what CI itself runs.
+Lines that install or test the project are what CI itself runs. The worked jobs, whose output
+is on their page, are in test_docs_jobs.py.
 """
 
 import json
@@ -15,6 +16,7 @@ from tests.oracle.compositions import NAMED
 from tests.oracle.moments import moments
 from tests.oracle.stages import BASELINES, GENERATORS
 from tests.pages import (
+    DECISIONS,
     DEFAULT_MODELS,
     PAGES,
     PUBLISHED,
@@ -27,7 +29,8 @@ from tests.pages import (
     run,
 )
 
-LINES = [line for p in PAGES for b in blocks(p, "sh") for line in b.replace("\\\n", "").split("\n")]
+BLOCKS = [block for page in PAGES if page != DECISIONS for block in blocks(page, "sh")]
+LINES = [line for block in BLOCKS for line in block.replace("\\\n", "").split("\n")]
 COMMANDS = [line for line in LINES if re.search(r"(^|\| )lifedist ", line)]
 COMMANDS = list(dict.fromkeys(line for line in COMMANDS if "--install" not in line))
 

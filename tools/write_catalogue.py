@@ -45,7 +45,7 @@ The support is x > 0. Each CDF is written as [a formula](own-models.md#a-formula
 {baselines}
 
 `gengamma` at q = 0 and `gompertz_real` at shape = 0 are their limits there: see
-[the wider families](wider-families.md).
+[the wider families](flexible-models.md).
 
 `exponential_lomax` is often printed without the `- 1`, and then has mass below 0. The law here is
 that one given x > 0.
@@ -62,9 +62,9 @@ alone, apart from the three whose support is (0, 1).
 
 ## Splines
 
-A [Royston-Parmar spline](splines.md) is a baseline whose shape the data choose. `s` is a natural
-cubic spline with `k` inner knots, and its parameters `gamma0`, `gamma1`, ... are real. `spline`
-alone is the first of these.
+A [Royston-Parmar spline](flexible-models.md#splines) is a baseline whose shape the data choose.
+`s` is a natural cubic spline with `k` inner knots, and its parameters `gamma0`, `gamma1`, ... are
+real. `spline` alone is the first of these.
 
 {splines}
 
