@@ -183,3 +183,28 @@ def test_a_new_model_is_not_called_old_and_its_name_stays_in_its_file(check):
     assert result.findings == []
     assert before == DEFINED
     assert ld.model("weibull").param_names == ("shape", "scale")
+
+
+@quickly
+@pytest.mark.parametrize("rounded", ["1.72", "1.718", "1.71828"])
+def test_a_cdf_that_misses_one_by_a_rounded_constant_accuses_nothing(check, rounded):
+    """The constant is e - 1, with which the mean and the likelihood are computed."""
+
+    def density(x, theta):
+        return theta * mpmath.exp(1 - theta * x - mpmath.exp(-theta * x)) / (mpmath.e - 1)
+
+    times = ld.datasets.load("kevlar").lower.tolist()
+
+    def loglik(theta):
+        return sum(mpmath.log(density(x, theta)) for x in times)
+
+    theta = float(mpmath.findroot(lambda own: mpmath.diff(loglik, own), 0.65))
+    mean = float(mpmath.quad(lambda x: x * density(x, 1), [0, 5, mpmath.inf]))
+    result = check(
+        '[[application]]\ndata = "kevlar"\n[[application.fit]]\nmodel = "m"\n'
+        f"estimates = {{ theta = {theta:.4f} }}\nprinted = {-float(loglik(theta)):.4f}",
+        cdf=f"(exp(1 - exp(-theta*x)) - 1)/{rounded}",
+        mean=f"{mean:.4f}/theta",
+    )
+    assert not result.findings
+    assert any("rounded constant" in own.message for own in result.not_checked)

@@ -152,7 +152,12 @@ def _rough_mean(dist: PrintedDistribution, params: Params) -> float:
 
 
 def _has_no_mean(dist: PrintedDistribution, params: Params) -> bool:
-    if dist.is_explicit and dist.support[1] == math.inf:
+    # A rounded constant can leave the survival function just above 0 for ever.
+    if (
+        dist.is_explicit
+        and dist.support[1] == math.inf
+        and not dist.expression.has_rounded_constant
+    ):
         with suppress(*NO_VALUE):
             near, far = (x * dist.sf(params, x) for x in (1e25, 1e50))
             return bool(near > 0 and far > near * (1 - 1e-9))

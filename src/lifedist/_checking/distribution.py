@@ -99,8 +99,11 @@ class PrintedDistribution:
 
     @cached_property
     def chain(self) -> Chain | None:
-        """For the kernel, if it can take the formula. Validity is not its concern."""
-        return self.compiled(validate=False)
+        """For the kernel, if it can take the formula. Validity is not its concern.
+
+        But a CDF that misses 1 by a rounded constant has no upper tail, and a biased likelihood.
+        """
+        return self.compiled(validate=self.expression.has_rounded_constant)
 
     def compiled(self, *, validate: bool) -> Chain | None:
         (start, end), text = self.support, self.expression.text

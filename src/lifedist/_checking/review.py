@@ -21,7 +21,7 @@ from lifedist._models.chain import Chain
 from lifedist._models.parser import parse
 from lifedist._wording import listed
 
-_NO_KERNEL = "the model cannot be fitted, because of its support or of a function in its formula"
+_NO_KERNEL = "the model cannot be fitted, because of its support, a function or a rounded constant"
 _IN_DOUBT = "the formulas leave it unclear which distribution is meant"
 
 
