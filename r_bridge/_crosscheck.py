@@ -15,7 +15,7 @@ from lifedist._api.regression import with_design
 from lifedist._data.sample import Sample, informative
 from lifedist._errors import DataError
 from lifedist._inference.bounds.intervals import domains
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.fitting.spikes import is_spike
 from lifedist._inference.goodness_of_fit import statistics
 from lifedist._likelihood.sample_set import SampleSet
@@ -102,7 +102,7 @@ def crosscheck(model: str | Model, data: Data | ArrayLike) -> Crosscheck:
     reply = ask(
         "fit_by_flexsurv" if request else "fit_in_r",
         package,
-        **_law(estimate.chain),
+        **_model_for_r(estimate.chain),
         **_ranges(estimate, sample),
         **request,
         lower=scaled.lower,
@@ -149,10 +149,10 @@ def _for_r(model: Model, data: Data) -> tuple[Data, float]:
     )
     unit = 1.0 if has_unit else typical_time(sample)
     rows = np.arange(len(sample.lower)).repeat(sample.weights.astype(np.intp))
-    powers = {"lower": -1, "upper": -1, "entry": -1, "cutoff": -1, "background": 1}
+    powers = {"lower": 1, "upper": 1, "entry": 1, "cutoff": 1, "background": -1}
     columns = {role: getattr(sample, role) for role in powers}
     scaled = Data.intervals(
-        **{r: c[rows] / unit ** -powers[r] for r, c in columns.items() if c is not None}
+        **{r: c[rows] / unit ** powers[r] for r, c in columns.items() if c is not None}
     )
     if sample.design is not None:
         names = data._design.regression().coefficients
@@ -160,7 +160,7 @@ def _for_r(model: Model, data: Data) -> tuple[Data, float]:
     return scaled, unit
 
 
-def _law(chain: Chain) -> RList:
+def _model_for_r(chain: Chain) -> RList:
     """The commonest models are written out in R, to reach further into their tails."""
     *outer, inner = stages = chain.name.rstrip(")").split("(")
     is_written = inner in written_in_r("models") and set(outer) <= set(written_in_r("generators"))
@@ -212,7 +212,7 @@ def _maxima(ours: Fit, runs: list[_Run], notes: list[str]) -> list[Finding]:
         runs, key=lambda r: (not r.why_excluded and r.loglik > ours.loglik - _SAME_LOGLIK, r.loglik)
     )
     lead = best.loglik - ours.loglik
-    regular = ours.status == "interior" and not ours.unidentified
+    regular = is_sound(ours._estimate)
     if ours.status == "unbounded":
         verdict = NOT_COMPARED
         notes.append("The likelihood has no maximum but spikes, so the fits are not compared.")

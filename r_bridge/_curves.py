@@ -4,13 +4,13 @@ import numpy as np
 
 from lifedist._api.predictions import checked_design
 from lifedist._data.empirical import Empirical, empirical_survival
-from lifedist._data.sample import Sample, informative
+from lifedist._data.sample import Sample
 from lifedist._errors import DataError
 from lifedist._inference.estimate import Estimate
 from lifedist._inference.residuals import adjusted
 from lifedist._typing import Floats
 from lifedist.r._r_lists import RList
-from lifedist.r._recipes import found_again
+from lifedist.r._recipes import fit_of
 
 _POINTS = 400
 
@@ -24,24 +24,24 @@ def curves(
     """For each row of `at`, over the data of the units like it. With no `at`, there is one curve,
     and each time is adjusted to the mean covariates.
     """
-    found = found_again(recipe)
+    found = fit_of(recipe)
     found._check_has_failures("plot of it beside the data")
-    estimate, sample = found._estimate, informative(found.data._sample)
+    estimate, sample = found._estimate, found._fitted_sample
     if at is None:
-        arms = [(sample.mean_design, adjusted(estimate, sample, sample.mean_design))]
+        groups = [(sample.mean_design, adjusted(estimate, sample, sample.mean_design))]
     else:
         assert sample.design is not None
-        arms = [
+        groups = [
             (unit, sample.take(np.flatnonzero(np.isclose(sample.design.T, unit).all(axis=1))))
             for unit in checked_design(found.data, at)
         ]
-    last = max(own.lower.max(initial=0) for _, own in arms) or sample.lower.max()
+    last = max(own.lower.max(initial=0) for _, own in groups) or sample.lower.max()
     ends = (0.0, last) if span is None else (max(span.min(), 0.0), span.max())
     is_log = log_time is not None and bool(log_time[0])
     first = ends[0] or sample.upper.min() * is_log
     return {
         str(i): _curve(estimate, unit, own, (first, ends[1]), is_log, span is None)
-        for i, (unit, own) in enumerate(arms)
+        for i, (unit, own) in enumerate(groups)
     }
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from lifedist._api import plans
 from lifedist._api.model import model as as_model
 from lifedist._typing import Floats
-from lifedist.r._posteriors import answerer, credible_options
+from lifedist.r._posteriors import credible_options, fit_or_posterior
 from lifedist.r._r_lists import RList, keywords, numbers, own_names
-from lifedist.r._recipes import found_again
+from lifedist.r._recipes import fit_of
 
 
 def forecast(
@@ -23,7 +23,9 @@ def forecast(
     how = keywords(options)
     if "posterior" in recipe:
         how = {**credible_options(options), "limit": how.get("limit")}
-    return answerer(recipe).forecast(horizon, ages=ages, count=count, at=at, **how)._asdict()
+    return (
+        fit_or_posterior(recipe).forecast(horizon, ages=ages, count=count, at=at, **how)._asdict()
+    )
 
 
 def plan(options: RList) -> RList:
@@ -41,7 +43,7 @@ def replacement_age(
     params: RList | None = None,
 ) -> RList:
     if recipe:
-        found = found_again(recipe)
+        found = fit_of(recipe)
         found._check_has_failures("replacement age")
         distribution = found.given(at)
     else:

@@ -8,9 +8,9 @@ import numpy as np
 from lifedist._api import comparison, significance
 from lifedist._inference.location import characteristic_life, location_residuals
 from lifedist._typing import Floats
-from lifedist.r._posteriors import answerer, credible_options
+from lifedist.r._posteriors import credible_options, fit_or_posterior
 from lifedist.r._r_lists import RList, data_from, keywords, own_names
-from lifedist.r._recipes import described, digest, fitted, found_again, regression_keywords
+from lifedist.r._recipes import described, digest, fit_of, fitted, offsets_of, regression_keywords
 
 
 def fit(**recipe: Any) -> RList:
@@ -19,7 +19,7 @@ def fit(**recipe: Any) -> RList:
 
 def refit(recipe: RList) -> RList:
     origin = digest(recipe)
-    return described(found_again(recipe), origin)
+    return described(fit_of(recipe), origin)
 
 
 def compare(
@@ -41,34 +41,34 @@ def compare(
 
 def ranking(recipes: RList, by: list[str], failures: RList | None = None) -> RList:
     reasons = {name: reason for name, (reason,) in (failures or {}).items()}
-    fits = map(found_again, recipes.values())
+    fits = map(fit_of, recipes.values())
     return {"text": repr(comparison.Comparison(fits, reasons, by[0].lower(), workers=1))}
 
 
 def confint(recipe: RList, options: RList) -> RList:
     how = credible_options(options) if "posterior" in recipe else keywords(options)
-    found = answerer(recipe)
-    offsets = {name for name, _ in found._estimate.spec.regression.held}
+    found = fit_or_posterior(recipe)
+    offsets = offsets_of(found._estimate.spec)
     return {n: ends for n, ends in found.confint(**how).items() if n not in offsets}
 
 
 def gof(recipe: RList, options: RList) -> RList:
-    return asdict(found_again(recipe).gof(**keywords(options)))
+    return asdict(fit_of(recipe).gof(**keywords(options)))
 
 
 def lr_test(recipe: RList, other: RList, options: RList) -> RList:
-    return asdict(found_again(recipe).lr_test(found_again(other), **keywords(options)))
+    return asdict(fit_of(recipe).lr_test(fit_of(other), **keywords(options)))
 
 
 def term_test(recipe: RList, names: list[str]) -> RList:
-    found = found_again(recipe)
+    found = fit_of(recipe)
     estimate = found._estimate
     smaller = replace(estimate.spec, fixed={**estimate.fixed, **dict.fromkeys(names, 0.0)})
     return asdict(significance.term_test(names[0], smaller, estimate, found._fitted_sample))
 
 
 def fitted_lives(recipe: RList) -> RList:
-    found = found_again(recipe)
+    found = fit_of(recipe)
     found._check_has_failures("fitted values")
     estimate, sample = found._estimate, found.data._sample
     lives = characteristic_life(estimate.spec.frozen(estimate.theta, sample.design))
@@ -77,7 +77,7 @@ def fitted_lives(recipe: RList) -> RList:
 
 def residuals(recipe: RList, kind: list[str], seed: Floats) -> RList:
     """The response and the deviance are survreg's."""
-    found = found_again(recipe)
+    found = fit_of(recipe)
     found._check_has_failures("residuals")
     if kind[0] in ("response", "deviance"):
         return {"values": location_residuals(found._estimate, found.data._sample, kind[0])}
@@ -86,14 +86,14 @@ def residuals(recipe: RList, kind: list[str], seed: Floats) -> RList:
 
 def lives(recipe: RList, cumhazards: Floats) -> RList:
     """The ages at which each row reaches these, row by row and then again."""
-    found = found_again(recipe)
+    found = fit_of(recipe)
     found._check_has_failures("sample to draw from it")
     given = found._estimate.given(found.data._sample.design)
     return {"values": given("ilogsf", -cumhazards.reshape(-1, len(found.data)))}
 
 
 def membership(recipe: RList) -> RList:
-    found = found_again(recipe)
+    found = fit_of(recipe)
     chain, shares = found._estimate.chain, found.membership()
     names = chain.causes or [f"part_{i + 1}" for i in range(shares.shape[1])]
     return dict(zip(names, shares.T, strict=True))

@@ -13,12 +13,11 @@ from lifedist._inference.bounds.intervals import domains
 from lifedist._report.posterior_tables import moments_of
 from lifedist._typing import Floats
 from lifedist.r._r_lists import RList, data_from, keywords, numbers
-from lifedist.r._recipes import found_again, model_and_regression, on_free_scale
+from lifedist.r._recipes import fit_of, model_and_regression, offsets_of, on_free_scale
 
 
-def answerer(recipe: RList) -> Any:
-    """The fit or the posterior that a recipe stands for."""
-    return _restored(recipe["posterior"][0]) if "posterior" in recipe else found_again(recipe)
+def fit_or_posterior(recipe: RList) -> Any:
+    return _restored(recipe["posterior"][0]) if "posterior" in recipe else fit_of(recipe)
 
 
 @lru_cache(maxsize=8)
@@ -58,7 +57,7 @@ def posterior(
 
 def _described(found: Posterior) -> RList:
     draws, ranges = found._draws, domains(found._estimate)
-    offsets = {name for name, _ in draws.spec.regression.held}
+    offsets = offsets_of(draws.spec)
 
     def shown(values: Any) -> dict[str, Any]:
         return {name: value for name, value in dict(values).items() if name not in offsets}

@@ -16,7 +16,7 @@ from lifedist._inference.bounds.intervals import deviate, one_sided
 from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.location import characteristic_life
 from lifedist._typing import Floats, Indices
-from lifedist.r._posteriors import answerer, credible_options
+from lifedist.r._posteriors import credible_options, fit_or_posterior
 from lifedist.r._r_lists import RList, keywords
 
 _QUANTITIES: dict[str, Callable[[Any, Any], Any]] = {
@@ -39,7 +39,7 @@ Subject = Fit | Comparison | Posterior
 
 
 def _subject(recipes: RList, by: list[str] | None, without: list[str] | None) -> Subject:
-    fits = list(map(answerer, recipes.values()))
+    fits = list(map(fit_or_posterior, recipes.values()))
     if without and isinstance(fits[0], Posterior):
         raise ParameterError("a posterior cannot leave a cause out; without = is for ld_fit().")
     if by:
@@ -111,11 +111,8 @@ def predict(
         at = _taken(at, first)
     points, units = _points(kind, x), copies.max() + 1
     how = _how(subject, options, units * len(points))
-    if isinstance(subject, Fit) and not subject.n_events and kind not in ("survival", "quantile"):
-        raise ParameterError(
-            f'with no failures there is no fitted distribution, and so no "{kind}". The data give '
-            "only bounds on quantiles, on survival and on a forecast."
-        )
+    if isinstance(subject, Fit) and kind not in ("survival", "quantile"):
+        subject._check_has_failures(f'"{kind}"')
     if isinstance(subject, Fit) and not interval[0]:
         how["method"] = "wald" if subject.n_events else "exact"
     if isinstance(subject, Posterior):
@@ -140,10 +137,8 @@ def _bounds(
     cause: list[str] | None,
 ) -> Floats:
     """As (estimate and bounds, units, points)."""
-    column, best = (
-        _taken(at, np.s_[:, None]),
-        subject[0] if isinstance(subject, Comparison) else subject,
-    )
+    column = _taken(at, np.s_[:, None])
+    best = subject[0] if isinstance(subject, Comparison) else subject
     if kind == "incidence":
         assert cause
         return np.array(best.incidence(points[None], cause[0], at=column, **how))
@@ -261,4 +256,4 @@ def contrast(
 def draws(recipe: RList, options: RList, at: RList | None = None) -> RList:
     """Draw by draw, and then by unit."""
     how = keywords(options)
-    return answerer(recipe).draws(how["n"], at=at, rng=how["rng"]).params
+    return fit_or_posterior(recipe).draws(how["n"], at=at, rng=how["rng"]).params

@@ -96,7 +96,7 @@ def _shapes(chain: Chain | None) -> list[str]:
     return shapes
 
 
-def found_again(recipe: RList) -> Fit:
+def fit_of(recipe: RList) -> Fit:
     (key,) = recipe.pop("key")
     return _keep(_RECENT.pop(key) if key in _RECENT else fitted(**recipe), key)
 
@@ -118,12 +118,17 @@ def digest(request: Any) -> str:
     return summary.hexdigest()
 
 
+def offsets_of(spec: ModelSpec) -> set[str]:
+    """Their coefficients are held at 1, and R does not show them."""
+    return {name for name, _ in spec.regression.held}
+
+
 def described(found: Fit, origin: str) -> RList:
     """`origin` is the digest of the request that made it."""
     estimate, limit, model = found._estimate, found.limit, found.model
     key = digest([origin, to_data(estimate.spec), estimate.theta.tolist()])
     _keep(found, key)
-    offsets = {name for name, _ in estimate.spec.regression.held}
+    offsets = offsets_of(estimate.spec)
     shown = np.array([name not in offsets for name in estimate.values], dtype=bool)
     # With no failures the estimate's own scale is a finite stand-in; these hold the limit.
     values = estimate.values | found.params

@@ -6,6 +6,7 @@ import numpy as np
 
 from lifedist._api.fitting import fit
 from lifedist._data.sample import Sample, informative
+from lifedist._inference.estimate import is_sound
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain, with_fixed
 from lifedist._optimize.problem import Problem
@@ -22,7 +23,7 @@ def starts(model: list[str], lifetimes: RList, fixed: RList | None = None) -> RL
     data, held = data_from(lifetimes), numbers(fixed) or {}
     found = fit(model[0], data, fixed=held)
     chain = with_fixed(found.model._chain, held)
-    regular = found.status == "interior" and not found.unidentified
+    regular = is_sound(found._estimate)
     rows = [np.array([found.params[name] for name in chain.names])]
     if not regular:
         rows += _bounded_maxima(chain, informative(data._sample))

@@ -44,7 +44,7 @@ def report(tmp_path, monkeypatch):
     def write(result, figures=False, **options):
         with monkeypatch.context() as patch:
             if not figures:
-                patch.setattr("lifedist._report.page_figures.figure", lambda *_, **__: "")
+                patch.setattr("lifedist._report.markup.figure", lambda *_, **__: "")
             write_report(result, tmp_path / "out.html", **options)
         return Page((tmp_path / "out.html").read_text(encoding="utf-8"))
 

@@ -292,3 +292,17 @@ def test_cleared_axes_start_afresh(weibull):
     plots.survival(weibull, ax=ax)
     assert ax.viewLim.bounds == alone.viewLim.bounds
     assert [each.get_color() for each in ax.lines] == [each.get_color() for each in alone.lines]
+
+
+@pytest.mark.parametrize("width", [3.0, 6.0])
+@pytest.mark.parametrize("unit", [1e-4, 1, 1e5])
+@pytest.mark.parametrize("span", [1.001, 2, 4.5, 7, 70, 1e6])
+def test_the_labels_of_a_logarithmic_time_axis_do_not_overlap(width, unit, span):
+    figure = Figure(figsize=(width, 2.7), layout="constrained")
+    ax = plots.weibull_paper(ld.Data(unit * np.geomspace(1, span, 8)), ax=figure.add_subplot())
+    figure.draw_without_rendering()
+    low, high = ax.get_xlim()
+    labels = [own for own in ax.get_xticklabels() if low <= own.get_position()[0] <= high]
+    boxes = [label.get_window_extent() for label in labels]
+    assert len(boxes) >= 2
+    assert all(left.x1 < right.x0 for left, right in itertools.pairwise(boxes))

@@ -20,6 +20,7 @@ from lifedist._data.stresses import Stress, levels_of, stresses_of
 from lifedist._inference.estimate import is_sound
 from lifedist._report.bounds_tables import bounds_title
 from lifedist._report.covariate_patterns import pattern_at
+from lifedist._report.decisions import Answers
 from lifedist._report.table import Column, Table
 from lifedist._typing import Floats, Indices
 
@@ -34,8 +35,8 @@ def is_accelerated(fit: RegressionAnswers | Posterior) -> bool:
 
 def accelerated_answers(
     fit: RegressionAnswers | Posterior, at: Mapping[str, Any] | None, how: dict[str, Any]
-) -> tuple[list[Table], dict[str, Any]]:
-    """Tables, and the same for the JSON. Factors are relative to `at`, or to the mildest level."""
+) -> Answers:
+    """Factors are relative to `at`, or to the mildest level."""
     design, sample, how = fit._data._design, fit._data._sample, how | {"side": "both"}
     found = levels_of(design)
     assert found is not None
@@ -89,7 +90,7 @@ def accelerated_answers(
         ],
         "tests": tests_fields(tests),
     }
-    return tables, {"accelerated": fields}
+    return Answers(tuple(tables), {"accelerated": fields})
 
 
 _UNTESTED = (

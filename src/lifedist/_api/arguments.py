@@ -18,8 +18,7 @@ def is_whole(given: Any, least: int) -> bool:
 
 def checked_count(name: str, given: Any, least: int = 1, *, floats: bool = False) -> int:
     """With `floats`, 3.0 will do for 3."""
-    kind = numbers.Real if floats else numbers.Integral
-    if not (isinstance(given, kind) and is_whole(given, least)):
+    if not (is_whole(given, least) and (floats or isinstance(given, numbers.Integral))):
         raise ParameterError(f"{name} is {given!r}; it must be a whole number from {least} up.")
     return int(given)
 

@@ -8,7 +8,7 @@ from lifedist._api.data import Data
 from lifedist._api.distribution import Distribution
 from lifedist._api.forecasts import Forecasts
 from lifedist._api.model import Model
-from lifedist._api.saving import encoded
+from lifedist._api.saved_fit import encoded
 from lifedist._inference.estimate import CRITERIA
 from lifedist._inference.goodness_of_fit import ks_distance
 from lifedist._inference.residuals import pooled
@@ -77,7 +77,7 @@ class Fit(Forecasts, PrintsAsTable):
 
     @property
     def coef(self) -> dict[str, float]:
-        """Each covariate's effect on the logarithm of the lifetime."""
+        """Each term's coefficient: on the logarithm of the lifetime, or on the target it names."""
         return dict(self._estimate.coef)
 
     @property
@@ -177,7 +177,7 @@ class Fit(Forecasts, PrintsAsTable):
         if not is_accelerated(self):
             return [self._table()]
         how = {"level": 0.95, "method": self._interval_method(None)}
-        return [self._table(), *accelerated_answers(self, None, how)[0]]
+        return [self._table(), *accelerated_answers(self, None, how).tables]
 
     def to_dict(self) -> dict[str, Any]:
         """The results, as `lifedist fit --json` prints them. To load a fit again, use `save`.

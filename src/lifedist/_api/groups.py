@@ -22,6 +22,7 @@ from lifedist._api.posterior import Posterior
 from lifedist._errors import ConvergenceError
 from lifedist._inference.logrank import logrank
 from lifedist._report.bounds_tables import bounds_title, life_label
+from lifedist._report.decisions import Answers
 from lifedist._report.table import Column, Table, as_life, rounded
 from lifedist._typing import Indices
 
@@ -32,10 +33,8 @@ def has_groups(fit: Fit | Posterior) -> bool:
     return bool(design.group) and not (design.formula or fit.data._sample.causes)
 
 
-def group_answers(
-    fit: Fit | Posterior, shares: Sequence[float], how: dict[str, Any]
-) -> tuple[list[Table], dict[str, Any]]:
-    """Tables, and the same for the JSON. The first share's life gives the verdict."""
+def group_answers(fit: Fit | Posterior, shares: Sequence[float], how: dict[str, Any]) -> Answers:
+    """The first share's life gives the verdict."""
     (column,), sample = fit.data._design.covariates, fit.data._sample
     names, how = list(column.categories or ()), how | {"side": "both"}
     index = np.argmax(column.values == np.array(names)[:, None], axis=0)
@@ -90,7 +89,7 @@ def group_answers(
         "tests": tests_fields(tests),
         "verdict": verdict,
     }
-    return [table for table in tables if table.rows], {"groups": fields}
+    return Answers(tuple(table for table in tables if table.rows), {"groups": fields})
 
 
 def _tests(fit: Fit, index: Indices) -> dict[str, LevelTest]:

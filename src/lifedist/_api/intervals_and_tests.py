@@ -22,11 +22,11 @@ from lifedist._inference.estimate import Estimate, is_sound
 from lifedist._inference.functionals import Functional, Quantile, Survival, link_at
 from lifedist._inference.resampling import Replicator
 from lifedist._likelihood.estimators import DISTANCES, PERCENTILES, RANK_REGRESSIONS
+from lifedist._report.fit_bounds import FEW_FAILURES
 from lifedist._studies import bootstrap
 from lifedist._studies.calibration import calibrated_bounds
 from lifedist._typing import Floats
 
-FEW_FAILURES = 20
 _MOST_SIMULATED = 200_000
 """Units. With more, each unasked calibration would take minutes."""
 INTERVALS = ("profile", "wald", "bootstrap", "calibrated", "exact")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lifedist._api import saved_posterior, saving
+from lifedist._api import saved_fit, saved_posterior
 from lifedist._api.fit import Fit
 from lifedist._api.posterior import Posterior
 from lifedist._api.saved_files import POSTERIOR, opened
@@ -43,4 +43,4 @@ def load_fit(path: PathLike) -> Fit | Posterior:
 def _result(content: Mapping[str, Any]) -> Fit | Posterior:
     if content["format"] == POSTERIOR:
         return Posterior(*saved_posterior.decoded(content))
-    return Fit(*saving.decoded(content))
+    return Fit(*saved_fit.decoded(content))

@@ -35,12 +35,13 @@ def measure_table(dist: Measures, wanted: Wanted) -> Table:
     held = ", ".join(f"{name} = {p:.10g}" for name, p in given.items() if name not in varied)
     columns, reasons = [], []
     for title, measure in measures.items():
-        found, errors = [], []
+        found, errors = [], list[Exception]()
         for own in sets:
             try:
                 value = measure(type(dist)(own))
             except (ParameterError, ConvergenceError) as error:
-                value, errors = math.nan, [*errors, error]
+                value = math.nan
+                errors.append(error)
             if (number := as_floats(value, title)).ndim:
                 raise ParameterError(f"{title} gives several numbers; ask for each as a measure.")
             found.append(float(number))

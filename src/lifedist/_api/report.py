@@ -86,7 +86,7 @@ def write_report(
     elif isinstance(result, Posterior):
         how["method"] = "equal"
     confidence = Confidence(level, "both", how["method"])
-    answers = Answers() if isinstance(result, Comparison) else unasked_answers(result, at, (), how)
+    answers = Answers() if isinstance(result, Comparison) else design_answers(result, at, (), how)
     contents = page_contents(result, answers, confidence, title=title, unit=unit, at=at)
     write_atomically(path, render(contents), never_over=inputs)
 
@@ -101,17 +101,13 @@ def check_report_path(path: PathLike, inputs: Sequence[str]) -> None:
     check_destination(path, kind=PAGE)
 
 
-def unasked_answers(
+def design_answers(
     fit: Fit | Posterior, at: At, shares: Sequence[float], how: dict[str, Any]
 ) -> Answers:
     """What a study of groups, or an accelerated test, is there to find."""
     if has_groups(fit):
-        tables, fields = group_answers(fit, shares or [0.1], how)
-    elif is_accelerated(fit):
-        tables, fields = accelerated_answers(fit, at, how)
-    else:
-        return Answers()
-    return Answers(tuple(tables), fields)
+        return group_answers(fit, shares or [0.1], how)
+    return accelerated_answers(fit, at, how) if is_accelerated(fit) else Answers()
 
 
 def page_contents(

@@ -13,6 +13,7 @@ from scipy.special import expit, fdtri
 from lifedist._api.distribution import Distribution
 from lifedist._api.fit import Fit
 from lifedist._api.functions import Seed, generator_from
+from lifedist._api.intervals_and_tests import checked_replicates
 from lifedist._api.posterior import Posterior
 from lifedist._api.predictions import Bounds, checked_design, shaped_bounds
 from lifedist._errors import ConvergenceError, ParameterError
@@ -94,14 +95,16 @@ def estimated_bounds(
         ) from None
     pairs = [_Pair(*pair) for pair in both]
     # One fit on both sides, at different covariates, is still one set of parameters.
-    sources = list(dict.fromkeys(own for own, _ in given.values() if isinstance(own, Source)))
-    if all(isinstance(source, Posterior) for source in sources):
-        rows = _credible(sources, pairs, (level, side, method))
-    elif all(isinstance(source, Fit) for source in sources):
-        chosen = _method(sources, method)
+    sources = dict.fromkeys(own for own, _ in given.values())
+    posteriors = [source for source in sources if isinstance(source, Posterior)]
+    fitted = [source for source in sources if isinstance(source, Fit)]
+    if not fitted:
+        rows = _credible(posteriors, pairs, (level, side, method))
+    elif not posteriors:
+        chosen = _method(fitted, method)
         if chosen == "bootstrap":
-            sources[0]._how(level, chosen, side, replicates, rng, workers)
-        fits = _Fits(sources, root, replicates, generator_from(rng), workers)
+            checked_replicates(replicates, level, side)
+        fits = _Fits(fitted, root, replicates, generator_from(rng), workers)
         rows = np.array([fits.row(pair, chosen, asked=bool(method)) for pair in pairs])
     else:
         raise ParameterError(

@@ -12,7 +12,7 @@ from lifedist._errors import DataError, ParameterError
 if TYPE_CHECKING:
     from lifedist._api.fit import Fit
     from lifedist._api.posterior import Posterior
-    from lifedist._report.table import Table
+    from lifedist._report.decisions import Answers
 
 
 def model_for_each(spec: str) -> str | dict[str, str]:
@@ -41,15 +41,15 @@ class CauseOptions:
 
     def answers(
         self, fit: "Fit | Posterior", at: dict[str, Any] | None, how: dict[str, Any]
-    ) -> tuple[list["Table"], dict[str, Any]]:
-        """A table to print, and the same as a field for the JSON."""
-        if not self.incidence:
-            return [], {}
+    ) -> "Answers":
         import numpy as np
 
         from lifedist._report.bounds_tables import CREDIBLE
-        from lifedist._report.table import Column, Table, strict_json
+        from lifedist._report.decisions import Answers
+        from lifedist._report.table import Column, Table
 
+        if not self.incidence:
+            return Answers()
         times, rows, steps = numbers("--incidence", self.incidence), [], {}
         with suppress(DataError):
             steps = {} if at else fit.data.empirical_incidence()
@@ -67,4 +67,4 @@ class CauseOptions:
         title = f"The share failed from each cause, with {bounds}"
         fields = [dict(zip(keys, row, strict=True)) for row in rows]
         table = Table((Column("cause"), *columns), tuple(rows), title)
-        return [table], strict_json({"incidence": fields})
+        return Answers((table,), {"incidence": fields})

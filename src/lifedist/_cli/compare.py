@@ -60,7 +60,7 @@ def command(
     from lifedist._api.paper_statistics import wants_paper
     from lifedist._errors import ConvergenceError
     from lifedist._inference.bounds.intervals import deviate
-    from lifedist._report.decisions import Answers, Confidence, figures_in
+    from lifedist._report.decisions import Answers, Confidence
 
     for_paper = wants_paper(columns, replicates)
     deviate(asked.level, asked.side)
@@ -90,13 +90,14 @@ def command(
         remark(f"There are no lives to give: {error}")
         emit(ranked, source, Answers(), confidence)
         return
-    answers = question.fields(headline.life_rows(), headline.survival_rows())
+    rows = headline.life_rows(), headline.survival_rows()
     where = headline.at and headline.at.values
-    fields = {**how, "method": "envelope", **answers, "at": where, "notes": table.notes}
-    tables = [] if asked == PredictionOptions(level=asked.level) else [table]
-    more, more_fields = asked.contrasts(ranked[0], ranked.estimate, "envelope", at)
-    judged = required.judged(ranked, headline.at, how, output.unit)
-    fields = {"bounds": fields, **more_fields}
-    figures = figures_in(fields) if asked.predicts or not required.require else ()
-    found = judged + Answers((*tables, *more), fields, figures=figures)
+    fields = {**how, "method": "envelope", **question.fields(*rows), "at": where}
+    lives = Answers(
+        () if asked == PredictionOptions(level=asked.level) else (table,),
+        {"bounds": fields | {"notes": table.notes}},
+        figures=question.figures(*rows) if asked.predicts or not required.require else (),
+    )
+    contrasts = asked.contrasts(ranked[0], ranked.estimate, "envelope", at)
+    found = required.judged(ranked, headline.at, how, output.unit) + lives + contrasts
     emit(ranked, source, found, confidence, headline=table)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lifedist._report.decisions import Answers
 
 _MOST_PERIODS = 240
+_COSTS = {"planned", "failure"}
 
 
 @dataclass(frozen=True)
@@ -128,17 +129,15 @@ class DecisionOptions(RequirementOptions):
                 raise ParameterError(f"--{flag} applies to a forecast; add --forecast TIME.")
         if self.forecast and self.every and self.forecast / self.every > _MOST_PERIODS:
             raise ParameterError(f"--every {self.every:g} makes more than {_MOST_PERIODS} periods.")
-        for name, cost in assignments("--costs", self.costs).items():
-            if not 0 < cost < math.inf and name in ("planned", "failure"):
+        costs = assignments("--costs", self.costs)
+        for name, cost in costs.items():
+            if not 0 < cost < math.inf and name in _COSTS:
                 raise ParameterError(
                     f"--costs: {name} is {cost:g}; it must be a finite cost above 0."
                 )
-        if self.costs and set(given := assignments("--costs", self.costs)) != {
-            "planned",
-            "failure",
-        }:
+        if self.costs and costs.keys() != _COSTS:
             raise ParameterError(
-                f"--costs got {', '.join(given) or 'nothing'}; it takes planned=1,failure=5."
+                f"--costs got {', '.join(costs) or 'nothing'}; it takes planned=1,failure=5."
             )
 
     def forecasts(
@@ -155,8 +154,8 @@ class DecisionOptions(RequirementOptions):
         ends = np.append(step * np.arange(1, math.ceil(self.forecast / step - 1e-9)), self.forecast)
         starts = np.append(0, ends[:-1])
         fleet = fit._fleet(None, None, self.warranty, None, units)
-        options = (how[key] for key in ("level", "replicates", "rng", "workers") if key in how)
-        found = fit._forecast(fleet, np.append(starts, 0 * starts), np.tile(ends, 2), *options)
+        options = {key: value for key, value in how.items() if key not in ("side", "method")}
+        found = fit._forecast(fleet, np.append(starts, 0 * starts), np.tile(ends, 2), **options)
         own, so_far = np.split(found, 2)
         count, level = round(fleet.count.sum()), how["level"]
         finding = words.forecast_in_words(

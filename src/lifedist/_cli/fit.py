@@ -65,11 +65,11 @@ def command(
     from lifedist._api.fitting import fit
     from lifedist._api.population_answers import DESIGNED_OUT
     from lifedist._api.posterior import Posterior
-    from lifedist._api.report import unasked_answers
+    from lifedist._api.report import design_answers
     from lifedist._api.subjects import pattern_of
     from lifedist._errors import DataError
     from lifedist._io.atomic import SAVED_FIT, check_destination, check_distinct
-    from lifedist._report.decisions import Answers, Confidence, figures_in
+    from lifedist._report.decisions import Answers, Confidence
 
     has_replicates = questions.replicates != InferenceOptions.replicates
     bayes.check(
@@ -123,13 +123,10 @@ def command(
     values = covariates_of(result, at)
     where, unit = pattern_of(result, at) if at else None, output.unit
     answers = decisions.judged(result, where, how, unit)
-    for tables, fields in (
-        general.answers(result, at, how),
-        causes.answers(result, values, how),
-    ):
-        answers += Answers(tuple(tables), fields, figures=figures_in(fields))
+    answers += general.answers(result, at, how)
+    answers += causes.answers(result, values, how)
     answers += Answers(assumptions=tuple(n for n in result.notes if DESIGNED_OUT in n))
     answers += decisions.forecasts(result, whole.data._sample, how, unit)
     answers += decisions.replacement(result, where, unit)
-    answers += unasked_answers(result, at, questions.shares, how)
+    answers += design_answers(result, at, questions.shares, how)
     output.emit(result, source, answers, Confidence(how["level"], how["side"], how["method"]))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from lifedist._api.fit import Fit
     from lifedist._api.posterior import Posterior
     from lifedist._report.bounds_tables import Bounds
-    from lifedist._report.table import Table
+    from lifedist._report.decisions import Answers, Figure
 
 
 @dataclass(frozen=True)
@@ -71,13 +71,14 @@ class PredictionOptions:
         estimate: Callable[..., Any],
         method: str,
         at: dict[str, str] | None,
-    ) -> tuple[list["Table"], dict[str, Any]]:
-        """For --restricted-mean and --relative-to: a table, and the same for the JSON."""
-        if not (self.horizons or self.relative_to):
-            return [], {}
+    ) -> "Answers":
+        """For --restricted-mean and --relative-to."""
         from lifedist._api.subjects import pattern_of
         from lifedist._cli.contrasts import contrast_table
+        from lifedist._report.decisions import Answers
 
+        if not (self.horizons or self.relative_to):
+            return Answers()
         given = text_assignments("--relative-to", self.relative_to)
         other = pattern_of(fit, {**(at or {}), **given}) if given else None
         table, rows = contrast_table(
@@ -89,7 +90,17 @@ class PredictionOptions:
             pattern_of(fit, at),
             other,
         )
-        return [table], {"estimates": rows, **({"relative_to": other.values} if other else {})}
+        fields = {"estimates": rows, **({"relative_to": other.values} if other else {})}
+        return Answers((table,), fields)
+
+    def figures(
+        self, lives: Sequence["Bounds"], survivals: Sequence["Bounds"]
+    ) -> tuple["Figure", ...]:
+        """The answers for the top of a page."""
+        from lifedist._report.decisions import Figure
+
+        pairs = zip((*self.shares, *self.times), (*lives, *survivals), strict=True)
+        return tuple(Figure(i < len(lives), x, *row[1:]) for i, (x, row) in enumerate(pairs))
 
     def fields(self, lives: Sequence["Bounds"], survivals: Sequence["Bounds"]) -> dict[str, Any]:
         """The answers for the JSON."""
@@ -173,47 +184,42 @@ class InferenceOptions(PredictionOptions):
         if needs_at and source.covariates and not output.at:
             raise ParameterError("with --covariates, say at which values: --at NAME=VALUE.")
 
-    def answers(
-        self, fit: "Fit | Posterior", at: dict[str, str], how: dict[str, Any]
-    ) -> tuple[list["Table"], dict[str, Any]]:
-        """Tables to print, and the same as more fields for the JSON."""
+    def answers(self, fit: "Fit | Posterior", at: dict[str, str], how: dict[str, Any]) -> "Answers":
         from lifedist._api.fitting import fit as fit_model
         from lifedist._api.posterior import Posterior
+        from lifedist._report.decisions import Answers
 
-        tables, fields = self._bounds(fit, at, how)
-        method = how["method"]
-        estimate = partial(fit.estimate, **how)
-        more, more_fields = self.contrasts(fit, estimate, method, at)
-        tables, fields = tables + more, fields | more_fields
+        found = self._bounds(fit, at, how)
+        found += self.contrasts(fit, partial(fit.estimate, **how), how["method"], at)
         if isinstance(fit, Posterior):
-            return tables, fields
+            return found
         if self.gof:
             tests = fit.gof(**self._resampling)
-            tables.append(tests._table())
-            fields["gof"] = tests.to_dict()
+            found += Answers((tests._table(),), {"gof": tests.to_dict()})
         if self.versus is not None:
             other = fit_model(model_for_each(self.versus) if fit.causes else self.versus, fit.data)
             has_parts = len(fit._estimate.chain.parts) != len(other._estimate.chain.parts)
             ratio = fit.lr_test(other, **self._resampling) if has_parts else fit.lr_test(other)
             if math.isnan(ratio.p):
                 ratio = fit.lr_test(other, **self._resampling)
-            tables.append(ratio._table())
-            fields["lr_test"] = {"versus": other.model.name, **ratio.to_dict()}
-        return tables, fields
+            fields = {"versus": other.model.name, **ratio.to_dict()}
+            found += Answers((ratio._table(),), {"lr_test": fields})
+        return found
 
     def _bounds(
         self, fit: "Fit | Posterior", given: dict[str, str], how: dict[str, Any]
-    ) -> tuple[list["Table"], dict[str, Any]]:
+    ) -> "Answers":
         import numpy as np
 
-        from lifedist._api.intervals_and_tests import FEW_FAILURES
         from lifedist._api.posterior import Posterior
         from lifedist._api.subjects import pattern_of
         from lifedist._report.bounds_tables import bounds_table, parameter_rows, survival_rows
         from lifedist._report.data_range import data_range
+        from lifedist._report.decisions import Answers
+        from lifedist._report.fit_bounds import FEW_FAILURES
 
         if not (self.intervals or self.shares or self.times):
-            return [], {}
+            return Answers()
         method = how["method"]
         fields: dict[str, Any] = {"level": self.level, "side": self.side, "method": method}
         at, rows = covariates_of(fit, given), []
@@ -246,7 +252,8 @@ class InferenceOptions(PredictionOptions):
         elif is_unsure and method != (better := fit._method_for_decisions()):
             notes += (f"With so few failures, --intervals {better} covers more surely.",)
         table = replace(table, notes=notes)
-        return [table], {"bounds": fields | {"at": at, "notes": table.notes}}
+        fields |= {"at": at, "notes": table.notes}
+        return Answers((table,), {"bounds": fields}, figures=self.figures(lives, survivals))
 
 
 def covariates_of(fit: "Fit | Posterior", given: dict[str, str]) -> dict[str, Any] | None:

@@ -163,16 +163,12 @@ def _kinds(
     end = roles["end_date"]
     kinds = np.where(is_open, RIGHT, FAILED)
     column = roles.get("event", roles.get("cause"))
+    stated.check_has_column(grid, roles)
     if "event" in roles:
         kinds = read_status(grid, roles["event"], stated, None, remarks)
         if (intervals := kinds == INTERVAL).any():
             expected = "failed or censored: one end date cannot give an interval."
             raise grid.bad_cell(int(intervals.argmax()), roles["event"], expected)
-    elif stated.given:
-        raise DataError(
-            f"{grid.places.source}: {option('failed' if stated.failed else 'left_censored')} "
-            f"needs a status column; name it with {option('event')}."
-        )
     elif column is None:
         remarks.append("Every row with an end date is a failure.")
     elif is_open.any():  # If every row has an end, the causes alone say who failed, as with times.

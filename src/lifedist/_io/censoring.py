@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lifedist._errors import DataError
 from lifedist._io.numerals import MISSING
 from lifedist._io.status import FAILED, INTERVAL, LEFT, RIGHT, Codes, Kinds, read_status
 from lifedist._io.values import Converter
@@ -13,11 +12,7 @@ from lifedist._typing import Floats
 def read_ends(convert: Converter, roles: dict[str, int], stated: Codes) -> tuple[Floats, Floats]:
     """The lower and upper ends, with 0 and inf where a row is censored."""
     grid = convert.grid
-    if stated.given and "event" not in roles:
-        raise DataError(
-            f"{grid.places.source}: {option('failed' if stated.failed else 'left_censored')} "
-            f"needs a status column; name it with {option('event')}."
-        )
+    stated.check_has_column(grid, roles)
     has_ends = "lower" in roles
     if has_ends:
         lower, upper = _interval_ends(convert, roles["lower"], roles["upper"])

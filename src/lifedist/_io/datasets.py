@@ -212,7 +212,7 @@ def describe(name: str) -> Description:
 
 def load(name: str) -> ParsedFile:
     """The data set's values, all exact and in the printed order; its cautions are the remarks."""
-    from_paper = describe(name)
-    with (resources.files("lifedist._io") / "data" / f"{from_paper.name}.csv").open("rb") as file:
-        parsed = read_lifetimes(file, decimal=".", name=from_paper.name)
-    return replace(parsed, remarks=from_paper.cautions)
+    about = describe(name)
+    with (resources.files("lifedist._io") / "data" / f"{about.name}.csv").open("rb") as file:
+        parsed = read_lifetimes(file, decimal=".", name=about.name)
+    return replace(parsed, remarks=about.cautions)

@@ -32,6 +32,13 @@ class Codes(NamedTuple):
     def given(self) -> bool:
         return bool(self.failed or self.left_censored)
 
+    def check_has_column(self, grid: Grid, roles: Collection[str]) -> None:
+        if self.given and "event" not in roles:
+            raise DataError(
+                f"{grid.places.source}: {option('failed' if self.failed else 'left_censored')} "
+                f"needs a status column; name it with {option('event')}."
+            )
+
 
 # Answers to the question that the column's name asks.
 _ANSWERS = dict.fromkeys(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +12,6 @@ from lifedist._report.table import plain, wrap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 LEGEND_ROWS = 12
@@ -63,23 +61,12 @@ def tick_label(value: float, _position: object = None) -> str:
 
 def scale(ax: Axes, xy: str, low: float, high: float, *, log: bool = False) -> None:
     """Set the range of the "x" or "y" axis, with ticks in plain numbers. See `widened`."""
-    from matplotlib import ticker
+    from lifedist._report.ticks import set_ticks
 
     low, high, log = widened(ax, xy, low, high, log)
     ax.set(**{f"{xy}scale": "log" if log else "linear"})
     ax.set(**{f"{xy}lim": (low, high)})
-    axis: Axis = getattr(ax, f"{xy}axis")
-    decades = math.log10(high) - math.log10(low) if log else 0.0
-    if decades < 0.8:
-        ticks = ticker.MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high)
-        bins = 7 if xy == "y" else int(np.clip(42 // max(map(len, map(tick_label, ticks))), 3, 7))
-        axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]))
-        axis.set_minor_locator(ticker.NullLocator())
-    else:
-        subs = (1.0, 2.0, 5.0) if decades < 2.3 else (1.0,)
-        axis.set_major_locator(ticker.LogLocator(subs=subs, numticks=7))
-        axis.set_minor_formatter(ticker.NullFormatter())
-    axis.set_major_formatter(ticker.FuncFormatter(tick_label))
+    set_ticks(getattr(ax, f"{xy}axis"), low, high, log, tick_label)
 
 
 def axis_top(*heights: np.ndarray, share: float = 0.97) -> float:

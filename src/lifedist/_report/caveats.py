@@ -9,12 +9,10 @@ from lifedist._inference.estimate import Estimate
 from lifedist._report.advice import fixed_values, never_failing
 from lifedist._report.data_range import DataRange, age_text
 from lifedist._report.effects import multiplied
-from lifedist._report.fit_bounds import LIVES, SHARES
+from lifedist._report.fit_bounds import FEW_FAILURES, LIVES, SHARES
 from lifedist._report.plot_data import PlotData
 from lifedist._report.table import rounded
 from lifedist._typing import Floats
-
-_FEW_FAILURES = 20
 
 
 def extrapolated(lives: Floats, plot: PlotData, covered: DataRange) -> list[bool]:
@@ -34,7 +32,7 @@ def caveats(
     yield from fixed_caveat(estimate)
     yield from misfit(plot) if observed else [f"The plots show no data: {plot.why_no_data}"]
     moved = f" (adjusted to {at.label})" if at else ""
-    if estimate.n_events < _FEW_FAILURES:
+    if estimate.n_events < FEW_FAILURES:
         count = f"{estimate.n_events} failure{'s' * (estimate.n_events != 1)}"
         yield (
             f"With only {count}, the data can hardly tell one model from another, and the bounds "

@@ -38,7 +38,8 @@ def pattern_at(covariates: Design, at: Any) -> CovariatePattern | None:
     at = at or {}
     for name in at.keys() - {covariate.name for covariate in covariates}:
         known = ", ".join(covariate.name for covariate in covariates)
-        raise ParameterError(f'there is no covariate "{name}"; the fit has {known or "none"}.')
+        has = f"the fit's covariates are {known}" if known else "the fit has no covariates"
+        raise ParameterError(f'there is no covariate "{name}": {has}.')
     if not covariates:
         return None
     values = [

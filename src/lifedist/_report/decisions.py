@@ -10,7 +10,7 @@ import numpy as np
 
 from lifedist._decisions.requirements import Judgement, Requirement
 from lifedist._report.bounds_tables import CREDIBLE, bounds_title, life_label, survival_label
-from lifedist._report.table import Column, Table, rounded, rounded_with_bounds
+from lifedist._report.table import Column, Table, digits_of_chance, rounded, rounded_with_bounds
 from lifedist._typing import Floats
 
 
@@ -53,13 +53,6 @@ class Answers:
         )
 
 
-def figures_in(fields: Mapping[str, Any]) -> tuple[Figure, ...]:
-    """The lives and chances among the fields for the JSON."""
-    bounds = fields.get("bounds", {})
-    rows = (*bounds.get("quantiles", ()), *bounds.get("survival", ()))
-    return tuple(Figure("p" in row, *row.values()) for row in rows)
-
-
 class Confidence(NamedTuple):
     level: float = 0.95
     side: str = "both"
@@ -90,7 +83,7 @@ def probability_in_words(chance: float, draws: int) -> str:
 
 def chance_in_words(chance: float) -> str:
     """With enough digits to show how far it is from 100%."""
-    digits = max(3, 2 + int(-math.log10(max(1 - chance, 1e-12)))) if 0 <= chance < 1 else 3
+    digits = max(3, digits_of_chance(chance)) if 0 <= chance < 1 else 3
     return f"{rounded(100 * chance, digits)}%"
 
 
@@ -108,10 +101,8 @@ def judgement_in_words(judged: Judgement, level: float, unit: str | None, method
         texts = rounded_with_bounds(*judged[1:], least=4)
         estimate, lower, upper = (f"{text} {unit or ''}".strip() for text in texts)
     else:
-        what, (estimate, lower, upper) = (
-            "the share that last so long",
-            map(chance_in_words, judged[1:]),
-        )
+        what = "the share that last so long"
+        estimate, lower, upper = map(chance_in_words, judged[1:])
     sure = f"With {sureness(level, method)}, {what} is"
     if math.isnan(judged.lower):
         return f"These data set no bounds on {what}."

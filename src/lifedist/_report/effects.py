@@ -32,10 +32,10 @@ def multiplied(estimate: Estimate, target: str) -> str | None:
 @np.errstate(all="ignore")
 def ratios(estimate: Estimate, level: float = 0.95) -> dict[str, tuple[float, ...]]:
     """For each coefficient that is the logarithm of a ratio: that ratio, and its Wald bounds."""
-    regression, sides = estimate.spec.regression, np.array([0, -1, 1]) * deviate(level)
+    regression, sides = estimate.spec.regression, np.array([-1, 1]) * deviate(level)
     errors = estimate.se[len(estimate.params) :]
     return {
-        name: (float(np.exp(value)), *np.exp(value + sides[1:] * se).tolist())
+        name: (float(np.exp(value)), *np.exp(value + sides * se).tolist())
         for (name, value), se, owner in zip(
             estimate.coef.items(), errors, regression.owners, strict=True
         )

@@ -26,6 +26,8 @@ SHARES = np.array([0.01, 0.1, 0.5])
 PROFILED = ("mle", "mps")
 """The estimators that maximise a likelihood, or something that behaves as one."""
 
+FEW_FAILURES = 20
+"""With fewer, profile bounds cover too seldom."""
 _MOST_ROWS = 20_000
 """Above this many rows a profile is slow, and is computed only where it is needed."""
 _MANY_FAILURES = 1000

@@ -21,7 +21,7 @@ from lifedist._report.bounds_tables import (
 )
 from lifedist._report.covariate_patterns import CovariatePattern, repeated
 from lifedist._report.data_range import DataRange, data_range
-from lifedist._report.table import Table, rounded
+from lifedist._report.table import Table, digits_of_chance, rounded
 from lifedist._studies.model_averaging import ModelAverage, model_average
 from lifedist._wording import listed
 
@@ -89,7 +89,7 @@ class Headline:
                 larger, smaller = (high, low) if is_life else (high * (1 - low), low * (1 - high))
                 factor = _DISAGREEMENT_OUTSIDE if low < lower or high > upper else _DISAGREEMENT
                 ends = [self.covered.quoted(v) if is_life else v for v in (low, high)]
-                low, high = (rounded(v, 3 if is_life else _digits_of_chance(v)) for v in ends)
+                low, high = (rounded(v, 3 if is_life else digits_of_chance(v)) for v in ends)
                 if larger > factor * smaller and low != high:
                     yield (
                         f"The plausible models disagree about "
@@ -111,8 +111,3 @@ class Headline:
             return None
         asked, z = kind(np.array(x), repeated(self.at, len(x))), deviate(self.level, self.side)
         return model_average(self.estimates, self.sample, asked, z, self.workers)
-
-
-def _digits_of_chance(chance: float) -> int:
-    """Enough digits of a survival probability S to show two significant digits of 1 - S."""
-    return 2 + int(-np.log10(max(1 - chance, 1e-12)))

@@ -6,7 +6,7 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -91,3 +91,15 @@ def figure(
         else ""
     )
     return wrapped("figure", image, caption) + "\n"
+
+
+def figures(panels: Iterable[tuple[Draw, str, str]]) -> str:
+    """Two to a row, each with its title and its explanation."""
+    return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
+
+
+def small_figures(panels: Sequence[tuple[Draw, str]]) -> str:
+    """With no explanations, and three to a row unless two suit their number better."""
+    three = len(panels) not in (1, 2, 4)
+    drawn = (figure(*panel, size=(3.5 if three else 4.9, 2.7)) for panel in panels)
+    return wrapped("div", *drawn, kind="columns three" if three else "columns")

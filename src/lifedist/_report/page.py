@@ -1,6 +1,6 @@
 """The report: one HTML page that needs nothing else."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -19,7 +19,6 @@ from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.data_range import DataRange, data_range
 from lifedist._report.decisions import Answers, Confidence
 from lifedist._report.document import document
-from lifedist._report.effects import multiplied
 from lifedist._report.fit_bounds import LIVES, FitBounds, point_lives
 from lifedist._report.headline import Headline
 from lifedist._report.markup import bullets, element, wrapped
@@ -30,6 +29,7 @@ from lifedist._report.page_figures import (
     profile_figures,
     regression_figures,
 )
+from lifedist._report.page_tables import data_table, parameters_table
 from lifedist._report.plot_builder import PlotBuilder
 from lifedist._report.populations import causes_table, structure_in_words, suffixes_in_words
 from lifedist._report.posterior_page import PosteriorPage
@@ -37,12 +37,11 @@ from lifedist._report.probability_plots import paper_for
 from lifedist._report.ranking import verdict
 from lifedist._report.summaries import describe_sample
 from lifedist._report.summary_page import SummaryPage
-from lifedist._report.table import Column, Table, rounded, rounded_with_bounds
+from lifedist._report.table import Column, Table, rounded
 from lifedist._typing import Floats
 
 _OPEN_RANKS = 15
 _OPEN_NOTES = 8
-_FIRST_ROWS = 10
 _MEANINGS = ("1% have failed", "10% have failed", "half have failed", "MTTF")
 
 
@@ -147,7 +146,7 @@ def _analysis(contents: PageContents, tables: str) -> list[str]:
         _section("Lives", *_life_tables(contents, bounds)),
         _section(
             f"Parameters of {chosen.chain.name}",
-            markup.table(_parameters(bounds)),
+            markup.table(parameters_table(bounds)),
             profile_figures(bounds),
         ),
     ]
@@ -294,74 +293,10 @@ def _life_tables(contents: PageContents, bounds: FitBounds) -> Iterator[str]:
         yield markup.table(table, chosen=rows[0][0])
 
 
-def _parameters(bounds: FitBounds) -> Table:
-    estimate = bounds.estimate
-    regression = estimate.spec.regression
-    remarks: dict[str, str] = {}
-    for predictor in regression.predictors:
-        what = multiplied(estimate, predictor.target)
-        words = f"log of the factor on {what}" if what else f"added to {predictor.target}"
-        remarks |= dict.fromkeys(predictor.coefficients, words)
-    remarks |= {name: "not identified" for group in estimate.unidentified for name in group}
-    remarks |= {name: f"best towards {rounded(goal)}" for name, goal in estimate.runaway.items()}
-    rows: list[tuple[str, ...]] = []
-    found = zip(estimate.values.items(), estimate.se, bounds.parameters(), strict=True)
-    for (name, value), se, (low, high) in found:
-        shown, *ends = rounded_with_bounds(value, low, high, 4)
-        if name in estimate.fixed:
-            rows.append((name, shown, "-", "-", "-", "fixed"))
-        else:
-            rows.append((name, shown, rounded(se), *ends, remarks.get(name, "")))
-    numbers = (Column(title, "") for title in ("estimate", "std. error", "lower", "upper"))
-    columns = (Column("parameter"), *numbers, Column("remark"))
-    width = len(columns) - (not any(row[-1] for row in rows))
-    scores = {
-        "Log-likelihood": estimate.loglik,
-        "AIC": estimate.criterion("aic"),
-        "BIC": estimate.criterion("bic"),
-    }
-    notes = [
-        bounds.wording,
-        ", ".join(f"{name} {v:,.2f}" for name, v in scores.items() if not np.isnan(v))
-        + f". Estimator: {estimate.method}. Verdict: {verdict(estimate)}.",
-    ]
-    own = estimate.chain.layers[0].binding
-    if len(estimate.chain.layers) == 1 and all(name == bound for name, bound in own.items()):
-        notes.insert(0, f"The share failed by time x is {estimate.chain.layers[0].stage.cdf}.")
-    if estimate.coef:
-        notes.append("The model's own parameters are those at covariates of 0.")
-    return Table(columns[:width], tuple(row[:width] for row in rows), notes=tuple(notes))
-
-
 def _data(contents: PageContents) -> str:
     sample = contents.as_read
-    shown = sample.take(slice(_FIRST_ROWS))
-    extras = {"entry": None if sample.records else shown.entry, "count": shown.count}
-    extras |= {name: getattr(shown, name) for name in shown.named_columns}
-    present = [(name, column) for name, column in extras.items() if column is not None]
-    present += [(covariate.name, covariate.values) for covariate in contents.covariates]
-    rows = tuple(
-        (i + 1, *_outcome(shown.lower[i], shown.upper[i]), *(c[i] for _, c in present))
-        for i in range(len(shown.lower))
-    )
-    columns = (
-        Column("row", "d"),
-        Column(contents.unit or "time", ""),
-        Column("outcome"),
-        *(Column(name, ",.10g") for name, _ in present),
-    )
-    total = len(sample.lower)
-    title = f"The first {len(rows)} of {total:,} rows" if total > len(rows) else "Every row"
     times = last_seen(sample)[sample.weights > 0]
     span = f"Times run from {times.min():,.6g} to {times.max():,.6g}."
     facts = [f"{describe_sample(sample)}.", span, *contents.remarks]
-    table = markup.table(Table(columns, rows, title))
+    table = markup.table(data_table(sample, contents.covariates, contents.unit))
     return wrapped("div", wrapped("div", bullets(facts)), wrapped("div", table), kind="columns")
-
-
-def _outcome(lower: float, upper: float) -> Sequence[str]:
-    if lower == upper or upper == np.inf:
-        return f"{lower:,.10g}", "failed" if lower == upper else "still working"
-    if lower == 0:
-        return f"{upper:,.10g}", "failed before"
-    return f"{lower:,.10g} to {upper:,.10g}", "failed between"

@@ -12,7 +12,7 @@ from lifedist._report.axes import new_figure
 from lifedist._report.covariate_patterns import CovariatePattern
 from lifedist._report.fit_bounds import FitBounds, free_names
 from lifedist._report.life_stress_plot import draw_life_stress
-from lifedist._report.markup import Draw, element, figure, wrapped
+from lifedist._report.markup import Draw, element, figures, small_figures
 from lifedist._report.plot_builder import FitsToDraw
 from lifedist._report.plot_data import PlotData
 from lifedist._report.population_plots import draw_incidence
@@ -57,7 +57,7 @@ def fit_figures(plot: PlotData, grouped: PlotData | None, paper: Paper) -> str:
         return _without_data(plot, grouped or first)
     if not plot.data[0].all_exact:
         steps += " Inside a shaded box the data do not say when the failures came."
-    panels = [
+    panels: list[tuple[Draw, str, str]] = [
         (
             partial(draw_paper, plot=grouped or plot, paper=paper),
             f"{paper.name.capitalize()} probability plot",
@@ -98,14 +98,13 @@ def fit_figures(plot: PlotData, grouped: PlotData | None, paper: Paper) -> str:
             "Below and then above is a bathtub.",
         ),
     ]
-    return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
+    return figures(panels)
 
 
 def _without_data(plot: PlotData, banded: PlotData) -> str:
     alone = "The fit alone, since the data have no curve to set beside it."
-    survival = figure(partial(draw_tail, plot=banded, function="sf"), "Survival", alone)
-    hazard = figure(partial(draw_hazard, plot=plot), "Hazard", alone)
-    return wrapped("div", survival, hazard, kind="columns")
+    survival = partial(draw_tail, plot=banded, function="sf"), "Survival", alone
+    return figures([survival, (partial(draw_hazard, plot=plot), "Hazard", alone)])
 
 
 def population_figures(plot: PlotData, estimate: Estimate, sample: Sample) -> str:
@@ -124,7 +123,7 @@ def population_figures(plot: PlotData, estimate: Estimate, sample: Sample) -> st
     elif plot.cured:
         level = "Trust the plateau only if the data run along it for some time."
         panels.append((partial(draw_tail, plot=plot, function="cdf"), "The plateau", level))
-    return wrapped("div", *(figure(*panel) for panel in panels), kind="columns") if panels else ""
+    return figures(panels)
 
 
 def regression_figures(estimate: Estimate, as_read: Sample, design: Design, level: float) -> str:
@@ -141,7 +140,7 @@ def regression_figures(estimate: Estimate, as_read: Sample, design: Design, leve
         for covariate in design.covariates[:_MOST_COVARIATES]:
             draw = partial(draw_residuals_against, **fit, covariate=covariate, kind="martingale")
             panels.append((draw, f"Residuals against {covariate.name}", trend))
-    return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
+    return figures(panels)
 
 
 def life_stress_figures(
@@ -151,35 +150,22 @@ def life_stress_figures(
         return ""
     shown: dict[str, Any] = {"estimate": estimate, "design": design, "as_read": as_read, "at": at}
     words = "The law makes each B-life a straight line. Half of a level's lives end below B50."
-    figures = (
-        figure(
-            partial(draw_life_stress, **shown, stress=stress, time_label=label),
-            f"Life against {stress.covariate.name}",
-            words,
-        )
+    draw = partial(draw_life_stress, **shown, time_label=label)
+    return figures(
+        (partial(draw, stress=stress), f"Life against {stress.covariate.name}", words)
         for stress in stresses_of(design)
     )
-    return wrapped("div", *figures, kind="columns")
 
 
 def profile_figures(bounds: FitBounds) -> str:
     if not (profile := bounds.profile) or not (free := free_names(profile)):
         return ""
     names = sorted(free, key=lambda name: free[name] not in profile.estimate.runaway)
-    names = names[:_MOST_PROFILES]
-    three = len(names) not in (1, 2, 4)
-    figures = (
-        figure(
-            partial(draw_profile, profile=profile, name=name, level=bounds.level),
-            f"Profile likelihood of {name}",
-            size=(3.5, 2.7) if three else (4.9, 2.7),
-        )
-        for name in names
-    )
+    draw = partial(draw_profile, profile=profile, level=bounds.level)
+    panels = [(partial(draw, name=n), f"Profile likelihood of {n}") for n in names[:_MOST_PROFILES]]
     explanation = (
         "Profile likelihood: how well the model can fit with one parameter held at each value. "
         "Values above the dashed line are inside the bounds. A clear peak means that the data "
         "determine the parameter; a curve that stays level, or rises to the edge, that they do not."
     )
-    grid = wrapped("div", *figures, kind="columns three" if three else "columns")
-    return grid + element("p", explanation, "aside")
+    return small_figures(panels) + element("p", explanation, "aside")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -164,7 +164,7 @@ class PaperTables:
             yield "Blank: with weights or clusters there is no true likelihood to judge by."
             return
         yield "k counts the parameters that data can determine. Some papers call AICc CAIC."
-        groups = {
+        groups: dict[str, Callable[[Estimate], object]] = {
             "Blank, since the likelihood has no maximum": lambda e: e.status == "unbounded",
             "At a boundary or not identified, where the penalties are only a guide": lambda e: (
                 e.status == "boundary" or (e.status == "interior" and e.unidentified)

@@ -112,10 +112,8 @@ class PlotData:
     def draw_plateau(self, ax: "Axes", height: Callable[[Floats], Floats]) -> None:
         """Where the first curve levels off, if it is a cure model's. `height` takes survival."""
         if self.cured:
-            label, level = (
-                f"{100 * self.cured:.3g}% never fail",
-                float(height(np.array(self.cured))),
-            )
+            label = f"{100 * self.cured:.3g}% never fail"
+            level = float(height(np.array(self.cured)))
             ax.axhline(level, color=MUTED, linewidth=0.8, linestyle=(0, (4, 3)), label=label)
 
     def draw_bands(

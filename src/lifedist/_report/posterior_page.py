@@ -6,7 +6,7 @@ from functools import partial
 
 from lifedist._inference.bayes.posterior import PosteriorDraws
 from lifedist._report import markup
-from lifedist._report.markup import bullets, element, figure, wrapped
+from lifedist._report.markup import bullets, element, wrapped
 from lifedist._report.plot_data import PlotData
 from lifedist._report.posterior_plots import draw_prior_and_posterior
 from lifedist._report.posterior_tables import priors_table
@@ -47,16 +47,10 @@ class PosteriorPage:
     def priors(self) -> Iterator[str]:
         yield markup.table(replace(priors_table(self.draws), title=""))
         names = self.draws.spec.free.names
-        three = len(names) not in (1, 2, 4)
-        figures = (
-            figure(
-                partial(draw_prior_and_posterior, draws=self.draws, name=name),
-                f"Prior and posterior of {name}",
-                size=(3.5, 2.7) if three else (4.9, 2.7),
-            )
-            for name in names[:_MOST_PANELS]
+        draw = partial(draw_prior_and_posterior, draws=self.draws)
+        yield markup.small_figures(
+            [(partial(draw, name=n), f"Prior and posterior of {n}") for n in names[:_MOST_PANELS]]
         )
-        yield wrapped("div", *figures, kind="columns three" if three else "columns")
         explanation = (
             "Where the posterior looks like the prior, the data have added little. A prior much "
             "wider than the posterior shows as a low, level line."
@@ -68,7 +62,7 @@ class PosteriorPage:
     def figures(self, plot: PlotData) -> str:
         paper = paper_for(self.draws.spec.chain.name)
         band = f"The line is the posterior median, in its pointwise {plot.percent} credible band."
-        panels = [
+        panels: list[tuple[markup.Draw, str, str]] = [
             (partial(draw_tail, plot=plot, function="sf"), "Survival", band),
             (
                 partial(draw_paper, plot=plot, paper=paper),
@@ -81,4 +75,4 @@ class PosteriorPage:
                 "A rising curve means wear-out, and a falling one early failures.",
             ),
         ]
-        return wrapped("div", *(figure(*panel) for panel in panels), kind="columns")
+        return markup.figures(panels)

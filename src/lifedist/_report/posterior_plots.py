@@ -68,9 +68,6 @@ def draw_prior_and_posterior(ax: Axes, draws: PosteriorDraws, name: str) -> None
     label += "" if name in draws.priors else ", implied by the others"
     ax.plot(shown(x), density, "--", color=colour(1), lw=1.6, label=label, clip_on=False, zorder=3)
     scale(ax, "x", float(shown(low)), float(shown(high)), log=log)
-    if log and high - low < 1.8:
-        # Evenly spaced values crowd together at the right of a short logarithmic axis.
-        ax.locator_params(axis="x", nbins=5)
     scale(ax, "y", 0, 1.25 * max(heights.max(), density.max()))
     finish(ax, name, "density of the logarithm" if log else "density", 2)
 

@@ -107,6 +107,11 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"
 
 
+def digits_of_chance(chance: float) -> int:
+    """Enough digits of a survival probability S to show two significant digits of 1 - S."""
+    return 2 + int(-math.log10(max(1 - chance, 1e-12)))
+
+
 def plain(text: str) -> str:
     """On one line, and with nothing that a terminal would obey."""
     return _CONTROL.sub(" ", text)
