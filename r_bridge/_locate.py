@@ -2,9 +2,11 @@
 
 import ctypes
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -24,12 +26,28 @@ class OlderRuntimeError(RUnavailableError):
 
 @cache
 def find_r_home() -> Path | None:
-    """By rpy2's rule, so that both mean the same R: R_HOME, or else the R on the PATH."""
+    """By rpy2's rule, so that both mean the same R: R_HOME, the PATH, then the registry."""
     home = os.environ.get("R_HOME")
     if not home and (program := shutil.which("R")):
-        answer = subprocess.run([program, "RHOME"], capture_output=True, text=True, check=False)
-        home = answer.stdout.strip().rpartition("\n")[2]
+        answer = subprocess.run([program, "RHOME"], capture_output=True, check=False)
+        home = os.fsdecode(answer.stdout).strip().rpartition("\n")[2]
+    home = home or _registered_home()
     return Path(home) if home and (Path(home) / "bin").is_dir() else None
+
+
+def _registered_home() -> str | None:
+    """The newest R of the user, or else of the machine. Its installer leaves the PATH alone."""
+    if sys.platform == "win32":
+        import winreg
+
+        for hive in (winreg.HKEY_CURRENT_USER, winreg.HKEY_LOCAL_MACHINE):
+            with suppress(OSError), winreg.OpenKey(hive, r"Software\R-core\R") as key:
+                names = [winreg.EnumKey(key, i) for i in range(winreg.QueryInfoKey(key)[0])]
+                releases = [name for name in names if re.fullmatch(r"\d+(\.\d+)*", name)]
+                newest = max(releases, key=_numbers, default="")
+                with winreg.OpenKey(key, newest) as release:
+                    return str(winreg.QueryValueEx(release, "InstallPath")[0])
+    return None
 
 
 def r_home() -> Path:
@@ -42,6 +60,11 @@ def r_home() -> Path:
             "R_HOME to what `R RHOME` prints."
         )
     return home
+
+
+def r_program(name: str) -> Path:
+    """The path of R or Rscript."""
+    return r_home() / "bin" / (f"{name}.exe" if sys.platform == "win32" else name)
 
 
 def missing_package(name: str) -> RUnavailableError:
@@ -95,8 +118,12 @@ def _beside_r(library: str) -> Path | None:
 
 def _mapped() -> str:
     maps = Path("/proc/self/maps")
-    return maps.read_text(errors="replace") if maps.exists() else ""
+    return maps.read_text("utf-8", errors="replace") if maps.exists() else ""
 
 
 def _release(library: Path) -> list[int]:
-    return [int(part) for part in library.resolve().name.split(".") if part.isdigit()]
+    return _numbers(library.resolve().name)
+
+
+def _numbers(dotted: str) -> list[int]:
+    return [int(part) for part in dotted.split(".") if part.isdigit()]

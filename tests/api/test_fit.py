@@ -104,7 +104,7 @@ def test_a_fit_is_immutable_picklable_and_strict_json():
     assert "<table>" in f._repr_html_()
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
+@pytest.mark.posix
 def test_ctrl_c_stops_a_long_fit():
     x = np.random.default_rng(0).gamma(2, size=1_000_000)
     previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)

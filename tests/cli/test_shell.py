@@ -194,7 +194,6 @@ def test_a_report_never_replaces_the_input(pumps, target):
     assert pumps.read_text() == PUMPS
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/stdin"), reason="standard input has no path")
 def test_a_report_never_replaces_redirected_input(pumps):
     source = pumps.rename("pumps.html")
     with source.open() as file:
@@ -236,7 +235,9 @@ def test_a_terminal_without_accents_gets_escapes():
 
 
 @pytest.mark.parametrize("unbuffered", ["", "1"])
-@pytest.mark.parametrize("sink", ["closed pipe", "/dev/full"])
+@pytest.mark.parametrize(
+    "sink", ["closed pipe", pytest.param("/dev/full", marks=pytest.mark.posix)]
+)
 def test_output_that_cannot_be_written_is_a_failure_without_a_traceback(sink, unbuffered):
     if sink == "closed pipe":
         reader, writer = os.pipe()
@@ -260,6 +261,7 @@ def test_output_that_cannot_be_written_is_a_failure_without_a_traceback(sink, un
     )
 
 
+@pytest.mark.posix
 def test_remarks_stay_out_of_the_results_when_standard_error_is_closed():
     code, out, _ = spawn(*FIT, "--json", preexec_fn=lambda: os.close(2))
     assert (code, strict(out)["n"]) == (0, len(TIMES))

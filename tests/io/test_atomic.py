@@ -6,6 +6,7 @@ from lifedist._errors import ParameterError
 from lifedist._io.atomic import write_atomically
 
 
+@pytest.mark.posix
 def test_a_new_file_has_ordinary_permissions_and_an_old_one_keeps_its_own(tmp_path):
     ordinary, path = tmp_path / "ordinary", tmp_path / "out"
     ordinary.touch()
@@ -16,7 +17,7 @@ def test_a_new_file_has_ordinary_permissions_and_an_old_one_keeps_its_own(tmp_pa
     assert (path.read_bytes(), path.stat().st_mode & 0o777) == (b"2", 0o640)
 
 
-@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("link", [pytest.param(os.symlink, marks=pytest.mark.posix), os.link])
 def test_the_input_is_safe_under_any_name(tmp_path, link):
     data, alias = tmp_path / "data.csv", tmp_path / "alias"
     data.write_text("1")

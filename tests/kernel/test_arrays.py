@@ -1,6 +1,5 @@
 """However an array is laid out, split or shared, each point gets what a scalar call gives it."""
 
-import os
 import signal
 import subprocess
 import sys
@@ -183,7 +182,7 @@ def test_a_thread_with_a_small_stack_is_enough():
     assert_array_equal(results[0], D.ppf(points(300)))
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork here")
+@pytest.mark.posix
 def test_threads_work_in_a_forked_child():
     script = f"""
 import os, sys, numpy as np, lifedist as ld

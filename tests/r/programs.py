@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from lifedist.r._locate import r_home
+from lifedist.r._locate import r_program
 
 
 def run(*command, feed="", cwd=None, status=0, **variables):
@@ -31,4 +31,4 @@ def lifedist(*arguments, **options):
 
 
 def rscript(code, **options):
-    return run(r_home() / "bin" / "Rscript", "-", feed=code, **options)
+    return run(r_program("Rscript"), "-", feed=code, **options)

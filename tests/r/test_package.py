@@ -10,7 +10,7 @@ import pytest
 
 import lifedist as ld
 from lifedist._models.catalogue.named import PUBLISHED
-from lifedist.r._locate import PACKAGE, r_home
+from lifedist.r._locate import PACKAGE, r_program
 from tests import oracle
 from tests.catalogue import draw_parameters, seeded
 from tests.r.programs import lifedist, rscript, run
@@ -35,7 +35,7 @@ FUNCTIONS = {
 
 
 def test_r_cmd_check_is_clean_and_runs_testthat(r, tmp_path):
-    program = r_home() / "bin" / "R"
+    program = r_program("R")
     run(program, "CMD", "build", PACKAGE, cwd=tmp_path, RETICULATE_PYTHON=sys.executable)
     (tarball,) = tmp_path.glob("lifedist_*.tar.gz")
     done = run(

@@ -7,6 +7,8 @@ import pytest
 
 from tests.r.programs import run
 
+pytestmark = pytest.mark.posix
+
 ROOT = Path(__file__).parents[2]
 MICROMAMBA = """
 echo made >> "$(dirname "$5")/log"; mkdir -p "$5/bin"

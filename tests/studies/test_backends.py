@@ -23,8 +23,6 @@ BATCHES = 12
 COMMAND = [sys.executable, "-m", "lifedist", "simulate", "exponentiated_weibull", "--json"]
 COMMAND += ["--param", "alpha=2,shape=1.5,scale=3", "--sizes", "20,30", "--replicates", "600"]
 
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
-
 
 @pytest.fixture(scope="module")
 def serial():
@@ -101,7 +99,6 @@ def has_ended(process):
         return True
 
 
-@posix_only
 def test_a_killed_study_leaves_no_workers_and_resumes_to_the_same_numbers(serial, tmp_path):
     checkpoint = tmp_path / "study.jsonl"
     with running_study(checkpoint) as (process, children):
@@ -116,7 +113,7 @@ def test_a_killed_study_leaves_no_workers_and_resumes_to_the_same_numbers(serial
     assert checkpoint.read_bytes().count(b'"crc32"') == BATCHES
 
 
-@posix_only
+@pytest.mark.posix
 def test_ctrl_c_stops_a_study_and_its_workers(tmp_path):
     checkpoint = tmp_path / "study.jsonl"
     with running_study(checkpoint) as (process, children):
@@ -128,7 +125,7 @@ def test_ctrl_c_stops_a_study_and_its_workers(tmp_path):
     assert 0 < saved(checkpoint) < BATCHES
 
 
-@posix_only
+@pytest.mark.posix
 @pytest.mark.parametrize("terminal", [True, False])
 def test_the_bar_is_for_terminals_only(terminal, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")

@@ -1,5 +1,6 @@
 """The `lifedist` program."""
 
+import errno
 import importlib
 import io
 import os
@@ -80,7 +81,8 @@ def main() -> None:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             try:
-                build()(prog_name="lifedist")
+                # On Windows, Typer would expand the * and ~ of a formula as if it were a path.
+                build()(prog_name="lifedist", windows_expand_args=False)
             finally:
                 sys.stdout.flush()
     except LifedistError as error:
@@ -92,14 +94,22 @@ def main() -> None:
     except OSError as error:
         # Python would flush the unwritten results again as it exits, and complain again.
         sys.stdout = io.StringIO()
-        if isinstance(error, BrokenPipeError):
+        if _is_closed_pipe(error):
             sys.exit(1)
         _stop(str(error), 1)
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    as_on_windows = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and as_on_windows)
+
+
 def _prepare_streams() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    # Windows would write to a file or a pipe in a legacy code page, which lacks Greek or accents.
+    to_utf8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if to_utf8 else None, errors="backslashreplace")
     # A closed stream is None, and print(file=None) would mix remarks into the results.
     for name in ("stdin", "stdout", "stderr"):
         if getattr(sys, name) is None:

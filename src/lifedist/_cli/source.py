@@ -56,7 +56,7 @@ class InputOptions:
     @property
     def paths(self) -> list[str]:
         """What no output may be written over."""
-        return ["/dev/stdin" if self.file == "-" else self.file]
+        return [self.file]
 
     def load(self) -> "Data":
         """Read the data, and say on standard error what was read."""

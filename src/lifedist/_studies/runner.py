@@ -9,7 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any, TypeVar
 
 from lifedist._errors import ParameterError
@@ -121,14 +121,21 @@ def _prepare_worker(parent: int, share_of_threads: int) -> None:
     threads.set_limit(share_of_threads)
     # Ctrl-C reaches the whole process group. The parent acts on it, and ends the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_when_orphaned, args=(parent,), daemon=True).start()
 
-    def leave_when_orphaned() -> None:
+
+def _leave_when_orphaned(parent: int) -> None:
+    if sys.platform == "win32":
+        import _winapi
+
+        # There getppid() goes on naming a parent that has ended.
+        with suppress(OSError):
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
         while os.getppid() == parent:
             time.sleep(0.25)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=leave_when_orphaned, daemon=True).start()
+    os._exit(1)
 
 
 def _on_cluster(
