@@ -7,7 +7,7 @@ KERNEL := $(shell find lifedist_c -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
 BENCHMARKS ?= evaluation fitting turnbull moments study search reading r_bridge accuracy calibration headline large_samples \
   regression regression_checks populations formulas r_job decisions bayes stress_strength check
 
-.PHONY: demo test lint docs bench sanitize check-dist clean
+.PHONY: demo test lint docs bench sanitize check-dist wheel-windows clean
 
 demo: .venv/.package
 	@mkdir -p build
@@ -40,9 +40,13 @@ sanitize: .venv/.package .venv/.group-test .venv/.group-build
 check-dist: .venv/.group-build
 	tools/with-r.sh tools/check-dist.sh
 
+# It needs Linux, micromamba, MinGW-w64 and Wine, and keeps its own Pythons in build/windows.
+wheel-windows:
+	tools/wheel-windows.sh
+
 clean:
 	rm -rf .venv build dist *.egg-info
-	find lifedist_c -name '*.so' -delete
+	find lifedist_c \( -name '*.so' -o -name '*.pyd' \) -delete
 
 .venv/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("lifedist needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -1,5 +1,6 @@
 """Which builds of the kernel this processor and its operating system can run."""
 
+# The built-in also asks, with XGETBV, whether the system saves the wide registers of a thread.
 cdef extern from *:
     """
     #if defined(__x86_64__)
