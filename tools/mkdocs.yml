@@ -11,6 +11,7 @@ theme:
   font: false
   palette: { primary: blue grey }
   features: [navigation.sections, navigation.footer, content.code.copy]
+extra_css: [manual.css]
 extra:
   generator: false
 
@@ -42,7 +43,6 @@ plugins:
             docstring_section_style: list
             filters: ["!^_", "^__call__$"]
             inherited_members: true
-            merge_init_into_class: true
             separate_signature: true
             line_length: 80
             show_bases: false

@@ -9,6 +9,8 @@ from mkdocs.structure.files import File, Files
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"\]\(\.\./(examples/[^)#]+)\)")
+# A flag that is broken after its dashes reads as two words.
+STYLE = ".md-grid { max-width: 76rem } .md-typeset td code { display: inline-block }"
 
 # The pages of the reference. A name is public in `lifedist`, unless it is a record that a function
 # returns, or belongs to the bridge: those are given by where they are defined.
@@ -44,6 +46,9 @@ def _entry(name: str) -> str:
     else:
         source, heading = f"lifedist.{name}", last if home else f"lifedist.{last}"
     options = f"heading: {heading}, toc_label: {last}, show_root_full_path: false"
+    if name == "Data":
+        # Users make no other class themselves.
+        options += ", merge_init_into_class: true"
     return f"::: {source}\n    options: {{{options}}}\n"
 
 
@@ -64,6 +69,7 @@ def on_files(files: Files, config: MkDocsConfig) -> None:
     for example in sorted({name for text in pages for name in EXAMPLE.findall(text)}):
         if (ROOT / example).is_file():
             files.append(File.generated(config, example, abs_src_path=str(ROOT / example)))
+    files.append(File.generated(config, "manual.css", content=STYLE))
     for title, names in REFERENCE.items():
         lead = f"# {title}\n\nThe examples assume `import lifedist as ld, numpy as np`.\n"
         text = "\n".join([lead, *map(_entry, names.split())])
