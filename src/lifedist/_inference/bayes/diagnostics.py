@@ -21,7 +21,7 @@ def ess_and_rhat(draws: Floats) -> tuple[float, float]:
     half = chains.shape[1] // 2
     halves = np.vstack([chains[:, :half], chains[:, -half:]])
     bulk = _normal_scores(halves)
-    return _ess(bulk), max(_rhat(bulk), _rhat(_normal_scores(np.abs(bulk))))
+    return _ess(bulk), max(_rhat(bulk), _rhat(_normal_scores(np.abs(halves - np.median(halves)))))
 
 
 def _normal_scores(values: Floats) -> Floats:
