@@ -41,6 +41,7 @@ plugins:
             docstring_style: numpy
             docstring_options: { warn_missing_types: false }
             docstring_section_style: list
+            extensions: [site_docstrings.py]
             filters: ["!^_", "^__call__$"]
             inherited_members: true
             separate_signature: true

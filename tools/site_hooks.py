@@ -9,8 +9,13 @@ from mkdocs.structure.files import File, Files
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"\]\(\.\./(examples/[^)#]+)\)")
-# A flag that is broken after its dashes reads as two words.
-STYLE = ".md-grid { max-width: 76rem } .md-typeset td code { display: inline-block }"
+STYLE = """
+.md-grid { max-width: 76rem }
+/* A flag that is broken after its dashes reads as two words. */
+.md-typeset td code { display: inline-block }
+/* A property's signature only repeats its heading. */
+.doc-attribute > .doc-signature { display: none }
+"""
 
 # The pages of the reference. A name is public in `lifedist`, unless it is a record that a function
 # returns, or belongs to the bridge: those are given by where they are defined.
