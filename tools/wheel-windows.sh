@@ -72,11 +72,21 @@ windows_python() {
     : | WINEPATH="Z:$target/Library/bin" wine "$target/python.exe" "$@" 2>&1 | cat
 }
 
-install() {
+set_up_wine() {
     need wine "on Debian: apt-get install wine wine64"
+    local library=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
+    [ -e "$library" ] || wine winecfg -v win10 >/dev/null 2>&1
+    # Wine 8 lacks this part of Windows 10, from which packages written in Rust get random bytes.
+    [ -e "$library" ] || x86_64-w64-mingw32-gcc -shared -o "$library" -x c - -ladvapi32 <<'C'
+unsigned char SystemFunction036(void *bytes, unsigned long count);
+int ProcessPrng(void *bytes, unsigned long long count) { return SystemFunction036(bytes, count); }
+C
+}
+
+install() {
+    set_up_wine
     local wheel
     wheel=$(ls "$root"/dist/lifedist-*-"$tag"-win_amd64.whl)
-    [ -d "$WINEPREFIX" ] || wine winecfg -v win10 >/dev/null 2>&1
     if ! cmp -s pyproject.toml "$work/installed-from.toml"; then
         # pip reads markers as on Linux, so it leaves out colorama and tzdata.
         install_for_windows "$wheel" colorama tzdata pytest hypothesis openpyxl xlwt pandas psutil

@@ -142,7 +142,8 @@ def as_floats(given: Any, label: str, error: type[LifedistError] = ParameterErro
         if array.dtype.kind == "O" and not any(isinstance(v, str | bytes) for v in array.flat):
             array = array.astype(np.float64) if given is not None else array
         if array.dtype.kind in "biuf":
-            array = array.astype(np.float64, copy=False)
+            # Unlike astype, this relabels a long double that is only a double, as on Windows.
+            array = np.asarray(array, dtype=np.float64)
             masked = getattr(given, "_mask", None) if isinstance(given, np.ndarray) else None
             return array if masked is None else np.where(masked, np.nan, array)
     except (TypeError, ValueError, OverflowError):
