@@ -8,11 +8,10 @@ import numpy as np
 from scipy import stats
 
 import lifedist as ld
-from benchmarks.formulas import FORMULAS
 from benchmarks.harness import check_same, fastest, heading, peak_bytes, report
+from benchmarks.published_densities import FORMULAS
 from lifedist import _kernel
 from lifedist._api.distribution import Distribution
-from lifedist._models.evaluate import kernel_function
 from lifedist._models.frozen import freeze
 from lifedist._models.parser import parse
 from lifedist._models.program import compiled, program
@@ -35,13 +34,10 @@ def beside_scipy() -> None:
         ours, theirs = (partial(getattr(d, name), given) for d in (OURS, SCIPY))
         check_same(name, ours(), theirs(), atol=1e-12)
         report(name, *per_point(fastest(ours, theirs, repeats=30)), at_least=target)
-
-    # Beside SciPy, each result lands in pages that the system has first to map and clear.
-    law, out = freeze(parse("exponentiated_weibull"), OURS.params), np.empty(POINTS)
-    reusing = partial(kernel_function(law.chain, "logpdf").array, x, law.values, out)
-    seconds = fastest(reusing, partial(SCIPY.logpdf, x))
-    check_same("the kernel", out, SCIPY.logpdf(x), atol=1e-12)
-    report("logpdf, the kernel alone, into memory already mapped", *per_point(seconds))
+        # A fresh result lands in pages that the system has first to map and clear.
+        reusing = partial(ours, out=np.empty(POINTS))
+        check_same(name, reusing(), theirs(), atol=1e-12)
+        report(f"{name}, with out=", *per_point(fastest(reusing, theirs, repeats=10)))
 
     def draw_ours() -> object:
         return OURS.rvs(POINTS, rng=3)
@@ -87,7 +83,7 @@ def gradient_cost() -> None:
         reading = compiled(law.chain).cheapest
         terms = ("density", program(law.chain, reading), reading is Representation.HAZARD, x)
         kernel = _kernel.Likelihood(
-            [(*terms, None, None, None, np.array([0, x.size]))], len(law.values), 0, 1
+            [(*terms, None, None, np.array([0, x.size]))], len(law.values), 1
         )
         rows, out = np.tile(law.values, (1000, 1)), np.empty(1000)
         calls = [partial(kernel.evaluate, rows, 0, None, out, g) for g in (rows.copy(), None)]
