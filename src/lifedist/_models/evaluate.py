@@ -69,19 +69,25 @@ def evaluate(
     values: tuple[Any, ...],
     *,
     log_time: bool = False,
-    overwrite: bool = False,
+    out: Floats | None = None,
 ) -> Floats:
     """The function `name` at x, broadcast against `values` (see `values_of`).
 
     With `log_time`, times in and out are log(x - shift), and densities are of that logarithm.
-    With `overwrite`, the result may take the place of x.
+    `out` is any writeable array of doubles to whose shape the rest broadcast. It may overlap them.
     """
     function = kernel_function(chain, name, log_time)
     shape = x.shape
     if not all(isinstance(value, float) for value in values):
         shape = np.broadcast_shapes(shape, *map(np.shape, values))
         values = tuple(map(_float_if_single, values))
-    out = x if overwrite and x.shape == shape and x.flags.carray else np.empty(shape)
+    if out is None:
+        out = np.empty(shape)
+    elif _can_fill(out, x, values, in_place=not chain.callable_maps):
+        shape = out.shape
+    else:
+        out[...] = evaluate(chain, name, x, values, log_time=log_time)
+        return out
     flat_out = out.reshape(-1)
     if out.size <= _PIECE:
         flat_values = tuple(v if isinstance(v, float) else _flat(v, shape) for v in values)
@@ -151,6 +157,21 @@ def lambert_w(x: Floats, branch: int = 0) -> Floats:
     out = np.empty(x.shape)
     _kernel.lambert_w(np.ravel(x), {0: False, -1: True}[branch], out.reshape(-1))
     return out
+
+
+def _can_fill(out: Floats, x: Floats, values: tuple[Any, ...], in_place: bool) -> bool:
+    """Whether results can go straight into `out`, without spoiling what has yet to be read.
+
+    `in_place` says that each point is done with by the time its own result is written.
+    """
+    arrays = [value for value in values if not isinstance(value, float)]
+    if not (in_place and x.flags.c_contiguous and _place_of(x) == _place_of(out)):
+        arrays.append(x)
+    return out.flags.carray and not any(np.may_share_memory(out, array) for array in arrays)
+
+
+def _place_of(array: Floats) -> tuple[int, tuple[int, ...]]:
+    return array.__array_interface__["data"][0], array.shape
 
 
 def _float_if_single(value: Any) -> Any:
