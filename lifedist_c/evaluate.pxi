@@ -190,6 +190,7 @@ cdef void apply_forward(
     cdef vec block
     cdef int k, count = (n + LANES - 1) // LANES
     for k in range(count):
+        prefetch_ahead(x.data + k * LANES * x.stride)
         if task.log_time:
             keep(&block, read_column(x, k * LANES, n - k * LANES))
             enter_log_time(task.code, arguments, &block, &walks[k])
@@ -199,6 +200,7 @@ cdef void apply_forward(
     for k in range(count):
         if task.log_time:
             put(&walks[k].time, splat(1.0), splat(0.0))
+        prefetch_ahead(&out[k * LANES])
         finish(task.quantity, &walks[k], &block)
         if some(walks[k].outside):
             fix_outside_support(task, arguments, &walks[k], &block, False)
@@ -243,6 +245,7 @@ cdef void apply_inverse(
     cdef mask inside
     cdef int k, count = (n + LANES - 1) // LANES
     for k in range(count):
+        prefetch_ahead(given.data + k * LANES * given.stride)
         undo_finish(task.quantity, read_column(given, k * LANES, n - k * LANES), &z[k])
         ordinary[k] = task.quantity != LOG_VALUE and all_in_range(z[k])
         if ordinary[k]:
@@ -254,6 +257,7 @@ cdef void apply_inverse(
             assign(&points[k].z, where(inside, z[k], 1.0), splat(0.0))
     walk_backward(task.code, arguments, points, count)
     for k in range(count):
+        prefetch_ahead(&out[k * LANES])
         keep(&t, choose(task.log_time, wide_log(&points[k].z), narrow(&points[k].z)))
         if task.code.ceiling != NONE or not ordinary[k]:
             fix_end_quantiles(task, arguments, &z[k], &t)

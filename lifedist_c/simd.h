@@ -132,6 +132,22 @@ BINARY(vec_max, reg_max(x, y))
 UNARY(vabs, reg_abs(x))
 UNARY(vsqrt, reg_sqrt(x))
 
+/* a / b, for a finite quotient and a b that is finite and neither 0 nor subnormal. */
+#if defined(__AVX512F__)
+/* Dividing a whole register can take as long as 32 multiplications. This refines a reciprocal of
+ * 14 bits to 42, and the quotient to 84 before it is rounded. */
+INLINE reg reg_quotient(reg a, reg b) {
+    reg rough = _mm512_rcp14_pd(b), miss = _mm512_fnmadd_pd(b, rough, reg_splat(1.0));
+    reg reciprocal = _mm512_fmadd_pd(rough, _mm512_fmadd_pd(miss, miss, miss), rough);
+    reg first = a * reciprocal;
+    return _mm512_fmadd_pd(reciprocal, _mm512_fnmadd_pd(first, b, a), first);
+}
+BINARY(vec_quotient, reg_quotient(x, y))
+#else
+BINARY(vec_quotient, x / y)
+#endif
+#define quotient(a, b) vec_quotient(splat(a), splat(b))
+
 INLINE vec vec_where(mask m, vec a, vec b) {
     parts pa = {a}, pb = {b}, out;
     EACH_REGISTER out.part[i] = reg_where(m.part[i], pa.part[i], pb.part[i]);
@@ -168,6 +184,12 @@ INLINE vec load(const double *from) {
 INLINE void store(double *to, vec a) {
     parts pa = {a};
     EACH_REGISTER ((unaligned_reg *)to)[i] = pa.part[i];
+}
+
+/* Ask for the block that lies some way on in an array. It may be past the end: nothing is read. */
+INLINE void prefetch_ahead(const void *block) {
+    UNROLLED for (size_t byte = 0; byte < sizeof(vec); byte += 64)
+        __builtin_prefetch((const void *)((uintptr_t)block + 2048 + byte));
 }
 
 /* GCC sends a whole vec through the stack when it comes out of a branch or is copied. These two

@@ -3,7 +3,8 @@
 # Cython takes `vec` for a double and so lets formulas use + - * /. C knows better, which leaves
 # three rules: declare every local, compare with lt() and its kin, and write splat(constant) to
 # assign a constant, to pass it to a Cython function, or to have it on either side of a division.
-# Where speed counts, choose() stands for a conditional and keep() for an assignment to memory.
+# Where speed counts, choose() stands for a conditional, keep() for an assignment to memory, and
+# quotient() for a division that cannot meet 0, a subnormal divisor or infinity.
 
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
 from libc.math cimport HUGE_VAL
@@ -21,6 +22,7 @@ cdef extern from "vector_math.h" nogil:
     vec splat(double)
     vec load(const double*)
     void store(double*, vec)
+    void prefetch_ahead(const void*)
     vec load_registers(const double*, const Py_ssize_t*, const Py_ssize_t*)
     mask lanes_loaded(const Py_ssize_t*, const Py_ssize_t*)
     vec spread(const double*)
@@ -46,10 +48,12 @@ cdef extern from "vector_math.h" nogil:
     vec vmax(vec, vec)
     vec vabs(vec)
     vec vsqrt(vec)
+    vec quotient(vec, vec)
     vec vexp(vec)
     vec scaled_exp(vec, vec)
     vec vexpm1(vec)
     vec expm1_and_exp(vec, vec*)
+    vec one_less_exp(vec, vec*)
     vec vlog(vec)
     vec log_normal(vec)
     vec log_pair(vec, vec)
@@ -107,9 +111,12 @@ cdef inline void write_block(double* start, Py_ssize_t count, vec block) noexcep
 
 
 def vector_math(str name, const double[::1] x, double[::1] out):
-    """One function of vector_math.h by itself, so that it can be tested and timed."""
+    """One function of vector_math.h by itself, so that it can be tested and timed.
+
+    The quotient is that of x by what `out` holds.
+    """
     cdef int which = (
-        "vexp", "vexpm1", "vlog", "log_normal", "vlog1p", "log1p_gap", "mills_ratio"
+        "vexp", "vexpm1", "vlog", "log_normal", "vlog1p", "log1p_gap", "mills_ratio", "quotient"
     ).index(name)
     cdef Py_ssize_t start = 0, n = x.shape[0]
     cdef vec v, result
@@ -129,7 +136,9 @@ def vector_math(str name, const double[::1] x, double[::1] out):
             keep(&result, vlog1p(v))
         elif which == 5:
             keep(&result, log1p_gap(v))
-        else:
+        elif which == 6:
             keep(&result, mills_ratio(v))
+        else:
+            keep(&result, quotient(v, read_block(&out[start], n - start)))
         write_block(&out[start], n - start, result)
         start += LANES

@@ -1,5 +1,12 @@
 # Maps between the representations of a probability: -log S, -log F and the odds.
 
+cdef extern from *:
+    """
+    #define NEGLIGIBLE 1e-20 /* lost beside 1, with a square that is still in range */
+    """
+    const double NEGLIGIBLE
+
+
 cdef inline bint is_ordinary(vec z, double limit) noexcept nogil:
     return all_within(z, 2.0 * TINY, 0.999 * limit)
 
@@ -8,9 +15,9 @@ cdef inline bint is_ordinary(vec z, double limit) noexcept nogil:
 # constant where the body is inlined, so ordinary blocks run straight through.
 
 cdef inline void complement_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
-    cdef vec tail
-    cdef vec rest = -expm1_and_exp(-choose(extreme, vmin(z, FAR), z), &tail)
-    cdef vec result = -log_pair(rest, -tail)
+    cdef vec minus_tail
+    cdef vec rest = one_less_exp(choose(extreme, vmin(z, FAR), z), &minus_tail)
+    cdef vec result = -log_pair(rest, minus_tail)
     cdef vec size, elasticity
     if extreme:
         size = -wide_log(&p.z)
@@ -20,10 +27,10 @@ cdef inline void complement_of(Point* p, vec z, Partials* d, bint extreme) noexc
     else:
         put(&p.z, result, splat(0.0))
     if p.with_slope:
-        elasticity = z * tail / (rest * result)
+        elasticity = -z * minus_tail / (rest * result)
         if d:
-            d.log_z = -elasticity
-            d.log_elasticity = 1.0 - z * (result - tail) / (rest * result)
+            keep(&d.log_z, -elasticity)
+            keep(&d.log_elasticity, 1.0 - quotient(z * (result + minus_tail), rest * result))
         rescale(&p.slope, elasticity)
 
 
@@ -39,6 +46,49 @@ cdef void complement(Point* p, const Argument* a, Partials* d) noexcept nogil:
 register("complement", complement, complement, 0)
 
 
+cdef inline void square_other_tail_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
+    cdef vec near = choose(extreme, vmin(z, FAR), z)
+    cdef vec tail, elasticity
+    cdef vec rest = -expm1_and_exp(-near, &tail)
+    cdef vec result = -log_pair(tail * (1.0 + rest), -rest * rest)
+    cdef mask small, large
+    if extreme:
+        # At one end the map is z², and at the other z - log 2.
+        result += z - near
+        small, large = le(z, NEGLIGIBLE), ge(z, 1.0 / NEGLIGIBLE)
+        assign(
+            &p.z,
+            where(small, p.z.factor * p.z.factor, where(large, p.z.factor, result)),
+            where(small, 2.0 * p.z.power, where(large, p.z.power, 0.0)),
+        )
+    else:
+        put(&p.z, result, splat(0.0))
+    if p.with_slope:
+        elasticity = quotient(2.0 * z * rest, (1.0 + rest) * result)
+        if d:
+            keep(&d.log_z, elasticity)
+            keep(&d.log_elasticity, (1.0 - elasticity) + z * tail / (rest * (1.0 + rest)))
+        rescale(&p.slope, elasticity)
+
+
+cdef void square_other_tail(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    """-log(1 - (1 - e^-z)²): `complement`, doubling and `complement`, with one exp and one log."""
+    cdef vec z = narrow(&p.z)
+    if all_within(z, 2.0 * NEGLIGIBLE, FAR):
+        square_other_tail_of(p, z, d, False)
+    else:
+        square_other_tail_of(p, vmin(vmax(z, NEGLIGIBLE), 1.0 / NEGLIGIBLE), d, True)
+
+
+cdef void root_other_tail(Point* p, const Argument* a, Partials* d) noexcept nogil:
+    complement(p, NULL, NULL)
+    rescale(&p.z, splat(0.5))
+    complement(p, NULL, NULL)
+
+
+register("square_other_tail", square_other_tail, root_other_tail, 0)
+
+
 cdef inline void expm1_of(Point* p, vec z, Partials* d, bint extreme) noexcept nogil:
     cdef vec near = choose(extreme, vmin(z, FAR), z)
     cdef vec whole, ratio
@@ -49,10 +99,10 @@ cdef inline void expm1_of(Point* p, vec z, Partials* d, bint extreme) noexcept n
     else:
         put(&p.z, result, splat(0.0))
     if p.with_slope:
-        ratio = near / result
+        ratio = quotient(near, result)
         if d:
-            d.log_z = z + ratio
-            d.log_elasticity = 1.0 - ratio
+            keep(&d.log_z, z + ratio)
+            keep(&d.log_elasticity, 1.0 - ratio)
         rescale(&p.slope, z + ratio)
 
 
@@ -76,10 +126,10 @@ cdef inline void log1p_of(Point* p, vec z, Partials* d, bint extreme) noexcept n
     else:
         put(&p.z, result, splat(0.0))
     if p.with_slope:
-        elasticity = z / (1.0 + z) / result
+        elasticity = quotient(quotient(z, 1.0 + z), result)
         if d:
-            d.log_z = elasticity
-            d.log_elasticity = splat(1.0) / (1.0 + z) - elasticity
+            keep(&d.log_z, elasticity)
+            keep(&d.log_elasticity, splat(1.0) / (1.0 + z) - elasticity)
         rescale(&p.slope, elasticity)
 
 
@@ -103,7 +153,7 @@ cdef void log1p_density(Point* p, const Argument* a, Partials* d) noexcept nogil
     """
     cdef vec odds = narrow(&p.z)
     cdef vec z = vmin(vmax(odds, TINY), 1.0 / TINY)
-    cdef vec sf = splat(1.0) / (1.0 + z)
+    cdef vec sf = quotient(1.0, 1.0 + z)
     cdef mask far
     if is_ordinary(odds, 1.0 / TINY):
         rescale(&p.slope, M_E * z * sf * sf)

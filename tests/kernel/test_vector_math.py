@@ -54,3 +54,21 @@ def test_exp_and_log_at_the_ends_of_their_domains():
     assert_array_equal(kernel("vexp", [-inf, -746, 0, 710, inf, nan]), [0, 0, 1, inf, inf, nan])
     assert_array_equal(kernel("vexpm1", [-inf, 0, nan]), [-1, 0, nan])
     assert_array_equal(kernel("vlog", [-inf, -1, 0, 1, inf, nan]), [nan, nan, -inf, 0, inf, nan])
+
+
+@mp.workdps(40)
+def test_the_logarithm_holds_at_the_edges_of_its_table():
+    edges = np.r_[np.arange(14.5, 31) / 20, 0.75, 1.5]
+    x = np.r_[edges, np.nextafter(edges, 0), np.nextafter(edges, 2), np.linspace(0.7, 1.6, 3001)]
+    for name, points, exact in (("log_normal", x, mp.log), ("vlog1p", x - 1, mp.log1p)):
+        for point, result in zip(points, kernel(name, points), strict=True):
+            expected = exact(mp.mpf(point))
+            assert abs(result - expected) <= 1.2 * np.spacing(abs(float(expected))), point
+
+
+def test_a_quotient_is_rounded_as_a_division_is():
+    a, b = np.exp(RNG.uniform(-350, 350, (2, 100_000))) * RNG.choice([-1, 1], (2, 100_000))
+    a[:3], b[:3] = (0, 3, np.nan), (5, 3, 1)
+    expected = a / b
+    _kernel.vector_math("quotient", a, b)
+    assert_array_equal(b, expected)

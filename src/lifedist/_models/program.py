@@ -76,7 +76,7 @@ def compiled(chain: Chain) -> Compiled:
 @lru_cache(maxsize=4096)
 def program(chain: Chain, representation: Representation) -> _kernel.Program:
     code = compiled(chain)
-    steps = code.ending_in(representation)
+    steps = _fused(code.ending_in(representation))
     try:
         return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling, chain.improper)
     except ValueError as error:
@@ -96,7 +96,7 @@ def density_program(chain: Chain) -> _kernel.Program:
     if last not in ("gamma", "gengamma", "log1p"):
         return program(chain, code.cheapest)
     steps.append((f"{last}_density", arguments))
-    return _kernel.Program(steps, code.n_values, code.shifts, code.ceiling)
+    return _kernel.Program(_fused(steps), code.n_values, code.shifts, code.ceiling)
 
 
 def values_of(chain: Chain, params: Sequence[Any]) -> tuple[Any, ...]:
@@ -113,6 +113,20 @@ def kernel_rows(chain: Chain, natural: Floats) -> Floats:
     k = len(chain.names)
     columns = [*values_of(chain, list(natural.T[:k])), *natural.T[k:]]
     return np.column_stack(columns) if columns else natural
+
+
+def _fused(instructions: Sequence[Instruction]) -> tuple[Instruction, ...]:
+    """The same map, with one primitive for each run of them that the kernel has a shortcut for."""
+    result: list[Instruction] = []
+    for instruction in instructions:
+        result.append(instruction)
+        match result:
+            case [*_, ("divide", scale), ("power", exponent)]:
+                result[-2:] = [("scaled_power", scale + exponent)]
+            # An int would be the index of a value.
+            case [*_, ("complement", _), ("multiply", (float(2.0),)), ("complement", _)]:
+                result[-3:] = [("square_other_tail", ())]
+    return tuple(result)
 
 
 def _resolve(
