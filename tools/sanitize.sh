@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Run the kernel's tests under AddressSanitizer and UBSan, on each variant that this processor has.
-# Needs Linux and GCC. Arguments go to pytest, in place of tests/kernel.
+# Needs Linux and GCC. Arguments go to pytest, in place of the tests named below.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -27,8 +27,18 @@ from lifedist import _kernel
 assert _kernel.__file__.startswith('$scratch'), 'another build of lifedist is in the way'
 print(*_kernel.supported())")
 
+# A sanitizer writes its report to the real stderr and ends the process.
+run_tests() {
+    sanitized -m pytest -q --capture=sys -p no:cacheprovider "$@"
+}
+
 for variant in $variants; do
     echo "$variant"
-    # A sanitizer writes its report to the real stderr and ends the process.
-    LIFEDIST_SIMD=$variant sanitized -m pytest -q --capture=sys -p no:cacheprovider "${@:-tests/kernel}"
+    LIFEDIST_SIMD=$variant run_tests "${@:-tests/kernel}"
 done
+
+# setup.py builds every other module in lifedist_c too. Each has one build, so one run will do.
+if [ $# -eq 0 ]; then
+    echo "the series of moments, and the arithmetic of a fit"
+    run_tests tests/measures/test_moments.py tests/inference/test_{published,search,verdict}.py
+fi
