@@ -6,7 +6,6 @@ from operator import methodcaller
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
 
 from lifedist._api.fit import Fit
 from lifedist._api.level_tests import (
@@ -93,6 +92,8 @@ def group_answers(fit: Fit | Posterior, shares: Sequence[float], how: dict[str, 
 
 
 def _tests(fit: Fit, index: Indices) -> dict[str, LevelTest]:
+    from scipy.special import chdtrc
+
     refits = Refits(fit._estimate, fit.data, index, np.ones(len(index), dtype=bool))
     ranks = logrank(fit.data._sample, index)
     return {

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from lifedist._errors import ConvergenceError, ParameterError
 from lifedist._models.model_spec import ModelSpec
@@ -80,6 +79,8 @@ def chance_sums(
 @np.errstate(all="ignore")
 def predictive_quantile(sums: Floats, share: float, most: float) -> Floats:
     """For each window, the least number that is not exceeded with a chance of `share`."""
+    from scipy import special
+
     mean, variance = sums[0], sums[1] + sums[2]
     # The third cumulant is sums[2] - sums[1], and a binomial's is its variance times 1 - 2p.
     chance = np.nan_to_num(sums[1] / variance).clip(1e-13, 1 - 1e-13)

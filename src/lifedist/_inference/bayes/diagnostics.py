@@ -1,7 +1,6 @@
 """Whether chains have converged, by Vehtari, Gelman, Simpson, Carpenter and Bürkner's measures."""
 
 import numpy as np
-from scipy import special
 
 from lifedist._typing import Floats
 
@@ -25,6 +24,8 @@ def ess_and_rhat(draws: Floats) -> tuple[float, float]:
 
 
 def _normal_scores(values: Floats) -> Floats:
+    from scipy import special
+
     _, place, ties = np.unique(values.ravel(), return_inverse=True, return_counts=True)
     ranks = ties.cumsum() - (ties - 1) / 2
     return special.ndtri((ranks - 3 / 8) / (values.size + 1 / 4))[place].reshape(values.shape)
@@ -69,6 +70,8 @@ def tail_index(draws: Floats) -> float:
 
 
 def _pareto_shape(excess: Floats) -> float:
+    from scipy import special
+
     count, grid = len(excess), 30 + int(np.sqrt(len(excess)))
     excess = excess / excess[int(count / 4 + 0.5) - 1]
     rates = 1 / excess[-1] + (1 - np.sqrt(grid / (np.arange(grid) + 0.5))) / 3

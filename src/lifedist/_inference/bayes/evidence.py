@@ -1,7 +1,6 @@
 """The marginal likelihood, by Meng and Wong's bridge between the proposal and the posterior."""
 
 import numpy as np
-from scipy import special
 
 from lifedist._typing import Floats
 
@@ -10,6 +9,8 @@ def bridge_sampling(of_proposals: Floats, of_draws: Floats) -> tuple[float, floa
     """The log evidence and its standard error, from the log importance weights of independent
     proposals and of posterior draws. The latter are (chains, draws), and the chains independent.
     """
+    from scipy import special
+
     odds = np.log(of_draws.size / len(of_proposals))
     found = float(np.median(of_draws))
     for _ in range(200):

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import special
 
 from lifedist._models.parameters import Domain
 from lifedist._typing import Floats
@@ -38,9 +37,13 @@ class Normal:
         return -0.5 * ((free - self.mean) / self.deviation) ** 2 - constant
 
     def cdf(self, free: Floats) -> Floats:
+        from scipy import special
+
         return special.ndtr((free - self.mean) / self.deviation)
 
     def ppf(self, share: Floats) -> Floats:
+        from scipy import special
+
         return self.mean + self.deviation * special.ndtri(share)
 
 

@@ -6,7 +6,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from lifedist._errors import ParameterError
 from lifedist._inference.bayes.defaults import default_term
@@ -73,6 +72,8 @@ class Prior:
 
         That is the normal score, except for a flat default, whose ends are as likely as its middle.
         """
+        from scipy import special
+
         values = self.quantities(Positions(self.space, positions))[0]
         shares = [term.marginal.cdf(own) for term, own in zip(self.terms, values, strict=True)]
         is_flat = np.array([[isinstance(term.marginal, FlatShare)] for term in self.terms])

@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from lifedist._data.sample import Sample
 from lifedist._inference.functionals import Quantile
@@ -34,9 +33,15 @@ class _Map(NamedTuple):
     slope: Callable[[Floats], Floats]
 
 
-_ABOVE_ZERO = _Map(lambda v: np.logaddexp(0, v), lambda u: np.log(np.expm1(u)), special.expit)
+def _expit(v: Floats) -> Floats:
+    from scipy import special
+
+    return special.expit(v)
+
+
+_ABOVE_ZERO = _Map(lambda v: np.logaddexp(0, v), lambda u: np.log(np.expm1(u)), _expit)
 _BELOW_ZERO = _Map(
-    lambda v: -np.logaddexp(0, v), lambda u: np.log(np.expm1(-u)), lambda v: -special.expit(v)
+    lambda v: -np.logaddexp(0, v), lambda u: np.log(np.expm1(-u)), lambda v: -_expit(v)
 )
 _WITHIN_ONE = _Map(
     lambda v: np.tanh(v / 2), lambda u: 2 * np.arctanh(u), lambda v: 0.5 / np.cosh(v / 2) ** 2

@@ -5,7 +5,6 @@ import numbers
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from lifedist._errors import ParameterError
 from lifedist._inference.bayes.diagnostics import tail_index
@@ -64,6 +63,8 @@ def credible_bounds(draws: Floats, level: float, side: str, method: str) -> Floa
 @np.errstate(all="ignore")
 def point_estimates(draws: Floats, loss: tuple[str, float]) -> tuple[Floats, Flags]:
     """Those of least expected loss; and the items for which that expectation does not exist."""
+    from scipy import special
+
     name, constant = loss
     if name == "absolute":
         return quantiles(draws, [0.5])[0], np.zeros(draws.shape[1], dtype=bool)
