@@ -46,6 +46,9 @@ AT = {"lot": "b", "load": 0.5}
 
 
 def combinations():
+    # Here one group's failures outlast any that the average unit has, which once upset their order.
+    if EFFORT == 1:
+        yield "cure", "entry", "group"
     for (i, model), (j, kind) in itertools.product(enumerate(MODELS), enumerate(KINDS)):
         for k, regression in enumerate(REGRESSIONS):
             if EFFORT > 1 or (i + j) % len(REGRESSIONS) == k:

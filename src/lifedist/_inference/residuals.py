@@ -48,9 +48,12 @@ def adjusted(estimate: Estimate, sample: Sample, at: Floats | None) -> Sample:
     """The times at which units with covariates `at` would have the same residuals."""
     if (design := sample.design) is None or at is None:
         return sample
-    return sample.with_times(
-        lambda t: estimate.spec.equivalent_times(t, estimate.theta, design, at)
-    )
+    # In one call, since a time that cannot be matched is given the latest of those that can.
+    own = [t for t in (sample.lower, sample.upper, sample.entry, sample.cutoff) if t is not None]
+    units = np.tile(design, len(own))
+    moved = estimate.spec.equivalent_times(np.concatenate(own), estimate.theta, units, at)
+    found = {id(t): new for t, new in zip(own, np.split(moved, len(own)), strict=True)}
+    return sample.with_times(lambda t: found[id(t)])
 
 
 @np.errstate(all="ignore")
