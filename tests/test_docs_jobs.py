@@ -25,10 +25,10 @@ def test_a_job_prints_what_its_page_shows(command, shown, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     done = run(*shlex.split(command.replace("\\\n", ""))[1:])
     assert done.code == 0, done.err
-    # The page may leave out the last notes.
     printed = done.out[done.out.index(shown.partition("\n")[0]) :]
-    assert words(printed)[: len(words(shown))] == words(shown)
+    shown, is_cut, _ = shown.partition("\n...")
+    assert words(printed)[: len(words(shown)) if is_cut else None] == words(shown)
     ours, theirs = (numbers(text.replace(",", "")) for text in (printed, shown))
     # A posterior's draws may change with the processor.
     tolerance = 0.12 if "--bayes" in command else 2e-3
-    assert ours[: len(theirs)] == pytest.approx(theirs, rel=tolerance)
+    assert ours[: len(theirs) if is_cut else None] == pytest.approx(theirs, rel=tolerance)
