@@ -35,7 +35,6 @@ sys.exit(f"not in the wheel: {missing}" if missing else 0)
 PYTHON
 python -c 'import lifedist; lifedist.show_config()'
 cp "$root/examples/pumps.csv" .
-lifedist compare pumps.csv --report pumps.html
 
 cp -R "$root/tests" "$root/pyproject.toml" .
 python -m pytest -q -n auto --maxprocesses 8 tests/kernel tests/inference/test_published.py \
@@ -46,3 +45,4 @@ if command -v Rscript >/dev/null; then
     # Before R 4.5 the latest rpy2 does not load, and this steps back as the docs advise.
     "$root/tools/with-r.sh" lifedist crosscheck pumps.csv --models weibull
 fi
+"$root/tools/run-readme.sh"
