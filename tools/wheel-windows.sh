@@ -113,8 +113,8 @@ run_tests() {
         echo "The kernel's tests on $variant:"
         LIFEDIST_SIMD=$variant windows_python "${pytest[@]}" tests/kernel
     done
-    echo "The tests of fitting:"
-    windows_python "${pytest[@]}" \
+    echo "The tests of the platform and of fitting:"
+    windows_python "${pytest[@]}" tests/test_platforms.py \
         tests/inference/test_{likelihood,published,search,verdict,intervals,regression,saving}.py
 }
 
