@@ -58,25 +58,6 @@ register("power", power, root, 1)
 register("root", root, power, 1)
 
 
-cdef void scaled_power(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    """`divide` and then `power`. One block's division overlaps the logarithm of the one before."""
-    assign(&p.z, p.z.factor / a[0].wide.factor, p.z.power - a[0].wide.power)
-    put(&p.z, splat(1.0), a[1].value * (log_normal(p.z.factor) + p.z.power))
-    multiply_slope(p, a[1].value)
-    if d:
-        affine_partials(d, a[1].value, -a[1].value, 0.0)
-        keep(&d.log_z_by[1], p.z.power)
-        keep(&d.log_elasticity_by[1], 1.0)
-
-
-cdef void scaled_root(Point* p, const Argument* a, Partials* d) noexcept nogil:
-    root(p, &a[1], NULL)
-    multiply(p, &a[0], NULL)
-
-
-register("scaled_power", scaled_power, scaled_root, 2)
-
-
 cdef void square(Point* p, const Argument* a, Partials* d) noexcept nogil:
     assign(&p.z, p.z.factor * p.z.factor, 2.0 * p.z.power)
     multiply_slope(p, splat(2.0))

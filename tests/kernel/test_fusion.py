@@ -24,11 +24,6 @@ def test_only_the_constant_2_is_fused():
         assert _fused(steps) == steps
 
 
-def test_a_division_is_fused_only_with_the_power_after_it():
-    divide, power = ("divide", (1,)), ("power", (0,))
-    assert _fused([divide, power, divide]) == (("scaled_power", (1, 0)), divide)
-
-
 def log_cumhazard(log_x, log_shape):
     z = mp.exp(mp.exp(log_shape) * log_x)
     return mp.log(z - mp.log1p(-mp.expm1(-z)) if z > 1 else -mp.log1p(-(mp.expm1(-z) ** 2)))

@@ -121,8 +121,6 @@ def _fused(instructions: Sequence[Instruction]) -> tuple[Instruction, ...]:
     for instruction in instructions:
         result.append(instruction)
         match result:
-            case [*_, ("divide", scale), ("power", exponent)]:
-                result[-2:] = [("scaled_power", scale + exponent)]
             # An int would be the index of a value.
             case [*_, ("complement", _), ("multiply", (float(2.0),)), ("complement", _)]:
                 result[-3:] = [("square_other_tail", ())]
