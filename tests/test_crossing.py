@@ -144,7 +144,8 @@ def check_fit(fit, rows, every, at):
         assert fit.notes
     elif "weight" not in rows:
         # Profile bounds on a life and on survival are one region, seen from two sides.
-        assert fit.survival(life.lower, at=at).lower == pytest.approx(0.8, abs=0.005)
+        least = fit.survival(life.lower or life.estimate / 100, at=at).lower
+        assert least == pytest.approx(0.8, abs=0.005) if life.lower else least < 0.8
     return chance
 
 

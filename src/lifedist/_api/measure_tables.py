@@ -110,7 +110,7 @@ def _parsed(text: str) -> Measure:
         else:
             positional.append(_value(value))
     signature = inspect.signature(method)
-    names = list(signature.parameters)[1:]
+    names = [own for own in list(signature.parameters)[1:] if own != "out"]
     if len(positional) > len(names) or named.keys() & names[: len(positional)]:
         raise ParameterError(f'"{text}" has too many arguments; {name} takes ({", ".join(names)}).')
     named |= dict(zip(names, positional, strict=False))

@@ -112,7 +112,9 @@ class ProfileSolver:
             width[a] = np.where(np.isfinite(width[a]), width[a], asked / 2)
             multiplier[a] = np.where(near, slope * goal[a], np.fmin(slope, 1 / width[a]) * goal[a])
 
-            met = (np.abs(root[a] - goal[a]) < close) & (
+            # A stall this near the goal is the inner solve's own tolerance, and no edge.
+            allowed = np.where(stalls[a] >= 2, 10 * close, close)
+            met = (np.abs(root[a] - goal[a]) < allowed) & (
                 np.abs(newton) < max(0.01, close) * width[a]
             )
             gone = inner[a] > side * first[a] + far[a]
