@@ -186,18 +186,8 @@ class Data:
         >>> ld.Data.right_censored([120, 340, 560], [1, 0, 1]).upper.tolist()
         [120.0, inf, 560.0]
         """
-        times, failed = column(time, "time"), column(event, "event")
-        if len(failed) != len(times):
-            raise DataError(f"event has {len(failed)} values but time has {len(times)}.")
-        odd = (failed != 0) & (failed != 1)
-        if odd.any():
-            row = int(odd.argmax())
-            coded_1_2 = np.isin(failed, (1, 2)).all()
-            hint = " Every value is 1 or 2. If 2 means failed, subtract 1." if coded_1_2 else ""
-            raise DataError(
-                f"event[{row}] is {failed[row]:g}; expected 1 (failed) or 0 (still running).{hint}"
-            )
-        upper = np.where(failed == 1, times, np.inf)
+        times = column(time, "time")
+        upper = _upper_ends(times, event)
         extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
         index = shared_index({"time": time, "event": event, **extras})
         sample = make_sample(times, upper, *_extras(extras), roles=("time", "time"))
@@ -521,6 +511,25 @@ def as_data(data: "Data | ArrayLike") -> Data:
             f"data is the text {data!r}; use ld.read(path) for a file, or ld.datasets.load(name)."
         )
     return data if isinstance(data, Data) else Data(data)
+
+
+def _upper_ends(times: Floats, event: ArrayLike) -> Floats:
+    """Each time at which a unit failed, and inf for one that is still running."""
+    is_flags = type(event) is np.ndarray and event.dtype == bool and event.ndim == 1
+    failed = np.asarray(event) if is_flags else column(event, "event")
+    if len(failed) != len(times):
+        raise DataError(f"event has {len(failed)} values but time has {len(times)}.")
+    if not is_flags and (odd := (failed != 0) & (failed != 1)).any():
+        row = int(odd.argmax())
+        coded_1_2 = np.isin(failed, (1, 2)).all()
+        hint = " Every value is 1 or 2. If 2 means failed, subtract 1." if coded_1_2 else ""
+        raise DataError(
+            f"event[{row}] is {failed[row]:g}; expected 1 (failed) or 0 (still running).{hint}"
+        )
+    # np.where branches on each row, and takes four times as long. fmin turns 0/0 into inf.
+    with np.errstate(all="ignore"):
+        upper: Floats = times / (failed if is_flags else failed == 1)
+    return np.fmin(upper, np.inf, out=upper)
 
 
 def _by_role(*columns: Any) -> dict[str, Any]:

@@ -101,7 +101,7 @@ def fit(
     sample, method = informative(data._sample), method_named(method)
     check_method(method, sample)
     asked, spec = chain, replace(spec, chain=with_knots(chain, sample)) if chain.spline else spec
-    if method == "mle" and not sample.failed.any() and (known := known_shape(spec, sample)):
+    if method == "mle" and not sample.n_events and (known := known_shape(spec, sample)):
         return Fit(known.estimate_with_no_failures(sample), data)
     check_estimable(spec.free.chain, sample)
     if method in RANK_REGRESSIONS:

@@ -26,7 +26,10 @@ def binned_sample(sample: Sample) -> Sample:
             for i in range(-1, len(sample.causes))
         ]
     kinds = [rows for rows in kinds if rows.any()]
-    picks = [_representatives(sample, rows, _BINS // min(len(kinds), 6)) for rows in kinds]
+    # These bound a threshold and the end of a support, so they are always kept.
+    ends = np.array([sample.failed_by.argmin(), sample.lower.argmax()])
+    bins = _BINS // min(len(kinds), 6)
+    picks = [_representatives(sample, rows, bins, ends[rows[ends]]) for rows in kinds]
     rows, weights = map(np.concatenate, zip(*picks, strict=True))
     return replace(sample.take(rows), count=weights, weight=None, cluster=None)
 
@@ -54,11 +57,14 @@ def is_binned_well(sample: Sample) -> bool:
     return plain and len(sample.lower) <= MOST_SORTED and bool(sample.exact[sample.failed].all())
 
 
-def _representatives(sample: Sample, kind: Flags, bins: int) -> tuple[Indices, Floats]:
-    """The middle row of each of some bins that narrow towards both ends, and the bin's weight."""
+def _representatives(
+    sample: Sample, kind: Flags, bins: int, ends: Indices
+) -> tuple[Indices, Floats]:
+    """The middle row of each of some bins that narrow towards both ends, and the bin's weight.
+
+    The rows in `ends` are added.
+    """
     (rows,) = kind.nonzero()
-    # These bound a threshold and the end of a support, so they are always kept.
-    ends = rows[[sample.failed_by.take(rows).argmin(), sample.lower.take(rows).argmax()]]
     total = len(rows) if sample.multipliers is None else sample.weights.take(rows).sum()
     if len(rows) > MOST_SORTED:
         # Not a stride, which could keep time with a pattern in the rows.

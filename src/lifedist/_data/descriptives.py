@@ -1,10 +1,12 @@
 """A few rough figures about a sample, to which starting values are matched."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from lifedist._data.sample import Sample
+from lifedist._kernel.fitting import describe_failures
 from lifedist._models.regression import Regression
 from lifedist._typing import Floats
 
@@ -29,26 +31,20 @@ def descriptives(sample: Sample, regression: Regression, shares: Floats = _SHARE
     if sample.design is not None:
         coefficients = regression.rough_coefficients(sample.design, np.log(sample.typical_times))
         sample = at_zero(sample, regression, coefficients)
-    time = sample.typical_times
-    order = time.argsort()
-    time, weights = time[order], sample.weights[order]
-    at_risk = weights[::-1].cumsum()[::-1]
-    total = at_risk[0]
-    if not sample.complete:
-        if sample.entry is not None:
-            by_entry = sample.entry.argsort()
-            not_yet = np.append(sample.weights[by_entry][::-1].cumsum()[::-1], 0)
-            at_risk = at_risk - not_yet[sample.entry[by_entry].searchsorted(time)]
-        failed = sample.failed[order]
-        time, weights, at_risk = time[failed], weights[failed], at_risk[failed]
-    jumps = own_share * weights / np.maximum(at_risk - 0.4 * (weights - 1), weights * 0.6)
-    failures = weights.cumsum()
-    at = failures.searchsorted(shares * failures[-1])
-    later = time[min(time.searchsorted(time[0], "right"), len(time) - 1)]
+    time, not_entered = sample.typical_times, None
+    if sample.entry is not None:
+        by_entry = sample.entry.argsort()
+        not_yet = np.append(sample.weights[by_entry][::-1].cumsum()[::-1], 0)
+        not_entered = not_yet[sample.entry[by_entry].searchsorted(time)]
+    weights = None if sample.multipliers is None else sample.weights
+    times, cumhazard, total, first_gap = describe_failures(
+        time, time.argsort(), sample.upper, weights, not_entered, own_share, shares
+    )
+    first = sample.first_failure if sample.cutoff is None else sample.failed_by.min()
     return Descriptives(
-        np.array([sample.failed_by.min(), *time[at], sample.lower.max()]),
-        np.array([1e-3 / total, *(jumps.cumsum() - jumps / 2)[at], np.log(total) + 3]),
-        later - time[0] or time[0],
+        np.array([first, *times, sample.last_alive]),
+        np.array([1e-3 / total, *cumhazard, math.log(total) + 3]),
+        np.array(first_gap),
         coefficients,
     )
 

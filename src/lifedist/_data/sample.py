@@ -64,7 +64,21 @@ class Sample:
     def complete(self) -> bool:
         """Whether every time is exact, none is truncated, and all are the model's own failures."""
         plain = self.entry is None and self.cutoff is None and self.background is None
-        return plain and bool(self.exact.all())
+        return plain and np.count_nonzero(self.exact) == len(self.lower)
+
+    @cached_property
+    def first_failure(self) -> float:
+        """The least `upper`."""
+        return self.upper.item(self.upper.argmin())
+
+    @cached_property
+    def last_alive(self) -> float:
+        """The greatest `lower`."""
+        return self.lower.item(self.lower.argmax())
+
+    @cached_property
+    def has_idle_rows(self) -> bool:
+        return bool(np.count_nonzero(idle_rows(self)))
 
     @property
     def pseudo_likelihood(self) -> bool:
@@ -218,10 +232,9 @@ def make_sample(
         refuse(column < 0, role, column, "a time cannot be negative.")
         refuse(column == np.inf, role, column, if_infinite)
 
-    # One quick pass settles the usual case.
-    if not (
-        lower.min() > 0 and lower.max() < np.inf and (upper is lower or (upper >= lower).all())
-    ):
+    # One quick pass settles the usual case. A NaN counts as both the least and the greatest.
+    least, greatest = lower.item(lower.argmin()), lower.item(lower.argmax())
+    if not (least > 0 and greatest < np.inf and (upper is lower or (upper >= lower).all())):
         check_times(roles[0], lower, "give a unit that has not failed its age, as right-censored.")
         refuse(np.isnan(upper), roles[1], upper, "for a unit that has not failed, give inf.")
         refuse(upper < lower, roles[1], upper, "an interval cannot end before it begins.")
@@ -323,12 +336,16 @@ def check_true_likelihood(sample: Sample, what: str, instead: str) -> None:
 
 def idle_rows(sample: Sample) -> Flags:
     """Those that add nothing to a likelihood."""
-    idle = ~sample.failed & (sample.lower == (0 if sample.entry is None else sample.entry))
+    idle = sample.lower == (0 if sample.entry is None else sample.entry)
+    if np.count_nonzero(idle):
+        idle &= ~sample.failed
     if sample.count is not None:
         idle |= sample.count == 0
     return idle
 
 
 def informative(sample: Sample) -> Sample:
+    if not sample.has_idle_rows:
+        return sample
     idle = idle_rows(sample)
-    return replace(sample.take(~idle), idle=sample.total(idle)) if idle.any() else sample
+    return replace(sample.take(~idle), idle=sample.total(idle))

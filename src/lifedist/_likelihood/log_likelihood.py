@@ -42,6 +42,7 @@ class LogLikelihood:
 
     def __init__(self, pieces: Sequence[Terms], spec: ModelSpec) -> None:
         self.spec, self.pieces = spec, pieces
+        self.has_covariates = bool(spec.regression)
         chain, varying = (spec.unit_chain, spec.varying) if spec.regression else (spec.chain, ())
         self.kernels = [_bound(chain, terms, varying) for terms in pieces]
 
@@ -49,21 +50,27 @@ class LogLikelihood:
         self, values: Floats, logged: int, which: Indices, with_gradient: bool
     ) -> tuple[Floats, Floats]:
         which = np.ascontiguousarray(which)
-        total = np.empty((len(self.pieces), len(values)))
-        gradient = np.empty((len(self.pieces), *values.shape))
+        if len(self.pieces) == 1:
+            return self._piece(0, values, logged, which, with_gradient)
+        totals = np.empty((len(self.pieces), len(values)))
+        gradients = np.empty((len(self.pieces), *values.shape))
 
         def work(i: int) -> None:
-            wanted = gradient[i] if with_gradient else None
-            if self.spec.regression:
-                self._regressed(i, values, logged, which, total[i], wanted)
-            else:
-                self.kernels[i].evaluate(values, logged, which, total[i], wanted)
+            totals[i], gradients[i] = self._piece(i, values, logged, which, with_gradient)
 
-        if len(self.pieces) == 1:
-            work(0)
-            return total[0], gradient[0]
         threads.run_pieces(work, len(self.pieces))
-        return total.sum(axis=0), gradient.sum(axis=0) if with_gradient else gradient[0]
+        return totals.sum(axis=0), gradients.sum(axis=0) if with_gradient else gradients[0]
+
+    def _piece(
+        self, i: int, values: Floats, logged: int, which: Indices, with_gradient: bool
+    ) -> tuple[Floats, Floats]:
+        total, gradient = np.empty(len(values)), np.empty(values.shape)
+        wanted = gradient if with_gradient else None
+        if self.has_covariates:
+            self._regressed(i, values, logged, which, total, wanted)
+        else:
+            self.kernels[i].evaluate(values, logged, which, total, wanted)
+        return total, gradient
 
     def at(self, theta: Floats, which: Indices | None = None) -> Floats:
         """For rows of parameters and coefficients; on the first sample unless `which` is given."""

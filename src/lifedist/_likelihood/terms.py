@@ -95,14 +95,13 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
         cause: int | None = None,
     ) -> None:
         (at,) = rows.nonzero()
-        if len(at):
-            ends, own, added = (None if c is None else c[at] for c in (until, weight, background))
-            with np.errstate(divide="ignore"):
-                added = None if added is None else np.log(added)
-            places = at.searchsorted(bounds)
-            groups.append(
-                Group(kind, representation, time[at], ends, own, places, rows, added, cause)
-            )
+        if not len(at):
+            return
+        ends = None if until is None else until[at]
+        own = None if weight is None else weight[at]
+        added = None if background is None else _log_or_minus_infinity(background[at])
+        places = at.searchsorted(bounds)
+        groups.append(Group(kind, representation, time[at], ends, own, places, rows, added, cause))
 
     def add_by_cause(kind: str, representation: Representation | None, rows: Flags) -> None:
         if not sample.by_cause:
@@ -111,12 +110,13 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
             own = rows & (sample.cause_index == i)
             add(kind, representation, own, lower, cause=None if i < 0 else i)
 
+    if sample.complete:
+        add_by_cause("density", None, exact)
+        return groups
     from_birth = np.True_ if entry is None else entry == 0
     # A background is added to the hazard, so then that is a term of its own.
     by_density = exact & (from_birth & (sample.background is None))
     add_by_cause("density", None, by_density)
-    if sample.complete:
-        return groups
     lived, interval = lower > 0, (upper < np.inf) & ~exact
     add("tail", Representation.HAZARD, ~by_density & lived & from_birth, lower)
     add("tail", Representation.REVERSED, interval & ~lived, upper)
@@ -143,6 +143,11 @@ def _groups(sample: Sample, bounds: Indices) -> list[Group]:
         if entry is not None:
             add("failed", Representation.HAZARD, truncated & ~from_birth, entry, cutoff, negative)
     return groups
+
+
+@np.errstate(divide="ignore")
+def _log_or_minus_infinity(values: Floats) -> Floats:
+    return np.log(values)
 
 
 def _joined(samples: Sequence[Sample]) -> Sample:

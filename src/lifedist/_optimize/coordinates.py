@@ -22,6 +22,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lifedist._kernel.fitting import Scales
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.chain import Chain
 from lifedist._models.folding import Fold
@@ -59,9 +60,8 @@ class _Layout:
         self.closed[: self.k] = [
             p.domain.closed or j == self.ceiling for j, p in enumerate(parameters)
         ]
-        self.logarithmic = np.array([p.domain.logarithmic for p in parameters], dtype=bool)
         # The end of the support is passed as it is, so that it can equal the last time exactly.
-        logged = [j for j in range(self.k) if self.logarithmic[j] and j != self.ceiling]
+        logged = [j for j, p in enumerate(parameters) if p.domain.logarithmic and j != self.ceiling]
         self.logged = sum(1 << j for j in logged)
         self.is_logged = np.isin(np.arange(self.size), logged)
         self.offset = [
@@ -81,7 +81,23 @@ class _Layout:
         self.signed = [(j, p.unit) for j, p in enumerate(parameters) if p.signed]
         """(parameter, its unit). A change of unit multiplies these, and adds to the others."""
         self.units[self.thresholds + [j for j, _ in self.signed]] = 0
-        self.has_units = bool(self.units.any())
+        paired = {j: (unit, exponent) for j, exponent, unit in self.paired}
+        forms = [
+            paired.get(j, (p.unit if p.signed else self.units[j], None))
+            for j, p in enumerate(parameters)
+        ]
+        self.scales = Scales(
+            *(
+                (unit, p.signed, p.domain.logarithmic, exponent)
+                for p, (unit, exponent) in zip(parameters, forms, strict=True)
+            )
+        )
+        sources = [source for source, _ in self.derivations]
+        self.sources = np.array([*range(self.k), *sources, *range(self.k, self.size)], np.intp)
+        """The element of log_theta that each of an Objective's values comes from."""
+        self.underived = np.delete(
+            np.arange(len(self.sources)), slice(self.k, self.k + len(sources))
+        )
         self.unit_gradients = np.insert(
             np.eye(self.size), [self.k] * len(self.derivations), 0, axis=1
         )
@@ -112,8 +128,6 @@ def _centred_folds(chain: Chain, sample_set: SampleSet) -> list[tuple[Fold, Floa
     That is no change of the model, unless the fold's slope itself differs from unit to unit.
     """
     regression, mean = sample_set.regression, sample_set.covariate_spread[0]
-    if not regression:
-        return []
     return [
         (fold, mean * (regression.owners == i))
         for i, fold in enumerate(ModelSpec(chain, regression).folds)
@@ -130,11 +144,14 @@ class Coordinates(_Layout):
         # Copied, because working it out afresh would be a tenth of a small fit.
         vars(self).update(vars(_layout(chain, mean.shape[1])))
         self.sample_set, described = sample_set, sample_set.descriptives
-        # The reference time belongs to the mean covariates, and moves with the coefficients.
-        self.centre = mean * (sample_set.regression.stretches & chain.scalable)
-        self.stretch_centre, self.folds = self.centre, _centred_folds(chain, sample_set)
+        self.centre = self.stretch_centre = mean
+        self.folds: list[tuple[Fold, Floats]] = []
         """Each fold, with the means of its predictor's rows and 0 for the other coefficients."""
-        self.centre = self.centre + sum(means for _, means in self.folds)
+        if sample_set.regression:
+            # The reference time belongs to the mean covariates, and moves with the coefficients.
+            self.stretch_centre = mean * (sample_set.regression.stretches & chain.scalable)
+            self.folds = _centred_folds(chain, sample_set)
+            self.centre = self.stretch_centre + sum(means for _, means in self.folds)
         self.coefficient_axes = (
             coefficient_axes(ModelSpec(chain, sample_set.regression)) if chain.spline else None
         )
@@ -144,7 +161,8 @@ class Coordinates(_Layout):
             self.effect_sizes = np.exp(self.log_reference[:, None] * self._effect_units())
             """For each sample and predictor, an effect that is neither small nor large."""
             self.deviation = self.deviation / self.effect_sizes[:, sample_set.regression.owners]
-        self.lower, self.upper = self.region[:, None].repeat(len(mean), axis=1)
+        box = self.region[:, None].repeat(len(mean), axis=1)
+        self.lower, self.upper = box[0], box[1]
         for j in self.thresholds:
             self.lower[:, j] = np.log(
                 (1e-8 * described.first_gap / described.times[:, 0]).clip(1e-14, 1e-8)
@@ -157,6 +175,10 @@ class Coordinates(_Layout):
         ):
             # Such a row's term is a hazard, which is infinite at the very end.
             self.lower[:, self.ceiling] = 1e-7
+
+    def bounds(self, which: Indices) -> tuple[Floats, Floats]:
+        """Copies, with a row for each point."""
+        return self.lower.take(which, axis=0), self.upper.take(which, axis=0)
 
     def _effect_units(self) -> list[float]:
         """An effect on a signed rate has that rate's unit, and any other is a pure number."""
@@ -181,24 +203,14 @@ class Coordinates(_Layout):
             log_theta[:, self.gammas] = self.spline_axes.free_gammas(points[:, self.gammas])
         for simplex in self.simplexes:
             log_theta[:, simplex.columns] = simplex.logits(points[:, simplex.columns])
-        reference = self.reference(log_theta, which)
-        if self.has_units:
-            log_theta[:, :k] += reference[:, None] * self.units
-        for j, unit in self.signed:
-            log_theta[:, j] = np.sinh(points[:, j]) * np.exp(unit * reference)
-        for j, exponent, unit in self.paired:
-            power = np.exp(points[:, exponent])
-            if unit:
-                log_theta[:, j] += unit * power * reference
-            else:
-                log_theta[:, j] = reference - points[:, j] / power
+        self.scales.apply(points, self.reference(log_theta, which), log_theta)
         for j in self.thresholds:
             room = self._end(log_theta, which, last=False)[0] - self.chain.fixed_shift
             log_theta[:, j] = room * np.abs(np.expm1(points[:, j]))
         if self.ceiling is not None:
             room = self._end(log_theta, which, last=True)[0] - self.shift(log_theta)
             log_theta[:, self.ceiling] = room * np.exp(np.minimum(points[:, self.ceiling], 300))
-        return self._shifted(log_theta, which, -1)
+        return self._shifted(log_theta, which, -1) if self.folds else log_theta
 
     def _shifted(self, log_theta: Floats, which: Indices, sign: int) -> Floats:
         """In place: from covariates of 0 to the means of those that fold (sign 1), or back."""
@@ -240,13 +252,10 @@ class Coordinates(_Layout):
         """What an Objective takes, with `self.logged`."""
         if not self.derivations:
             return log_theta
-        linked = [
-            derivation.value(np.exp(log_theta[:, source]))
-            for source, derivation in self.derivations
-        ]
-        return np.ascontiguousarray(
-            np.column_stack([log_theta[:, : self.k], *linked, log_theta[:, self.k :]])
-        )
+        values = log_theta.take(self.sources, axis=1)
+        for at, (source, derivation) in enumerate(self.derivations, self.k):
+            values[:, at] = derivation.value(np.exp(log_theta[:, source]))
+        return values
 
     def pull_back(
         self, gradient: Floats, points: Floats, log_theta: Floats, which: Indices
@@ -258,9 +267,7 @@ class Coordinates(_Layout):
                 gradient[:, source] += gradient[:, at] * derivation.elasticity(
                     np.exp(log_theta[:, source])
                 )
-            gradient = np.concatenate(
-                [gradient[:, :k], gradient[:, k + len(self.derivations) :]], axis=1
-            )
+            gradient = gradient.take(self.underived, axis=1)
         regression = self.size > k
         for fold, means in self.folds:
             by_effect = gradient[:, fold.parameter] * fold.slope(log_theta.T)
@@ -287,17 +294,7 @@ class Coordinates(_Layout):
             gradient[:, k:] /= self.deviation[which]
         if self.coefficient_axes is not None:
             gradient[:, k:] = gradient[:, k:] @ self.coefficient_axes
-        for j, unit in self.signed:
-            gradient[:, j] *= np.cosh(points[:, j]) * np.exp(
-                unit * self.reference(log_theta, which)
-            )
-        for j, exponent, unit in self.paired:
-            power = np.exp(points[:, exponent])
-            if unit:
-                gradient[:, exponent] += gradient[:, j] * (log_theta[:, j] - points[:, j])
-            else:
-                gradient[:, j] /= -power
-                gradient[:, exponent] -= gradient[:, j] * points[:, j]
+        self.scales.pull_back(points, self.reference(log_theta, which), gradient)
         for simplex in self.simplexes:
             own = simplex.columns
             gradient[:, own] = simplex.pull_back(gradient[:, own], points[:, own])
@@ -308,14 +305,12 @@ class Coordinates(_Layout):
     def jacobian(self, points: Floats, log_theta: Floats, which: Indices) -> Floats:
         """The derivatives of log_theta, as (points, log_theta, coordinates)."""
         rows, size = points.shape
-        each = np.arange(rows).repeat(size)
+        unit = self.unit_gradients[None].repeat(rows, axis=0)
         slopes = self.pull_back(
-            self.unit_gradients[None]
-            .repeat(rows, axis=0)
-            .reshape(len(each), self.unit_gradients.shape[1]),
-            points[each],
-            log_theta[each],
-            which[each],
+            unit.reshape(rows * size, unit.shape[2]),
+            points.repeat(size, axis=0),
+            log_theta.repeat(size, axis=0),
+            which.repeat(size),
         )
         return slopes.reshape(rows, size, size)
 
@@ -344,11 +339,7 @@ class Coordinates(_Layout):
     def stretched(self, points: Floats, log_factor: Floats) -> Floats:
         """The points whose times past the threshold are e^log_factor times as long."""
         points = points.copy()
-        points[:, : self.k] += log_factor[:, None] * self.units
-        for j, unit in self.signed:
-            points[:, j] = np.arcsinh(np.sinh(points[:, j]) * np.exp(unit * log_factor))
-        for j, exponent, unit in self.paired:
-            points[:, j] += (unit or -1) * np.exp(points[:, exponent]) * log_factor
+        self.scales.stretch(points, log_factor)
         return points
 
     def uncentred(self, points: Floats, which: Indices) -> Floats:
@@ -359,9 +350,7 @@ class Coordinates(_Layout):
     def unit_free_log_theta(self, points: Floats) -> Floats:
         """With a reference time of 1. What is not a logarithm stays as its coordinate."""
         log_theta = points.copy()
-        for j, exponent, unit in self.paired:
-            if not unit:
-                log_theta[:, j] /= -np.exp(points[:, exponent])
+        self.scales.unit_free(log_theta)
         if self.spline_axes:
             log_theta[:, self.gammas] = self.spline_axes.unit_free(points[:, self.gammas])
         return log_theta

@@ -80,11 +80,13 @@ class Monotone:
         *,
         iterations: int = 200,
         unfinished: Flags | None = None,
+        merged: Flags | None = None,
         **options: Any,
     ) -> tuple[Floats, Floats]:
         """As `newton.maximize`. The value is -inf where no spline within the bounds rises.
 
         Most maxima are inside the set, so a row goes on without constraints while it stays there.
+        None is `merged`, since the row that it would follow may be outside the set.
         """
         options["nudge"] = max(options.get("nudge", 0), self.nudge)
         points = self.entered(starts.clip(lower, upper), which, lower, upper)

@@ -35,17 +35,21 @@ class Runs:
         self.values = np.full(starts.shape[:2], -np.inf)
         self.rejected = np.zeros(starts.shape[:2], dtype=bool)
         self.converged = np.zeros(starts.shape[:2], dtype=bool)
+        self.merged = np.zeros(starts.shape[:2], dtype=bool)
+        """Stopped on meeting a higher run. It is taken up again only if that is rejected."""
 
     def advance(self, moving: Flags, *, final: bool = False, **options: float) -> None:
         which = moving.nonzero()[0]
         if not len(which):
             return
-        unfinished = np.zeros(len(which), dtype=bool)
+        unfinished, merged = np.zeros((2, len(which)), dtype=bool)
+        marks = {"unfinished": unfinished, "merged": None if final else merged}
         points, self.values[moving] = self.problem.maximize(
-            self.points[moving], which, unfinished=unfinished, **options
+            self.points[moving], which, **marks, **options
         )
         self.points[moving], self.converged[moving] = points, ~unfinished
-        self.rejected[moving] = self.reject(points, which, final | ~unfinished)
+        self.merged[moving] = merged
+        self.rejected[moving] = self.reject(points, which, final | ~(unfinished | merged))
 
     def drop_outrun(self, hopes: Floats | float) -> None:
         reached = np.where(self.converged & ~self.rejected, self.values, -np.inf)
@@ -54,15 +58,19 @@ class Runs:
 
     def ranking(self) -> Indices:
         """The highest first; then those rejected; then those with no finite value."""
-        return np.lexsort((-self.values, self.rejected, ~np.isfinite(self.values)), axis=1)
+        return np.lexsort(
+            (self.merged, -self.values, self.rejected, ~np.isfinite(self.values)), axis=1
+        )
 
     def leaders(self, count: int) -> Flags:
-        """The highest that are not rejected. Runs that reach the same value count once."""
+        """The highest that are not rejected. Runs that reach the same value count once, and one
+        that has merged counts only if it is the highest of all.
+        """
         ranked = np.arange(len(self.values))[:, None], self.ranking()
         values = self.values[ranked]
         eligible = ~self.rejected[ranked] & np.isfinite(values)
         eligible &= values > values[:, :1] - _HOPELESS
-        eligible[:, 1:] &= values[:, :-1] - values[:, 1:] > 1e-5
+        eligible[:, 1:] &= (values[:, :-1] - values[:, 1:] > 1e-5) & ~self.merged[ranked][:, 1:]
         chosen = np.empty_like(eligible)
         chosen[ranked] = eligible & (eligible.cumsum(axis=1) <= count)
         return chosen

@@ -56,7 +56,7 @@ class Problem:
         return found if axes is None else axes.T @ found @ axes
 
     def bounds(self, which: Indices) -> tuple[Floats, Floats]:
-        return self.coordinates.lower[which], self.coordinates.upper[which]
+        return self.coordinates.bounds(which)
 
     @property
     def monotone(self) -> Monotone | None:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lifedist._kernel.fitting import log_stretch, match_spread
 from lifedist._models.catalogue.baselines import ONE_MAXIMUM
 from lifedist._models.chain import Chain
 from lifedist._models.evaluate import kernel_function
@@ -25,11 +26,13 @@ def has_one_maximum(problem: Problem) -> bool:
     chain, spec, samples = problem.chain, problem.spec, problem.sample_set.samples
     if not (chain.composition in ONE_MAXIMUM and chain.scalable) and not _is_plain_spline(problem):
         return False
-    predictors = zip(spec.regression.predictors, spec.folds if spec.regression else (), strict=True)
-    if not all(fold or (p.target == "time" and not chain.spline) for p, fold in predictors):
-        return False
-    # A spread that differs by unit can shrink on a few failures, which makes other maxima.
-    least = _FAILURES_FOR_EACH * problem.coordinates.size * bool(spec.regression.on_parameters)
+    least = 0
+    if spec.regression:
+        predictors = zip(spec.regression.predictors, spec.folds, strict=True)
+        if not all(fold or (p.target == "time" and not chain.spline) for p, fold in predictors):
+            return False
+        # A spread that differs by unit can shrink on a few failures, which makes other maxima.
+        least = _FAILURES_FOR_EACH * problem.coordinates.size * bool(spec.regression.on_parameters)
     return all(
         s.entry is None and s.cutoff is None and s.background is None and s.n_events >= least
         for s in samples
@@ -53,9 +56,11 @@ def screened_starts(problem: Problem) -> Floats:
         return population_starts(problem)
     coordinates = problem.coordinates
     design = _candidates(problem.chain, has_one_maximum(problem))
-    guess = problem.sample_set.descriptives.coefficients * coordinates.deviation
-    points = np.empty((len(guess), *design.shape[:2], coordinates.size))
-    points[..., : coordinates.k], points[..., coordinates.k :] = design, guess[:, None, None]
+    points = np.empty((len(problem.sample_set.samples), *design.shape[:2], coordinates.size))
+    points[..., : coordinates.k] = design
+    if coordinates.size > coordinates.k:
+        guess = problem.sample_set.descriptives.coefficients * coordinates.deviation
+        points[..., coordinates.k :] = guess[:, None, None]
     for j in coordinates.thresholds:
         # Times that are far from 0 beside their spread need thresholds that much nearer the first.
         first, *_, last = problem.sample_set.descriptives.times.T
@@ -183,13 +188,13 @@ def _straight_splines(coordinates: Coordinates) -> Floats:
 
 def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats:
     chain, described = coordinates.chain, coordinates.sample_set.descriptives
-    lower, upper = coordinates.lower[which], coordinates.upper[which]
+    lower, upper = coordinates.bounds(which)
     location, spread = chain.location_and_spread
     if coordinates.spline_axes:
         points[:, coordinates.gammas] = _straight_splines(coordinates)[which]
     if location is None:
         return points.clip(lower, upper)
-    times, reference = described.times[which], coordinates.log_reference[which]
+    times, reference = described.times.take(which, axis=0), coordinates.log_reference[which]
     if chain.shifts or coordinates.size > coordinates.k:
         # Several thresholds share the room that one would have.
         points[:, coordinates.thresholds[1:]] = 0
@@ -198,39 +203,23 @@ def _matched(coordinates: Coordinates, points: Floats, which: Indices) -> Floats
         times = np.maximum(times, 0.1 * times[:, :1])
         reference = coordinates.reference(log_theta, which)
     observed = np.log(times) - reference[:, None]
-    log_sf = -described.cumhazard[which].reshape(-1)
+    log_sf = -described.cumhazard.take(which, axis=0).ravel()
     quantile = kernel_function(chain, "ilogsf", log_time=True, for_fit=True)
 
     def log_quantiles() -> Floats:
-        free = coordinates.unit_free_log_theta(points)[:, : coordinates.k]
-        values = np.exp(free.clip(-700, 700), out=free, where=coordinates.logarithmic)
-        for j, _ in coordinates.signed:
-            values[:, j] = np.sinh(values[:, j])
-        values = values.T.repeat(times.shape[1], axis=1)
-        linked = (
-            derivation.value(values[source]) for source, derivation in coordinates.derivations
-        )
+        values = coordinates.scales.natural(coordinates.unit_free_log_theta(points), times.shape[1])
+        own = [values[j] for j in range(coordinates.k)]
+        own += [derivation.value(own[source]) for source, derivation in coordinates.derivations]
         found = np.empty(times.shape)
-        quantile.array(log_sf, (*values, *linked), found.reshape(-1))
+        quantile.array(log_sf, tuple(own), found.ravel())
         return found
 
     if spread is not None:
-        model = log_quantiles()
-        ratio = np.log((model[:, 3] - model[:, 1]) / (observed[:, 3] - observed[:, 1]))
-        points[:, spread] += (
-            np.where(np.isfinite(ratio), ratio, 0) * chain.parameters[spread].precision_power
-        )
-        points[:, spread] = points[:, spread].clip(lower[:, spread], upper[:, spread])
-    gaps = observed - log_quantiles()
-    if chain.improper:
-        # No stretch can match a quantile that is never reached, so an earlier one stands in.
-        for i in range(1, gaps.shape[1]):
-            gaps[:, i] = np.where(gaps[:, i] == -np.inf, gaps[:, i - 1], gaps[:, i])
-    # Match the middle, unless that leaves the first or last time far outside the distribution.
-    stretch = np.maximum(np.minimum(gaps[:, 2], gaps[:, 0]), gaps[:, 4])
-    points = coordinates.stretched(points, np.where(np.isfinite(stretch), stretch, 0))
+        power = chain.parameters[spread].precision_power
+        match_spread(points, spread, power, log_quantiles(), observed, lower, upper)
+    coordinates.scales.stretch(points, log_stretch(log_quantiles(), observed, chain.improper))
     if coordinates.ceiling is not None:
         points[:, coordinates.ceiling] = np.maximum(
             points[:, coordinates.ceiling] - observed[:, 4], 0.01
         )
-    return points.clip(lower, upper)
+    return np.minimum(np.maximum(points, lower), upper)

@@ -19,14 +19,14 @@ _FINEST = 1e-7
 
 
 def check_has_failures(sample: Sample) -> None:
-    if not sample.failed.any():
+    if not np.count_nonzero(sample.failed):
         raise DataError(
             "there are no failures: every row is right-censored, so the data show only that "
             "life is longer than the times seen. If these are failures, check the event coding. "
             'If not, a Weibull with its shape fixed (fixed={"shape": 2}, or --fix shape=2) still '
             "gives lower bounds on life."
         )
-    if not sample.lower.any():
+    if not sample.last_alive:
         raise DataError(
             "every row is left-censored, so the data show only that life is shorter than the "
             "times seen. A fit needs at least one unit known to have lived for some time."
@@ -60,7 +60,7 @@ def check_estimable(chain: Chain, sample: Sample) -> None:
     needed = redundancy(chain).rank + (0 if sample.design is None else len(sample.design))
     if needed < 2 or (chain.causes and sample.design is None):
         return
-    first_failure, last_alive = sample.upper.min(), sample.lower.max()
+    first_failure, last_alive = sample.first_failure, sample.last_alive
     if sample.design is None and last_alive <= first_failure:
         row = int(sample.upper.argmin())
         where = (
@@ -80,8 +80,7 @@ def check_estimable(chain: Chain, sample: Sample) -> None:
             "which would take a shape beyond the search region. If they are dates or readings "
             "of a counter, subtract the start of service."
         )
-    shortfall = _shortfall(sample.take(slice(_PLENTY)), needed) and _shortfall(sample, needed)
-    if shortfall:
+    if shortfall := _shortfall(sample, needed):
         raise DataError(
             f"{chain.name}: too few distinct values: {shortfall} cannot determine {needed} "
             "parameters. Fit a simpler model, or fix some parameters."
@@ -126,6 +125,12 @@ def _shortfall(sample: Sample, needed: int) -> str:
     """What there is too little of, or nothing."""
     if sample.design is not None:
         return f"{len(sample.lower)} rows" if len(sample.lower) < needed else ""
+    if len(set(sample.upper[:_PLENTY].tolist()) - {np.inf}) >= needed:
+        return ""
+    return _too_few_times(sample.take(slice(_PLENTY)), needed) and _too_few_times(sample, needed)
+
+
+def _too_few_times(sample: Sample, needed: int) -> str:
     rows = set(zip(sample.lower.tolist(), sample.upper.tolist(), strict=True))
     if (times := len({time for row in rows for time in row} - {0, np.inf})) < needed:
         return f"{times} time{'s' * (times > 1)}"
@@ -141,7 +146,7 @@ def check_support(chain: Chain, sample: Sample) -> None:
                 "wherever it passes a failure, so it cannot be estimated. Fix it."
             )
     start = chain.fixed_shift
-    if start and sample.design is None and sample.upper.min() <= start:
+    if start and sample.design is None and sample.first_failure <= start:
         row = int(sample.upper.argmin())
         raise DataError(
             f"{chain.name}: row {row + 1} failed by {sample.upper[row]:.15g}, but the fixed "
@@ -149,7 +154,7 @@ def check_support(chain: Chain, sample: Sample) -> None:
         )
     width = chain.layers[0].stage.width
     is_fixed = not any(isinstance(shift, str) for shift in chain.shifts)
-    if width and is_fixed and sample.lower.max() >= start + width:
+    if width and is_fixed and sample.last_alive >= start + width:
         row = int(sample.lower.argmax())
         raise DataError(
             f"{chain.name}: row {row + 1} lasted to {sample.lower[row]:.15g}, but the model's "

@@ -11,6 +11,7 @@ from lifedist._inference.fitting import notes
 from lifedist._inference.fitting.populations import findings
 from lifedist._inference.fitting.sandwich import robust_covariance
 from lifedist._inference.fitting.verdict import Verdict
+from lifedist._kernel.fitting import propagated
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._likelihood.sample_set import SampleSet
 from lifedist._models.catalogue.baselines import WIDER
@@ -65,7 +66,7 @@ class Reports:
         for s, sample in enumerate(problem.sample_set.samples):
             if sample.pseudo_likelihood and points.size and np.isfinite(verdicts[s].loglik):
                 covariance[s] = robust_covariance(problem, s, points[s], covariance[s])
-        self.log_covariance = slopes @ covariance @ slopes.transpose(0, 2, 1)
+        self.log_covariance = propagated(covariance, slopes)
         self.stretch = np.exp(log_theta * coordinates.is_logged)
         for j, domain in coordinates.offset:
             if domain.high < np.inf:
@@ -82,7 +83,9 @@ class Reports:
             or self.data.samples[0].weight is not None
         ):
             objective = log_likelihood(self.data.samples)(self.problem.spec)
-        values = kernel_rows(self.problem.chain, self.theta)
+        coordinates, values = self.problem.coordinates, self.theta
+        if coordinates.offset or coordinates.derivations:
+            values = kernel_rows(self.problem.chain, values)
         return objective(values, 0, np.arange(len(values)), False)[0]
 
     def estimate(
@@ -93,15 +96,78 @@ class Reports:
         remarks: Sequence[str] = (),
     ) -> Estimate:
         request, verdict, names = self.request, self.verdicts[s], self.names
-        coefficients = self.problem.spec.regression.coefficients
+        chain, coefficients = self.problem.chain, self.problem.spec.regression.coefficients
         values = dict(zip(names, self.theta[s].tolist(), strict=True))
-        structure, sample = redundancy(self.problem.chain), self.data.samples[s]
+        structure, sample = redundancy(chain), self.data.samples[s]
+        flat = self._without_hazard(s)
+        said: list[str] = []
+        runaway: dict[str, float] = {}
+        lost: set[str] = set()
+        confounded: list[tuple[str, ...]] = []
+        if limit or cut_short or flat or not verdict.is_regular:
+            said, runaway, lost, confounded = self._irregularities(
+                s, values, flat, limit, cut_short
+            )
+            if coefficients and self._rests_on_extremes(verdict):
+                remarks = [notes.SET_BY_EXTREMES, *remarks]
+        if sample.background is not None and self.problem.coordinates.thresholds:
+            said.append(notes.THRESHOLD_BEFORE_FIRST)
+        said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
+        if chain.formula_stages:
+            said += dict.fromkeys(own.remark for own in chain.formula_stages if own.remark)
+        if chain.callable_maps and (rows := self._extrapolated_rows(s)):
+            said.append(notes.extrapolated(rows))
+        dropped = limit and limit[0].dropped is not None
+        found = () if dropped else findings(self.problem.spec, self.theta[s], sample, bool(limit))
+        for note, group in found:
+            said.append(note)
+            confounded += [group] if group and group not in confounded else []
+        unidentified = (*structure.groups, *confounded)
+
+        lost = lost.union(runaway, *unidentified)
+        variances = self.log_covariance[s].diagonal().tolist()
+        is_logged = self.problem.coordinates.is_logged
+        vague = [names[j] for j, own in enumerate(variances) if own > _VAGUE**2 and is_logged[j]]
+        if barely := [name for name in vague if name not in lost]:
+            said.append(notes.vague(barely))
+        se, correlation = self._errors(s, lost)
+        everything = {**values, **request.spec.fixed}
+        return Estimate(
+            spec=request.spec,
+            method=request.method,
+            params={name: everything[name] for name in request.spec.chain.names},
+            coef={name: everything[name] for name in request.spec.regression.coefficients},
+            se=se,
+            correlation=correlation,
+            loglik=float(self.loglik[s]),
+            df=structure.rank + len(coefficients),
+            n=sample.n,
+            n_events=sample.n_events,
+            status="boundary" if runaway or verdict.stalled or flat or dropped else "interior",
+            runaway={name: runaway[name] for name in names if name in runaway},
+            unidentified=unidentified,
+            limit=limit[1] if limit else None,
+            notes=(*said, *self._knot_notes(s), *remarks),
+        )
+
+    def _irregularities(
+        self,
+        s: int,
+        values: Mapping[str, float],
+        flat: list[tuple[str, float]],
+        limit: tuple[Relative, Estimate] | None,
+        cut_short: Mapping[str, float] | None,
+    ) -> tuple[list[str], dict[str, float], set[str], list[tuple[str, ...]]]:
+        """Of a fit that is no regular maximum: its notes, where parameters run to, those that have
+        no standard error, and the confounded groups.
+        """
+        verdict, names, sample = self.verdicts[s], self.names, self.data.samples[s]
+        coefficients = self.problem.spec.regression.coefficients
         ends, running = self._destinations(verdict, values)
         confounded = [tuple(names[j] for j in group) for group in verdict.confounded]
         lost = {*ends, *running}
         if coefficients and self._rests_on_extremes(verdict):
             lost.update(coefficients)
-            remarks = [notes.SET_BY_EXTREMES, *remarks]
         dropped = limit and limit[0].dropped is not None
         if limit and dropped:
             ends, running, confounded, lost = {}, dict(limit[0].at), [], set(names)
@@ -115,9 +181,8 @@ class Reports:
         truncated = sample.cutoff is not None
         said = [notes.at_ends(ends)] if ends else []
         gammas = {names[j] for j in self.problem.coordinates.gammas}
-        if flat := self._without_hazard(s):
+        if flat:
             said.append(notes.without_hazard(flat))
-        remarks = [*self._knot_notes(s), *remarks]
         # The gammas move together, so none has a standard error unless all have.
         if flat or gammas & running.keys():
             lost |= gammas
@@ -139,42 +204,7 @@ class Reports:
             said.append(notes.goes_on_in(wider))
         if running.keys() & set(coefficients) and not sample.complete:
             said.append(notes.BEYOND_CUTOFFS if truncated else notes.SEPARATED)
-        if sample.background is not None and self.problem.coordinates.thresholds:
-            said.append(notes.THRESHOLD_BEFORE_FIRST)
-        said += [*map(notes.redundant, structure.groups), *map(notes.confounded, confounded)]
-        said += dict.fromkeys(own.remark for own in self.problem.chain.formula_stages if own.remark)
-        if self.problem.chain.callable_maps and (rows := self._extrapolated_rows(s)):
-            said.append(notes.extrapolated(rows))
-        runaway = {**ends, **running, **(cut_short or {})}
-        found = () if dropped else findings(self.problem.spec, self.theta[s], sample, bool(limit))
-        for note, group in found:
-            said.append(note)
-            confounded += [group] if group and group not in confounded else []
-        unidentified = (*structure.groups, *confounded)
-
-        lost = lost.union(runaway, *unidentified)
-        vague = self.problem.coordinates.is_logged & (self.log_covariance[s].diagonal() > _VAGUE**2)
-        if barely := [names[j] for j in vague.nonzero()[0] if names[j] not in lost]:
-            said.append(notes.vague(barely))
-        se, correlation = self._errors(s, lost)
-        everything = {**values, **request.spec.fixed}
-        return Estimate(
-            spec=request.spec,
-            method=request.method,
-            params={name: everything[name] for name in request.spec.chain.names},
-            coef={name: everything[name] for name in request.spec.regression.coefficients},
-            se=se,
-            correlation=correlation,
-            loglik=float(self.loglik[s]),
-            df=structure.rank + len(coefficients),
-            n=sample.n,
-            n_events=sample.n_events,
-            status="boundary" if runaway or verdict.stalled or flat or dropped else "interior",
-            runaway={name: runaway[name] for name in names if name in runaway},
-            unidentified=unidentified,
-            limit=limit[1] if limit else None,
-            notes=(*said, *remarks),
-        )
+        return said, {**ends, **running, **(cut_short or {})}, lost, confounded
 
     def _extrapolated_rows(self, s: int) -> int:
         sample = self.data.samples[s]
@@ -248,7 +278,7 @@ class Reports:
         """Those parameters that lie at an end of their range, and those that run towards one."""
         coordinates = self.problem.coordinates
         ends, running = {}, {}
-        for j in np.flatnonzero(verdict.direction):
+        for j in verdict.direction.nonzero()[0].tolist():
             name, rising = self.names[j], verdict.direction[j] > 0
             domain = self.problem.chain.parameters[j].domain if j < coordinates.k else Domain.REAL
             if coordinates.closed[j]:

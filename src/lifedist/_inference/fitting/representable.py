@@ -29,8 +29,8 @@ def within_doubles(maxima: Maxima) -> tuple[Maxima, list[dict[str, float]]]:
     problem, coordinates = maxima.problem, maxima.problem.coordinates
     each_sample = np.arange(len(maxima.points))
     beyond = beyond_doubles(coordinates, maxima.points, each_sample)
-    held_back: list[dict[str, float]] = [{} for _ in each_sample]
-    if not beyond.any():
+    held_back: list[dict[str, float]] = [{} for _ in range(len(each_sample))]
+    if not np.count_nonzero(beyond):
         return maxima, held_back
     if any(beyond[:, fold.parameter].any() for fold, _ in coordinates.folds):
         raise DataError(

@@ -16,7 +16,7 @@ from lifedist._models.folding import stretched
 from lifedist._models.frozen import FrozenModel
 from lifedist._models.parts import parts_of, share_bindings
 from lifedist._models.relatives import Relative, limits, sub_models
-from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, Reject, multistart
+from lifedist._optimize.multistart import POLISH, THOROUGH, Effort, multistart
 from lifedist._optimize.newton import derivatives, plain_newton
 from lifedist._optimize.ordering import in_order
 from lifedist._optimize.problem import Problem
@@ -45,6 +45,12 @@ class Maxima:
     """Every run ended in a spike, or far below a point that leads to one."""
     set_aside: Flags
     """A run with a higher likelihood ended in a spike."""
+    with_fewer_parts: Floats | None = None
+    """For a population: the highest log-likelihood with one part fewer."""
+
+    def rejects(self, points: Floats, which: Indices) -> Flags:
+        """Whether the search would refuse these other points, however high they are."""
+        return _is_rejected(self.problem, self.with_fewer_parts, points, which)
 
 
 @np.errstate(all="ignore")
@@ -57,7 +63,7 @@ def search(
     if given is None and key in sample_set.found:
         known: Maxima = sample_set.found[key]
         order = _columns(known.problem, problem)
-        return Maxima(problem, known.points[:, order], known.logliks, known.spiked, known.set_aside)
+        return replace(known, problem=problem, points=known.points[:, order])
     maxima = search_within(problem, None if given is None else _completed(problem, given))
     if given is None:
         sample_set.found[key] = maxima
@@ -158,7 +164,12 @@ def known_limits(problem: Problem) -> tuple[Relative, ...]:
 def _sub_models(problem: Problem) -> list[Relative]:
     """Those that keep every parameter on which covariates act."""
     targets = problem.spec.regression.on_parameters
-    return [r for r in sub_models(problem.chain) if r.at.keys().isdisjoint(targets)]
+    # One that is known under two names is fitted once, under the first.
+    found: dict[frozenset[tuple[str, float]], Relative] = {}
+    for relative in sub_models(problem.chain):
+        if relative.at.keys().isdisjoint(targets):
+            found.setdefault(frozenset(relative.at.items()), relative)
+    return list(found.values())
 
 
 def _with_constant_parameters(problem: Problem) -> Floats:
@@ -212,7 +223,8 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
         # A run towards a limit crawls along a ridge, which is wasted if the limit is far worse.
         margin = _PLAINLY_WORSE * np.array([s.n_events for s in problem.sample_set.samples])
         hopes[:, -len(outer) :] = np.column_stack([best + margin for *_, best in approached])
-    runs = multistart(problem, starts, effort, _rejection(problem, fewer), hopes)
+    simpler = np.max([problem(p, each_sample, False)[0] for p in fewer], axis=0) if fewer else None
+    runs = multistart(problem, starts, effort, partial(_is_rejected, problem, simpler), hopes)
     best = each_sample, runs.ranking()[:, 0]
     points, logliks, spiked = runs.points[best], runs.values[best], runs.rejected[best]
     for fallback in inner:
@@ -230,17 +242,21 @@ def _search(problem: Problem, starts: Floats, extra: Floats | None, effort: Effo
         spiked[doubtful] = (
             _beside_spike(problem, tallest, doubtful) > logliks[doubtful] + _CLEAR_LEAD
         )
-    return Maxima(problem, in_order(problem, points, each_sample), logliks, spiked, set_aside)
+    points = in_order(problem, points, each_sample)
+    return Maxima(problem, points, logliks, spiked, set_aside, simpler)
 
 
-def _rejection(problem: Problem, with_fewer_parts: list[Floats]) -> Reject:
-    if not with_fewer_parts:
-        return partial(is_spike, problem)
-    each = np.arange(len(with_fewer_parts[0]))
-    floor = np.max([problem(points, each, False)[0] for points in with_fewer_parts], axis=0)
-    return lambda points, which, stopped: (
-        is_spike(problem, points, which, stopped) | is_chance_cluster(problem, points, which, floor)
-    )
+def _is_rejected(
+    problem: Problem,
+    with_fewer_parts: Floats | None,
+    points: Floats,
+    which: Indices,
+    stopped: Flags | bool = False,
+) -> Flags:
+    rejected = is_spike(problem, points, which, stopped)
+    if with_fewer_parts is None:
+        return rejected
+    return rejected | is_chance_cluster(problem, points, which, with_fewer_parts)
 
 
 def _beside_spike(problem: Problem, spikes: Floats, which: Indices) -> Floats:
@@ -266,12 +282,10 @@ def _newton_from(
         # A smoothed fit serves only as a bound, which has a margin of its own.
         rough: dict[str, Any] = {"tolerance": 1e-2} if problem.coordinates.smoothing else {}
         return problem.maximize(starts, which, **rough)
-    points, logliks, arrived = plain_newton(problem, starts, which, information)
-    arrived &= ((points >= problem.coordinates.lower) & (points <= problem.coordinates.upper)).all(
-        axis=1
-    )
-    if not arrived.all():
-        points[~arrived], logliks[~arrived] = problem.maximize(starts[~arrived], which[~arrived])
+    box = problem.coordinates.lower, problem.coordinates.upper
+    points, logliks, lost = plain_newton(problem, starts, which, *box, information)
+    if lost:
+        points[lost], logliks[lost] = problem.maximize(starts[lost], which[lost])
     return points, logliks
 
 

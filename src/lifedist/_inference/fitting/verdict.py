@@ -10,7 +10,7 @@ import numpy as np
 
 from lifedist._inference.fitting.representable import beyond_doubles
 from lifedist._inference.fitting.search import Maxima
-from lifedist._inference.fitting.spikes import is_spike
+from lifedist._kernel.fitting import absolute_inverse, are_regular
 from lifedist._models.redundancy import linked_groups, redundancy
 from lifedist._optimize.coordinates import SHAPE_LIMIT
 from lifedist._optimize.newton import derivatives
@@ -46,6 +46,12 @@ class Verdict:
     """The likelihood is still rising, though no parameter has reached an edge."""
     held_back: tuple[int, ...] = ()
     """The coordinates that are `stopped_by_edge`."""
+
+    @property
+    def is_regular(self) -> bool:
+        return not (
+            self.confounded or self.stalled or self.held_back or any(self.direction.tolist())
+        )
 
 
 @np.errstate(all="ignore")
@@ -87,22 +93,16 @@ def _diagnose(maxima: Maxima) -> list[Verdict]:
     spare_names = redundancy(problem.chain).spare
     pending = np.arange(samples)
     # On a large sample with one maximum, forward differences are accurate enough.
-    central = (
-        None
-        if has_one_maximum(problem) and problem.sample_set.binned is not problem.sample_set
-        else lower
-    )
-    gradient, information = _derivatives(problem, points, pending, central is not None)
-    on_edge = (points <= lower) | (points >= upper)
-    if not (spare_names or on_edge.any()) and np.isfinite(information.sum()):
+    large = problem.sample_set.binned is not problem.sample_set
+    central = not (large and has_one_maximum(problem))
+    gradient, information = _derivatives(problem, points, pending, central)
+    if not spare_names:
         covariance = _inverse(information)
-        if (covariance.max() < _LARGE_ERROR**2) and (
-            gradient[:, None] @ covariance @ gradient[:, :, None]
-        ).max() < _RISING:
+        if are_regular(points, lower, upper, gradient, covariance, _LARGE_ERROR**2, _RISING):
             steady = np.zeros(size)
             return [
-                Verdict(*own, steady, [])
-                for own in zip(points, logliks.tolist(), covariance, strict=True)
+                Verdict(points[s], loglik, covariance[s], steady, [])
+                for s, loglik in enumerate(logliks.tolist())
             ]
     spare = np.zeros(size, dtype=bool)
     spare[[problem.chain.names.index(name) for name in spare_names]] = True
@@ -158,13 +158,13 @@ def _diagnose_by_probing(
             open_side[pending] = 0
             break
         open_side[pending], moved, gained = _probe(
-            problem, points[pending], logliks[pending], pending, information[pending], flat_ones
+            maxima, points[pending], logliks[pending], pending, information[pending], flat_ones
         )
         pending, moved = pending[gained], moved[gained]
         if not len(pending) or not attempts_left:
             break
         moved, reached = problem.maximize(moved, pending, iterations=100, precise=True)
-        sound = ~is_spike(problem, moved, pending)
+        sound = ~maxima.rejects(moved, pending)
         sound &= ~beyond_doubles(problem.coordinates, moved, pending).any(axis=1)
         pending = pending[sound]
         points[pending], logliks[pending] = moved[sound], reached[sound]
@@ -205,8 +205,7 @@ def _inverse(information: Floats, held: Flags | None = None) -> Floats:
     if held is not None:
         free = ~held[:, :, None] & ~held[:, None, :]
         return _inverse(np.where(free, information, np.eye(information.shape[1]))) * free
-    curvature, axes = np.linalg.eigh(information)
-    return (axes / (np.abs(curvature[:, None, :]) + 1e-12)) @ axes.transpose(0, 2, 1)
+    return absolute_inverse(information)
 
 
 def _flat_coordinates(problem: Problem, information: Floats, held: Flags) -> Flags:
@@ -226,7 +225,7 @@ def _flat_coordinates(problem: Problem, information: Floats, held: Flags) -> Fla
 
 
 def _probe(
-    problem: Problem,
+    maxima: Maxima,
     points: Floats,
     logliks: Floats,
     which: Indices,
@@ -234,6 +233,7 @@ def _probe(
     flat_ones: Flags,
 ) -> tuple[Floats, Floats, Flags]:
     """The side on which each suspect is open, the best point met, and whether that is higher."""
+    problem = maxima.problem
     rows, columns = (index.repeat(2) for index in flat_ones.nonzero())
     probes, side = np.arange(len(rows)), np.resize([-1.0, 1.0], len(rows))
     lower, upper = problem.bounds(which[rows])
@@ -246,7 +246,7 @@ def _probe(
     reached, found = problem.maximize_within(
         starts, which[rows], lower, upper, iterations=25, tolerance=1e-8
     )
-    change = np.where(is_spike(problem, reached, which[rows]), -np.inf, found - logliks[rows])
+    change = np.where(maxima.rejects(reached, which[rows]), -np.inf, found - logliks[rows])
 
     # Refitting far out along a ridge is itself only good to a few decimals.
     slack = np.where(np.abs(here) > 4 * _PUSH, 100 * _FLAT, _FLAT) + 1e-14 * np.abs(logliks[rows])
