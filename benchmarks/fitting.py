@@ -89,7 +89,18 @@ def exponentiated_weibull() -> None:
         assert calls[0]() >= calls[1]() - 1e-7, "SciPy found a higher likelihood"
         seconds = fastest(*calls, repeats=3)
         own, theirs = own + seconds[0] / 30, theirs + seconds[1] / 30
-    report("exponentiated Weibull, n = 100, mean of 30; SciPy", own * 1e3, theirs * 1e3, at_least=5)
+    report(
+        "exponentiated Weibull, n = 100, mean of 30; SciPy", own * 1e3, theirs * 1e3, at_least=12
+    )
+
+
+def default_comparison() -> None:
+    data = ld.datasets.load("kevlar")
+    times = data.lower
+    own, theirs = fastest(
+        lambda: ld.compare(data, workers=1), lambda: stats.exponweib.fit(times, floc=0), repeats=9
+    )
+    report("compare, kevlar; one SciPy exponentiated Weibull", own * 1e3, theirs * 1e3, within=5)
 
 
 def ranking() -> None:
@@ -146,8 +157,9 @@ def main() -> None:
     ld.set_threads(1)
     warnings.simplefilter("ignore")
     heading("Fitting, ms")
-    weibull(100, 0, repeats=9, target=5)
+    weibull(100, 0, repeats=9, target=8)
     exponentiated_weibull()
+    default_comparison()
     ranking()
     regression()
     weibull(1_000_000, 0.5, repeats=2, target=20)
