@@ -71,6 +71,7 @@ cdef inline void read_terms(Tally* tally, const Cursor* at, Block* b) noexcept n
     keep(&b.time, read_at(at, group.time))
     if group.until:
         keep(&b.until, read_at(at, group.until))
+        keep(&b.width, b.until - b.time)
     if group.log_background:
         keep(&b.log_background, read_at(at, group.log_background))
     cdef vec weight = choose(group.weight != NULL, read_at(at, group.weight), 1.0)
@@ -85,6 +86,7 @@ cdef inline void read_terms(Tally* tally, const Cursor* at, Block* b) noexcept n
         b.time *= speed
         if group.until:
             b.until *= speed
+            b.width *= speed
 
 
 cdef inline void add_terms(Tally* tally, const Cursor* at, Block* b) noexcept nogil:

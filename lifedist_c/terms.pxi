@@ -61,6 +61,7 @@ cdef struct Tally:
 cdef struct Block:
     vec time
     vec until
+    vec width  # until - time, taken before any stretch rounds the two apart
     vec weight
     vec log_background
     vec term
@@ -160,16 +161,15 @@ cdef void span_terms(Tally* tally, Block* b) noexcept nogil:
     cdef vec fraction = vmax(-vexpm1(vmin(log_share, 0.0)), 0.0)
 
     cdef mask close = both(lt(fraction, 1e-3), negation(walks[1].outside))
-    cdef vec width = b.until - b.time
     cdef vec[2] nodes
     cdef vec rounding
     cdef bint integrated = some(close)
     if integrated:
         for i in range(2):
-            x[2 + i] = b.time + width * (0.7886751345948129 if i else 0.2113248654051871)
+            x[2 + i] = b.time + b.width * (0.7886751345948129 if i else 0.2113248654051871)
         visit_pair(tally, &x[2], &walks[2], 2)
         for i in range(2):
-            nodes[i] = 0.5 * width * scaled_exp(
+            nodes[i] = 0.5 * b.width * scaled_exp(
                 rate_factor(&walks[2 + i]) / walks[1].point.z.factor,
                 rate_power(&walks[2 + i]) - walks[1].point.z.power,
             )

@@ -157,3 +157,14 @@ def test_nullable_and_boolean_columns_are_taken_as_they_come():
 def test_a_column_that_is_not_numbers_is_explained(time, event, words):
     with pytest.raises(ld.DataError, match=words):
         ld.Data.right_censored(time, event)
+
+
+def test_a_stretch_keeps_the_width_of_a_narrow_interval():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=40)
+    lower = 100 * rng.weibull(1.5, 40) * np.exp(0.3 * x)
+    upper = lower * (1 + 1e-12)
+    fit = ld.fit("weibull", ld.Data.intervals(lower, upper), covariates={"x": x})
+    scale = fit.params["scale"] * np.exp(fit.coef["x"] * x)
+    density = stats.weibull_min.logpdf(lower, fit.params["shape"], scale=scale)
+    assert fit.loglik == pytest.approx((density + np.log(upper - lower)).sum(), abs=1e-8)

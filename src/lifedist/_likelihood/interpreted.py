@@ -91,13 +91,15 @@ class InterpretedLikelihood:
             values = values.repeat(rows.shape[1], axis=0)
             for j, column in own.items():
                 values[:, j] = column.ravel()
-        time, until = (
+        # A narrow span's width would be lost if it were taken from its stretched ends.
+        widths = None if group.until is None else group.until - group.time
+        time, until, width = (
             None if t is None else (t[rows] * np.exp(-log_stretch)).reshape(shape)
-            for t in (group.time, group.until)
+            for t in (group.time, group.until, widths)
         )
         assert time is not None
         chain = self.chain if group.cause is None else from_cause(self.chain, group.cause)
-        found, slopes = _Walker(chain, values, logged, sloped).terms(group, time, until)
+        found, slopes = _Walker(chain, values, logged, sloped).terms(group, time, until, width)
         if own:
             slopes = slopes.reshape(*rows.shape, -1).swapaxes(1, 2)
         per_time = group.kind in ("density", "rate")
@@ -127,31 +129,35 @@ class _Walker:
     logged: int
     sloped: bool
 
-    def terms(self, group: Group, time: Floats, until: Floats | None) -> tuple[Floats, Floats]:
+    def terms(
+        self, group: Group, time: Floats, until: Floats | None, width: Floats | None
+    ) -> tuple[Floats, Floats]:
         if group.kind in ("density", "rate"):
             return self._at("logpdf" if group.kind == "density" else "loghazard", time)
-        if until is None:
+        if until is None or width is None:
             rising = group.representation is Representation.HAZARD
             log_cumhazard, slopes = self._at("logcumhazard" if rising else "logcumreversed", time)
             return -np.exp(log_cumhazard), -np.exp(log_cumhazard)[:, None] * slopes
-        log_cumhazard, slopes = self._log_hazard_gained(time, until)
+        log_cumhazard, slopes = self._log_hazard_gained(time, until, width)
         gain = np.exp(log_cumhazard)
         if group.kind == "survived":
             return -gain, -gain[:, None] * slopes
         term = np.where(log_cumhazard < -40, log_cumhazard, np.log(-np.expm1(-gain)))
         return term, np.where(log_cumhazard < -40, 1.0, gain / np.expm1(gain))[:, None] * slopes
 
-    def _log_hazard_gained(self, time: Floats, until: Floats) -> tuple[Floats, Floats]:
+    def _log_hazard_gained(
+        self, time: Floats, until: Floats, width: Floats
+    ) -> tuple[Floats, Floats]:
         early, by_early = self._at("logcumhazard", time)
         late, by_late = self._at("logcumhazard", until)
         share = np.where(early == -np.inf, 0.0, np.exp(np.minimum(early - late, 0.0)))
         log_cumhazard = late + np.log1p(-share)
         slopes = (by_late - share[:, None] * by_early) / (1 - share[:, None])
-        narrow = (1 - share < _NARROW) & (until - time < 10 * _NARROW * time)
+        narrow = (1 - share < _NARROW) & (width < 10 * _NARROW * time)
         if narrow.any():
             rate, by_rate = self._at("loghazard", (time + until) / 2)
             by_rate[:, -1] += 1
-            log_cumhazard = np.where(narrow, rate + np.log(until - time), log_cumhazard)
+            log_cumhazard = np.where(narrow, rate + np.log(width), log_cumhazard)
             slopes = np.where(narrow[:, None], by_rate, slopes)
         return log_cumhazard, slopes
 
