@@ -100,6 +100,14 @@ def test_a_part_does_not_collapse_on_one_time_or_on_a_chance_cluster():
         assert max(fit.params["shape_1"], fit.params["shape_2"]) < 100
 
 
+def test_probing_a_ridge_does_not_end_on_a_chance_cluster():
+    life = 3 * np.random.default_rng(5).weibull(1.7, 25)
+    fit = ld.fit("competing(weibull, weibull)", life)
+    single = stats.weibull_min.fit(life, floc=0)
+    assert fit.status == "boundary"
+    assert fit.loglik == pytest.approx(-stats.weibull_min.nnlf(single, life), abs=1e-4)
+
+
 @pytest.mark.parametrize(
     ("model", "life", "limit"),
     [

@@ -144,7 +144,7 @@ class Data:
     ) -> None:
         times = column(time, "time")
         extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
-        sample = make_sample(times, times, *_extras(extras), roles=("time", "time"))
+        sample = make_sample(times, times, **_extras(extras), roles=("time", "time"))
         self._fill(sample, index=shared_index({"time": time, **extras}))
 
     @classmethod
@@ -190,7 +190,7 @@ class Data:
         upper = _upper_ends(times, event)
         extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
         index = shared_index({"time": time, "event": event, **extras})
-        sample = make_sample(times, upper, *_extras(extras), roles=("time", "time"))
+        sample = make_sample(times, upper, **_extras(extras), roles=("time", "time"))
         return cls._of(sample, index=index)
 
     @classmethod
@@ -235,7 +235,7 @@ class Data:
         ends = column(lower, "lower"), column(upper, "upper")
         extras = _by_role(entry, count, weight, cluster, cutoff, background, cause)
         index = shared_index({"lower": lower, "upper": upper, **extras})
-        return cls._of(make_sample(*ends, *_extras(extras)), index=index)
+        return cls._of(make_sample(*ends, **_extras(extras)), index=index)
 
     @classmethod
     def progressive(cls, time: ArrayLike, removed: ArrayLike) -> "Data":
@@ -533,12 +533,13 @@ def _upper_ends(times: Floats, event: ArrayLike) -> Floats:
 
 
 def _by_role(*columns: Any) -> dict[str, Any]:
-    return dict(zip(COLUMNS[2:], columns, strict=True))
+    """Those that were given."""
+    return {role: c for role, c in zip(COLUMNS[2:], columns, strict=True) if c is not None}
 
 
-def _extras(given: dict[str, Any]) -> list[Any]:
+def _extras(given: dict[str, Any]) -> dict[str, Any]:
     labelled = {"cluster": cluster_labels, "cause": cause_labels}
-    return [
-        None if c is None else labelled[role](c) if role in labelled else column(c, role)
+    return {
+        role: labelled[role](c) if role in labelled else column(c, role)
         for role, c in given.items()
-    ]
+    }

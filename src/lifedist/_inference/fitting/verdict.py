@@ -54,7 +54,6 @@ class Verdict:
         )
 
 
-@np.errstate(all="ignore")
 def diagnose(maxima: Maxima) -> list[Verdict]:
     verdicts = _diagnose(maxima)
     if not maxima.problem.chain.spline:
@@ -157,14 +156,17 @@ def _diagnose_by_probing(
         if not flat_ones.any():
             open_side[pending] = 0
             break
-        open_side[pending], moved, gained = _probe(
+        open_side[pending], level_side, moved, gained = _probe(
             maxima, points[pending], logliks[pending], pending, information[pending], flat_ones
         )
-        pending, moved = pending[gained], moved[gained]
+        pending, moved, level_side = pending[gained], moved[gained], level_side[gained]
         if not len(pending) or not attempts_left:
             break
         moved, reached = problem.maximize(moved, pending, iterations=100, precise=True)
         sound = ~maxima.rejects(moved, pending)
+        if problem.chain.parts:
+            # A rise towards a part that the search refuses is no way out of a maximum.
+            open_side[pending[~sound]] = level_side[~sound]
         sound &= ~beyond_doubles(problem.coordinates, moved, pending).any(axis=1)
         pending = pending[sound]
         points[pending], logliks[pending] = moved[sound], reached[sound]
@@ -231,8 +233,10 @@ def _probe(
     which: Indices,
     information: Floats,
     flat_ones: Flags,
-) -> tuple[Floats, Floats, Flags]:
-    """The side on which each suspect is open, the best point met, and whether that is higher."""
+) -> tuple[Floats, Floats, Floats, Flags]:
+    """The side on which each suspect is open; the same, leaving out those on which the likelihood
+    rises; the best point met; and whether that is higher.
+    """
     problem = maxima.problem
     rows, columns = (index.repeat(2) for index in flat_ones.nonzero())
     probes, side = np.arange(len(rows)), np.resize([-1.0, 1.0], len(rows))
@@ -251,16 +255,18 @@ def _probe(
     # Refitting far out along a ridge is itself only good to a few decimals.
     slack = np.where(np.abs(here) > 4 * _PUSH, 100 * _FLAT, _FLAT) + 1e-14 * np.abs(logliks[rows])
     slack[np.abs(there) == SHAPE_LIMIT] += _FLAT_TO_EDGE
-    flat = (change > -slack).reshape(-1, 2)
+    is_open, rises = change > -slack, change > 10 * _FLAT
     # Far along a ridge both sides are flat. The ridge then leads away from the origin.
     outward = np.sign(here[::2]) * (np.abs(here[::2]) > 2 * _PUSH)
-    open_side = np.zeros_like(points)
-    open_side[flat_ones] = np.where(flat.all(axis=1), outward, flat[:, 1] * 1.0 - flat[:, 0])
+    sides = np.zeros((2, *points.shape))
+    for own, each in zip(sides, (is_open, is_open & ~rises), strict=True):
+        flat = each.reshape(-1, 2)
+        own[flat_ones] = np.where(flat.all(axis=1), outward, flat[:, 1] * 1.0 - flat[:, 0])
 
     best, gain = points.copy(), np.zeros(len(points))
     for probe in change.argsort():
         best[rows[probe]], gain[rows[probe]] = reached[probe], change[probe]
-    return open_side, best, gain > 10 * _FLAT
+    return sides[0], sides[1], best, gain > 10 * _FLAT
 
 
 def _explained(
