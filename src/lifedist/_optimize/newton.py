@@ -59,14 +59,16 @@ def differences(
     return fitting.differences(function, points, which, *_box(points, lower, upper), nudge, m)
 
 
-def _box(points: Floats, *bounds: Floats | float | None) -> list[Floats | None]:
+def _box(
+    points: Floats, lower: Floats | None, upper: Floats | float
+) -> tuple[Floats | None, Floats]:
     """The bounds with a row for each point."""
-    return [
-        bound
-        if bound is None or (isinstance(bound, np.ndarray) and bound.shape == points.shape)
-        else np.full(points.shape, bound)
-        for bound in bounds
-    ]
+    return None if lower is None else _rows(lower, points), _rows(upper, points)
+
+
+def _rows(bound: Floats | float, points: Floats) -> Floats:
+    is_whole = isinstance(bound, np.ndarray) and bound.shape == points.shape
+    return np.asarray(bound) if is_whole else np.full(points.shape, bound)
 
 
 @np.errstate(all="ignore")
