@@ -10,7 +10,7 @@ import numpy as np
 
 from lifedist._data.sample import Sample
 from lifedist._errors import ConvergenceError, DataError, ParameterError
-from lifedist._inference.estimate import Estimate
+from lifedist._inference.estimate import Estimate, without_errors
 from lifedist._likelihood.log_likelihood import log_likelihood
 from lifedist._models.model_spec import ModelSpec
 from lifedist._typing import Floats
@@ -139,24 +139,8 @@ def rank_regression(paper: Paper, sample: Sample, method: str) -> Estimate:
         dx, dy = x - x.mean(), y - y.mean()
         slope = dx @ dy / (dy @ dy) if method == "rrx" else dx @ dx / (dx @ dy)
     theta = paper.parameters_of(x.mean() - slope * y.mean(), slope)
-    free = np.array([name not in spec.fixed for name in spec.names])
-    return Estimate(
-        spec,
-        method,
-        params=dict(zip(spec.names, theta.tolist(), strict=True)),
-        coef={},
-        se=np.where(free, np.nan, 0),
-        correlation=np.where(np.outer(free, free), np.nan, 0),
-        loglik=float(log_likelihood([sample])(spec).at(theta[None])[0]),
-        df=paper.size,
-        n=sample.n,
-        n_events=sample.n_events,
-        status="interior",
-        runaway={},
-        unidentified=(),
-        limit=None,
-        notes=(NOTE,),
-    )
+    loglik = float(log_likelihood([sample])(spec).at(theta[None])[0])
+    return without_errors(spec, method, theta, sample, loglik, (NOTE,))
 
 
 def refitted_by_ranks(original: Estimate, sample: Sample) -> Estimate | None:
