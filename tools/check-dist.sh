@@ -1,14 +1,17 @@
 #!/usr/bin/env bash
 # Build the sdist, and the wheel from it. Install that in a new environment beside the oldest NumPy
 # and SciPy that pyproject.toml allows, and use it from outside the checkout.
+# BUILT_DIST may name a folder in which they have been built already.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-python -m build --outdir "$scratch/dist" "$root" >"$scratch/build.log" 2>&1 ||
-    { tail -n 50 "$scratch/build.log"; exit 1; }
-wheel=$(echo "$scratch"/dist/*.whl)
+if [ -z "${BUILT_DIST:-}" ]; then
+    python -m build --outdir "$scratch/dist" "$root" >"$scratch/build.log" 2>&1 ||
+        { tail -n 50 "$scratch/build.log"; exit 1; }
+fi
+wheel=$(echo "${BUILT_DIST:-$scratch/dist}"/*.whl)
 
 oldest=$(sed -nE 's/^ *"(numpy|scipy)>=([0-9.]+)",$/\1==\2.*/p' "$root/pyproject.toml")
 python -m venv "$scratch/env"
