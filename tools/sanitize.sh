@@ -12,6 +12,8 @@ sanitizers="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recov
 # Python's own flags make signed overflow wrap, which would hide it. Forced inlining would multiply
 # the checks, and the time to compile them.
 flags="-O1 -g1 -fno-wrapv -fno-inline -DINLINE=static -UCYTHON_INLINE -Wno-unused-function"
+# At -O1 GCC would not fuse a multiplication and an addition, on which the last bits rest.
+flags="$flags -fexpensive-optimizations"
 LIFEDIST_CFLAGS="$sanitizers $flags" LDFLAGS="$sanitizers" \
     python setup.py --quiet build --build-base "$scratch/build" --build-lib "$scratch/lib"
 
